@@ -1,0 +1,64 @@
+"""The dashboard for one visitor."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+
+from dashboard.assets import asset
+from dashboard.pages.estimate import EstimatePage
+from dashboard.state.analysis import Analysis
+from dashboard.state.settings import Settings
+from dashboard.state.trust import Trust
+from dashboard.widgets import boxes
+from dashboard.widgets.control import control
+from dashboard.widgets.sheet import Part, Sheet
+from estimators.options import Option
+
+_PAGE = Option("page", "Page", "", default="estimate", choices={"estimate": "Estimate", "plan": "Plan"})
+
+
+class App(pn.viewable.Viewer):
+    def __init__(self) -> None:
+        super().__init__()
+        self.analysis = Analysis()
+        self.trust = Trust(self.analysis)
+        self._closers = [self.trust.close]
+        self._navigation = Settings.of([_PAGE])
+        self._builders: dict[str, Callable[[], Any]] = {
+            "estimate": lambda: EstimatePage(self.analysis, self.trust),
+            "plan": self._plan_page,
+        }
+        self._pages: dict[str, Any] = {}
+        self._shown = boxes.later(sizing_mode="stretch_both")
+        tabs = control(self._navigation, "page", kind="buttons", variant="tabs", sizing_mode=None)
+        bar = Part("masthead", boxes.text(f'<div class="brand">{asset("logo.svg")}wildtally</div>'), tabs)
+        self._layout = Sheet(Part("app", bar, Part("pages", self._shown)))
+        self._navigation.on_change(self._show_page)
+        self._show_page()
+        pn.state.onload(self.trust.follow)
+
+    def __panel__(self) -> Sheet:
+        return self._layout
+
+    def close(self) -> None:
+        """Stop the background work of a visitor who has left."""
+        for close in self._closers:
+            close()
+
+    def _show_page(self) -> None:
+        """A page is built when it is first opened, and then kept with its zoom and its files."""
+        chosen = self._navigation.page
+        for name, page in self._pages.items():
+            page.visible = name == chosen
+        if chosen not in self._pages:
+            self._pages[chosen] = self._builders[chosen]().__panel__()
+            self._shown.append(self._pages[chosen])
+
+    def _plan_page(self) -> Any:
+        from dashboard.pages.plan import PlanPage
+        from dashboard.state.plan import Plan
+
+        plan = Plan(self.analysis)
+        self._closers.append(plan.close)
+        return PlanPage(plan)

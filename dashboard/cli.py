@@ -1,0 +1,62 @@
+"""The `wildtally` command."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import metadata
+from typing import NoReturn
+
+from dashboard.commands import plan, plots, serve, simulate
+from estimators.errors import InputError
+
+_COMMANDS = (serve, plots, plan, simulate)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See `{self.prog} --help`.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # These matrices are too small to gain from threads. It only counts before NumPy loads.
+    for library in ("OMP", "OPENBLAS", "MKL"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console or pipe may have no byte for ² or ±.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        given = _parser().parse_args((sys.argv[1:] if arguments is None else arguments) or ["serve"])
+        given.run(given)
+    except InputError as error:
+        print(f"wildtally: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="wildtally",
+        description="Turn a wildlife survey into a population total. Alone, it opens the dashboard.",
+    )
+    parser.add_argument("--version", action="version", version=_version())
+    commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
+    for command in _COMMANDS:
+        name = command.__name__.rpartition(".")[2]
+        own = commands.add_parser(name, help=command.SUMMARY, description=command.SUMMARY, allow_abbrev=False)
+        command.declare(own)
+        own.set_defaults(run=command.run)
+    return parser
+
+
+def _version() -> str:
+    try:
+        return f"wildtally {metadata.version('wildtally')}"
+    except metadata.PackageNotFoundError:
+        return "wildtally, not installed"

@@ -1,0 +1,29 @@
+"""Flags from the options' declarations."""
+
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterable
+from typing import Any
+
+from estimators.options import Option
+
+
+def add_options(parser: ArgumentParser, title: str, options: Iterable[Option]) -> None:
+    group = parser.add_argument_group(title)
+    for option in options:
+        default = "" if option.default is None else f" Default: {option.default}."
+        group.add_argument(
+            option.flag,
+            type=option.type,
+            default=option.default,
+            metavar="|".join(option.choices) or option.metavar,
+            help=(option.help + default).replace("%", "%%"),
+        )
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="Print the result as JSON.")
+
+
+def values(arguments: Namespace, options: Iterable[Option]) -> dict[str, Any]:
+    """The options' checked values, as keyword arguments."""
+    return {option.name: option.check(getattr(arguments, option.name)) for option in options}

@@ -1,0 +1,130 @@
+"""The Plan page: what should the next survey be?"""
+
+import io
+from functools import partial
+from html import escape
+from typing import Any
+
+import panel as pn
+
+from dashboard.assets import asset
+from dashboard.state.plan import ANIMALS, GOAL, SURVEY, Plan
+from dashboard.views.designs import design_table
+from dashboard.views.messages import Wording
+from dashboard.views.plan_charts import PlanCharts
+from dashboard.views.plan_map import PlanMap
+from dashboard.widgets import boxes
+from dashboard.widgets.control import button, control
+from dashboard.widgets.sheet import Part, Sheet
+from estimators.formatting import number, percent
+
+_WORDING = Wording([*ANIMALS, *SURVEY])
+_ABOUT_SURVEY = (
+    "Takes the population, its clustering, the region and the plot size from the survey on the "
+    "Estimate page. The plan is for a simple random sample, so all patchiness counts as clustering."
+)
+
+
+class PlanPage(pn.viewable.Viewer):
+    def __init__(self, plan: Plan) -> None:
+        super().__init__()
+        self._plan = plan
+        self._map, self._charts = PlanMap(plan.planned.preview), PlanCharts(plan.planned.design)
+        self._headline, self._table = boxes.text(), boxes.text()
+        self._problem, self._region_problem, self._about_map = boxes.text(), boxes.text(), boxes.caption()
+        self._goals = {name: Part("", control(plan.survey, name)) for name in (*GOAL.choices, "unit_size")}
+        self._layout = Part("page", self._sidebar(), Part("main", self._headline, self._cards()))
+
+        plan.param.watch(self._show_design, "planned")
+        plan.param.watch(lambda event: self._charts.show_simulated(event.new), "simulated")
+        plan.param.watch(self._show_words, ["pinned", "problem", "region_problem"])
+        plan.power.on_change(self._show_words)
+        plan.survey.on_change(self._show_goal)
+        self._show_goal()
+        self._show_words()
+
+    def __panel__(self) -> Sheet:
+        return Sheet(self._layout, sizing_mode="stretch_both")
+
+    def _sidebar(self) -> Part:
+        plan = self._plan
+        return Part(
+            "sidebar",
+            boxes.section("Goal", control(plan.survey, "goal", kind="buttons"), *self._goals.values(), self._problem),
+            boxes.section(
+                "Animals and region",
+                button("Plan from this survey", plan.use_survey, _ABOUT_SURVEY),
+                self._region_problem,
+                *(control(plan.animals, name) for name in plan.animals.options),
+            ),
+            boxes.section("Costs", *(control(plan.survey, name) for name in ("cost_per_unit", "cost_per_area"))),
+            boxes.section("Power", *(control(plan.power, name) for name in plan.power.options)),
+            boxes.section(
+                "Your own region",
+                boxes.caption("Drop its outline to draw the plots there."),
+                boxes.dropper(plan.uploads),
+            ),
+        )
+
+    def _cards(self) -> Part:
+        plan, charts = self._plan, self._charts
+        exports = Part(
+            "line",
+            Part("spreads", control(plan.drawing, "layout", variant="inline")),
+            button("Draw again", plan.draw_again, variant="small"),
+            self._download("GeoPackage", "design.gpkg"),
+            self._download("CSV", "design.csv"),
+        )
+        where = boxes.card(
+            "One population, and the plots", self._about_map, boxes.charts(self._map.chart), self._map.key, exports, classes="grows"
+        )
+        pins = (
+            button("Pin this design", plan.pin, "Keep it in the table, to compare with others.", "small"),
+            button("Clear", partial(setattr, plan, "pinned", []), variant="small"),
+        )
+        return Part(
+            "columns",
+            Part("stack short", where),
+            Part(
+                "stack short",
+                boxes.card("What more area buys", boxes.charts(charts.by_area), charts.area_key, classes="grows"),
+                boxes.card("What more money buys", boxes.charts(charts.by_cost), charts.cost_key, classes="grows"),
+            ),
+            boxes.card("Designs side by side", self._table, tools=pins, classes="wide"),
+        )
+
+    def _download(self, label: str, name: str) -> pn.widgets.FileDownload:
+        def content() -> io.BytesIO:
+            return io.BytesIO(self._plan.files()[name])
+
+        return pn.widgets.FileDownload(callback=content, filename=name, label=label, margin=0, stylesheets=[asset("download.css")])
+
+    def _show_goal(self) -> None:
+        goal = self._plan.survey.goal
+        for name, part in self._goals.items():
+            part.visible = name == goal or (name == "unit_size" and goal != "budget")
+
+    def _show_design(self, _: Any) -> None:
+        planned = self._plan.planned
+        with pn.io.hold():
+            self._show_words()
+            self._map.show(planned.preview)
+            self._charts.show(planned.design)
+
+    def _show_words(self, *_: Any) -> None:
+        plan = self._plan
+        design, region = plan.planned.design, plan.planned.region
+        count, _for, precision = design.sentence().partition(", for")
+        about = (
+            f"With {design.setting._length_text(design._side)} plots, the total will typically miss by "
+            f"{percent(design.cv, 2)} (the CV), for a cost of {number(design.cost)}. Two such surveys would show a "
+            f"{percent(plan.power.decline)} decline {percent(design.power(**plan.power.values()), 2)} of the time (the power)."
+        )
+        stale = "These settings are impossible: see the message beside them. This is the last possible design."
+        self._headline.html = _WORDING.headline(count, _for + precision, about, design.checks(), stale * bool(plan.problem))
+        self._problem.html = _WORDING.alert(plan.problem)
+        self._region_problem.html = _WORDING.alert(plan.region_problem)
+        place = f"Region: {region.name}." if region else "A square region."
+        self._about_map.html = escape(f"{place} The animals are simulated. {plan.planned.preview.remark}")
+        pinned = {f"Pinned {place}": each for place, each in enumerate(plan.pinned, 1)}
+        self._table.html = design_table({"Now": design, **pinned}, **plan.power.values())

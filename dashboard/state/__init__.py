@@ -1,0 +1,1 @@
+"""Settings in, results out. Nothing here builds a widget or a plot."""

@@ -1,0 +1,96 @@
+"""Slow work away from the page. A newer request cancels an older one, whose result is never shown."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from typing import Any
+
+import panel as pn
+from panel.io.state import set_curdoc
+
+from estimators.errors import InputError
+from estimators.simulation.workers import LocalProcesses
+
+Work = Callable[[threading.Event], Iterable[Any]]
+"""Yields results, each more complete than the last, and stops soon after the event is set."""
+
+_log = logging.getLogger(__name__)
+_REDRAW_SECONDS = 0.6
+
+
+@cache
+def shared_workers() -> LocalProcesses:
+    """The one pool of every visitor's simulations."""
+    return LocalProcesses(background=True)
+
+
+def explained(error: Exception) -> str:
+    """What a page may say of an error. A traceback goes to the log alone."""
+    if isinstance(error, InputError):
+        return str(error)
+    _log.error("Unexpected error", exc_info=error)
+    return f"This could not be worked out ({type(error).__name__}). The server's log has the details."
+
+
+class Job:
+    """Runs one piece of work at a time in a thread, and hands its results to the page's own thread."""
+
+    def __init__(self, delay: float = 0.0) -> None:
+        """`delay` lets a slider come to rest before costly work starts."""
+        self._delay = delay
+        self._document = pn.state.curdoc
+        self._cancel = threading.Event()
+        self._turn = threading.Lock()
+        self._thread: threading.Thread | None = None
+
+    def start(self, work: Work, show: Callable[[Any], None], finish: Callable[[str], None]) -> None:
+        """`finish` gets the error's message, or an empty one."""
+        self.cancel()
+        self._cancel = threading.Event()
+        arguments = work, show, finish, self._cancel
+        self._thread = threading.Thread(target=self._run, args=arguments, daemon=True)
+        self._thread.start()
+
+    def cancel(self) -> None:
+        self._cancel.set()
+
+    def wait(self) -> None:
+        """For scripts and tests, which have no page to wake them."""
+        while (thread := self._thread) and thread.is_alive():
+            thread.join()
+
+    def _run(
+        self, work: Work, show: Callable[[Any], None], finish: Callable[[str], None], cancel: threading.Event
+    ) -> None:
+        if cancel.wait(self._delay):
+            return
+        with self._turn:
+            unshown, shown_at, problem = [], -_REDRAW_SECONDS, ""
+            try:
+                for result in () if cancel.is_set() else work(cancel):
+                    unshown = [result]
+                    if time.monotonic() - shown_at > _REDRAW_SECONDS:
+                        self._on_page(partial(show, unshown.pop()), cancel)
+                        shown_at = time.monotonic()
+            except Exception as error:
+                problem = "" if cancel.is_set() else explained(error)
+            for result in unshown:
+                self._on_page(partial(show, result), cancel)
+            self._on_page(partial(finish, problem), cancel)
+
+    def _on_page(self, action: Callable[[], None], cancel: threading.Event) -> None:
+        document = self._document
+
+        def unless_stale() -> None:
+            if not cancel.is_set():
+                with set_curdoc(document):
+                    action()
+
+        if cancel.is_set():
+            return
+        if document is not None and document.session_context:
+            document.add_next_tick_callback(unless_stale)
+        else:
+            unless_stale()

@@ -1,0 +1,1 @@
+"""Pictures of results. Each works on its own in a notebook."""

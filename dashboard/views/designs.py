@@ -1,0 +1,30 @@
+"""Survey designs side by side."""
+
+from collections.abc import Callable, Mapping
+
+from estimators.formatting import number, percent
+from estimators.planning import Design
+
+
+def design_table(designs: Mapping[str, Design], decline: float, alpha: float) -> str:
+    """HTML with a row for each design. The first is the one in hand."""
+    columns: dict[str, Callable[[Design], str]] = {
+        "Animals": lambda design: number(design.setting.population),
+        "Group": lambda design: number(design.setting.cluster_size),
+        "Seen": lambda design: percent(design.setting.detection),
+        "Region": lambda design: design.setting._length_text(design.setting._side),
+        "Plot size": lambda design: design.setting._length_text(design._side),
+        "Plots": lambda design: number(design.units),
+        "Area counted": lambda design: percent(design.fraction, 2),
+        "Cost": lambda design: number(design.cost),
+        "CV": lambda design: percent(design.cv),
+        "Power": lambda design: percent(design.power(decline, alpha), 2),
+    }
+    head = "".join(f"<th>{name}</th>" for name in ("Design", *columns))
+    body = "".join(
+        f'<tr class="{"chosen" * (place == 0)}"><th scope="row">{name}</th>'
+        + "".join(f"<td>{cell(design)}</td>" for cell in columns.values())
+        + "</tr>"
+        for place, (name, design) in enumerate(designs.items())
+    )
+    return f'<div class="scrolls"><table class="ruled"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'

@@ -1,0 +1,19 @@
+"""HoloViews charts in the app's look."""
+
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh  # Registers the backend, without the notebook's loader.
+import panel as pn
+
+from dashboard.views import theme
+
+
+def holo_pane(chart: hv.DynamicMap, name: str, **options: Any) -> pn.pane.HoloViews:
+    def dress(plot: Any, _: hv.Element) -> None:
+        # Starting WebGL costs more than it saves on so few marks.
+        plot.state.update(name=name, output_backend="canvas")
+        theme.styled(plot.state)
+
+    overlay = hv.opts.Overlay(responsive=True, toolbar=None, hooks=[dress], shared_axes=False, show_legend=False, backend="bokeh", **options)
+    return pn.pane.HoloViews(chart.opts(overlay), sizing_mode="stretch_both", margin=0, linked_axes=False)

@@ -1,0 +1,44 @@
+"""The result in words: the headline, its warnings and its notes. Users' text stays text."""
+
+import re
+from collections.abc import Iterable, Sequence
+from html import escape
+
+from estimators.errors import counted
+from estimators.options import Option
+from estimators.results import Check
+
+
+class Wording:
+    """Turns the estimators' messages into HTML, with controls' labels in place of flags."""
+
+    def __init__(self, options: Iterable[Option]) -> None:
+        self._labels = {option.flag: option.label for option in options}
+
+    def __call__(self, message: object) -> str:
+        def label(flag: re.Match[str]) -> str:
+            return f"“{self._labels[flag[1]]}”" if flag[1] in self._labels else flag[1]
+
+        return escape(re.sub(r"`(--[a-z-]+)`", label, str(message)))
+
+    def alert(self, message: object, kind: str = "error") -> str:
+        role = "alert" if kind == "error" else "note"
+        return f'<p class="alert {kind}" role="{role}">{self(message)}</p>' if message else ""
+
+    def bullets(self, messages: Iterable[object]) -> str:
+        return f"<ul>{''.join(f'<li>{self(message)}</li>' for message in messages)}</ul>"
+
+    def headline(self, strong: str, rest: str, about: str, warnings: Sequence[Check], stale: str = "") -> str:
+        """`stale` says why the result is not that of the present settings."""
+        if stale:
+            pill = '<span class="pill neutral">Earlier result</span>'
+        elif warnings:
+            pill = f'<span class="pill warning">⚠ {counted(len(warnings), "warning")}</span>'
+        else:
+            pill = '<span class="pill">✓ No warnings</span>'
+        return (
+            f'<div class="headline{" stale" * bool(stale)}" role="status"><div>'
+            f'<h1><strong>{escape(strong)}</strong>{escape(rest)}</h1><p class="quiet">{escape(about)}</p></div>{pill}</div>'
+            + self.alert(stale, "info")
+            + "".join(self.alert(check, "warning") for check in warnings)
+        )

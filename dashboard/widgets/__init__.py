@@ -1,0 +1,1 @@
+"""The controls and boxes from which the pages are built."""

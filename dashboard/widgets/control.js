@@ -1,0 +1,107 @@
+// One labelled setting, built from the browser's own inputs so that keyboards and tablets just work.
+
+const LOG_STEPS_A_DECADE = 20
+
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties)
+  made.append(...children)
+  return made
+}
+
+function shown(model, value) {
+  const number = model.percent ? 100 * value : value
+  return number.toLocaleString("en", {maximumSignificantDigits: number < 1000 ? 3 : 7}) + (model.percent ? "%" : "")
+}
+
+function slider(model, readout) {
+  const input = element("input", {type: "range"})
+  const logarithmic = model.step === 0
+  const position = (value) => logarithmic ? LOG_STEPS_A_DECADE * Math.log10(value) : value
+  input.addEventListener("input", () => {
+    const at = Number(input.value)
+    model.value = logarithmic ? Number((10 ** (at / LOG_STEPS_A_DECADE)).toPrecision(2)) : at
+  })
+  const reset = element("button", {type: "button", className: "reset", textContent: "auto"})
+  reset.addEventListener("click", () => { model.value = null })
+  const number = element("span")
+  readout.append(...(model.optional ? [reset] : []), number)
+
+  return [input, () => {
+    const value = model.value ?? model.automatic ?? model.start
+    const [low, high] = [Math.min(model.start, value), Math.max(model.end, value)].map(position)
+    Object.assign(input, logarithmic ? {min: Math.floor(low), max: Math.ceil(high), step: 1} : {min: low, max: high, step: model.step})
+    input.value = position(value)
+    input.style.setProperty("--filled", `${100 * (input.value - input.min) / (input.max - input.min)}%`)
+    input.setAttribute("aria-valuetext", number.textContent = shown(model, value))
+    reset.setAttribute("aria-pressed", model.value === null)
+    reset.setAttribute("aria-label", `Choose ${model.label.toLowerCase()} automatically`)
+  }]
+}
+
+function select(model) {
+  const input = element("select")
+  input.addEventListener("change", () => { model.value = model.choices[input.selectedIndex][0] })
+  return [input, () => {
+    input.replaceChildren(...model.choices.map(([value, text]) => new Option(text, value ?? "")))
+    input.selectedIndex = Math.max(0, model.choices.findIndex(([value]) => value === model.value))
+  }]
+}
+
+function buttons(model) {
+  const input = element("div", {className: "buttons", role: "group"})
+  input.setAttribute("aria-label", model.label)
+  for (const [value, text] of model.choices) {
+    const button = element("button", {type: "button", textContent: text})
+    button.addEventListener("click", () => { model.value = value })
+    input.append(button)
+  }
+  return [input, () => model.choices.forEach(([value], place) => {
+    input.children[place].setAttribute("aria-pressed", value === model.value)
+  })]
+}
+
+function action(model) {
+  const input = element("button", {type: "button", className: "action"})
+  input.addEventListener("click", () => { model.value += 1 })
+  return [input, () => { input.textContent = model.label }]
+}
+
+function text(model) {
+  const input = element("input", {type: "text", spellcheck: false})
+  input.addEventListener("change", () => { model.value = input.value.trim() || null })
+  return [input, () => { input.value = model.value ?? "" }]
+}
+
+function help(model) {
+  const tip = element("div", {id: "help", role: "tooltip", textContent: model.help, popover: "manual"})
+  const button = element("button", {type: "button", className: "help", textContent: "?"})
+  button.setAttribute("aria-label", "Help")
+  button.setAttribute("aria-describedby", "help")
+  const show = () => {
+    tip.togglePopover(true)
+    const {left, top, bottom} = button.getBoundingClientRect()
+    const below = bottom + 6 + tip.offsetHeight < innerHeight
+    tip.style.left = `${Math.max(8, Math.min(left - 16, innerWidth - tip.offsetWidth - 8))}px`
+    tip.style.top = `${below ? bottom + 6 : top - 6 - tip.offsetHeight}px`
+  }
+  for (const event of ["mouseenter", "focus", "click"]) button.addEventListener(event, show)
+  for (const event of ["mouseleave", "blur", "keydown"]) button.addEventListener(event, () => tip.togglePopover(false))
+  return [button, tip]
+}
+
+export function render({model}) {
+  const readout = element("span", {className: "readout"})
+  const [input, refresh] = {slider, select, buttons, action, text}[model.kind](model, readout)
+  input.id = "input"
+  input.setAttribute("aria-describedby", "help")
+  const label = element("label", {htmlFor: "input", textContent: model.label})
+  const head = element("div", {className: "head"}, ...(["buttons", "action"].includes(model.kind) ? [] : [label]), ...(model.help ? help(model) : []), readout)
+  const control = element("div", {}, head, input)
+  const update = () => {
+    refresh()
+    control.className = `control ${model.kind}-control ${model.variant}${model.muted ? " muted" : ""}`
+  }
+  for (const name of ["value", "automatic", "choices", "muted", "label"]) model.on(name, update)
+  update()
+  return control
+}

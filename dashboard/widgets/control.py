@@ -1,0 +1,59 @@
+"""The widget for any option."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from dashboard import assets
+from dashboard.state.settings import Settings
+
+
+class Control(JSComponent):
+    """A slider, menu, button, row of buttons or text field, with its label and help.
+
+    Panel's own widgets fetch icons from another host, or keep their help out of a keyboard's reach.
+    """
+
+    kind = param.Selector(default="slider", objects=["slider", "select", "buttons", "action", "text"])
+    label = param.String()
+    help = param.String()
+    value = param.Parameter()
+    optional = param.Boolean(False, doc="Whether None, for a value chosen from the data, is allowed.")
+    automatic = param.Parameter(doc="The value that was chosen from the data.")
+    start = param.Number(0)
+    end = param.Number(1)
+    step = param.Number(1)
+    percent = param.Boolean(False)
+    choices = param.List([], doc="Pairs of a value and its label.")
+    muted = param.Boolean(False, doc="Whether the setting has no effect at present.")
+    variant = param.String("")
+
+    _bundle = Path(__file__).with_suffix(".js")
+    _stylesheets = [assets.asset("control.css")]  # noqa: RUF012
+    # Milliseconds that Panel waits for further changes. The jobs merge them anyway.
+    _debounce = 5
+
+
+def control(settings: Settings, name: str, **appearance: Any) -> Control:
+    """A control that follows one setting, and that the setting follows."""
+    option = settings.options[name]
+    declared: dict[str, Any] = {"kind": "text"}
+    if option.slider:
+        start, end, step = option.slider
+        declared = {"start": start, "end": end, "step": step, "optional": option.default is None}
+    elif option.choices:
+        declared = {"kind": "select", "choices": [list(pair) for pair in option.choices.items()]}
+    shown = {"label": option.label, "help": option.help, "sizing_mode": "stretch_width", "margin": 0}
+    widget = Control(value=getattr(settings, name), percent=option.percent, **declared | shown | appearance)
+    widget.param.watch(lambda event: setattr(settings, name, event.new), "value")
+    settings.param.watch(lambda event: setattr(widget, "value", event.new), name)
+    return widget
+
+
+def button(label: str, action: Callable[[], None], about: str = "", variant: str = "") -> Control:
+    widget = Control(kind="action", label=label, help=about, value=0, variant=variant, margin=0)
+    widget.param.watch(lambda _: action(), "value")
+    return widget

@@ -1,0 +1,72 @@
+"""A layout of plain HTML, with charts and controls as guests.
+
+Panel's own rows and text panes each cost a model, and each change of text lays every chart out
+again. A sheet is one model, and the browser's CSS does the layout.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import param
+from panel.custom import Children, JSComponent
+
+from dashboard import assets
+
+
+class Part:
+    """A box of other parts and Panel objects, or else a piece of HTML that can change."""
+
+    def __init__(self, classes: str = "", *contents: Any, html: str | None = None, visible: bool = True) -> None:
+        self.classes, self.contents = classes, contents
+        self._html, self._visible = html, visible
+        self._sheets: list[Callable[[list[Any]], None]] = []
+
+    @property
+    def html(self) -> str | None:
+        """The caller escapes whatever came from a user."""
+        return self._html
+
+    @html.setter
+    def html(self, html: str) -> None:
+        self._change(html, self._visible)
+
+    @property
+    def visible(self) -> bool:
+        return self._visible
+
+    @visible.setter
+    def visible(self, visible: bool) -> None:
+        self._change(self._html, visible)
+
+    def _change(self, html: str | None, visible: bool) -> None:
+        if (html, visible) != (self._html, self._visible):
+            self._html, self._visible = html, visible
+            for tell in self._sheets:
+                tell([html, visible])
+
+
+class Sheet(JSComponent):
+    skeleton = param.String()
+    parts = param.Dict({}, doc="Each part's HTML and whether it shows.")
+    guests = Children()
+
+    _bundle = Path(__file__).with_suffix(".js")
+    _stylesheets = [assets.asset("page.css"), assets.asset("text.css")]  # noqa: RUF012
+
+    def __init__(self, root: Part, **settings: Any) -> None:
+        parts: dict[str, list[Any]] = {}
+        guests: list[Any] = []
+
+        def markup(content: Any) -> str:
+            if not isinstance(content, Part):
+                guests.append(content)
+                return '<div class="guest" data-guest></div>'
+            name = str(len(parts))
+            parts[name] = [content.html, content.visible]
+            content._sheets.append(lambda state: setattr(self, "parts", {**self.parts, name: state}))
+            inside = "".join(map(markup, content.contents))
+            return f'<div class="{content.classes}" data-part="{name}">{inside}</div>'
+
+        shown = {"sizing_mode": "stretch_width", "margin": 0}
+        super().__init__(skeleton=markup(root), parts=parts, guests=guests, **shown | settings)

@@ -1,0 +1,38 @@
+"""The one error that bad input raises, and the wording its messages share."""
+
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """The data or a setting cannot be used. The message names the cause and the remedy."""
+
+
+def listing(items: Iterable[object], most: int = 5) -> str:
+    """Join items for a message.
+
+    >>> listing([2, 3, 5, 7], most=2)
+    '2, 3 and 2 more'
+    """
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def rows(labels: Iterable[object]) -> str:
+    """Name rows for a message.
+
+    >>> rows([4]), rows([4, 9])
+    ('row 4', 'rows 4 and 9')
+    """
+    labels = list(labels)
+    return f"row{'s' * (len(labels) != 1)} {listing(labels)}"
+
+
+def counted(number: float, noun: str) -> str:
+    """A number with its noun.
+
+    >>> counted(1, "plot"), counted(2080, "plot")
+    ('1 plot', '2,080 plots')
+    """
+    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"

@@ -1,0 +1,1 @@
+"""Fitting machinery that the kinds of survey share."""

@@ -1,0 +1,1 @@
+"""Reading the tables and layers that users bring."""

@@ -1,0 +1,180 @@
+"""Bringing a survey's layers on to one plane, and saying why when they do not meet."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from estimators.arrays import ShapeArray
+from estimators.errors import InputError
+from estimators.io.layer import Layer
+from estimators.spatial.projection import LONGITUDE_LATITUDE, Plane, parse_crs
+from estimators.spatial.quadrature import polygon_parts
+
+_WIDEST_UNNAMED_DEGREES = 5.0
+_UNIT_RATIOS = {1000.0: "metres and kilometres", 1 / 0.3048: "metres and feet"}
+
+
+def align(layer: Layer, region: Layer, crs: Any = None) -> tuple[Plane, Layer, Layer, shapely.Geometry]:
+    """Put a layer and its region on one plane, and join the region's parts into one outline.
+
+    `crs` is the system of whichever of them names none.
+    """
+    given = None if crs is None else parse_crs(crs)
+    layer, region = (_without_false_degrees(each) for each in (layer, region))
+    as_read = layer, region
+    if given:
+        if layer.crs and region.crs:
+            layer = layer.noting("`--crs` is not used: both layers name their own system.")
+        layer, region = (replace(each, crs=each.crs or given) for each in (layer, region))
+    elif layer.crs or region.crs:
+        layer, region = _borrowing(layer, region.crs, region.name), _borrowing(region, layer.crs, layer.name)
+    else:
+        layer, region = _guessing(layer, region)
+    if not _possible(region) or not _possible(layer):
+        raise _apart(*as_read)
+
+    plane = Plane.around(region.shapes, region.crs)
+    layer, region = _projected(layer, plane), _projected(region, plane)
+    if plane.reprojected and plane.crs:
+        region = region.noting(f"Areas are measured on {plane.crs.name}.")
+    outline = _dissolved(region)
+    if not shapely.intersects(outline, layer.shapes).any():
+        raise _apart(*as_read)
+    return plane, layer, region, outline
+
+
+def placed(layer: Layer, plane: Plane, region: shapely.Geometry | None) -> Layer:
+    """Put a further layer on a survey's plane. It must meet the region, if one is given."""
+    layer = as_read = _without_false_degrees(layer)
+    layer = _borrowing(layer, plane.source_crs, "the region")
+    if _possible(layer):
+        layer = _projected(layer, plane)
+        if region is None or shapely.intersects(region, layer.shapes).any():
+            return layer
+    outline = np.array([shapely.transform(region or shapely.Point(0, 0), plane.to_source)])
+    raise _apart(as_read, Layer(replace(layer.table, name="the region"), outline, plane.source_crs))
+
+
+def _without_false_degrees(layer: Layer) -> Layer:
+    """GeoJSON claims longitude and latitude by default, even when it holds metres."""
+    if layer.crs and layer.crs.is_geographic and np.abs(_bounds(layer)).max() > 360:
+        return replace(layer, crs=None).noting(
+            f"{layer.name} claims longitude and latitude, but its coordinates are too large "
+            "for that. It is treated as naming no coordinate system."
+        )
+    return layer
+
+
+def _borrowing(layer: Layer, crs: pyproj.CRS | None, lender: str) -> Layer:
+    if layer.crs or crs is None:
+        return layer
+    return replace(layer, crs=crs).noting(
+        f"{layer.name} names no coordinate system, and is taken to share that of {lender}: {crs.name}."
+    )
+
+
+def _guessing(layer: Layer, region: Layer) -> tuple[Layer, Layer]:
+    """A small area far from (0, 0) is in degrees; a grid that someone laid out starts near it."""
+    west, south, east, north = _bounds(region)
+    span = max(east - west, north - south)
+    away = max(abs(west + east), abs(south + north)) / 2 > 2 * span + 1
+    start = "Neither layer names a coordinate system."
+    if _fits_degrees(region) and _fits_degrees(layer) and span < _WIDEST_UNNAMED_DEGREES and away:
+        crs = parse_crs(LONGITUDE_LATITUDE)
+        note = f"{start} The coordinates look like longitude and latitude, and are taken as such."
+        return replace(layer, crs=crs).noting(note), replace(region, crs=crs)
+    note = f"{start} The coordinates are taken as planar; to name their system, use `--crs`."
+    return layer.noting(note), region
+
+
+def _possible(layer: Layer) -> bool:
+    return not (layer.crs and layer.crs.is_geographic) or _fits_degrees(layer)
+
+
+def _fits_degrees(layer: Layer) -> bool:
+    west, south, east, north = _bounds(layer)
+    return west >= -360 and east <= 360 and south >= -90 and north <= 90
+
+
+def _bounds(layer: Layer) -> list[float]:
+    return [float(edge) for edge in shapely.total_bounds(layer.shapes)]
+
+
+def _projected(layer: Layer, plane: Plane) -> Layer:
+    shapes = np.array(plane.project(layer.shapes, layer.crs))
+    corners, row = shapely.get_coordinates(shapes, return_index=True)
+    if len(lost := row[~np.isfinite(corners).all(axis=1)]):
+        raise layer.table.error(
+            f"the position cannot be mapped in {layer.table.rows(np.isin(range(len(shapes)), lost))}. "
+            "Check the coordinates and their system."
+        )
+    invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
+    if invalid.any():
+        shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+        layer = layer.noting(
+            f"{layer.name}: repaired the outline of {layer.table.rows(invalid)}, which crossed itself."
+        )
+    return replace(layer, shapes=shapes, crs=plane.crs)
+
+
+def _dissolved(region: Layer) -> shapely.Geometry:
+    parts = polygon_parts(region.shapes)
+    if not len(parts):
+        raise region.table.error("the outline encloses no area.")
+    outline = parts[0] if len(parts) == 1 else shapely.union_all(parts)
+    shapely.prepare(outline)
+    return outline  # type: ignore[no-any-return]
+
+
+def _apart(layer: Layer, region: Layer) -> InputError:
+    cause = _likely_cause(layer, region)
+    return InputError(f"{layer.name} and {region.name} do not overlap. {cause}")
+
+
+def _likely_cause(layer: Layer, region: Layer) -> str:
+    for one, other in ((layer, region), (region, layer)):
+        if _meet(shapely.transform(one.shapes, np.fliplr), one.crs, other):
+            return (
+                f"They would with x and y exchanged, so {one.name} probably has them swapped "
+                "(longitude must come before latitude)."
+            )
+        if not one.crs and _fits_degrees(one) and not _fits_degrees(other):
+            if other.crs:
+                return (
+                    f"{one.name} names no coordinate system, and looks like longitude and latitude. "
+                    "If it is, set `--crs` to EPSG:4326."
+                )
+            return (
+                f"{one.name} looks like longitude and latitude, and {other.name} is projected. "
+                "Neither names its coordinate system: supply their .prj files."
+            )
+        for ratio, units in _UNIT_RATIOS.items():
+            if _meet(shapely.transform(one.shapes, partial(np.multiply, ratio)), None, other):
+                return f"Their units probably differ, as between {units}. Save both in one system."
+    for one, other in ((layer, region), (region, layer)):
+        if other.crs and not one.crs:
+            return (
+                f"{one.name} names no coordinate system, and is probably not in {other.crs.name}. "
+                "Name its own with `--crs`, or supply its .prj file."
+            )
+    extents = "; ".join(
+        f"{each.name} lies about x = {(west + east) / 2:,.2f}, y = {(south + north) / 2:,.2f}"
+        for each in (layer, region)
+        for west, south, east, north in [_bounds(each)]
+    )
+    return (
+        "They may belong to different surveys, or one has the wrong coordinate system, "
+        f"or a wrong sign ({extents})."
+    )
+
+
+def _meet(shapes: ShapeArray, crs: pyproj.CRS | None, other: Layer) -> bool:
+    if crs and other.crs:
+        shapes = Plane(other.crs).project(shapely.centroid(shapes), crs)
+    box = shapely.box(*_bounds(other))
+    with np.errstate(invalid="ignore"):
+        return bool(shapely.intersects(box, shapely.envelope(shapes)).mean() > 0.5)

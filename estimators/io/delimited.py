@@ -1,0 +1,124 @@
+"""CSV and TSV files, as spreadsheets and people save them."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+
+import pandas as pd
+
+from estimators.errors import InputError, rows
+from estimators.io import numbers
+from estimators.io.table import Table, table_of
+
+_DELIMITERS = ",;\t|"
+_SAMPLE_ROWS = 200
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_TOTALS_LABEL = re.compile(r"(grand )?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
+_NUMBER = re.compile(r"[-+]?[\d.,]+")
+
+# An outline written as well-known text is one very long cell.
+csv.field_size_limit(2**31 - 1)
+
+
+def read_delimited(content: bytes, name: str) -> Table:
+    text, notes = _decoded(content, name)
+    if declared := re.match(r'"?sep=(.)"?.*', text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        delimiter = max(_DELIMITERS, key=lambda candidate: _regularity(text, candidate))
+    try:
+        lines = _rows(text, delimiter)
+    except csv.Error as error:
+        raise InputError(f"{name}: a quotation mark is out of place ({error}).") from None
+    frame, set_aside = framed(lines, name)
+    sample = numbers.cleaned(pd.Series(frame.head(_SAMPLE_ROWS).to_numpy().ravel()))
+    mark = numbers.decimal_mark(sample) or ("." if delimiter == "," else None)
+    return Table(table_of(frame, name).frame, name, (*notes, *set_aside), mark)
+
+
+def framed(lines: dict[int, list[str]], name: str) -> tuple[pd.DataFrame, list[str]]:
+    """Find the table among numbered rows of cells, and say which rows were not part of it."""
+    lines = {number: cells for number, cells in lines.items() if any(cells)}
+    if not lines:
+        raise InputError(f"{name}: the file is empty.")
+    numbered = list(lines)
+    width = _usual_width(list(lines.values()))
+    start = next(i for i, n in enumerate(numbered) if _filled(lines[n]) > max(width / 2, width > 1))
+    header = lines[numbered[start]]
+    if sum(bool(_NUMBER.fullmatch(cell)) for cell in header) >= _filled(header) / 2:
+        raise InputError(
+            f"{name}: row {numbered[start]} holds numbers where the column names should be. "
+            "Add a header row."
+        )
+    end = len(numbered)
+    while end > start + 1 and _is_footer(lines[numbered[end - 1]], width):
+        end -= 1
+    body = numbered[start + 1 : end]
+    if not body:
+        raise InputError(f"{name}: there are column names but no rows.")
+    if long := [number for number in body if any(lines[number][len(header) :])]:
+        raise InputError(
+            f"{name}: there are more cells than column names in {rows(long)}. "
+            "Put quotation marks round cells that hold the separator."
+        )
+    padding = [""] * len(header)
+    frame = pd.DataFrame(
+        [(lines[number] + padding)[: len(header)] for number in body],
+        index=body,
+        columns=[cell or f"column {place}" for place, cell in enumerate(header, 1)],
+        dtype="str",
+    )
+    outside = {"above the header": numbered[:start], "under the table": numbered[end:]}
+    notes = [f"{name}: set aside {rows(which)}, {where}." for where, which in outside.items() if which]
+    return frame, notes
+
+
+def _decoded(content: bytes, name: str) -> tuple[str, list[str]]:
+    encoding = next((e for mark, e in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
+    if encoding is None and b"\0" in content[:2]:
+        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    notes = []
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = content.decode("cp1252", errors="replace")
+        notes.append(f"{name} is not UTF-8, and was read as Western European Windows text.")
+    if "\0" in text:
+        raise InputError(f"{name}: this is not a text file. Save it as CSV.")
+    return text.rstrip("\x1a"), notes
+
+
+def _rows(text: str, delimiter: str, strict: bool = True) -> dict[int, list[str]]:
+    stream = io.StringIO(text, newline=None)
+    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=strict)
+    return {number: [cell.strip() for cell in cells] for number, cells in enumerate(reader, 1)}
+
+
+def _regularity(text: str, delimiter: str) -> tuple[int, int]:
+    """How many rows the delimiter splits alike. A header has no decimal commas, which breaks ties."""
+    lines = list(_rows(text[:100_000], delimiter, strict=False).values())[:_SAMPLE_ROWS]
+    widths = Counter(len(cells) for cells in lines if len(cells) > 1)
+    return max(((count, width) for width, count in widths.items()), default=(0, 0))
+
+
+def _filled(cells: list[str]) -> int:
+    return sum(map(bool, cells))
+
+
+def _usual_width(lines: list[list[str]]) -> int:
+    widths = Counter(map(_filled, lines[:_SAMPLE_ROWS]))
+    return max(widths, key=lambda width: (widths[width] * width, width))
+
+
+def _is_footer(cells: list[str], width: int) -> bool:
+    """A row of totals, or a line of a legend."""
+    first = next(cell for cell in cells if cell)
+    lone_text = _filled(cells) == 1 < width and not _NUMBER.fullmatch(first)
+    return lone_text or bool(_TOTALS_LABEL.fullmatch(first))

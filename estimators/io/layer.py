@@ -1,0 +1,138 @@
+"""A table with a place for each row."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyproj
+import shapely
+
+from estimators.arrays import BoolArray, ShapeArray
+from estimators.errors import listing
+from estimators.io.table import Table, key
+from estimators.spatial.projection import LONGITUDE_LATITUDE, parse_crs
+
+_DEGREE_PAIRS = [
+    *((east, "lat") for east in ("lon", "long", "lng")),
+    ("longitude", "latitude"),
+    ("decimallongitude", "decimallatitude"),
+]
+_PLANAR_PAIRS = [("x", "y"), ("easting", "northing"), ("east", "north")]
+_SHAPE_COLUMNS = ("geometry", "wkt", "geom", "the_geom", "shape")
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One shape for each row of the table, None where the row has no place."""
+
+    table: Table
+    shapes: ShapeArray
+    crs: pyproj.CRS | None
+    notes: tuple[str, ...] = ()
+    place_columns: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.table.name
+
+    def only(self, chosen: BoolArray) -> "Layer":
+        return replace(self, table=self.table.only(chosen), shapes=self.shapes[chosen])
+
+    def noting(self, note: str) -> "Layer":
+        return replace(self, notes=(*self.notes, note))
+
+
+def located(table: Table, x: str | None = None, y: str | None = None) -> Layer:
+    """Find the rows' places: the layer's shapes, a column of well-known text, or two columns."""
+    if table.frame.empty:
+        raise table.error("there are no rows.")
+    if table.has_shapes and not (x or y):
+        shapes, crs = np.array(table.frame.geometry.values), table.frame.crs
+        layer = Layer(table, shapes, crs, table.notes)
+    elif (columns := table.matching(_SHAPE_COLUMNS)) and not (x or y):
+        layer = Layer(table, _from_text(table, columns[0]), None, table.notes, (columns[0],))
+    else:
+        layer = _from_columns(table, x, y)
+    shapes = shapely.force_2d(layer.shapes)
+    corners, row = shapely.get_coordinates(shapes, return_index=True)
+    shapes[row[~np.isfinite(corners).all(axis=1)]] = None
+    shapes[shapely.is_empty(shapes)] = None
+    if shapely.is_missing(shapes).all():
+        raise table.error("no row has a position.")
+    return replace(layer, shapes=shapes)
+
+
+def as_polygons(layer: Layer) -> Layer:
+    """A layer of areas. Closed lines are filled, and a table of points gives one ring's corners."""
+    layer = layer.only(~shapely.is_missing(layer.shapes))
+    dimensions = shapely.get_dimensions(layer.shapes)
+    if (dimensions == 2).all():
+        return layer
+    if (dimensions == 2).any():
+        note = f"{layer.name}: set aside {layer.table.rows(dimensions < 2)}, which enclose no area."
+        return layer.only(dimensions == 2).noting(note)
+    if (dimensions == 0).all():
+        corners = shapely.get_coordinates(layer.shapes)
+        ring = len(layer.place_columns) == 2 and len(np.unique(corners, axis=0)) > 2
+        area, how = shapely.Polygon(corners if ring else None), "rows are taken as corners, in order"
+    else:
+        area = shapely.build_area(shapely.union_all(layer.shapes))
+        how = "lines are taken as the edges of an area"
+    if area.is_empty or not area.is_valid:
+        raise layer.table.error(
+            f"an outline needs polygons, and these {'lines' if dimensions.any() else 'points'} "
+            "enclose no area. Check that this is the right file."
+        )
+    first = layer.only(np.arange(len(dimensions)) == 0)
+    return replace(first, shapes=np.array([area])).noting(f"{layer.name}: the {how}.")
+
+
+def _from_text(table: Table, column: str) -> ShapeArray:
+    text = table.text(column).to_numpy(dtype=object)
+    shapes = np.asarray(shapely.from_wkt(text, on_invalid="ignore"))
+    if (bad := shapely.is_missing(shapes) & (text != "")).any():
+        raise table.error(
+            f"column {column!r} does not hold a shape as well-known text in {table.rows(bad)}."
+        )
+    return shapes
+
+
+def _from_columns(table: Table, x: str | None, y: str | None) -> Layer:
+    notes = table.notes
+    if x and y:
+        x, y = table.column(x, "--x"), table.column(y, "--y")
+    elif not (x or y) and (pair := _coordinate_columns(table)):
+        x, y = pair
+        notes += (f"{table.name}: positions are taken from the columns {x!r} and {y!r}.",)
+    else:
+        raise table.error(
+            "name both columns of coordinates, with `--x` and `--y`. "
+            f"The columns are {listing(table.columns, most=20)}."
+        )
+    east, north = table.numbers(x), table.numbers(y)
+    degrees = any((key(x), key(y)) == pair for pair in _DEGREE_PAIRS) or bool(
+        re.search("lon", key(x)) and re.search("lat", key(y))
+    )
+    if degrees and (beyond := (np.abs(north) > 90) | (np.abs(east) > 360)).any():
+        swapped = not (np.abs(east) > 90).any() and not (np.abs(north) > 360).any()
+        raise table.error(
+            f"{x!r} and {y!r} are not a longitude and a latitude in {table.rows(beyond)}. "
+            + ("The two columns may be swapped." if swapped else "Correct them, or rename them x and y.")
+        )
+    crs = parse_crs(LONGITUDE_LATITUDE) if degrees else None
+    return Layer(table, np.asarray(shapely.points(east, north)), crs, notes, (x, y))
+
+
+def _coordinate_columns(table: Table) -> tuple[str, str] | None:
+    """Degrees come first, because they say where on Earth they are."""
+    pairs = [*_DEGREE_PAIRS, *_PLANAR_PAIRS]
+    for pair in pairs:
+        if len(found := table.matching(pair)) == 2:
+            return found[0], found[1]
+    # Names that differ in that one word alone, such as POINT_X and POINT_Y.
+    for east, north in pairs:
+        word = re.compile(rf"(?<![a-z]){east}(?![a-z])", re.IGNORECASE)
+        for column in filter(word.search, table.columns):
+            if found := table.matching([word.sub(north, column)]):
+                return column, found[0]
+    return None

@@ -1,0 +1,101 @@
+"""A user's table or layer, with the names by which messages refer to it."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from estimators.arrays import BoolArray, FloatArray
+from estimators.errors import InputError, listing, rows
+from estimators.io import numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Rows as they were read. The frame's index holds the row numbers that the user sees.
+
+    Cells of a text file stay text until someone asks for numbers, so nothing is retyped unasked.
+    """
+
+    frame: pd.DataFrame
+    name: str
+    notes: tuple[str, ...] = ()
+    decimal_mark: str | None = "."
+
+    @property
+    def has_shapes(self) -> bool:
+        return isinstance(self.frame, gpd.GeoDataFrame) and bool(self.frame.active_geometry_name)
+
+    @property
+    def columns(self) -> list[str]:
+        return [name for name, kind in self.frame.dtypes.items() if kind.name != "geometry"]  # type: ignore[misc]
+
+    def error(self, message: str) -> InputError:
+        return InputError(f"{self.name}: {message}")
+
+    def rows(self, chosen: BoolArray) -> str:
+        return rows(self.frame.index[chosen])
+
+    def only(self, chosen: BoolArray) -> "Table":
+        return replace(self, frame=self.frame[chosen])
+
+    def matching(self, names: Iterable[str]) -> list[str]:
+        """The columns with these names, in their order, whatever their case and punctuation."""
+        return [column for name in names for column in self.columns if key(column) == key(name)]
+
+    def column(self, name: str, flag: str) -> str:
+        """The column that the user named with `flag`."""
+        if name in self.columns:
+            return name
+        if len(found := self.matching([name])) == 1:
+            return found[0]
+        raise self.error(
+            f"there is no column {name!r} for `{flag}`. "
+            f"The columns are {listing(self.columns, most=20) or 'none'}."
+        )
+
+    def text(self, column: str) -> pd.Series:
+        return numbers.cleaned(self.frame[column])
+
+    def parsed(self, column: str) -> tuple[FloatArray, BoolArray]:
+        """A column's numbers, NaN where there is none, and the cells that hold something else."""
+        cells = self.frame[column]
+        if pd.api.types.is_numeric_dtype(cells):
+            values = cells.to_numpy(dtype=float, na_value=np.nan)
+            return np.where(np.isinf(values), np.nan, values), np.isinf(values)
+        return numbers.parse(self.text(column), self.decimal_mark)
+
+    def numbers(self, column: str) -> FloatArray:
+        """A column's numbers, NaN where a value is missing. Anything else is refused by row."""
+        values, unreadable = self.parsed(column)
+        if unreadable.any():
+            example = str(self.frame[column][unreadable].iloc[0])[:40]
+            unclear = re.fullmatch(r"\s*[-+]?[\d.,]+\s*", example)
+            raise self.error(
+                f"column {column!r} holds {example!r}, which "
+                f"{'can be read in two ways' if unclear else 'is not a number'} "
+                f"({self.rows(unreadable)}). "
+                + (
+                    "Save numbers with one kind of decimal mark and no thousands separator."
+                    if unclear
+                    else "Correct it, or leave the cell blank if the value is missing."
+                )
+            )
+        return values
+
+
+def key(name: object) -> str:
+    """A name without its case, spaces and punctuation."""
+    return re.sub(r"[\W_]+", "", str(name)).casefold() or str(name)
+
+
+def table_of(frame: pd.DataFrame, name: str) -> Table:
+    """Wrap a frame that came from Python."""
+    frame = frame.rename(columns=str)
+    if frame.columns.has_duplicates:
+        twice = listing(frame.columns[frame.columns.duplicated()].unique())
+        raise InputError(f"{name}: more than one column is named {twice}. Rename them.")
+    return Table(frame, name)

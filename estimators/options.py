@@ -1,0 +1,97 @@
+"""An option is declared once; its flag, its widget and its validation all follow from that."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any
+
+from estimators.errors import InputError, listing
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """One setting. A default of None means that it is chosen from the data."""
+
+    name: str
+    label: str
+    help: str
+    default: Any = None
+    type: type = str
+    bounds: tuple[float, float] | None = None
+    slider: tuple[float, float, float] | None = None
+    """Start, end and step of the useful part of `bounds`. A step of 0 asks for a log scale."""
+    percent: bool = False
+    """Whether a screen shows this share as a percentage."""
+    choices: Mapping[str, str] = field(default_factory=dict)
+    """Each allowed value with its label."""
+    metavar: str | None = None
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def check(self, value: Any) -> Any:
+        """Return the value in its canonical form, or say what is allowed."""
+        if value is None and self.default is None:
+            return None
+        if self.choices:
+            return self._choice(value)
+        if self.bounds:
+            return self._number(value, *self.bounds)
+        return value
+
+    def _choice(self, value: Any) -> str:
+        for choice in self.choices:
+            if choice.lower() == str(value).lower():
+                return choice
+        allowed = listing(self.choices, most=len(self.choices))
+        raise InputError(f"`{self.flag}` cannot be {value!r}. The choices are {allowed}.")
+
+    def _number(self, value: Any, low: float, high: float) -> float:
+        number = float(value) if isinstance(value, Real) else math.nan
+        if low <= number <= high and (self.type is float or number.is_integer()):
+            return number if self.type is float else int(number)
+        kind = "a whole number" if self.type is int else "a number"
+        hint = f" For {number:g}%, give {number / 100:g}." if self.percent and 1 < number <= 100 else ""
+        raise InputError(
+            f"`{self.flag}` must be {kind} from {low:,.10g} to {high:,.10g}, not {value}.{hint}"
+        )
+
+
+LEVEL = Option(
+    "level",
+    "Interval level",
+    "How often the interval should hold the true total. A higher level gives a wider interval.",
+    default=0.9,
+    type=float,
+    bounds=(0.01, 0.9999),
+    slider=(0.5, 0.99, 0.01),
+    percent=True,
+    metavar="P",
+)
+SEED = Option(
+    "seed",
+    "Seed",
+    "Starts the random numbers. The same seed gives the same result.",
+    default=1,
+    type=int,
+    bounds=(0, 2**32 - 1),
+    metavar="N",
+)
+X = Option("x", "East column", "For a table: the column of eastings or longitudes.", metavar="COL")
+Y = Option("y", "North column", "For a table: the column of northings or latitudes.", metavar="COL")
+CRS = Option(
+    "crs",
+    "Coordinate system",
+    "The coordinate system of files that name none, such as EPSG:4326 for longitude and latitude. "
+    "For a local grid, just its unit: m, km or ft.",
+    metavar="CRS",
+)
+COVARIATES = Option(
+    "covariates",
+    "Covariates",
+    "Columns that help to predict density, separated by commas. "
+    "A term is name, name^2, 1/name, log(name) or a:b.",
+    metavar="TERMS",
+)

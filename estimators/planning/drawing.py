@@ -1,0 +1,73 @@
+"""A design laid out on the ground, ready for the field."""
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from estimators.errors import InputError
+from estimators.io.alignment import align
+from estimators.io.export import csv_bytes, geopackage_bytes
+from estimators.io.files import Source, load
+from estimators.io.layer import as_polygons, located
+from estimators.options import SEED
+from estimators.planning.design import Design
+from estimators.planning.options import LAYOUT
+from estimators.simulation.layouts import lay_out
+from estimators.spatial.projection import LONGITUDE_LATITUDE, Plane, transformed
+
+_AREA_TOLERANCE = 0.1
+
+
+def read_region(region: Source, crs: str | None = None) -> tuple[Plane, shapely.Geometry]:
+    """An outline on its own, on a plane where areas are true."""
+    layer = as_polygons(located(load(region, "region")))
+    plane, _, _, outline = align(layer, layer, crs)
+    return plane, outline
+
+
+def side_of(plane: Plane, outline: shapely.Geometry) -> str | float:
+    """The `region_size` of an outline."""
+    side = float(np.sqrt(outline.area))
+    return f"{side * plane.metres_a_unit!r}m" if plane.metres_a_unit else side
+
+
+def draw_plots(
+    design: Design,
+    region: Source,
+    layout: str = LAYOUT.default,
+    seed: int = SEED.default,
+    crs: str | None = None,
+) -> gpd.GeoDataFrame:
+    """The design's plots in a region, in the region's own coordinate system.
+
+    The table has each plot's centre, its area, and an empty `count` to fill in.
+    """
+    plane, outline = read_region(region, crs)
+    setting = design.setting
+    if setting._metric and plane.metres_a_unit is None:
+        raise InputError("The region's unit of length is unknown. Name its system with `--crs`.")
+    unit = plane.metres_a_unit if setting._metric and plane.metres_a_unit else 1.0
+    side = float(np.sqrt(outline.area)) * unit
+    if abs((side / setting._side) ** 2 - 1) > _AREA_TOLERANCE:
+        raise InputError(
+            f"The design is for a region of side {setting._length_text(setting._side)}, but this "
+            f"one is as large as a square of side {setting._length_text(side)}. Plan for that size."
+        )
+    rng = np.random.default_rng(SEED.check(seed))
+    plots = lay_out(outline, LAYOUT.check(layout), design.fraction, design._side / unit, rng, design.units)
+    centres = shapely.get_coordinates(shapely.centroid(plots))
+    order = np.lexsort(centres.T)
+    plots, centres = plots[order], centres[order]
+
+    x, y = plane.to_source(centres).T
+    table = {"plot": np.arange(1, len(plots) + 1), "x": x, "y": y}
+    if plane.on_earth:
+        table["longitude"], table["latitude"] = transformed(centres, plane.crs, LONGITUDE_LATITUDE).T
+    table["area_m2" if plane.crs else "area"] = shapely.area(plots) * (plane.metres_a_unit or 1) ** 2
+    table["count"] = np.full(len(plots), np.nan)
+    return gpd.GeoDataFrame(table, geometry=shapely.transform(plots, plane.to_source), crs=plane.source_crs)
+
+
+def field_files(plots: gpd.GeoDataFrame) -> dict[str, bytes]:
+    """The drawn plots as files for a GIS and for a spreadsheet."""
+    return {"design.gpkg": geopackage_bytes({"plots": plots}), "design.csv": csv_bytes(plots)}

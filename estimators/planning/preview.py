@@ -1,0 +1,61 @@
+"""One simulated population under a design's plots, to show what the numbers mean."""
+
+from dataclasses import dataclass, replace
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from estimators.arrays import BoolArray, FloatArray
+from estimators.errors import InputError
+from estimators.planning.design import Design
+from estimators.planning.drawing import draw_plots, read_region
+from estimators.planning.setting import Setting
+from estimators.simulation.populations import Habitat, Poisson, Thomas
+from estimators.spatial.projection import parse_crs
+
+_MOST_ANIMALS = 10_000
+_MOST_PLOTS = 6000
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """Shapes on one plane."""
+
+    region: gpd.GeoSeries
+    plots: gpd.GeoSeries
+    animals: FloatArray
+    in_plots: BoolArray
+    remark: str
+    """What was left out of the picture."""
+
+
+def square_region(setting: Setting) -> gpd.GeoSeries:
+    square = shapely.box(0, 0, setting._side, setting._side)
+    return gpd.GeoSeries([square], crs=parse_crs("m") if setting._metric else None)
+
+
+def preview(design: Design, region: gpd.GeoSeries, layout: str, seed: int) -> Preview:
+    plane, outline = read_region(region)
+    remarks = []
+    plots = gpd.GeoSeries([], crs=plane.crs)
+    try:
+        if design.units > _MOST_PLOTS:
+            raise InputError("The plots are too many to show.")
+        drawn = draw_plots(design, region, layout, seed)
+        plots = gpd.GeoSeries(plane.project(drawn.geometry.to_numpy(), drawn.crs), crs=plane.crs)
+    except InputError as error:
+        remarks.append(str(error))
+
+    setting = design.setting
+    herds, size = setting._herds, min(setting.population, _MOST_ANIMALS)
+    if size < setting.population:
+        remarks.append(f"Only about {size:,} of the animals are shown.")
+        herds = replace(herds, size=min(herds.size, size / 10))
+    habitat = Habitat.of(outline)
+    spread = herds.spread / (plane.metres_a_unit or 1)
+    process = Thomas(habitat, size, herds.size, spread) if herds.size else Poisson(habitat, size)
+    animals = process.draw(np.random.default_rng([seed, 1]))
+    found = plots.sindex.query(shapely.points(animals), predicate="intersects")[0]
+    in_plots = np.isin(np.arange(len(animals)), found)
+    return Preview(gpd.GeoSeries([outline], crs=plane.crs), plots, animals, in_plots, " ".join(remarks))

@@ -1,0 +1,74 @@
+"""From a survey and its settings to a fit."""
+
+from collections.abc import Sequence
+
+from estimators.errors import InputError
+from estimators.inference.terms import parse_terms
+from estimators.io.files import Source
+from estimators.plots import options
+from estimators.plots.covariates import fixed_effects
+from estimators.plots.knots import place_knots, read_knots
+from estimators.plots.model import fit_model
+from estimators.plots.result import Fit
+from estimators.plots.survey import Survey
+from estimators.spatial.projection import Plane
+from estimators.spatial.units import length
+
+
+def fit(
+    survey: Survey,
+    coarse: int | None = None,
+    fine: int | None = None,
+    *,
+    covariates: str | Sequence[str] | None = None,
+    knots: Source | None = None,
+    coarse_range: str | float | None = None,
+    fine_range: str | float | None = None,
+) -> Fit:
+    """Fit log density = intercept + covariates + Gaussian kernels at coarse and fine knots.
+
+    The numbers of knots default to what the survey can bear. `knots` fixes their positions: a
+    table of points with a column `scale`, such as `Fit.knots()`. A range is fixed by a length
+    such as "1.5km". Nothing is random: the same input gives the same fit.
+
+    >>> from estimators import plots
+    >>> fit = plots.fit(plots.example(), coarse=4, fine=15)
+    >>> estimate = fit.estimate(level=0.9)
+    >>> estimate.observed < estimate.lower < estimate.total < estimate.upper
+    True
+    """
+    data = survey._data
+    layout, counts = data.placement.layout, data.counts
+    coarse, fine = options.COARSE.check(coarse), options.FINE.check(fine)
+    effects, cautions = None, []
+    if terms := parse_terms(covariates):
+        effects, cautions = fixed_effects(data, terms)
+        if 0 < (occupied := int((counts > 0).sum())) <= 2 * len(effects.names):
+            raise InputError(
+                f"Only {occupied} of the plots hold animals, which is too few for these "
+                "covariates. Leave some out."
+            )
+
+    if knots is None:
+        chosen, more = place_knots(layout, counts, coarse, fine, len(effects.names) if effects else 0)
+        cautions += more
+    elif coarse is None and fine is None:
+        chosen = read_knots(knots, data.plane, layout, counts)
+    else:
+        raise InputError("Give either `--knots` or the numbers `--coarse` and `--fine`, not both.")
+
+    ranges = [
+        None if value is None else _range(value, option.flag, data.plane, layout.whole.area)
+        for option, value in ((options.COARSE_RANGE, coarse_range), (options.FINE_RANGE, fine_range))
+    ]
+    return Fit(survey, fit_model(layout, counts, chosen, effects, *ranges), tuple(cautions))
+
+
+def _range(value: str | float, flag: str, plane: Plane, area: float) -> float:
+    size = length(value, plane.metres_a_unit, f"`{flag}`")
+    if not 1e-3 < size / area**0.5 < 1e3:
+        raise InputError(
+            f"`{flag}` is {plane.length_text(size)}, which is out of all scale with a region of "
+            f"{plane.area_text(area)}. Give it with its unit, such as 1.5km."
+        )
+    return size

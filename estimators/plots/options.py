@@ -1,0 +1,159 @@
+"""The settings of a plot survey."""
+
+from estimators.options import COVARIATES, CRS, LEVEL, Option, X, Y
+from estimators.simulation.options import LAYOUT
+
+COUNT = Option("count", "Count column", "The column with the animals in each plot.", metavar="COL")
+AREA = Option(
+    "area",
+    "Plot area",
+    "For plots given as points: the column with each plot's area, or one area for all, "
+    "such as 0.96ha.",
+    metavar="COL",
+)
+AREA_UNIT = Option(
+    "area_unit",
+    "Unit of area",
+    "The unit of the plot areas, such as m2, ha or km2, if the column's name does not say.",
+    metavar="U",
+)
+EDGES = Option(
+    "edges",
+    "Plots across the outline",
+    "Whether all the animals of such a plot were inside the outline, as at a shore, or are to be "
+    "shared out by area, as at a line on a map. Automatic shares them only if some animals were "
+    "counted wholly outside.",
+    default="auto",
+    choices={"auto": "Automatic", "inside": "Animals were all inside", "shared": "Share by area"},
+)
+OVERLAP = Option(
+    "overlap",
+    "Overlapping plots",
+    "Whether an animal in an overlap was counted in each plot or in just one. Automatic assumes "
+    "each, unless the overlap is under 2% of the area and so within the error of the positions.",
+    default="auto",
+    choices={"auto": "Automatic", "twice": "Counted in each plot", "once": "Counted once"},
+)
+READING = (COUNT, X, Y, CRS, AREA, AREA_UNIT, EDGES, OVERLAP)
+
+COARSE = Option(
+    "coarse",
+    "Coarse knots",
+    "Knots are the anchor points of the density map. Coarse ones spread over the whole region "
+    "and carry its broad trend.",
+    type=int,
+    bounds=(0, 100),
+    slider=(0, 12, 1),
+    metavar="N",
+)
+FINE = Option(
+    "fine",
+    "Fine knots",
+    "Fine knots lie where animals were seen, and carry the local detail. About four for each "
+    "coarse knot works well. A total that hardly moves with the knots is a good sign.",
+    type=int,
+    bounds=(0, 300),
+    slider=(0, 48, 1),
+    metavar="N",
+)
+COARSE_RANGE = Option(
+    "coarse_range",
+    "Coarse range",
+    "Fix how far a coarse knot reaches, such as 4km, instead of estimating it.",
+    metavar="LENGTH",
+)
+FINE_RANGE = Option(
+    "fine_range",
+    "Fine range",
+    "Fix how far a fine knot reaches, such as 1.5km, instead of estimating it.",
+    metavar="LENGTH",
+)
+MODEL = (COARSE, FINE, COVARIATES, COARSE_RANGE, FINE_RANGE)
+
+OVERDISPERSION = Option(
+    "overdispersion",
+    "Overdispersion method",
+    "Animals gather in groups, so counts vary more than chance alone would make them. That is "
+    "overdispersion, and each method widens the interval for it in its own way. The total stays.",
+    default="robust",
+    choices={
+        "robust": "Robust",
+        "none": "No correction",
+        "OD": "Classical (OD)",
+        "WR": "Weighted (WR)",
+        "TG": "Trimmed (TG)",
+        "TL": "Trimmed, local (TL)",
+        "TL-printed": "TL as printed",
+    },
+)
+TRIM = Option(
+    "trim",
+    "Trim",
+    "The share of plots, emptiest first, that the trimmed methods (TG and TL) leave out when they "
+    "measure overdispersion. Set it near the share of the region that holds no animals.",
+    default=0.75,
+    type=float,
+    bounds=(0, 0.99),
+    slider=(0, 0.95, 0.05),
+    percent=True,
+    metavar="P",
+)
+INTERVAL = (OVERDISPERSION, TRIM, LEVEL)
+SHORT_NAMES = {
+    **{method: method for method in OVERDISPERSION.choices},
+    "none": "no correction",
+    "srs": "design-based",
+}
+TRIMMED_METHODS = ("TG", "TL", "TL-printed")
+
+FRACTION = Option(
+    "fraction",
+    "Area sampled",
+    "The share of the region that the plots cover.",
+    default=0.2,
+    type=float,
+    bounds=(0.005, 0.6),
+    slider=(0.02, 0.5, 0.01),
+    percent=True,
+)
+PLOT_SIZE = Option(
+    "plot_size",
+    "Plot size (m)",
+    "The side of one square photo. Smaller photos mean more of them for the same area.",
+    default=120,
+    type=int,
+    bounds=(30, 600),
+    slider=(60, 400, 10),
+)
+POPULATION = Option(
+    "population",
+    "Population",
+    "How many animals the simulated fjord holds on average.",
+    default=3000,
+    type=int,
+    bounds=(1, 1_000_000),
+    slider=(100, 10_000, 100),
+)
+CLUSTERING = Option(
+    "clustering",
+    "Clustering",
+    "How many companions an animal has on its ice floe, on average. At 0 animals ignore each other.",
+    default=4,
+    type=float,
+    bounds=(0, 1000),
+    slider=(0, 30, 1),
+)
+DESIGN = (FRACTION, PLOT_SIZE, LAYOUT, POPULATION, CLUSTERING)
+
+SCENARIOS = {
+    "plots-1": "Experiment 1: a smooth trend, sampled evenly.",
+    "plots-2": "Experiment 2: a smooth trend, sampled unevenly.",
+    "plots-3": "Experiment 3: loose and tight clusters in one part of the square.",
+    "plots-4": "Experiment 4: loose and tight clusters in two parts, with smaller plots.",
+    "plots-fjord": "The dashboard's example: seals on ice floes, photographed along flight lines.",
+    "plots-islands": "An irregular region: three islands and a lake, with patchy density.",
+    "plots-rare": "A rare species: about 60 animals on the islands, in pairs.",
+    "plots-herds": "Large herds: about 40 herds of 100 on the islands.",
+    "plots-half": "Half the area sampled, on the islands.",
+    "plots-blocks": "Blocks of adjoining plots, with herds wider than a plot.",
+}

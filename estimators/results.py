@@ -1,0 +1,103 @@
+"""What every kind of survey reports."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
+
+from estimators.errors import listing
+from estimators.formatting import Summarised, number, percent, rounded
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+JSON_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Check:
+    """A reason to doubt a result, in plain words, and what to do about it."""
+
+    code: str
+    message: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.message} {self.remedy}"
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A total with its standard error and the ends of its interval."""
+
+    total: float
+    se: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate(Summarised):
+    """The number of animals in the region, and how sure that is."""
+
+    survey: str
+    method: str
+    observed: float
+    total: float
+    se: float
+    level: float
+    lower: float
+    upper: float
+    design_based: Interval
+    parts: tuple[Mapping[str, Any], ...] = ()
+    """Strata or subareas, each with its name, total, se, lower and upper."""
+    warnings: tuple[Check, ...] = ()
+    notes: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def sentence(self) -> str:
+        """The result for someone who reads one line."""
+        total, interval = self._phrases()
+        return f"{total}; {interval}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The command line's JSON output."""
+        return {
+            "format": JSON_FORMAT,
+            **asdict(self),
+            "parts": [dict(part) for part in self.parts],
+            "warnings": [{"code": check.code, "message": str(check)} for check in self.warnings],
+            "notes": list(self.notes),
+        }
+
+    def _with_parts(self, subareas: "pd.DataFrame") -> "Estimate":
+        """This estimate with the rows of `Fit.estimate_in` as its parts."""
+        parts = tuple(subareas.drop(columns="geometry").to_dict("records"))
+        warnings = self.warnings
+        if outside := [part["name"] for part in parts if part["inside"] < 0.99]:
+            message = f"Some subareas reach beyond the region ({listing(outside)})."
+            warnings += (Check("subarea-outside", message, "Their totals cover only the part inside."),)
+        return replace(self, parts=parts, warnings=warnings)  # type: ignore[arg-type]
+
+    def _phrases(self) -> tuple[str, str]:
+        # Rounding must not take a figure below the number seen.
+        total, lower, upper = (
+            rounded(value, self.se if value - self.observed > self.se / 10 else 0)
+            for value in (self.total, self.lower, self.upper)
+        )
+        animals = f"{total} animal{'s' * (total != '1')}"
+        if self.lower == self.upper:
+            return animals, "the whole region was counted"
+        return (
+            f"About {animals}" if self.observed else "No animals seen",
+            f"{percent(self.level, 4)} interval {lower} to {upper}",
+        )
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        design = self.design_based
+        return self.sentence(), [
+            ("Seen", number(self.observed)),
+            ("Total", number(self.total)),
+            ("Standard error", f"{number(self.se)} ({self.method})"),
+            ("Design-based", f"{number(design.total)}, standard error {number(design.se)}"),
+            *(("Warning", str(check)) for check in self.warnings),
+        ]

@@ -1,0 +1,42 @@
+"""The settings of a simulation study."""
+
+from estimators.options import Option
+
+REPLICATES = Option(
+    "replicates",
+    "Simulated surveys",
+    "How many surveys to simulate. With 400, a coverage near 90% is known to within 3 points.",
+    default=1000,
+    type=int,
+    bounds=(1, 10_000_000),
+    metavar="N",
+)
+WORKERS = Option(
+    "workers",
+    "Workers",
+    "How many local processes to use. The default is one for each core.",
+    type=int,
+    bounds=(1, 512),
+    metavar="N",
+)
+SCHEDULER = Option(
+    "scheduler",
+    "Scheduler",
+    "Run on the Dask cluster whose scheduler has this address, such as tcp://localhost:8786.",
+    metavar="ADDRESS",
+)
+LAYOUT = Option(
+    "layout",
+    "Layout",
+    "How the plots are placed. Unbalanced puts more of them at one end, which misleads a simple "
+    "average.",
+    default="flight-lines",
+    choices={
+        "flight-lines": "Flight lines",
+        "systematic": "Systematic",
+        "random": "Random",
+        "unbalanced": "Unbalanced",
+        "clustered": "Clustered",
+        "balanced": "Spatially balanced",
+    },
+)

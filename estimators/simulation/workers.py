@@ -1,0 +1,182 @@
+"""Where batches of work run: in this process, in local processes, or on a Dask cluster."""
+
+import importlib
+import os
+import pickle
+import threading
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Future
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any, Protocol, TypeVar
+
+import loky
+from loky.process_executor import ShutdownExecutorError
+from threadpoolctl import ThreadpoolController
+
+from estimators.errors import InputError
+from estimators.simulation.options import WORKERS
+
+T = TypeVar("T")
+
+# These matrices are small: threads within a fit only compete with the other workers.
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+_MOST_ATTEMPTS = 3
+_CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.1
+
+
+class Workers(Protocol):
+    @property
+    def size(self) -> int: ...
+
+    def submit(self, task: Callable[[], T]) -> Future[T]: ...
+
+
+class InProcess:
+    size = 0
+
+    def __init__(self) -> None:
+        self._libraries = ThreadpoolController()
+
+    def submit(self, task: Callable[[], T]) -> Future[T]:
+        future: Future[T] = Future()
+        with self._libraries.limit(limits=1):
+            future.set_result(task())
+        return future
+
+
+class LocalProcesses:
+    """A pool that starts on first use, and starts again if a process dies."""
+
+    def __init__(self, size: int | None = None, background: bool = False) -> None:
+        self.size: int = size or loky.cpu_count()
+        self._background = background
+        self._pool: Any = None
+        self._lock = threading.Lock()
+
+    def submit(self, task: Callable[[], T]) -> Future[T]:
+        with self._lock:
+            try:
+                self._pool = self._pool or self._new_pool()
+                return self._pool.submit(task)  # type: ignore[no-any-return]
+            except BrokenExecutor:
+                self._pool = self._new_pool()
+                return self._pool.submit(task)  # type: ignore[no-any-return]
+
+    def warm(self, module: str) -> None:
+        """Start the processes and load a module in them, ahead of the first real task."""
+        for _ in range(self.size):
+            self.submit(lambda: importlib.import_module(module).__name__)
+
+    def close(self) -> None:
+        with self._lock:
+            if self._pool:
+                self._pool.shutdown(wait=True, kill_workers=True)
+            self._pool = None
+
+    def _new_pool(self) -> Any:
+        start = _give_way if self._background else None
+        return loky.ProcessPoolExecutor(self.size, env=ONE_THREAD, initializer=start)
+
+
+class DaskCluster:
+    """The scheduler itself runs again whatever a lost worker held."""
+
+    def __init__(self, address: str) -> None:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError(
+                "`--scheduler` needs Dask, which is an optional extra. In wildtally's folder, run: "
+                'pip install ".[dask]"'
+            ) from None
+        try:
+            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            self._client.wait_for_workers(1, timeout=3 * _CONNECT_SECONDS)
+        except (OSError, ValueError):
+            raise InputError(
+                f"No Dask scheduler with a worker answers at {address}. Check the address, and "
+                "that `dask scheduler` and `dask worker` are running."
+            ) from None
+        self._executor = self._client.get_executor(pure=False)
+        self.size = sum(self._client.nthreads().values())
+
+    def submit(self, task: Callable[[], T]) -> Future[T]:
+        return self._executor.submit(task)  # type: ignore[no-any-return]
+
+    def close(self) -> None:
+        self._executor.shutdown(wait=False)
+        self._client.close()
+
+
+@contextmanager
+def opened(workers: int | Workers | None, scheduler: str | None) -> Iterator[Workers]:
+    """The workers that a user asked for. Those made here are closed afterwards."""
+    if scheduler and workers is not None:
+        raise InputError("Give either `--workers` or `--scheduler`, not both.")
+    if hasattr(workers, "submit"):
+        yield workers  # type: ignore[misc]
+    elif not scheduler and WORKERS.check(workers) == 1:
+        yield InProcess()
+    else:
+        own = DaskCluster(scheduler) if scheduler else LocalProcesses(WORKERS.check(workers))
+        try:
+            yield own
+        finally:
+            own.close()
+
+
+def in_order(
+    tasks: Iterable[Callable[[], T]], workers: Workers, cancel: threading.Event | None = None
+) -> Generator[T, None, None]:
+    """Each task's result in turn. Few are queued at a time, so that stopping is quick."""
+    waiting = iter(tasks)
+    queue: deque[tuple[Callable[[], T], Future[T], int]] = deque()
+    try:
+        while not (cancel and cancel.is_set()):
+            while len(queue) <= 2 * workers.size and (task := next(waiting, None)):
+                queue.append((task, workers.submit(task), 1))
+            if not queue:
+                return
+            task, future, attempt = queue[0]
+            try:
+                result = future.result(_POLL_SECONDS)
+            except TimeoutError:
+                if future.done() and future.exception():
+                    raise
+                continue
+            except ShutdownExecutorError:
+                return
+            except (BrokenExecutor, CancelledError) as error:
+                if attempt == _MOST_ATTEMPTS:
+                    raise InputError(
+                        "The workers keep stopping, perhaps for lack of memory. Use fewer of them."
+                    ) from error
+                queue[0] = (task, workers.submit(task), attempt + 1)
+                continue
+            queue.popleft()
+            yield result
+    finally:
+        for _, future, _ in queue:
+            future.cancel()
+
+
+def unpacked(packed: bytes) -> Any:
+    """An object that this program pickled. A worker keeps it, with its caches, between tasks."""
+    # Threads cannot share prepared geometry, so each has its own copy.
+    return _unpacked(packed, threading.get_ident())
+
+
+@lru_cache(maxsize=4)
+def _unpacked(packed: bytes, thread: int) -> Any:
+    return pickle.loads(packed)
+
+
+def _give_way() -> None:
+    """Let the screen have the processor first."""
+    if hasattr(os, "nice"):
+        os.nice(19)

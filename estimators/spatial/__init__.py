@@ -1,0 +1,1 @@
+"""Projection, units, quadrature and other geometry that the kinds of survey share."""
