@@ -15,7 +15,9 @@ from dashboard.widgets.control import control
 from dashboard.widgets.sheet import Part, Sheet
 from estimators.options import Option
 
-_PAGE = Option("page", "Page", "", default="estimate", choices={"estimate": "Estimate", "plan": "Plan"})
+_PAGE = Option(
+    "page", "Page", "", default="estimate", choices={"estimate": "Estimate", "plan": "Plan"}
+)
 
 
 class App(pn.viewable.Viewer):
@@ -32,7 +34,9 @@ class App(pn.viewable.Viewer):
         self._pages: dict[str, Any] = {}
         self._shown = boxes.later(sizing_mode="stretch_both")
         tabs = control(self._navigation, "page", kind="buttons", variant="tabs", sizing_mode=None)
-        bar = Part("masthead", boxes.text(f'<div class="brand">{asset("logo.svg")}wildtally</div>'), tabs)
+        bar = Part(
+            "masthead", boxes.text(f'<div class="brand">{asset("logo.svg")}wildtally</div>'), tabs
+        )
         self._layout = Sheet(Part("app", bar, Part("pages", self._shown)))
         self._navigation.on_change(self._show_page)
         self._show_page()

@@ -28,7 +28,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
-        given = _parser().parse_args((sys.argv[1:] if arguments is None else arguments) or ["serve"])
+        given = _parser().parse_args(
+            (sys.argv[1:] if arguments is None else arguments) or ["serve"]
+        )
         given.run(given)
     except InputError as error:
         print(f"wildtally: {error}", file=sys.stderr)
@@ -49,7 +51,9 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     for command in _COMMANDS:
         name = command.__name__.rpartition(".")[2]
-        own = commands.add_parser(name, help=command.SUMMARY, description=command.SUMMARY, allow_abbrev=False)
+        own = commands.add_parser(
+            name, help=command.SUMMARY, description=command.SUMMARY, allow_abbrev=False
+        )
         command.declare(own)
         own.set_defaults(run=command.run)
     return parser

@@ -31,7 +31,9 @@ _TEMPLATE = f"""
 def serve(port: int | None, address: str | None, public: bool, open_browser: bool) -> None:
     """Run until interrupted."""
     if address not in (None, _LOOPBACK, "localhost", "::1") and not public:
-        raise InputError("`--address` would let other computers in. Add `--public` if you mean that.")
+        raise InputError(
+            "`--address` would let other computers in. Add `--public` if you mean that."
+        )
     pn.extension("filedropper")
     server = _listening(port, address or ("0.0.0.0" if public else _LOOPBACK))
     host = f"[{address}]" if address and ":" in address else address or "localhost"
@@ -50,7 +52,9 @@ def serve(port: int | None, address: str | None, public: bool, open_browser: boo
 
 
 def _listening(port: int | None, address: str) -> pn.io.server.Server:
-    origins = [name.strip() for name in os.environ.get("WILDTALLY_ORIGINS", "").split(",") if name.strip()]
+    origins = [
+        name.strip() for name in os.environ.get("WILDTALLY_ORIGINS", "").split(",") if name.strip()
+    ]
     wanted = _USUAL_PORT if port is None else port
     try:
         free = _free(wanted, address)
@@ -62,7 +66,14 @@ def _listening(port: int | None, address: str) -> pn.io.server.Server:
             ) from None
         free = _free(0, address)
     own = [f"{host}:{free}" for host in {"localhost", _LOOPBACK, address} if ":" not in host]
-    return get_server({"/": _visit}, port=free, address=address, websocket_origin=own + origins, title="wildtally", start=False)
+    return get_server(
+        {"/": _visit},
+        port=free,
+        address=address,
+        websocket_origin=own + origins,
+        title="wildtally",
+        start=False,
+    )
 
 
 def _free(port: int, address: str) -> int:

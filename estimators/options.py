@@ -53,7 +53,11 @@ class Option:
         if low <= number <= high and (self.type is float or number.is_integer()):
             return number if self.type is float else int(number)
         kind = "a whole number" if self.type is int else "a number"
-        hint = f" For {number:g}%, give {number / 100:g}." if self.percent and 1 < number <= 100 else ""
+        hint = (
+            f" For {number:g}%, give {number / 100:g}."
+            if self.percent and 1 < number <= 100
+            else ""
+        )
         raise InputError(
             f"`{self.flag}` must be {kind} from {low:,.10g} to {high:,.10g}, not {value}.{hint}"
         )

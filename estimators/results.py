@@ -75,8 +75,10 @@ class Estimate(Summarised):
         warnings = self.warnings
         if outside := [part["name"] for part in parts if part["inside"] < 0.99]:
             message = f"Some subareas reach beyond the region ({listing(outside)})."
-            warnings += (Check("subarea-outside", message, "Their totals cover only the part inside."),)
-        return replace(self, parts=parts, warnings=warnings)  # type: ignore[arg-type]
+            warnings += (
+                Check("subarea-outside", message, "Their totals cover only the part inside."),
+            )
+        return replace(self, parts=parts, warnings=warnings)
 
     def _phrases(self) -> tuple[str, str]:
         # Rounding must not take a figure below the number seen.

@@ -8,10 +8,10 @@ import pyproj
 import shapely
 
 from estimators.arrays import BoolArray, FloatArray
+from estimators.errors import InputError
 from estimators.formatting import Summarised, number
 from estimators.options import Option
 from estimators.spatial.projection import Plane, parse_crs, transformed
-from estimators.errors import InputError
 
 _PIXELS = Option("pixels", "Pixels", "Cells along the longer side.", type=int, bounds=(2, 4000))
 

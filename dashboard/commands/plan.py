@@ -18,13 +18,20 @@ _DRAWING = (options.LAYOUT, SEED, CRS)
 
 
 def declare(parser: ArgumentParser) -> None:
-    parser.add_argument("--region", metavar="FILE", help="The region's outline, instead of --region-size.")
     parser.add_argument(
-        "--out", metavar="DIR", type=Path, help="Draw the plots in --region, as design.gpkg and design.csv."
+        "--region", metavar="FILE", help="The region's outline, instead of --region-size."
+    )
+    parser.add_argument(
+        "--out",
+        metavar="DIR",
+        type=Path,
+        help="Draw the plots in --region, as design.gpkg and design.csv.",
     )
     add_json(parser)
     add_options(parser, "animals and region", options.SETTING)
-    add_options(parser, "design: a plot size, and one of the next three", (options.UNIT_SIZE, *_GOALS))
+    add_options(
+        parser, "design: a plot size, and one of the next three", (options.UNIT_SIZE, *_GOALS)
+    )
     add_options(parser, "costs", options.COSTS)
     add_options(parser, "power", _POWER)
     add_options(parser, "drawing the plots", _DRAWING)

@@ -11,7 +11,10 @@ _PORT = Option(
     type=int, bounds=(0, 65535), metavar="N",
 )  # fmt: skip
 _ADDRESS = Option(
-    "address", "Address", "The address to listen on. The default is this computer alone.", metavar="A"
+    "address",
+    "Address",
+    "The address to listen on. The default is this computer alone.",
+    metavar="A",
 )
 
 

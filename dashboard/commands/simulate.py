@@ -21,7 +21,9 @@ def declare(parser: ArgumentParser) -> None:
     )
     parser.add_argument("scenario", metavar="SCENARIO", help="One of those listed below.")
     add_json(parser)
-    add_options(parser, "model (every interval method is always reported)", (*_MODEL, OVERDISPERSION))
+    add_options(
+        parser, "model (every interval method is always reported)", (*_MODEL, OVERDISPERSION)
+    )
     add_options(parser, "study", _STUDY)
 
 
@@ -38,6 +40,8 @@ def run(arguments: Namespace) -> None:
         raise
     finally:
         if study and arguments.json:
-            print_json({**study.to_dict(settings["level"], model["trim"]), "scenario": arguments.scenario})
+            print_json(
+                {**study.to_dict(settings["level"], model["trim"]), "scenario": arguments.scenario}
+            )
         elif study:
             print(scenario.description, study.text(settings["level"], model["trim"]), sep="\n")

@@ -24,16 +24,17 @@ _MAP_OPTIONS = (
     Option(
         "layer",
         "Map layer",
-        "Density is the model's best guess of animals per unit of area. Uncertainty is its standard "
-        "error: how far off that guess typically is. Select plots with the box or lasso to find "
-        "them among the residuals.",
+        "Density is the model's best guess of animals per unit of area. Uncertainty is its standard"
+        " error: how far off that guess typically is. Select plots with the box or lasso to find"
+        " them among the residuals.",
         default="density",
         choices={"density": "Density", "se": "Uncertainty"},
     ),
     Option(
         "background",
         "Background",
-        "A base map from OpenStreetMap. It needs the internet, and tells that service which area you view.",
+        "A base map from OpenStreetMap. It needs the internet, and tells that service which area"
+        " you view.",
         default="plain",
         choices={"plain": "Plain", "tiles": "Base map"},
     ),
@@ -56,12 +57,23 @@ class EstimatePage(pn.viewable.Viewer):
         self._headline, self._intervals, self._notes = boxes.text(), boxes.text(), boxes.text()
         self._progress = boxes.text(classes="progress")
         self._map_controls = tuple(
-            Part("", control(self._map_settings, option.name, kind="buttons", variant="small", sizing_mode=None))
+            Part(
+                "",
+                control(
+                    self._map_settings,
+                    option.name,
+                    kind="buttons",
+                    variant="small",
+                    sizing_mode=None,
+                ),
+            )
             for option in _MAP_OPTIONS
         )
         self._layout = self._laid_out(TrustCards(analysis, trust))
 
-        analysis.param.watch(self._show, ["result", "estimates", "survey_problem", "model_problem", "waiting"])
+        analysis.param.watch(
+            self._show, ["result", "estimates", "survey_problem", "model_problem", "waiting"]
+        )
         analysis.param.watch(lambda event: self._show_busy(event.new), "busy")
         self._map_settings.on_change(self._show_map)
         self._show_words()
@@ -71,7 +83,11 @@ class EstimatePage(pn.viewable.Viewer):
 
     def _laid_out(self, trust: TrustCards) -> Part:
         where = boxes.card(
-            "Where they are", boxes.charts(self._map.chart), self._map.key, tools=self._map_controls, classes="grows"
+            "Where they are",
+            boxes.charts(self._map.chart),
+            self._map.key,
+            tools=self._map_controls,
+            classes="grows",
         )
         residuals = boxes.card(
             "Residuals: how counts scatter about the map",
@@ -97,14 +113,18 @@ class EstimatePage(pn.viewable.Viewer):
             self._show_words()
 
     def _show_busy(self, busy: bool) -> None:
-        self._progress.html = '<div class="working" role="progressbar" aria-label="Working"></div>' * busy
+        self._progress.html = (
+            '<div class="working" role="progressbar" aria-label="Working"></div>' * busy
+        )
 
     def _show_map(self) -> None:
         fit = self._analysis.result.fit
         crs = fit.survey.crs
         on_earth = bool(crs and crs.geodetic_crs)
         self._map_controls[1].visible = on_earth
-        self._map.show(fit, self._map_settings.layer, on_earth and self._map_settings.background == "tiles")
+        self._map.show(
+            fit, self._map_settings.layer, on_earth and self._map_settings.background == "tiles"
+        )
 
     def _show_words(self) -> None:
         analysis = self._analysis
@@ -113,18 +133,26 @@ class EstimatePage(pn.viewable.Viewer):
         total, interval = estimate._phrases()
         area = f"{number(details['area'])} {details['length_unit']}²"
         about = (
-            f"{loaded.title}: {number(estimate.observed)} seen in {counted(details['plots'], 'plot')} "
-            f"that cover {percent(details['sampled_fraction'], 2)} of {area}."
+            f"{loaded.title}: {number(estimate.observed)} seen in"
+            f" {counted(details['plots'], 'plot')} that cover"
+            f" {percent(details['sampled_fraction'], 2)} of {area}."
         )
         if loaded.truth is not None:
             about += f" The true total is {number(loaded.truth)}."
-        self._headline.html = WORDING.headline(total, f"; {interval}", about, estimate.warnings, self._why_stale())
+        self._headline.html = WORDING.headline(
+            total, f"; {interval}", about, estimate.warnings, self._why_stale()
+        )
         self._residuals.show(analysis.result.fit, estimate.method, analysis.interval.trim)
-        self._intervals.html = interval_table(analysis.estimates, options.OVERDISPERSION.choices, estimate.method, loaded.truth)
+        self._intervals.html = interval_table(
+            analysis.estimates, options.OVERDISPERSION.choices, estimate.method, loaded.truth
+        )
         self._notes.html = WORDING.bullets(
             [
                 "Every animal inside a plot was seen, and none moved between plots during the survey.",
-                f"The total is {number(estimate.total)}, with a standard error (its typical miss) of {number(estimate.se)}.",
+                (
+                    f"The total is {number(estimate.total)}, with a standard error (its typical miss)"
+                    f" of {number(estimate.se)}."
+                ),
                 *estimate.notes,
             ]
         )
@@ -132,7 +160,13 @@ class EstimatePage(pn.viewable.Viewer):
     def _why_stale(self) -> str:
         analysis = self._analysis
         if analysis.waiting:
-            return "Drop both the plots and the region's outline on the left. Until then, this is the earlier survey."
+            return (
+                "Drop both the plots and the region's outline on the left. Until then, this is the"
+                " earlier survey."
+            )
         if analysis.survey_problem or analysis.model_problem:
-            return "The present files or settings cannot be used: see the message beside them. This is the last good result."
+            return (
+                "The present files or settings cannot be used: see the message beside them. This is"
+                " the last good result."
+            )
         return ""

@@ -27,16 +27,24 @@ class EstimateSidebar:
         self._design = boxes.section(
             "Simulated design",
             control(analysis.design, "layout", variant="inline"),
-            *(control(analysis.design, name) for name in ("fraction", "plot_size", "population", "clustering")),
+            *(
+                control(analysis.design, name)
+                for name in ("fraction", "plot_size", "population", "clustering")
+            ),
             self._problems["design"],
             button("Draw again", analysis.draw_again, "Place new plots on a new population."),
         )
         # The upload's widgets are many, and most visits never need them.
         self._files, self._details = boxes.later(), boxes.later()
-        self._upload_parts = Part("", self._files, visible=False), Part("", self._details, visible=False)
+        self._upload_parts = (
+            Part("", self._files, visible=False),
+            Part("", self._details, visible=False),
+        )
         self.layout = Part(
             "sidebar",
-            boxes.section("Survey", control(analysis.choice, "source", kind="buttons"), self._upload_parts[0]),
+            boxes.section(
+                "Survey", control(analysis.choice, "source", kind="buttons"), self._upload_parts[0]
+            ),
             boxes.section("Density map", *self._knots.values(), self._problems["model"]),
             boxes.section(
                 "Interval",
@@ -48,7 +56,9 @@ class EstimateSidebar:
             self._upload_parts[1],
         )
         analysis.choice.on_change(self._show_source)
-        analysis.param.watch(lambda *_: self._show_result(), ["estimates", "survey_problem", "model_problem"])
+        analysis.param.watch(
+            lambda *_: self._show_result(), ["estimates", "survey_problem", "model_problem"]
+        )
         analysis.uploads.param.watch(lambda *_: self._show_files(), ["tables", "problem"])
         analysis.roles.on_change(self._show_files)
         self._show_result()
@@ -65,7 +75,9 @@ class EstimateSidebar:
         analysis = self._analysis
         self._menus = {
             **{role.name: control(analysis.roles, role.name, kind="select") for role in ROLES},
-            **{name: control(analysis.reading, name, kind="select") for name in ("count", "x", "y")},
+            **{
+                name: control(analysis.reading, name, kind="select") for name in ("count", "x", "y")
+            },
         }
         self._menu_parts = {name: Part("", menu) for name, menu in self._menus.items()}
         self._show_files()
@@ -80,7 +92,10 @@ class EstimateSidebar:
             "Reading the files",
             self._menu_parts["x"],
             self._menu_parts["y"],
-            *(control(analysis.reading, name) for name in ("crs", "area", "area_unit", "edges", "overlap")),
+            *(
+                control(analysis.reading, name)
+                for name in ("crs", "area", "area_unit", "edges", "overlap")
+            ),
             control(analysis.model, "covariates"),
             self._menu_parts["covariate_map"],
         )
@@ -91,13 +106,14 @@ class EstimateSidebar:
             return
         names, chosen = self._analysis.uploads.tables, self._analysis.tables()
         for role, table in chosen.items():
-            guessed = table and getattr(self._analysis.roles, role) is None
-            blank = "None" if role == "covariate_map" else f"Automatic: {table.name}" if guessed else "Automatic"
+            blank = "None" if role == "covariate_map" else "Automatic"
+            if table and getattr(self._analysis.roles, role) is None:
+                blank = f"{table.name} (guessed)"
             self._menus[role].choices = _choices(blank, names)
             self._menu_parts[role].visible = len(names) > 1
         table = chosen["plots"]
         for name in ("count", "x", "y"):
-            wanted = bool(table) and (name == "count" or not table.has_shapes)
+            wanted = table is not None and (name == "count" or not table.has_shapes)
             self._menus[name].choices = _choices("Automatic", table.columns if table else [])
             self._menu_parts[name].visible = wanted
         self._show_result()
@@ -109,7 +125,9 @@ class EstimateSidebar:
         self._trim.muted = analysis.interval.overdispersion not in options.TRIMMED_METHODS
         uploading = analysis.choice.source == "upload"
         problems = {
-            "files": f"{analysis.uploads.problem} {analysis.survey_problem}".strip() if uploading else "",
+            "files": f"{analysis.uploads.problem} {analysis.survey_problem}".strip()
+            if uploading
+            else "",
             "design": "" if uploading else analysis.survey_problem,
             "model": analysis.model_problem,
         }
@@ -118,4 +136,4 @@ class EstimateSidebar:
 
 
 def _choices(blank: str, names: Iterable[str]) -> list[list[str | None]]:
-    return [[None, blank], *([name, name] for name in names)]
+    return [[name, blank if name is None else name] for name in (None, *names)]

@@ -31,8 +31,14 @@ class PlanPage(pn.viewable.Viewer):
         self._plan = plan
         self._map, self._charts = PlanMap(plan.planned.preview), PlanCharts(plan.planned.design)
         self._headline, self._table = boxes.text(), boxes.text()
-        self._problem, self._region_problem, self._about_map = boxes.text(), boxes.text(), boxes.caption()
-        self._goals = {name: Part("", control(plan.survey, name)) for name in (*GOAL.choices, "unit_size")}
+        self._problem, self._region_problem, self._about_map = (
+            boxes.text(),
+            boxes.text(),
+            boxes.caption(),
+        )
+        self._goals = {
+            name: Part("", control(plan.survey, name)) for name in (*GOAL.choices, "unit_size")
+        }
         self._layout = Part("page", self._sidebar(), Part("main", self._headline, self._cards()))
 
         plan.param.watch(self._show_design, "planned")
@@ -50,14 +56,22 @@ class PlanPage(pn.viewable.Viewer):
         plan = self._plan
         return Part(
             "sidebar",
-            boxes.section("Goal", control(plan.survey, "goal", kind="buttons"), *self._goals.values(), self._problem),
+            boxes.section(
+                "Goal",
+                control(plan.survey, "goal", kind="buttons"),
+                *self._goals.values(),
+                self._problem,
+            ),
             boxes.section(
                 "Animals and region",
                 button("Plan from this survey", plan.use_survey, _ABOUT_SURVEY),
                 self._region_problem,
                 *(control(plan.animals, name) for name in plan.animals.options),
             ),
-            boxes.section("Costs", *(control(plan.survey, name) for name in ("cost_per_unit", "cost_per_area"))),
+            boxes.section(
+                "Costs",
+                *(control(plan.survey, name) for name in ("cost_per_unit", "cost_per_area")),
+            ),
             boxes.section("Power", *(control(plan.power, name) for name in plan.power.options)),
             boxes.section(
                 "Your own region",
@@ -76,10 +90,20 @@ class PlanPage(pn.viewable.Viewer):
             self._download("CSV", "design.csv"),
         )
         where = boxes.card(
-            "One population, and the plots", self._about_map, boxes.charts(self._map.chart), self._map.key, exports, classes="grows"
+            "One population, and the plots",
+            self._about_map,
+            boxes.charts(self._map.chart),
+            self._map.key,
+            exports,
+            classes="grows",
         )
         pins = (
-            button("Pin this design", plan.pin, "Keep it in the table, to compare with others.", "small"),
+            button(
+                "Pin this design",
+                plan.pin,
+                "Keep it in the table, to compare with others.",
+                "small",
+            ),
             button("Clear", partial(setattr, plan, "pinned", []), variant="small"),
         )
         return Part(
@@ -87,8 +111,18 @@ class PlanPage(pn.viewable.Viewer):
             Part("stack short", where),
             Part(
                 "stack short",
-                boxes.card("What more area buys", boxes.charts(charts.by_area), charts.area_key, classes="grows"),
-                boxes.card("What more money buys", boxes.charts(charts.by_cost), charts.cost_key, classes="grows"),
+                boxes.card(
+                    "What more area buys",
+                    boxes.charts(charts.by_area),
+                    charts.area_key,
+                    classes="grows",
+                ),
+                boxes.card(
+                    "What more money buys",
+                    boxes.charts(charts.by_cost),
+                    charts.cost_key,
+                    classes="grows",
+                ),
             ),
             boxes.card("Designs side by side", self._table, tools=pins, classes="wide"),
         )
@@ -97,7 +131,13 @@ class PlanPage(pn.viewable.Viewer):
         def content() -> io.BytesIO:
             return io.BytesIO(self._plan.files()[name])
 
-        return pn.widgets.FileDownload(callback=content, filename=name, label=label, margin=0, stylesheets=[asset("download.css")])
+        return pn.widgets.FileDownload(
+            callback=content,
+            filename=name,
+            label=label,
+            margin=0,
+            stylesheets=[asset("download.css")],
+        )
 
     def _show_goal(self) -> None:
         goal = self._plan.survey.goal
@@ -116,15 +156,23 @@ class PlanPage(pn.viewable.Viewer):
         design, region = plan.planned.design, plan.planned.region
         count, _for, precision = design.sentence().partition(", for")
         about = (
-            f"With {design.setting._length_text(design._side)} plots, the total will typically miss by "
-            f"{percent(design.cv, 2)} (the CV), for a cost of {number(design.cost)}. Two such surveys would show a "
-            f"{percent(plan.power.decline)} decline {percent(design.power(**plan.power.values()), 2)} of the time (the power)."
+            f"With {design.setting._length_text(design._side)} plots, the total will typically miss"
+            f" by {percent(design.cv, 2)} (the CV), for a cost of {number(design.cost)}. Two such"
+            f" surveys would show a {percent(plan.power.decline)} decline"
+            f" {percent(design.power(**plan.power.values()), 2)} of the time (the power)."
         )
-        stale = "These settings are impossible: see the message beside them. This is the last possible design."
-        self._headline.html = _WORDING.headline(count, _for + precision, about, design.checks(), stale * bool(plan.problem))
+        stale = (
+            "These settings are impossible: see the message beside them. This is the last possible"
+            " design."
+        )
+        self._headline.html = _WORDING.headline(
+            count, _for + precision, about, design.checks(), stale * bool(plan.problem)
+        )
         self._problem.html = _WORDING.alert(plan.problem)
         self._region_problem.html = _WORDING.alert(plan.region_problem)
         place = f"Region: {region.name}." if region else "A square region."
-        self._about_map.html = escape(f"{place} The animals are simulated. {plan.planned.preview.remark}")
+        self._about_map.html = escape(
+            f"{place} The animals are simulated. {plan.planned.preview.remark}"
+        )
         pinned = {f"Pinned {place}": each for place, each in enumerate(plan.pinned, 1)}
         self._table.html = design_table({"Now": design, **pinned}, **plan.power.values())

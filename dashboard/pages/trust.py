@@ -44,7 +44,12 @@ class TrustCards:
             tools=(self._count, self._button),
             classes="grows",
         )
-        self.knots = boxes.card("Does the total depend on the knots?", self._about_knots, self._grid_part, classes="tall")
+        self.knots = boxes.card(
+            "Does the total depend on the knots?",
+            self._about_knots,
+            self._grid_part,
+            classes="tall",
+        )
 
         trust.param.watch(self._show_coverage, ["study", "running", "problem"])
         analysis.interval.on_change(self._show_coverage)

@@ -29,9 +29,13 @@ SOURCE = Option(
     choices={"example": "Simulated", "upload": "My files"},
 )
 ROLES = (
-    Option("plots", "Plots", "The layer or table with one row for each plot or photo, and its count."),
+    Option(
+        "plots", "Plots", "The layer or table with one row for each plot or photo, and its count."
+    ),
     Option("region", "Region", "The outline of the area for which you want a total."),
-    Option("covariate_map", "Covariate map", "A layer that gives the covariates between the plots."),
+    Option(
+        "covariate_map", "Covariate map", "A layer that gives the covariates between the plots."
+    ),
 )
 
 
@@ -63,7 +67,9 @@ class Result:
 
 class Analysis(param.Parameterized):
     result = param.ClassSelector(class_=Result, doc="The last good fit.")
-    estimates = param.Dict({}, doc="That fit's estimate by each method, at the chosen level and trim.")
+    estimates = param.Dict(
+        {}, doc="That fit's estimate by each method, at the chosen level and trim."
+    )
     survey_problem = param.String("")
     model_problem = param.String("")
     waiting = param.Boolean(False, doc="Whether the chosen source has no survey yet.")
@@ -97,7 +103,9 @@ class Analysis(param.Parameterized):
         if len(uploaded) > 1:
             others = [table for table in uploaded.values() if table is not chosen["region"]]
             chosen["plots"] = chosen["plots"] or likely_plots(others)
-            chosen["region"] = chosen["region"] or likely_region(list(uploaded.values()), chosen["plots"])
+            chosen["region"] = chosen["region"] or likely_region(
+                list(uploaded.values()), chosen["plots"]
+            )
         return chosen
 
     def draw_again(self) -> None:
@@ -110,11 +118,21 @@ class Analysis(param.Parameterized):
 
     def _forget_what_is_gone(self) -> None:
         """A layer or column that was chosen for other files must not fail the new ones."""
-        gone = {role: None for role, name in self.roles.values().items() if name not in self.uploads.tables}
+        gone = {
+            role: None
+            for role, name in self.roles.values().items()
+            if name not in self.uploads.tables
+        }
         self.roles.param.update(gone)
         table = self.tables()["plots"]
         columns = table.columns if table else []
-        self.reading.param.update({name: None for name in ("count", "x", "y") if getattr(self.reading, name) not in columns})
+        self.reading.param.update(
+            {
+                name: None
+                for name in ("count", "x", "y")
+                if getattr(self.reading, name) not in columns
+            }
+        )
         self._refit()
 
     def _refit(self) -> None:
@@ -127,11 +145,13 @@ class Analysis(param.Parameterized):
         self.job.start(work, self._show, self._finish)
 
     @staticmethod
-    def _worked_out(inputs: dict[str, Any], model: dict[str, Any], last: Result | None) -> dict[str, Any]:
+    def _worked_out(
+        inputs: dict[str, Any], model: dict[str, Any], last: Result | None
+    ) -> dict[str, Any]:
         """The new values of this state's parameters. A stage that fails keeps its last good result."""
         waiting = "plots" in inputs and not (inputs["plots"] and inputs["region"])
         changes: dict[str, Any] = {"survey_problem": "", "model_problem": "", "waiting": waiting}
-        loaded = last and last.loaded
+        loaded = last.loaded if last else None
         try:
             if not waiting and not (loaded and loaded.inputs == inputs):
                 loaded = _load(inputs)
@@ -165,15 +185,22 @@ class Analysis(param.Parameterized):
 
     def _estimates(self, result: Result) -> dict[str, Estimate]:
         level, trim = self.interval.level, self.interval.trim
-        return {method: result.fit.estimate(level, method, trim) for method in options.OVERDISPERSION.choices}
+        return {
+            method: result.fit.estimate(level, method, trim)
+            for method in options.OVERDISPERSION.choices
+        }
 
 
 def _load(inputs: dict[str, Any]) -> Loaded:
     if "plots" not in inputs:
         drawn = simulate_fjord(**inputs)
         title = "Simulated seals in an invented fjord"
-        return Loaded(drawn.survey, title, inputs, pickle.dumps(drawn.survey), drawn.truth, drawn.scenario)
+        return Loaded(
+            drawn.survey, title, inputs, pickle.dumps(drawn.survey), drawn.truth, drawn.scenario
+        )
     if inputs["plots"] is inputs["region"]:
         raise InputError("The plots and the region must be two different layers.")
     survey = plots.Survey(**inputs)
-    return Loaded(survey, f"{inputs['plots'].name} in {inputs['region'].name}", inputs, pickle.dumps(survey))
+    return Loaded(
+        survey, f"{inputs['plots'].name} in {inputs['region'].name}", inputs, pickle.dumps(survey)
+    )

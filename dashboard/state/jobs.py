@@ -31,7 +31,9 @@ def explained(error: Exception) -> str:
     if isinstance(error, InputError):
         return str(error)
     _log.error("Unexpected error", exc_info=error)
-    return f"This could not be worked out ({type(error).__name__}). The server's log has the details."
+    return (
+        f"This could not be worked out ({type(error).__name__}). The server's log has the details."
+    )
 
 
 class Job:
@@ -62,7 +64,11 @@ class Job:
             thread.join()
 
     def _run(
-        self, work: Work, show: Callable[[Any], None], finish: Callable[[str], None], cancel: threading.Event
+        self,
+        work: Work,
+        show: Callable[[Any], None],
+        finish: Callable[[str], None],
+        cancel: threading.Event,
     ) -> None:
         if cancel.wait(self._delay):
             return

@@ -27,7 +27,13 @@ ANIMALS = (
     replace(options.POPULATION, default=1000, slider=(20, 100_000, _LOG)),
     replace(options.CLUSTER_SIZE, default=10, slider=(0, 100, 1)),
     replace(options.CLUSTER_SPREAD, label="Group spread (m)", default=50, slider=(1, 2000, _LOG)),
-    replace(options.REGION_SIZE, label="Region size (km)", help="The side of a square as large as the region.", default=5, slider=(0.1, 300, _LOG)),
+    replace(
+        options.REGION_SIZE,
+        label="Region size (km)",
+        help="The side of a square as large as the region.",
+        default=5,
+        slider=(0.1, 300, _LOG),
+    ),
     options.DETECTION,
     options.DETECTION_SE,
 )
@@ -44,7 +50,13 @@ SURVEY = (
     replace(options.TARGET_CV, default=0.1),
     replace(options.FRACTION, default=0.25),
     replace(options.BUDGET, default=10_000, slider=(100, 1_000_000, _LOG)),
-    replace(options.UNIT_SIZE, label="Plot size (m)", help="The side of one square plot.", default=150, slider=(2, 5000, _LOG)),
+    replace(
+        options.UNIT_SIZE,
+        label="Plot size (m)",
+        help="The side of one square plot.",
+        default=150,
+        slider=(2, 5000, _LOG),
+    ),
     replace(options.COST_PER_UNIT, default=20, slider=(0.1, 2000, _LOG)),
     replace(options.COST_PER_AREA, default=500, slider=(1, 100_000, _LOG)),
 )
@@ -102,7 +114,9 @@ class Plan(param.Parameterized):
         self.animals.param.update(
             population=round(setting.population),
             cluster_size=_tidy(setting.cluster_size),
-            cluster_spread=_tidy(setting._herds.spread) if setting.cluster_size else self.animals.cluster_spread,
+            cluster_spread=_tidy(setting._herds.spread)
+            if setting.cluster_size
+            else self.animals.cluster_spread,
         )
         self.survey.unit_size = _tidy(metres * survey.plots.area.mean() ** 0.5)
 
@@ -134,8 +148,14 @@ class Plan(param.Parameterized):
     def _use_region(self, name: str, source: Any) -> None:
         plane, outline = read_region(source)
         if plane.metres_a_unit is None:
-            raise InputError(f"{name} names no coordinate system, so its size in km is unknown. Supply its .prj file.")
-        own = gpd.GeoSeries([outline], crs=plane.crs).to_crs(plane.source_crs) if plane.reprojected else gpd.GeoSeries([outline], crs=plane.crs)
+            raise InputError(
+                f"{name} names no coordinate system, so its size in km is unknown. Supply its .prj file."
+            )
+        own = (
+            gpd.GeoSeries([outline], crs=plane.crs).to_crs(plane.source_crs)
+            if plane.reprojected
+            else gpd.GeoSeries([outline], crs=plane.crs)
+        )
         self._region = Region(name, own, outline.area**0.5 * plane.reported)
         self.region_problem = ""
         self.animals.region_size = self._region.side_km
@@ -144,8 +164,12 @@ class Plan(param.Parameterized):
     def _design(self) -> planning.Design:
         animals, survey = self.animals.values(), self.survey
         animals["region_size"] = f"{animals['region_size']}km"
-        animals["cluster_spread"] = f"{animals['cluster_spread']}m" if animals["cluster_size"] else None
-        setting = planning.Setting(**animals, cost_per_unit=survey.cost_per_unit, cost_per_area=survey.cost_per_area)
+        animals["cluster_spread"] = (
+            f"{animals['cluster_spread']}m" if animals["cluster_size"] else None
+        )
+        setting = planning.Setting(
+            **animals, cost_per_unit=survey.cost_per_unit, cost_per_area=survey.cost_per_area
+        )
         if survey.goal == "budget":
             return planning.best_for_budget(setting, survey.budget)
         if survey.goal == "fraction":
@@ -153,16 +177,27 @@ class Plan(param.Parameterized):
         return planning.for_target(setting, f"{survey.unit_size}m", survey.target_cv)
 
     def _replan(self) -> None:
-        region = self._region if self._region and self._region.side_km == self.animals.region_size else None
+        region = (
+            self._region
+            if self._region and self._region.side_km == self.animals.region_size
+            else None
+        )
         drawing = self.drawing.values()
         # A setting that changes meanwhile starts a newer job, so reading them late does no harm.
-        self.job.start(lambda _: [_planned(self._design(), region, drawing)], self._show, partial(setattr, self, "problem"))
+        self.job.start(
+            lambda _: [_planned(self._design(), region, drawing)],
+            self._show,
+            partial(setattr, self, "problem"),
+        )
 
     def _show(self, planned: Planned) -> None:
         self.param.update(planned=planned, simulated=None, problem="")
 
         def simulate(cancel: threading.Event) -> Iterator[list[Any]]:
-            tasks = (partial(curves.simulated_precision, design) for design in curves.with_other_sizes(planned.design))
+            tasks = (
+                partial(curves.simulated_precision, design)
+                for design in curves.with_other_sizes(planned.design)
+            )
             yield list(in_order(tasks, shared_workers(), cancel))
 
         self.simulation_job.start(simulate, partial(setattr, self, "simulated"), lambda _: None)

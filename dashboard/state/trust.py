@@ -44,7 +44,9 @@ class Trust(param.Parameterized):
 
         def work(cancel: threading.Event) -> Iterator[dict[str, object]]:
             scenario = result.scenario()
-            for study in simulation.stream(scenario, replicates, workers=shared_workers(), cancel=cancel):
+            for study in simulation.stream(
+                scenario, replicates, workers=shared_workers(), cancel=cancel
+            ):
                 yield {"study": study, "assumptions": scenario.description}
 
         self.param.update(study=None, wanted=replicates, running=True, problem="")
@@ -71,7 +73,9 @@ class Trust(param.Parameterized):
         result: Result = self._analysis.result
         if self._knots_for != _survey_of(result):
             self._knots_for = _survey_of(result)
-            work = partial(knot_table, result.loaded.packed, result.model["covariates"], shared_workers())
+            work = partial(
+                knot_table, result.loaded.packed, result.model["covariates"], shared_workers()
+            )
             self.knots_job.start(work, partial(setattr, self, "knots"), self._knots_failed)
 
     def _knots_failed(self, problem: str) -> None:

@@ -18,7 +18,11 @@ _COLUMNS = ("xs", "ys", "band_xs", "band_ys", "colour", "width", "alpha", "band_
 
 class Coverage(pn.viewable.Viewer):
     def __init__(
-        self, study: Study | None = None, method: str = "robust", level: float = 0.9, trim: float = 0.75
+        self,
+        study: Study | None = None,
+        method: str = "robust",
+        level: float = 0.9,
+        trim: float = 0.75,
     ) -> None:
         super().__init__()
         self._by_level = ColumnDataSource(name="coverage by level")
@@ -26,7 +30,9 @@ class Coverage(pn.viewable.Viewer):
         self._promise = ColumnDataSource()
         self.key = boxes.text()
         self.show(study, method, level, trim)
-        by_level = self._chart(self._by_level, "Level promised", Range1d(0.5, 0.99), Range1d(0.2, 1))
+        by_level = self._chart(
+            self._by_level, "Level promised", Range1d(0.5, 0.99), Range1d(0.2, 1)
+        )
         by_level.line([0.5, 1], [0.5, 1], color=theme.INK, line_dash=[4, 3])
         by_trim = self._chart(self._by_trim, "Trim", Range1d(0, 0.95), Range1d(0.5, 1))
         by_trim.line("x", "y", source=self._promise, color=theme.INK, line_dash=[4, 3])
@@ -57,7 +63,10 @@ class Coverage(pn.viewable.Viewer):
         self._promise.data = {"x": [0, 0.95], "y": [level, level]}
         self.key.html = theme.legend(
             [
-                *(theme.line_key(theme.METHOD_COLOURS[m], name, bold=m == method) for m, name in options.SHORT_NAMES.items()),
+                *(
+                    theme.line_key(theme.METHOD_COLOURS[m], name, bold=m == method)
+                    for m, name in options.SHORT_NAMES.items()
+                ),
                 theme.line_key(theme.INK, "promised", dashed=True),
                 theme.symbol_key("#b9d5e8", "■", "simulation error"),
             ]
@@ -77,15 +86,28 @@ class Coverage(pn.viewable.Viewer):
         for axis in chart.axis:
             axis.formatter = theme.percentages()
             axis.ticker.desired_num_ticks = 4
-        chart.patches("band_xs", "band_ys", source=source, color="colour", fill_alpha="band_alpha", line_color=None)
-        lines = chart.multi_line("xs", "ys", source=source, color="colour", line_width="width", alpha="alpha")
+        chart.patches(
+            "band_xs",
+            "band_ys",
+            source=source,
+            color="colour",
+            fill_alpha="band_alpha",
+            line_color=None,
+        )
+        lines = chart.multi_line(
+            "xs", "ys", source=source, color="colour", line_width="width", alpha="alpha"
+        )
         tips = [("Method", "@name"), (label, "$snap_x{0%}"), ("Held", "$snap_y{0%}")]
         chart.add_tools(HoverTool(renderers=[lines], tooltips=tips, line_policy="nearest", limit=1))
         return chart
 
 
-def _curve(table: pd.DataFrame, along: str, method: str, chosen: bool, band: bool) -> dict[str, Any]:
-    x, y, lower, upper = (table[name].round(4).tolist() for name in (along, "coverage", "lower", "upper"))
+def _curve(
+    table: pd.DataFrame, along: str, method: str, chosen: bool, band: bool
+) -> dict[str, Any]:
+    x, y, lower, upper = (
+        table[name].round(4).tolist() for name in (along, "coverage", "lower", "upper")
+    )
     return {
         "xs": x,
         "ys": y,

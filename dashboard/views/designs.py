@@ -27,4 +27,7 @@ def design_table(designs: Mapping[str, Design], decline: float, alpha: float) ->
         + "</tr>"
         for place, (name, design) in enumerate(designs.items())
     )
-    return f'<div class="scrolls"><table class="ruled"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+    return (
+        '<div class="scrolls"><table'
+        f' class="ruled"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
+    )

@@ -15,5 +15,15 @@ def holo_pane(chart: hv.DynamicMap, name: str, **options: Any) -> pn.pane.HoloVi
         plot.state.update(name=name, output_backend="canvas")
         theme.styled(plot.state)
 
-    overlay = hv.opts.Overlay(responsive=True, toolbar=None, hooks=[dress], shared_axes=False, show_legend=False, backend="bokeh", **options)
-    return pn.pane.HoloViews(chart.opts(overlay), sizing_mode="stretch_both", margin=0, linked_axes=False)
+    overlay = hv.opts.Overlay(
+        responsive=True,
+        toolbar=None,
+        hooks=[dress],
+        shared_axes=False,
+        show_legend=False,
+        backend="bokeh",
+        **options,
+    )
+    return pn.pane.HoloViews(
+        chart.opts(overlay), sizing_mode="stretch_both", margin=0, linked_axes=False
+    )

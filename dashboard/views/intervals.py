@@ -13,7 +13,10 @@ _DESIGN_BASED = "Design-based (average × area)"
 
 
 def interval_table(
-    estimates: Mapping[str, Estimate], labels: Mapping[str, str], chosen: str, truth: float | None = None
+    estimates: Mapping[str, Estimate],
+    labels: Mapping[str, str],
+    chosen: str,
+    truth: float | None = None,
 ) -> str:
     """HTML with a row for each method, and one for the design-based estimate."""
     rows: dict[str, Estimate | Interval] = {**estimates, "srs": estimates[chosen].design_based}
@@ -26,28 +29,45 @@ def interval_table(
     body = []
     for method, row in rows.items():
         bar = (
-            f'<div class="span" style="left:{at(row.lower):.1f}%;right:{100 - at(row.upper):.1f}%"></div>'
-            f'<div class="point" style="left:{at(row.total):.1f}%"></div>'
+            '<div class="span"'
+            f' style="left:{at(row.lower):.1f}%;right:{100 - at(row.upper):.1f}%"></div><div'
+            f' class="point" style="left:{at(row.total):.1f}%"></div>'
             + '<div class="beyond" style="left:0">◀</div>' * (row.lower < low)
             + '<div class="beyond" style="right:0">▶</div>' * (row.upper > high)
         )
         body.append(
-            f'<tr class="{"chosen" * (method == chosen)}"><th scope="row">{escape(labels.get(method, _DESIGN_BASED))}</th>'
-            f'<td class="bar"><div class="track" style="color:{METHOD_COLOURS[method]}">{mark}{bar}</div></td>'
-            f"<td>{number(row.total, 2)}</td><td>{number(row.lower, 2)} to {number(row.upper, 2)}</td></tr>"
+            f'<tr class="{"chosen" * (method == chosen)}"><th'
+            f' scope="row">{escape(labels.get(method, _DESIGN_BASED))}</th><td class="bar"><div'
+            ' class="track"'
+            f' style="color:{METHOD_COLOURS[method]}">{mark}{bar}</div></td><td>{number(row.total, 2)}</td><td>{number(row.lower, 2)}'
+            f" to {number(row.upper, 2)}</td></tr>"
         )
-    label = "" if truth is None else f'<div class="mark" style="left:{min(max(at(truth), 20), 80):.1f}%">truth {number(truth)}</div>'
+    label = (
+        ""
+        if truth is None
+        else (
+            f'<div class="mark" style="left:{min(max(at(truth), 20), 80):.1f}%">truth'
+            f" {number(truth)}</div>"
+        )
+    )
     head = (
         f'<th>Method</th><th class="bar"><div class="track">{label}</div></th><th>Total</th>'
         f"<th>{percent(estimates[chosen].level)} interval</th>"
     )
-    return f'<div class="scrolls"><table class="forest"><thead><tr>{head}</tr></thead><tbody>{"".join(body)}</tbody></table></div>'
+    return (
+        '<div class="scrolls"><table'
+        f' class="forest"><thead><tr>{head}</tr></thead><tbody>{"".join(body)}</tbody></table></div>'
+    )
 
 
 def _extent(rows: list[Estimate | Interval], truth: float | None) -> tuple[float, float]:
     """Wide enough for the usual intervals. One wild interval must not flatten the rest."""
     usual = 2.5 * float(np.median([row.upper - row.lower for row in rows]))
-    ends = [end for row in rows for end in ((row.lower, row.upper) if row.upper - row.lower <= usual else (row.total,))]
+    ends = [
+        end
+        for row in rows
+        for end in ((row.lower, row.upper) if row.upper - row.lower <= usual else (row.total,))
+    ]
     ends += [] if truth is None else [truth]
     margin = 0.06 * (max(ends) - min(ends)) or 1
     return min(ends) - margin, max(ends) + margin

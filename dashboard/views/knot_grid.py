@@ -52,7 +52,9 @@ class KnotGrid(pn.viewable.Viewer):
             self._current.send(current)
 
     def _placed(self, table: pd.DataFrame) -> pd.DataFrame:
-        return table.assign(x=table["fine"].map(self._fine.index), y=table["coarse"].map(self._coarse.index))
+        return table.assign(
+            x=table["fine"].map(self._fine.index), y=table["coarse"].map(self._coarse.index)
+        )
 
     def _cells(self, data: pd.DataFrame) -> hv.HeatMap:
         shift = (data["total"] - data["total"].median()) / (data["se"].median() or 1)
@@ -73,7 +75,8 @@ class KnotGrid(pn.viewable.Viewer):
 
     def _labels(self, data: pd.DataFrame) -> hv.Labels:
         words = [
-            f"{number(row.total)}{'*' * row.reduced}\n± {number(row.se, 2)}" for row in data.itertuples()
+            f"{number(row.total)}{'*' * row.reduced}\n± {number(row.se, 2)}"
+            for row in data.itertuples()
         ]
         return hv.Labels(self._placed(data).assign(words=words), ["x", "y"], ["words"]).opts(
             text_font="arial", text_font_size="11px", text_color=theme.INK, default_tools=[]
@@ -84,9 +87,13 @@ class KnotGrid(pn.viewable.Viewer):
         if data and data[0] in self._coarse and data[1] in self._fine:
             x, y = self._fine.index(data[1]), self._coarse.index(data[0])
             frames = [(x - 0.48, y - 0.47, x + 0.48, y + 0.47)]
-        return hv.Rectangles(frames).opts(fill_alpha=0, line_color=theme.BLUE, line_width=2, apply_ranges=False, default_tools=[])
+        return hv.Rectangles(frames).opts(
+            fill_alpha=0, line_color=theme.BLUE, line_width=2, apply_ranges=False, default_tools=[]
+        )
 
-    def _tapped(self, x: float | None, y: float | None, choose: Callable[[int, int], None] | None) -> None:
+    def _tapped(
+        self, x: float | None, y: float | None, choose: Callable[[int, int], None] | None
+    ) -> None:
         if choose and x is not None and y is not None:
             column, row = round(x), round(y)
             if 0 <= column < len(self._fine) and 0 <= row < len(self._coarse):

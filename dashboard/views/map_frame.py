@@ -35,7 +35,9 @@ class MapFrame:
             # Centred on the region and shifted back, so that it runs on past the 180th meridian.
             centre = region.representative_point().to_crs(LONGITUDE_LATITUDE).x.iloc[0]
             east = _EARTH_RADIUS * np.radians(centre)
-            return cls(f"+proj=webmerc +datum=WGS84 +lon_0={centre} +x_0={east}", np.zeros(2), 1, "", 1)
+            return cls(
+                f"+proj=webmerc +datum=WGS84 +lon_0={centre} +x_0={east}", np.zeros(2), 1, "", 1
+            )
         scale = region.crs.axis_info[0].unit_conversion_factor / 1000 if region.crs else 1.0
         corner, opposite = region.total_bounds.reshape(2, 2)
         decimals = 5 - int(np.log10((opposite - corner).max() * scale))
@@ -50,7 +52,11 @@ class MapFrame:
         return shapely.transform(geometry, self.placed)
 
     def canvas(self, tools: str) -> figure:
-        labels = ("Longitude (°)", "Latitude (°)") if self.crs else (f"{way} ({self.unit})" for way in ("East", "North"))
+        labels = (
+            ("Longitude (°)", "Latitude (°)")
+            if self.crs
+            else (f"{way} ({self.unit})" for way in ("East", "North"))
+        )
         made = theme.chart(*labels, tools=tools, toolbar_location="right", match_aspect=True)
         zoom = WheelZoomTool(zoom_on_axis=False)
         made.add_tools(zoom)
@@ -83,7 +89,10 @@ def outlines(shapes: Any) -> dict[str, list[list[float]]]:
 
 def with_holes(shape: shapely.Geometry) -> dict[str, list[Any]]:
     """One shape for Bokeh's `multi_polygons`."""
-    parts = [[shapely.get_coordinates(ring) for ring in shapely.get_rings(p)] for p in polygon_parts(shape)]
+    parts = [
+        [shapely.get_coordinates(ring) for ring in shapely.get_rings(p)]
+        for p in polygon_parts(shape)
+    ]
     return {
         name: [[[ring[:, axis].tolist() for ring in part] for part in parts]]
         for axis, name in enumerate(("xs", "ys"))

@@ -28,7 +28,9 @@ class Wording:
     def bullets(self, messages: Iterable[object]) -> str:
         return f"<ul>{''.join(f'<li>{self(message)}</li>' for message in messages)}</ul>"
 
-    def headline(self, strong: str, rest: str, about: str, warnings: Sequence[Check], stale: str = "") -> str:
+    def headline(
+        self, strong: str, rest: str, about: str, warnings: Sequence[Check], stale: str = ""
+    ) -> str:
         """`stale` says why the result is not that of the present settings."""
         if stale:
             pill = '<span class="pill neutral">Earlier result</span>'
@@ -37,8 +39,9 @@ class Wording:
         else:
             pill = '<span class="pill">✓ No warnings</span>'
         return (
-            f'<div class="headline{" stale" * bool(stale)}" role="status"><div>'
-            f'<h1><strong>{escape(strong)}</strong>{escape(rest)}</h1><p class="quiet">{escape(about)}</p></div>{pill}</div>'
+            f'<div class="headline{" stale" * bool(stale)}"'
+            f' role="status"><div><h1><strong>{escape(strong)}</strong>{escape(rest)}</h1><p'
+            f' class="quiet">{escape(about)}</p></div>{pill}</div>'
             + self.alert(stale, "info")
             + "".join(self.alert(check, "warning") for check in warnings)
         )

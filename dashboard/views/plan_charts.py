@@ -26,7 +26,8 @@ class PlanCharts(pn.viewable.Viewer):
         self.show_simulated(None)
         axes = {"ylabel": "CV of the total", "yformatter": theme.percentages(), "show_grid": True}
         self.by_area = holo_pane(
-            hv.DynamicMap(_lines, streams=[self._by_area]) * hv.DynamicMap(_dots, streams=[self._points]),
+            hv.DynamicMap(_lines, streams=[self._by_area])
+            * hv.DynamicMap(_dots, streams=[self._points]),
             "precision by area",
             xlabel="Area counted",
             xformatter=theme.percentages(),
@@ -41,27 +42,46 @@ class PlanCharts(pn.viewable.Viewer):
         )
 
     def __panel__(self) -> Sheet:
-        return Sheet(Part("alone", boxes.charts(self.by_area, self.by_cost), self.area_key), height=340)
+        return Sheet(
+            Part("alone", boxes.charts(self.by_area, self.by_cost), self.area_key), height=340
+        )
 
     def show(self, design: Design) -> None:
         sizes = curves.with_other_sizes(design)
         tables = [curves.precision(each, min(design.fraction / 8, 0.02)) for each in sizes]
         top = 2.5 * max(design.cv, design._with(max(0.5, 1 / design._frame)).cv)
-        by_area = [_path(table, "fraction", "cv", colour) for table, colour in zip(tables, _COLOURS, strict=False)]
-        by_cost = [_path(table, "cost", "cv", colour) for table, colour in zip(tables, _COLOURS, strict=False)]
+        by_area = [
+            _path(table, "fraction", "cv", colour)
+            for table, colour in zip(tables, _COLOURS, strict=False)
+        ]
+        by_cost = [
+            _path(table, "cost", "cv", colour)
+            for table, colour in zip(tables, _COLOURS, strict=False)
+        ]
         clustered = bool(design.setting.cluster_size)
         published = [_path(tables[1], "fraction", "published", theme.BLUE)] * clustered
-        self._by_area.send((by_area, published, (design.fraction, design.cv), (min(1, max(12 * design.fraction, 0.2)), top)))
+        self._by_area.send(
+            (
+                by_area,
+                published,
+                (design.fraction, design.cv),
+                (min(1, max(12 * design.fraction, 0.2)), top),
+            )
+        )
         self._by_cost.send((by_cost, [], (design.cost, design.cv), (2.5 * design.cost or 1, top)))
 
         keys = [
-            theme.line_key(colour, f"{each.setting._length_text(each._side)} plots", bold=colour == theme.BLUE)
+            theme.line_key(
+                colour, f"{each.setting._length_text(each._side)} plots", bold=colour == theme.BLUE
+            )
             for each, colour in zip(sizes, _COLOURS, strict=False)
         ]
         keys.append(theme.symbol_key(theme.INK, "◆", "this design"))
         self.cost_key.html = theme.legend(keys)
         keys.append(theme.symbol_key(theme.QUIET, "○", "simulation"))
-        self.area_key.html = theme.legend(keys + [theme.line_key(theme.BLUE, "published approximation", dashed=True)] * clustered)
+        self.area_key.html = theme.legend(
+            keys + [theme.line_key(theme.BLUE, "published approximation", dashed=True)] * clustered
+        )
 
     def show_simulated(self, tables: Sequence[pd.DataFrame] | None) -> None:
         rows = [
@@ -77,16 +97,22 @@ def _path(table: pd.DataFrame, x: str, y: str, colour: str) -> dict[str, Any]:
     return {"x": table[x].to_numpy(), "y": table[y].to_numpy(), "colour": colour}
 
 
-def _lines(data: tuple[list[Any], list[Any], tuple[float, float], tuple[float, float]]) -> hv.Overlay:
+def _lines(
+    data: tuple[list[Any], list[Any], tuple[float, float], tuple[float, float]],
+) -> hv.Overlay:
     exact, published, design, (right, top) = data
     # Dimensions of their own carry the axes' limits, and keep the two charts from sharing them.
     axes = [hv.Dimension("x", range=(0, right)), hv.Dimension("y", range=(0, top))]
     return (
         hv.Contours(exact, axes, "colour").opts(color="colour", line_width=2, **_PLAIN)
         * hv.Path(published, axes).opts(color=theme.BLUE, line_dash="dashed", **_PLAIN)
-        * hv.Points([design], axes).opts(marker="diamond", size=14, color=theme.INK, line_color="white", **_PLAIN)
+        * hv.Points([design], axes).opts(
+            marker="diamond", size=14, color=theme.INK, line_color="white", **_PLAIN
+        )
     )
 
 
 def _dots(data: list[tuple[float, float, str]]) -> hv.Points:
-    return hv.Points(data, vdims="colour").opts(line_color="colour", fill_color="white", size=6, apply_ranges=False, default_tools=[])
+    return hv.Points(data, vdims="colour").opts(
+        line_color="colour", fill_color="white", size=6, apply_ranges=False, default_tools=[]
+    )

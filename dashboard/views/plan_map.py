@@ -41,8 +41,14 @@ class PlanMap(pn.viewable.Viewer):
         if (ground := preview.region.iloc[0].wkb) != self._ground:
             self._ground = ground
             canvas = frame.canvas("pan,reset")
-            land = canvas.multi_polygons(**with_holes(frame.shapes(preview.region)[0]), fill_color="white", line_color="#7d8b96")
+            land = canvas.multi_polygons(
+                **with_holes(frame.shapes(preview.region)[0]),
+                fill_color="white",
+                line_color="#7d8b96",
+            )
             canvas.x_range.renderers = canvas.y_range.renderers = [land]
             canvas.patches("xs", "ys", source=self._plots, fill_color=_PLOT, line_color=None)
-            canvas.scatter("x", "y", source=self._animals, size=3, fill_color="colour", line_color=None)
+            canvas.scatter(
+                "x", "y", source=self._animals, size=3, fill_color="colour", line_color=None
+            )
             self.chart.object = canvas

@@ -89,10 +89,23 @@ class SurveyMap(pn.viewable.Viewer):
         image = (values if frame.crs else _spilled(values)).astype(np.float32)
         self._image.data = {"image": [image], "x": [x], "y": [y], "dw": [width], "dh": [height]}
         title, colours = _LAYERS[layer]
-        self._surface_colours.update(palette=theme.palette(colours), high=float(np.nanmax(values, initial=0)) or 1)
+        self._surface_colours.update(
+            palette=theme.palette(colours), high=float(np.nanmax(values, initial=0)) or 1
+        )
         ramps = (
-            theme.ramp(theme.palette(colours), 0, self._surface_colours.high, f"{title} per {surface.area_unit}"),
-            theme.ramp(theme.palette(theme.WARM), 1, self._count_colours.high, "Animals counted in a plot", 1),
+            theme.ramp(
+                theme.palette(colours),
+                0,
+                self._surface_colours.high,
+                f"{title} per {surface.area_unit}",
+            ),
+            theme.ramp(
+                theme.palette(theme.WARM),
+                1,
+                self._count_colours.high,
+                "Animals counted in a plot",
+                1,
+            ),
         )
         self.key.html = f'<div class="ramps">{"".join(ramps)}</div>{_SYMBOLS}'
 
@@ -109,7 +122,9 @@ class SurveyMap(pn.viewable.Viewer):
         canvas = self._frame.canvas("pan,box_select,lasso_select,tap,reset")
         canvas.name = "map"
         self._surface_colours = LinearColorMapper(low=0, nan_color=(0, 0, 0, 0))
-        self._count_colours = LinearColorMapper(theme.palette(theme.WARM), low=1, low_color=_EMPTY_PLOT)
+        self._count_colours = LinearColorMapper(
+            theme.palette(theme.WARM), low=1, low_color=_EMPTY_PLOT
+        )
         image = canvas.image(
             "image", x="x", y="y", dw="dw", dh="dh", source=self._image,
             color_mapper=self._surface_colours, global_alpha=0.75 if on_tiles else 1,
@@ -117,16 +132,22 @@ class SurveyMap(pn.viewable.Viewer):
         image.level = "glyph"
         if not on_tiles:
             # Land drawn over the image gives it the outline's own edge, not one of pixels.
-            land = region.envelope.buffer(region.envelope.length / 50, join_style="mitre").difference(region)
+            land = region.envelope.buffer(
+                region.envelope.length / 50, join_style="mitre"
+            ).difference(region)
             canvas.multi_polygons(**with_holes(land), fill_color=LAND, line_color=None)
         shore = canvas.multi_polygons(**with_holes(region), fill_color=None, line_color="#7d8b96")
         canvas.x_range.renderers = canvas.y_range.renderers = [shore]
 
         # Plots can be 3 px wide: an outline would hide their colour, and fading would hide them.
         fill: dict[str, Any] = {"field": "count", "transform": self._count_colours}
-        drawn = canvas.patches("xs", "ys", source=self.plots, fill_color=fill, fill_alpha="alpha", line_color=None)
+        drawn = canvas.patches(
+            "xs", "ys", source=self.plots, fill_color=fill, fill_alpha="alpha", line_color=None
+        )
         drawn.nonselection_glyph = None
-        drawn.selection_glyph = drawn.glyph.clone(line_color=theme.SELECTED, line_width=3, line_alpha=1)
+        drawn.selection_glyph = drawn.glyph.clone(
+            line_color=theme.SELECTED, line_width=3, line_alpha=1
+        )
         canvas.line("x", "y", source=self._hull, color=theme.QUIET, line_dash=[4, 4])
         for colour, width in (("white", 3.5), (theme.INK, 1.3)):
             canvas.scatter(

@@ -1,7 +1,7 @@
 """One look for every chart. The colours are Okabe and Ito's, which the colour-blind can tell apart."""
 
-from collections.abc import Iterable
 import math
+from collections.abc import Iterable
 from functools import cache
 from html import escape
 from typing import Any
@@ -39,7 +39,9 @@ def palette(colours: tuple[str, ...], power: float = 0.6) -> list[str]:
 
 
 def plain_numbers() -> CustomJSTickFormatter:
-    return CustomJSTickFormatter(code='return tick.toLocaleString("en", {maximumSignificantDigits: 6})')
+    return CustomJSTickFormatter(
+        code='return tick.toLocaleString("en", {maximumSignificantDigits: 6})'
+    )
 
 
 def percentages() -> CustomJSTickFormatter:
@@ -105,4 +107,7 @@ def ramp(colours: list[str], low: float, high: float, title: str, least_step: fl
         for mark in (low, *marks)
     )
     gradient = f"linear-gradient(to right,{','.join(colours[::15])})"
-    return f'<div>{escape(title)}<div class="ramp" style="background:{gradient}"></div><div class="ticks">{ticks}</div></div>'
+    return (
+        f'<div>{escape(title)}<div class="ramp" style="background:{gradient}"></div><div'
+        f' class="ticks">{ticks}</div></div>'
+    )

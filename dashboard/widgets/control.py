@@ -17,11 +17,15 @@ class Control(JSComponent):
     Panel's own widgets fetch icons from another host, or keep their help out of a keyboard's reach.
     """
 
-    kind = param.Selector(default="slider", objects=["slider", "select", "buttons", "action", "text"])
+    kind = param.Selector(
+        default="slider", objects=["slider", "select", "buttons", "action", "text"]
+    )
     label = param.String()
     help = param.String()
     value = param.Parameter()
-    optional = param.Boolean(False, doc="Whether None, for a value chosen from the data, is allowed.")
+    optional = param.Boolean(
+        False, doc="Whether None, for a value chosen from the data, is allowed."
+    )
     automatic = param.Parameter(doc="The value that was chosen from the data.")
     start = param.Number(0)
     end = param.Number(1)
@@ -46,8 +50,15 @@ def control(settings: Settings, name: str, **appearance: Any) -> Control:
         declared = {"start": start, "end": end, "step": step, "optional": option.default is None}
     elif option.choices:
         declared = {"kind": "select", "choices": [list(pair) for pair in option.choices.items()]}
-    shown = {"label": option.label, "help": option.help, "sizing_mode": "stretch_width", "margin": 0}
-    widget = Control(value=getattr(settings, name), percent=option.percent, **declared | shown | appearance)
+    shown = {
+        "label": option.label,
+        "help": option.help,
+        "sizing_mode": "stretch_width",
+        "margin": 0,
+    }
+    widget = Control(
+        value=getattr(settings, name), percent=option.percent, **declared | shown | appearance
+    )
     widget.param.watch(lambda event: setattr(settings, name, event.new), "value")
     settings.param.watch(lambda event: setattr(widget, "value", event.new), name)
     return widget

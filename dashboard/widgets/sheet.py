@@ -17,7 +17,9 @@ from dashboard import assets
 class Part:
     """A box of other parts and Panel objects, or else a piece of HTML that can change."""
 
-    def __init__(self, classes: str = "", *contents: Any, html: str | None = None, visible: bool = True) -> None:
+    def __init__(
+        self, classes: str = "", *contents: Any, html: str | None = None, visible: bool = True
+    ) -> None:
         self.classes, self.contents = classes, contents
         self._html, self._visible = html, visible
         self._sheets: list[Callable[[list[Any]], None]] = []
@@ -64,7 +66,9 @@ class Sheet(JSComponent):
                 return '<div class="guest" data-guest></div>'
             name = str(len(parts))
             parts[name] = [content.html, content.visible]
-            content._sheets.append(lambda state: setattr(self, "parts", {**self.parts, name: state}))
+            content._sheets.append(
+                lambda state: setattr(self, "parts", {**self.parts, name: state})
+            )
             inside = "".join(map(markup, content.contents))
             return f'<div class="{content.classes}" data-part="{name}">{inside}</div>'
 

@@ -16,7 +16,12 @@ Columns = Mapping[str, NDArray[Any]]
 """Floats for a quantity, strings for a category."""
 
 _NAME = r"([^,:^/()]+?)"
-_FORMS = {"log": rf"log\(\s*{_NAME}\s*\)", "inverse": rf"1\s*/\s*{_NAME}", "square": rf"{_NAME}\s*\^\s*2", "plain": _NAME}
+_FORMS = {
+    "log": rf"log\(\s*{_NAME}\s*\)",
+    "inverse": rf"1\s*/\s*{_NAME}",
+    "square": rf"{_NAME}\s*\^\s*2",
+    "plain": _NAME,
+}
 _FUNCTIONS = {"log": np.log, "inverse": np.reciprocal, "square": np.square, "plain": np.positive}
 
 
@@ -73,7 +78,9 @@ class TermDesign:
         centre, scale = design.mean(axis=1), design.std(axis=1)
         for kept, name in enumerate(rows, 1):
             if scale[kept - 1] <= 1e-12 * abs(centre[kept - 1]):
-                raise InputError(f"The covariate {name} is the same in every sampled unit. Leave it out.")
+                raise InputError(
+                    f"The covariate {name} is the same in every sampled unit. Leave it out."
+                )
             scaled = (design[:kept] - centre[:kept, None]) / scale[:kept, None]
             if np.linalg.matrix_rank(scaled, rtol=1e-9) < kept:
                 raise InputError(f"The covariate {name} repeats those before it. Leave it out.")
@@ -100,7 +107,9 @@ def _rows(
     for term in terms:
         for parts in product(*(_factor_rows(f, levels, values, term) for f in term.factors)):
             label = ", ".join(level for level, _ in parts if level)
-            rows[f"{term.text} = {label}" if label else term.text] = np.prod([r for _, r in parts], axis=0)
+            rows[f"{term.text} = {label}" if label else term.text] = np.prod(
+                [r for _, r in parts], axis=0
+            )
     return rows
 
 

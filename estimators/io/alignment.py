@@ -18,7 +18,9 @@ _WIDEST_UNNAMED_DEGREES = 5.0
 _UNIT_RATIOS = {1000.0: "metres and kilometres", 1 / 0.3048: "metres and feet"}
 
 
-def align(layer: Layer, region: Layer, crs: Any = None) -> tuple[Plane, Layer, Layer, shapely.Geometry]:
+def align(
+    layer: Layer, region: Layer, crs: Any = None
+) -> tuple[Plane, Layer, Layer, shapely.Geometry]:
     """Put a layer and its region on one plane, and join the region's parts into one outline.
 
     `crs` is the system of whichever of them names none.
@@ -31,7 +33,10 @@ def align(layer: Layer, region: Layer, crs: Any = None) -> tuple[Plane, Layer, L
             layer = layer.noting("`--crs` is not used: both layers name their own system.")
         layer, region = (replace(each, crs=each.crs or given) for each in (layer, region))
     elif layer.crs or region.crs:
-        layer, region = _borrowing(layer, region.crs, region.name), _borrowing(region, layer.crs, layer.name)
+        layer, region = (
+            _borrowing(layer, region.crs, region.name),
+            _borrowing(region, layer.crs, layer.name),
+        )
     else:
         layer, region = _guessing(layer, region)
     if not _possible(region) or not _possible(layer):
@@ -114,7 +119,9 @@ def _projected(layer: Layer, plane: Plane) -> Layer:
         )
     invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
     if invalid.any():
-        shapes[invalid] = shapely.make_valid(shapes[invalid], method="structure", keep_collapsed=False)
+        shapes[invalid] = shapely.make_valid(
+            shapes[invalid], method="structure", keep_collapsed=False
+        )
         layer = layer.noting(
             f"{layer.name}: repaired the outline of {layer.table.rows(invalid)}, which crossed itself."
         )
@@ -127,7 +134,7 @@ def _dissolved(region: Layer) -> shapely.Geometry:
         raise region.table.error("the outline encloses no area.")
     outline = parts[0] if len(parts) == 1 else shapely.union_all(parts)
     shapely.prepare(outline)
-    return outline  # type: ignore[no-any-return]
+    return outline
 
 
 def _apart(layer: Layer, region: Layer) -> InputError:

@@ -76,7 +76,9 @@ def framed(lines: dict[int, list[str]], name: str) -> tuple[pd.DataFrame, list[s
         dtype="str",
     )
     outside = {"above the header": numbered[:start], "under the table": numbered[end:]}
-    notes = [f"{name}: set aside {rows(which)}, {where}." for where, which in outside.items() if which]
+    notes = [
+        f"{name}: set aside {rows(which)}, {where}." for where, which in outside.items() if which
+    ]
     return frame, notes
 
 

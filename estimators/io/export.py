@@ -13,7 +13,9 @@ from estimators.errors import InputError
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
-    return pd.DataFrame(table).drop(columns="geometry", errors="ignore").to_csv(index=False).encode()
+    return (
+        pd.DataFrame(table).drop(columns="geometry", errors="ignore").to_csv(index=False).encode()
+    )
 
 
 def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
@@ -29,7 +31,9 @@ def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
 def write_files(folder: Path, files: Mapping[str, bytes], inputs: Iterable[str] = ()) -> list[Path]:
     """Write files into a folder, unless one of them would replace an input."""
     paths = [folder / name for name in files]
-    sources = {Path(name).resolve() for source in inputs for name in (source, source.rpartition(":")[0])}
+    sources = {
+        Path(name).resolve() for source in inputs for name in (source, source.rpartition(":")[0])
+    }
     for path in paths:
         if path.resolve() in sources:
             raise InputError(f"{path} is one of the inputs. Give `--out` another folder.")

@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import TypeAlias
 
 import geopandas as gpd
 import pandas as pd
@@ -18,7 +19,7 @@ from estimators.io import vector
 from estimators.io.delimited import read_delimited
 from estimators.io.table import Table, key, table_of
 
-Source = str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries | shapely.Geometry | Table
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries | shapely.Geometry | Table
 Chooser = Callable[[Sequence[Table]], Table]
 
 MOST_BYTES = 200 * 2**20
@@ -93,9 +94,10 @@ def read_uploads(files: Mapping[str, bytes]) -> tuple[list[Table], list[str]]:
         paths = [_write(Path(folder), name, content) for name, content in files.items()]
         shapefiles = {path.stem for path in paths if path.suffix == ".shp"}
         for path in paths:
-            if path.suffix in (*_READABLE, ".zip") or path.name.split(".shp")[0].removesuffix(
-                path.suffix
-            ) not in shapefiles:
+            if (
+                path.suffix in (*_READABLE, ".zip")
+                or path.name.split(".shp")[0].removesuffix(path.suffix) not in shapefiles
+            ):
                 try:
                     tables += read_file(path)
                 except InputError as error:

@@ -74,7 +74,10 @@ def as_polygons(layer: Layer) -> Layer:
     if (dimensions == 0).all():
         corners = shapely.get_coordinates(layer.shapes)
         ring = len(layer.place_columns) == 2 and len(np.unique(corners, axis=0)) > 2
-        area, how = shapely.Polygon(corners if ring else None), "rows are taken as corners, in order"
+        area, how = (
+            shapely.Polygon(corners if ring else None),
+            "rows are taken as corners, in order",
+        )
     else:
         area = shapely.build_area(shapely.union_all(layer.shapes))
         how = "lines are taken as the edges of an area"
@@ -117,7 +120,11 @@ def _from_columns(table: Table, x: str | None, y: str | None) -> Layer:
         swapped = not (np.abs(east) > 90).any() and not (np.abs(north) > 360).any()
         raise table.error(
             f"{x!r} and {y!r} are not a longitude and a latitude in {table.rows(beyond)}. "
-            + ("The two columns may be swapped." if swapped else "Correct them, or rename them x and y.")
+            + (
+                "The two columns may be swapped."
+                if swapped
+                else "Correct them, or rename them x and y."
+            )
         )
     crs = parse_crs(LONGITUDE_LATITUDE) if degrees else None
     return Layer(table, np.asarray(shapely.points(east, north)), crs, notes, (x, y))

@@ -7,7 +7,9 @@ import pandas as pd
 
 from estimators.arrays import BoolArray, FloatArray
 
-MISSING = frozenset(["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "?"])
+MISSING = frozenset(
+    ["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "?"]
+)
 _GROUPING_SPACE = "[ \u00a0\u202f\u2009'’]"
 
 

@@ -23,10 +23,14 @@ def read_subareas(
     table = layer.table
     if (flat := ~(shapely.area(layer.shapes) > 0)).any():
         raise table.error(f"a subarea must be a polygon, and is not in {table.rows(flat)}.")
-    column = table.column(name, "--subarea-name") if name else _name_column(table, layer.place_columns)
+    column = (
+        table.column(name, "--subarea-name") if name else _name_column(table, layer.place_columns)
+    )
     names = table.frame[column].astype("str").fillna("").str.strip() if column else None
     rows = [str(label) for label in table.frame.index]
-    return rows if names is None else [n or row for n, row in zip(names, rows, strict=True)], layer.shapes
+    return rows if names is None else [
+        n or row for n, row in zip(names, rows, strict=True)
+    ], layer.shapes
 
 
 def _name_column(table: Table, taken: tuple[str, ...]) -> str | None:

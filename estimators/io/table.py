@@ -31,7 +31,7 @@ class Table:
 
     @property
     def columns(self) -> list[str]:
-        return [name for name, kind in self.frame.dtypes.items() if kind.name != "geometry"]  # type: ignore[misc]
+        return [name for name, kind in self.frame.dtypes.items() if kind.name != "geometry"]
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.name}: {message}")

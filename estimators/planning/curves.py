@@ -15,18 +15,31 @@ _POINTS = 70
 def with_other_sizes(design: Design) -> list[Design]:
     """A full count with smaller plots, with the design's own, and with larger ones if they fit."""
     setting = design.setting
-    sides = [design._side * factor for factor in _SIZES if factor <= 1 or design._side * factor <= setting._side / 2]
+    sides = [
+        design._side * factor
+        for factor in _SIZES
+        if factor <= 1 or design._side * factor <= setting._side / 2
+    ]
     return [Design(setting, setting._as_given(side), 1.0) for side in sides]
 
 
 def precision(design: Design, lowest: float) -> pd.DataFrame:
     """The exact and the published CV, and the cost, from the `lowest` fraction up."""
     start = min(max(lowest, 1 / design._frame), 1)
-    fractions = np.union1d(np.geomspace(start, 1, _POINTS // 2), np.linspace(start, 1, _POINTS // 2))
+    fractions = np.union1d(
+        np.geomspace(start, 1, _POINTS // 2), np.linspace(start, 1, _POINTS // 2)
+    )
     designs = [design._with(fraction) for fraction in fractions.tolist()]
     published = [each.se_published / design.setting.population for each in designs]
     cost = fractions * design._frame * design.setting._cost_of_one(design._side)
-    return pd.DataFrame({"fraction": fractions, "cv": [each.cv for each in designs], "published": published, "cost": cost})
+    return pd.DataFrame(
+        {
+            "fraction": fractions,
+            "cv": [each.cv for each in designs],
+            "published": published,
+            "cost": cost,
+        }
+    )
 
 
 def simulated_precision(design: Design) -> pd.DataFrame:

@@ -96,7 +96,9 @@ class Design(Summarised):
             found.append(Check("few-plots", message, "Use more and smaller plots."))
         ratio = float(setting._herds.variance_ratio(self._side, self._side))
         seen = setting.population * self.fraction * setting.detection
-        if (groups := seen / (1 + setting.detection * (ratio - 1))) < _FEW_GROUPS and self.fraction < 1:
+        if (
+            groups := seen / (1 + setting.detection * (ratio - 1))
+        ) < _FEW_GROUPS and self.fraction < 1:
             message = (
                 f"The survey will meet only about {number(groups, 2)} animals or groups, so its "
                 "total will be skewed and its interval unreliable."
@@ -151,7 +153,9 @@ class Design(Summarised):
             ("Standard error", number(self.se)),
         ]
         if self.setting.cluster_size:
-            facts.append(("Published approximation", f"{number(self.se_published)}, which is too low"))
+            facts.append(
+                ("Published approximation", f"{number(self.se_published)}, which is too low")
+            )
         if self.cost:
             facts.append(("Cost", number(self.cost)))
         return self.sentence(), [*facts, *(("Warning", str(check)) for check in self.checks())]

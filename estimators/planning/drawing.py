@@ -54,7 +54,9 @@ def draw_plots(
             f"one is as large as a square of side {setting._length_text(side)}. Plan for that size."
         )
     rng = np.random.default_rng(SEED.check(seed))
-    plots = lay_out(outline, LAYOUT.check(layout), design.fraction, design._side / unit, rng, design.units)
+    plots = lay_out(
+        outline, LAYOUT.check(layout), design.fraction, design._side / unit, rng, design.units
+    )
     centres = shapely.get_coordinates(shapely.centroid(plots))
     order = np.lexsort(centres.T)
     plots, centres = plots[order], centres[order]
@@ -62,10 +64,16 @@ def draw_plots(
     x, y = plane.to_source(centres).T
     table = {"plot": np.arange(1, len(plots) + 1), "x": x, "y": y}
     if plane.on_earth:
-        table["longitude"], table["latitude"] = transformed(centres, plane.crs, LONGITUDE_LATITUDE).T
-    table["area_m2" if plane.crs else "area"] = shapely.area(plots) * (plane.metres_a_unit or 1) ** 2
+        table["longitude"], table["latitude"] = transformed(
+            centres, plane.crs, LONGITUDE_LATITUDE
+        ).T
+    table["area_m2" if plane.crs else "area"] = (
+        shapely.area(plots) * (plane.metres_a_unit or 1) ** 2
+    )
     table["count"] = np.full(len(plots), np.nan)
-    return gpd.GeoDataFrame(table, geometry=shapely.transform(plots, plane.to_source), crs=plane.source_crs)
+    return gpd.GeoDataFrame(
+        table, geometry=shapely.transform(plots, plane.to_source), crs=plane.source_crs
+    )
 
 
 def field_files(plots: gpd.GeoDataFrame) -> dict[str, bytes]:

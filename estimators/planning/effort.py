@@ -34,7 +34,9 @@ def for_target(setting: Setting, unit_size: str | float, target_cv: float) -> De
     return census._with(max(1 / (1 + (target**2 - census.cv**2) / slope), least.fraction))
 
 
-def best_for_budget(setting: Setting, budget: float, unit_size: str | float | None = None) -> Design:
+def best_for_budget(
+    setting: Setting, budget: float, unit_size: str | float | None = None
+) -> Design:
     """The most precise design within the budget: for a given plot size, or over all sizes.
 
     Small plots are more precise for their area, but each has its price. Among designs that are

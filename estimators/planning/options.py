@@ -61,7 +61,9 @@ DETECTION_SE = Option(
 )
 SETTING = (POPULATION, REGION_SIZE, CLUSTER_SIZE, CLUSTER_SPREAD, DETECTION, DETECTION_SE)
 
-UNIT_SIZE = Option("unit_size", "Plot size", "The side of one square plot, such as 32m.", metavar="LENGTH")
+UNIT_SIZE = Option(
+    "unit_size", "Plot size", "The side of one square plot, such as 32m.", metavar="LENGTH"
+)
 FRACTION = Option(
     "fraction",
     "Area counted",
@@ -136,5 +138,7 @@ LAYOUT = replace(
     simulation.LAYOUT,
     help="How the plots are placed. The formula is for random; the other two are usually a little better.",
     default="random",
-    choices={name: simulation.LAYOUT.choices[name] for name in ("random", "balanced", "systematic")},
+    choices={
+        name: simulation.LAYOUT.choices[name] for name in ("random", "balanced", "systematic")
+    },
 )

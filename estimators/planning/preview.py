@@ -58,4 +58,6 @@ def preview(design: Design, region: gpd.GeoSeries, layout: str, seed: int) -> Pr
     animals = process.draw(np.random.default_rng([seed, 1]))
     found = plots.sindex.query(shapely.points(animals), predicate="intersects")[0]
     in_plots = np.isin(np.arange(len(animals)), found)
-    return Preview(gpd.GeoSeries([outline], crs=plane.crs), plots, animals, in_plots, " ".join(remarks))
+    return Preview(
+        gpd.GeoSeries([outline], crs=plane.crs), plots, animals, in_plots, " ".join(remarks)
+    )

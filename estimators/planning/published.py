@@ -23,7 +23,9 @@ def expansion_estimate(counts: ArrayLike, units: float) -> tuple[float, float]:
     """
     counts = np.asarray(counts, dtype=float)
     if not (counts.ndim == 1 and 2 <= len(counts) <= units and (counts >= 0).all()):
-        raise InputError("Give two or more counts, none negative or missing, and no more than `units`.")
+        raise InputError(
+            "Give two or more counts, none negative or missing, and no more than `units`."
+        )
     variance = units * (units - len(counts)) * counts.var(ddof=1) / len(counts)
     return float(units * counts.mean()), float(np.sqrt(variance))
 

@@ -38,7 +38,9 @@ class Setting:
         for option in (*options.SETTING, *options.COSTS):
             option.check(getattr(self, option.name))
         if bool(self.cluster_size) != (self.cluster_spread is not None):
-            raise InputError("`--cluster-size` and `--cluster-spread` go together: give both or neither.")
+            raise InputError(
+                "`--cluster-size` and `--cluster-spread` go together: give both or neither."
+            )
         if self.cluster_size > self.population:
             raise InputError("`--cluster-size` is larger than the whole population. Lower it.")
         if self._herds.spread > self._side:

@@ -9,7 +9,6 @@ from estimators.arrays import FloatArray
 from estimators.planning.design import Design
 from estimators.spatial.herds import Herds
 
-
 _MOST_ANIMALS = 5000
 _LEAST_ACROSS = 8
 _MOST_DRAWS = 20_000_000

@@ -34,7 +34,8 @@ def fit_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterator[Che
             "no-animals",
             "No animal was counted. The upper end assumes that animals live alone and that the "
             "plots are typical of the region.",
-            "Check that this is the right column. If they live in groups, multiply it by a group's size.",
+            "Check that this is the right column. If they live in groups, multiply it by a group's"
+            " size.",
         )
         return
     yield from _information_checks(data, overdispersion)
@@ -51,7 +52,10 @@ def interval_checks(
     ratio = interval.se / np.sqrt(overdispersion.variance(model.whole, "robust").item())
     start = f"The standard error by “{OVERDISPERSION.choices[method]}” is"
     if ratio < 0.8:
-        message = f"{start} {percent(1 - ratio, 2)} below the robust one, so its interval is probably too narrow."
+        message = (
+            f"{start} {percent(1 - ratio, 2)} below the robust one, so its interval is probably too"
+            " narrow."
+        )
         yield Check("interval-narrow", message, "Use the robust method.")
     elif ratio > 2:
         message = (
@@ -60,8 +64,14 @@ def interval_checks(
         )
         yield Check("interval-wide", message, "Use the robust method.")
     plots = model.layout.weights.sum()
-    if method in TRIMMED_METHODS and (cut := overdispersion.number_trimmed(trim).item()) <= plots * trim - 1:
-        message = f"A trim of {percent(trim)} would leave too few plots, so {percent(cut / plots, 2)} is used."
+    if (
+        method in TRIMMED_METHODS
+        and (cut := overdispersion.number_trimmed(trim).item()) <= plots * trim - 1
+    ):
+        message = (
+            f"A trim of {percent(trim)} would leave too few plots, so {percent(cut / plots, 2)} is"
+            " used."
+        )
         yield Check("trim-reduced", message, "Lower the trim, or use fewer knots.")
 
 
@@ -89,7 +99,8 @@ def _information_checks(data: SurveyData, overdispersion: Overdispersion) -> Ite
             "dominant-plot",
             f"One plot ({data.plots.table.rows(counts == counts.max())}) holds "
             f"{percent(share, 2)} of all the animals counted, and the total leans on it.",
-            "Check that count. If it is one large herd, count the herd apart and leave it out of the region.",
+            "Check that count. If it is one large herd, count the herd apart and leave it out of"
+            " the region.",
         )
     if len(counts) >= 30 and counts.min() > 0 and np.mean(counts == 1) > 0.2:
         yield Check(
@@ -108,7 +119,8 @@ def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterato
     elif model.steadied:
         yield Check(
             "steadied",
-            "With these knots the map could swing freely where there are no plots, so it was smoothed.",
+            "With these knots the map could swing freely where there are no plots, so it was"
+            " smoothed.",
             "Use fewer knots, and see whether the total holds.",
         )
 
@@ -127,7 +139,7 @@ def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterato
     if (excess := cells.weights @ np.maximum(density - ceiling, 0) / whole.total) > 0.05:
         yield Check(
             "peak-between-plots",
-            f"{percent(excess, 2)} of the total comes from peaks between the plots that are "
+            f"{percent(float(excess), 2)} of the total comes from peaks between the plots that are "
             "higher than the density at any plot.",
             "Look at the map, and try other numbers of knots.",
         )
@@ -149,11 +161,14 @@ def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterato
         )
 
     side = float(np.sqrt(layout.areas.mean()))
-    if len(model.knots) and side > (shortest := model.knots.each(model.coarse_range, model.fine_range).min()):
+    if len(model.knots) and side > (
+        shortest := model.knots.each(model.coarse_range, model.fine_range).min()
+    ):
         yield Check(
             "large-plots",
-            f"Plots are about {data.plane.length_text(side)} across, but the map changes within "
-            f"{data.plane.length_text(shortest)}. The method takes density to be even within a plot.",
+            f"Plots are about {data.plane.length_text(side)} across, but the map changes within"
+            f" {data.plane.length_text(shortest)}. The method takes density to be even within a"
+            " plot.",
             "Use fewer knots, or divide the plots.",
         )
 
@@ -171,8 +186,12 @@ def _edge_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterator[C
     if not support > 2 * overdispersion.pooled:
         yield Check(
             "edge-plots",
-            f"Plots across the outline hold many of the animals. The total is about "
+            "Plots across the outline hold many of the animals. The total is about "
             f"{percent(at_stake, 2)} too "
-            + ("low if they were all inside it." if placement.shared else "high if they live on both sides of it."),
+            + (
+                "low if they were all inside it."
+                if placement.shared
+                else "high if they live on both sides of it."
+            ),
             "Check that `--edges` says how they were counted.",
         )

@@ -31,7 +31,9 @@ def count_column(layer: Layer, name: str | None) -> tuple[str, list[str]]:
     columns = [column for column in table.columns if column not in layer.place_columns]
     candidates = _possible_counts(table, columns)
     if len(candidates) != 1:
-        found = f"any of {listing(candidates)} could hold" if candidates else "no column seems to hold"
+        found = (
+            f"any of {listing(candidates)} could hold" if candidates else "no column seems to hold"
+        )
         raise table.error(
             f"{found} the counts. Name the column with `--count`. "
             f"The columns are {listing(columns, most=20) or 'none'}."
@@ -47,7 +49,10 @@ def read_counts(table: Table, column: str) -> FloatArray:
     """The counts, NaN where one is missing."""
     counts = table.numbers(column)
     faults = {
-        "is negative": (counts < 0, "If it is a code for a plot not counted, leave the cell blank."),
+        "is negative": (
+            counts < 0,
+            "If it is a code for a plot not counted, leave the cell blank.",
+        ),
         "is not a whole number": (
             np.abs(counts - counts.round()) > 1e-6,
             "Give the animals counted, not a density or an average.",
@@ -96,7 +101,11 @@ def _areas(
 ) -> tuple[FloatArray, str]:
     """Areas in the plane's square units, and where they came from."""
     if area is not None and area not in table.columns and (quantity := units.split_quantity(area)):
-        areas, unit, source = np.full(len(table.frame), quantity[0]), quantity[1] or unit, "as given"
+        areas, unit, source = (
+            np.full(len(table.frame), quantity[0]),
+            quantity[1] or unit,
+            "as given",
+        )
         if not quantity[0] > 0:
             raise table.error(f"`--area` must be above zero, not {area}.")
     else:
@@ -104,7 +113,9 @@ def _areas(
         areas, source = table.numbers(column), f"column {column!r}"
         unit = unit or units.area_unit_in(column)
         if (bad := ~(areas > 0)).any():
-            raise table.error(f"the area in {source} is missing or not above zero in {table.rows(bad)}.")
+            raise table.error(
+                f"the area in {source} is missing or not above zero in {table.rows(bad)}."
+            )
 
     if unit is None:
         if plane.reprojected:
@@ -135,7 +146,8 @@ def _possible_counts(table: Table, columns: list[str]) -> list[str]:
     named = [
         column
         for column in columns
-        if key(column) in _COUNT_NAMES or (_COUNT_WORD.search(column) and _holds_counts(table, column))
+        if key(column) in _COUNT_NAMES
+        or (_COUNT_WORD.search(column) and _holds_counts(table, column))
     ]
     return named or [
         column
@@ -149,7 +161,9 @@ def _holds_counts(table: Table, column: str) -> bool:
     values = values[~np.isnan(values)]
     whole = (values >= 0) & (values == values.round())
     # A few slips of the keyboard must not make the guess pass on to another column.
-    return table.frame[column].dtype.kind != "b" and whole.sum() > 0.9 * (len(values) + unreadable.sum())
+    return table.frame[column].dtype.kind != "b" and whole.sum() > 0.9 * (
+        len(values) + unreadable.sum()
+    )
 
 
 def _is_something_else(table: Table, column: str) -> bool:

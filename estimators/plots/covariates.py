@@ -48,24 +48,42 @@ def fixed_effects(data: SurveyData, terms: tuple[Term, ...]) -> tuple[FixedEffec
         # The plots read the same map as the ground between them, so the two cannot disagree.
         sample = _chosen(values, features.find(layout.centres)[1])
     design = TermDesign.of(terms, sample)
-    effects = FixedEffects(design.names, design.scale, design.at(sample), _MappedTerms(features, values, design))
+    effects = FixedEffects(
+        design.names, design.scale, design.at(sample), _MappedTerms(features, values, design)
+    )
 
     cells = layout.whole.quadrature
     share = cells.weights / layout.whole.area
     cautions = []
     if layer is None:
-        message = "Covariates are known only in the plots, so other ground takes its nearest plot's."
-        remedy = "Where they change over short distances, give a layer of them with `--covariate-map`."
+        message = (
+            "Covariates are known only in the plots, so other ground takes its nearest plot's."
+        )
+        remedy = (
+            "Where they change over short distances, give a layer of them with `--covariate-map`."
+        )
         cautions.append(Check("covariates-interpolated", message, remedy))
     elif (gap := share @ (features.find(cells.nodes)[0] > features.reach)) > _NOTABLE_SHARE:
-        message = f"{layer.name} leaves out {percent(gap, 2)} of the region, which takes the nearest values."
-        cautions.append(Check("covariates-incomplete", message, "Extend the layer over the region."))
-    for name, sampled, other in zip(design.names, effects.at_plots, effects.at(cells.nodes), strict=True):
+        message = (
+            f"{layer.name} leaves out {percent(float(gap), 2)} of the region, which takes the"
+            " nearest values."
+        )
+        cautions.append(
+            Check("covariates-incomplete", message, "Extend the layer over the region.")
+        )
+    for name, sampled, other in zip(
+        design.names, effects.at_plots, effects.at(cells.nodes), strict=True
+    ):
         # Terms are scaled to a standard deviation of 1 in the plots.
         beyond = share @ ((other < sampled.min() - 0.5) | (other > sampled.max() + 0.5))
         if beyond > _NOTABLE_SHARE:
-            message = f"In {percent(beyond, 2)} of the region, {name} lies well beyond its values in the plots."
-            cautions.append(Check("covariates-extrapolated", message, "Compare the total without it."))
+            message = (
+                f"In {percent(beyond, 2)} of the region, {name} lies well beyond its values in the"
+                " plots."
+            )
+            cautions.append(
+                Check("covariates-extrapolated", message, "Compare the total without it.")
+            )
     return effects, cautions
 
 

@@ -35,7 +35,9 @@ def place_plots(
     inside = shapely.area(within) / shapely.area(layer.shapes)
     kept = inside > _NEGLIGIBLE
     if not kept.any():
-        raise layer.table.error("no counted plot lies inside the region. Check that the two belong together.")
+        raise layer.table.error(
+            "no counted plot lies inside the region. Check that the two belong together."
+        )
     # Animals counted wholly outside prove that the outline is not the edge of their world.
     shared = edges == "shared" or (edges == "auto" and bool(counts[~kept].any()))
     layout = Layout(region, (layer.shapes if shared else within)[kept], overlap)
@@ -71,4 +73,6 @@ def place_plots(
             notes.append(f"{overlapping} About {twice} animals counted twice are used once.")
         else:
             notes.append(f"{overlapping} Each animal is taken to have been counted once.")
-    return Placement(layout, kept, np.minimum(inside[kept], 1), shared, tuple(notes), tuple(cautions))
+    return Placement(
+        layout, kept, np.minimum(inside[kept], 1), shared, tuple(notes), tuple(cautions)
+    )

@@ -45,7 +45,11 @@ def _before_thinning(number: int) -> Population:
 
 
 def _lattice(
-    across: int, side: float, first: float, columns: tuple[int, ...] = (), rows: tuple[int, ...] = ()
+    across: int,
+    side: float,
+    first: float,
+    columns: tuple[int, ...] = (),
+    rows: tuple[int, ...] = (),
 ) -> Layout:
     """Square plots on a lattice, less some columns and rows, which count from 1 at the origin."""
     edges = first + np.arange(across) * 10 / across

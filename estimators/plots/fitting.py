@@ -11,6 +11,7 @@ from estimators.plots.knots import place_knots, read_knots
 from estimators.plots.model import fit_model
 from estimators.plots.result import Fit
 from estimators.plots.survey import Survey
+from estimators.results import Check
 from estimators.spatial.projection import Plane
 from estimators.spatial.units import length
 
@@ -40,7 +41,8 @@ def fit(
     data = survey._data
     layout, counts = data.placement.layout, data.counts
     coarse, fine = options.COARSE.check(coarse), options.FINE.check(fine)
-    effects, cautions = None, []
+    effects = None
+    cautions: list[Check] = []
     if terms := parse_terms(covariates):
         effects, cautions = fixed_effects(data, terms)
         if 0 < (occupied := int((counts > 0).sum())) <= 2 * len(effects.names):
@@ -50,7 +52,9 @@ def fit(
             )
 
     if knots is None:
-        chosen, more = place_knots(layout, counts, coarse, fine, len(effects.names) if effects else 0)
+        chosen, more = place_knots(
+            layout, counts, coarse, fine, len(effects.names) if effects else 0
+        )
         cautions += more
     elif coarse is None and fine is None:
         chosen = read_knots(knots, data.plane, layout, counts)
@@ -59,7 +63,10 @@ def fit(
 
     ranges = [
         None if value is None else _range(value, option.flag, data.plane, layout.whole.area)
-        for option, value in ((options.COARSE_RANGE, coarse_range), (options.FINE_RANGE, fine_range))
+        for option, value in (
+            (options.COARSE_RANGE, coarse_range),
+            (options.FINE_RANGE, fine_range),
+        )
     ]
     return Fit(survey, fit_model(layout, counts, chosen, effects, *ranges), tuple(cautions))
 

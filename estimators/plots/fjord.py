@@ -62,7 +62,9 @@ def simulate_fjord(
     region = shapely.transform(fjord().region, np.copy)
     habitat = replace(fjord(), region=region)
     size, companions = options.POPULATION.check(population), options.CLUSTERING.check(clustering)
-    process = Thomas(habitat, size, companions, _FLOE_SPREAD) if companions else Poisson(habitat, size)
+    process = (
+        Thomas(habitat, size, companions, _FLOE_SPREAD) if companions else Poisson(habitat, size)
+    )
     photos = lay_out(
         region,
         options.LAYOUT.check(layout),
@@ -78,7 +80,9 @@ def simulate_fjord(
         crs=_CRS,
     )
     survey = Survey(plots, gpd.GeoSeries([region], crs=_CRS), "seals", edges="inside")
-    description = "The plots stay where they are, and the simulated population is drawn anew each time."
+    description = (
+        "The plots stay where they are, and the simulated population is drawn anew each time."
+    )
     scenario = PlotScenario(survey._data.placement.layout, process, description=description)
     return SimulatedSurvey(survey, len(animals), scenario)
 
@@ -93,7 +97,9 @@ def fjord() -> Habitat:
         angle = np.linspace(0, 2 * np.pi, 60, endpoint=False)
         shore = radius * (1 + 0.22 * _roughness(len(angle), rng)) * np.exp(1j * angle)
         shore = (1.35 * shore.real + 0.8j * shore.imag) * np.exp(-0.7j)
-        water = water.difference(shapely.Polygon(np.column_stack([east + shore.real, north + shore.imag])))
+        water = water.difference(
+            shapely.Polygon(np.column_stack([east + shore.real, north + shore.imag]))
+        )
     region = shapely.transform(water.simplify(0.008), lambda km: _ORIGIN + 1000 * km)
     return Habitat.of(region, _ice_cover)
 
@@ -122,7 +128,11 @@ def _arm(course: FloatArray, rng: np.random.Generator) -> shapely.Geometry:
 def _roughness(points: int, rng: np.random.Generator) -> FloatArray:
     """Periodic noise with large bays and small coves, as a coast has."""
     frequency = np.arange(points // 2 + 1)
-    waves = (frequency > 1) * (frequency + 3.0) ** -1.35 * np.exp(2j * np.pi * rng.random(len(frequency)))
+    waves = (
+        (frequency > 1)
+        * (frequency + 3.0) ** -1.35
+        * np.exp(2j * np.pi * rng.random(len(frequency)))
+    )
     noise = np.fft.irfft(waves, points)
     return np.asarray(noise / noise.std())
 

@@ -69,12 +69,14 @@ def read_knots(source: Source, plane: Plane, layout: Layout, counts: FloatArray)
     scale = table.text(table.column("scale", "--knots")).str.lower().to_numpy()
     points = shapely.get_type_id(layer.shapes) == shapely.GeometryType.POINT
     if (bad := ~np.isin(scale, ["coarse", "fine"]) | ~points).any():
-        raise table.error(f"a knot needs a point and a scale of coarse or fine ({table.rows(bad)}).")
+        raise table.error(
+            f"a knot needs a point and a scale of coarse or fine ({table.rows(bad)})."
+        )
     places = shapely.get_coordinates(placed(layer, plane, layout.region.envelope).shapes)
     coarse, fine = places[scale == "coarse"], places[scale == "fine"]
     if any(len(np.unique(each, axis=0)) < len(each) for each in (coarse, fine)):
         raise table.error("two knots of one scale share a position. Remove one of them.")
-    if len(places) >= (occupied := np.count_nonzero(counts)):
+    if len(places) >= (occupied := int(np.count_nonzero(counts))):
         raise table.error(
             f"{len(places)} knots are more than {counted(occupied, 'plot')} with animals can bear. "
             "Give fewer, or let the knots be placed for you."

@@ -80,7 +80,7 @@ class Model:
     def covariance(self) -> FloatArray:
         """Σ, equation 14."""
         weighted = self.design * np.sqrt(self.layout.weights * self.fitted)
-        return np.linalg.inv(weighted @ weighted.T + np.diag(self.ridge))
+        return np.asarray(np.linalg.inv(weighted @ weighted.T + np.diag(self.ridge)), dtype=float)
 
     @cached_property
     def whole(self) -> Prediction:

@@ -77,7 +77,7 @@ class Overdispersion:
     def weighted_regression(self) -> float:
         """ω_WR: the slope of squared residuals on fitted values, with weights √fitted."""
         weights = self._weights * self.model.fitted**1.5
-        return _at_least_one(weights @ self.squared_residuals, weights @ self.model.fitted)
+        return self._ratio(self.squared_residuals, weights)
 
     def trimmed(self, trims: ArrayLike) -> FloatArray:
         """ω_TG, the mean squared Pearson residual of the plots kept. Untrimmed, it is ω_OD."""
@@ -102,7 +102,7 @@ class Overdispersion:
     @cached_property
     def pooled(self) -> float:
         """The variance of all counts together over their mean, as the robust method sees it."""
-        return _at_least_one(self._weights @ self._errors, self._weights @ self.model.fitted)
+        return self._ratio(self._errors, self._weights)
 
     def influence(self, prediction: Prediction) -> FloatArray:
         """w: how many more animals are predicted for each further animal counted in a plot."""
@@ -115,7 +115,7 @@ class Overdispersion:
         place to place.
         """
         process = prediction.unseen + prediction.seen_variance
-        share = process / max(self._weights @ self.model.fitted, _LEAST_FITTED)
+        share = process / max(float(self._weights @ self.model.fitted), _LEAST_FITTED)
         return self._weights * (self.influence(prediction) ** 2 + share) * self._errors
 
     def density_variance(self, design: FloatArray) -> FloatArray:
@@ -147,7 +147,9 @@ class Overdispersion:
         neighbours, fitted = self.model.layout.neighbours, self._weights * self.model.fitted
         first, second = neighbours.first, neighbours.second
         influence = self.influence(prediction)
-        covariance = neighbours.covariance_ratio(self.herds) * np.sqrt(fitted[first] * fitted[second])
+        covariance = neighbours.covariance_ratio(self.herds) * np.sqrt(
+            fitted[first] * fitted[second]
+        )
         covariance *= np.sqrt(self._weights[first] * self._weights[second])
         elsewhere = 1 + self.herds.size - self.pooled
         in_plots = sum(np.bincount(plot, covariance, len(fitted)) for plot in (first, second))
@@ -165,6 +167,11 @@ class Overdispersion:
             design = model.design[:, plots := weights.nonzero()[0]]
             parts.append((design * weights[plots]) @ design.T)
         return np.asarray(np.cumsum(parts, axis=0)[::-1] + np.diag(model.ridge + 1e-12))
+
+    def _ratio(self, squares: FloatArray, weights: FloatArray) -> float:
+        """Weighted squared residuals over weighted fitted values, and at least 1."""
+        expected = float(weights @ self.model.fitted)
+        return max(1.0, float(weights @ squares) / expected) if expected > 0 else 1.0
 
     @property
     def _weights(self) -> FloatArray:
@@ -191,7 +198,3 @@ class Overdispersion:
         """Squared residuals, enlarged by as much as each plot pulled the fit towards itself."""
         leverage = self.model.fitted * (self._solved_design * self.model.design).sum(axis=0)
         return np.asarray(self.squared_residuals / (1 - np.minimum(leverage, _HIGHEST_LEVERAGE)))
-
-
-def _at_least_one(numerator: float, denominator: float) -> float:
-    return max(1.0, float(numerator / denominator)) if denominator > 0 else 1.0

@@ -80,7 +80,7 @@ def search_ranges(
         design = np.empty((first_knot + len(knots), fixed_effects.shape[1]))
         design[:first_knot] = fixed_effects
         kernels(squared_distances, ranges, out=design[first_knot:])
-        fit = regression.fit(design, best and best.regression)
+        fit = regression.fit(design, best.regression if best else None)
         if best is None or fit.loss < best.regression.loss:
             best = RangeFit(float(coarse), float(fine), design, fit)
         pull = (design[first_knot:] * squared_distances) @ (fit.fitted - regression.counts)

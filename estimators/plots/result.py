@@ -54,7 +54,10 @@ class Fit(Summarised):
             level=level,
             **asdict(interval),
             design_based=design_based(model.layout, model.counts, level).only(),
-            warnings=(*self._checks, *interval_checks(self._overdispersion, interval, method, trim)),
+            warnings=(
+                *self._checks,
+                *interval_checks(self._overdispersion, interval, method, trim),
+            ),
             notes=self.survey.notes,
             details=self._details(method, trim),
         )
@@ -114,7 +117,11 @@ class Fit(Summarised):
         """The knots, in the form that `fit(knots=...)` takes."""
         knots = self._model.knots
         return gpd.GeoDataFrame(
-            {"scale": pd.Series(["coarse"] * len(knots.coarse) + ["fine"] * len(knots.fine), dtype="str")},
+            {
+                "scale": pd.Series(
+                    ["coarse"] * len(knots.coarse) + ["fine"] * len(knots.fine), dtype="str"
+                )
+            },
             geometry=shapely.points(np.vstack([knots.coarse, knots.fine])),
             crs=self.survey.crs,
         )
@@ -140,7 +147,9 @@ class Fit(Summarised):
         """
         model, layout = self._model, self._model.layout
         if not model.counts.any():
-            raise InputError("No animal was counted, so this survey says nothing of how they cluster.")
+            raise InputError(
+                "No animal was counted, so this survey says nothing of how they cluster."
+            )
         weights = layout.weights
         even = layout.exposure * (weights @ model.counts) / (weights @ layout.exposure)
         plots = weights.sum()
@@ -177,7 +186,9 @@ class Fit(Summarised):
             "fine_range": model.fine_range * plane.reported if len(knots.fine) else None,
             "covariates": self._covariate_effects(),
             "trim": trim,
-            "omega": {name: overdispersion.factor(name, trim).item() for name in ("OD", "WR", "TG")},
+            "omega": {
+                name: overdispersion.factor(name, trim).item() for name in ("OD", "WR", "TG")
+            },
             "poisson_variance": {
                 "unseen": whole.unseen,
                 "parameters": float(whole.gradient @ model.covariance @ whole.gradient),
@@ -194,7 +205,9 @@ class Fit(Summarised):
         errors = np.sqrt(self._overdispersion.density_variance(terms))
         return {
             name: {"effect": float(effect), "se": float(se)}
-            for name, effect, se in zip(effects.names, model.coefficients @ terms, errors, strict=True)
+            for name, effect, se in zip(
+                effects.names, model.coefficients @ terms, errors, strict=True
+            )
         }
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
@@ -205,7 +218,10 @@ class Fit(Summarised):
             "Fine": (model.knots.fine, model.fine_range),
         }
         return title, [
-            (f"{scale} knots", f"{len(knots)}, range {plane.length_text(reach)}" if len(knots) else "0")
+            (
+                f"{scale} knots",
+                f"{len(knots)}, range {plane.length_text(reach)}" if len(knots) else "0",
+            )
             for scale, (knots, reach) in scales.items()
         ] + facts
 

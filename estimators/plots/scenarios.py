@@ -22,7 +22,10 @@ _PAPERS_KNOTS = (5, 16)
 
 
 def scenario(
-    name: str, coarse: int | None = None, fine: int | None = None, trim: float = options.TRIM.default
+    name: str,
+    coarse: int | None = None,
+    fine: int | None = None,
+    trim: float = options.TRIM.default,
 ) -> Scenario:
     """A scenario for `simulation.run`: "plots-1" to "plots-4" are the paper's experiments.
 
@@ -35,7 +38,9 @@ def scenario(
     coarse, fine = options.COARSE.check(coarse), options.FINE.check(fine)
     variant = name.removeprefix("plots-")
     if variant.isdigit():
-        base = PlotScenario(*experiment(int(variant)), *_PAPERS_KNOTS, highest_total=2000, highest_se=300)
+        base = PlotScenario(
+            *experiment(int(variant)), *_PAPERS_KNOTS, highest_total=2000, highest_se=300
+        )
     else:
         base = simulate_fjord().scenario if variant == "fjord" else _on_the_islands(variant)
     return replace(
@@ -70,7 +75,9 @@ def scenario_like(fit: Fit, trim: float = options.TRIM.default) -> Scenario:
         else:
             population = Thomas(habitat, total, herds.size, herds.spread)
             across = plane.length_text(float(f"{4 * herds.spread:.2g}"))
-            scatter = f"in groups of about {number(1 + herds.size, 2)} that are some {across} across"
+            scatter = (
+                f"in groups of about {number(1 + herds.size, 2)} that are some {across} across"
+            )
     # Simulated animals live only inside the outline, so plots across it are cut there.
     within = Layout(layout.region, clipped(layout.footprints, layout.region), layout.overlap)
     return PlotScenario(
@@ -95,12 +102,13 @@ def _on_the_islands(variant: str) -> PlotScenario:
     ridge = shapely.LineString([(8.5, 0.5), (11, 2.5), (11.5, 6), (13.5, 8)]).buffer(0.8)
     region = shapely.union_all([crescent, ridge, shapely.Point(7, 6).buffer(1.1)])
     habitat = Habitat.of(region, lambda xy: np.exp(np.sin(xy[:, 0] / 2) + np.cos(xy[:, 1] / 1.5)))
-    layout, fraction, population = {
+    variants: dict[str, tuple[str, float, Population]] = {
         "islands": ("unbalanced", 0.2, LogGaussianCox(habitat, 1500, sd=1, range=0.8)),
         "rare": ("systematic", 0.2, Thomas(habitat, 60, 1, 0.01)),
         "herds": ("flight-lines", 0.2, Thomas(habitat, 4000, 100, 0.03)),
         "half": ("random", 0.5, Thomas(habitat, 1500, 8, 0.05)),
         "blocks": ("clustered", 0.2, Thomas(habitat, 2000, 20, 0.12)),
-    }[variant]
+    }
+    layout, fraction, population = variants[variant]
     plots = lay_out(region, layout, fraction, 0.15, np.random.default_rng(1))
     return PlotScenario(Layout(region, clipped(plots, region)), population)

@@ -34,7 +34,9 @@ def knot_sensitivity(
     `reduced` marks pairs that were more than the survey could bear, and were fitted with fewer.
     """
     method, trim = options.OVERDISPERSION.check(overdispersion), options.TRIM.check(trim)
-    rows = [row for pair in product(coarse, fine) for row in _rows(survey, pair, covariates, [trim])]
+    rows = [
+        row for pair in product(coarse, fine) for row in _rows(survey, pair, covariates, [trim])
+    ]
     return se_by(pd.DataFrame(rows), method, trim)
 
 
@@ -57,7 +59,9 @@ def se_by(table: pd.DataFrame, method: str, trim: float) -> pd.DataFrame:
     return table[chosen].drop(columns=["method", "trim"]).reset_index(drop=True)
 
 
-def _packed_rows(packed: bytes, pair: tuple[int, int], covariates: str | None) -> list[dict[str, Any]]:
+def _packed_rows(
+    packed: bytes, pair: tuple[int, int], covariates: str | None
+) -> list[dict[str, Any]]:
     return list(_rows(unpacked(packed), pair, covariates, TRIMS))
 
 

@@ -122,7 +122,10 @@ class Survey(Summarised):
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         data, layout = self._data, self._data.placement.layout
         return f"Plot survey of {counted(len(data.counts), 'plot')}", [
-            ("Counted", f"{number(data.counts.sum())} in {counted((data.counts > 0).sum(), 'plot')}"),
+            (
+                "Counted",
+                f"{number(data.counts.sum())} in {counted((data.counts > 0).sum(), 'plot')}",
+            ),
             ("Region", data.plane.area_text(layout.whole.area)),
             ("Sampled", percent(layout.sampled_fraction)),
             *(("Warning", str(check)) for check in data.cautions),
@@ -147,7 +150,9 @@ def likely_region(tables: Sequence[Table], plots: Table | None = None) -> Table:
     """The shortest layer of polygons, and among equals one that names its coordinate system."""
 
     def rank(table: Table) -> tuple[bool, int, bool]:
-        polygons = table.has_shapes and (shapely.get_dimensions(table.frame.geometry.values) == 2).any()
+        polygons = (
+            table.has_shapes and (shapely.get_dimensions(table.frame.geometry.values) == 2).any()
+        )
         return bool(polygons), -len(table.frame), table.has_shapes and table.frame.crs is not None
 
     plots = plots or likely_plots(tables)
@@ -181,5 +186,7 @@ def _counted_plots(layer: Layer, column: str) -> tuple[Layer, FloatArray, list[C
         remedy = "If a blank means no animals, enter 0: otherwise the total is too high."
         cautions.append(Check("blank-counts", message, remedy))
     if nowhere.any():
-        layer = layer.noting(f"{table.name}: set aside {table.rows(nowhere)}, with no position or count.")
+        layer = layer.noting(
+            f"{table.name}: set aside {table.rows(nowhere)}, with no position or count."
+        )
     return layer.only(~blank), counts[~blank], cautions

@@ -103,7 +103,12 @@ LAYOUTS: dict[str, Callable[[_Field], FloatArray]] = {
 
 
 def lay_out(
-    region: shapely.Geometry, layout: str, fraction: float, side: float, rng: Generator, number: int | None = None
+    region: shapely.Geometry,
+    layout: str,
+    fraction: float,
+    side: float,
+    rng: Generator,
+    number: int | None = None,
 ) -> ShapeArray:
     """Square plots with their centres in the region, whose areas sum to about `fraction` of it.
 
@@ -116,7 +121,9 @@ def lay_out(
     if not 0 < side**2 < region.area:
         raise InputError("A plot must have some size, and be smaller than the region.")
     if (wanted := fraction * region.area / side**2) > MOST_PLOTS:
-        raise InputError(f"That is {wanted:,.0f} plots, and the limit is {MOST_PLOTS:,}. Make them larger.")
+        raise InputError(
+            f"That is {wanted:,.0f} plots, and the limit is {MOST_PLOTS:,}. Make them larger."
+        )
 
     turn = _long_axis(region)
     turned = shapely.transform(region, lambda points: points @ turn)
@@ -133,6 +140,8 @@ def lay_out(
 def _long_axis(region: shapely.Geometry) -> FloatArray:
     """The rotation that lays the region's tightest rectangle along x."""
     edges = np.diff(shapely.get_coordinates(shapely.oriented_envelope(region))[:3], axis=0)
-    east, north = max(edges, key=lambda edge: (round(np.hypot(*edge) / np.abs(edges).max(), 6), abs(edge[0])))
+    east, north = max(
+        edges, key=lambda edge: (round(np.hypot(*edge) / np.abs(edges).max(), 6), abs(edge[0]))
+    )
     cos, sin = np.array([east, north]) / np.hypot(east, north) * (-1 if east < 0 else 1)
     return np.array([[cos, -sin], [sin, cos]])

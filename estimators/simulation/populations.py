@@ -38,7 +38,9 @@ class Habitat:
         domain = Domain.of(region)
         side = domain.cell_side(_HABITAT_CELLS)
         centres, nodes = domain.square_cells(side)
-        return cls(region, centres, side, np.ones(len(nodes)) if density is None else density(nodes))
+        return cls(
+            region, centres, side, np.ones(len(nodes)) if density is None else density(nodes)
+        )
 
     def scatter(self, number: int, rng: Generator) -> FloatArray:
         """Exactly `number` independent points."""
@@ -101,7 +103,9 @@ class LogGaussianCox:
         factor = np.exp(self.sd * field[row.astype(int), column.astype(int)] - self.sd**2 / 2)
         density = habitat.density * factor
         size = self.size * density.sum() / habitat.density.sum()
-        return Poisson(Habitat(habitat.region, habitat.centres, habitat.side, density), size).draw(rng)
+        return Poisson(Habitat(habitat.region, habitat.centres, habitat.side, density), size).draw(
+            rng
+        )
 
     def _field(self, rows: int, columns: int, rng: Generator) -> FloatArray:
         """White noise, smoothed on a torus that is wide enough not to wrap into view."""

@@ -60,7 +60,9 @@ def run(
     progress: Callable[[Study], None] | None = None,
 ) -> Study:
     """Run a study to its end, calling `progress` with it along the way. See `stream`."""
-    studies = stream(scenario, replicates, seed=seed, level=level, workers=workers, scheduler=scheduler)
+    studies = stream(
+        scenario, replicates, seed=seed, level=level, workers=workers, scheduler=scheduler
+    )
     with closing(studies):
         for study in studies:
             if progress:

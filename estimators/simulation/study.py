@@ -38,7 +38,9 @@ class Study:
     """Sums of covering, width and squared width, by method and level."""
 
     @classmethod
-    def _of(cls, methods: tuple[Method, ...], levels: FloatArray, outcomes: Sequence[Outcome]) -> "Study":
+    def _of(
+        cls, methods: tuple[Method, ...], levels: FloatArray, outcomes: Sequence[Outcome]
+    ) -> "Study":
         truth = np.array([outcome.truth for outcome in outcomes], dtype=float)
         error = np.array([outcome.totals for outcome in outcomes]) - truth[:, None]
         lower = np.array([outcome.lower for outcome in outcomes])
@@ -83,7 +85,9 @@ class Study:
         """Coverage at every level and trim, with the ends of its 95% Monte Carlo band (Wilson's)."""
         n, share = self.replicates, self._intervals[0].ravel() / self.replicates
         centre = (share + _Z_95**2 / (2 * n)) / (1 + _Z_95**2 / n)
-        reach = _Z_95 * np.sqrt(share * (1 - share) / n + _Z_95**2 / (4 * n**2)) / (1 + _Z_95**2 / n)
+        reach = (
+            _Z_95 * np.sqrt(share * (1 - share) / n + _Z_95**2 / (4 * n**2)) / (1 + _Z_95**2 / n)
+        )
         names, trims = zip(*self._methods, strict=True)
         return pd.DataFrame(
             {

@@ -12,9 +12,15 @@ TOLERANCE = 0.03
 
 def judged(study: Study, level: float, trim: float) -> dict[str, str]:
     """For each method: "holds", "narrow" or "wide", allowing for Monte Carlo error."""
-    slack = max(min(TOLERANCE, (1 - level) / 2), 2 * (level * (1 - level) / study.replicates) ** 0.5)
+    slack = max(
+        min(TOLERANCE, (1 - level) / 2), 2 * (level * (1 - level) / study.replicates) ** 0.5
+    )
     return {
-        str(method): "holds" if abs(share - level) <= slack else "narrow" if share < level else "wide"
+        str(method): "holds"
+        if abs(share - level) <= slack
+        else "narrow"
+        if share < level
+        else "wide"
         for method, share in study.metrics(level, trim)["coverage"].items()
     }
 
@@ -22,7 +28,11 @@ def judged(study: Study, level: float, trim: float) -> dict[str, str]:
 def verdict(study: Study, level: float, trim: float, names: Mapping[str, str]) -> str:
     """Which of the named methods' intervals hold, and which do not."""
     judgement = judged(study, level, trim)
-    phrases = {"holds": "holds for", "narrow": "is too narrow for", "wide": "is wider than needed for"}
+    phrases = {
+        "holds": "holds for",
+        "narrow": "is too narrow for",
+        "wide": "is wider than needed for",
+    }
     clauses = [
         f"{phrase} {listing(group, most=len(group))}"
         for kind, phrase in phrases.items()

@@ -62,10 +62,10 @@ class LocalProcesses:
         with self._lock:
             try:
                 self._pool = self._pool or self._new_pool()
-                return self._pool.submit(task)  # type: ignore[no-any-return]
+                return self._pool.submit(task)
             except BrokenExecutor:
                 self._pool = self._new_pool()
-                return self._pool.submit(task)  # type: ignore[no-any-return]
+                return self._pool.submit(task)
 
     def warm(self, module: str) -> None:
         """Start the processes and load a module in them, ahead of the first real task."""
@@ -106,7 +106,7 @@ class DaskCluster:
         self.size = sum(self._client.nthreads().values())
 
     def submit(self, task: Callable[[], T]) -> Future[T]:
-        return self._executor.submit(task)  # type: ignore[no-any-return]
+        return self._executor.submit(task)
 
     def close(self) -> None:
         self._executor.shutdown(wait=False)

@@ -72,7 +72,9 @@ def _lloyd(points: FloatArray, weights: FloatArray, group: IntArray) -> FloatArr
     lifted = np.column_stack([-2 * points, np.ones(len(points))])
     centres = np.zeros((3, group.max() + 1))
     for _ in range(_MOST_ROUNDS):
-        area, x, y = (np.bincount(group, w, centres.shape[1]) for w in (weights, x_moment, y_moment))
+        area, x, y = (
+            np.bincount(group, w, centres.shape[1]) for w in (weights, x_moment, y_moment)
+        )
         # A centre that has lost all its points stays where it was.
         np.divide([x, y], area, out=centres[:2], where=area > 0)
         centres[2] = centres[0] ** 2 + centres[1] ** 2

@@ -50,7 +50,9 @@ class Plane:
                 "Project the layers to an equal-area system in a GIS."
             )
         local = pyproj.crs.ProjectedCRS(
-            pyproj.crs.coordinate_operation.LambertAzimuthalEqualAreaConversion(latitude, longitude),
+            pyproj.crs.coordinate_operation.LambertAzimuthalEqualAreaConversion(
+                latitude, longitude
+            ),
             name=f"a local equal-area projection about {longitude:.2f}°, {latitude:.2f}°",
         )
         return cls(local, crs, longitude)

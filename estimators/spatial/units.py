@@ -5,7 +5,15 @@ import re
 
 from estimators.errors import InputError, listing
 
-METRES = {"m": 1.0, "km": 1000.0, "cm": 0.01, "ft": 0.3048, "yd": 0.9144, "mi": 1609.344, "nmi": 1852.0}
+METRES = {
+    "m": 1.0,
+    "km": 1000.0,
+    "cm": 0.01,
+    "ft": 0.3048,
+    "yd": 0.9144,
+    "mi": 1609.344,
+    "nmi": 1852.0,
+}
 SQUARE_METRES = {
     **{f"{unit}2": metres**2 for unit, metres in METRES.items()},
     "ha": 10_000.0,

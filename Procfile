@@ -1,0 +1,1 @@
+web: python -m dashboard serve --public --port $PORT
