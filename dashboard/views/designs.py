@@ -27,7 +27,5 @@ def design_table(designs: Mapping[str, Design], decline: float, alpha: float) ->
         + "</tr>"
         for place, (name, design) in enumerate(designs.items())
     )
-    return (
-        '<div class="scrolls"><table'
-        f' class="ruled"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>'
-    )
+    table = f'<table class="ruled"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+    return f'<div class="scrolls">{table}</div>'

@@ -25,39 +25,35 @@ def interval_table(
     def at(value: float) -> float:
         return float(np.clip(100 * (value - low) / (high - low), 0, 100))
 
-    mark = "" if truth is None else f'<div class="truth" style="left:{at(truth):.1f}%"></div>'
+    def placed(kind: str, value: float, text: str = "") -> str:
+        return f'<div class="{kind}" style="left:{at(value):.1f}%">{text}</div>'
+
     body = []
     for method, row in rows.items():
-        bar = (
-            '<div class="span"'
-            f' style="left:{at(row.lower):.1f}%;right:{100 - at(row.upper):.1f}%"></div><div'
-            f' class="point" style="left:{at(row.total):.1f}%"></div>'
-            + '<div class="beyond" style="left:0">◀</div>' * (row.lower < low)
-            + '<div class="beyond" style="right:0">▶</div>' * (row.upper > high)
-        )
+        marks = [
+            "" if truth is None else placed("truth", truth),
+            f'<div class="span" style="left:{at(row.lower):.1f}%;right:{100 - at(row.upper):.1f}%"></div>',
+            placed("point", row.total),
+            '<div class="beyond" style="left:0">◀</div>' * (row.lower < low),
+            '<div class="beyond" style="right:0">▶</div>' * (row.upper > high),
+        ]
+        track = f'<div class="track" style="color:{METHOD_COLOURS[method]}">{"".join(marks)}</div>'
         body.append(
-            f'<tr class="{"chosen" * (method == chosen)}"><th'
-            f' scope="row">{escape(labels.get(method, _DESIGN_BASED))}</th><td class="bar"><div'
-            ' class="track"'
-            f' style="color:{METHOD_COLOURS[method]}">{mark}{bar}</div></td><td>{number(row.total, 2)}</td><td>{number(row.lower, 2)}'
-            f" to {number(row.upper, 2)}</td></tr>"
+            f'<tr class="{"chosen" * (method == chosen)}">'
+            f'<th scope="row">{escape(labels.get(method, _DESIGN_BASED))}</th>'
+            f'<td class="bar">{track}</td><td>{number(row.total, 2)}</td>'
+            f"<td>{number(row.lower, 2)} to {number(row.upper, 2)}</td></tr>"
         )
-    label = (
-        ""
-        if truth is None
-        else (
-            f'<div class="mark" style="left:{min(max(at(truth), 20), 80):.1f}%">truth'
-            f" {number(truth)}</div>"
-        )
-    )
+    label = ""
+    if truth is not None:
+        clear_of_the_ends = float(np.clip(truth, *np.interp([0.2, 0.8], [0, 1], [low, high])))
+        label = placed("mark", clear_of_the_ends, f"truth {number(truth)}")
     head = (
         f'<th>Method</th><th class="bar"><div class="track">{label}</div></th><th>Total</th>'
         f"<th>{percent(estimates[chosen].level)} interval</th>"
     )
-    return (
-        '<div class="scrolls"><table'
-        f' class="forest"><thead><tr>{head}</tr></thead><tbody>{"".join(body)}</tbody></table></div>'
-    )
+    table = f'<table class="forest"><thead><tr>{head}</tr></thead><tbody>{"".join(body)}</tbody></table>'
+    return f'<div class="scrolls">{table}</div>'
 
 
 def _extent(rows: list[Estimate | Interval], truth: float | None) -> tuple[float, float]:

@@ -39,9 +39,9 @@ class Wording:
         else:
             pill = '<span class="pill">✓ No warnings</span>'
         return (
-            f'<div class="headline{" stale" * bool(stale)}"'
-            f' role="status"><div><h1><strong>{escape(strong)}</strong>{escape(rest)}</h1><p'
-            f' class="quiet">{escape(about)}</p></div>{pill}</div>'
+            f'<div class="headline{" stale" * bool(stale)}" role="status">'
+            f"<div><h1><strong>{escape(strong)}</strong>{escape(rest)}</h1>"
+            f'<p class="quiet">{escape(about)}</p></div>{pill}</div>'
             + self.alert(stale, "info")
             + "".join(self.alert(check, "warning") for check in warnings)
         )

@@ -108,6 +108,6 @@ def ramp(colours: list[str], low: float, high: float, title: str, least_step: fl
     )
     gradient = f"linear-gradient(to right,{','.join(colours[::15])})"
     return (
-        f'<div>{escape(title)}<div class="ramp" style="background:{gradient}"></div><div'
-        f' class="ticks">{ticks}</div></div>'
+        f'<div>{escape(title)}<div class="ramp" style="background:{gradient}"></div>'
+        f'<div class="ticks">{ticks}</div></div>'
     )

@@ -53,8 +53,8 @@ def interval_checks(
     start = f"The standard error by “{OVERDISPERSION.choices[method]}” is"
     if ratio < 0.8:
         message = (
-            f"{start} {percent(1 - ratio, 2)} below the robust one, so its interval is probably too"
-            " narrow."
+            f"{start} {percent(1 - ratio, 2)} below the robust one, "
+            "so its interval is probably too narrow."
         )
         yield Check("interval-narrow", message, "Use the robust method.")
     elif ratio > 2:
@@ -178,7 +178,7 @@ def _edge_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterator[C
     model, placement = overdispersion.model, data.placement
     across = placement.inside < 1
     counts, inside, fitted = model.counts[across], placement.inside[across], model.fitted[across]
-    at_stake = counts @ (1 - inside) / max(model.counts.sum(), 1)
+    at_stake = float(counts @ (1 - inside) / max(model.counts.sum(), 1))
     if at_stake < 0.02:
         return
     other = fitted * inside if placement.shared else fitted / inside

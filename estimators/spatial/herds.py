@@ -29,7 +29,7 @@ class Herds:
         return self.size * self._together(side, distance) * self._together(side, 0)
 
     def _together(self, side: ArrayLike, shift: ArrayLike) -> FloatArray:
-        """Along one axis: the chance that an animal in an interval has a given herd-mate in its shifted copy."""
+        """On one axis: the chance that an animal's herd-mate is in the shifted copy of its interval."""
         gap = np.sqrt(2) * self.spread
 
         def twice_integrated(x: ArrayLike) -> FloatArray:

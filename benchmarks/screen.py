@@ -1,0 +1,69 @@
+"""What a visitor waits for, timed in a real browser."""
+
+import statistics
+from collections.abc import Iterator
+
+from playwright.sync_api import Browser
+
+from benchmarks.measure import Figure, real_survey
+from tests.browser.harness import Screen, chromium, served
+
+# From a slider's input event until a data source has changed and the next frame has been drawn.
+_TIMED_MOVE = """
+(input, [value, source]) => new Promise((resolve) => {
+    const watched = model(source), start = performance.now()
+    const changed = () => {
+        if (Object.values(watched.data).some((column) => column.length)) {
+            watched.properties.data.change.disconnect(changed)
+            requestAnimationFrame(() => setTimeout(() => resolve((performance.now() - start) / 1000)))
+        }
+    }
+    watched.properties.data.change.connect(changed)
+    input.value = value
+    input.dispatchEvent(new Event("input"))
+})
+"""
+_SIMULATION_DONE = "Run 2,000"
+
+
+def figures() -> Iterator[Figure]:
+    seals = [path for path in real_survey("seals").iterdir() if path.stem in ("plots", "extent")]
+    with served() as server, chromium() as browser:
+        loads = [_first_result(browser, server.url) for _ in range(4)][1:]
+        yield Figure(
+            "First result on screen, warm server", statistics.median(loads), "s", at_most=4
+        )
+
+        screen = Screen(browser, server.url)
+        screen.upload(seals)
+        screen.sees("1,002 seen")
+        screen.sees("Click a cell")
+        screen.sees(_SIMULATION_DONE)
+        resting, busy, curves = [], [], []
+        for knots in (12, 15, 18, 20, 14):
+            resting.append(_moved(screen, knots, "map image"))
+            curves.append(_moved(screen, knots + 1, "coverage by level"))
+            busy.append(_moved(screen, knots - 1, "map image"))
+            screen.press("Stop")
+            screen.page.wait_for_timeout(1500)
+        for name, times, most in (
+            ("Knot slider to repainted map, seals", resting, 0.4),
+            ("The same while coverage is filling in", busy, 0.4),
+            ("Knot slider to first coverage curve, seals", curves, 2),
+        ):
+            beside = f"slowest of {len(times)}: {max(times):.2f} s"
+            yield Figure(name, statistics.median(times), "s", beside, at_most=most)
+
+
+def _first_result(browser: Browser, url: str) -> float:
+    """From the request until every chart is drawn, in a browser with an empty cache."""
+    screen = Screen(browser, url)
+    elapsed = screen.read("performance.now()") / 1000
+    screen.press("Stop")
+    screen.sees("Click a cell")
+    screen.page.close()
+    return float(elapsed)
+
+
+def _moved(screen: Screen, knots: int, source: str) -> float:
+    return float(screen.control("Fine knots").evaluate(_TIMED_MOVE, [knots, source]))

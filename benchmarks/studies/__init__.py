@@ -1,0 +1,1 @@
+"""Long simulation studies. Each prints the tables of `docs/validation.md`."""

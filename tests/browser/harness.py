@@ -1,0 +1,141 @@
+"""A real server and a real browser, for the tests and the benchmarks."""
+
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from playwright.sync_api import Browser, Locator, expect, sync_playwright
+
+from tests.browser.chromium import installed
+
+PATIENCE_SECONDS = 60
+SERVE = (sys.executable, "-m", "dashboard", "serve", "--port", "0", "--no-browser")
+_ONLY_THIS_COMPUTER = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"
+_HELPERS = """
+window.model = (name) => [...Bokeh.documents[0].all_models].findLast((m) => m.name === name)
+window.viewOf = (name) => Bokeh.index.query_one((view) => view.model === model(name))
+"""
+
+expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+
+
+@dataclass(frozen=True)
+class Server:
+    url: str
+    process: "subprocess.Popen[bytes]"
+    log: Path
+
+
+@contextmanager
+def served(
+    command: Sequence[str] = SERVE, folder: Path | None = None, env: Mapping[str, str] | None = None
+) -> Iterator[Server]:
+    with tempfile.TemporaryDirectory() as scratch, (Path(scratch) / "log").open("wb") as output:
+        log = Path(output.name)
+        process = subprocess.Popen(command, stdout=output, stderr=output, cwd=folder, env=env)
+        try:
+            deadline = time.monotonic() + 2 * PATIENCE_SECONDS
+            while not (found := re.search(r"wildtally is at (\S+)", log.read_text("utf-8"))):
+                if process.poll() is not None or time.monotonic() > deadline:
+                    raise RuntimeError(f"The server did not start:\n{log.read_text('utf-8')}")
+                time.sleep(0.05)
+            yield Server(found[1], process, log)
+        finally:
+            process.terminate()
+            process.wait(PATIENCE_SECONDS)
+
+
+@contextmanager
+def chromium() -> Iterator[Browser]:
+    """A browser that can reach no other computer."""
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=installed(), args=[_ONLY_THIS_COMPUTER, "--no-proxy-server"]
+        )
+        yield browser
+        browser.close()
+
+
+class Screen:
+    """One visitor's page, with what went wrong on it and what it asked of other hosts."""
+
+    def __init__(self, browser: Browser, url: str, width: int = 1366, height: int = 768) -> None:
+        self.page = browser.new_page(viewport={"width": width, "height": height})
+        self.page.set_default_timeout(PATIENCE_SECONDS * 1000)
+        self.errors: list[str] = []
+        self.outside: list[str] = []
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+        self.page.on("console", self._note_message)
+        self.page.on("request", self._note_request)
+        self.page.add_init_script(_HELPERS)
+        self.page.goto(url)
+        self.until("window.Bokeh?.documents[0]?.is_idle")
+
+    @property
+    def headline(self) -> Locator:
+        return self.page.locator("h1:visible")
+
+    def control(self, label: str) -> Locator:
+        return self.page.get_by_label(label, exact=True).locator("visible=true")
+
+    def press(self, label: str) -> None:
+        self.page.get_by_role("button", name=label, exact=True).click()
+
+    def slide(self, label: str, value: float) -> None:
+        self.control(label).fill(f"{value:g}")
+
+    def choose(self, label: str, choice: str) -> None:
+        self.control(label).select_option(label=choice)
+
+    def drop(self, paths: Iterable[Path]) -> None:
+        self.page.locator(".filepond--root:visible input[type=file]").set_input_files(list(paths))
+
+    def upload(self, paths: Iterable[Path]) -> None:
+        self.press("My files")
+        self.drop(paths)
+
+    def sees(self, words: str | re.Pattern[str]) -> None:
+        expect(self.page.get_by_text(words).locator("visible=true").first).to_be_visible()
+
+    def read(self, expression: str) -> Any:
+        return self.page.evaluate(expression)
+
+    def until(self, expression: str) -> None:
+        self.page.wait_for_function(expression)
+
+    def column(self, source: str, name: str) -> list[Any]:
+        return list(self.read(f"Array.from(model({source!r}).data[{name!r}])"))
+
+    def pixel(self, chart: str, x: float, y: float) -> tuple[float, float]:
+        """Where on the page a chart draws a point."""
+        east, north = self.read(
+            f"""(() => {{
+                const view = viewOf({chart!r})
+                view.el.scrollIntoView({{block: "nearest"}})
+                const box = view.canvas_view.el.getBoundingClientRect()
+                return [box.left + view.frame.x_scale.compute({x}), box.top + view.frame.y_scale.compute({y})]
+            }})()"""
+        )
+        return east, north
+
+    def drag(self, start: tuple[float, float], end: tuple[float, float]) -> None:
+        mouse = self.page.mouse
+        mouse.move(*start)
+        mouse.down()
+        mouse.move(*end, steps=4)
+        mouse.up()
+
+    def _note_message(self, message: Any) -> None:
+        if message.type == "error":
+            self.errors.append(message.text)
+
+    def _note_request(self, request: Any) -> None:
+        if not re.match(r"data:|blob:|http://(localhost|127\.0\.0\.1)[:/]", request.url):
+            self.outside.append(request.url)
