@@ -18,6 +18,7 @@ _DEGREE_PAIRS = [
     ("decimallongitude", "decimallatitude"),
 ]
 _PLANAR_PAIRS = [("x", "y"), ("easting", "northing"), ("east", "north")]
+_FURTHEST = 1e12
 _SHAPE_COLUMNS = ("geometry", "wkt", "geom", "the_geom", "shape")
 
 
@@ -55,7 +56,10 @@ def located(table: Table, x: str | None = None, y: str | None = None) -> Layer:
         layer = _from_columns(table, x, y)
     shapes = shapely.force_2d(layer.shapes)
     corners, row = shapely.get_coordinates(shapes, return_index=True)
-    shapes[row[~np.isfinite(corners).all(axis=1)]] = None
+    if len(absurd := row[(np.abs(corners) > _FURTHEST).any(axis=1)]):
+        where = table.rows(np.isin(np.arange(len(shapes)), absurd))
+        raise table.error(f"a coordinate is too large to be real in {where}. Correct it.")
+    shapes[row[np.isnan(corners).any(axis=1)]] = None
     shapes[shapely.is_empty(shapes)] = None
     if shapely.is_missing(shapes).all():
         raise table.error("no row has a position.")
@@ -64,7 +68,9 @@ def located(table: Table, x: str | None = None, y: str | None = None) -> Layer:
 
 def as_polygons(layer: Layer) -> Layer:
     """A layer of areas. Closed lines are filled, and a table of points gives one ring's corners."""
-    layer = layer.only(~shapely.is_missing(layer.shapes))
+    if (missing := shapely.is_missing(layer.shapes)).any():
+        note = f"{layer.name}: set aside {layer.table.rows(missing)}, with no position."
+        layer = layer.only(~missing).noting(note)
     dimensions = shapely.get_dimensions(layer.shapes)
     if (dimensions == 2).all():
         return layer

@@ -75,8 +75,11 @@ def _lloyd(points: FloatArray, weights: FloatArray, group: IntArray) -> FloatArr
         area, x, y = (
             np.bincount(group, w, centres.shape[1]) for w in (weights, x_moment, y_moment)
         )
-        # A centre that has lost all its points stays where it was.
         np.divide([x, y], area, out=centres[:2], where=area > 0)
+        for stranded in np.flatnonzero(area == 0):
+            # A centre in the water between two parts moves to the worst-served ground.
+            gaps = ((points[:, :, None] - centres[:2]) ** 2).sum(axis=1).min(axis=1)
+            centres[:2, stranded] = points[gaps.round(9).argmax()]
         centres[2] = centres[0] ** 2 + centres[1] ** 2
         nearest = (lifted @ centres).argmin(axis=1)
         if (nearest == group).all():

@@ -1,0 +1,107 @@
+import threading
+
+import numpy as np
+import pytest
+from distributed import LocalCluster
+from scipy import stats
+
+from estimators import InputError, plots, simulation
+from estimators.simulation.verdict import verdict
+from tests.simulation.toys import Normal
+
+
+@pytest.fixture(scope="module")
+def study():
+    return simulation.run(Normal(), 4000, workers=1)
+
+
+def test_metrics_and_their_monte_carlo_errors_are_the_known_ones(study):
+    fair, biased = (study.metrics(0.9).loc[name] for name in ("fair", "biased"))
+    covered = stats.norm.cdf(0.645) - stats.norm.cdf(-2.645)
+    for row, known in ((fair, (0, 10, 0.9)), (biased, (10, 200**0.5, covered))):
+        for name, value in zip(("bias", "rmspe", "coverage"), known, strict=True):
+            assert abs(row[name] - value) < 3 * row[f"{name}_se"]
+    errors = np.array([10, 10 / 2**0.5, 0.3]) / 4000**0.5
+    assert [fair.bias_se, fair.rmspe_se, fair.coverage_se] == pytest.approx(errors, rel=0.08)
+    assert fair.width == pytest.approx(20 * 1.644854)
+
+
+def test_coverage_comes_at_every_level_with_wilsons_band(study):
+    fair = study.coverage().query("method == 'fair'")
+    np.testing.assert_allclose(fair["coverage"], fair["level"], atol=0.025)
+    first = fair.iloc[0]
+    band = stats.binomtest(round(first.coverage * 4000), 4000).proportion_ci(method="wilson")
+    assert (first.lower, first.upper) == pytest.approx(band)
+
+
+def test_the_verdict_says_which_methods_hold(study):
+    words = verdict(study, 0.9, 0.75, {"fair": "A", "biased": "B"})
+    assert words == "The 90% interval holds for A; it is too narrow for B."
+
+
+def test_failures_are_counted_named_and_never_cover():
+    study = simulation.run(Normal(failing=0.25), 2000, workers=1)
+    fair = study.metrics().loc["fair"]
+    assert study.failures == {"LinAlgError: singular": round(2000 * fair.failure_rate)}
+    assert (fair.failure_rate, fair.coverage) == pytest.approx((0.25, 0.75 * 0.9), abs=0.03)
+    assert "failed: LinAlgError" in repr(study)
+
+
+def test_a_study_in_which_everything_fails_reports_no_figures():
+    result = simulation.run(Normal(failing=1), 5, workers=1).to_dict()["results"][0]
+    assert (result["failure_rate"], result["coverage"], result["rmspe"]) == (1, 0, None)
+
+
+def test_a_level_that_was_not_recorded_is_not_approximated(study):
+    with pytest.raises(InputError, match="did not record the level"):
+        study.metrics(0.975)
+    assert simulation.run(Normal(), 20, level=0.975, workers=1).metrics(0.975).notna().all().all()
+
+
+def test_a_seed_gives_the_same_result_on_any_number_of_workers():
+    one, two, other = (
+        simulation.run(plots.scenario("plots-3", 3, 8), 50, seed=seed, workers=workers).to_dict()
+        for seed, workers in ((7, 1), (7, 2), (8, 1))
+    )
+    assert one == two != other
+
+
+def test_results_stream_and_can_be_cancelled():
+    cancel, seen = threading.Event(), []
+    for study in simulation.stream(Normal(), 10**7, workers=2, cancel=cancel):
+        seen.append(study.replicates)
+        if len(seen) == 3:
+            cancel.set()
+    assert seen == [20, 40, 60]
+
+
+def test_a_local_worker_that_dies_is_replaced(tmp_path):
+    (fuse := tmp_path / "fuse").touch()
+    study = simulation.run(Normal(fuse=fuse), 600, workers=2)
+    assert not fuse.exists()
+    assert study.to_dict() == simulation.run(Normal(), 600, workers=1).to_dict()
+
+
+def test_a_dask_cluster_that_loses_a_worker_midway_gives_the_same_result(wildtally):
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **settings) as cluster:
+        address = cluster.scheduler_address
+        command = "simulate", "plots-2", "--replicates", 40
+        assert wildtally.json(*command, "--scheduler", address) == wildtally.json(
+            *command, "--workers", 1
+        )
+
+        victim = cluster.workers[0].process.process._process
+
+        def kill_midway(study):
+            if study.replicates == 200:
+                victim.kill()
+
+        study = simulation.run(Normal(pause=0.003), 600, scheduler=address, progress=kill_midway)
+        assert not victim.is_alive()
+    assert study.to_dict() == simulation.run(Normal(), 600, workers=1).to_dict()
+
+
+def test_workers_and_a_scheduler_together_are_refused():
+    with pytest.raises(InputError, match="not both"):
+        simulation.run(Normal(), workers=2, scheduler="tcp://127.0.0.1:8786")
