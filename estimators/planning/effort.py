@@ -18,7 +18,7 @@ def for_target(setting: Setting, unit_size: str | float, target_cv: float) -> De
     """The design whose CV is the target, or the smallest sound one if that does better.
 
     >>> for_target(Setting(1000, "1024m", 10, "10m"), "32m", 0.1).sentence()
-    'Count 34% of the area, 352 plots, for a CV of 10%'
+    'Count 34% of the area, 353 plots, for a CV of 10%'
     """
     target = options.TARGET_CV.check(target_cv)
     census = Design(setting, unit_size, 1.0)

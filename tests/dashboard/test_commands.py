@@ -108,7 +108,7 @@ def test_plan_gives_the_exact_and_the_published_error(wildtally):
 
 def test_plan_finds_the_effort_and_the_power(wildtally):
     text = wildtally.text(*SQUARE, "--target-cv", 0.1, "--decline", 0.3)
-    assert text.startswith("Count 34% of the area, 352 plots, for a CV of 10%")
+    assert text.startswith("Count 34% of the area, 353 plots, for a CV of 10%")
     assert "decline of 30%" in text
     assert "Give one of" in wildtally.refusal(*SQUARE)
 

@@ -11,7 +11,9 @@ from estimators.spatial.quadrature import Domain
 def blob(seed):
     """Several parts, with holes."""
     rng = np.random.default_rng(seed)
-    discs = shapely.buffer(shapely.points(rng.uniform(0, 10, (9, 2))), rng.uniform(0.3, 2.5, 9), 3)
+    discs = shapely.buffer(
+        shapely.points(rng.uniform(0, 10, (9, 2))), rng.uniform(0.3, 2.5, 9), quad_segs=3
+    )
     return shapely.union_all(discs[:6]).difference(
         shapely.union_all(shapely.buffer(discs[6:], -0.6))
     )

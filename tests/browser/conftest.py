@@ -1,0 +1,26 @@
+import pytest
+
+from tests.browser.harness import Screen, chromium, served
+
+
+@pytest.fixture(scope="package")
+def server():
+    with served() as running:
+        yield running
+        assert "Traceback" not in running.log.read_text("utf-8")
+
+
+@pytest.fixture(scope="package")
+def browser():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture
+def screen(browser, server):
+    """A fresh visit. It must end without a script error or a request to another host."""
+    screen = Screen(browser, server.url)
+    yield screen
+    screen.page.close()
+    assert screen.errors == []
+    assert screen.outside == []

@@ -1,0 +1,64 @@
+"""The Plan page, in a real browser."""
+
+import geopandas as gpd
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from estimators import planning
+from tests.plots import made_up
+
+
+@pytest.fixture
+def screen(screen):
+    screen.press("Stop")
+    screen.press("Plan")
+    return screen
+
+
+def design(target, region="5km"):
+    return planning.for_target(planning.Setting(1000, region, 10, "50m"), "150m", target)
+
+
+def downloaded(screen, label, folder):
+    with screen.page.expect_download() as download:
+        screen.page.get_by_text(label, exact=True).click()
+    download.value.save_as(path := folder / download.value.suggested_filename)
+    return path
+
+
+def test_the_sentence_map_and_pins_follow_the_target(screen):
+    expect(screen.headline).to_have_text(design(0.1).sentence())
+    screen.press("Pin this design")
+    screen.sees("Pinned 1")
+    screen.slide("Target CV", 0.2)
+    expect(screen.headline).to_have_text(design(0.2).sentence())
+    screen.until(f"model('planned plots').data.xs.length == {design(0.2).units}")
+    expect(screen.page.locator(".ruled tbody tr")).to_contain_text(["20%", "10%"])
+    screen.until("model('precision by area').renderers.at(-1).data_source.get_length() > 15")
+
+
+def test_a_target_out_of_reach_is_refused_with_the_reason(screen):
+    screen.slide("Detection", 0.5)
+    screen.slide("Doubt in detection", 0.1)
+    expect(screen.page.locator(".section .alert.error")).to_contain_text("out of reach")
+
+
+def test_a_plan_can_start_from_the_survey(screen):
+    screen.press("Plan from this survey")
+    screen.sees("Region: Simulated seals in an invented fjord")
+
+
+def test_a_design_in_the_users_own_region_downloads(screen, tmp_path):
+    region = made_up.on_earth()[1]
+    region.to_file(tmp_path / "bay.gpkg")
+    screen.sees("Drop its outline")
+    screen.drop([tmp_path / "bay.gpkg"])
+    screen.sees("Region: bay.gpkg")
+    drawn = gpd.read_file(downloaded(screen, "GeoPackage", tmp_path))
+    assert drawn.crs == region.crs
+    assert drawn.centroid.within(region[0]).all()
+    assert len(drawn) == design(0.1, "10km").units
+    assert pd.read_csv(downloaded(screen, "CSV", tmp_path))["x"].tolist() == pytest.approx(
+        drawn["x"]
+    )
