@@ -1,15 +1,18 @@
 """Serving the dashboard."""
 
+import asyncio
 import errno
 import os
 import signal
 import socket
 import sys
 import webbrowser
+from typing import Any
 from urllib.parse import quote
 
 import panel as pn
 from panel.io.server import get_server
+from tornado.websocket import WebSocketClosedError
 
 from dashboard.app import App
 from dashboard.assets import asset
@@ -40,6 +43,7 @@ def serve(port: int | None, address: str | None, public: bool, open_browser: boo
     url = f"http://{host}:{server.port}/"
     shared_workers().warm("estimators.plots.sensitivity")
 
+    server.io_loop.asyncio_loop.set_exception_handler(_unless_the_visitor_left)
     server.start()
     print(f"wildtally is at {url} (press Ctrl+C to stop)", file=sys.stderr, flush=True)
     if open_browser:
@@ -81,6 +85,12 @@ def _free(port: int, address: str) -> int:
     family = socket.AF_INET6 if ":" in address else socket.AF_INET
     with socket.create_server((address, port), family=family) as probe:
         return int(probe.getsockname()[1])
+
+
+def _unless_the_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """A tab that closes while results stream to it is no error."""
+    if not isinstance(context.get("exception"), WebSocketClosedError):
+        loop.default_exception_handler(context)
 
 
 def _visit() -> pn.Template:

@@ -160,6 +160,14 @@ def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterato
             "Quote the interval, never the total alone.",
         )
 
+    if overdispersion.shared_herds(whole) > robust.se**2 / 4:
+        yield Check(
+            "herds-span-plots",
+            "Groups of animals reach from one plot into the next. The map takes some of them for "
+            "trend, so the interval is probably too narrow.",
+            "Try it without fine knots, and quote the wider of the two intervals.",
+        )
+
     side = float(np.sqrt(layout.areas.mean()))
     if len(model.knots) and side > (
         shortest := model.knots.each(model.coarse_range, model.fine_range).min()

@@ -37,7 +37,7 @@ class Overdispersion:
             return np.asarray(self.trimmed(trims) * (process + parameters))
         parameters = gradient @ self.model.covariance @ gradient
         if method == "robust":
-            sandwich = self.variance_terms(prediction).sum() + self._shared_herds(prediction)
+            sandwich = self.variance_terms(prediction).sum() + self.shared_herds(prediction)
             return np.array([max(sandwich, process + parameters)])
         if method == "TL":
             omega = self.trimmed(trims)
@@ -134,7 +134,7 @@ class Overdispersion:
         fitted = self._weights**2 * model.fitted
         return model.layout.neighbours.matched_herds(residuals, fitted, self.pooled)
 
-    def _shared_herds(self, prediction: Prediction) -> float:
+    def shared_herds(self, prediction: Prediction) -> float:
         """The variance that herds add by reaching from one plot into the next.
 
         An animal's herd-mates outside its own plot are either in other plots, which makes their

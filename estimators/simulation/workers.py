@@ -177,6 +177,6 @@ def _unpacked(packed: bytes, thread: int) -> Any:
 
 
 def _give_way() -> None:
-    """Let the screen have the processor first."""
+    """Let the screen go first. The lowest priority would stall whenever another program is busy."""
     if hasattr(os, "nice"):
-        os.nice(19)
+        os.nice(6)

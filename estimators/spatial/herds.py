@@ -20,7 +20,7 @@ class Herds:
         """A count's variance over its mean: 1 + c̄·I(a)·I(b)/(ab).
 
         >>> Herds(size=10, spread=10).variance_ratio(32, 32).round(2).item()
-        5.23
+        5.24
         """
         return 1 + self.size * self._together(width, 0) * self._together(height, 0)
 

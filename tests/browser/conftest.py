@@ -7,7 +7,8 @@ from tests.browser.harness import Screen, chromium, served
 def server():
     with served() as running:
         yield running
-        assert "Traceback" not in running.log.read_text("utf-8")
+        log = running.log.read_text("utf-8")
+        assert "Traceback" not in log, log
 
 
 @pytest.fixture(scope="package")

@@ -75,3 +75,11 @@ def test_knot_sensitivity_holds_each_fits_own_estimate():
     estimate = plots.fit(survey, 4, 5).estimate(overdispersion="TG", trim=0.33)
     assert table.loc[2, ["total", "se"]].tolist() == pytest.approx([estimate.total, estimate.se])
     assert table["reduced"].tolist() == [False, True, False, True]
+
+
+@pytest.mark.parametrize(("name", "warned"), [("plots-blocks", True), ("plots-half", False)])
+def test_herds_that_span_adjoining_plots_draw_a_warning(name, warned):
+    scenario = plots.scenario(name)
+    layout, counts = scenario.layout, scenario.draw(np.random.default_rng(1))[1]
+    estimate = plots.fit(made_up.survey(layout.footprints, counts, layout.region)).estimate()
+    assert ("herds-span-plots" in made_up.codes(estimate)) == warned
