@@ -6,6 +6,7 @@ import os
 import signal
 import socket
 import sys
+import warnings
 import webbrowser
 from typing import Any
 from urllib.parse import quote
@@ -38,6 +39,8 @@ def serve(port: int | None, address: str | None, public: bool, open_browser: boo
             "`--address` would let other computers in. Add `--public` if you mean that."
         )
     pn.extension("filedropper")
+    # A drop zone that is added after the page loads sends its own model back with its first file.
+    warnings.filterwarnings("ignore", "reference already known")
     server = _listening(port, address or ("0.0.0.0" if public else _LOOPBACK))
     host = f"[{address}]" if address and ":" in address else address or "localhost"
     url = f"http://{host}:{server.port}/"

@@ -79,7 +79,7 @@ class KnotGrid(pn.viewable.Viewer):
             for row in data.itertuples()
         ]
         return hv.Labels(self._placed(data).assign(words=words), ["x", "y"], ["words"]).opts(
-            text_font="arial", text_font_size="11px", text_color=theme.INK, default_tools=[]
+            text_font_size="11px", text_color=theme.INK, default_tools=[]
         )
 
     def _frame(self, data: tuple[int, int] | None) -> hv.Rectangles:

@@ -1,6 +1,5 @@
 """CSV and TSV files, as spreadsheets and people save them."""
 
-import codecs
 import csv
 import io
 import re
@@ -11,15 +10,10 @@ import pandas as pd
 from estimators.errors import InputError, rows
 from estimators.io import numbers
 from estimators.io.table import Table, table_of
+from estimators.io.text import decoded
 
 _DELIMITERS = ",;\t|"
 _SAMPLE_ROWS = 200
-_BYTE_ORDER_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF8: "utf-8-sig",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
 _TOTALS_LABEL = re.compile(r"(grand )?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?[\d.,]+")
 
@@ -28,7 +22,7 @@ csv.field_size_limit(2**31 - 1)
 
 
 def read_delimited(content: bytes, name: str) -> Table:
-    text, notes = _decoded(content, name)
+    text, notes = decoded(content, name)
     if declared := re.match(r'"?sep=(.)"?.*', text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -80,21 +74,6 @@ def framed(lines: dict[int, list[str]], name: str) -> tuple[pd.DataFrame, list[s
         f"{name}: set aside {rows(which)}, {where}." for where, which in outside.items() if which
     ]
     return frame, notes
-
-
-def _decoded(content: bytes, name: str) -> tuple[str, list[str]]:
-    encoding = next((e for mark, e in _BYTE_ORDER_MARKS.items() if content.startswith(mark)), None)
-    if encoding is None and b"\0" in content[:2]:
-        encoding = "utf-16-be" if content[0] == 0 else "utf-16-le"
-    notes = []
-    try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
-        notes.append(f"{name} is not UTF-8, and was read as Western European Windows text.")
-    if "\0" in text:
-        raise InputError(f"{name}: this is not a text file. Save it as CSV.")
-    return text.rstrip("\x1a"), notes
 
 
 def _rows(text: str, delimiter: str, strict: bool = True) -> dict[int, list[str]]:

@@ -69,8 +69,10 @@ def located(table: Table, x: str | None = None, y: str | None = None) -> Layer:
 def as_polygons(layer: Layer) -> Layer:
     """A layer of areas. Closed lines are filled, and a table of points gives one ring's corners."""
     if (missing := shapely.is_missing(layer.shapes)).any():
-        note = f"{layer.name}: set aside {layer.table.rows(missing)}, with no position."
-        layer = layer.only(~missing).noting(note)
+        raise layer.table.error(
+            f"there is no position in {layer.table.rows(missing)}, so part of the area may be "
+            "missing. Add the position, or delete the row."
+        )
     dimensions = shapely.get_dimensions(layer.shapes)
     if (dimensions == 2).all():
         return layer

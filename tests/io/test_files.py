@@ -147,3 +147,19 @@ def test_two_possible_count_columns_are_not_guessed_between():
     layer = made_up.layer(made_up.lattice(), 0, pups=1, adults=2).drop(columns="count")
     with pytest.raises(InputError, match="any of pups and adults could hold the counts"):
         plots.Survey(layer, made_up.SQUARE)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_geojson_is_read_in_the_encodings_that_editors_save(tmp_path, encoding):
+    layer = made_up.layer([made_up.SQUARE], 1, name="Baie d'Été")
+    (path := tmp_path / "bay.geojson").write_text(layer.to_json(ensure_ascii=False), encoding)
+    frame = files.load(path, "region").frame
+    assert frame["name"].tolist() == ["Baie d'Été"]
+    assert frame.geometry.iloc[0].equals(made_up.SQUARE)
+
+
+def test_an_outline_that_lost_a_corner_or_a_part_is_refused(tmp_path):
+    (corners := tmp_path / "bay.csv").write_text("x,y\n0,0\n100,0\n100,\n0,100\n")
+    for region, row in ((corners, 4), (made_up.layer([made_up.SQUARE, None], 0), 1)):
+        with pytest.raises(InputError, match=f"no position in row {row}, so part of the area"):
+            made_up.survey(region=region)
