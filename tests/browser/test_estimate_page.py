@@ -121,7 +121,7 @@ def test_selection_is_linked_both_ways(screen):
 def test_coverage_fills_in_and_can_be_stopped_and_a_knot_cell_can_be_chosen(screen, example):
     screen.sees(re.compile(r"^\d+ of 400 surveys"))
     screen.until("model('coverage by level').data.ys.length == 8")
-    assert len(screen.column("coverage by trim", "band_ys")) == 4
+    screen.until("model('coverage by trim').data.band_ys.length == 4")
     screen.press("Stop")
     screen.sees("Run 2,000")
     screen.sees("Click a cell")

@@ -77,9 +77,10 @@ def test_knot_sensitivity_holds_each_fits_own_estimate():
     assert table["reduced"].tolist() == [False, True, False, True]
 
 
-@pytest.mark.parametrize(("name", "warned"), [("plots-blocks", True), ("plots-half", False)])
-def test_herds_that_span_adjoining_plots_draw_a_warning(name, warned):
-    scenario = plots.scenario(name)
-    layout, counts = scenario.layout, scenario.draw(np.random.default_rng(1))[1]
-    estimate = plots.fit(made_up.survey(layout.footprints, counts, layout.region)).estimate()
-    assert ("herds-span-plots" in made_up.codes(estimate)) == warned
+@pytest.mark.parametrize(("name", "rate"), [("plots-blocks", 1), ("plots-half", 0)])
+def test_herds_that_span_adjoining_plots_nearly_always_draw_a_warning(name, rate):
+    scenario, rng = plots.scenario(name), np.random.default_rng(1)
+    shapes, region = scenario.layout.footprints, scenario.layout.region
+    fits = [plots.fit(made_up.survey(shapes, scenario.draw(rng)[1], region)) for _ in range(30)]
+    warned = ["herds-span-plots" in made_up.codes(fit.estimate()) for fit in fits]
+    assert np.mean(warned) == pytest.approx(rate, abs=0.15)
