@@ -79,7 +79,7 @@ class TrustCards:
             words = WORDING(trust.problem)
         elif done >= _LEAST_FOR_A_VERDICT:
             words = escape(verdict(study, interval.level, interval.trim, options.SHORT_NAMES))
-        elif trust.running or not done:
+        elif trust.running:
             words = "Simulating surveys like this one, to count how often each interval holds the true total…"
         else:
             words = "Too few surveys were simulated for a verdict."
@@ -89,6 +89,8 @@ class TrustCards:
     def _show_knots(self, *_: Any) -> None:
         analysis, table = self._analysis, self._trust.knots
         self._about_knots.html = "Fitting with other knots…" if table is None else _ABOUT_KNOTS
+        # First, because a chart that is added while hidden may never be laid out.
+        self._grid_part.visible = table is not None
         if table is not None:
             chosen = se_by(table, analysis.interval.overdispersion, analysis.interval.trim)
             current = analysis.estimate.details["coarse"], analysis.estimate.details["fine"]
@@ -96,7 +98,6 @@ class TrustCards:
                 self._grid = KnotGrid(chosen, current, self._choose)
                 self._grid_place.append(self._grid)
             self._grid.show(chosen, current)
-        self._grid_part.visible = table is not None
 
     def _choose(self, coarse: int, fine: int) -> None:
         self._analysis.model.param.update(coarse=coarse, fine=fine)

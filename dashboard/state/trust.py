@@ -22,7 +22,7 @@ class Trust(param.Parameterized):
     study = param.Parameter(None, doc="The coverage study so far.")
     assumptions = param.String("")
     wanted = param.Integer(REPLICATES)
-    running = param.Boolean(False)
+    running = param.Boolean(True, doc="Whether a study is under way, or about to start.")
     problem = param.String("")
     knots = param.Parameter(None, doc="The total and its SE for many numbers of knots.")
 
