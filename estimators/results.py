@@ -24,6 +24,9 @@ class Check:
     def __str__(self) -> str:
         return f"{self.message} {self.remedy}"
 
+    def _to_dict(self) -> dict[str, str]:
+        return {"code": self.code, "message": str(self)}
+
 
 @dataclass(frozen=True)
 class Interval:
@@ -65,7 +68,7 @@ class Estimate(Summarised):
             "format": JSON_FORMAT,
             **asdict(self),
             "parts": [dict(part) for part in self.parts],
-            "warnings": [{"code": check.code, "message": str(check)} for check in self.warnings],
+            "warnings": [check._to_dict() for check in self.warnings],
             "notes": list(self.notes),
         }
 
@@ -78,6 +81,12 @@ class Estimate(Summarised):
             warnings += (
                 Check("subarea-outside", message, "Their totals cover only the part inside."),
             )
+        remedy = "For a closer figure, estimate it as a region of its own, with plots inside it."
+        warnings += tuple(
+            Check("subarea-doubtful", f"Subarea {part['name']}: {part['warning']}", remedy)
+            for part in parts
+            if part["warning"]
+        )
         return replace(self, parts=parts, warnings=warnings)
 
     def _phrases(self) -> tuple[str, str]:

@@ -10,6 +10,7 @@ from estimators.errors import InputError
 from estimators.formatting import percent
 from estimators.options import CRS, SEED
 from estimators.planning import options
+from estimators.results import Check
 
 SUMMARY = "Work out the precision of a survey, or the effort that a precision needs."
 _GOALS = (options.FRACTION, options.TARGET_CV, options.BUDGET)
@@ -47,9 +48,9 @@ def run(arguments: Namespace) -> None:
             f"\nTwo such surveys would show a decline of {percent(arguments.decline)} "
             f"{percent(power, 2)} of the time (one-sided test at {percent(arguments.alpha)})."
         )
-    if arguments.out:
-        _write(design, arguments)
-    remark("Warning", design.checks())
+    drawing = _write(design, arguments) if arguments.out else []
+    result["warnings"] += [check._to_dict() for check in drawing]
+    remark("Warning", [*design.checks(), *drawing])
     if arguments.json:
         print_json(result)
     else:
@@ -77,12 +78,18 @@ def _design(arguments: Namespace) -> "planning.Design":
     return planning.for_target(setting, arguments.unit_size, goals["target_cv"])
 
 
-def _write(design: "planning.Design", arguments: Namespace) -> None:
+def _write(design: "planning.Design", arguments: Namespace) -> list[Check]:
     from estimators.io.export import write_files
-    from estimators.planning.drawing import field_files
+    from estimators.planning.drawing import drawing_checks, field_files
 
     if not arguments.region:
         raise InputError("`--out` draws the plots in a region. Give its outline with `--region`.")
     plots = planning.draw_plots(design, arguments.region, **values(arguments, _DRAWING))
-    paths = write_files(arguments.out, field_files(plots), [arguments.region])
+    files = field_files(plots)
+    if taken := [name for name in files if (arguments.out / name).exists()]:
+        raise InputError(
+            f"{arguments.out / taken[0]} exists, and may hold counts by now. Give `--out` another folder."
+        )
+    paths = write_files(arguments.out, files, [arguments.region])
     remark("Note", (f"wrote {len(plots):,} plots to {path}." for path in paths))
+    return drawing_checks(design, plots)

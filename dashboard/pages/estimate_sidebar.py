@@ -7,6 +7,7 @@ from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import Control, button, control
 from dashboard.widgets.sheet import Part, Sheet
+from estimators.errors import listing
 from estimators.plots import options
 
 WORDING = Wording([*ROLES, *options.READING, *options.MODEL, *options.INTERVAL, *options.DESIGN])
@@ -22,6 +23,7 @@ class EstimateSidebar:
         self._knots = {name: control(analysis.model, name) for name in ("coarse", "fine")}
         self._trim = control(analysis.interval, "trim")
         self._problems = {name: boxes.text() for name in ("files", "design", "model")}
+        self._unused = boxes.text()
         self._menus: dict[str, Control] = {}
         self._menu_parts: dict[str, Part] = {}
         self._design = boxes.section(
@@ -86,6 +88,7 @@ class EstimateSidebar:
             boxes.caption(_HOW_TO_UPLOAD),
             boxes.dropper(analysis.uploads),
             self._problems["files"],
+            self._unused,
             *(self._menu_parts[name] for name in ("plots", "region", "count")),
         )
         details = boxes.section(
@@ -111,6 +114,10 @@ class EstimateSidebar:
                 blank = f"{table.name} (guessed)"
             self._menus[role].choices = _choices(blank, names)
             self._menu_parts[role].visible = len(names) > 1
+        unused = [name for name, table in names.items() if table not in chosen.values()]
+        self._unused.html = WORDING.alert(
+            f"Not used: {listing(unused)}." * bool(unused and len(names) > 1), "info"
+        )
         table = chosen["plots"]
         for name in ("count", "x", "y"):
             wanted = table is not None and (name == "count" or not table.has_shapes)

@@ -166,7 +166,11 @@ class PlanPage(pn.viewable.Viewer):
             " design."
         )
         self._headline.html = _WORDING.headline(
-            count, _for + precision, about, design.checks(), stale * bool(plan.problem)
+            count,
+            _for + precision,
+            about,
+            [*design.checks(), *plan.planned.preview.checks],
+            stale * bool(plan.problem),
         )
         self._problem.html = _WORDING.alert(plan.problem)
         self._region_problem.html = _WORDING.alert(plan.region_problem)

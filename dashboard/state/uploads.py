@@ -20,13 +20,27 @@ class Uploads(param.Parameterized):
     def __init__(self) -> None:
         super().__init__()
         self.job = Job(_SETTLE_SECONDS)
+        self._contents: dict[str, bytes] = {}
+        self._replaced: set[str] = set()
 
     def receive(self, files: Mapping[str, bytes | str]) -> None:
         # The browser's widget decodes files that it takes for text.
         contents = {n: c.encode() if isinstance(c, str) else c for n, c in files.items()}
+        # It also lists a file that is dropped again twice, but holds only the newer one.
+        lost = [
+            f"{name} was dropped twice, and removing one removes both. Drop it again."
+            for name in sorted(self._replaced - set(contents))
+        ]
+        self._replaced = {
+            name
+            for name, content in contents.items()
+            if name in self._replaced or self._contents.get(name, content) != content
+        }
+        self._contents = contents
 
         def read(_: object) -> Iterator[tuple[list[Table], list[str]]]:
-            yield read_uploads(contents)
+            tables, problems = read_uploads(contents)
+            yield tables, problems + lost
 
         self.busy = True
         self.job.start(read, self._show, self._finish)

@@ -89,7 +89,12 @@ def as_polygons(layer: Layer) -> Layer:
     else:
         area = shapely.build_area(shapely.union_all(layer.shapes))
         how = "lines are taken as the edges of an area"
-    if area.is_empty or not area.is_valid:
+    if not area.is_valid:
+        raise layer.table.error(
+            "joined in order, these corners make an outline that crosses itself. List them once "
+            "round the edge; for several parts or holes, give polygons in a GIS file."
+        )
+    if area.is_empty:
         raise layer.table.error(
             f"an outline needs polygons, and these {'lines' if dimensions.any() else 'points'} "
             "enclose no area. Check that this is the right file."

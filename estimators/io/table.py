@@ -79,7 +79,8 @@ class Table:
                 f"{'can be read in two ways' if unclear else 'is not a number'} "
                 f"({self.rows(unreadable)}). "
                 + (
-                    "Save numbers with one kind of decimal mark and no thousands separator."
+                    "Use one decimal mark and no thousands separator. If that is so already, add a 0 "
+                    "to the decimals of one value."
                     if unclear
                     else "Correct it, or leave the cell blank if the value is missing."
                 )

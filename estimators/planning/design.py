@@ -119,7 +119,7 @@ class Design(Summarised):
             "fraction": self.fraction,
             "se": self.se,
             "cv": self.cv,
-            "warnings": [{"code": check.code, "message": str(check)} for check in self.checks()],
+            "warnings": [check._to_dict() for check in self.checks()],
             "details": {
                 "se_published": self.se_published,
                 "units": self.units,

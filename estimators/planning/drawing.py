@@ -5,6 +5,7 @@ import numpy as np
 import shapely
 
 from estimators.errors import InputError
+from estimators.formatting import percent
 from estimators.io.alignment import align
 from estimators.io.export import csv_bytes, geopackage_bytes
 from estimators.io.files import Source, load
@@ -12,10 +13,12 @@ from estimators.io.layer import as_polygons, located
 from estimators.options import SEED
 from estimators.planning.design import Design
 from estimators.planning.options import LAYOUT
+from estimators.results import Check
 from estimators.simulation.layouts import lay_out
 from estimators.spatial.projection import LONGITUDE_LATITUDE, Plane, transformed
 
 _AREA_TOLERANCE = 0.1
+_LEAST_SHARE_DRAWN = 0.93
 
 
 def read_region(region: Source, crs: str | None = None) -> tuple[Plane, shapely.Geometry]:
@@ -40,7 +43,7 @@ def draw_plots(
 ) -> gpd.GeoDataFrame:
     """The design's plots in a region, in the region's own coordinate system.
 
-    The table has each plot's centre, its area, and an empty `count` to fill in.
+    The table has each plot's centre, its area, its share `inside` the region, and an empty `count`.
     """
     plane, outline = read_region(region, crs)
     setting = design.setting
@@ -70,10 +73,25 @@ def draw_plots(
     table["area_m2" if plane.crs else "area"] = (
         shapely.area(plots) * (plane.metres_a_unit or 1) ** 2
     )
+    table["inside"] = (
+        shapely.area(shapely.intersection(plots, outline)) / shapely.area(plots)
+    ).round(3)
     table["count"] = np.full(len(plots), np.nan)
     return gpd.GeoDataFrame(
         table, geometry=shapely.transform(plots, plane.to_source), crs=plane.source_crs
     )
+
+
+def drawing_checks(design: Design, plots: gpd.GeoDataFrame) -> list[Check]:
+    """Whether the drawn plots hold as much of the region as the design assumes."""
+    fraction = float(plots["inside"].sum()) / design._frame
+    if fraction > _LEAST_SHARE_DRAWN * design.fraction:
+        return []
+    message = (
+        f"These plots cover {percent(fraction, 2)} of the region, not {percent(design.fraction, 2)}, "
+        "because some cross the outline or do not fit. The CV will be higher than planned."
+    )
+    return [Check("plots-fall-short", message, "Use smaller plots, or count more of them.")]
 
 
 def field_files(plots: gpd.GeoDataFrame) -> dict[str, bytes]:

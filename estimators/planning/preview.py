@@ -9,8 +9,9 @@ import shapely
 from estimators.arrays import BoolArray, FloatArray
 from estimators.errors import InputError
 from estimators.planning.design import Design
-from estimators.planning.drawing import draw_plots, read_region
+from estimators.planning.drawing import draw_plots, drawing_checks, read_region
 from estimators.planning.setting import Setting
+from estimators.results import Check
 from estimators.simulation.populations import Habitat, Poisson, Thomas
 from estimators.spatial.projection import parse_crs
 
@@ -28,6 +29,7 @@ class Preview:
     in_plots: BoolArray
     remark: str
     """What was left out of the picture."""
+    checks: list[Check]
 
 
 def square_region(setting: Setting) -> gpd.GeoSeries:
@@ -37,13 +39,14 @@ def square_region(setting: Setting) -> gpd.GeoSeries:
 
 def preview(design: Design, region: gpd.GeoSeries, layout: str, seed: int) -> Preview:
     plane, outline = read_region(region)
-    remarks = []
+    remarks, checks = [], []
     plots = gpd.GeoSeries([], crs=plane.crs)
     try:
         if design.units > _MOST_PLOTS:
             raise InputError("The plots are too many to show.")
         drawn = draw_plots(design, region, layout, seed)
         plots = gpd.GeoSeries(plane.project(drawn.geometry.to_numpy(), drawn.crs), crs=plane.crs)
+        checks = drawing_checks(design, drawn)
     except InputError as error:
         remarks.append(str(error))
 
@@ -59,5 +62,5 @@ def preview(design: Design, region: gpd.GeoSeries, layout: str, seed: int) -> Pr
     found = plots.sindex.query(shapely.points(animals), predicate="intersects")[0]
     in_plots = np.isin(np.arange(len(animals)), found)
     return Preview(
-        gpd.GeoSeries([outline], crs=plane.crs), plots, animals, in_plots, " ".join(remarks)
+        gpd.GeoSeries([outline], crs=plane.crs), plots, animals, in_plots, " ".join(remarks), checks
     )

@@ -62,7 +62,7 @@ class Setting:
         size = length(quantity, 1.0, f"`{flag}`")
         if _has_unit(quantity) != self._metric:
             raise InputError(
-                f"Of `--region-size` and `{flag}`, only one has a unit. Give every length a unit, "
+                f"Of the region's size and `{flag}`, only one has a unit. Give every length a unit, "
                 "such as 8km or 32m, or none of them."
             )
         return size

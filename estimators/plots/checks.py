@@ -97,7 +97,7 @@ def _information_checks(data: SurveyData, overdispersion: Overdispersion) -> Ite
     if occupied > 2 and (share := counts.max() / counts.sum()) > 0.25:
         yield Check(
             "dominant-plot",
-            f"One plot ({data.plots.table.rows(counts == counts.max())}) holds "
+            f"One plot ({data.plots.table.rows(np.arange(len(counts)) == counts.argmax())}) holds "
             f"{percent(share, 2)} of all the animals counted, and the total leans on it.",
             "Check that count. If it is one large herd, count the herd apart and leave it out of"
             " the region.",

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pyproj
 import shapely
 
 from estimators.arrays import FloatArray
@@ -13,7 +14,8 @@ from estimators.io.table import Table, key
 from estimators.spatial import units
 from estimators.spatial.projection import Plane
 
-_COUNT_NAMES = ("count", "counts", "total", "animals", "abundance", "number", "n", "seen")
+_COUNT_NAMES = ("count", "counts", "total", "totalcount", "animals", "abundance", "seen")
+_VAGUE_NAMES = ("number", "n")
 _COUNT_WORD = re.compile(r"count(?!y|ry|ed|er)|total|animals|abund", re.IGNORECASE)
 _OTHER_WORD = re.compile(
     r"(id|fid|no|nr|index|row|col|column|year|month|day|date|time|hour|line|transect|strip|frame|"
@@ -71,7 +73,11 @@ def read_counts(table: Table, column: str) -> FloatArray:
 
 
 def with_footprints(
-    layer: Layer, plane: Plane, area: str | float | None, area_unit: str | None
+    layer: Layer,
+    plane: Plane,
+    own_crs: pyproj.CRS | None,
+    area: str | float | None,
+    area_unit: str | None,
 ) -> Layer:
     """The layer with a polygon for each plot: its own, or a square of its area about its point."""
     table = layer.table
@@ -85,7 +91,8 @@ def with_footprints(
         unused = f"{table.name} holds polygons, so `--area` is not used."
         return layer if area is None else layer.noting(unused)
 
-    areas, source = _areas(table.only(points), plane, area, area_unit)
+    moved = plane.reprojected or bool(own_crs and not own_crs.equals(plane.crs))
+    areas, source = _areas(table.only(points), plane, moved, area, area_unit)
     x, y = shapely.get_coordinates(layer.shapes[points]).T
     half = np.sqrt(areas) / 2
     shapes = layer.shapes.copy()
@@ -97,9 +104,12 @@ def with_footprints(
 
 
 def _areas(
-    table: Table, plane: Plane, area: str | float | None, unit: str | None
+    table: Table, plane: Plane, moved: bool, area: str | float | None, unit: str | None
 ) -> tuple[FloatArray, str]:
-    """Areas in the plane's square units, and where they came from."""
+    """Areas in the plane's square units, and where they came from.
+
+    Points that were `moved` to another system no longer tell the unit of a bare area.
+    """
     if area is not None and area not in table.columns and (quantity := units.split_quantity(area)):
         areas, unit, source = (
             np.full(len(table.frame), quantity[0]),
@@ -118,7 +128,7 @@ def _areas(
             )
 
     if unit is None:
-        if plane.reprojected:
+        if moved:
             raise table.error(
                 f"the unit of the plot areas ({source}) is unknown. Name it with `--area-unit`, "
                 "such as m2, ha or km2."
@@ -143,16 +153,15 @@ def _area_column(table: Table) -> str:
 
 
 def _possible_counts(table: Table, columns: list[str]) -> list[str]:
-    named = [
+    """Only a plain name settles it: `pup_count` must not win over `adults`."""
+    return [column for column in columns if key(column) in _COUNT_NAMES] or [
         column
         for column in columns
-        if key(column) in _COUNT_NAMES
-        or (_COUNT_WORD.search(column) and _holds_counts(table, column))
-    ]
-    return named or [
-        column
-        for column in columns
-        if _holds_counts(table, column) and not _is_something_else(table, column)
+        if key(column) in _VAGUE_NAMES
+        or (
+            _holds_counts(table, column)
+            and (_COUNT_WORD.search(column) or not _is_something_else(table, column))
+        )
     ]
 
 

@@ -41,6 +41,10 @@ def fixed_effects(data: SurveyData, terms: tuple[Term, ...]) -> tuple[FixedEffec
     if layer is None:
         features = NearestFeature(shapely.points(layout.centres))
         sample = values = {name: read_covariate(data.plots.table, name) for name in names}
+        if any(np.array_equal(column, data.counts) for column in values.values()):
+            raise data.plots.table.error(
+                "the counts cannot be their own covariate. Leave them out."
+            )
     else:
         layer = layer.only(~shapely.is_missing(layer.shapes))
         features = NearestFeature(layer.shapes)

@@ -41,6 +41,9 @@ def place_plots(
     # Animals counted wholly outside prove that the outline is not the edge of their world.
     shared = edges == "shared" or (edges == "auto" and bool(counts[~kept].any()))
     layout = Layout(region, (layer.shapes if shared else within)[kept], overlap)
+    if overlap == "auto" and counts[kept][layout.repeated].any():
+        # However little of the area they are, rows entered twice would double their animals.
+        layout = Layout(region, layout.footprints, "twice")
 
     notes, cautions = [], []
     if not kept.all():
@@ -59,8 +62,12 @@ def place_plots(
             f"{counted(counts[across].sum(), 'animal')}. Such a count is "
             f"{'shared out by area' if shared else 'taken to lie wholly inside'} (see `--edges`)."
         )
-    if layout.overlap_fraction > 1e-4:
+    if layout.overlap_fraction > 1e-4 or layout.repeated.any():
         overlapping = f"Plots overlap by {percent(layout.overlap_fraction, 2)} of their area."
+        if layout.repeated.any():
+            overlapping += (
+                f" Some share one place ({layer.table.only(kept).rows(layout.repeated)})."
+            )
         twice = number(counts[kept] @ (1 - layout.weights))
         if layout.counted_twice and overlap == "auto":
             message = f"{overlapping} About {twice} animals are taken to have been counted twice."

@@ -50,6 +50,9 @@ def fit(
                 f"Only {occupied} of the plots hold animals, which is too few for these "
                 "covariates. Leave some out."
             )
+    elif data.covariate_map:
+        message = f"{data.covariate_map.name} is not used, because no covariate is named."
+        cautions.append(Check("covariates-unused", message, "Name its columns in `--covariates`."))
 
     if knots is None:
         chosen, more = place_knots(

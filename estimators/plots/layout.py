@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from estimators.arrays import FloatArray, IntArray, ShapeArray
+from estimators.arrays import BoolArray, FloatArray, IntArray, ShapeArray
 from estimators.plots.clustering import Neighbours
 from estimators.spatial.kmeans import spread_points
 from estimators.spatial.quadrature import Domain, Quadrature, polygon_parts
@@ -83,6 +83,12 @@ class Layout:
     def overlap_fraction(self) -> float:
         """The share of the summed plot areas that repeats ground already covered."""
         return float(1 - self._own_share @ self.areas / self.areas.sum())
+
+    @cached_property
+    def repeated(self) -> BoolArray:
+        """The plots that have the very place of another, as when a row was entered twice."""
+        gap = self.centre_tree.query(self.centres, k=[2])[0][:, 0]
+        return np.asarray(gap < 0.01 * np.sqrt(self.areas))
 
     @cached_property
     def counted_twice(self) -> bool:

@@ -30,7 +30,8 @@ OVERLAP = Option(
     "overlap",
     "Overlapping plots",
     "Whether an animal in an overlap was counted in each plot or in just one. Automatic assumes "
-    "each, unless the overlap is under 2% of the area and so within the error of the positions.",
+    "each, unless no count is repeated and the overlap is under 2% of the area, which is within the "
+    "error of the positions.",
     default="auto",
     choices={"auto": "Automatic", "twice": "Counted in each plot", "once": "Counted once"},
 )

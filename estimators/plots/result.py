@@ -18,11 +18,12 @@ from estimators.options import LEVEL
 from estimators.plots.checks import fit_checks, interval_checks
 from estimators.plots.intervals import design_based, model_intervals
 from estimators.plots.layout import QUADRATURE_CELLS
-from estimators.plots.model import Model, Prediction
+from estimators.plots.model import Model
 from estimators.plots.options import OVERDISPERSION, TRIM
 from estimators.plots.overdispersion import Overdispersion
+from estimators.plots.subareas import subarea_interval
 from estimators.plots.survey import Survey
-from estimators.results import Check, Estimate, Interval
+from estimators.results import Check, Estimate
 from estimators.spatial.herds import Herds
 from estimators.surface import Surface
 
@@ -46,7 +47,7 @@ class Fit(Summarised):
         """The animals seen plus those predicted in the rest of the region, with an interval."""
         level, method, trim = _checked(level, overdispersion, trim)
         model = self._model
-        interval = self._interval(model.whole, level, method, trim)
+        interval = model_intervals(self._overdispersion, model.whole, method, trim, level).only()
         return Estimate(
             survey="plots",
             method=method,
@@ -74,6 +75,7 @@ class Fit(Summarised):
         """The same for any polygons, one row each, labelled by the column `name`.
 
         Only the part of a polygon inside the region counts; `inside` gives that share of it.
+        `warning` says if a polygon has no plots, or if its counts contradict the map.
         """
         settings = _checked(level, overdispersion, trim)
         model, plane = self._model, self.survey._data.plane
@@ -84,13 +86,15 @@ class Fit(Summarised):
             part = shapely.intersection(shape, layout.region)
             cells = max(_LEAST_SUBAREA_CELLS, int(QUADRATURE_CELLS * part.area / layout.whole.area))
             prediction = model.predict(layout.ground_in(part, cells))
+            interval, doubt = subarea_interval(self._overdispersion, prediction, *settings)
             rows.append(
                 {
                     "name": label,
-                    **asdict(self._interval(prediction, *settings)),
+                    **asdict(interval),
                     "observed": prediction.seen,
                     "area": part.area * plane.reported**2,
                     "inside": part.area / shape.area,
+                    "warning": doubt,
                 }
             )
         return gpd.GeoDataFrame(rows, geometry=shapes, crs=plane.crs)
@@ -160,9 +164,6 @@ class Fit(Summarised):
         total = model.whole.total
         capped = Herds(min(herds.size, total), min(herds.spread, layout.whole.area**0.5 / 2))
         return total, layout.whole.area, capped, self.survey._data.plane.metres_a_unit
-
-    def _interval(self, prediction: Prediction, level: float, method: str, trim: float) -> Interval:
-        return model_intervals(self._overdispersion, prediction, method, trim, level).only()
 
     def _density_at(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Density and its standard error, in the reported unit."""

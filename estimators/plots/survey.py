@@ -18,6 +18,7 @@ from estimators.io.layer import Layer, as_polygons, located
 from estimators.io.table import Table
 from estimators.plots import columns, options
 from estimators.plots.edges import Placement, place_plots
+from estimators.plots.suspicions import suspicions
 from estimators.results import Check
 from estimators.spatial.projection import Plane
 from estimators.surface import Pixels, pixels_over
@@ -80,8 +81,9 @@ class Survey(Summarised):
         _refuse_exchanged(layer, outline)
         count, notes = columns.count_column(layer, count)
         layer, counts, cautions = _counted_plots(layer, count)
+        own_crs = layer.crs
         plane, layer, outline, whole = align(layer, outline, crs)
-        layer = columns.with_footprints(layer, plane, area, area_unit)
+        layer = columns.with_footprints(layer, plane, own_crs, area, area_unit)
         placement = place_plots(layer, counts, whole, edges, overlap)
         if placement.kept.sum() < _LEAST_PLOTS and placement.layout.sampled_fraction < 1:
             raise layer.table.error("only one counted plot lies in the region, which is too few.")
@@ -92,8 +94,10 @@ class Survey(Summarised):
 
         counts = counts[placement.kept]
         counts.flags.writeable = False
+        layer = layer.only(placement.kept)
+        cautions += suspicions(layer.table, counts, outline, whole)
         data = SurveyData(
-            plane, layer.only(placement.kept), outline, covariates, counts, placement,
+            plane, layer, outline, covariates, counts, placement,
             (*cautions, *placement.cautions),
         )  # fmt: skip
         object.__setattr__(self, "_data", data)

@@ -112,7 +112,9 @@ class Study:
             bias, square, fourth, width, square_width = np.array([*sums, *widths]) / sound
 
             def error(mean: FloatArray, mean_square: FloatArray, n: Any = sound) -> FloatArray:
-                return np.asarray(np.sqrt(np.maximum(mean_square - mean**2, 0) / (n - 1)))
+                return np.asarray(
+                    np.sqrt(np.maximum(mean_square - mean**2, 0) / np.where(n > 1, n - 1, np.nan))
+                )
 
             coverage, failed = covers / self.replicates, 1 - sound / self.replicates
             return pd.DataFrame(

@@ -132,3 +132,14 @@ def test_serve_says_when_it_cannot_or_should_not_listen(wildtally):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "Choose another" in wildtally.refusal("serve", "--port", taken.getsockname()[1])
     assert "Add `--public`" in wildtally.refusal("serve", "--address", "0.0.0.0")
+
+
+def test_a_drawn_design_warns_of_a_narrow_region_and_is_never_replaced(wildtally, tmp_path):
+    made_up.on_earth()[1].scale(1, 0.012).to_file(river := tmp_path / "river.gpkg")
+    command = *PLAN, "--region", river, "--unit-size", "200m", "--fraction", 0.8, "--out", tmp_path
+    command += "--seed", 3
+    warnings = wildtally.json(*command)["warnings"]
+    assert "plots-fall-short" in [warning["code"] for warning in warnings]
+    (tmp_path / "design.csv").write_text("filled in")
+    assert "may hold counts" in wildtally.refusal(*command)
+    assert (tmp_path / "design.csv").read_text() == "filled in"

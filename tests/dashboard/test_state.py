@@ -161,3 +161,9 @@ def test_planning_from_the_survey_takes_its_total_and_its_outline(plan, analysis
     assert plan.planned.preview.region.area[0] == pytest.approx(
         1e6 * analysis.estimate.details["area"]
     )
+
+
+def test_removing_a_file_that_was_dropped_twice_says_that_both_are_gone(analysis):
+    for dropped in ({"a.csv": "x,y\n1,2"}, {"a.csv": "x,y\n1,3"}, {}):
+        upload(analysis, dropped)
+    assert "a.csv was dropped twice" in analysis.uploads.problem

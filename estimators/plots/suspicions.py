@@ -1,0 +1,58 @@
+"""Files that can be read, but may not mean what they seem to."""
+
+from collections.abc import Iterator
+
+import shapely
+
+from estimators.arrays import FloatArray
+from estimators.errors import listing
+from estimators.formatting import number, percent
+from estimators.io.layer import Layer
+from estimators.io.table import Table, key
+from estimators.results import Check
+
+_CODES = (88, 99, 888, 998, 999, 8888, 9998, 9999, 99999, 999999)
+_SURVEY_COLUMNS = ("year", "yr", "survey_year", "season", "survey", "survey_id")
+
+
+def suspicions(
+    plots: Table, counts: FloatArray, region: Layer, outline: shapely.Geometry
+) -> Iterator[Check]:
+    yield from _codes(plots, counts)
+    yield from _several_surveys(plots)
+    if (twice := shapely.area(region.shapes).sum() / outline.area - 1) > 0.005:
+        yield Check(
+            "region-overlaps",
+            f"{region.name}: its polygons overlap by {percent(twice, 2)} of the region, and all of "
+            "them are taken as habitat.",
+            "If an inner one is an island or another exclusion, cut it out as a hole.",
+        )
+
+
+def _codes(table: Table, counts: FloatArray) -> Iterator[Check]:
+    """A customary code that stands above all other counts, far above or again and again."""
+    highest = counts.max()
+    coded = counts == highest
+    if highest in _CODES and (coded.sum() > 2 or highest > 3 * counts[~coded].max(initial=0)):
+        yield Check(
+            "count-code",
+            f"{table.name}: the count {number(highest)} ({table.rows(coded)}) looks like a code "
+            "for a missing value, but is taken as animals.",
+            "If it is a code, leave those cells blank: otherwise the total is far too high.",
+        )
+
+
+def _several_surveys(table: Table) -> Iterator[Check]:
+    labels = {column: table.text(column) for column in table.matching(_SURVEY_COLUMNS)}
+    for column in table.columns:
+        if key(column).startswith("date") or key(column).endswith("date"):
+            labels[column] = table.text(column).str.extract(r"((?:19|20)\d\d)")[0].fillna("")
+    for column, values in labels.items():
+        if len(distinct := sorted(set(values) - {""})) > 1:
+            yield Check(
+                "several-surveys",
+                f"{table.name}: the column {column!r} holds {listing(distinct)}, but all rows are "
+                "taken as one survey.",
+                "If they are separate surveys, estimate each from a file of its own.",
+            )
+            return
