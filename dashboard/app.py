@@ -7,9 +7,8 @@ import panel as pn
 
 from dashboard.assets import asset
 from dashboard.pages.estimate import EstimatePage
-from dashboard.state.analysis import Analysis
 from dashboard.state.settings import Settings
-from dashboard.state.trust import Trust
+from dashboard.state.workspace import Workspace
 from dashboard.widgets import boxes
 from dashboard.widgets.control import control
 from dashboard.widgets.sheet import Part, Sheet
@@ -23,12 +22,11 @@ _PAGE = Option(
 class App(pn.viewable.Viewer):
     def __init__(self) -> None:
         super().__init__()
-        self.analysis = Analysis()
-        self.trust = Trust(self.analysis)
-        self._closers = [self.trust.close]
+        self.workspace = Workspace()
+        self._closers: list[Callable[[], None]] = []
         self._navigation = Settings.of([_PAGE])
         self._builders: dict[str, Callable[[], Any]] = {
-            "estimate": lambda: EstimatePage(self.analysis, self.trust),
+            "estimate": self._estimate_page,
             "plan": self._plan_page,
         }
         self._pages: dict[str, Any] = {}
@@ -40,7 +38,6 @@ class App(pn.viewable.Viewer):
         self._layout = Sheet(Part("app", bar, Part("pages", self._shown)))
         self._navigation.on_change(self._show_page)
         self._show_page()
-        pn.state.onload(self.trust.follow)
 
     def __panel__(self) -> Sheet:
         return self._layout
@@ -59,10 +56,15 @@ class App(pn.viewable.Viewer):
             self._pages[chosen] = self._builders[chosen]().__panel__()
             self._shown.append(self._pages[chosen])
 
+    def _estimate_page(self) -> EstimatePage:
+        page = EstimatePage(self.workspace)
+        self._closers.append(page.close)
+        return page
+
     def _plan_page(self) -> Any:
         from dashboard.pages.plan import PlanPage
         from dashboard.state.plan import Plan
 
-        plan = Plan(self.analysis)
+        plan = Plan(self.workspace)
         self._closers.append(plan.close)
         return PlanPage(plan)

@@ -6,12 +6,12 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import metadata
-from typing import NoReturn
+from typing import Any, NoReturn
 
-from dashboard.commands import plan, plots, serve, simulate
+from dashboard.commands import plan, serve, simulate
+from dashboard.commands.estimate import EstimateCommand
+from estimators import kinds
 from estimators.errors import InputError
-
-_COMMANDS = (serve, plots, plan, simulate)
 
 
 class _Parser(argparse.ArgumentParser):
@@ -49,11 +49,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=_version())
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
-    for command in _COMMANDS:
-        name = command.__name__.rpartition(".")[2]
-        own = commands.add_parser(
-            name, help=command.SUMMARY, description=command.SUMMARY, allow_abbrev=False
-        )
+    listed: list[tuple[str, str, Any]] = [
+        ("serve", serve.SUMMARY, serve),
+        *((k.name, k.summary, EstimateCommand(k)) for k in map(kinds.declared, kinds.KINDS)),
+        ("plan", plan.SUMMARY, plan),
+        ("simulate", simulate.SUMMARY, simulate),
+    ]
+    for name, summary, command in listed:
+        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         command.declare(own)
         own.set_defaults(run=command.run)
     return parser

@@ -1,26 +1,119 @@
-"""The register of the kinds of survey. Each is a subpackage of this name with an `options` module."""
+"""The register of the kinds of survey, and what each must declare.
 
+A kind is a subpackage with these modules, so that commands, pages and studies are written once:
+
+- `options`, with its `KIND`. It loads no NumPy.
+- `survey`, with `Survey` and `assign`, which gives uploaded tables their roles.
+- `simulated`, with `simulate`, which takes the `design` options and gives the built-in example.
+- `pictures`, which describes what to draw of a fit, as `estimators.pictures` sets out.
+
+Its public names include `Survey`, `fit`, `scenario` and `scenario_like`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
+from typing import TYPE_CHECKING, Any, cast
 
 from estimators.errors import InputError, listing
+from estimators.options import Option
 
-KINDS = ("plots",)
+if TYPE_CHECKING:
+    from estimators.pictures import Pictures
+    from estimators.results import Estimate
+
+KINDS = ("plots", "grid")
+
+
+@dataclass(frozen=True, eq=False)
+class Sidebar:
+    """Where the Estimate page shows a kind's options."""
+
+    upload_help: str
+    with_files: tuple[Option, ...]
+    """Beside the uploads."""
+    sections: Mapping[str, tuple[Option, ...]]
+    details: tuple[Option, ...]
+    """At the foot, and only for uploads."""
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    name: str
+    label: str
+    summary: str
+    files: tuple[Option, ...]
+    """Arguments of `Survey`. The first is the command's FILE."""
+    required_files: int
+    reading: tuple[Option, ...]
+    """The other arguments of `Survey`."""
+    model: tuple[Option, ...]
+    """Arguments of `fit`."""
+    interval: tuple[Option, ...]
+    """Arguments of `Fit.estimate`. The first chooses the method."""
+    design: tuple[Option, ...]
+    """Arguments of `simulate`."""
+    method_names: Mapping[str, str]
+    """A short name for each method of a study. The last is the design-based one."""
+    design_based: str
+    layers: Option
+    sidebar: Sidebar
+    scenarios: Mapping[str, str]
+    scenario_options: tuple[Option, ...] = ()
+    example_model: Mapping[str, object] = field(default_factory=dict)
+    """Settings of the model that the built-in example starts with."""
+    example_columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The covariates in each of the example's files."""
+    replicates: int = 400
+    """How many surveys the dashboard simulates unasked."""
+    most_cards: int = 0
+    cards_follow_selection: bool = False
+    map_follows_method: bool = False
+    subareas_by_column: bool = False
+    """Whether its `Fit` has `estimate_by`."""
+
+    @property
+    def method(self) -> Option:
+        return self.interval[0]
+
+    @property
+    def options(self) -> tuple[Option, ...]:
+        return (*self.files, *self.reading, *self.model, *self.interval, *self.design)
+
+    @property
+    def design_based_method(self) -> str:
+        return list(self.method_names)[-1]
+
+    @property
+    def pictures(self) -> "Pictures":
+        return cast("Pictures", self.module("pictures"))
+
+    def estimates(self, fit: Any, interval: Mapping[str, Any]) -> "dict[str, Estimate]":
+        """A fit's estimate by each method that it allows, with the default first."""
+        return {name: fit.estimate(**{**interval, self.method.name: name}) for name in fit._methods}
+
+    def module(self, name: str = "") -> ModuleType:
+        return import_module(".".join(filter(None, ["estimators", self.name, name])))
+
+
+def declared(name: str) -> Kind:
+    return import_module(f"estimators.{name}.options").KIND
+
+
+def of(result: object) -> Kind:
+    """The kind of a survey or a fit."""
+    return declared(type(result).__module__.split(".")[1])
 
 
 def scenarios() -> dict[str, str]:
     """Every simulation scenario's name and description."""
-    return {
-        name: description
-        for kind in KINDS
-        for name, description in import_module(f"estimators.{kind}.options").SCENARIOS.items()
-    }
+    return {name: about for kind in KINDS for name, about in declared(kind).scenarios.items()}
 
 
-def kind_of(scenario: str) -> ModuleType:
-    """The subpackage that supplies a scenario."""
-    if scenario not in (known := scenarios()):
+def of_scenario(name: str) -> Kind:
+    if name not in (known := scenarios()):
         raise InputError(
-            f"There is no scenario {scenario!r}. The choices are {listing(known, len(known))}."
+            f"There is no scenario {name!r}. The choices are {listing(known, len(known))}."
         )
-    return import_module(f"estimators.{scenario.partition('-')[0]}")
+    return declared(name.partition("-")[0])

@@ -26,6 +26,18 @@ class Option:
     choices: Mapping[str, str] = field(default_factory=dict)
     """Each allowed value with its label."""
     metavar: str | None = None
+    columns_of: str | None = None
+    """The file whose columns a screen offers for it."""
+    joiner: str = ""
+    """What separates several such columns. Empty if only one may be named."""
+    can_be_none: bool = False
+    """Whether the word none turns off the guess of a column."""
+    choices_from: str | None = None
+    """The key of an estimate's `details` that lists its choices."""
+    automatic: str = "Automatic"
+    """What a screen calls the value None."""
+    only_with: tuple[str, tuple[Any, ...]] | None = None
+    """Another option, and those of its values at which this one has an effect."""
 
     @property
     def flag(self) -> str:

@@ -74,14 +74,14 @@ class Estimate(Summarised):
 
     def _with_parts(self, subareas: "pd.DataFrame") -> "Estimate":
         """This estimate with the rows of `Fit.estimate_in` as its parts."""
-        parts = tuple(subareas.drop(columns="geometry").to_dict("records"))
+        parts = tuple(subareas.drop(columns="geometry", errors="ignore").to_dict("records"))
         warnings = self.warnings
-        if outside := [part["name"] for part in parts if part["inside"] < 0.99]:
+        if outside := [part["name"] for part in parts if part.get("inside", 1) < 0.99]:
             message = f"Some subareas reach beyond the region ({listing(outside)})."
             warnings += (
                 Check("subarea-outside", message, "Their totals cover only the part inside."),
             )
-        remedy = "For a closer figure, estimate it as a region of its own, with plots inside it."
+        remedy = "For a closer figure, sample more in it, and estimate it as a region of its own."
         warnings += tuple(
             Check("subarea-doubtful", f"Subarea {part['name']}: {part['warning']}", remedy)
             for part in parts

@@ -7,14 +7,17 @@ from typing import Any
 from estimators.options import Option
 
 
-def add_options(parser: ArgumentParser, title: str, options: Iterable[Option]) -> None:
+def add_options(
+    parser: ArgumentParser, title: str, options: Iterable[Option], defaults: bool = True
+) -> None:
+    """Without `defaults`, an option that is not given is None."""
     group = parser.add_argument_group(title)
     for option in options:
         default = "" if option.default is None else f" Default: {option.default}."
         group.add_argument(
             option.flag,
             type=option.type,
-            default=option.default,
+            default=option.default if defaults else None,
             metavar="|".join(option.choices) or option.metavar,
             help=(option.help + default).replace("%", "%%"),
         )

@@ -1,145 +1,142 @@
-"""The Estimate page's settings."""
+"""The Estimate page's settings, for any kind of survey."""
 
 from collections.abc import Iterable
 
-from dashboard.state.analysis import ROLES, Analysis
+from dashboard.state.analysis import Analysis
+from dashboard.state.settings import Settings
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import Control, button, control
 from dashboard.widgets.sheet import Part, Sheet
 from estimators.errors import listing
-from estimators.plots import options
-
-WORDING = Wording([*ROLES, *options.READING, *options.MODEL, *options.INTERVAL, *options.DESIGN])
-_HOW_TO_UPLOAD = (
-    "Drop the plots with their counts, and the region's outline: shapefiles (all parts, or zipped), "
-    "GeoPackage, GeoJSON or CSV."
-)
+from estimators.options import Option
 
 
 class EstimateSidebar:
-    def __init__(self, analysis: Analysis) -> None:
-        self._analysis = analysis
-        self._knots = {name: control(analysis.model, name) for name in ("coarse", "fine")}
-        self._trim = control(analysis.interval, "trim")
+    def __init__(self, analysis: Analysis, wording: Wording) -> None:
+        self._analysis, self._wording, kind = analysis, wording, analysis.kind
+        self._controls: dict[Option, tuple[Control, Part]] = {}
         self._problems = {name: boxes.text() for name in ("files", "design", "model")}
         self._unused = boxes.text()
-        self._menus: dict[str, Control] = {}
-        self._menu_parts: dict[str, Part] = {}
         self._design = boxes.section(
             "Simulated design",
-            control(analysis.design, "layout", variant="inline"),
-            *(
-                control(analysis.design, name)
-                for name in ("fraction", "plot_size", "population", "clustering")
-            ),
+            *(self._part(option, analysis.design) for option in kind.design),
             self._problems["design"],
-            button("Draw again", analysis.draw_again, "Place new plots on a new population."),
+            button("Draw again", analysis.draw_again, "Survey a new population."),
         )
+        sections = [
+            boxes.section(title, *map(self._part, options))
+            for title, options in kind.sidebar.sections.items()
+        ]
         # The upload's widgets are many, and most visits never need them.
         self._files, self._details = boxes.later(), boxes.later()
-        self._upload_parts = (
-            Part("", self._files, visible=False),
-            Part("", self._details, visible=False),
-        )
+        self._upload_parts = [
+            Part("", place, visible=False) for place in (self._files, self._details)
+        ]
         self.layout = Part(
-            "sidebar",
-            boxes.section(
-                "Survey", control(analysis.choice, "source", kind="buttons"), self._upload_parts[0]
-            ),
-            boxes.section("Density map", *self._knots.values(), self._problems["model"]),
-            boxes.section(
-                "Interval",
-                control(analysis.interval, "overdispersion"),
-                self._trim,
-                control(analysis.interval, "level"),
-            ),
+            "sections",
+            self._upload_parts[0],
+            self._problems["model"],
+            *sections,
             self._design,
             self._upload_parts[1],
         )
-        analysis.choice.on_change(self._show_source)
         analysis.param.watch(
-            lambda *_: self._show_result(), ["estimates", "survey_problem", "model_problem"]
+            lambda *_: self._show(), ["estimates", "survey_problem", "model_problem", "active"]
         )
-        analysis.uploads.param.watch(lambda *_: self._show_files(), ["tables", "problem"])
-        analysis.roles.on_change(self._show_files)
-        self._show_result()
+        analysis.uploads.param.watch(lambda *_: self._show(), "tables")
+        for settings in (analysis.choice, analysis.roles):
+            settings.on_change(self._show)
+        self._show()
 
-    def _show_source(self) -> None:
-        uploading = self._analysis.choice.source == "upload"
-        if uploading and not self._menus:
-            self._build_upload()
+    def _part(self, option: Option, settings: Settings | None = None) -> Part:
+        analysis = self._analysis
+        groups = (analysis.roles, analysis.reading, analysis.model, analysis.interval)
+        own = settings or next(group for group in groups if option.name in group.options)
+        appearance = {}
+        if option in analysis.kind.files or option.columns_of or option.choices_from:
+            appearance = {"kind": "terms" if option.joiner else "select", "joiner": option.joiner}
+        elif settings and option.choices:
+            appearance = {"variant": "inline"}
+        widget = control(own, option.name, **appearance)
+        self._controls[option] = widget, Part("", widget)
+        return self._controls[option][1]
+
+    def _show(self) -> None:
+        analysis = self._analysis
+        if not analysis.active:
+            return
+        uploading = analysis.choice.source == "upload"
         for part in self._upload_parts:
             part.visible = uploading
         self._design.visible = not uploading
-
-    def _build_upload(self) -> None:
-        analysis = self._analysis
-        self._menus = {
-            **{role.name: control(analysis.roles, role.name, kind="select") for role in ROLES},
-            **{
-                name: control(analysis.reading, name, kind="select") for name in ("count", "x", "y")
-            },
-        }
-        self._menu_parts = {name: Part("", menu) for name, menu in self._menus.items()}
-        self._show_files()
-        files = Part(
-            "section",
-            boxes.caption(_HOW_TO_UPLOAD),
-            boxes.dropper(analysis.uploads),
-            self._problems["files"],
-            self._unused,
-            *(self._menu_parts[name] for name in ("plots", "region", "count")),
-        )
-        details = boxes.section(
-            "Reading the files",
-            self._menu_parts["x"],
-            self._menu_parts["y"],
-            *(
-                control(analysis.reading, name)
-                for name in ("crs", "area", "area_unit", "edges", "overlap")
-            ),
-            control(analysis.model, "covariates"),
-            self._menu_parts["covariate_map"],
-        )
-        self._files.objects, self._details.objects = [Sheet(files)], [Sheet(details)]
-
-    def _show_files(self) -> None:
-        if not self._menus:
-            return
-        names, chosen = self._analysis.uploads.tables, self._analysis.tables()
-        for role, table in chosen.items():
-            blank = "None" if role == "covariate_map" else "Automatic"
-            if table and getattr(self._analysis.roles, role) is None:
-                blank = f"{table.name} (guessed)"
-            self._menus[role].choices = _choices(blank, names)
-            self._menu_parts[role].visible = len(names) > 1
-        unused = [name for name, table in names.items() if table not in chosen.values()]
-        self._unused.html = WORDING.alert(
-            f"Not used: {listing(unused)}." * bool(unused and len(names) > 1), "info"
-        )
-        table = chosen["plots"]
-        for name in ("count", "x", "y"):
-            wanted = table is not None and (name == "count" or not table.has_shapes)
-            self._menus[name].choices = _choices("Automatic", table.columns if table else [])
-            self._menu_parts[name].visible = wanted
-        self._show_result()
-
-    def _show_result(self) -> None:
-        analysis = self._analysis
-        for name, widget in self._knots.items():
-            widget.automatic = analysis.estimate.details[name]
-        self._trim.muted = analysis.interval.overdispersion not in options.TRIMMED_METHODS
-        uploading = analysis.choice.source == "upload"
+        if uploading and not self._files.objects:
+            self._build_upload()
+        if uploading:
+            self._show_roles()
+        for option, (widget, part) in self._controls.items():
+            if option not in (*analysis.kind.files, *analysis.kind.design):
+                self._show_option(option, widget, part)
         problems = {
-            "files": f"{analysis.uploads.problem} {analysis.survey_problem}".strip()
-            if uploading
-            else "",
-            "design": "" if uploading else analysis.survey_problem,
+            "files": analysis.survey_problem * uploading,
+            "design": analysis.survey_problem * (not uploading),
             "model": analysis.model_problem,
         }
         for name, problem in problems.items():
-            self._problems[name].html = WORDING.alert(problem)
+            self._problems[name].html = self._wording.alert(problem)
+
+    def _build_upload(self) -> None:
+        kind = self._analysis.kind
+        chosen = map(self._part, (*kind.files, *kind.sidebar.with_files))
+        files = Part("section", self._problems["files"], self._unused, *chosen)
+        details = boxes.section("More settings", *map(self._part, kind.sidebar.details))
+        self._files.objects, self._details.objects = (
+            [Sheet(files, nested=True)],
+            [Sheet(details, nested=True)],
+        )
+
+    def _show_roles(self) -> None:
+        analysis = self._analysis
+        names, chosen = analysis.uploads.tables, analysis.tables()
+        for option in analysis.kind.files:
+            widget, part = self._controls[option]
+            table = chosen[option.name]
+            guessed = table and getattr(analysis.roles, option.name) is None
+            widget.choices = _choices(
+                f"{table.name} (guessed)" if table and guessed else "Automatic", names
+            )
+            part.visible = len(names) > 1
+        unused = [name for name, table in names.items() if table not in chosen.values()]
+        self._unused.html = self._wording.alert(
+            f"Not used: {listing(unused)}." * bool(unused and len(names) > 1), "info"
+        )
+
+    def _show_option(self, option: Option, widget: Control, part: Part) -> None:
+        analysis = self._analysis
+        details = analysis.estimate.details
+        if option is analysis.kind.method:
+            widget.choices = [[method, option.choices[method]] for method in analysis.estimates]
+        elif option.choices_from:
+            widget.choices = [[name, name] for name in details[option.choices_from]]
+            part.visible = len(widget.choices) > 1
+        elif option.columns_of:
+            columns = analysis.columns(option.columns_of)
+            widget.choices = _choices(option.automatic, [*columns, *["none"] * option.can_be_none])
+            part.visible = bool(columns or widget.value)
+        if option.default is None:
+            widget.automatic = (
+                analysis.estimate.method
+                if option is analysis.kind.method
+                else _plain(details.get(option.name))
+            )
+        if option.only_with:
+            other, values = option.only_with
+            settings = {**analysis.model.values(), **analysis.interval.values()}
+            widget.muted = settings[other] not in values
+
+
+def _plain(value: object) -> object:
+    return value if isinstance(value, str | int | float) else None
 
 
 def _choices(blank: str, names: Iterable[str]) -> list[list[str | None]]:

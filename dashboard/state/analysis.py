@@ -1,8 +1,8 @@
-"""The Estimate page's state: a survey and its settings in, a fit and its estimates out."""
+"""The state of one kind of survey: its files and settings in, a fit and its estimates out."""
 
 import pickle
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import param
@@ -10,169 +10,149 @@ import param
 from dashboard.state.jobs import Job, explained
 from dashboard.state.settings import Settings
 from dashboard.state.uploads import Uploads
-from estimators import plots
 from estimators.errors import InputError
 from estimators.io.table import Table
-from estimators.options import COVARIATES, SEED, Option
-from estimators.plots import options
-from estimators.plots.fjord import simulate_fjord
-from estimators.plots.survey import likely_plots, likely_region
-from estimators.plots.trial import PlotScenario
+from estimators.kinds import Kind
+from estimators.options import SEED
 from estimators.results import Estimate
 from estimators.simulation.scenario import Scenario
-
-SOURCE = Option(
-    "source",
-    "Survey",
-    "Try the method on a simulated survey whose true total is known, or bring your own files.",
-    default="example",
-    choices={"example": "Simulated", "upload": "My files"},
-)
-ROLES = (
-    Option(
-        "plots", "Plots", "The layer or table with one row for each plot or photo, and its count."
-    ),
-    Option("region", "Region", "The outline of the area for which you want a total."),
-    Option(
-        "covariate_map", "Covariate map", "A layer that gives the covariates between the plots."
-    ),
-)
 
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
     """A survey, and where it came from."""
 
-    survey: plots.Survey
+    survey: Any
     title: str
     inputs: Mapping[str, Any]
     packed: bytes
     """The survey as the workers get it."""
-    truth: int | None = None
-    scenario: PlotScenario | None = None
+    truth: float | Callable[[Estimate], float] | None = None
+    scenario: Callable[[Mapping[str, Any]], Scenario] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
+    kind: Kind
     loaded: Loaded
     model: Mapping[str, Any]
-    fit: plots.Fit
+    fit: Any
 
     def scenario(self) -> Scenario:
         """The simulated design itself, or else an imitation of the uploaded survey."""
         if self.loaded.scenario is None:
-            return plots.scenario_like(self.fit)
-        return replace(self.loaded.scenario, coarse=self.model["coarse"], fine=self.model["fine"])
+            return self.kind.module().scenario_like(self.fit)
+        return self.loaded.scenario(self.model)
+
+
+@dataclass(frozen=True)
+class _Request:
+    uploaded: bool
+    inputs: dict[str, Any]
+    model: dict[str, Any]
+    interval: dict[str, Any]
 
 
 class Analysis(param.Parameterized):
+    """It opens on the kind's simulated example. While it is not `active`, changes wait."""
+
     result = param.ClassSelector(class_=Result, doc="The last good fit.")
-    estimates = param.Dict(
-        {}, doc="That fit's estimate by each method, at the chosen level and trim."
-    )
+    estimates = param.Dict({}, doc="That fit's estimate by each method.")
     survey_problem = param.String("")
     model_problem = param.String("")
     waiting = param.Boolean(False, doc="Whether the chosen source has no survey yet.")
     busy = param.Boolean(False)
+    active = param.Boolean(True)
 
-    def __init__(self) -> None:
+    def __init__(
+        self, kind: Kind, choice: Settings, uploads: Uploads, first: Result | None = None
+    ) -> None:
+        """`first` is the example's result, if that has been worked out already."""
         super().__init__()
-        self.choice = Settings.of([SOURCE])
-        self.design = Settings.of([*options.DESIGN, SEED])
-        self.uploads = Uploads()
-        self.roles = Settings.of(ROLES)
-        self.reading = Settings.of(options.READING)
-        self.model = Settings.of([options.COARSE, options.FINE, COVARIATES])
-        self.interval = Settings.of(options.INTERVAL)
+        self.kind, self.choice, self.uploads = kind, choice, uploads
+        self.design = Settings.of([*kind.design, SEED])
+        self.roles, self.reading = Settings.of(kind.files), Settings.of(kind.reading)
+        self.model, self.interval = Settings.of(kind.model), Settings.of(kind.interval)
         self.job = Job()
+        # The example's covariates and lengths mean nothing for an upload, and the other way round.
+        self._models = {"upload": self.model.values()}
+        self._source = "example"
+        self.model.param.update(kind.example_model)
 
-        self._show(self._worked_out(self._inputs(), self.model.values(), None))
-        for settings in (self.choice, self.design, self.roles, self.reading, self.model):
+        self._show({"result": first or first_result(kind)})
+        for settings in (self.design, self.roles, self.reading, self.model):
             settings.on_change(self._refit)
         self.interval.on_change(self._reestimate)
-        self.uploads.param.watch(lambda _: self._forget_what_is_gone(), "tables")
+        choice.param.watch(lambda _: self._catch_up(), "source")
+        uploads.param.watch(lambda _: self._catch_up(), "tables")
+        self.param.watch(lambda _: self._catch_up(), "active")
+        if choice.source == "upload":
+            self._catch_up()
 
     @property
     def estimate(self) -> Estimate:
-        return self.estimates[self.interval.overdispersion]
+        """By the chosen method, or by the default one if this fit does not allow that."""
+        chosen = getattr(self.interval, self.kind.method.name)
+        return self.estimates.get(chosen) or next(iter(self.estimates.values()))
 
     def tables(self) -> dict[str, Table | None]:
         """The uploaded table for each role: the one that was chosen, or else the likeliest."""
         uploaded: dict[str, Table] = self.uploads.tables
         chosen = {role: uploaded.get(name) for role, name in self.roles.values().items()}
-        if len(uploaded) > 1:
-            others = [table for table in uploaded.values() if table is not chosen["region"]]
-            chosen["plots"] = chosen["plots"] or likely_plots(others)
-            chosen["region"] = chosen["region"] or likely_region(
-                list(uploaded.values()), chosen["plots"]
-            )
-        return chosen
+        return self.kind.module("survey").assign(list(uploaded.values()), chosen)
+
+    def columns(self, role: str) -> list[str]:
+        """What an option may name in a file, or in the example."""
+        if self.choice.source == "example":
+            return list(self.kind.example_columns.get(role, ()))
+        table = self.tables()[role]
+        return table.columns if table else []
 
     def draw_again(self) -> None:
         self.design.seed += 1
 
-    def _inputs(self) -> dict[str, Any]:
-        if self.choice.source == "example":
-            return self.design.values()
-        return {**self.tables(), **self.reading.values()}
+    def _catch_up(self) -> None:
+        if not self.active:
+            self.job.cancel()
+            return
+        if self._source != self.choice.source:
+            self._models[self._source], self._source = self.model.values(), self.choice.source
+            self.model.param.update(self._models[self._source])
+        self._forget_what_is_gone()
+        self._refit()
 
     def _forget_what_is_gone(self) -> None:
         """A layer or column that was chosen for other files must not fail the new ones."""
-        gone = {
-            role: None
-            for role, name in self.roles.values().items()
-            if name not in self.uploads.tables
-        }
-        self.roles.param.update(gone)
-        table = self.tables()["plots"]
-        columns = table.columns if table else []
-        self.reading.param.update(
-            {
-                name: None
-                for name in ("count", "x", "y")
-                if getattr(self.reading, name) not in columns
-            }
-        )
-        self._refit()
+        gone = [
+            role for role, name in self.roles.values().items() if name not in self.uploads.tables
+        ]
+        self.roles.param.update(dict.fromkeys(gone))
+        tables = self.tables()
+        for name, option in self.reading.options.items():
+            if option.columns_of and (value := getattr(self.reading, name)) not in (None, "none"):
+                table = tables[option.columns_of]
+                parts = value.split(option.joiner) if option.joiner else [value]
+                if not table or not (
+                    value in table.columns or all(table.matching([p]) for p in parts)
+                ):
+                    setattr(self.reading, name, None)
 
     def _refit(self) -> None:
-        inputs, model, last = self._inputs(), self.model.values(), self.result
+        uploaded, last = self.choice.source == "upload", self.result
+        inputs = {**self.tables(), **self.reading.values()} if uploaded else self.design.values()
+        request = _Request(uploaded, inputs, self.model.values(), self.interval.values())
 
         def work(_: object) -> Iterator[dict[str, Any]]:
-            yield self._worked_out(inputs, model, last)
+            yield _worked_out(self.kind, request, last)
 
         self.busy = True
         self.job.start(work, self._show, self._finish)
 
-    @staticmethod
-    def _worked_out(
-        inputs: dict[str, Any], model: dict[str, Any], last: Result | None
-    ) -> dict[str, Any]:
-        """The new values of this state's parameters. A stage that fails keeps its last good result."""
-        waiting = "plots" in inputs and not (inputs["plots"] and inputs["region"])
-        changes: dict[str, Any] = {"survey_problem": "", "model_problem": "", "waiting": waiting}
-        loaded = last.loaded if last else None
-        try:
-            if not waiting and not (loaded and loaded.inputs == inputs):
-                loaded = _load(inputs)
-        except Exception as error:
-            changes["survey_problem"] = explained(error)
-        if loaded is None:
-            raise InputError(changes["survey_problem"])
-        if loaded.truth is not None:
-            model = {**model, "covariates": None}
-        if not (last and last.loaded is loaded and last.model == model):
-            try:
-                fit = plots.fit(loaded.survey, **model)
-                fit.estimate()
-                changes["result"] = Result(loaded, model, fit)
-            except Exception as error:
-                changes["model_problem"] = explained(error)
-        return changes
-
     def _show(self, changes: dict[str, Any]) -> None:
         if "result" in changes:
-            changes["estimates"] = self._estimates(changes["result"])
+            changes["estimates"] = self.kind.estimates(
+                changes["result"].fit, self.interval.values()
+            )
         self.param.update(**changes, busy=False)
 
     def _finish(self, problem: str) -> None:
@@ -180,27 +160,67 @@ class Analysis(param.Parameterized):
 
     def _reestimate(self) -> None:
         with param.discard_events(self):
-            self.estimates = self._estimates(self.result)
+            self.estimates = self.kind.estimates(self.result.fit, self.interval.values())
         self.param.trigger("estimates")
 
-    def _estimates(self, result: Result) -> dict[str, Estimate]:
-        level, trim = self.interval.level, self.interval.trim
-        return {
-            method: result.fit.estimate(level, method, trim)
-            for method in options.OVERDISPERSION.choices
-        }
+
+def first_result(kind: Kind) -> Result:
+    design, model, interval = (
+        {option.name: option.default for option in group}
+        for group in ((*kind.design, SEED), kind.model, kind.interval)
+    )
+    request = _Request(False, design, {**model, **kind.example_model}, interval)
+    return _fitted(kind, _load(kind, request), request)
 
 
-def _load(inputs: dict[str, Any]) -> Loaded:
-    if "plots" not in inputs:
-        drawn = simulate_fjord(**inputs)
-        title = "Simulated seals in an invented fjord"
+def _worked_out(kind: Kind, request: _Request, last: Result) -> dict[str, Any]:
+    """The new values of an analysis's parameters. A stage that fails keeps its last good result."""
+    needed = kind.files[: kind.required_files]
+    waiting = request.uploaded and not all(request.inputs[file.name] for file in needed)
+    changes: dict[str, Any] = {"survey_problem": "", "model_problem": "", "waiting": waiting}
+    if waiting:
+        return changes
+    try:
+        loaded = last.loaded if last.loaded.inputs == request.inputs else _load(kind, request)
+    except Exception as error:
+        return changes | {"survey_problem": explained(error)}
+    try:
+        if not (last.loaded is loaded and last.model == request.model):
+            changes["result"] = _fitted(kind, loaded, request)
+    except Exception as error:
+        changes["model_problem"] = explained(error)
+    return changes
+
+
+def _fitted(kind: Kind, loaded: Loaded, request: _Request) -> Result:
+    fit = kind.module().fit(loaded.survey, **request.model)
+    # A fit works things out when they are first asked for. That must happen here, off the page.
+    for estimate in kind.estimates(fit, request.interval).values():
+        kind.pictures.ground(fit, estimate)
+        kind.pictures.cards(fit, estimate, ())
+    if hasattr(fit, "_prepare_maps"):
+        fit._prepare_maps()
+    return Result(kind, loaded, request.model, fit)
+
+
+def _load(kind: Kind, request: _Request) -> Loaded:
+    inputs = request.inputs
+    if not request.uploaded:
+        drawn = kind.module("simulated").simulate(**inputs)
         return Loaded(
-            drawn.survey, title, inputs, pickle.dumps(drawn.survey), drawn.truth, drawn.scenario
+            drawn.survey,
+            drawn.title,
+            inputs,
+            pickle.dumps(drawn.survey),
+            drawn.truth,
+            drawn.scenario,
         )
-    if inputs["plots"] is inputs["region"]:
-        raise InputError("The plots and the region must be two different layers.")
-    survey = plots.Survey(**inputs)
+    tables = [inputs[file.name] for file in kind.files if inputs[file.name]]
+    if len(set(map(id, tables[:2]))) < len(tables[:2]):
+        raise InputError(
+            f"{tables[0].name} is chosen for two roles. Each needs a layer of its own."
+        )
+    survey = kind.module().Survey(**inputs)
     return Loaded(
-        survey, f"{inputs['plots'].name} in {inputs['region'].name}", inputs, pickle.dumps(survey)
+        survey, " with ".join(table.name for table in tables[:2]), inputs, pickle.dumps(survey)
     )

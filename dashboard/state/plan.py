@@ -9,10 +9,10 @@ from typing import Any
 import geopandas as gpd
 import param
 
-from dashboard.state.analysis import Analysis
 from dashboard.state.jobs import Job, explained, shared_workers
 from dashboard.state.settings import Settings
 from dashboard.state.uploads import Uploads
+from dashboard.state.workspace import Workspace
 from estimators import planning
 from estimators.errors import InputError
 from estimators.options import SEED, Option
@@ -87,9 +87,9 @@ class Plan(param.Parameterized):
     problem = param.String("")
     region_problem = param.String("")
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._analysis = analysis
+        self._workspace = workspace
         self._region: Region | None = None
         self.animals, self.survey = Settings.of(ANIMALS), Settings.of(SURVEY)
         self.power, self.drawing = Settings.of(POWER), Settings.of([options.LAYOUT, SEED])
@@ -102,7 +102,7 @@ class Plan(param.Parameterized):
 
     def use_survey(self) -> None:
         """Take the population, clustering, region and plot size from the Estimate page's survey."""
-        result = self._analysis.result
+        result = self._workspace.analysis.result
         try:
             setting = planning.Setting.from_fit(result.fit)
             self._use_region(result.loaded.title, result.fit.survey.region)

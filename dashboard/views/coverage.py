@@ -1,5 +1,6 @@
 """How often intervals held the truth in simulated surveys: by level, and by trim (the paper's figure 6)."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -10,7 +11,6 @@ from bokeh.plotting import figure
 from dashboard.views import theme
 from dashboard.widgets import boxes
 from dashboard.widgets.sheet import Part, Sheet
-from estimators.plots import options
 from estimators.simulation import Study
 
 _COLUMNS = ("xs", "ys", "band_xs", "band_ys", "colour", "width", "alpha", "band_alpha", "name")
@@ -20,65 +20,76 @@ class Coverage(pn.viewable.Viewer):
     def __init__(
         self,
         study: Study | None = None,
-        method: str = "robust",
+        method: str | None = None,
         level: float = 0.9,
         trim: float = 0.75,
+        *,
+        names: Mapping[str, str] | None = None,
+        by_trim: bool | None = None,
     ) -> None:
+        """`names` and `by_trim` say what the studies to come will hold, if none is given yet."""
         super().__init__()
+        methods = study._methods if study else ()
+        self._names = names or {each.name: each.name for each in methods}
+        self._colours = theme.method_colours(self._names)
         self._by_level = ColumnDataSource(name="coverage by level")
         self._by_trim = ColumnDataSource(name="coverage by trim")
         self._promise = ColumnDataSource()
         self.key = boxes.text()
-        self.show(study, method, level, trim)
         by_level = self._chart(
             self._by_level, "Level promised", Range1d(0.5, 0.99), Range1d(0.2, 1)
         )
         by_level.line([0.5, 1], [0.5, 1], color=theme.INK, line_dash=[4, 3])
-        by_trim = self._chart(self._by_trim, "Trim", Range1d(0, 0.95), Range1d(0.5, 1))
-        by_trim.line("x", "y", source=self._promise, color=theme.INK, line_dash=[4, 3])
-        self._ranges = by_level.y_range, by_trim.y_range
-        self._fit_ranges()
-        self.charts = boxes.charts(theme.pane(by_level), theme.pane(by_trim))
+        self._figures = [by_level]
+        if by_trim or any(each.trim is not None for each in methods):
+            self._figures.append(
+                self._chart(self._by_trim, "Trim", Range1d(0, 0.95), Range1d(0.5, 1))
+            )
+            self._figures[1].line("x", "y", source=self._promise, color=theme.INK, line_dash=[4, 3])
+        self.show(study, method or next(iter(self._names)), level, trim)
+        self.charts = boxes.charts(*map(theme.pane, self._figures))
 
     def __panel__(self) -> Sheet:
         return Sheet(Part("alone", self.charts, self.key), height=300)
 
-    def show(self, study: Study | None, method: str, level: float, trim: float) -> None:
+    def show(self, study: Study | None, method: str, level: float, trim: float = 0.75) -> None:
         by_level, by_trim = [], []
         if study:
             table = study.coverage()
             # The chosen method goes last, to be drawn on top.
-            for name in sorted(options.SHORT_NAMES, key=method.__eq__):
+            for name in sorted(table["method"].unique(), key=method.__eq__):
                 own = table[table["method"] == name]
                 at_trim = own[~((own["trim"] - trim).abs() > 1e-9)]
-                by_level.append(_curve(at_trim, "level", name, name == method, band=name == method))
+                by_level.append(
+                    self._curve(at_trim, "level", name, name == method, band=name == method)
+                )
                 at_level = own[(own["level"] - level).abs() < 1e-9]
-                if name in options.TRIMMED_METHODS:
-                    by_trim.append(_curve(at_level, "trim", name, name == method, band=True))
+                if own["trim"].notna().any():
+                    by_trim.append(self._curve(at_level, "trim", name, name == method, band=True))
                 elif name == method:
                     flat = pd.concat([at_level.assign(trim=0.0), at_level.assign(trim=0.95)])
-                    by_trim.append(_curve(flat, "trim", name, True, band=True))
+                    by_trim.append(self._curve(flat, "trim", name, True, band=True))
         for source, curves in ((self._by_level, by_level), (self._by_trim, by_trim)):
             source.data = {column: [curve[column] for curve in curves] for column in _COLUMNS}
         self._promise.data = {"x": [0, 0.95], "y": [level, level]}
         self.key.html = theme.legend(
             [
                 *(
-                    theme.line_key(theme.METHOD_COLOURS[m], name, bold=m == method)
-                    for m, name in options.SHORT_NAMES.items()
+                    theme.line_key(self._colours[m], name, bold=m == method)
+                    for m, name in self._names.items()
+                    if not study or any(each.name == m for each in study._methods)
                 ),
                 theme.line_key(theme.INK, "promised", dashed=True),
                 theme.symbol_key("#b9d5e8", "■", "simulation error"),
             ]
         )
-        if hasattr(self, "_ranges"):
-            self._fit_ranges()
+        self._fit_ranges()
 
     def _fit_ranges(self) -> None:
         """In steps of 20 points, so that the axes hold still while the curves fill in."""
-        for extent, source in zip(self._ranges, (self._by_level, self._by_trim), strict=True):
+        for chart, source in zip(self._figures, (self._by_level, self._by_trim), strict=False):
             if source.data["ys"]:
-                extent.start = min(int(5 * min(map(min, source.data["ys"]))), 4) / 5
+                chart.y_range.start = min(int(5 * min(map(min, source.data["ys"]))), 4) / 5
 
     @staticmethod
     def _chart(source: ColumnDataSource, label: str, x: Range1d, y: Range1d) -> figure:
@@ -101,21 +112,20 @@ class Coverage(pn.viewable.Viewer):
         chart.add_tools(HoverTool(renderers=[lines], tooltips=tips, line_policy="nearest", limit=1))
         return chart
 
-
-def _curve(
-    table: pd.DataFrame, along: str, method: str, chosen: bool, band: bool
-) -> dict[str, Any]:
-    x, y, lower, upper = (
-        table[name].round(4).tolist() for name in (along, "coverage", "lower", "upper")
-    )
-    return {
-        "xs": x,
-        "ys": y,
-        "band_xs": x + x[::-1] if band else [],
-        "band_ys": lower + upper[::-1] if band else [],
-        "colour": theme.METHOD_COLOURS[method],
-        "width": 2.5 if chosen else 1.2,
-        "alpha": 1 if chosen else 0.85,
-        "band_alpha": 0.22 if chosen else 0.1,
-        "name": options.SHORT_NAMES[method],
-    }
+    def _curve(
+        self, table: pd.DataFrame, along: str, method: str, chosen: bool, band: bool
+    ) -> dict[str, Any]:
+        x, y, lower, upper = (
+            table[name].round(4).tolist() for name in (along, "coverage", "lower", "upper")
+        )
+        return {
+            "xs": x,
+            "ys": y,
+            "band_xs": x + x[::-1] if band else [],
+            "band_ys": lower + upper[::-1] if band else [],
+            "colour": self._colours[method],
+            "width": 2.5 if chosen else 1.2,
+            "alpha": 1 if chosen else 0.85,
+            "band_alpha": 0.22 if chosen else 0.1,
+            "name": self._names[method],
+        }

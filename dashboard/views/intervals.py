@@ -5,28 +5,29 @@ from html import escape
 
 import numpy as np
 
-from dashboard.views.theme import METHOD_COLOURS
+from dashboard.views.theme import method_colours
 from estimators.formatting import number, percent
+from estimators.kinds import Kind
 from estimators.results import Estimate, Interval
-
-_DESIGN_BASED = "Design-based (average × area)"
 
 
 def interval_table(
+    kind: Kind,
     estimates: Mapping[str, Estimate],
-    labels: Mapping[str, str],
     chosen: str,
     truth: float | None = None,
 ) -> str:
     """HTML with a row for each method, and one for the design-based estimate."""
-    rows: dict[str, Estimate | Interval] = {**estimates, "srs": estimates[chosen].design_based}
+    rows: dict[str, Estimate | Interval] = {**estimates}
+    rows.setdefault(kind.design_based_method, estimates[chosen].design_based)
+    labels, colours = kind.method.choices, method_colours(kind.method_names)
     low, high = _extent([*rows.values()], truth)
 
     def at(value: float) -> float:
         return float(np.clip(100 * (value - low) / (high - low), 0, 100))
 
-    def placed(kind: str, value: float, text: str = "") -> str:
-        return f'<div class="{kind}" style="left:{at(value):.1f}%">{text}</div>'
+    def placed(mark: str, value: float, text: str = "") -> str:
+        return f'<div class="{mark}" style="left:{at(value):.1f}%">{text}</div>'
 
     body = []
     for method, row in rows.items():
@@ -37,10 +38,10 @@ def interval_table(
             '<div class="beyond" style="left:0">◀</div>' * (row.lower < low),
             '<div class="beyond" style="right:0">▶</div>' * (row.upper > high),
         ]
-        track = f'<div class="track" style="color:{METHOD_COLOURS[method]}">{"".join(marks)}</div>'
+        track = f'<div class="track" style="color:{colours[method]}">{"".join(marks)}</div>'
         body.append(
             f'<tr class="{"chosen" * (method == chosen)}">'
-            f'<th scope="row">{escape(labels.get(method, _DESIGN_BASED))}</th>'
+            f'<th scope="row">{escape(labels.get(method, kind.design_based))}</th>'
             f'<td class="bar">{track}</td><td>{number(row.total, 2)}</td>'
             f"<td>{number(row.lower, 2)} to {number(row.upper, 2)}</td></tr>"
         )

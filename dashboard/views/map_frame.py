@@ -87,6 +87,17 @@ def outlines(shapes: Any) -> dict[str, list[list[float]]]:
     return columns
 
 
+def paths(shapes: Any) -> dict[str, list[list[float]]]:
+    """Lines or outlines for Bokeh's `multi_line`, with a gap between the parts of one shape."""
+    columns: dict[str, list[list[float]]] = {"xs": [], "ys": []}
+    for shape in shapes:
+        corners, part = shapely.get_coordinates(shapely.get_parts(shape), return_index=True)
+        corners = np.insert(corners, np.flatnonzero(np.diff(part)) + 1, np.nan, axis=0)
+        for name, values in zip(columns, corners.T.tolist(), strict=True):
+            columns[name].append(values)
+    return columns
+
+
 def with_holes(shape: shapely.Geometry) -> dict[str, list[Any]]:
     """One shape for Bokeh's `multi_polygons`."""
     parts = [

@@ -43,8 +43,23 @@ function select(model) {
   input.addEventListener("change", () => { model.value = model.choices[input.selectedIndex][0] })
   return [input, () => {
     input.replaceChildren(...model.choices.map(([value, text]) => new Option(text, value ?? "")))
-    input.selectedIndex = Math.max(0, model.choices.findIndex(([value]) => value === model.value))
+    input.selectedIndex = Math.max(0, model.choices.findIndex(([value]) => value === (model.value ?? (model.choices[0]?.[0] === null ? null : model.automatic))))
   }]
+}
+
+// A text field, with a menu that adds a column to it.
+function terms(model) {
+  const [field, refresh] = text(model)
+  const menu = element("select")
+  menu.setAttribute("aria-label", `Add to ${model.label.toLowerCase()}`)
+  menu.addEventListener("change", () => {
+    model.value = [model.value, menu.value].filter(Boolean).join(model.joiner)
+    menu.selectedIndex = 0
+  })
+  return [element("div", {className: "terms"}, field, menu), () => {
+    refresh()
+    menu.replaceChildren(new Option("Add", ""), ...model.choices.filter(([value]) => value).map(([value]) => new Option(value)))
+  }, field]
 }
 
 function buttons(model) {
@@ -68,8 +83,11 @@ function action(model) {
 
 function text(model) {
   const input = element("input", {type: "text", spellcheck: false})
-  input.addEventListener("change", () => { model.value = input.value.trim() || null })
-  return [input, () => { input.value = model.value ?? "" }]
+  input.addEventListener("change", () => { 
+    const typed = input.value.trim()
+    model.value = model.numeric && typed && isFinite(typed) ? Number(typed) : typed || null
+  })
+  return [input, () => Object.assign(input, {value: model.value ?? "", placeholder: model.automatic ?? ""})]
 }
 
 function help(model) {
@@ -91,9 +109,9 @@ function help(model) {
 
 export function render({model}) {
   const readout = element("span", {className: "readout"})
-  const [input, refresh] = {slider, select, buttons, action, text}[model.kind](model, readout)
-  input.id = "input"
-  input.setAttribute("aria-describedby", "help")
+  const [input, refresh, labelled = input] = {slider, select, buttons, action, text, terms}[model.kind](model, readout)
+  labelled.id = "input"
+  labelled.setAttribute("aria-describedby", "help")
   const label = element("label", {htmlFor: "input", textContent: model.label})
   const head = element("div", {className: "head"}, ...(["buttons", "action"].includes(model.kind) ? [] : [label]), ...(model.help ? help(model) : []), readout)
   const control = element("div", {}, head, input)

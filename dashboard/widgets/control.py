@@ -18,7 +18,7 @@ class Control(JSComponent):
     """
 
     kind = param.Selector(
-        default="slider", objects=["slider", "select", "buttons", "action", "text"]
+        default="slider", objects=["slider", "select", "buttons", "action", "text", "terms"]
     )
     label = param.String()
     help = param.String()
@@ -32,6 +32,8 @@ class Control(JSComponent):
     step = param.Number(1)
     percent = param.Boolean(False)
     choices = param.List([], doc="Pairs of a value and its label.")
+    joiner = param.String(doc="What separates the columns in a list of them.")
+    numeric = param.Boolean(False, doc="Whether a text field holds a number.")
     muted = param.Boolean(False, doc="Whether the setting has no effect at present.")
     variant = param.String("")
 
@@ -44,12 +46,16 @@ class Control(JSComponent):
 def control(settings: Settings, name: str, **appearance: Any) -> Control:
     """A control that follows one setting, and that the setting follows."""
     option = settings.options[name]
-    declared: dict[str, Any] = {"kind": "text"}
+    declared: dict[str, Any] = {"kind": "text", "numeric": option.type in (int, float)}
     if option.slider:
         start, end, step = option.slider
         declared = {"start": start, "end": end, "step": step, "optional": option.default is None}
     elif option.choices:
-        declared = {"kind": "select", "choices": [list(pair) for pair in option.choices.items()]}
+        automatic = [[None, option.automatic]] * (option.default is None)
+        declared = {
+            "kind": "select",
+            "choices": automatic + [list(pair) for pair in option.choices.items()],
+        }
     shown = {
         "label": option.label,
         "help": option.help,

@@ -2,7 +2,7 @@
 
 export function render({model}) {
   const sheet = document.createElement("div")
-  sheet.className = "sheet"
+  sheet.className = model.nested ? "sheet" : "sheet outer"
   sheet.innerHTML = model.skeleton
   const parts = new Map([...sheet.querySelectorAll("[data-part]")].map((part) => [part.dataset.part, part]))
   const slots = sheet.querySelectorAll("[data-guest]")

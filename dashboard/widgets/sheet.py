@@ -52,6 +52,9 @@ class Sheet(JSComponent):
     skeleton = param.String()
     parts = param.Dict({}, doc="Each part's HTML and whether it shows.")
     guests = Children()
+    nested = param.Boolean(
+        False, doc="Whether it lays itself out by the width of the sheet round it."
+    )
 
     _bundle = Path(__file__).with_suffix(".js")
     _stylesheets = [assets.asset("page.css"), assets.asset("text.css")]  # noqa: RUF012

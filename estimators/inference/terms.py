@@ -67,12 +67,16 @@ class TermDesign:
     scale: FloatArray
 
     @classmethod
-    def of(cls, terms: tuple[Term, ...], sample: Columns) -> "TermDesign":
+    def of(
+        cls, terms: tuple[Term, ...], sample: Columns, others: Columns | None = None
+    ) -> "TermDesign":
+        """`others` holds the units to predict. A category that only they have is refused."""
         levels = {
             column: tuple(np.unique(sample[column]))
             for column in columns_of(terms)
             if sample[column].dtype.kind != "f"
         }
+        _rows(terms, levels, others or sample)
         rows = _rows(terms, levels, sample)
         design = np.array(list(rows.values()))
         centre, scale = design.mean(axis=1), design.std(axis=1)
@@ -85,6 +89,13 @@ class TermDesign:
             if np.linalg.matrix_rank(scaled, rtol=1e-9) < kept:
                 raise InputError(f"The covariate {name} repeats those before it. Leave it out.")
         return cls(terms, levels, tuple(rows), centre, scale)
+
+    @property
+    def unscaling(self) -> FloatArray:
+        """Turns an intercept and these terms' coefficients into those of the terms as given."""
+        matrix = np.diag(np.r_[1, 1 / self.scale])
+        matrix[0, 1:] = -self.centre / self.scale
+        return matrix
 
     def at(self, values: Columns) -> FloatArray:
         design = np.array(list(_rows(self.terms, self.levels, values).values()))

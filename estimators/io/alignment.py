@@ -38,7 +38,7 @@ def align(
             _borrowing(region, layer.crs, layer.name),
         )
     else:
-        layer, region = _guessing(layer, region)
+        layer, region = _guessing(layer, region, "Neither layer names a coordinate system.")
     if not _possible(region) or not _possible(layer):
         raise _apart(*as_read)
 
@@ -50,6 +50,28 @@ def align(
     if not shapely.intersects(outline, layer.shapes).any():
         raise _apart(*as_read)
     return plane, layer, region, outline
+
+
+def alone(layer: Layer, crs: Any = None) -> tuple[Plane, Layer]:
+    """Put a layer that has no region on a plane of its own."""
+    layer = _without_false_degrees(layer)
+    if crs is not None:
+        given = parse_crs(crs)
+        unused = f"`--crs` is not used: {layer.name} names its own system."
+        named = layer.crs and not (layer.place_columns and given.is_geographic)
+        layer = layer.noting(unused) if named else replace(layer, crs=given)
+    elif not layer.crs:
+        layer = _guessing(layer, layer, f"{layer.name} names no coordinate system.")[0]
+    if not _possible(layer):
+        raise layer.table.error(
+            "the coordinates are too large for longitude and latitude. Check `--crs`, and that "
+            "longitude comes first."
+        )
+    plane = Plane.around(layer.shapes, layer.crs)
+    layer = _projected(layer, plane)
+    if plane.reprojected and plane.crs:
+        layer = layer.noting(f"Distances are measured on {plane.crs.name}.")
+    return plane, layer
 
 
 def placed(layer: Layer, plane: Plane, region: shapely.Geometry | None) -> Layer:
@@ -82,12 +104,11 @@ def _borrowing(layer: Layer, crs: pyproj.CRS | None, lender: str) -> Layer:
     )
 
 
-def _guessing(layer: Layer, region: Layer) -> tuple[Layer, Layer]:
+def _guessing(layer: Layer, region: Layer, start: str) -> tuple[Layer, Layer]:
     """A small area far from (0, 0) is in degrees; a grid that someone laid out starts near it."""
     west, south, east, north = _bounds(region)
     span = max(east - west, north - south)
     away = max(abs(west + east), abs(south + north)) / 2 > 2 * span + 1
-    start = "Neither layer names a coordinate system."
     if _fits_degrees(region) and _fits_degrees(layer) and span < _WIDEST_UNNAMED_DEGREES and away:
         crs = parse_crs(LONGITUDE_LATITUDE)
         note = f"{start} The coordinates look like longitude and latitude, and are taken as such."

@@ -51,7 +51,7 @@ def framed(lines: dict[int, list[str]], name: str) -> tuple[pd.DataFrame, list[s
             f"{name}: row {numbered[start]} holds numbers where the column names should be. "
             "Add a header row."
         )
-    end = len(numbered)
+    end = _start_of_legend(lines, width, start)
     while end > start + 1 and _is_footer(lines[numbered[end - 1]], width):
         end -= 1
     body = numbered[start + 1 : end]
@@ -96,6 +96,18 @@ def _filled(cells: list[str]) -> int:
 def _usual_width(lines: list[list[str]]) -> int:
     widths = Counter(map(_filled, lines[:_SAMPLE_ROWS]))
     return max(widths, key=lambda width: (widths[width] * width, width))
+
+
+def _start_of_legend(lines: dict[int, list[str]], width: int, header: int) -> int:
+    """The place of the first row of a few words that a blank row parts from the table, or the end."""
+    numbered, start = list(lines), len(lines)
+    for place in range(len(numbered) - 1, header + 1, -1):
+        cells = lines[numbered[place]]
+        if _filled(cells) > width / 3 or any(_NUMBER.fullmatch(cell) for cell in cells):
+            break
+        if numbered[place] > numbered[place - 1] + 1:
+            start = place
+    return start
 
 
 def _is_footer(cells: list[str], width: int) -> bool:

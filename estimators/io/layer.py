@@ -155,4 +155,11 @@ def _coordinate_columns(table: Table) -> tuple[str, str] | None:
         for column in filter(word.search, table.columns):
             if found := table.matching([word.sub(north, column)]):
                 return column, found[0]
+    # Run together, such as centrlon and centrlat.
+    for column in table.columns:
+        north = re.sub(
+            r"lon(g(itude)?)?", lambda word: "latitude" if word[2] else "lat", key(column)
+        )
+        if north != key(column) and (found := table.matching([north])):
+            return column, found[0]
     return None

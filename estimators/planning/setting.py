@@ -49,6 +49,8 @@ class Setting:
     @classmethod
     def from_fit(cls, fit: _Fitted, **others: float) -> "Setting":
         """The population, region and clustering that a fitted plot survey shows."""
+        if not hasattr(fit, "_planning_inputs"):
+            raise InputError("A plan can start only from a survey of plots or photos.")
         total, area, herds, metres = fit._planning_inputs()
 
         def with_unit(size: float) -> str | float:

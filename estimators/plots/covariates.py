@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from estimators.arrays import FloatArray, IntArray
 from estimators.formatting import percent
 from estimators.inference.terms import Term, TermDesign, columns_of
-from estimators.io.table import Table
+from estimators.io.columns import read_covariate
 from estimators.plots.model import FixedEffects
 from estimators.plots.survey import SurveyData
 from estimators.results import Check
@@ -89,25 +89,6 @@ def fixed_effects(data: SurveyData, terms: tuple[Term, ...]) -> tuple[FixedEffec
                 Check("covariates-extrapolated", message, "Compare the total without it.")
             )
     return effects, cautions
-
-
-def read_covariate(table: Table, name: str) -> NDArray[Any]:
-    """Numbers if the column holds mostly numbers, or else categories. None may be missing."""
-    column = table.column(name, "--covariates")
-    numbers, unreadable = table.parsed(column)
-    values: NDArray[Any]
-    if unreadable.sum() > np.isfinite(numbers).sum():
-        values = table.text(column).str.casefold().to_numpy(dtype=object)
-        missing = values == ""
-    else:
-        values = table.numbers(column)
-        missing = np.isnan(values) | np.isin(values, (-9999, -99999))
-    if missing.any():
-        raise table.error(
-            f"the covariate {column!r} is missing in {table.rows(missing)}. "
-            "Fill it in, or leave the covariate out."
-        )
-    return values
 
 
 def _chosen(values: dict[str, NDArray[Any]], rows: IntArray) -> dict[str, NDArray[Any]]:

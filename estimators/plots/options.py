@@ -1,9 +1,30 @@
 """The settings of a plot survey."""
 
-from estimators.options import COVARIATES, CRS, LEVEL, Option, X, Y
+from dataclasses import replace
+
+from estimators import options as shared
+from estimators.kinds import Kind, Sidebar
+from estimators.options import CRS, LEVEL, Option
 from estimators.simulation.options import LAYOUT
 
-COUNT = Option("count", "Count column", "The column with the animals in each plot.", metavar="COL")
+FILES = (
+    Option(
+        "plots", "Plots", "The layer or table with one row for each plot or photo, and its count."
+    ),
+    Option("region", "Region", "The outline of the area for which you want a total."),
+    Option(
+        "covariate_map", "Covariate map", "Covariates across the region, as points or polygons."
+    ),
+)
+COUNT = Option(
+    "count",
+    "Count column",
+    "The column with the animals in each plot.",
+    metavar="COL",
+    columns_of="plots",
+)
+X, Y = (replace(option, columns_of="plots") for option in (shared.X, shared.Y))
+COVARIATES = replace(shared.COVARIATES, columns_of="plots", joiner=",")
 AREA = Option(
     "area",
     "Plot area",
@@ -69,7 +90,10 @@ FINE_RANGE = Option(
     "Fix how far a fine knot reaches, such as 1.5km, instead of estimating it.",
     metavar="LENGTH",
 )
-MODEL = (COARSE, FINE, COVARIATES, COARSE_RANGE, FINE_RANGE)
+KNOTS = Option(
+    "knots", "Knots", "Fixed knots: a table with the columns scale, x and y.", metavar="FILE"
+)
+MODEL = (COARSE, FINE, COVARIATES, KNOTS, COARSE_RANGE, FINE_RANGE)
 
 OVERDISPERSION = Option(
     "overdispersion",
@@ -87,6 +111,7 @@ OVERDISPERSION = Option(
         "TL-printed": "TL as printed",
     },
 )
+TRIMMED_METHODS = ("TG", "TL", "TL-printed")
 TRIM = Option(
     "trim",
     "Trim",
@@ -96,6 +121,7 @@ TRIM = Option(
     type=float,
     bounds=(0, 0.99),
     slider=(0, 0.95, 0.05),
+    only_with=("overdispersion", TRIMMED_METHODS),
     percent=True,
     metavar="P",
 )
@@ -105,7 +131,6 @@ SHORT_NAMES = {
     "none": "no correction",
     "srs": "design-based",
 }
-TRIMMED_METHODS = ("TG", "TL", "TL-printed")
 
 FRACTION = Option(
     "fraction",
@@ -144,7 +169,6 @@ CLUSTERING = Option(
     bounds=(0, 1000),
     slider=(0, 30, 1),
 )
-DESIGN = (FRACTION, PLOT_SIZE, LAYOUT, POPULATION, CLUSTERING)
 
 SCENARIOS = {
     "plots-1": "Experiment 1: a smooth trend, sampled evenly.",
@@ -158,3 +182,34 @@ SCENARIOS = {
     "plots-half": "Half the area sampled, on the islands.",
     "plots-blocks": "Blocks of adjoining plots, with herds wider than a plot.",
 }
+
+KIND = Kind(
+    name="plots",
+    label="Plots or photos",
+    summary="Estimate a total from counts in plots or photos.",
+    files=FILES,
+    required_files=2,
+    reading=READING,
+    model=MODEL,
+    interval=INTERVAL,
+    design=(LAYOUT, FRACTION, PLOT_SIZE, POPULATION, CLUSTERING),
+    method_names=SHORT_NAMES,
+    design_based="Design-based (average × area)",
+    layers=Option(
+        "layer",
+        "Map layer",
+        "Density is the model's best guess of animals per unit of area. Uncertainty is its standard"
+        " error: how far off that guess typically is. Select plots with the box or lasso to find"
+        " them among the residuals.",
+        default="density",
+        choices={"density": "Density", "se": "Uncertainty"},
+    ),
+    sidebar=Sidebar(
+        upload_help="Drop both the plots with their counts, and the region's outline.",
+        with_files=(COUNT,),
+        sections={"Density map": (COARSE, FINE), "Interval": INTERVAL},
+        details=(X, Y, CRS, AREA, AREA_UNIT, EDGES, OVERLAP, COVARIATES),
+    ),
+    scenarios=SCENARIOS,
+    scenario_options=(COARSE, FINE, TRIM),
+)

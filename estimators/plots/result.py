@@ -134,6 +134,10 @@ class Fit(Summarised):
         """Reasons not to trust the result, each with a remedy. Empty if none was found."""
         return list(self._checks)
 
+    @property
+    def _methods(self) -> tuple[str, ...]:
+        return tuple(OVERDISPERSION.choices)
+
     @cached_property
     def _overdispersion(self) -> Overdispersion:
         return Overdispersion(self._model)

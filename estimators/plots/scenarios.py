@@ -1,6 +1,7 @@
 """The named scenarios of `wildtally simulate`, and the one that mimics a user's own survey."""
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 import shapely
@@ -9,9 +10,9 @@ from estimators.errors import InputError, listing
 from estimators.formatting import number
 from estimators.plots import options
 from estimators.plots.experiments import experiment
-from estimators.plots.fjord import simulate_fjord
 from estimators.plots.layout import Layout, clipped
 from estimators.plots.result import Fit
+from estimators.plots.simulated import simulate
 from estimators.plots.trial import OverdispersedCounts, PlotScenario
 from estimators.simulation.layouts import lay_out
 from estimators.simulation.populations import Habitat, LogGaussianCox, Poisson, Population, Thomas
@@ -41,8 +42,10 @@ def scenario(
         base = PlotScenario(
             *experiment(int(variant)), *_PAPERS_KNOTS, highest_total=2000, highest_se=300
         )
+    elif variant == "fjord":
+        base = cast(PlotScenario, simulate().scenario({}))
     else:
-        base = simulate_fjord().scenario if variant == "fjord" else _on_the_islands(variant)
+        base = _on_the_islands(variant)
     return replace(
         base,
         coarse=base.coarse if coarse is None else coarse,

@@ -1,6 +1,6 @@
 """A plot survey, checked and placed on a plane."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,13 +12,14 @@ import shapely
 from estimators.arrays import FloatArray
 from estimators.errors import counted
 from estimators.formatting import Summarised, number, percent
+from estimators.io import columns, suspicions
 from estimators.io.alignment import align, placed
 from estimators.io.files import Source, load
 from estimators.io.layer import Layer, as_polygons, located
 from estimators.io.table import Table
-from estimators.plots import columns, options
+from estimators.plots import options
 from estimators.plots.edges import Placement, place_plots
-from estimators.plots.suspicions import suspicions
+from estimators.plots.footprints import with_footprints
 from estimators.results import Check
 from estimators.spatial.projection import Plane
 from estimators.surface import Pixels, pixels_over
@@ -83,7 +84,7 @@ class Survey(Summarised):
         layer, counts, cautions = _counted_plots(layer, count)
         own_crs = layer.crs
         plane, layer, outline, whole = align(layer, outline, crs)
-        layer = columns.with_footprints(layer, plane, own_crs, area, area_unit)
+        layer = with_footprints(layer, plane, own_crs, area, area_unit)
         placement = place_plots(layer, counts, whole, edges, overlap)
         if placement.kept.sum() < _LEAST_PLOTS and placement.layout.sampled_fraction < 1:
             raise layer.table.error("only one counted plot lies in the region, which is too few.")
@@ -95,7 +96,9 @@ class Survey(Summarised):
         counts = counts[placement.kept]
         counts.flags.writeable = False
         layer = layer.only(placement.kept)
-        cautions += suspicions(layer.table, counts, outline, whole)
+        cautions += suspicions.count_codes(layer.table, counts)
+        cautions += suspicions.several_surveys(layer.table)
+        cautions += suspicions.overlapping_parts(outline, whole)
         data = SurveyData(
             plane, layer, outline, covariates, counts, placement,
             (*cautions, *placement.cautions),
@@ -143,6 +146,16 @@ def read(plots: Source, region: Source, count: str | None = None, **settings: An
     `file.gpkg:layer` names one layer of several. The settings are those of `Survey`.
     """
     return Survey(plots, region, count, **settings)
+
+
+def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[str, Table | None]:
+    """The uploaded table for each role: the one that was chosen, or else the likeliest."""
+    roles = dict(chosen)
+    if len(tables) > 1:
+        others = [table for table in tables if table is not roles["region"]]
+        roles["plots"] = roles["plots"] or likely_plots(others)
+        roles["region"] = roles["region"] or likely_region(tables, roles["plots"])
+    return roles
 
 
 def likely_plots(tables: Sequence[Table]) -> Table:

@@ -50,6 +50,7 @@ class PlotScenario:
     highest_total: float = np.inf
     highest_se: float = np.inf
     description: str = ""
+    batch: int = 20
 
     @cached_property
     def methods(self) -> tuple[Method, ...]:

@@ -16,8 +16,6 @@ from estimators.simulation.study import Study
 from estimators.simulation.workers import Workers, in_order, opened, unpacked
 
 LEVELS = np.arange(50, 100) / 100
-# Batches do not depend on the workers, and are summed in order: that fixes the last digit too.
-_BATCH = 20
 
 
 def stream(
@@ -38,9 +36,11 @@ def stream(
     replicates, seed = REPLICATES.check(replicates), SEED.check(seed)
     levels = np.union1d(LEVELS, round(LEVEL.check(level), 10))
     packed = pickle.dumps(scenario)
+    # Batches do not depend on the workers, and are summed in order: that fixes the last digit too.
+    size = scenario.batch
     batches = (
-        partial(_run_batch, packed, seed, range(first, min(first + _BATCH, replicates)), levels)
-        for first in range(0, replicates, _BATCH)
+        partial(_run_batch, packed, seed, range(first, min(first + size, replicates)), levels)
+        for first in range(0, replicates, size)
     )
     study = None
     with opened(workers, scheduler) as pool, closing(in_order(batches, pool, cancel)) as results:

@@ -1,11 +1,15 @@
 """What a kind of survey gives the engine."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from numpy.random import Generator
 
 from estimators.arrays import FloatArray
+from estimators.results import Estimate
+
+S = TypeVar("S")
 
 
 class Method(NamedTuple):
@@ -37,4 +41,20 @@ class Scenario(Protocol):
     @property
     def methods(self) -> tuple[Method, ...]: ...
 
+    @property
+    def batch(self) -> int:
+        """How many replicates a worker runs at a time. Fewer if they are slow, so that Stop is quick."""
+
     def replicate(self, rng: Generator, levels: FloatArray) -> Outcome: ...
+
+
+@dataclass(frozen=True, eq=False)
+class SimulatedSurvey(Generic[S]):
+    """A built-in example: the survey, the true total behind it, and how to repeat it."""
+
+    survey: S
+    title: str
+    truth: float | Callable[[Estimate], float]
+    """A function, if it depends on what an estimate is of."""
+    scenario: Callable[[Mapping[str, Any]], Scenario]
+    """Takes the settings of the model."""

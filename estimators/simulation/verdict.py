@@ -25,18 +25,18 @@ def judged(study: Study, level: float, trim: float) -> dict[str, str]:
     }
 
 
-def verdict(study: Study, level: float, trim: float, names: Mapping[str, str]) -> str:
+def verdict(study: Study, names: Mapping[str, str], level: float, trim: float = 0.75) -> str:
     """Which of the named methods' intervals hold, and which do not."""
     judgement = judged(study, level, trim)
     phrases = {
         "holds": "holds for",
-        "narrow": "is too narrow for",
+        "narrow": "falls short for",
         "wide": "is wider than needed for",
     }
     clauses = [
         f"{phrase} {listing(group, most=len(group))}"
         for kind, phrase in phrases.items()
-        if (group := [name for method, name in names.items() if judgement[method] == kind])
+        if (group := [name for method, name in names.items() if judgement.get(method) == kind])
     ]
     sentence = f"The {percent(level, 4)} interval {'; it '.join(clauses)}."
     if failed := sum(study.failures.values()):

@@ -68,11 +68,11 @@ def square_metres(unit: str) -> float:
 def area_unit_in(column: str) -> str | None:
     """The unit that a column's name ends in.
 
-    >>> [area_unit_in(name) for name in ("area_km2", "Area (ha)", "AREA_SQMI", "area")]
-    ['km2', 'ha', 'mi2', None]
+    >>> [area_unit_in(name) for name in ("area_km2", "Area (ha)", "AREA_SQMI", "AreaMi", "area")]
+    ['km2', 'ha', 'mi2', 'mi2', None]
     """
     name = _area_name(re.sub(r".*area", "", column, flags=re.IGNORECASE))
-    return name if name in SQUARE_METRES else None
+    return next((unit for unit in (name, f"{name}2") if unit in SQUARE_METRES), None)
 
 
 def _area_name(unit: str) -> str:

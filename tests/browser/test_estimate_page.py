@@ -44,8 +44,8 @@ def test_every_setting_gives_the_librarys_result(screen, example):
     screen.slide("Fine knots", 9)
     fit = plots.fit(example, 3, 9)
     shows(screen, fit.estimate())
-    screen.until("model('map knots').data.x.length == 12")
-    drawn = screen.column("residual plots", "fitted")
+    screen.until("model('map points').data.x.length == 12")
+    drawn = screen.column("residuals", "fitted")
     np.testing.assert_allclose(drawn, fit.residuals()["fitted"], atol=1e-3, rtol=1e-5)
 
     screen.choose("Overdispersion method", "Trimmed (TG)")
@@ -61,7 +61,7 @@ def test_the_seals_by_upload_give_the_published_values(screen, data):
     screen.sees("1,002 seen")
     screen.slide("Coarse knots", 4)
     screen.slide("Fine knots", 15)
-    screen.until("model('map knots').data.x.length == 19")
+    screen.until("model('map points').data.x.length == 19")
     line = screen.page.get_by_text(re.compile("^The total is"))
     for method, (low, high) in {"No correction": (109, 116), "Weighted (WR)": (385, 435)}.items():
         screen.choose("Overdispersion method", method)
@@ -95,27 +95,27 @@ def test_zoom_survives_a_refit_and_a_change_of_layer(screen):
     zoomed = screen.read(ZOOM)
     screen.slide("Coarse knots", 2)
     screen.slide("Fine knots", 5)
-    screen.until("model('map knots').data.x.length == 7")
+    screen.until("model('map points').data.x.length == 7")
     screen.press("Uncertainty")
     screen.sees("Standard error, animals per km²")
     assert screen.read(ZOOM) == pytest.approx(zoomed)
 
 
 def test_selection_is_linked_both_ways(screen):
-    fitted = np.array(screen.column("residual plots", "fitted"))
-    raw = np.array(screen.column("residual plots", "raw"))
+    fitted = np.array(screen.column("residuals", "fitted"))
+    raw = np.array(screen.column("residuals", "raw"))
     corners = (1, 10), (fitted.max() * 1.1, raw.max() * 1.1)
-    screen.drag(*(screen.pixel("raw residuals", *corner) for corner in corners))
-    screen.until("model('map plots').selected.indices.length")
-    boxed = selected(screen, "map plots")
+    screen.drag(*(screen.pixel("raw", *corner) for corner in corners))
+    screen.until("model('map units').selected.indices.length")
+    boxed = selected(screen, "map units")
     assert set(np.flatnonzero((fitted > 1.2) & (raw > 12))) <= set(boxed)
     assert (raw[boxed] > 8).all()
 
     plot = int(fitted.argmin())
-    middle = (np.mean(screen.column("map plots", axis)[plot]) for axis in ("xs", "ys"))
+    middle = (np.mean(screen.column("map units", axis)[plot]) for axis in ("xs", "ys"))
     screen.page.mouse.click(*screen.pixel("map", *middle))
-    screen.until("model('residual plots').selected.indices.length == 1")
-    assert selected(screen, "residual plots") == [plot]
+    screen.until("model('residuals').selected.indices.length == 1")
+    assert selected(screen, "residuals") == [plot]
 
 
 def test_coverage_fills_in_and_can_be_stopped_and_a_knot_cell_can_be_chosen(screen, example):

@@ -7,9 +7,9 @@ import zipfile
 import pandas as pd
 import pytest
 
-from dashboard.state.analysis import Analysis
 from dashboard.state.jobs import Job
 from dashboard.state.plan import Plan
+from dashboard.state.workspace import Workspace
 from estimators import planning, plots
 from estimators.errors import InputError
 from estimators.io.export import geopackage_bytes
@@ -17,8 +17,13 @@ from tests.plots import made_up
 
 
 @pytest.fixture
-def analysis():
-    return Analysis()
+def workspace():
+    return Workspace()
+
+
+@pytest.fixture
+def analysis(workspace):
+    return workspace.analysis
 
 
 @pytest.fixture(scope="module")
@@ -31,8 +36,8 @@ def files():
 
 
 @pytest.fixture
-def plan(analysis):
-    plan = Plan(analysis)
+def plan(workspace):
+    plan = Plan(workspace)
     yield plan
     plan.close()
 

@@ -35,8 +35,8 @@ def test_coverage_comes_at_every_level_with_wilsons_band(study):
 
 
 def test_the_verdict_says_which_methods_hold(study):
-    words = verdict(study, 0.9, 0.75, {"fair": "A", "biased": "B"})
-    assert words == "The 90% interval holds for A; it is too narrow for B."
+    words = verdict(study, {"fair": "A", "biased": "B"}, 0.9)
+    assert words == "The 90% interval holds for A; it falls short for B."
 
 
 def test_failures_are_counted_named_and_never_cover():

@@ -20,6 +20,7 @@ class Normal:
     fuse: Path | None = None
     """The first worker to find this file midway removes it, and dies."""
     description = "A toy."
+    batch = 20
     methods = (Method("fair"), Method("biased"))
 
     def replicate(self, rng, levels):

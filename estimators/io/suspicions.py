@@ -15,11 +15,7 @@ _CODES = (88, 99, 888, 998, 999, 8888, 9998, 9999, 99999, 999999)
 _SURVEY_COLUMNS = ("year", "yr", "survey_year", "season", "survey", "survey_id")
 
 
-def suspicions(
-    plots: Table, counts: FloatArray, region: Layer, outline: shapely.Geometry
-) -> Iterator[Check]:
-    yield from _codes(plots, counts)
-    yield from _several_surveys(plots)
+def overlapping_parts(region: Layer, outline: shapely.Geometry) -> Iterator[Check]:
     if (twice := shapely.area(region.shapes).sum() / outline.area - 1) > 0.005:
         yield Check(
             "region-overlaps",
@@ -29,7 +25,7 @@ def suspicions(
         )
 
 
-def _codes(table: Table, counts: FloatArray) -> Iterator[Check]:
+def count_codes(table: Table, counts: FloatArray) -> Iterator[Check]:
     """A customary code that stands above all other counts, far above or again and again."""
     highest = counts.max()
     coded = counts == highest
@@ -42,7 +38,7 @@ def _codes(table: Table, counts: FloatArray) -> Iterator[Check]:
         )
 
 
-def _several_surveys(table: Table) -> Iterator[Check]:
+def several_surveys(table: Table) -> Iterator[Check]:
     labels = {column: table.text(column) for column in table.matching(_SURVEY_COLUMNS)}
     for column in table.columns:
         if key(column).startswith("date") or key(column).endswith("date"):

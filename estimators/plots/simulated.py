@@ -1,6 +1,6 @@
 """The built-in example: a simulated photo survey of seals on the ice of an invented fjord."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 import geopandas as gpd
@@ -16,6 +16,7 @@ from estimators.plots.survey import Survey
 from estimators.plots.trial import PlotScenario
 from estimators.simulation.layouts import lay_out
 from estimators.simulation.populations import Habitat, Poisson, Thomas
+from estimators.simulation.scenario import SimulatedSurvey
 
 # The fjord lies in the open Gulf of Alaska, so that nobody takes it for a real one.
 _CRS = "EPSG:32607"
@@ -35,28 +36,19 @@ _ISLANDS = ((11.6, 3.9, 0.42), (13.0, 3.2, 0.17), (7.0, 5.7, 0.2))
 _ICE = ((2.6, 9.8, 1.15, 1.0), (5.3, 7.9, 1.0, 0.55), (9.7, 10.0, 0.95, 0.7), (9.0, 5.6, 1.3, 0.16))
 
 
-@dataclass(frozen=True, eq=False)
-class SimulatedSurvey:
-    """A survey, the true total behind it, and the scenario that can repeat it."""
-
-    survey: Survey
-    truth: int
-    scenario: PlotScenario
-
-
 def example(seed: int = SEED.default) -> Survey:
     """A simulated photo survey of about 3,000 seals in an invented glacial fjord."""
-    return simulate_fjord(seed=seed).survey
+    return simulate(seed=seed).survey
 
 
-def simulate_fjord(
+def simulate(
     fraction: float = options.FRACTION.default,
     plot_size: int = options.PLOT_SIZE.default,
     layout: str = options.LAYOUT.default,
     population: int = options.POPULATION.default,
     clustering: float = options.CLUSTERING.default,
     seed: int = SEED.default,
-) -> SimulatedSurvey:
+) -> SimulatedSurvey[Survey]:
     # Separate streams keep the animals still while the design changes, and the other way round.
     for_plots, for_animals = np.random.default_rng(SEED.check(seed)).spawn(2)
     # Threads cannot share prepared geometry, so each survey has its own copy of the outline.
@@ -85,7 +77,12 @@ def simulate_fjord(
         "The plots stay where they are, and the simulated population is drawn anew each time."
     )
     scenario = PlotScenario(survey._data.placement.layout, process, description=description)
-    return SimulatedSurvey(survey, len(animals), scenario)
+    return SimulatedSurvey(
+        survey,
+        "Simulated seals in an invented fjord",
+        len(animals),
+        lambda model: replace(scenario, coarse=model.get("coarse"), fine=model.get("fine")),
+    )
 
 
 @cache

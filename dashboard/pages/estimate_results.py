@@ -1,0 +1,142 @@
+"""The results on the Estimate page, for any kind of survey."""
+
+import pkgutil
+from typing import Any
+
+import panel as pn
+
+from dashboard.pages.trust import TrustCard
+from dashboard.state.analysis import Analysis
+from dashboard.state.settings import Settings
+from dashboard.state.trust import Trust
+from dashboard.views.cards import CardView
+from dashboard.views.intervals import interval_table
+from dashboard.views.messages import Wording
+from dashboard.views.survey_map import SurveyMap
+from dashboard.widgets import boxes
+from dashboard.widgets.control import control
+from dashboard.widgets.sheet import Part
+from estimators.formatting import number
+from estimators.options import Option
+
+_BACKGROUND = Option(
+    "background",
+    "Background",
+    "A base map from OpenStreetMap. It needs the internet, and tells that service which area you view.",
+    default="plain",
+    choices={"plain": "Plain", "tiles": "Base map"},
+)
+_INTERACTIVE_CARDS = {"plots": "dashboard.pages.knots:KnotCard"}
+"""Cards that need more than `estimators.pictures` can describe."""
+
+
+class EstimateResults:
+    def __init__(self, analysis: Analysis, wording: Wording) -> None:
+        self._analysis, self._wording, self._pictures = analysis, wording, analysis.kind.pictures
+        self._trust = Trust(analysis)
+        self._jobs = [self._trust.job]
+        self._map_settings = Settings.of([analysis.kind.layers, _BACKGROUND])
+        self._map = SurveyMap(analysis.result.fit, estimate=analysis.estimate)
+        self._residuals = CardView("residuals", "grows")
+        self._cards = [CardView(f"card {place}") for place in range(analysis.kind.most_cards)]
+        for one, other in ((self._map, self._residuals), (self._residuals, self._map)):
+            one.units.selected.js_link("indices", other.units.selected, "indices")
+        self._headline, self._intervals, self._notes = boxes.text(), boxes.text(), boxes.text()
+        self._map_controls = tuple(
+            Part(
+                "",
+                control(
+                    self._map_settings, name, kind="buttons", variant="small", sizing_mode=None
+                ),
+            )
+            for name in self._map_settings.options
+        )
+        self._show()
+        self.layout = self._laid_out()
+
+        analysis.param.watch(
+            self._show, ["result", "estimates", "survey_problem", "model_problem", "waiting"]
+        )
+        self._map_settings.on_change(self._show_map)
+        if analysis.kind.cards_follow_selection:
+            self._map.units.selected.on_change("indices", lambda attr, old, new: self._show_cards())
+        pn.state.onload(self._trust.follow)
+
+    def close(self) -> None:
+        for job in self._jobs:
+            job.cancel()
+
+    def _laid_out(self) -> Part:
+        trust = TrustCard(self._analysis, self._trust, self._wording)
+        where = boxes.card(
+            "Where they are",
+            boxes.charts(self._map.chart),
+            self._map.key,
+            tools=self._map_controls,
+            classes="grows",
+        )
+        own = [card.layout for card in self._cards]
+        if path := _INTERACTIVE_CARDS.get(self._analysis.kind.name):
+            card = pkgutil.resolve_name(path)(self._analysis, self._trust)
+            own.append(card.layout)
+            self._jobs.append(card.job)
+        cards = Part(
+            "columns",
+            Part("stack", where, boxes.card("Every method's interval", self._intervals)),
+            Part("stack", self._residuals.layout, trust.layout),
+            *own,
+            boxes.card("What was assumed", self._notes, trust.assumptions),
+        )
+        return Part("results", self._headline, cards)
+
+    def _show(self, *_: Any) -> None:
+        analysis = self._analysis
+        with pn.io.hold():
+            self._show_map()
+            self._show_words()
+            self._residuals.show(self._pictures.residuals(analysis.result.fit, analysis.estimate))
+            self._show_cards()
+
+    def _show_map(self) -> None:
+        analysis, settings = self._analysis, self._map_settings
+        crs = analysis.result.fit.survey.crs
+        on_earth = bool(crs and crs.geodetic_crs)
+        self._map_controls[1].visible = on_earth
+        base_map = on_earth and settings.background == "tiles"
+        self._map.show(analysis.result.fit, settings.layer, base_map, analysis.estimate)
+
+    def _show_cards(self) -> None:
+        analysis, selected = self._analysis, list(self._map.units.selected.indices)
+        cards = self._pictures.cards(analysis.result.fit, analysis.estimate, selected)
+        for place, view in enumerate(self._cards):
+            view.show(cards[place] if place < len(cards) else None)
+
+    def _show_words(self) -> None:
+        analysis = self._analysis
+        estimate, loaded = analysis.estimate, analysis.result.loaded
+        total, interval = estimate._phrases()
+        about = f"{loaded.title}: {self._pictures.effort(estimate)}"
+        truth = loaded.truth(estimate) if callable(loaded.truth) else loaded.truth
+        if truth is not None:
+            about += f" The true total is {number(truth)}."
+        self._headline.html = self._wording.headline(
+            total, f"; {interval}", about, estimate.warnings, self._why_stale()
+        )
+        self._intervals.html = interval_table(
+            analysis.kind, analysis.estimates, estimate.method, truth
+        )
+        error = (
+            f"The total is {number(estimate.total)}, with a standard error (its typical miss) of "
+            f"{number(estimate.se)}."
+        )
+        self._notes.html = self._wording.bullets(
+            [*self._pictures.assumptions(estimate), error, *estimate.notes]
+        )
+
+    def _why_stale(self) -> str:
+        analysis = self._analysis
+        if analysis.waiting:
+            return f"{analysis.kind.sidebar.upload_help} Until then, this is the earlier survey."
+        if problem := analysis.survey_problem or analysis.model_problem:
+            return f"This is the last good result, not that of the present files and settings. {problem}"
+        return ""

@@ -1,0 +1,41 @@
+"""How a plot survey's total depends on the knots, worked out in the background."""
+
+from functools import partial
+
+import param
+
+from dashboard.state.analysis import Analysis, Result
+from dashboard.state.jobs import Job, shared_workers
+from dashboard.state.trust import Trust
+from estimators.plots.sensitivity import knot_table
+
+
+class KnotSensitivity(param.Parameterized):
+    table = param.Parameter(None, doc="The total and its SE for many numbers of knots.")
+    problem = param.String("")
+
+    def __init__(self, analysis: Analysis, trust: Trust) -> None:
+        super().__init__()
+        self._analysis, self._trust, self.job = analysis, trust, Job()
+        self._made_for: object = None
+        trust.param.watch(lambda *_: self._follow(), ["study", "running"])
+        analysis.param.watch(lambda _: self._forget(), "result")
+
+    def _forget(self) -> None:
+        if self._made_for != _survey_of(self._analysis.result):
+            self.job.cancel()
+            self._made_for, self.table = None, None
+
+    def _follow(self) -> None:
+        """Once a survey, and only after the first coverage curve, which it would delay."""
+        result: Result = self._analysis.result
+        if self._made_for != _survey_of(result) and (self._trust.study or not self._trust.running):
+            self._made_for = _survey_of(result)
+            work = partial(
+                knot_table, result.loaded.packed, result.model["covariates"], shared_workers()
+            )
+            self.job.start(work, partial(setattr, self, "table"), partial(setattr, self, "problem"))
+
+
+def _survey_of(result: Result) -> object:
+    return result.loaded, result.model["covariates"]

@@ -1,0 +1,191 @@
+"""From a survey and its settings to a fit."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from estimators.arrays import FloatArray, IntArray
+from estimators.errors import InputError, counted
+from estimators.grid import options
+from estimators.grid.detection import Detection
+from estimators.grid.model import Model
+from estimators.grid.result import Fit
+from estimators.grid.stratum import Stratum
+from estimators.grid.survey import Survey, SurveyData
+from estimators.grid.trials import Sighted, Trials, candidates
+from estimators.inference.terms import Term, TermDesign, columns_of, parse_terms
+from estimators.io.columns import read_covariate
+from estimators.io.table import key
+from estimators.options import SEED
+from estimators.spatial.units import split_quantity
+
+MOST_FLOWN = 8000
+"""In one stratum. Their covariance then takes half a gigabyte."""
+_LEAST_DETECTION = 0.01
+
+
+def fit(
+    survey: Survey,
+    covariates: str | Sequence[str] | None = None,
+    *,
+    covariance: str = options.COVARIANCE.default,
+    likelihood: str | None = None,
+    detection_covariates: str | Sequence[str] | None = None,
+    select: str = options.SELECT.default,
+    detection_variance: str = options.DETECTION_VARIANCE.default,
+    bootstrap: int = options.BOOTSTRAP.default,
+    detection: float | str | None = None,
+    detection_se: float | None = None,
+    seed: int = SEED.default,
+) -> Fit:
+    """Fit density = covariates + a spatial field + a nugget, on its own in each stratum.
+
+    If the survey has trials, a sightability model is fitted to them, and `seed` fixes its bootstrap.
+    Without trials, `detection` may give the chance of seeing an animal, or the column that holds it.
+
+    >>> from estimators import grid
+    >>> estimate = grid.fit(grid.example(), detection_covariates="cover").estimate()
+    >>> estimate.method, estimate.observed < estimate.lower < estimate.total < estimate.upper
+    ('spedra', True)
+    """
+    data = survey._data
+    covariance, likelihood = (
+        options.COVARIANCE.check(covariance),
+        options.LIKELIHOOD.check(likelihood),
+    )
+    terms, sighting_terms = parse_terms(covariates), parse_terms(detection_covariates)
+    if data.trials and (detection is not None or detection_se is not None):
+        raise InputError(
+            "Give either `--trials` or `--detection`, not both: the counts would be corrected twice."
+        )
+    if sighting_terms and not data.trials:
+        raise InputError("`--detection-covariates` needs sightability trials. Give `--trials`.")
+
+    strata, scalings = _strata(data, terms)
+    sighted = None
+    if data.trials:
+        sighted = _sighted(
+            data,
+            data.trials,
+            sighting_terms,
+            options.SELECT.check(select),
+            options.DETECTION_VARIANCE.check(detection_variance),
+        )
+        model, design = sighted.chosen.model, sighted.design
+        if sighted.variance_by == "delta":
+            found: Detection | None = Detection.by_delta_method(model, design)
+        else:
+            rng = np.random.default_rng(SEED.check(seed))
+            found = Detection.by_bootstrap(model, design, options.BOOTSTRAP.check(bootstrap), rng)
+    else:
+        found = _known(data, detection, options.DETECTION_SE.check(detection_se))
+    if found and (hidden := found.thinning.probability < _LEAST_DETECTION).any():
+        raise data.sites.table.error(
+            f"the chance of seeing an animal is under 1% in "
+            f"{data.sites.table.only(data.flown).rows(hidden)}, so those counts say nothing. Check "
+            "the detection data, and that covariates have one unit in the trials and the sites."
+        )
+    exact = detection is not None and detection_se is None
+    return Fit(survey, Model(strata, found, covariance, likelihood), scalings, sighted, exact)
+
+
+def _strata(
+    data: SurveyData, terms: tuple[Term, ...]
+) -> tuple[tuple[Stratum, ...], tuple[TermDesign | None, ...]]:
+    table = data.sites.table
+    values = {name: read_covariate(table, name) for name in columns_of(terms)}
+    if own := [name for name in values if key(name) in map(key, data.count_columns)]:
+        raise table.error(f"the count {own[0]!r} cannot be its own covariate. Leave it out.")
+    areas = data.areas.values / data.areas.values.mean()
+    strata, scalings = [], []
+    for name in sorted(set(data.strata)):
+        rows = np.flatnonzero(data.strata == name)
+        try:
+            design, scaling = _design(terms, values, rows, data.flown[rows])
+        except InputError as error:
+            where = f"in stratum {name}, " if name else ""
+            raise table.error(f"{where}{str(error)[0].lower()}{str(error)[1:]}") from None
+        strata.append(
+            Stratum(name, rows, data.points[rows], areas[rows], design, data.counts[rows])
+        )
+        scalings.append(scaling)
+    return tuple(strata), tuple(scalings)
+
+
+def _design(
+    terms: tuple[Term, ...],
+    values: dict[str, NDArray[Any]],
+    rows: IntArray,
+    flown: NDArray[np.bool_],
+) -> tuple[FloatArray, TermDesign | None]:
+    sampled = int(flown.sum())
+    if sampled < 2 and not flown.all():
+        raise InputError(
+            f"{'Only one' if sampled else 'None'} of the {counted(len(rows), 'site')} was flown, so "
+            f"{'the error of the total' if sampled else 'the total'} cannot be estimated. Fly more "
+            "sites there, merge it with a similar stratum, or remove its rows from the frame."
+        )
+    if sampled > MOST_FLOWN:
+        raise InputError(
+            f"{sampled:,} sites were flown, and the limit is {MOST_FLOWN:,} a stratum. Divide them "
+            "into strata."
+        )
+    values = {name: column[rows] for name, column in values.items()}
+    # What does not vary within a stratum, such as the stratum itself, is part of its intercept.
+    varying = {name for name, column in values.items() if (column != column[0]).any()}
+    terms = tuple(term for term in terms if varying & set(columns_of([term])))
+    if not terms:
+        return np.ones((len(rows), 1)), None
+    sample = {name: column[flown] for name, column in values.items()}
+    scaling = TermDesign.of(terms, sample, values)
+    if sampled < len(scaling.names) + 3:
+        raise InputError(
+            f"{counted(sampled, 'flown site')} are too few for these covariates. Leave some out."
+        )
+    return np.column_stack([np.ones(len(rows)), *scaling.at(values)]), scaling
+
+
+def _sighted(
+    data: SurveyData, trials: Trials, terms: tuple[Term, ...], select: str, variance_by: str
+) -> Sighted:
+    models = candidates(trials, terms, required=select == "aic")
+    chosen = models[0] if select == "aic" else next(m for m in models if m.terms == terms)
+    flown = data.sites.table.only(data.flown)
+    values = {
+        name: read_covariate(flown, name, "--detection-covariates")
+        for name in columns_of(chosen.terms)
+    }
+    for name, column in values.items():
+        known = chosen.values[name]
+        if column.dtype != known.dtype:
+            raise flown.error(f"{name!r} holds numbers in one file and categories in the other.")
+        if column.dtype == object and (unknown := ~np.isin(column, known)).any():
+            raise flown.error(
+                f"no trial has {name} = {column[unknown][0]}, so detection is unknown in "
+                f"{flown.rows(unknown)}. Merge it with a similar category, or leave the covariate out."
+            )
+    return Sighted(tuple(models), chosen, chosen.design(values, len(flown.frame)), variance_by)
+
+
+def _known(data: SurveyData, detection: float | str | None, se: float | None) -> Detection | None:
+    if detection is None:
+        if se is not None:
+            raise InputError("`--detection-se` needs `--detection`.")
+        return None
+    flown = data.sites.table.only(data.flown)
+    if quantity := split_quantity(detection):
+        chance = quantity[0] / (100 if quantity[1] == "%" else 1)
+        if not 0 < chance <= 1 or quantity[1] not in ("", "%"):
+            hint = f" For {chance:g}%, give {chance / 100:g}." if 1 < chance <= 100 else ""
+            raise InputError(f"`--detection` must be above 0 and at most 1, not {detection}.{hint}")
+        chances = np.full(len(flown.frame), chance)
+    else:
+        column = flown.column(str(detection), "--detection")
+        chances = flown.numbers(column)
+        if (bad := ~((chances > 0) & (chances <= 1))).any():
+            raise flown.error(
+                f"the chance in {column!r} must be above 0 and at most 1, and is not in {flown.rows(bad)}."
+            )
+    return Detection.known(chances, se or 0.0)

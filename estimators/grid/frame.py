@@ -1,0 +1,150 @@
+"""The strata and areas of a table of sites."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from estimators.arrays import BoolArray, FloatArray
+from estimators.errors import counted, listing
+from estimators.formatting import number, percent
+from estimators.grid.flown import is_none
+from estimators.io import columns
+from estimators.io.layer import Layer
+from estimators.io.table import Table, key
+from estimators.results import Check
+from estimators.spatial import units
+from estimators.spatial.projection import Plane
+
+_STRATUM_NAME = re.compile(r"strat(um|a|name|id|code)?|(density|survey)strat(um|a)?")
+_AREA_NAME = re.compile(r"(site|unit|su|cell|plot)?area(.*)")
+
+
+@dataclass(frozen=True, eq=False)
+class Areas:
+    values: FloatArray
+    unit: str
+    """What one of `values` is: "km²", "site", or a column's unknown unit."""
+    notes: tuple[str, ...] = ()
+    cautions: tuple[Check, ...] = ()
+
+
+def read_strata(table: Table, column: str | None) -> NDArray[np.object_]:
+    if column is None:
+        return np.full(len(table.frame), "", dtype=object)
+    labels = columns.read_labels(table, column)
+    if (missing := (labels == "") | np.isin(labels, ("-9999", "-999", "-99"))).any():
+        raise table.error(
+            f"the stratum in {column!r} is missing in {table.rows(missing)}. Fill it in, or delete "
+            "the row if that site is not part of the frame."
+        )
+    return labels
+
+
+def unused_strata(table: Table, flown: BoolArray) -> Iterator[tuple[str, Check]]:
+    """Columns named like strata that were flown at very different rates."""
+    for column in table.columns:
+        if _STRATUM_NAME.fullmatch(key(column)):
+            names, label = np.unique(columns.read_labels(table, column), return_inverse=True)
+            rates = np.bincount(label, flown) / np.bincount(label)
+            if rates.max() > 1.25 * rates.min():
+                shares = listing(
+                    f"{percent(r, 2)} of {n}" for n, r in zip(names, rates, strict=True)
+                )
+                message = (
+                    f"{table.name}: the column {column!r} looks like strata, which were flown at "
+                    f"different rates ({shares}), but it is not used. That biases the total."
+                )
+                remedy = f"Set `--strata` to {column}, or name it in `--covariates`."
+                yield column, Check("strata-unused", message, remedy)
+
+
+def read_areas(layer: Layer, plane: Plane, area: str | None, unit: str | None) -> Areas:
+    table = layer.table
+    alike = Areas(np.ones(len(layer.shapes)), "site")
+    own = shapely.area(layer.shapes)
+    if area is not None and is_none(table, area):
+        return alike
+    if area is not None:
+        return _from_column(table, table.column(area, "--area"), unit)
+    named = [
+        column
+        for column in table.columns
+        if _AREA_NAME.fullmatch(key(column)) and np.isfinite(table.parsed(column)[0]).mean() > 0.5
+    ]
+    if own.any():
+        if (flat := own <= 0).any():
+            raise table.error(
+                f"most sites are polygons, but {table.rows(flat)} encloses no area. Correct it, or "
+                "name a column of areas with `--area`."
+            )
+        note = f"{table.name}: each site's area is that of its polygon."
+        values = own * plane.reported**2
+        return Areas(values, plane.area_unit, (note,), tuple(_unused_areas(table, named, values)))
+    plain = [column for column in named if _is_measured(table, column)]
+    if len(plain) == 1:
+        found = _from_column(table, plain[0], unit)
+        note = f"{table.name}: site areas are taken from the column {plain[0]!r}."
+        return Areas(found.values, found.unit, (note,))
+    note = f"{table.name}: all sites are taken to be of one size."
+    return Areas(alike.values, "site", (note,), tuple(_unused_areas(table, named, alike.values)))
+
+
+def position_checks(table: Table, points: FloatArray, plane: Plane) -> Iterator[Check]:
+    if len(points) < 2:
+        return
+    gaps = KDTree(points).query(points, k=[2])[0][:, 0]
+    if (shared := gaps == 0).any():
+        yield Check(
+            "duplicate-sites",
+            f"{table.name}: {counted(shared.sum(), 'site')} share a position with another "
+            f"({table.rows(shared)}). Each is taken as a site of its own.",
+            "If rows were entered twice, remove the copies: otherwise the total is too high.",
+        )
+    from_centre = np.hypot(*(points - np.median(points, axis=0)).T)
+    if (stray := from_centre > 10 * np.quantile(from_centre, 0.9)).any() and np.median(from_centre):
+        yield Check(
+            "stray-site",
+            f"{table.name}: {table.rows(stray)} lies up to {plane.length_text(from_centre.max())} "
+            "from the other sites.",
+            "Check its coordinates.",
+        )
+
+
+def _from_column(table: Table, column: str, unit: str | None) -> Areas:
+    values = table.numbers(column)
+    if (bad := ~(values > 0) | columns.missing_codes(values)).any():
+        raise table.error(
+            f"the area in {column!r} is missing, a code, or not above zero in {table.rows(bad)}. "
+            "Fill it in, or delete the row if that site is not part of the frame."
+        )
+    if unit := unit or units.area_unit_in(column):
+        return Areas(values * units.square_metres(unit) / 1e6, "km²")
+    return Areas(values, f"unit of {column}")
+
+
+def _is_measured(table: Table, column: str) -> bool:
+    """Whether a column holds sizes, and not the numbers of management areas."""
+    values = table.parsed(column)[0]
+    values = values[np.isfinite(values)]
+    plain = key(column).endswith("area") and (values != values.round()).any()
+    return bool(plain or units.area_unit_in(column))
+
+
+def _unused_areas(table: Table, named: list[str], used: FloatArray) -> Iterator[Check]:
+    for column in named:
+        ratio = table.parsed(column)[0] / used
+        ratio = ratio[np.isfinite(ratio)]
+        if ratio.std() > 0.05 * abs(ratio.mean()):
+            values = table.parsed(column)[0]
+            yield Check(
+                "areas-unused",
+                f"{table.name}: the column {column!r}, from {number(np.nanmin(values))} to "
+                f"{number(np.nanmax(values))}, may hold the sites' areas, but is not used.",
+                f"If it does, set `--area` to {column}.",
+            )
+            return

@@ -1,0 +1,128 @@
+"""The named scenarios of `wildtally simulate`, and the one that mimics a user's own survey."""
+
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+
+from estimators.errors import InputError, listing
+from estimators.grid import options
+from estimators.grid.result import Fit
+from estimators.grid.stratum import Stratum
+from estimators.grid.trial import GridScenario, World
+from estimators.grid.worlds import LATIN_SQUARE, AnyOf, LatinSetting, PatchyCounts, Stratified
+from estimators.simulation.scenario import Scenario
+from estimators.spatial.covariance import Covariance
+
+_NAMED_SETTINGS = {
+    "grid-a": LatinSetting(mean=8, slope=4, trials=100, range=5, detection=0.75),
+    "grid-b": LatinSetting(mean=4, slope=1, trials=100, range=30, detection=0.25),
+    "grid-c": LatinSetting(mean=4, slope=1, trials=200, range=0.1, detection=0.5),
+}
+
+
+def scenario(
+    name: str,
+    covariance: str = options.COVARIANCE.default,
+    likelihood: str | None = None,
+    detection_variance: str = options.DETECTION_VARIANCE.default,
+    bootstrap: int = options.BOOTSTRAP.default,
+    setting: int | None = None,
+) -> Scenario:
+    """A scenario for `simulation.run`. "grid-latin" and "grid-togiak" are the paper's studies."""
+    known = options.KIND.scenarios
+    if name not in known:
+        raise InputError(
+            f"There is no scenario {name!r}. For grids there are {listing(known, len(known))}."
+        )
+    if (setting := options.SETTING.check(setting)) and name != "grid-latin":
+        raise InputError("`--setting` is for the scenario grid-latin alone.")
+    world: World
+    if name == "grid-moose":
+        from estimators.grid.simulated import simulate
+
+        world = cast(GridScenario, simulate().scenario({})).world
+    elif name == "grid-latin":
+        world = LATIN_SQUARE[setting - 1] if setting else AnyOf(LATIN_SQUARE)
+    else:
+        world = _NAMED_SETTINGS.get(name) or _like_togiak()
+    return GridScenario(
+        world,
+        known[name],
+        covariance=options.COVARIANCE.check(covariance),
+        likelihood=options.LIKELIHOOD.check(likelihood),
+        detection_variance=options.DETECTION_VARIANCE.check(detection_variance),
+        bootstrap=options.BOOTSTRAP.check(bootstrap),
+    )
+
+
+def scenario_like(fit: Fit) -> Scenario:
+    """Populations like the fitted one, surveyed on the same sites: a check of your own survey.
+
+    The scenario's `description` says what it assumes.
+    """
+    model, sighted = fit._model, fit._sighted
+    if not np.nansum(model.counts):
+        raise InputError("No animal was counted, so there is no population to imitate.")
+    populations = []
+    for kriging in model.krigings(model.methods[0]):
+        stratum, covariance = kriging.stratum, kriging.parameters.covariance
+        trend = np.maximum(stratum.design @ kriging.coefficients, 0)
+        # The model has one variance for all sites; counts vary more where more are expected.
+        variance = covariance.sill * trend / (trend.mean() or 1) * stratum.areas**2
+        populations.append(
+            PatchyCounts(stratum.points, trend * stratum.areas, variance, covariance)
+        )
+    world = Stratified(model.strata, tuple(populations), None)
+    flown = ~np.isnan(model.counts)
+    if model.detection:
+        chances = np.ones(len(flown))
+        chances[flown] = model.detection.thinning.probability
+        world = replace(world, chances=chances, detection_se=model.detection.se)
+    if sighted:
+        trials = sighted.chosen.model
+        design = np.zeros((len(flown), sighted.design.shape[1]))
+        design[flown] = sighted.design
+        world = replace(
+            world,
+            sighting_design=design,
+            trial_design=trials.design,
+            trial_chances=trials.probability(trials.design),
+        )
+    about = (
+        "The check draws skewed counts with each stratum's fitted mean, variance and range, and flies "
+        "the same sites. It takes the fitted detection as true, and cannot reveal sites chosen for "
+        "their animals, or trials that are unlike the survey."
+    )
+    return with_model(GridScenario(world, about, imperfect=model.detection is not None), fit)
+
+
+def with_model(base: GridScenario, fit: Fit) -> GridScenario:
+    """A scenario that is estimated as the fit was."""
+    model = fit._model
+    work = sum(len(each.rows) ** 2 + len(each.density) ** 3 / 4 for each in model.strata)
+    return replace(
+        base,
+        covariance=model.covariance,
+        likelihood=model.likelihood,
+        detection_variance=fit._sighted.variance_by if fit._sighted else base.detection_variance,
+        batch=int(np.clip(3e7 / work, 1, base.batch)),
+    )
+
+
+def _like_togiak() -> Stratified:
+    """The sizes, means and variances of the March 2017 survey, on a plain frame of 4.2 km cells."""
+    cells = 4.2 * np.indices((36, 32), dtype=float).reshape(2, -1).T[:1136]
+    high = (np.sin(cells[:, 0] / 11) + np.sin(cells[:, 1] / 14 + 1)).argsort().argsort() < 265
+    strata, populations = [], []
+    for name, chosen, mean, variance, covariance in (
+        ("H", high, 11.8, 546.0, Covariance("exponential", 0.3, 0.7, 6.0)),
+        ("L", ~high, 0.66, 3.07, Covariance("none", 1.0)),
+    ):
+        rows, ones = np.flatnonzero(chosen), np.ones(chosen.sum())
+        strata.append(Stratum(name, rows, cells[rows], ones, ones[:, None], ones))
+        populations.append(PatchyCounts(cells[rows], mean * ones, variance * ones, covariance))
+    return Stratified(
+        tuple(strata), tuple(populations), (103, 58), np.full(1136, 0.84), np.ones((1136, 1)),
+        np.ones((50, 1)), np.full(50, 0.84),
+    )  # fmt: skip

@@ -1,0 +1,72 @@
+"""One simulated grid survey, estimated by every method."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from estimators.arrays import FloatArray
+from estimators.grid import options
+from estimators.grid.detection import Detection
+from estimators.grid.model import Model
+from estimators.grid.sightability import Sightability
+from estimators.grid.stratum import Stratum
+from estimators.simulation.scenario import Method, Outcome
+
+
+@dataclass(frozen=True, eq=False)
+class Draw:
+    """A population and one survey of it. Designs have one row a site or trial."""
+
+    truth: float
+    strata: tuple[Stratum, ...]
+    sighting_design: FloatArray | None = None
+    """For the flown sites, in the frame's order."""
+    trial_design: FloatArray | None = None
+    seen: FloatArray | None = None
+    detection: Detection | None = None
+    """In place of trials."""
+
+
+class World(Protocol):
+    def draw(self, rng: Generator) -> Draw: ...
+
+
+@dataclass(frozen=True, eq=False)
+class GridScenario:
+    world: World
+    description: str
+    imperfect: bool = True
+    covariance: str = options.COVARIANCE.default
+    likelihood: str | None = None
+    detection_variance: str = options.DETECTION_VARIANCE.default
+    bootstrap: int = options.BOOTSTRAP.default
+    batch: int = 10
+
+    @cached_property
+    def methods(self) -> tuple[Method, ...]:
+        names = options.KIND.method_names if self.imperfect else ("fpbk", "srs")
+        return tuple(map(Method, names))
+
+    def replicate(self, rng: Generator, levels: FloatArray) -> Outcome:
+        draw = self.world.draw(rng)
+        model = Model(draw.strata, self._detection(draw, rng), self.covariance, self.likelihood)
+        totals = [model.total(method.name) for method in self.methods]
+        lower, upper = np.array([total.ends(levels) for total in totals]).swapaxes(0, 1)
+        return Outcome(draw.truth, np.array([total.total for total in totals]), lower, upper)
+
+    def _detection(self, draw: Draw, rng: Generator) -> Detection | None:
+        if draw.seen is None or draw.trial_design is None or draw.sighting_design is None:
+            return draw.detection
+        if not draw.seen.any():
+            raise ValueError("no trial was seen")
+        model = Sightability.of(draw.trial_design, draw.seen)
+        if self.detection_variance == "delta":
+            return Detection.by_delta_method(model, draw.sighting_design)
+        return Detection.by_bootstrap(model, draw.sighting_design, self.bootstrap, rng)
+
+
+def with_counts(strata: tuple[Stratum, ...], counts: FloatArray) -> tuple[Stratum, ...]:
+    return tuple(replace(stratum, counts=counts[stratum.rows]) for stratum in strata)

@@ -1,0 +1,128 @@
+"""What to draw of a fit, as plain data. The dashboard does the drawing.
+
+Each kind's `pictures` module has the functions of `Pictures`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol
+
+import geopandas as gpd
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from estimators.arrays import FloatArray
+from estimators.results import Estimate
+from estimators.surface import Surface
+
+COLOURS = ("blue", "grey", "amber", "green", "orange", "pink", "sky")
+"""In the order in which a kind's methods take them. The design-based one is "ink"."""
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    shape: Literal["line", "dashed", "band", "points", "bars"]
+    x: ArrayLike
+    y: ArrayLike
+    colour: str = "blue"
+    label: str = ""
+    lower: ArrayLike = 0.0
+    """The foot of a band or of bars."""
+    size: ArrayLike | None = None
+    """A line's width or the points' sizes in pixels, or the bars' width along x."""
+    bold: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    name: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series] = ()
+    title: str = ""
+    axes: Literal["plain", "from zero", "log", "share"] = "plain"
+    """With "share", y runs from 0 to 100%."""
+    x_names: Sequence[str] = ()
+    """Names for the positions 0, 1, 2 … in place of numbers."""
+    units: tuple[str, str] | None = None
+    """The columns of `Card.units` to draw as x and y."""
+
+
+@dataclass(frozen=True, eq=False)
+class Card:
+    title: str
+    caption: str = ""
+    charts: Sequence[Chart] = ()
+    table: Sequence[Sequence[str]] = ()
+    """Its first row is the heading."""
+    units: pd.DataFrame | None = None
+    """One row for each of `Ground.units`, with its `count` and what was `fitted`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """The part of a map that a refit leaves as it is."""
+
+    region: gpd.GeoSeries
+    units: gpd.GeoDataFrame
+    """The plots, lines or sites that were searched, each with its `count`."""
+    noun: str
+    cells: gpd.GeoSeries | None = None
+    counted: str = "Animals counted"
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    label: str
+    shape: Literal["diamond", "cross", "circle", "star", "dashed", "mesh"]
+    places: gpd.GeoSeries
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """The colour of the ground: an image with its pixels' centres, or a value for each cell."""
+
+    title: str
+    palette: Literal["density", "doubt", "signed", "category"]
+    values: FloatArray
+    x: FloatArray | None = None
+    y: FloatArray | None = None
+    categories: Sequence[str] = ()
+    marks: Sequence[Marks] = ()
+
+    @classmethod
+    def of(
+        cls, surface: Surface, error: bool, marks: Sequence[Marks] = (), noun: str = "animals"
+    ) -> "Layer":
+        """A surface's density, or its standard error."""
+        title = f"Standard error, {noun}" if error else noun.capitalize()
+        values = surface.se if error else surface.density
+        return cls(
+            f"{title} per {surface.area_unit}",
+            "doubt" if error else "density",
+            values,
+            surface.x,
+            surface.y,
+            marks=marks,
+        )
+
+
+class Pictures(Protocol):
+    def ground(self, fit: Any, estimate: Estimate) -> Ground:
+        """The same object for as long as it has not changed."""
+
+    def layer(self, fit: Any, estimate: Estimate, name: str, crs: Any) -> Layer:
+        """An image is laid out in `crs`, or on the survey's plane if that is None."""
+
+    def residuals(self, fit: Any, estimate: Estimate) -> Card: ...
+
+    def cards(self, fit: Any, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
+        """The kind's own cards. `selected` holds places in `Ground.units`."""
+
+    def effort(self, estimate: Estimate) -> str:
+        """What was seen, and where."""
+
+    def assumptions(self, estimate: Estimate) -> list[str]: ...
+
+    def tables(self, fit: Any, estimate: Estimate) -> dict[str, pd.DataFrame]:
+        """What to write out, by name."""

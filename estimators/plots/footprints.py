@@ -1,0 +1,93 @@
+"""Plots that were given as points, turned into squares of their area."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyproj
+import shapely
+
+from estimators.arrays import FloatArray
+from estimators.io.layer import Layer
+from estimators.io.table import Table, key
+from estimators.spatial import units
+from estimators.spatial.projection import Plane
+
+
+def with_footprints(
+    layer: Layer,
+    plane: Plane,
+    own_crs: pyproj.CRS | None,
+    area: str | float | None,
+    area_unit: str | None,
+) -> Layer:
+    """The layer with a polygon for each plot: its own, or a square of its area about its point."""
+    table = layer.table
+    points = shapely.get_type_id(layer.shapes) == shapely.GeometryType.POINT
+    if (flat := ~points & ~(shapely.area(layer.shapes) > 0)).any():
+        raise table.error(
+            f"a plot must be a polygon with some area, or a single point, and is not in "
+            f"{table.rows(flat)}. Turn strips into polygons with a GIS's buffer tool."
+        )
+    if not points.any():
+        unused = f"{table.name} holds polygons, so `--area` is not used."
+        return layer if area is None else layer.noting(unused)
+
+    moved = plane.reprojected or bool(own_crs and not own_crs.equals(plane.crs))
+    areas, source = _areas(table.only(points), plane, moved, area, area_unit)
+    x, y = shapely.get_coordinates(layer.shapes[points]).T
+    half = np.sqrt(areas) / 2
+    shapes = layer.shapes.copy()
+    shapes[points] = shapely.box(x - half, y - half, x + half, y + half)
+    return replace(layer, shapes=shapes).noting(
+        f"{table.name}: each point is taken as the centre of a square plot, of "
+        f"{plane.area_text(float(areas.mean()))} on average ({source})."
+    )
+
+
+def _areas(
+    table: Table, plane: Plane, moved: bool, area: str | float | None, unit: str | None
+) -> tuple[FloatArray, str]:
+    """Areas in the plane's square units, and where they came from.
+
+    Points that were `moved` to another system no longer tell the unit of a bare area.
+    """
+    if area is not None and area not in table.columns and (quantity := units.split_quantity(area)):
+        areas, unit, source = (
+            np.full(len(table.frame), quantity[0]),
+            quantity[1] or unit,
+            "as given",
+        )
+        if not quantity[0] > 0:
+            raise table.error(f"`--area` must be above zero, not {area}.")
+    else:
+        column = _area_column(table) if area is None else table.column(str(area), "--area")
+        areas, source = table.numbers(column), f"column {column!r}"
+        unit = unit or units.area_unit_in(column)
+        if (bad := ~(areas > 0)).any():
+            raise table.error(
+                f"the area in {source} is missing or not above zero in {table.rows(bad)}."
+            )
+
+    if unit is None:
+        if moved:
+            raise table.error(
+                f"the unit of the plot areas ({source}) is unknown. Name it with `--area-unit`, "
+                "such as m2, ha or km2."
+            )
+        return areas, f"{source}, in the coordinates' unit squared; if not, set `--area-unit`"
+    if plane.metres_a_unit is None:
+        raise table.error(
+            f"the plot areas are in {unit}, but the unit of the coordinates is unknown. Name their "
+            "system with `--crs`; for a local grid, `--crs` takes just m, km or ft."
+        )
+    return areas * units.square_metres(unit) / plane.metres_a_unit**2, f"{source}, in {unit}"
+
+
+def _area_column(table: Table) -> str:
+    found = table.matching(["area"]) or [name for name in table.columns if "area" in key(name)]
+    if len(found) != 1:
+        raise table.error(
+            "the plots are points, so their size is needed. Set `--area` to the column that holds "
+            "it, or to one area for all, such as 0.96ha."
+        )
+    return found[0]
