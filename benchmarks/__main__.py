@@ -5,10 +5,11 @@ import os
 import pkgutil
 import platform
 
-BENCHMARKS = ("plots", "simulation", "screen")
+BENCHMARKS = ("plots", "grid", "simulation", "screen")
 STUDIES = {
     "plots-tables": "benchmarks.studies.plots:tables",
     "plots-held-out": "benchmarks.studies.plots:held_out",
+    "grid-tables": "benchmarks.studies.grid:tables",
 }
 
 

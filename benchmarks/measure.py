@@ -1,9 +1,11 @@
 """Timing, memory, and a measured figure beside its target."""
 
+import multiprocessing
 import statistics
 import time
 import tracemalloc
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -60,6 +62,19 @@ def peak_megabytes(work: Callable[[], object]) -> float:
         return tracemalloc.get_traced_memory()[1] / 2**20
     finally:
         tracemalloc.stop()
+
+
+def in_a_new_process(work: Callable[[], object]) -> tuple[float, float]:
+    """The seconds that some work takes, and the most megabytes that its whole process holds."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak, work).result()
+
+
+def _with_peak(work: Callable[[], object]) -> tuple[float, float]:
+    elapsed = seconds(work)
+    # getrusage would report the parent's peak, if that was higher.
+    status = Path("/proc/self/status").read_text()
+    return elapsed, int(status.partition("VmHWM:")[2].split()[0]) / 1024
 
 
 def real_survey(name: str) -> Path:

@@ -12,7 +12,8 @@ def number(value: float, digits: int = 3) -> str:
     ('4,028', '12.3', '0.0000123', '7')
     """
     text = f"{value:,.{max(0, _decimals(value, digits))}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
+    text = text.rstrip("0").rstrip(".") if "." in text else text
+    return "0" if text == "-0" else text
 
 
 def rounded(value: float, se: float) -> str:

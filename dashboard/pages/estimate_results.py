@@ -1,10 +1,10 @@
 """The results on the Estimate page, for any kind of survey."""
 
-import pkgutil
 from typing import Any
 
 import panel as pn
 
+from dashboard.pages.knots import KnotCard
 from dashboard.pages.trust import TrustCard
 from dashboard.state.analysis import Analysis
 from dashboard.state.settings import Settings
@@ -26,7 +26,7 @@ _BACKGROUND = Option(
     default="plain",
     choices={"plain": "Plain", "tiles": "Base map"},
 )
-_INTERACTIVE_CARDS = {"plots": "dashboard.pages.knots:KnotCard"}
+_INTERACTIVE_CARDS = {"plots": KnotCard}
 """Cards that need more than `estimators.pictures` can describe."""
 
 
@@ -76,8 +76,8 @@ class EstimateResults:
             classes="grows",
         )
         own = [card.layout for card in self._cards]
-        if path := _INTERACTIVE_CARDS.get(self._analysis.kind.name):
-            card = pkgutil.resolve_name(path)(self._analysis, self._trust)
+        if make := _INTERACTIVE_CARDS.get(self._analysis.kind.name):
+            card = make(self._analysis, self._trust)
             own.append(card.layout)
             self._jobs.append(card.job)
         cards = Part(

@@ -36,9 +36,9 @@ class EstimateSidebar:
         self.layout = Part(
             "sections",
             self._upload_parts[0],
+            self._design,
             self._problems["model"],
             *sections,
-            self._design,
             self._upload_parts[1],
         )
         analysis.param.watch(

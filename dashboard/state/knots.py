@@ -20,6 +20,7 @@ class KnotSensitivity(param.Parameterized):
         self._made_for: object = None
         trust.param.watch(lambda *_: self._follow(), ["study", "running"])
         analysis.param.watch(lambda _: self._forget(), "result")
+        analysis.param.watch(lambda _: self._follow(), "active")
 
     def _forget(self) -> None:
         if self._made_for != _survey_of(self._analysis.result):
@@ -29,7 +30,8 @@ class KnotSensitivity(param.Parameterized):
     def _follow(self) -> None:
         """Once a survey, and only after the first coverage curve, which it would delay."""
         result: Result = self._analysis.result
-        if self._made_for != _survey_of(result) and (self._trust.study or not self._trust.running):
+        ready = self._analysis.active and (self._trust.study or not self._trust.running)
+        if ready and self._made_for != _survey_of(result):
             self._made_for = _survey_of(result)
             work = partial(
                 knot_table, result.loaded.packed, result.model["covariates"], shared_workers()

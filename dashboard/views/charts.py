@@ -82,7 +82,7 @@ class ChartView:
             made.multi_line(
                 "xs", "ys", source=sources[part], color="colour", line_width="width", line_dash=dash
             )
-            for part, dash in (("lines", []), ("dashes", [4, 3]))
+            for part, dash in (("lines", "solid"), ("dashes", "dashed"))
         ]
         points = made.scatter(
             "x", "y", source=sources["points"], color="colour", size="size", line_color="white"

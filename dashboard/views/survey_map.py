@@ -190,7 +190,8 @@ class SurveyMap(pn.viewable.Viewer):
             )
             cells = canvas.patches(
                 "xs", "ys", source=self._cells, fill_color={"field": "value", "transform": self._colours},
-                fill_alpha=alpha, line_color="#c3ced8", line_width=0.4, line_alpha=len(ground.cells) < 3000,
+                fill_alpha=alpha, line_color="#c3ced8", line_width=0.4,
+                line_alpha=float(len(ground.cells) < 3000),
             )  # fmt: skip
         shore = canvas.multi_polygons(**with_holes(region), fill_color=None, line_color="#7d8b96")
         canvas.x_range.renderers = canvas.y_range.renderers = [shore]
@@ -200,7 +201,7 @@ class SurveyMap(pn.viewable.Viewer):
 
         units = self._add_units(canvas, _dimension(ground))
         canvas.multi_line(
-            "xs", "ys", source=self._lines["dashed"], color=theme.QUIET, line_dash=[4, 4]
+            "xs", "ys", source=self._lines["dashed"], color=theme.QUIET, line_dash="dashed"
         )
         for colour, width in (("white", 3.2), (theme.INK, 1.2)):
             canvas.scatter(

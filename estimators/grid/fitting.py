@@ -95,9 +95,9 @@ def _strata(
     data: SurveyData, terms: tuple[Term, ...]
 ) -> tuple[tuple[Stratum, ...], tuple[TermDesign | None, ...]]:
     table = data.sites.table
-    values = {name: read_covariate(table, name) for name in columns_of(terms)}
-    if own := [name for name in values if key(name) in map(key, data.count_columns)]:
+    if own := [name for name in columns_of(terms) if key(name) in map(key, data.count_columns)]:
         raise table.error(f"the count {own[0]!r} cannot be its own covariate. Leave it out.")
+    values = {name: read_covariate(table, name) for name in columns_of(terms)}
     areas = data.areas.values / data.areas.values.mean()
     strata, scalings = [], []
     for name in sorted(set(data.strata)):

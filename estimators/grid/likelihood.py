@@ -49,7 +49,9 @@ def estimate_parameters(
     scatter = float(((corrected - design @ coefficients) ** 2).sum())
     if freedom < LEAST_SITES or scatter <= 1e-12 * (corrected @ corrected):
         # So few or such even counts understate the variance. One animal is the least to allow for.
-        poisson = max(corrected.mean(), 1 / len(flown))
+        poisson = (
+            max(corrected.mean(), 1 / stratum.areas[flown].sum()) / stratum.areas[flown].mean()
+        )
         return Parameters(Covariance("none", max(scatter / max(freedom, 1), poisson)), coefficients)
 
     if model == "none" or not stratum.distances.any():

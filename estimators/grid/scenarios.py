@@ -7,6 +7,7 @@ import numpy as np
 
 from estimators.errors import InputError, listing
 from estimators.grid import options
+from estimators.grid.kriging import Kriging
 from estimators.grid.result import Fit
 from estimators.grid.stratum import Stratum
 from estimators.grid.trial import GridScenario, World
@@ -66,8 +67,10 @@ def scenario_like(fit: Fit) -> Scenario:
         raise InputError("No animal was counted, so there is no population to imitate.")
     populations = []
     for kriging in model.krigings(model.methods[0]):
-        stratum, covariance = kriging.stratum, kriging.parameters.covariance
+        stratum, covariance = kriging.stratum, _within_frame(kriging)
         trend = np.maximum(stratum.design @ kriging.coefficients, 0)
+        # Under a long range the trend's level is not the frame's, which is the one to imitate.
+        trend *= max(kriging.whole.total, 0) / (trend @ stratum.areas or 1)
         # The model has one variance for all sites; counts vary more where more are expected.
         variance = covariance.sill * trend / (trend.mean() or 1) * stratum.areas**2
         populations.append(
@@ -107,6 +110,21 @@ def with_model(base: GridScenario, fit: Fit) -> GridScenario:
         likelihood=model.likelihood,
         detection_variance=fit._sighted.variance_by if fit._sighted else base.detection_variance,
         batch=int(np.clip(3e7 / work, 1, base.batch)),
+    )
+
+
+def _within_frame(kriging: Kriging) -> Covariance:
+    """The covariance, less what a range longer than the frame adds to all sites alike.
+
+    That part only moves the level, which the survey has shown. The slope near zero is kept.
+    """
+    covariance = kriging.parameters.covariance
+    shorter = min(np.ptp(kriging.stratum.points, axis=0).max() / 2 / covariance.range, 1) or 1
+    power = 2 if covariance.model == "gaussian" else 1
+    return replace(
+        covariance,
+        partial_sill=covariance.partial_sill * shorter**power,
+        range=covariance.range * shorter,
     )
 
 

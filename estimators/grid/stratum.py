@@ -57,7 +57,7 @@ class Stratum:
 
     def only(self, sites: IntArray) -> "Stratum":
         arrays = (self.rows, self.points, self.areas, self.design, self.counts)
-        return Stratum(self.name, *(array[sites] for array in arrays))  # type: ignore[arg-type]
+        return Stratum(self.name, *(array[sites] for array in arrays))
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,7 +28,7 @@ class Ordering:
     """Places in the order, one row a point, and −1 where there are too few."""
 
     @classmethod
-    def of(cls, points: FloatArray, neighbours: int = 15) -> "Ordering":
+    def of(cls, points: FloatArray, neighbours: int = 20) -> "Ordering":
         # Early points that lie far apart carry the long-range dependence.
         order = np.random.default_rng(0).permutation(len(points))
         ordered = points[order]
