@@ -12,9 +12,12 @@ _SEED = 2026
 def tables(replicates: int = 1400) -> None:
     def study(name: str, setting: int | None = None) -> pd.DataFrame:
         scenario = grid.scenario(name, setting=setting)
-        return simulation.run(scenario, replicates, seed=_SEED + (setting or 0)).metrics()
+        number = replicates // 4 if setting else replicates
+        return simulation.run(scenario, number, seed=_SEED + (setting or 0)).metrics()
 
-    print(f"{replicates:,} replicates a scenario.")
+    print(
+        f"{replicates:,} replicates a scenario, and a quarter of that in each of the 36 settings."
+    )
     print_heading("Scenario", "Method", "Bias", "rMSPE", "Coverage", "Mean width", "Failed")
     for name in ("grid-a", "grid-togiak", "grid-moose"):
         for method, row in study(name).loc[list(_METHODS)].iterrows():

@@ -55,18 +55,15 @@ class EstimatePage(pn.viewable.Viewer):
         analysis = self._workspace.analysis
         name = analysis.kind.name
         with pn.io.hold():
-            for other, sheets in self._sheets.items():
-                for sheet in sheets:
-                    sheet.visible = other == name
             if name not in self._sheets:
                 wording = Wording(analysis.kind.options)
                 self._results[name] = EstimateResults(analysis, wording)
                 parts = EstimateSidebar(analysis, wording).layout, self._results[name].layout
                 settings, results = (Sheet(part, nested=True) for part in parts)
                 self._sheets[name] = settings, results
-                self._settings.append(settings)
-                self._main.append(results)
                 analysis.param.watch(self._show_busy, "busy")
+            # The other kinds leave the page, since every model on it slows each update.
+            self._settings.objects, self._main.objects = ([sheet] for sheet in self._sheets[name])
             self._about_files.html = Wording([])(f"{analysis.kind.sidebar.upload_help} {_FORMATS}")
             self._show_busy()
 

@@ -77,6 +77,7 @@ class Analysis(param.Parameterized):
         # The example's covariates and lengths mean nothing for an upload, and the other way round.
         self._models = {"upload": self.model.values()}
         self._source = "example"
+        self._assigned: tuple[object, dict[str, Table | None]] = None, {}
         self.model.param.update(kind.example_model)
 
         self._show({"result": first or first_result(kind)})
@@ -99,7 +100,12 @@ class Analysis(param.Parameterized):
         """The uploaded table for each role: the one that was chosen, or else the likeliest."""
         uploaded: dict[str, Table] = self.uploads.tables
         chosen = {role: uploaded.get(name) for role, name in self.roles.values().items()}
-        return self.kind.module("survey").assign(list(uploaded.values()), chosen)
+        if self._assigned[0] != (asked := (*uploaded.values(), *chosen.values())):
+            self._assigned = (
+                asked,
+                self.kind.module("survey").assign(list(uploaded.values()), chosen),
+            )
+        return self._assigned[1]
 
     def columns(self, role: str) -> list[str]:
         """What an option may name in a file, or in the example."""

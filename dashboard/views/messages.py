@@ -21,8 +21,8 @@ class Wording:
 
         return escape(re.sub(r"`(--[a-z-]+)`", label, str(message)))
 
-    def alert(self, message: object, kind: str = "error") -> str:
-        role = "alert" if kind == "error" else "note"
+    def alert(self, message: object, kind: str = "fault") -> str:
+        role = "alert" if kind == "fault" else "note"
         return f'<p class="alert {kind}" role="{role}">{self(message)}</p>' if message else ""
 
     def bullets(self, messages: Iterable[object]) -> str:

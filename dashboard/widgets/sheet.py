@@ -77,3 +77,9 @@ class Sheet(JSComponent):
 
         shown = {"sizing_mode": "stretch_width", "margin": 0}
         super().__init__(skeleton=markup(root), parts=parts, guests=guests, **shown | settings)
+
+    @classmethod
+    def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
+        # Panel would walk every chart again at each change of text, though guests never change.
+        if f"__ref:{ref}" not in props.tags:
+            super()._patch_datamodel_ref(props, ref)

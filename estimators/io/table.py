@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from estimators.arrays import BoolArray, FloatArray
+from estimators.arrays import BoolArray, FloatArray, IntArray
 from estimators.errors import InputError, listing, rows
 from estimators.io import numbers
 
@@ -24,6 +24,12 @@ class Table:
     name: str
     notes: tuple[str, ...] = ()
     decimal_mark: str | None = "."
+    _cells: dict[str, tuple[pd.Series, IntArray]] = field(
+        default_factory=dict, init=False, repr=False
+    )
+    _parsed: dict[str, tuple[FloatArray, BoolArray]] = field(
+        default_factory=dict, init=False, repr=False
+    )
 
     @property
     def has_shapes(self) -> bool:
@@ -58,7 +64,8 @@ class Table:
         )
 
     def text(self, column: str) -> pd.Series:
-        return numbers.cleaned(self.frame[column])
+        distinct, place = self._distinct(column)
+        return pd.Series(distinct.to_numpy()[place], index=self.frame.index, dtype="str")
 
     def parsed(self, column: str) -> tuple[FloatArray, BoolArray]:
         """A column's numbers, NaN where there is none, and the cells that hold something else."""
@@ -66,7 +73,18 @@ class Table:
         if pd.api.types.is_numeric_dtype(cells):
             values = cells.to_numpy(dtype=float, na_value=np.nan)
             return np.where(np.isinf(values), np.nan, values), np.isinf(values)
-        return numbers.parse(self.text(column), self.decimal_mark)
+        distinct, place = self._distinct(column)
+        if column not in self._parsed:
+            self._parsed[column] = numbers.parse(distinct, self.decimal_mark)
+        values, unreadable = self._parsed[column]
+        return values[place], unreadable[place]
+
+    def _distinct(self, column: str) -> tuple[pd.Series, IntArray]:
+        """A column's distinct cells, cleaned, and each row's place among them."""
+        if column not in self._cells:
+            place, distinct = pd.factorize(self.frame[column].astype("str"), use_na_sentinel=False)
+            self._cells[column] = numbers.cleaned(pd.Series(distinct)), place
+        return self._cells[column]
 
     def numbers(self, column: str) -> FloatArray:
         """A column's numbers, NaN where a value is missing. Anything else is refused by row."""

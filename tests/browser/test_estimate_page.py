@@ -82,7 +82,7 @@ def test_an_error_appears_beside_its_cause_and_the_last_result_stays(screen, pho
     before = screen.headline.inner_text()
     (photos / "photos.csv").write_text("lon,lat,area_ha,count\n-147,60.5,9,<b>3</b>\n-147,60.5,9,1")
     screen.upload(photos.iterdir())
-    expect(screen.page.locator(".section .alert.error")).to_contain_text("'<b>3</b>'")
+    expect(screen.page.locator(".section .alert.fault")).to_contain_text("'<b>3</b>'")
     screen.sees("Earlier result")
     expect(screen.headline).to_have_text(before)
 

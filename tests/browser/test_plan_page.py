@@ -41,7 +41,7 @@ def test_the_sentence_map_and_pins_follow_the_target(screen):
 def test_a_target_out_of_reach_is_refused_with_the_reason(screen):
     screen.slide("Detection", 0.5)
     screen.slide("Doubt in detection", 0.1)
-    expect(screen.page.locator(".section .alert.error")).to_contain_text("out of reach")
+    expect(screen.page.locator(".section .alert.fault")).to_contain_text("out of reach")
 
 
 def test_a_plan_can_start_from_the_survey(screen):
