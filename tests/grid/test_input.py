@@ -112,8 +112,8 @@ def test_a_stratum_of_zeros_is_empty_but_not_certainly_so(detection):
     west, sampled = estimate.parts[1], (WEST & FLOWN).sum()
     assert "empty-stratum" in codes(estimate)
     assert west["total"] == west["lower"] == 0
-    # Were animals scattered at random, this many would all be missed one time in twenty.
-    assert west["upper"] >= np.log(0.05) / np.log(1 - sampled / 72)
+    # Were animals scattered at random, any more would all be missed less than one time in twenty.
+    assert west["upper"] >= np.floor(np.log(0.05) / np.log(1 - sampled / 72))
 
 
 def test_counts_that_are_all_alike_still_have_an_error():
