@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from estimators.pictures import Pictures
     from estimators.results import Estimate
 
-KINDS = ("plots", "grid")
+KINDS = ("plots", "grid", "transects")
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +65,8 @@ class Kind:
     """Settings of the model that the built-in example starts with."""
     example_columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The covariates in each of the example's files."""
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    """For a file that may be absent, the one that then holds its columns."""
     replicates: int = 400
     """How many surveys the dashboard simulates unasked."""
     most_cards: int = 0
@@ -91,6 +93,13 @@ class Kind:
 
     def estimates(self, fit: Any, interval: Mapping[str, Any]) -> "dict[str, Estimate]":
         """A fit's estimate by each method that it allows, with the default first."""
+        interval = dict(interval)
+        for option in self.interval:
+            # A year chosen for another survey falls back to the default.
+            if option.choices_from and str(interval[option.name]) not in getattr(
+                fit, f"_{option.choices_from}"
+            ):
+                interval[option.name] = None
         return {name: fit.estimate(**{**interval, self.method.name: name}) for name in fit._methods}
 
     def module(self, name: str = "") -> ModuleType:

@@ -34,6 +34,10 @@ class Option:
     """Whether the word none turns off the guess of a column."""
     choices_from: str | None = None
     """The key of an estimate's `details` that lists its choices."""
+    slider_from: str | None = None
+    """The key of an estimate's `details` that gives `slider`."""
+    required: bool = False
+    """Whether the command line insists on it."""
     automatic: str = "Automatic"
     """What a screen calls the value None."""
     only_with: tuple[str, tuple[Any, ...]] | None = None

@@ -108,8 +108,8 @@ class Layer:
 
 
 class Pictures(Protocol):
-    def ground(self, fit: Any, estimate: Estimate) -> Ground:
-        """The same object for as long as it has not changed."""
+    def ground(self, fit: Any, estimate: Estimate) -> Ground | None:
+        """The same object for as long as it has not changed. None if the survey has no positions."""
 
     def layer(self, fit: Any, estimate: Estimate, name: str, crs: Any) -> Layer:
         """An image is laid out in `crs`, or on the survey's plane if that is None."""

@@ -95,11 +95,12 @@ class Estimate(Summarised):
             rounded(value, self.se if value - self.observed > self.se / 10 else 0)
             for value in (self.total, self.lower, self.upper)
         )
-        animals = f"{total} animal{'s' * (total != '1')}"
+        noun = self.details.get("counting", "animal")
+        animals = f"{total} {noun}{'s' * (total != '1')}"
         if self.lower == self.upper:
             return animals, "the whole region was counted"
         return (
-            f"About {animals}" if self.observed else "No animals seen",
+            f"About {animals}" if self.observed or self.total else f"No {noun}s seen",
             f"{percent(self.level, 4)} interval {lower} to {upper}",
         )
 

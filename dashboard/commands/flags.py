@@ -17,6 +17,7 @@ def add_options(
         group.add_argument(
             option.flag,
             type=option.type,
+            required=option.required,
             default=option.default if defaults else None,
             metavar="|".join(option.choices) or option.metavar,
             help=(option.help + default).replace("%", "%%"),

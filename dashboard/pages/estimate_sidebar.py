@@ -129,6 +129,10 @@ class EstimateSidebar:
                 if option is analysis.kind.method
                 else _plain(details.get(option.name))
             )
+        if option.slider_from:
+            widget.param.update(
+                dict(zip(("start", "end", "step"), details[option.slider_from], strict=True))
+            )
         if option.only_with:
             other, values = option.only_with
             settings = {**analysis.model.values(), **analysis.interval.values()}

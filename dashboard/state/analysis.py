@@ -111,8 +111,12 @@ class Analysis(param.Parameterized):
         """What an option may name in a file, or in the example."""
         if self.choice.source == "example":
             return list(self.kind.example_columns.get(role, ()))
-        table = self.tables()[role]
+        table = self._table_for(role)
         return table.columns if table else []
+
+    def _table_for(self, role: str) -> Table | None:
+        tables = self.tables()
+        return tables[role] or tables.get(self.kind.stand_ins.get(role, ""))
 
     def draw_again(self) -> None:
         self.design.seed += 1
@@ -133,10 +137,9 @@ class Analysis(param.Parameterized):
             role for role, name in self.roles.values().items() if name not in self.uploads.tables
         ]
         self.roles.param.update(dict.fromkeys(gone))
-        tables = self.tables()
         for name, option in self.reading.options.items():
             if option.columns_of and (value := getattr(self.reading, name)) not in (None, "none"):
-                table = tables[option.columns_of]
+                table = self._table_for(option.columns_of)
                 parts = value.split(option.joiner) if option.joiner else [value]
                 if not table or not (
                     value in table.columns or all(table.matching([p]) for p in parts)

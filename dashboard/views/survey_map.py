@@ -25,7 +25,7 @@ _RAMPS = {"density": theme.BLUES, "doubt": theme.PURPLES, "signed": theme.DIVERG
 _POINT_MARKS = {
     "diamond": ("◇", 13, None),
     "cross": ("+", 8, None),
-    "circle": ("○", 6, "white"),
+    "circle": ("○", 5, "white"),
     "star": ("☆", 11, "white"),
 }
 """Each one's symbol in the key, its size and its fill."""
@@ -68,6 +68,10 @@ class SurveyMap(pn.viewable.Viewer):
         kind, estimate = kinds.of(fit), estimate or fit.estimate()
         layer = kind.layers.check(layer or kind.layers.default)
         ground = kind.pictures.ground(fit, estimate)
+        if ground is None:
+            self.chart.object, self._ground, self._form, self._shown = None, None, None, ()
+            self.key.html = '<p class="quiet">This survey has no positions, so there is no map.</p>'
+            return
         shown = fit, layer, base_map, ground, estimate.method * kind.map_follows_method
         if shown == self._shown:
             return

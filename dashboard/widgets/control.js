@@ -119,7 +119,7 @@ export function render({model}) {
     refresh()
     control.className = `control ${model.kind}-control ${model.variant}${model.muted ? " muted" : ""}`
   }
-  for (const name of ["value", "automatic", "choices", "muted", "label"]) model.on(name, update)
+  for (const name of ["value", "automatic", "choices", "muted", "label", "start", "end", "step"]) model.on(name, update)
   update()
   return control
 }

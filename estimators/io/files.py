@@ -15,7 +15,7 @@ import pandas as pd
 import shapely
 
 from estimators.errors import InputError, listing
-from estimators.io import vector
+from estimators.io import raster, vector
 from estimators.io.delimited import read_delimited
 from estimators.io.table import Table, key, table_of
 
@@ -24,8 +24,8 @@ Chooser = Callable[[Sequence[Table]], Table]
 
 MOST_BYTES = 200 * 2**20
 _DELIMITED = (".csv", ".tsv", ".txt")
-_READABLE = (*vector.SUFFIXES, *_DELIMITED)
-_FORMATS = "a shapefile (loose or zipped), GeoPackage, GeoJSON or CSV"
+_READABLE = (*vector.SUFFIXES, *raster.SUFFIXES, *_DELIMITED)
+_FORMATS = "a shapefile (loose or zipped), GeoPackage, GeoJSON, GeoTIFF or CSV"
 
 
 def load(source: Source, role: str, choose: Chooser | None = None) -> Table:
@@ -75,6 +75,8 @@ def read_file(path: Path) -> list[Table]:
             return _read_archive(path)
         if suffix in _DELIMITED:
             return [read_delimited(path.read_bytes(), path.name)]
+        if suffix in raster.SUFFIXES:
+            return [raster.read_raster(path.resolve())]
         if suffix in vector.SUFFIXES:
             return vector.read_vector(path.resolve())
     except OSError as error:
@@ -135,7 +137,13 @@ def _read_archive(path: Path) -> list[Table]:
 def _is_data(member: str) -> bool:
     """Whether a member of an archive is survey data, and not a read-me or a Mac's metadata."""
     path = PurePosixPath(member.replace("\\", "/"))
-    wanted = path.suffix.lower() in (*vector.SUFFIXES, *vector.SHAPEFILE_PARTS, ".csv", ".tsv")
+    wanted = path.suffix.lower() in (
+        *vector.SUFFIXES,
+        *vector.SHAPEFILE_PARTS,
+        *raster.SUFFIXES,
+        ".csv",
+        ".tsv",
+    )
     return wanted and not path.name.startswith(".") and "__MACOSX" not in path.parts
 
 

@@ -1,0 +1,137 @@
+"""A log-linear Poisson likelihood over a sparse Gaussian field, and its Laplace approximation."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+from scipy import sparse
+
+from estimators.arrays import FloatArray, IntArray
+from estimators.inference.banded import BandFactor, Pattern
+
+_MOST_STEPS = 60
+_SETTLED = 2e-4
+_HIGHEST_PREDICTOR = 60.0
+
+
+@dataclass(frozen=True, eq=False)
+class Precision:
+    """A field's prior."""
+
+    pattern: Pattern
+    values: FloatArray
+    log_determinant: float
+
+
+@dataclass(frozen=True, eq=False)
+class Gaussian:
+    """The field and then the coefficients. Their precision is an arrow: a band with a dense border."""
+
+    mean: FloatArray
+    factor: BandFactor
+    regression: FloatArray
+    """How the field falls as each coefficient rises."""
+    border: FloatArray
+    """The coefficients' own precision, once the field is integrated out."""
+
+    @property
+    def log_determinant(self) -> float:
+        return self.factor.log_determinant + float(np.linalg.slogdet(self.border)[1])
+
+    def draw(self, rng: Generator, pairs: int) -> FloatArray:
+        """One column a draw. They come in mirrored pairs, which steadies their mean."""
+        noise = rng.standard_normal((len(self.mean), pairs))
+        nodes = len(self.regression)
+        coefficients = np.linalg.solve(np.linalg.cholesky(self.border).T, noise[nodes:])
+        field = self.factor.coloured(noise[:nodes]) - self.regression @ coefficients
+        deviations = np.vstack([field, coefficients])
+        return self.mean[:, None] + np.hstack([deviations, -deviations])
+
+
+@dataclass(frozen=True, eq=False)
+class LatentPoisson:
+    """log-likelihood = observed·x − Σ exposure·exp(field[node] + design·coefficients).
+
+    Counts and point patterns both take this form. The design's first column is the intercept, whose
+    prior is flat.
+    """
+
+    node: IntArray
+    design: FloatArray
+    exposure: FloatArray
+    observed: FloatArray
+    """What the points add to the score of each node, and then of each coefficient."""
+    ridge: FloatArray
+    """The prior precision of each coefficient."""
+
+    @property
+    def nodes(self) -> int:
+        return len(self.observed) - len(self.ridge)
+
+    @property
+    def points(self) -> float:
+        return float(self.observed[self.nodes])
+
+    def laplace(self, prior: Precision, start: FloatArray | None = None) -> tuple[Gaussian, float]:
+        """The Gaussian at the mode, and the log marginal likelihood up to a constant."""
+        if start is None:
+            start = np.zeros(len(self.observed))
+            start[self.nodes] = np.log(self.points / self.exposure.sum())
+        position, nodes = start, self.nodes
+        height, rates, pull = self._at(prior, position)
+        for _ in range(_MOST_STEPS):
+            weighted = rates[:, None] * self.design
+            cross = self._gather @ weighted
+            score = self.observed - pull - np.r_[cross[:, 0], weighted.sum(axis=0)]
+            factor = prior.pattern.factor(prior.values, cross[:, 0])
+            solved = factor.solve(np.column_stack([cross, score[:nodes]]))
+            regression = solved[:, :-1]
+            border = self.design.T @ weighted + np.diag(self.ridge) - cross.T @ regression
+            turn = np.linalg.solve(border, score[nodes:] - regression.T @ score[:nodes])
+            step = np.r_[solved[:, -1] - regression @ turn, turn]
+            if (gain := float(step @ score) / 2) < _SETTLED:
+                gaussian = Gaussian(position + step, factor, regression, border)
+                return gaussian, height + gain + (
+                    prior.log_determinant - gaussian.log_determinant
+                ) / 2
+            while (trial := self._at(prior, position + step))[0] < height - 1e-9:
+                step = step / 3
+            position, (height, rates, pull) = position + step, trial
+        raise np.linalg.LinAlgError("Newton's method did not settle.")
+
+    def draw(self, prior: Precision, start: FloatArray, rng: Generator, pairs: int) -> FloatArray:
+        """Posterior draws for one prior, with two corrections to the Gaussian at the mode.
+
+        A rate's mean exceeds its value at the mode by exp(variance/2), which would inflate every
+        total. So the mean is moved to where the expected rates fit the data (van Niekerk and Rue,
+        2024). Then the intercept is drawn from its exact, gamma, conditional.
+        """
+        gaussian = self.laplace(prior, start)[0]
+        apart = self.design - gaussian.regression[self.node]
+        variance = gaussian.factor.variances()[self.node]
+        variance += (apart @ np.linalg.inv(gaussian.border) * apart).sum(axis=1)
+        expected = replace(self, exposure=self.exposure * np.exp(np.minimum(variance / 2, 30)))
+        mean = expected.laplace(prior, gaussian.mean)[0].mean
+        draws = replace(gaussian, mean=mean).draw(rng, pairs)
+        draws[self.nodes] += np.log(
+            rng.gamma(self.points, size=2 * pairs) / self.rates(draws).sum(axis=0)
+        )
+        return draws
+
+    def rates(self, position: FloatArray) -> FloatArray:
+        predictor = position[self.node] + self.design @ position[self.nodes :]
+        return (self.exposure * np.exp(np.minimum(predictor, _HIGHEST_PREDICTOR)).T).T
+
+    def _at(self, prior: Precision, position: FloatArray) -> tuple[float, FloatArray, FloatArray]:
+        """The log posterior, the rates, and the prior's pull towards zero."""
+        rates, nodes = self.rates(position), self.nodes
+        pull = np.r_[
+            prior.pattern.times(prior.values, position[:nodes]), self.ridge * position[nodes:]
+        ]
+        return float((self.observed - pull / 2) @ position - rates.sum()), rates, pull
+
+    @cached_property
+    def _gather(self) -> sparse.csr_array:
+        rows = len(self.node)
+        return sparse.csr_array((np.ones(rows), (self.node, np.arange(rows))), (self.nodes, rows))

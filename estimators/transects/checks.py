@@ -1,0 +1,205 @@
+"""When not to trust a transect survey's result, in plain words."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.special import bdtrc, chdtrc
+
+from estimators.errors import counted, listing
+from estimators.formatting import number, percent
+from estimators.inference.draws import has_long_tail
+from estimators.results import Check
+
+if TYPE_CHECKING:
+    from estimators.transects.result import Fit
+
+_FEW_SIGHTINGS = 40
+_FEW_TRANSECTS = 6
+
+
+def of(fit: "Fit", method: str, year: int) -> Iterator[Check]:
+    yield from _unit_checks(fit, year)
+    yield from _detection_checks(fit)
+    yield from _map_checks(fit, year) if method == "lgcp" else _conventional_checks(fit, year)
+
+
+def _unit_checks(fit: "Fit", year: int) -> Iterator[Check]:
+    data, model = fit.survey._data, fit._model
+    effort, seen = model.effort, data.sightings
+    covered = 2 * model.truncation * effort.length[effort.year == year].sum() / effort.areas.sum()
+    if (
+        covered > 1
+        or covered < 2e-5
+        or model.truncation > np.bincount(effort.transect, effort.length).max()
+    ):
+        yield Check(
+            "units-suspect",
+            f"The strips are {number(2 * model.truncation)} {data.length_unit} wide, and cover "
+            f"{percent(covered, 2)} of the region. If that is a surprise, "
+            "the total is wrong many times over.",
+            "Check `--distance-unit`, `--effort-unit` and `--area-unit`.",
+        )
+    if seen.placed and seen.places is not None and seen.on_line is not None:
+        offset = np.hypot(*(seen.places - seen.on_line).T) * data.plane.reported
+        if (
+            astray := fit._kept
+            & (offset > 3 * model.truncation)
+            & (offset > effort.length[seen.line] / 20)
+        ).any():
+            yield Check(
+                "sightings-astray",
+                f"{seen.table.name}: the position in {seen.table.rows(astray)} lies up to "
+                f"{number(offset[astray].max())} {data.length_unit} from its line, well outside the strip.",
+                "Check the positions, the labels and `--distance-unit`.",
+            )
+    if (cut := (~fit._kept).mean()) > 0.25:
+        message = f"The truncation leaves out {percent(cut, 2)} of the sightings."
+        yield Check(
+            "heavy-truncation", message, "Check `--truncation` and its unit. A twentieth is usual."
+        )
+
+
+def _detection_checks(fit: "Fit") -> Iterator[Check]:
+    model = fit._model
+    distances, detection = model.distances.values, model.detection
+    if len(distances) < _FEW_SIGHTINGS:
+        message = (
+            f"With only {counted(len(distances), 'sighting')}, "
+            "the detection curve and the total are rough."
+        )
+        yield Check("few-sightings", message, "Aim for 60 or more, pooling years if need be.")
+    # Near the line a curve is level, so the nearest band should hold no more than its share.
+    reach = float(np.quantile(distances, 0.6))
+    near, within = (distances <= reach / 8).sum(), (distances <= reach).sum()
+    if near > 0.25 * within and bdtrc(near - 1, within, 0.15) < 0.01:
+        yield Check(
+            "spike-at-zero",
+            f"{near:,} sightings lie on or very near the line, far more than a little way off. Rounding to "
+            "zero, or animals drawn to the observer, would make the total too high.",
+            "Check how distances were recorded. Prefer the half-normal, which a spike sways least.",
+        )
+    if (p_value := detection.goodness[1]) < 0.05:
+        message = (
+            f"The detection curve fits the distances poorly (Cramér-von Mises p = {p_value:.3f})."
+        )
+        yield Check(
+            "poor-detection-fit", message, "Try another curve or truncation, and compare AIC."
+        )
+    chance, se = detection.mean_chance
+    if chance > 0.98 or se > 0.4 * chance:
+        message = (
+            "The distances say little of detection, which comes to "
+            f"{percent(chance, 2)} ± {percent(se, 2)}."
+        )
+        yield Check("detection-unsteady", message, "Try the half-normal, or a wider truncation.")
+    if model.sizes is not None and np.ptp(model.sizes):
+        together = np.corrcoef(np.log(model.sizes), distances)[0, 1]
+        if together * np.sqrt(len(distances)) > 2 and not fit._scaling:
+            yield Check(
+                "size-bias",
+                "Far groups are larger than near ones, so small groups were "
+                "missed and the mean size is too high.",
+                "Truncate nearer the line, or name the size in `--detection-covariates`.",
+            )
+
+
+def _conventional_checks(fit: "Fit", year: int) -> Iterator[Check]:
+    data, model = fit.survey._data, fit._model
+    effort, found = model.effort, {"unsearched": [], "few": [], "empty": []}  # type: ignore[var-annotated]
+    for place, name in enumerate(data.strata):
+        lines = (effort.stratum == place) & (effort.year == year)
+        label = f"stratum {name}" if name else "the region"
+        if not lines.any():
+            found["unsearched"].append(label)
+        elif not lines[model.line].any():
+            found["empty"].append(label)
+        elif len(set(effort.transect[lines])) < _FEW_TRANSECTS:
+            found["few"].append(label)
+    if found["unsearched"]:
+        message = (
+            f"No line was searched in {listing(found['unsearched'])}, so the total leaves it out."
+        )
+        yield Check(
+            "stratum-unsearched", message, "Merge it with a neighbour, or say so with the total."
+        )
+    if found["empty"]:
+        message = (
+            f"Nothing was seen in {listing(found['empty'])}, which adds its effort but no animals."
+        )
+        yield Check("empty-stratum", message, "It may still hold some: see its own upper end.")
+    if found["few"]:
+        message = (
+            f"There are under {_FEW_TRANSECTS} transects in {listing(found['few'])}, "
+            "so the error is itself uncertain."
+        )
+        yield Check("few-transects", message, "Aim for 10 to 20 in each stratum.")
+
+
+def _map_checks(fit: "Fit", year: int) -> Iterator[Check]:
+    data, model, mapping = fit.survey._data, fit._model, fit._mapped()
+    layout, effort, unit = mapping.layout, model.effort, data.length_unit
+    yield from mapping.design.cautions
+    if data.covariate_map and not mapping.terms:
+        message = f"{data.covariate_map.name} is not used, because no covariate is named."
+        yield Check("covariates-unused", message, "Name its columns in `--covariates`.")
+    sd, reach = (float(np.median(model.posterior.lattice.spread(axis))) for axis in (0, 1))
+    if reach < 3 * layout.edge and sd > 0.3:
+        yield Check(
+            "coarse-mesh",
+            f"The mesh's edge of {number(layout.edge, 2)} {unit} is coarse for a "
+            f"field whose range is {number(reach, 2)} {unit}.",
+            "Raise `--mesh-nodes`, and see whether the total holds.",
+        )
+    if not data.sightings.placed and np.median(effort.length[model.line]) > 2 * layout.edge:
+        message = (
+            "Sightings without a position are put at the middle of their lines, "
+            "which makes false peaks."
+        )
+        yield Check(
+            "sightings-unplaced", message, "Give their positions, or use the conventional method."
+        )
+
+    shared = not mapping.drifts
+    searched = (effort.length * (shared | (effort.year == year))) @ layout.shares > 0
+    apart = (
+        KDTree(layout.mesh.vertices[searched]).query(layout.mesh.vertices)[0] * data.plane.reported
+    )
+    far = max(min(reach / 2, layout.domain / 8), 2 * layout.edge)
+    if (share := float(layout.areas @ (apart > far) / layout.areas.sum())) > 0.1:
+        yield Check(
+            "extrapolation",
+            f"{percent(share, 2)} of the region is more than {number(far, 2)} {unit} from any line. Density "
+            "there rests on the model and its prior.",
+            "Add lines there, or cut the region down to the ground that was surveyed.",
+        )
+    draws = model.total(year)
+    if has_long_tail(draws):
+        message = "The data do not rule out very large totals, so the median is given in place of the mean."
+        yield Check("long-tail", message, "Quote the interval, and try `--prior` pc.")
+    simple, total = model.conventional(year), float(np.median(draws))
+    if (
+        simple.total
+        and not 2 / 3 < total / simple.total < 3 / 2
+        and abs(total - simple.total) > 1.5 * simple.se
+    ):
+        yield Check(
+            "far-from-design-based",
+            f"The total is far from the conventional {number(simple.total)}. That is right only if the "
+            "lines were much thicker in some parts than in others.",
+            "Look at the map, and compare the total without covariates.",
+        )
+    if len(data.years) > 1 and not mapping.free_years:
+        seen = np.bincount(effort.year[model.line], minlength=len(data.years))
+        expected = np.bincount(effort.year, model.line_expectations)
+        if (
+            not mapping.terms
+            or chdtrc(len(seen) - 1, ((seen - expected) ** 2 / expected).sum()) < 0.02
+        ):
+            message = (
+                "The years' totals differ only as the covariates do, which may hide a real change."
+            )
+            yield Check(
+                "years-unexplained", message, "Give each year its own level with `--year-effects`."
+            )

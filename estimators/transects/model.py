@@ -1,0 +1,78 @@
+"""A survey's sightings within the truncation, fitted by either method when it is first asked for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from estimators.arrays import FloatArray, IntArray
+from estimators.transects.conventional import Conventional, Effort, conventional_total
+from estimators.transects.curves import Distances
+from estimators.transects.detection import DetectionFit
+from estimators.transects.process import Posterior, Process
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    effort: Effort
+    truncation: float
+    distances: Distances
+    line: IntArray
+    sizes: FloatArray | None
+    places: FloatArray | None
+    process: Callable[[], Process] | None
+    """None where the sightings cannot be mapped."""
+    seed: int
+    _totals: dict[int, FloatArray] = field(default_factory=dict)
+
+    @cached_property
+    def detection(self) -> DetectionFit:
+        return DetectionFit(self.distances)
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        assert self.process is not None
+        assert self.places is not None
+        process = self.process()
+        basis = process.layout.mesh.basis(self.places)
+        return process.posterior(self.distances, self.line, basis, np.random.default_rng(self.seed))
+
+    def conventional(self, year: int, strata: list[int] | None = None) -> Conventional:
+        sizes = np.ones(len(self.line)) if self.sizes is None else self.sizes
+        strata = list(range(len(self.effort.areas))) if strata is None else strata
+        return conventional_total(
+            self.effort, self.detection, self.truncation, self.line, sizes, year, strata
+        )
+
+    def total(self, year: int, areas: FloatArray | None = None) -> FloatArray:
+        """Posterior draws for the region, or for other areas of the vertices."""
+        if areas is not None:
+            return self.posterior.groups(areas, year) * self.mean_size
+        if year not in self._totals:
+            self._totals[year] = self.total(year, self.posterior.process.layout.areas)
+        return self._totals[year]
+
+    @cached_property
+    def mean_size(self) -> FloatArray:
+        """Draws of the mean group size, by the Bayesian bootstrap. It is one size for all years and places."""
+        draws = self.posterior.field.shape[1]
+        if self.sizes is None:
+            return np.ones(draws)
+        sizes, times = np.unique(self.sizes, return_counts=True)
+        return np.random.default_rng([self.seed, 1]).dirichlet(times, draws) @ sizes
+
+    @cached_property
+    def line_expectations(self) -> FloatArray:
+        """The sightings that the density map expects on each line."""
+        posterior = self.posterior
+        process, curve = posterior.process, self.distances.curve
+        chances = curve.mean_chance(posterior.curves[::10])
+        expected = np.zeros(len(self.effort.length))
+        for year in range(len(process.years)):
+            lines = np.flatnonzero(self.effort.year == year)
+            shares = process.layout.shares[lines]
+            vertices = np.unique(shares.indices)
+            density = shares[:, vertices] @ np.exp(posterior.log_density(vertices, year)[:, ::10])
+            expected[lines] = (density * chances.T[process.conditions[lines]]).mean(axis=1)
+        return 2 * self.truncation * self.effort.length * expected

@@ -1,0 +1,390 @@
+"""From the tables of a transect survey to its checked data."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import shapely
+
+from estimators.arrays import FloatArray, IntArray
+from estimators.errors import listing
+from estimators.formatting import number, percent
+from estimators.io.alignment import align, placed
+from estimators.io.layer import Layer, as_polygons, located
+from estimators.io.table import Table
+from estimators.results import Check
+from estimators.spatial import units
+from estimators.spatial.projection import Plane, parse_crs
+from estimators.transects import lines as ln
+from estimators.transects import scales
+from estimators.transects import sightings as st
+from estimators.transects.conventional import Effort
+from estimators.transects.scales import Unit
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyData:
+    """The internals of a `Survey`. Lengths are in the reported unit: km, if any unit is known."""
+
+    plane: Plane
+    line_table: Table
+    lines: Layer | None
+    region: shapely.Geometry | None
+    effort: Effort
+    strata: tuple[str, ...]
+    years: tuple[str, ...]
+    """A survey without years has one, whose name is empty."""
+    sightings: st.Sightings
+    distance_unit: Unit
+    length_unit: str
+    cautions: tuple[Check, ...]
+    covariate_map: Layer | None = None
+    land: shapely.Geometry | None = None
+    kept: dict[Any, Any] = field(default_factory=dict)
+    """Layouts and pictures that a refit can use again."""
+
+
+@dataclass
+class Reader:
+    """Reads one survey, gathering its notes and cautions. `given` holds the reading options."""
+
+    table: Table
+    sighted: Table | None
+    """None for a flat file, whose rows are sightings or empty lines."""
+    region: Table | None
+    given: dict[str, Any]
+    notes: list[str] = field(default_factory=list)
+    cautions: list[Check] = field(default_factory=list)
+
+    def read(self) -> SurveyData:
+        table, given = self.table, self.given
+        segment = ln.named(table, given["segment"], "--segment", ln.SEGMENT_NAMES)
+        transect = ln.named(table, given["transect"], "--transect", ln.TRANSECT_NAMES)
+        strata, year = self._strata_column(), ln.named(table, given["years"], "--years", ("year",))
+        if segment is None and self.sighted is not None and transect is None:
+            segment = next(
+                (c for c in table.matching(("id", "label", "name")) if self.sighted.matching([c])),
+                None,
+            )
+        stratum_labels, year_labels = (
+            ln.labels_of(table, strata, "stratum"),
+            ln.labels_of(table, year, "year"),
+        )
+        row_line = self._rows_to_lines(segment or transect, stratum_labels, year_labels)
+        first = np.zeros(len(row_line), dtype=bool)
+        first[np.unique(row_line, return_index=True)[1]] = True
+
+        plane, layer, outline, whole, own_crs = self._geometry(first)
+        distance_column = ln.measured(
+            self.sighted or table, given["distance"], "--distance", st.DISTANCE_STEM
+        )
+        sighted, places = self._sighting_rows(distance_column, plane, layer)
+        if self.sighted is None:
+            line = row_line[table.frame.index.isin(sighted.frame.index)]
+        else:
+            line = st.lines_of(
+                sighted,
+                places,
+                table,
+                layer.shapes if layer else None,
+                [segment or transect, strata, year],
+            )
+
+        effort_column = ln.measured(
+            table, given["effort"], "--effort", "effort|(line|transect|seg(ment)?)?length"
+        )
+        area_column = None if outline else ln.measured(table, None, "--area-unit", "area")
+        distance_unit, effort_unit, area_unit = self._units(
+            plane, layer, own_crs, distance_column, effort_column, area_column, row_line
+        )
+        length = self._lengths(plane, layer, effort_column, effort_unit, row_line)
+        names, stratum = np.unique(stratum_labels[first], return_inverse=True)
+        if outline is not None:
+            names, stratum, areas = self._polygon_strata(
+                outline, whole, plane, layer, names, stratum
+            )
+        elif area_column:
+            remedy = "Give each stratum's area, or the region's outline with `--region`."
+            areas = (
+                ln.per_line(table, area_column, stratum[row_line], "area", remedy) * area_unit.size
+            )
+        else:
+            raise table.error(
+                "the region's area is unknown. Give its outline with `--region`, or a column `Area`."
+            )
+        years, year_of = np.unique(year_labels[first], return_inverse=True)
+        own = (
+            ln.labels_of(table, transect, "transect")[first] if transect else np.arange(first.sum())
+        )
+        effort = Effort(length, ln.numbered(stratum, year_of, own), stratum, year_of, areas)
+        if len(years) > 1:
+            self.notes.append(
+                f"{table.name}: each year in the column {year!r} gets a total of its own."
+            )
+        if transect and segment:
+            self.notes.append(
+                f"{table.name}: the column {transect!r} joins segments into transects."
+            )
+
+        sightings = self._sightings(
+            sighted, places, layer, line, distance_column, distance_unit, plane
+        )
+        self.notes += [*(layer or table).notes, *(outline.notes if outline else ())]
+        return SurveyData(
+            plane, table.only(first), layer, whole, effort, tuple(names), tuple(years), sightings,
+            distance_unit, "unit" if distance_unit.name == "unit" else "km", tuple(self.cautions),
+        )  # fmt: skip
+
+    def _strata_column(self) -> str | None:
+        name = self.given["strata"]
+        if (
+            name
+            and not self.table.matching([name])
+            and self.region
+            and self.region.matching([name])
+        ):
+            return None
+        found = ln.named(self.table, name, "--strata", ln.STRATUM_NAMES)
+        if found and name is None:
+            self.notes.append(f"{self.table.name}: strata are taken from the column {found!r}.")
+        return found
+
+    def _rows_to_lines(self, label: str | None, strata: np.ndarray, years: np.ndarray) -> IntArray:
+        """Labels may start again in each stratum and year."""
+        table = self.table
+        if self.sighted is not None:
+            if (twice := table.frame.duplicated().to_numpy()).any():
+                message = (
+                    f"{table.name}: {table.rows(twice)} repeats an earlier row, "
+                    "and is taken as searched again."
+                )
+                self.cautions.append(Check("repeated-rows", message, "If it is a copy, delete it."))
+            return np.arange(len(table.frame))
+        if not st.has_distances(table) and not self.given["distance"]:
+            raise table.error(
+                "there is no column of distances. Give the sightings with `--sightings`."
+            )
+        if label is None:
+            raise table.error("no column labels the transects. Name it with `--transect`.")
+        return ln.numbered(strata, years, ln.labels_of(table, label, "label"))
+
+    def _geometry(self, first: np.ndarray) -> tuple[Plane, Layer | None, Layer | None, Any, Any]:
+        """The plane, the lines and the region on it, the joined outline, and the lines' own system."""
+        layer = ln.line_shapes(self.table)
+        if self.region is None:
+            if layer is not None and not ln.measured(self.table, None, "--area-unit", "area"):
+                raise self.table.error(
+                    "lines need the outline of their region. Give it with `--region`."
+                )
+            return Plane(), None, None, None, None
+        outline = as_polygons(located(self.region))
+        plane, lines, outline, whole = align(
+            layer.only(first) if layer else outline, outline, self.given["crs"]
+        )
+        if layer is None:
+            return plane, None, outline, whole, None
+        shapely.prepare(whole)
+        if (
+            outside := 1
+            - shapely.length(shapely.intersection(lines.shapes, whole)).sum()
+            / shapely.length(lines.shapes).sum()
+        ) > 0.1:
+            message = f"{percent(outside, 2)} of the lines' length lies outside {outline.name}, and is used."
+            remedy = (
+                "The density map allows for that, but the conventional total does not. "
+                "Cut the lines to the region."
+            )
+            self.cautions.append(Check("lines-outside", message, remedy))
+        given = self.given["crs"] and parse_crs(self.given["crs"])
+        return plane, lines, outline, whole, layer.crs or given or plane.source_crs
+
+    def _sighting_rows(
+        self, distance: str | None, plane: Plane, lines: Layer | None
+    ) -> tuple[Table, Any]:
+        table = self.sighted or self.table
+        if self.sighted is None and distance:
+            empty = np.isnan(table.numbers(distance))
+            sizes = table.matching([self.given["size"]] if self.given["size"] else st.SIZE_NAMES)
+            # A row with a group but no distance is a sighting, and is refused as such.
+            table = table.only(~empty | (table.parsed(sizes[0])[0] > 0 if sizes else False))
+        if table.frame.empty:
+            raise table.error("there is no sighting, so detection cannot be estimated.")
+        layer = st.sighting_places(table, self.given["x"], self.given["y"]) if lines else None
+        if layer is None:
+            self.notes += table.notes if self.sighted else ()
+            return table, None
+        layer = placed(
+            layer, plane, shapely.box(*shapely.total_bounds(lines and lines.shapes)).buffer(1e-6)
+        )
+        self.notes += layer.notes
+        return table, layer.shapes
+
+    def _units(
+        self, plane: Plane, layer: Layer | None, own_crs: Any, distance: str | None, effort: str | None,
+        area: str | None, row_line: IntArray,
+    ) -> tuple[Unit, Unit, Unit]:  # fmt: skip
+        table, given = self.table, self.given
+        of_distance = scales.length_unit(given["distance_unit"], distance, "--distance-unit")
+        of_effort = scales.length_unit(given["effort_unit"], effort, "--effort-unit")
+        of_area = given["area_unit"] or (area and units.area_unit_in(area))
+        if self.region is None:
+            return scales.unnamed_units(table, of_distance, of_effort, of_area, self.notes)
+        if plane.crs is None:
+            if of_distance or of_effort:
+                raise table.error(
+                    "the unit of the coordinates is unknown. Name it with `--crs`, such as km."
+                )
+            self.notes.append(
+                "Distances and effort are taken to be in the unit of the coordinates."
+            )
+            return Unit("unit", 1), Unit("unit", 1), Unit("unit²", 1)
+        if layer and effort and not of_effort:
+            lengths = ln.per_line(table, effort, row_line, "effort", _NO_EFFORT)
+            if of_effort := scales.matching_unit(lengths, ln.true_lengths(layer, plane)):
+                self.notes.append(
+                    f"{table.name}: effort is taken from {effort!r}, in {of_effort}, which fits the lines."
+                )
+        if distance and not of_distance and own_crs and not own_crs.is_geographic:
+            of_distance = scales.matching_unit(
+                np.ones(1), np.array([own_crs.axis_info[0].unit_conversion_factor / 1000])
+            )
+            self.notes.append(
+                f"Distances are taken to be in {of_distance}, like the coordinates; "
+                "if not, set `--distance-unit`."
+            )
+        for name, column, unit in (
+            ("distance", distance, of_distance),
+            ("effort", effort, of_effort),
+        ):
+            if column and not unit:
+                raise table.error(
+                    f"the unit of {column!r} is unknown. Name it with `--{name}-unit`, such as m or km."
+                )
+        return (
+            scales.in_kilometres(of_distance or "km"),
+            scales.in_kilometres(of_effort or "km"),
+            Unit("km²", 1),
+        )
+
+    def _lengths(
+        self, plane: Plane, layer: Layer | None, column: str | None, unit: Unit, row_line: IntArray
+    ) -> FloatArray:
+        own = ln.true_lengths(layer, plane) if layer else None
+        if layer and own is not None and (flat := own <= 0).any():
+            raise layer.table.error(
+                f"the line in {layer.table.rows(flat)} has no length, so zero effort. {_NO_EFFORT}"
+            )
+        if column is None:
+            if own is None:
+                raise self.table.error(
+                    "the length searched is unknown. Name its column with `--effort`."
+                )
+            return own
+        lengths = ln.per_line(self.table, column, row_line, "effort", _NO_EFFORT) * unit.size
+        if own is not None and not 0.9 < (ratio := lengths.sum() / own.sum()) < 1.1:
+            message = (
+                f"{self.table.name}: the effort in {column!r} is {number(ratio, 2)} "
+                "times the lines' length, and is used."
+            )
+            self.cautions.append(
+                Check(
+                    "effort-differs", message, "Check `--effort-unit`, or set `--effort` to none."
+                )
+            )
+        return lengths
+
+    def _polygon_strata(
+        self,
+        outline: Layer,
+        whole: Any,
+        plane: Plane,
+        lines: Layer | None,
+        names: np.ndarray,
+        stratum: IntArray,
+    ) -> tuple[np.ndarray, IntArray, FloatArray]:
+        """The strata's names, each line's stratum and their areas, from the region's polygons."""
+        wanted = self.given["strata"]
+        column = next(iter(outline.table.matching([wanted] if wanted else ln.STRATUM_NAMES)), None)
+        if column is None or wanted == "none":
+            if len(names) > 1:
+                message = (
+                    f"{outline.name} does not name the strata, "
+                    "so the conventional total takes the region as one."
+                )
+                self.cautions.append(
+                    Check("strata-unused", message, "Give its polygons the lines' stratum column.")
+                )
+            return (
+                np.array([""], dtype=object),
+                0 * stratum,
+                np.array([whole.area * plane.reported**2]),
+            )
+        own, polygon = np.unique(
+            ln.labels_of(outline.table, column, "stratum"), return_inverse=True
+        )
+        areas = np.array(
+            [shapely.union_all(outline.shapes[polygon == i]).area for i in range(len(own))]
+        )
+        if areas.sum() > 1.01 * whole.area:
+            raise outline.table.error(
+                "the strata overlap, so some ground would count twice. Trim them."
+            )
+        if names.any():
+            place = {name.casefold(): i for i, name in enumerate(own)}
+            if unknown := [name for name in names if name.casefold() not in place]:
+                raise outline.table.error(
+                    f"no polygon has {column} = {listing(unknown)}, which the lines name."
+                )
+            return (
+                own,
+                np.array([place[name.casefold()] for name in names])[stratum],
+                areas * plane.reported**2,
+            )
+        if lines is None:
+            raise self.table.error(
+                f"no column gives each line's stratum in {outline.name}. Name it with `--strata`."
+            )
+        middles = shapely.line_interpolate_point(lines.shapes, 0.5, normalized=True)
+        stratum = polygon[shapely.STRtree(outline.shapes).nearest(middles)]
+        self.notes.append(
+            f"{outline.name}: {column!r} gives the strata, and a line takes that of its middle."
+        )
+        return own, stratum, areas * plane.reported**2
+
+    def _sightings(
+        self,
+        table: Table,
+        places: Any,
+        lines: Layer | None,
+        line: IntArray,
+        column: str | None,
+        unit: Unit,
+        plane: Plane,
+    ) -> st.Sightings:
+        size = self.given["size"]
+        sizes = None if size is None else st.read_sizes(table, table.column(size, "--size"))
+        if size is None and (found := table.matching(st.SIZE_NAMES)):
+            self.notes.append(f"The total is of groups. For animals, set `--size` to {found[0]}.")
+        points = feet = None
+        known = np.zeros(len(line), dtype=bool) if places is None else ~shapely.is_missing(places)
+        if lines:
+            middles = shapely.line_interpolate_point(lines.shapes[line], 0.5, normalized=True)
+            own = middles if places is None else np.where(known, places, middles)
+            ends = shapely.get_coordinates(shapely.shortest_line(own, lines.shapes[line]))
+            points, feet = ends[::2], ends[1::2]
+        if column:
+            distances = st.read_distances(table, column) * unit.size
+        elif points is not None and feet is not None and known.all():
+            distances = np.hypot(*(points - feet).T) * plane.reported
+            self.notes.append(
+                f"{table.name}: distances are measured from each position to its line, in {unit.name}."
+            )
+        else:
+            raise table.error(
+                "name the column of distances with `--distance`. "
+                f"The columns are {listing(table.columns, 20)}."
+            )
+        return st.Sightings(table, line, distances, sizes, points, feet, bool(known.all()))
+
+
+_NO_EFFORT = "Enter the length searched, or delete the row if the line was not searched."

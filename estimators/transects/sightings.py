@@ -1,0 +1,121 @@
+"""The sightings: their distances, their sizes, and the line that each belongs to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from estimators.arrays import FloatArray, IntArray, ShapeArray
+from estimators.errors import InputError, listing
+from estimators.io import columns
+from estimators.io.layer import Layer, located
+from estimators.io.table import Table, key
+from estimators.transects.lines import labels_of
+
+DISTANCE_STEM = "(perp(endicular)?)?dist(ance)?|pdist"
+SIZE_NAMES = ("size", "group_size", "cluster_size", "school_size", "pod_size")
+
+
+@dataclass(frozen=True, eq=False)
+class Sightings:
+    table: Table
+    line: IntArray
+    distance: FloatArray
+    """Unsigned, in the reported unit."""
+    size: FloatArray | None
+    places: FloatArray | None
+    """On the plane. A sighting without a position is put at the middle of its line."""
+    on_line: FloatArray | None
+    """The nearest point of its line."""
+    placed: bool
+
+
+def sighting_places(table: Table, x: str | None, y: str | None) -> Layer | None:
+    try:
+        layer = located(table, x, y)
+    except InputError as error:
+        if x or y or "name both columns" not in str(error):
+            raise
+        return None
+    return layer if (shapely.get_dimensions(layer.shapes) <= 0).all() else None
+
+
+def read_distances(table: Table, column: str) -> FloatArray:
+    """Signed distances lose their sign, since both sides of the line count."""
+    values = table.numbers(column)
+    if (bad := np.isnan(values) | columns.missing_codes(np.abs(values)) | (values == -9999)).any():
+        raise table.error(
+            f"the distance in {column!r} is missing or a code in {table.rows(bad)}. Leaving a sighting out "
+            "lowers the total, so fill it in; or delete the row if it was made off effort."
+        )
+    return np.abs(values)
+
+
+def read_sizes(table: Table, column: str) -> FloatArray:
+    sizes = table.numbers(column)
+    if (bad := ~(sizes > 0) | np.isin(sizes, (9999, 99999))).any():
+        raise table.error(
+            f"the group size in {column!r} is missing, a code or not above zero in {table.rows(bad)}."
+        )
+    return sizes
+
+
+def lines_of(
+    table: Table,
+    places: ShapeArray | None,
+    lines: Table,
+    shapes: ShapeArray | None,
+    keys: list[str | None],
+) -> IntArray:
+    """Each sighting's line: by the labels that both tables have, and among lines alike, the nearest."""
+    shared = [
+        (own[0], name)
+        for name in dict.fromkeys(filter(None, keys))
+        if (own := table.matching([name]))
+    ]
+    if not shared and (places is None or shapes is None):
+        raise table.error(
+            f"no column ties the sightings to the lines of {lines.name}. Give both the same label, and "
+            "name it with `--segment`."
+        )
+    wanted = _keys(table, [own for own, _ in shared])
+    offered = (
+        pd.Series(range(len(lines.frame)))
+        .groupby(_keys(lines, [name for _, name in shared]))
+        .indices
+    )
+    if (unknown := ~np.isin(wanted, list(offered))).any():
+        values = listing(f"{own} = {table.text(own)[unknown].iloc[0]}" for own, _ in shared)
+        raise table.error(
+            f"{lines.name} has no line with {values} ({table.rows(unknown)}). Correct the label, add "
+            "the line, or delete the sighting if it was made off effort."
+        )
+    line = np.empty(len(wanted), dtype=np.intp)
+    for label, rows in pd.Series(wanted).groupby(wanted).indices.items():
+        choices = offered[label]
+        if len(choices) == 1:
+            line[rows] = choices[0]
+        elif places is None or shapes is None or shapely.is_missing(places[rows]).any():
+            raise table.error(
+                f"the sighting in {table.rows(wanted == label)} could belong to "
+                f"{lines.rows(np.isin(np.arange(len(lines.frame)), choices))} of {lines.name}. Give the "
+                "sightings their position, or the lines' segment, stratum and year."
+            )
+        else:
+            line[rows] = choices[shapely.STRtree(shapes[choices]).nearest(places[rows])]
+    return line
+
+
+def _keys(table: Table, names: list[str]) -> np.ndarray:
+    keys = np.full(len(table.frame), "", dtype=object)
+    for name in names:
+        labels = labels_of(table, name, "label")
+        keys = (
+            keys + "|" + np.array([label.casefold().lstrip("0") for label in labels], dtype=object)
+        )
+    return keys
+
+
+def has_distances(table: Table) -> bool:
+    return any(key(column).startswith(("dist", "perp", "pdist")) for column in table.columns)
