@@ -5,11 +5,14 @@ import os
 import pkgutil
 import platform
 
-BENCHMARKS = ("plots", "grid", "simulation", "screen")
+BENCHMARKS = ("plots", "grid", "transects", "simulation", "screen")
 STUDIES = {
     "plots-tables": "benchmarks.studies.plots:tables",
     "plots-held-out": "benchmarks.studies.plots:held_out",
     "grid-tables": "benchmarks.studies.grid:tables",
+    "transects-coverage": "benchmarks.studies.transects:coverage",
+    "transects-sampler": "benchmarks.studies.transects:sampler",
+    "transects-solvers": "benchmarks.studies.solvers:compare",
 }
 
 

@@ -1,8 +1,9 @@
 """Summaries of posterior draws."""
 
 import numpy as np
+from numpy.random import Generator
 
-from estimators.arrays import FloatArray
+from estimators.arrays import FloatArray, IntArray
 from estimators.results import Interval
 
 LONG_TAIL = 1.5
@@ -24,6 +25,12 @@ def total_interval(draws: FloatArray, level: float) -> Interval:
 def has_long_tail(draws: FloatArray) -> bool:
     median, cap = np.quantile(draws, [0.5, 0.997])
     return bool(np.minimum(draws, cap).mean() > LONG_TAIL * median)
+
+
+def resampled(log_weights: FloatArray, number: int, rng: Generator) -> IntArray:
+    """Systematic resampling, in a random order."""
+    below = np.exp(log_weights - log_weights.max()).cumsum()
+    return rng.permutation(below.searchsorted((np.arange(number) + 0.5) / number * below[-1]))
 
 
 def summary(draws: FloatArray) -> dict[str, float]:

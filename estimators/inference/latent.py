@@ -11,6 +11,7 @@ from estimators.arrays import FloatArray, IntArray
 from estimators.inference.banded import BandFactor, Pattern
 
 _MOST_STEPS = 60
+_STEPS_A_FACTOR = 4
 _SETTLED = 2e-4
 _HIGHEST_PREDICTOR = 60.0
 
@@ -38,6 +39,12 @@ class Gaussian:
     @property
     def log_determinant(self) -> float:
         return self.factor.log_determinant + float(np.linalg.slogdet(self.border)[1])
+
+    def solve(self, right: FloatArray) -> FloatArray:
+        """The covariance times a vector."""
+        field, rest = np.split(right, [len(self.regression)])
+        turn = np.linalg.solve(self.border, rest - self.regression.T @ field)
+        return np.r_[self.factor.solve(field) - self.regression @ turn, turn]
 
     def draw(self, rng: Generator, pairs: int) -> FloatArray:
         """One column a draw. They come in mirrored pairs, which steadies their mean."""
@@ -78,26 +85,12 @@ class LatentPoisson:
         if start is None:
             start = np.zeros(len(self.observed))
             start[self.nodes] = np.log(self.points / self.exposure.sum())
-        position, nodes = start, self.nodes
-        height, rates, pull = self._at(prior, position)
         for _ in range(_MOST_STEPS):
-            weighted = rates[:, None] * self.design
-            cross = self._gather @ weighted
-            score = self.observed - pull - np.r_[cross[:, 0], weighted.sum(axis=0)]
-            factor = prior.pattern.factor(prior.values, cross[:, 0])
-            solved = factor.solve(np.column_stack([cross, score[:nodes]]))
-            regression = solved[:, :-1]
-            border = self.design.T @ weighted + np.diag(self.ridge) - cross.T @ regression
-            turn = np.linalg.solve(border, score[nodes:] - regression.T @ score[:nodes])
-            step = np.r_[solved[:, -1] - regression @ turn, turn]
-            if (gain := float(step @ score) / 2) < _SETTLED:
-                gaussian = Gaussian(position + step, factor, regression, border)
-                return gaussian, height + gain + (
-                    prior.log_determinant - gaussian.log_determinant
-                ) / 2
-            while (trial := self._at(prior, position + step))[0] < height - 1e-9:
-                step = step / 3
-            position, (height, rates, pull) = position + step, trial
+            gaussian = self._curvature(prior, start)
+            start, steps, height = self._climb(prior, gaussian, _STEPS_A_FACTOR)
+            if not steps:
+                evidence = height + (prior.log_determinant - gaussian.log_determinant) / 2
+                return replace(gaussian, mean=start), evidence
         raise np.linalg.LinAlgError("Newton's method did not settle.")
 
     def draw(self, prior: Precision, start: FloatArray, rng: Generator, pairs: int) -> FloatArray:
@@ -112,7 +105,12 @@ class LatentPoisson:
         variance = gaussian.factor.variances()[self.node]
         variance += (apart @ np.linalg.inv(gaussian.border) * apart).sum(axis=1)
         expected = replace(self, exposure=self.exposure * np.exp(np.minimum(variance / 2, 30)))
-        mean = expected.laplace(prior, gaussian.mean)[0].mean
+        # Its curvature at its own mode is much the same, so the factor usually serves again.
+        mean = gaussian.mean.copy()
+        mean[self.nodes] += np.log(self.points / expected.rates(mean).sum())
+        mean, steps = expected._climb(prior, replace(gaussian, mean=mean), 5 * _STEPS_A_FACTOR)[:2]
+        if steps == 5 * _STEPS_A_FACTOR:
+            mean = expected.laplace(prior, mean)[0].mean
         draws = replace(gaussian, mean=mean).draw(rng, pairs)
         draws[self.nodes] += np.log(
             rng.gamma(self.points, size=2 * pairs) / self.rates(draws).sum(axis=0)
@@ -123,13 +121,38 @@ class LatentPoisson:
         predictor = position[self.node] + self.design @ position[self.nodes :]
         return (self.exposure * np.exp(np.minimum(predictor, _HIGHEST_PREDICTOR)).T).T
 
-    def _at(self, prior: Precision, position: FloatArray) -> tuple[float, FloatArray, FloatArray]:
-        """The log posterior, the rates, and the prior's pull towards zero."""
+    def _curvature(self, prior: Precision, position: FloatArray) -> Gaussian:
+        weighted = self.rates(position)[:, None] * self.design
+        cross = self._gather @ weighted
+        factor = prior.pattern.factor(prior.values, cross[:, 0])
+        regression = factor.solve(cross)
+        border = self.design.T @ weighted + np.diag(self.ridge) - cross.T @ regression
+        return Gaussian(position, factor, regression, border)
+
+    def _climb(self, prior: Precision, near: Gaussian, most: int) -> tuple[FloatArray, int, float]:
+        """Newton steps that share one factor: where they end, how many it took, and the height."""
+        position = near.mean
+        height, score = self._at(prior, position)
+        for taken in range(most):
+            step = near.solve(score)
+            if (gain := float(step @ score) / 2) < _SETTLED:
+                return position + step, taken, height + gain
+            while not (trial := self._at(prior, position + step))[0] >= height - 1e-9:
+                if not np.abs(step := step / 3).max() > 1e-14:
+                    raise np.linalg.LinAlgError("No step raises the posterior.")
+            position, (height, score) = position + step, trial
+        return position, most, height
+
+    def _at(self, prior: Precision, position: FloatArray) -> tuple[float, FloatArray]:
+        """The log posterior and its gradient."""
         rates, nodes = self.rates(position), self.nodes
-        pull = np.r_[
-            prior.pattern.times(prior.values, position[:nodes]), self.ridge * position[nodes:]
-        ]
-        return float((self.observed - pull / 2) @ position - rates.sum()), rates, pull
+        pull = np.concatenate(
+            [prior.pattern.times(prior.values, position[:nodes]), self.ridge * position[nodes:]]
+        )
+        expected = np.concatenate([self._gather @ rates, rates @ self.design])
+        return float(
+            (self.observed - pull / 2) @ position - rates.sum()
+        ), self.observed - pull - expected
 
     @cached_property
     def _gather(self) -> sparse.csr_array:

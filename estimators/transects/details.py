@@ -61,7 +61,7 @@ def of(fit: "Fit", method: str, year: int) -> dict[str, Any]:
 
 
 def curve_parameters(fit: "Fit", parameters: FloatArray) -> dict[str, FloatArray]:
-    """The scale in the unit of the distances, at the mean conditions; and each covariate's effect on its log."""
+    """The scale at the mean conditions, in the distances' unit; and each covariate's effect on its log."""
     model, scaling = fit._model, fit._scaling
     curve, columns = model.distances.curve, np.moveaxis(parameters, -1, 0)
     named = dict(zip(curve.shape_names, columns, strict=False))
@@ -81,6 +81,11 @@ def posterior_table(fit: "Fit") -> dict[str, dict[str, float]]:
     model, design = fit._model, fit._mapped().design
     posterior = model.posterior
     draws = dict(zip(design.names, posterior.coefficients / design.scales[:, None], strict=True))
+    if years := [name for name in draws if name.startswith("year ")]:
+        # Only the years' differences are identified, so their mean belongs to the intercept.
+        level = np.mean([draws[name] for name in years], axis=0)
+        draws |= {name: draws[name] - level for name in years}
+        draws["intercept"] = draws["intercept"] + level
     names = ("field SD", "field range", "field correlation between years")
     draws |= {
         name: posterior.lattice.spread(axis)

@@ -10,6 +10,7 @@ from scipy.optimize import minimize
 from scipy.special import gammaln, kv
 
 from estimators.arrays import FloatArray
+from estimators.inference.draws import resampled
 from estimators.transects.curves import Distances
 
 _PROPOSAL_FREEDOM = 6
@@ -119,8 +120,7 @@ def posterior_draws(distances: Distances, number: int, rng: Generator) -> FloatA
         weights /= weights.sum()
         centre = weights @ draws
         covariance = 0.1 * covariance + 0.9 * ((draws - centre).T * weights) @ (draws - centre)
-    picks = weights.cumsum().searchsorted((np.arange(number) + 0.5) / number)
-    return draws[rng.permutation(picks)]
+    return draws[resampled(logs, number, rng)]
 
 
 def derivatives(

@@ -10,6 +10,7 @@ from estimators.formatting import number
 from estimators.inference.terms import Term, TermDesign, columns_of, parse_terms
 from estimators.io.columns import read_covariate
 from estimators.options import SEED
+from estimators.results import Check
 from estimators.spatial import units
 from estimators.transects import options
 from estimators.transects.curves import Curve, Distances
@@ -49,7 +50,7 @@ def fit(
     ('lgcp', ['2021', '2022', '2023', '2024', '2025'])
     """
     data, seen = survey._data, survey._data.sightings
-    width = _truncation(data, truncation)
+    width, cautions = _truncation(data, truncation)
     kept = seen.distance <= width * (1 + 1e-12)
     conditions, of_lines, of_sightings, scaling = _conditions(
         data, parse_terms(detection_covariates), kept
@@ -88,20 +89,26 @@ def fit(
         seen.line[kept], None if seen.size is None else seen.size[kept], places,
         mapping.process if mapping else None, SEED.check(seed),
     )  # fmt: skip
-    return Fit(survey, model, mapping, scaling, kept)
+    return Fit(survey, model, mapping, scaling, kept, cautions)
 
 
-def _truncation(data: SurveyData, truncation: str | float | None) -> float:
-    """In the reported unit."""
+def _truncation(
+    data: SurveyData, truncation: str | float | None
+) -> tuple[float, tuple[Check, ...]]:
+    """In the reported unit. Distances of no named unit are taken to have the truncation's."""
     unit = data.distance_unit
     if truncation is None:
-        return float(data.sightings.distance.max())
-    if unit.name == "unit" and (units.split_quantity(truncation) or (0, ""))[1]:
-        raise InputError(
-            f"`--truncation` is {truncation}, but the unit of the distances is unknown. Give a bare number "
-            "in their unit, or set `--distance-unit`, `--effort-unit` and `--area-unit`."
+        return float(data.sightings.distance.max()), ()
+    own = (units.split_quantity(truncation) or (0, ""))[1].lower()
+    if unit.name == "unit" and own in units.METRES:
+        message = (
+            "The survey names no unit, so all its lengths "
+            f"are taken to be in {own}, like the truncation."
         )
-    return units.length(truncation, 1000 * unit.size, "`--truncation`") * unit.size
+        remedy = "If not, set `--distance-unit`, `--effort-unit` and `--area-unit`."
+        width = units.length(truncation, units.METRES[own], "`--truncation`")
+        return width, (Check("unit-assumed", message, remedy),)
+    return units.length(truncation, 1000 * unit.size, "`--truncation`") * unit.size, ()
 
 
 def _conditions(

@@ -55,7 +55,7 @@ class Model:
 
     @cached_property
     def mean_size(self) -> FloatArray:
-        """Draws of the mean group size, by the Bayesian bootstrap. It is one size for all years and places."""
+        """Draws of the mean group size, by the Bayesian bootstrap. All years and places share it."""
         draws = self.posterior.field.shape[1]
         if self.sizes is None:
             return np.ones(draws)

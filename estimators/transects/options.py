@@ -228,7 +228,10 @@ KIND = Kind(
     summary="Estimate a total from sightings and their distances along lines.",
     files=FILES,
     required_files=1,
-    reading=(SIZE, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS, DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT, X, Y, CRS),
+    reading=(
+        SIZE, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS,
+        DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT, X, Y, CRS,
+    ),
     model=(
         TRUNCATION, DETECTION, DETECTION_COVARIATES, COVARIATES, CENTRING, YEAR_EFFECTS, FIELD,
         MESH_NODES, MESH_SIZE, GEOMETRY, PRIOR, PRIOR_RANGE, PRIOR_SD, SEED,

@@ -4,7 +4,7 @@ The likelihood is the product of two exact factors. One is the density of each d
 the group was seen. The other is a Poisson process along the lines, with intensity λ·2w·p, where p is
 the mean detection of a line's conditions. The common level of p only shifts the intercept, so it is
 carried by draws from the first factor. Differences in p between conditions enter the second as
-coefficients, with the first as their prior, so that the counts inform them too.
+coefficients, so that the counts inform them too.
 """
 
 from collections.abc import Sequence
@@ -16,6 +16,7 @@ from numpy.random import Generator
 from scipy import sparse
 
 from estimators.arrays import FloatArray, IntArray
+from estimators.inference.draws import resampled
 from estimators.inference.latent import LatentPoisson, Precision
 from estimators.inference.nested import Axis, Lattice, explore
 from estimators.spatial.spde import Autoregression
@@ -119,14 +120,16 @@ class Process:
                 for point, share in lattice.representatives(_GROUPS)
             ]
         )
-        field, coefficients, contrasts = np.split(
-            draws, likelihood.nodes + np.array([0, len(self.ridge)])
-        )
-        # Each curve moves with the contrasts that the counts have updated (Matheron's rule).
-        moved = (contrasts.T - scores) / len(scores)
-        curves = (curves + moved @ (scores.T @ curves)).clip(*distances.curve.bounds.T)
-        level = level + moved @ (scores.T @ level)
-        coefficients = coefficients.astype(float)
+        draws, contrasts = np.split(draws, [likelihood.nodes + len(self.ridge)])
+        if len(contrasts):
+            picks = _reweighted(scores, contrasts, rng)
+            curves, level = curves[picks], level[picks]
+            # Each draw of density moves as far as its curve's contrasts differ from its own.
+            centred = contrasts - contrasts.mean(axis=1, keepdims=True)
+            draws += (
+                draws @ np.linalg.pinv(centred) @ (scores[picks].T - contrasts).astype(np.float32)
+            )
+        field, coefficients = draws[: likelihood.nodes], draws[likelihood.nodes :].astype(float)
         coefficients[0] -= level
         return Posterior(self, lattice, field, coefficients, curves)
 
@@ -155,6 +158,18 @@ class Posterior:
         for vertices in np.array_split(used, 1 + len(used) // 1000):
             total += areas[vertices] @ np.exp(np.minimum(self.log_density(vertices, year), 60))
         return total
+
+
+def _reweighted(scores: FloatArray, contrasts: FloatArray, rng: Generator) -> IntArray:
+    """Resample the curves by what the counts say of their contrasts.
+
+    That is the contrasts' posterior over the standard normal prior that stood in for the distances.
+    """
+    precision = np.linalg.inv(np.atleast_2d(np.cov(contrasts)))
+    values, vectors = np.linalg.eigh(precision)
+    along = scores @ vectors
+    logs = scores @ precision @ contrasts.mean(axis=1) - along**2 @ np.maximum(values - 1, 0) / 2
+    return resampled(logs, len(scores), rng)
 
 
 def _principal(contrasts: FloatArray, most: int) -> tuple[FloatArray, FloatArray]:

@@ -20,6 +20,7 @@ from estimators.transects import scales
 from estimators.transects import sightings as st
 from estimators.transects.conventional import Effort
 from estimators.transects.scales import Unit
+from estimators.transects.strata import Strata
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,9 +101,8 @@ class Reader:
         length = self._lengths(plane, layer, effort_column, effort_unit, row_line)
         names, stratum = np.unique(stratum_labels[first], return_inverse=True)
         if outline is not None:
-            names, stratum, areas = self._polygon_strata(
-                outline, whole, plane, layer, names, stratum
-            )
+            names, stratum, areas = self._strata_of(outline, whole, layer, names, stratum)
+            areas = areas * plane.reported**2
         elif area_column:
             remedy = "Give each stratum's area, or the region's outline with `--region`."
             areas = (
@@ -228,7 +228,9 @@ class Reader:
         of_effort = scales.length_unit(given["effort_unit"], effort, "--effort-unit")
         of_area = given["area_unit"] or (area and units.area_unit_in(area))
         if self.region is None:
-            return scales.unnamed_units(table, of_distance, of_effort, of_area, self.notes)
+            return scales.flat_file_units(
+                table, of_distance, of_effort, of_area, self.notes, self.cautions
+            )
         if plane.crs is None:
             if of_distance or of_effort:
                 raise table.error(
@@ -293,14 +295,8 @@ class Reader:
             )
         return lengths
 
-    def _polygon_strata(
-        self,
-        outline: Layer,
-        whole: Any,
-        plane: Plane,
-        lines: Layer | None,
-        names: np.ndarray,
-        stratum: IntArray,
+    def _strata_of(
+        self, outline: Layer, whole: Any, lines: Layer | None, names: np.ndarray, stratum: IntArray
     ) -> tuple[np.ndarray, IntArray, FloatArray]:
         """The strata's names, each line's stratum and their areas, from the region's polygons."""
         wanted = self.given["strata"]
@@ -314,42 +310,18 @@ class Reader:
                 self.cautions.append(
                     Check("strata-unused", message, "Give its polygons the lines' stratum column.")
                 )
-            return (
-                np.array([""], dtype=object),
-                0 * stratum,
-                np.array([whole.area * plane.reported**2]),
-            )
-        own, polygon = np.unique(
-            ln.labels_of(outline.table, column, "stratum"), return_inverse=True
-        )
-        areas = np.array(
-            [shapely.union_all(outline.shapes[polygon == i]).area for i in range(len(own))]
-        )
-        if areas.sum() > 1.01 * whole.area:
-            raise outline.table.error(
-                "the strata overlap, so some ground would count twice. Trim them."
-            )
+            return np.array([""], dtype=object), 0 * stratum, np.array([whole.area])
+        strata = Strata.of(outline, column, whole)
         if names.any():
-            place = {name.casefold(): i for i, name in enumerate(own)}
-            if unknown := [name for name in names if name.casefold() not in place]:
-                raise outline.table.error(
-                    f"no polygon has {column} = {listing(unknown)}, which the lines name."
-                )
-            return (
-                own,
-                np.array([place[name.casefold()] for name in names])[stratum],
-                areas * plane.reported**2,
-            )
+            return strata.names, strata.places(names)[stratum], strata.areas
         if lines is None:
             raise self.table.error(
                 f"no column gives each line's stratum in {outline.name}. Name it with `--strata`."
             )
-        middles = shapely.line_interpolate_point(lines.shapes, 0.5, normalized=True)
-        stratum = polygon[shapely.STRtree(outline.shapes).nearest(middles)]
         self.notes.append(
             f"{outline.name}: {column!r} gives the strata, and a line takes that of its middle."
         )
-        return own, stratum, areas * plane.reported**2
+        return strata.names, strata.holding(lines.shapes), strata.areas
 
     def _sightings(
         self,

@@ -29,13 +29,14 @@ Year = str | int | None
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit(Summarised):
-    """The result of `transects.fit`. `method` is "lgcp" or "conventional", and `year` is by default the last."""
+    """From `transects.fit`. `method` is "lgcp" or "conventional", and `year` defaults to the last."""
 
     survey: Survey
     _model: Model
     _mapping: Mapping | None
     _scaling: TermDesign | None
     _kept: BoolArray
+    _cautions: tuple[Check, ...]
     _summaries: dict[int, pd.DataFrame] = field(default_factory=dict)
 
     def estimate(
@@ -143,7 +144,7 @@ class Fit(Summarised):
         return self._model.total(self._year(year)).copy()
 
     def residuals(self, method: str | None = None) -> pd.DataFrame:
-        """One row a line: the groups seen within the truncation, the number `fitted`, and Pearson's residual."""
+        """One row a line: the groups seen within the truncation, those `fitted`, and the residuals."""
         model, effort = self._model, self._model.effort
         count = np.bincount(model.line, minlength=len(effort.length))
         if self._method(method) == "lgcp":
@@ -164,6 +165,7 @@ class Fit(Summarised):
         """Reasons not to trust the result, each with a remedy. Empty if none was found."""
         return [
             *self.survey._data.cautions,
+            *self._cautions,
             *checks.of(self, self._method(method), self._year(year)),
         ]
 

@@ -8,6 +8,7 @@ import numpy as np
 from estimators.arrays import FloatArray
 from estimators.errors import InputError, listing
 from estimators.io.table import Table, key
+from estimators.results import Check
 from estimators.spatial import units
 
 _SPELLINGS = {
@@ -49,25 +50,36 @@ def in_kilometres(name: str) -> Unit:
     return Unit(name, units.METRES[name] / 1000)
 
 
-def unnamed_units(
-    table: Table, distance: str | None, effort: str | None, area: str | None, notes: list[str]
+def flat_file_units(
+    table: Table,
+    distance: str | None,
+    effort: str | None,
+    area: str | None,
+    notes: list[str],
+    cautions: list[Check],
 ) -> tuple[Unit, Unit, Unit]:
-    """The units of a file without coordinates. If none is named, all are taken as one."""
+    """The units of a file without coordinates. One that is not named follows those that are."""
+    remedy = "If not, set `--distance-unit`, `--effort-unit` and `--area-unit`."
     if not (distance or effort or area):
         notes.append(
             f"{table.name}: distances and effort are taken to be in one unit, and areas in its square. "
-            "If not, set `--distance-unit`, `--effort-unit` and `--area-unit`."
+            + remedy
         )
         return Unit("unit", 1), Unit("unit", 1), Unit("unit²", 1)
-    missing = [
-        f"`--{name}-unit`"
-        for name, unit in (("distance", distance), ("effort", effort), ("area", area))
-        if not unit
-    ]
+    length = effort or distance
+    if length is None:
+        raise table.error(
+            "the unit of area is named, so set `--distance-unit` and `--effort-unit` too."
+        )
     if not (distance and effort and area):
-        raise table.error(f"some units are named, so all must be. Set {listing(missing)}.")
+        distance, area = distance or length, area or f"{length}2"
+        message = (
+            f"{table.name}: distances are taken to be in {distance}, "
+            f"effort in {length} and areas in {area}."
+        )
+        cautions.append(Check("unit-assumed", message, remedy))
     return (
         in_kilometres(distance),
-        in_kilometres(effort),
+        in_kilometres(length),
         Unit(area, units.square_metres(area) / 1e6),
     )

@@ -82,9 +82,9 @@ def scenario_like(fit: Fit) -> Scenario:
     truths = np.array([replace(model, sizes=None).conventional(year).total for year in years])
     lines = len(rates)
     sea = Sea(
-        _PatchyLines(rates, effort.transect, excess, truths), np.r_[np.zeros(lines), 1], Stretches.whole(effort.length),
-        sparse.eye_array(lines, lines + 1, format="csr"), effort.year, model.truncation, curve, parameters,
-        np.zeros(lines, dtype=np.intp),
+        _PatchyLines(rates, effort.transect, excess, truths), np.r_[np.zeros(lines), 1],
+        Stretches.whole(effort.length), sparse.eye_array(lines, lines + 1, format="csr"), effort.year,
+        model.truncation, curve, parameters, np.zeros(lines, dtype=np.intp),
     )  # fmt: skip
     return estimated_as(
         fit, sea, "The check lets density vary between transects as much as the counts do." + unseen
