@@ -1,4 +1,4 @@
-"""Why the precision is factored as a band: LAPACK beside the sparse libraries that come as wheels.
+"""wildtally's Cholesky factor beside the sparse libraries that come as wheels.
 
 QDLDL is timed if it is installed.
 """
@@ -38,7 +38,7 @@ def _contenders(mesh: Mesh) -> dict[str, Callable[[], object]]:
     work: dict[str, Callable[[], object]] = {
         "Qhull mesh": partial(Delaunay, mesh.vertices),
         "GEOS mesh": partial(shapely.delaunay_triangles, shapely.multipoints(mesh.vertices)),
-        "LAPACK band": partial(pattern.factor, prior.values, np.zeros(pattern.size)),
+        "wildtally, ordering reused": partial(pattern.factor, prior.values, np.zeros(pattern.size)),
         "SuperLU": partial(splu, matrix, "MMD_AT_PLUS_A", **symmetric),
     }
     if find_spec("qdldl"):

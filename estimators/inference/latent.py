@@ -8,7 +8,7 @@ from numpy.random import Generator
 from scipy import sparse
 
 from estimators.arrays import FloatArray, IntArray
-from estimators.inference.banded import BandFactor, Pattern
+from estimators.inference.cholesky import Factor, Pattern
 
 _MOST_STEPS = 60
 _STEPS_A_FACTOR = 4
@@ -24,13 +24,17 @@ class Precision:
     values: FloatArray
     log_determinant: float
 
+    @cached_property
+    def matrix(self) -> sparse.csr_array:
+        return self.pattern.matrix(self.values)
+
 
 @dataclass(frozen=True, eq=False)
 class Gaussian:
-    """The field and then the coefficients. Their precision is an arrow: a band with a dense border."""
+    """The field and then the coefficients. Their precision is sparse, with a dense border."""
 
     mean: FloatArray
-    factor: BandFactor
+    factor: Factor
     regression: FloatArray
     """How the field falls as each coefficient rises."""
     border: FloatArray
@@ -146,9 +150,7 @@ class LatentPoisson:
     def _at(self, prior: Precision, position: FloatArray) -> tuple[float, FloatArray]:
         """The log posterior and its gradient."""
         rates, nodes = self.rates(position), self.nodes
-        pull = np.concatenate(
-            [prior.pattern.times(prior.values, position[:nodes]), self.ridge * position[nodes:]]
-        )
+        pull = np.concatenate([prior.matrix @ position[:nodes], self.ridge * position[nodes:]])
         expected = np.concatenate([self._gather @ rates, rates @ self.design])
         return float(
             (self.observed - pull / 2) @ position - rates.sum()

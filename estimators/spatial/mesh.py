@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 import shapely
 from scipy import sparse
-from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.spatial import Delaunay, KDTree
 
 from estimators.arrays import FloatArray, IntArray, ShapeArray
@@ -17,8 +16,6 @@ _OUTER_EDGE = 2.6
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """The vertices are ordered so that neighbours are near in the order, which makes matrices banded."""
-
     vertices: FloatArray
     triangles: IntArray
     edge: float
@@ -64,8 +61,7 @@ class Mesh:
         if land is not None:
             kept &= ~shapely.contains_xy(land, *corners.mean(axis=1).T)
         used, triangles = np.unique(triangles[kept], return_inverse=True)
-        order = _banded_order(vertices[used], triangles := triangles.reshape(-1, 3))
-        return cls(vertices[used][order], order.argsort()[triangles], edge)
+        return cls(vertices[used], triangles.reshape(-1, 3), edge)
 
     @cached_property
     def edges(self) -> IntArray:
@@ -196,20 +192,3 @@ def _diced(shape: shapely.Geometry, side: float) -> ShapeArray:
     squares = shapely.box(x, y, x + side, y + side).ravel()
     shapely.prepare(shape)
     return shapely.intersection(squares[shapely.intersects(shape, squares)], shape)
-
-
-def _banded_order(vertices: FloatArray, triangles: IntArray) -> IntArray:
-    """Reverse Cuthill-McKee, or a sweep along the mesh, whichever gives the narrower band."""
-    first, second = triangles.ravel(), np.roll(triangles, 1, axis=1).ravel()
-    graph = sparse.csr_matrix((np.ones(len(first)), (first, second)), (len(vertices),) * 2)
-    graph = graph + graph.T
-    rows, columns = (graph @ graph).nonzero()
-    sweeps = [
-        (vertices @ [np.cos(a), np.sin(a)]).argsort() for a in np.arange(6) * np.pi / 6 + 0.01
-    ]
-
-    def width(order: IntArray) -> int:
-        place = order.argsort()
-        return int((place[rows] - place[columns]).max())
-
-    return min([reverse_cuthill_mckee(graph, symmetric_mode=True), *sweeps], key=width)

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.special import k1
 
 from estimators.arrays import FloatArray, IntArray
-from estimators.inference.banded import Pattern
+from estimators.inference.cholesky import Pattern
 from estimators.inference.latent import Precision
 
 EARTH_RADIUS_KM = 6371.0072
@@ -65,14 +65,14 @@ class Spde:
         rows, columns = (each.astype(np.intp) for each in (linked @ linked).nonzero())
         terms = [mass[rows] * (rows == columns), stiffness[rows, columns], squared[rows, columns]]
         near = stiffness.tocoo()
-        operator = Pattern(size, near.row.astype(np.intp), near.col.astype(np.intp)), near.data
-        return cls(mass, Pattern(size, rows, columns), np.array(terms), operator)
+        operator = Pattern(vertices, near.row.astype(np.intp), near.col.astype(np.intp)), near.data
+        return cls(mass, Pattern(vertices, rows, columns), np.array(terms), operator)
 
     def precision(self, reach: float, sd: float) -> Precision:
         kappa2 = 8 / reach**2
         tau2 = 1 / (4 * np.pi * kappa2 * sd**2)
         if reach not in self._determinants:
-            # Q = τ²·K·C⁻¹·K, and K = κ²C + G has half its bandwidth.
+            # Q = τ²·K·C⁻¹·K, and K = κ²C + G is much sparser.
             pattern, stiffness = self._operator
             root = pattern.factor(stiffness, kappa2 * self.mass).log_determinant
             self._determinants[reach] = 2 * root - float(np.log(self.mass).sum())
@@ -97,7 +97,7 @@ class Autoregression:
     def of(cls, space: Pattern, years: FloatArray) -> "Autoregression":
         place = np.arange(len(years))
         own = Pattern(
-            len(years), np.r_[place, place[1:], place[:-1]], np.r_[place, place[:-1], place[1:]]
+            years[:, None], np.r_[place, place[1:], place[:-1]], np.r_[place, place[:-1], place[1:]]
         )
         return cls(np.diff(years), space.kronecker(own), own)
 

@@ -16,7 +16,7 @@ from estimators.transects.process import Process
 from estimators.transects.reading import SurveyData
 
 _DRIFTING_NODES = 150
-_MOST_BAND_CELLS = 8e7
+_MOST_FACTOR_CELLS = 4e7
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,10 +81,7 @@ class Mapping:
             raise InputError(
                 "A field that drifts needs two or more years. Name their column with `--years`."
             )
-        if (
-            self.drifts
-            and len(layout.areas) * layout.spde.pattern.width * len(years) ** 2 > _MOST_BAND_CELLS
-        ):
+        if self.drifts and layout.spde.pattern.cost * len(years) ** 2 > _MOST_FACTOR_CELLS:
             raise InputError(
                 "A field that drifts over so many years needs a coarser mesh. Lower `--mesh-nodes`."
             )

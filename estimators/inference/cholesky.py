@@ -1,0 +1,157 @@
+"""The Cholesky factor of a sparse spatial matrix, as a tree of dense LAPACK blocks (Duff and Reid, 1983).
+
+The sparse libraries that come as wheels are slower, and give no diagonal of the inverse.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg.lapack import dpotrf, dtrtri
+
+from estimators.arrays import FloatArray, IntArray
+from estimators.inference.dissection import dissected
+
+
+@dataclass(frozen=True, eq=False)
+class _Front:
+    """A dense matrix over one part's points and then the later points that they reach."""
+
+    own: slice
+    later: IntArray
+    entries: IntArray
+    """Which of the pattern's values belong in it."""
+    cells: IntArray
+    children: tuple[tuple[int, IntArray], ...]
+    """Each child, and where that child's later points lie in this matrix."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    """Where a symmetric matrix, with all its diagonal, may be other than zero. Values are in this order."""
+
+    places: FloatArray
+    rows: IntArray
+    columns: IntArray
+
+    @property
+    def size(self) -> int:
+        return len(self.places)
+
+    @property
+    def cost(self) -> int:
+        """The numbers that a factor holds."""
+        return sum((k := f.own.stop - f.own.start) * (k + len(f.later)) for f in self._tree[1])
+
+    def matrix(self, values: FloatArray) -> sparse.csr_array:
+        own = self._numbered
+        return sparse.csr_array((values[own.data - 1], own.indices, own.indptr), own.shape)
+
+    def factor(self, values: FloatArray, diagonal: FloatArray | float = 0.0) -> "Factor":
+        """The factor of that matrix with `diagonal` added."""
+        (order, fronts), values = self._tree, values.copy()
+        values[self._diagonal] += diagonal
+        updates: dict[int, FloatArray] = {}
+        blocks = []
+        for place, front in enumerate(fronts):
+            own = front.own.stop - front.own.start
+            size = own + len(front.later)
+            flat = np.zeros(size * size)
+            flat[front.cells] = values[front.entries]
+            for child, within in front.children:
+                np.add.at(
+                    flat, np.add.outer(within * size, within).ravel(), updates.pop(child).ravel()
+                )
+            dense = flat.reshape(size, size)
+            root, failed = dpotrf(dense[:own, :own], lower=1)
+            if failed:
+                raise np.linalg.LinAlgError("The precision is not positive definite.")
+            inverse = dtrtri(root, lower=1, overwrite_c=1)[0]
+            below = dense[own:, :own] @ inverse.T
+            updates[place] = dense[own:, own:] - below @ below.T
+            blocks.append((front, inverse, below))
+        return Factor(order, blocks)
+
+    def kronecker(self, inner: "Pattern") -> "Pattern":
+        """The pattern of this matrix ⊗ another, whose values are the outer product of theirs."""
+        rows, columns = (
+            (outer[:, None] * inner.size + own).ravel()
+            for outer, own in ((self.rows, inner.rows), (self.columns, inner.columns))
+        )
+        return Pattern(self.places.repeat(inner.size, axis=0), rows, columns)
+
+    @cached_property
+    def _numbered(self) -> sparse.csr_array:
+        numbers = 1 + np.arange(len(self.rows))
+        return sparse.csr_array((numbers, (self.rows, self.columns)), (self.size, self.size))
+
+    @cached_property
+    def _diagonal(self) -> IntArray:
+        return self._numbered.diagonal() - 1
+
+    @cached_property
+    def _tree(self) -> tuple[IntArray, list[_Front]]:
+        parts = dissected(self._numbered, self.places)
+        order = np.concatenate([part.points for part in parts])
+        ordered, start = self._numbered[order][:, order], 0
+        fronts: list[_Front] = []
+        for part in parts:
+            end = start + len(part.points)
+            own = ordered[start:end].tocoo()
+            new = own.col >= start
+            reached = [
+                np.arange(start, end),
+                own.col[new],
+                *(fronts[c].later for c in part.children),
+            ]
+            members = np.unique(np.concatenate(reached))
+            cells = members.searchsorted(own.col[new]) * len(members) + own.row[new]
+            children = tuple((c, members.searchsorted(fronts[c].later)) for c in part.children)
+            fronts.append(
+                _Front(
+                    slice(start, end), members[end - start :], own.data[new] - 1, cells, children
+                )
+            )
+            start = end
+        return order, fronts
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """L, with L·L′ the matrix in `order`: each diagonal block's inverse, and the block below it."""
+
+    order: IntArray
+    blocks: list[tuple[_Front, FloatArray, FloatArray]]
+
+    @cached_property
+    def log_determinant(self) -> float:
+        return -2 * float(np.log(np.concatenate([b[1].diagonal() for b in self.blocks])).sum())
+
+    def solve(self, right: FloatArray) -> FloatArray:
+        values = right[self.order]
+        for front, inverse, below in self.blocks:
+            own = values[front.own] = inverse @ values[front.own]
+            values[front.later] -= below @ own
+        return self.coloured(values)
+
+    def coloured(self, noise: FloatArray) -> FloatArray:
+        """Columns of standard normals, turned into draws with the inverse as their covariance."""
+        values, draws = np.empty_like(noise), np.empty_like(noise)
+        for front, inverse, below in reversed(self.blocks):
+            values[front.own] = inverse.T @ (noise[front.own] - below.T @ values[front.later])
+        draws[self.order] = values
+        return draws
+
+    def variances(self) -> FloatArray:
+        """The diagonal of the inverse, by Takahashi's recursion from the root down."""
+        variances, inherited = np.empty(len(self.order)), {}  # type: ignore[var-annotated]
+        for place, (front, inverse, below) in reversed(list(enumerate(self.blocks))):
+            later, carried = inherited.pop(place, np.zeros((0, 0))), below @ inverse
+            across = -later @ carried
+            own = inverse.T @ inverse - carried.T @ across
+            variances[self.order[front.own]] = own.diagonal()
+            if front.children:
+                whole = np.block([[own, across.T], [across, later]])
+                inherited |= {child: whole[within][:, within] for child, within in front.children}
+        return variances
