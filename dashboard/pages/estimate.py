@@ -12,7 +12,7 @@ from dashboard.widgets import boxes
 from dashboard.widgets.control import control
 from dashboard.widgets.sheet import Part, Sheet
 
-_FORMATS = "Shapefiles (all parts, or zipped), GeoPackage, GeoJSON or CSV."
+_FORMATS = "Shapefiles (all parts, or zipped), GeoPackage, GeoJSON, GeoTIFF or CSV."
 
 
 class EstimatePage(pn.viewable.Viewer):

@@ -38,6 +38,7 @@ class EstimateResults:
         self._map_settings = Settings.of([analysis.kind.layers, _BACKGROUND])
         self._map = SurveyMap(analysis.result.fit, estimate=analysis.estimate)
         self._residuals = CardView("residuals", "grows")
+        self._instead_of_map = CardView("first card", "grows")
         self._cards = [CardView(f"card {place}") for place in range(analysis.kind.most_cards)]
         for one, other in ((self._map, self._residuals), (self._residuals, self._map)):
             one.units.selected.js_link("indices", other.units.selected, "indices")
@@ -50,6 +51,13 @@ class EstimateResults:
                 ),
             )
             for name in self._map_settings.options
+        )
+        self._where = boxes.card(
+            "Where they are",
+            boxes.charts(self._map.chart),
+            self._map.key,
+            tools=self._map_controls,
+            classes="grows",
         )
         self._show()
         self.layout = self._laid_out()
@@ -68,13 +76,6 @@ class EstimateResults:
 
     def _laid_out(self) -> Part:
         trust = TrustCard(self._analysis, self._trust, self._wording)
-        where = boxes.card(
-            "Where they are",
-            boxes.charts(self._map.chart),
-            self._map.key,
-            tools=self._map_controls,
-            classes="grows",
-        )
         own = [card.layout for card in self._cards]
         if make := _INTERACTIVE_CARDS.get(self._analysis.kind.name):
             card = make(self._analysis, self._trust)
@@ -82,7 +83,12 @@ class EstimateResults:
             self._jobs.append(card.job)
         cards = Part(
             "columns",
-            Part("stack", where, boxes.card("Every method's interval", self._intervals)),
+            Part(
+                "stack",
+                self._where,
+                self._instead_of_map.layout,
+                boxes.card("Every method's interval", self._intervals),
+            ),
             Part("stack", self._residuals.layout, trust.layout),
             *own,
             boxes.card("What was assumed", self._notes, trust.assumptions),
@@ -108,6 +114,8 @@ class EstimateResults:
     def _show_cards(self) -> None:
         analysis, selected = self._analysis, list(self._map.units.selected.indices)
         cards = self._pictures.cards(analysis.result.fit, analysis.estimate, selected)
+        self._where.visible = self._map.chart.object is not None
+        self._instead_of_map.show(None if self._where.visible else cards.pop(0))
         for place, view in enumerate(self._cards):
             view.show(cards[place] if place < len(cards) else None)
 

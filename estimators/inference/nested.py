@@ -6,6 +6,7 @@ The lattice follows the posterior wherever it leads, so a skewed or ridged one n
 import heapq
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,10 @@ _MOST_POINTS = 700
 
 @dataclass(frozen=True, eq=False)
 class Axis:
-    """One hyperparameter, as an increasing function of a coordinate in which it is near normal."""
+    """One hyperparameter, as an increasing function of a coordinate in which it is near normal.
+
+    Its functions go to the workers, so they must pickle.
+    """
 
     value: Callable[[Any], Any]
     log_prior: Callable[[Any], Any]
@@ -137,11 +141,21 @@ def deviation_axis(log_density: Callable[[Any], Any], start: float = 0.0) -> Axi
 
     Small values all fit alike, so the coordinate squeezes their long tail into a few steps.
     """
+    return Axis(_deviation, partial(_deviation_prior, log_density), start, (-2.15, 2.0), step=0.5)
 
-    def log_value(u: Any) -> Any:
-        return u - np.exp(-2 * (u + 1.2))
 
-    def log_prior(u: Any) -> Any:
-        return log_density(log_value(u)) + np.log1p(2 * np.exp(-2 * (u + 1.2)))
+def log_normal(mean: float, variance: float, x: Any) -> Any:
+    return -((x - mean) ** 2) / (2 * variance) - np.log(2 * np.pi * variance) / 2
 
-    return Axis(lambda u: np.exp(log_value(u)), log_prior, start, (-2.15, 2.0), step=0.5)
+
+def log_exponential(rate: float, power: float, x: Any) -> Any:
+    """The log density of x, if exp(x) to this power is exponential."""
+    return np.log(rate * abs(power)) + power * x - rate * np.exp(power * x)
+
+
+def _deviation(u: Any) -> Any:
+    return np.exp(u - np.exp(-2 * (u + 1.2)))
+
+
+def _deviation_prior(log_density: Callable[[Any], Any], u: Any) -> Any:
+    return log_density(np.log(_deviation(u))) + np.log1p(2 * np.exp(-2 * (u + 1.2)))

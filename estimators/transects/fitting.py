@@ -100,7 +100,7 @@ def _truncation(
     if truncation is None:
         return float(data.sightings.distance.max()), ()
     own = (units.split_quantity(truncation) or (0, ""))[1].lower()
-    if unit.name == "unit" and own in units.METRES:
+    if unit.name == "units" and own in units.METRES:
         message = (
             "The survey names no unit, so all its lengths "
             f"are taken to be in {own}, like the truncation."

@@ -1,7 +1,7 @@
 """The settings of the density map, and the model that they make of a survey."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -54,12 +54,8 @@ class Mapping:
     def layout(self) -> Layout:
         data, key = self.data, (self.edge, self.geometry)
         assert data.lines is not None
-        if data.kept.get("layout", (None,))[0] != key:
-            data.kept["layout"] = (
-                key,
-                Layout.of(data.plane, data.region, data.lines.shapes, data.land, *key),
-            )
-        return data.kept["layout"][1]
+        make = partial(Layout.of, data.plane, data.region, data.lines.shapes, data.land, *key)
+        return data.memory.recall("layout", key, make)
 
     @property
     def free_years(self) -> bool:

@@ -22,12 +22,13 @@ def ground(fit: Fit, estimate: Estimate) -> Ground | None:
     data, year = fit.survey._data, _year(fit, estimate)
     if data.lines is None:
         return None
-    key = "ground", year, fit._kept.tobytes()
-    if key not in data.kept:
+
+    def searched() -> Ground:
         count = np.bincount(fit._model.line, minlength=len(data.effort.length))
         lines = fit.survey.lines.assign(count=count)[data.effort.year == year]
-        data.kept[key] = Ground(fit.survey.region, lines, "segment", counted="Groups seen")
-    return data.kept[key]
+        return Ground(fit.survey.region, lines, "segment", counted="Groups seen")
+
+    return data.memory.recall(("ground", year), fit._kept.tobytes(), searched)
 
 
 def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
@@ -71,8 +72,8 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
     span, x_label = [0, table["fitted"].max()], "Groups expected on the segment"
     return Card(
         "Residuals: sightings on each segment",
-        "A dot is a segment of line, and its miss is seen less expected. "
-        "Drag over dots to find them on the map.",
+        "A dot is a segment of line, and its miss is seen less expected."
+        + " Drag over dots to find them on the map." * bool(fit.survey._data.lines),
         [
             Chart(
                 "counts",

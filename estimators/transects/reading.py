@@ -12,6 +12,7 @@ from estimators.formatting import number, percent
 from estimators.io.alignment import align, placed
 from estimators.io.layer import Layer, as_polygons, located
 from estimators.io.table import Table
+from estimators.memory import Memory
 from estimators.results import Check
 from estimators.spatial import units
 from estimators.spatial.projection import Plane, parse_crs
@@ -41,8 +42,7 @@ class SurveyData:
     cautions: tuple[Check, ...]
     covariate_map: Layer | None = None
     land: shapely.Geometry | None = None
-    kept: dict[Any, Any] = field(default_factory=dict)
-    """Layouts and pictures that a refit can use again."""
+    memory: Memory = field(default_factory=Memory)
 
 
 @dataclass
@@ -132,7 +132,7 @@ class Reader:
         self.notes += [*(layer or table).notes, *(outline.notes if outline else ())]
         return SurveyData(
             plane, table.only(first), layer, whole, effort, tuple(names), tuple(years), sightings,
-            distance_unit, "unit" if distance_unit.name == "unit" else "km", tuple(self.cautions),
+            distance_unit, "units" if distance_unit.name == "units" else "km", tuple(self.cautions),
         )  # fmt: skip
 
     def _strata_column(self) -> str | None:
@@ -239,7 +239,7 @@ class Reader:
             self.notes.append(
                 "Distances and effort are taken to be in the unit of the coordinates."
             )
-            return Unit("unit", 1), Unit("unit", 1), Unit("unit²", 1)
+            return scales.UNKNOWN
         if layer and effort and not of_effort:
             lengths = ln.per_line(table, effort, row_line, "effort", _NO_EFFORT)
             if of_effort := scales.matching_unit(lengths, ln.true_lengths(layer, plane)):

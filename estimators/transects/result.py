@@ -246,10 +246,12 @@ class Fit(Summarised):
         self, names: tuple[str, ...], pixels: int, crs: Any, year: int
     ) -> tuple[Pixels, list[FloatArray]]:
         data, mesh = self.survey._data, self._mapped().layout.mesh
-        if data.kept.get("pixels", (None,))[0] != (key := (mesh, pixels, str(crs))):
+
+        def laid() -> tuple[Pixels, Any]:
             grid = pixels_over(data.region, data.plane, pixels, crs)
-            data.kept["pixels"] = key, grid, mesh.basis(grid.points)
-        _, grid, basis = data.kept["pixels"]
+            return grid, mesh.basis(grid.points)
+
+        grid, basis = data.memory.recall("pixels", (mesh, pixels, str(crs)), laid)
         return grid, [
             grid.image(basis @ self._at_vertices(year)[name].to_numpy()) for name in names
         ]

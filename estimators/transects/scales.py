@@ -25,6 +25,9 @@ class Unit:
     size: float
 
 
+UNKNOWN = Unit("units", 1), Unit("units", 1), Unit("units²", 1)
+
+
 def length_unit(given: str | None, column: str | None, flag: str) -> str | None:
     """The unit that the user named, or that the column's name ends in."""
     if given is None:
@@ -65,7 +68,7 @@ def flat_file_units(
             f"{table.name}: distances and effort are taken to be in one unit, and areas in its square. "
             + remedy
         )
-        return Unit("unit", 1), Unit("unit", 1), Unit("unit²", 1)
+        return UNKNOWN
     length = effort or distance
     if length is None:
         raise table.error(
