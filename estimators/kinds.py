@@ -61,7 +61,7 @@ class Kind:
     sidebar: Sidebar
     scenarios: Mapping[str, str]
     scenario_options: tuple[Option, ...] = ()
-    example_model: Mapping[str, object] = field(default_factory=dict)
+    example_model: Mapping[str, Any] = field(default_factory=dict)
     """Settings of the model that the built-in example starts with."""
     example_columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The covariates in each of the example's files."""

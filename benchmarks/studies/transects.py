@@ -7,6 +7,7 @@ from benchmarks.studies.markdown import print_heading, print_row
 from estimators import simulation, transects
 from estimators.formatting import number
 from estimators.inference.draws import summary
+from estimators.transects.options import KIND
 from estimators.transects.simulated import PLACE_EFFECT, YEAR_EFFECT
 from tests.sampling import effective_size
 from tests.transects import sampler as reference
@@ -39,9 +40,7 @@ def coverage(replicates: int = 400) -> None:
             )
 
     tables = [
-        transects.fit(
-            transects.example(seed), 6, covariates="sst", centring="within-year"
-        ).posterior()
+        transects.fit(transects.example(seed), **KIND.example_model).posterior()
         for seed in range(_SEED, _SEED + replicates // 2)
     ]
     print_heading(

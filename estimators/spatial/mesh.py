@@ -96,7 +96,7 @@ class Mesh:
         cells = cells[shapely.intersects(shape, cells)]
         cut = ~shapely.contains_properly(shape, cells)
         cells[cut] = shapely.intersection(cells[cut], shape)
-        if shapely.area(cells).sum() < 0.9999 * shape.area:
+        if shapely.area(cells).sum() < 0.9999 * shape.area - 1e-9 * self.edge**2:
             ashore = shape.difference(shapely.union_all(cells))
             cells = np.append(cells, _diced(ashore, self.edge))
         cells = cells[shapely.area(cells) > 0]

@@ -264,10 +264,12 @@ KIND = Kind(
     ),
     scenarios={
         "transects-whales": "The dashboard's example: five years of whales that favour cool water.",
-        "transects-sparse": "One year of the same sea, with about 50 sightings and no covariate.",
+        "transects-sparse": "One year of the same sea, with about 50 sightings and no density covariate.",
     },
     scenario_options=(MESH_NODES, PRIOR, DETECTION),
-    example_model={"covariates": "sst", "centring": "within-year", "truncation": 6},
+    example_model={
+        "truncation": 6, "detection_covariates": "beaufort", "covariates": "sst", "centring": "within-year",
+    },
     example_columns={"covariate_map": ("sst", "x", "y"), "lines": ("beaufort",)},
     stand_ins={"sightings": "lines", "covariate_map": "lines"},
     replicates=100,

@@ -35,7 +35,7 @@ def scenario(
     if name == "transects-whales":
         found = simulate().scenario({**options.KIND.example_model, **model})
     else:
-        found = sparse_year().scenario(model)
+        found = sparse_year().scenario({**model, "detection_covariates": "beaufort"})
     return replace(cast(TransectScenario, found), description=known[name], also_as_srs=True)
 
 
