@@ -182,6 +182,6 @@ def _fit_for(role: str, table: Table) -> int:
         "lines": 4 * (dimension == 1) + 2 * (effort and dimension < 2) + (dimension < 0),
         "sightings": 2 * has_distances(table) + ("sight" in key(table.name)),
         "region": (dimension == 2) * (1 + (len(table.frame) < 50)),
-        "covariate_map": len(table.frame) >= 50,
+        "covariate_map": len(table.frame) >= 50 and not effort,
     }
     return int(suits[role])

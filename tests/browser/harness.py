@@ -77,6 +77,8 @@ class Screen:
         self.page.add_init_script(_HELPERS)
         self.page.goto(url)
         self.until("window.Bokeh?.documents[0]?.is_idle")
+        # The document can be idle before the nested parts of the page have been laid out.
+        self.until("viewOf('map')?.has_finished() && viewOf('map').el.isConnected")
 
     @property
     def headline(self) -> Locator:

@@ -159,4 +159,4 @@ def test_nothing_runs_off_the_side(browser, server, width, height):
     )
     screen.page.close()
     assert len(boxes) > 6
-    assert all(hidden <= 1 and right <= width for hidden, right in boxes)
+    assert [(hidden, right) for hidden, right in boxes if hidden > 1 or right > width] == []
