@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from estimators.pictures import Pictures
     from estimators.results import Estimate
 
-KINDS = ("plots", "grid", "transects")
+KINDS = ("plots", "grid", "transects", "visits")
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,12 +45,17 @@ class Option:
 
     @property
     def flag(self) -> str:
-        return "--" + self.name.replace("_", "-")
+        """A yes-or-no setting is on unless its flag is given."""
+        return "--" + "no-" * (self.type is bool) + self.name.replace("_", "-")
 
     def check(self, value: Any) -> Any:
         """Return the value in its canonical form, or say what is allowed."""
         if value is None and self.default is None:
             return None
+        if self.type is bool:
+            if value not in (True, False):
+                raise InputError(f"`{self.name}` must be True or False, not {value!r}.")
+            return bool(value)
         if self.choices:
             return self._choice(value)
         if self.bounds:
@@ -112,6 +117,6 @@ COVARIATES = Option(
     "covariates",
     "Covariates",
     "Columns that help to predict density, separated by commas. "
-    "A term is name, name^2, 1/name, log(name) or a:b.",
+    "A term is name, name^2, 1/name, log(name), a:b or a/b.",
     metavar="TERMS",
 )

@@ -3,7 +3,7 @@
 Each kind's `pictures` module has the functions of `Pictures`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from estimators.arrays import FloatArray
+from estimators.formatting import number
 from estimators.results import Estimate
 from estimators.surface import Surface
 
@@ -105,6 +106,43 @@ class Layer:
             surface.y,
             marks=marks,
         )
+
+
+def residual_card(
+    table: pd.DataFrame, title: str, caption: str, expected: str, seen: str, miss: str
+) -> Card:
+    """Counts and Pearson residuals against what was fitted. The last three label the axes."""
+    span = [0, table["fitted"].max()]
+    charts = [
+        Chart(
+            "counts",
+            expected,
+            seen,
+            [Series("dashed", span, span, "ink", "as expected")],
+            units=("fitted", "count"),
+        ),
+        Chart(
+            "misses",
+            expected,
+            miss,
+            [Series("dashed", span, [0, 0], "ink")],
+            units=("fitted", "pearson"),
+        ),
+    ]
+    return Card(title, caption, charts, units=pd.DataFrame(table[["count", "fitted", "pearson"]]))
+
+
+def posterior_rows(posterior: Mapping[str, Mapping[str, float]]) -> list[list[str]]:
+    rows = [
+        [
+            name,
+            number(row.get("estimate", row["mean"])),
+            number(row["sd"], 2),
+            f"{number(row['q025'])} to {number(row['q975'])}",
+        ]
+        for name, row in posterior.items()
+    ]
+    return [["Parameter", "Estimate", "SD", "95% interval"], *rows]
 
 
 class Pictures(Protocol):

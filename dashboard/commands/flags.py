@@ -13,6 +13,12 @@ def add_options(
     """Without `defaults`, an option that is not given is None."""
     group = parser.add_argument_group(title)
     for option in options:
+        if option.type is bool:
+            group.add_argument(
+                option.flag, dest=option.name, action="store_false", default=defaults or None,
+                help=f"Turn this off. {option.help}",
+            )  # fmt: skip
+            continue
         default = "" if option.default is None else f" Default: {option.default}."
         group.add_argument(
             option.flag,

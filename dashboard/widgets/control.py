@@ -50,6 +50,8 @@ def control(settings: Settings, name: str, **appearance: Any) -> Control:
     if option.slider:
         start, end, step = option.slider
         declared = {"start": start, "end": end, "step": step, "optional": option.default is None}
+    elif option.type is bool:
+        declared = {"kind": "select", "choices": [[True, "On"], [False, "Off"]]}
     elif option.choices:
         automatic = [[None, option.automatic]] * (option.default is None)
         declared = {

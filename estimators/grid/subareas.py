@@ -5,29 +5,23 @@ import shapely
 
 from estimators.arrays import FloatArray, ShapeArray
 from estimators.grid.survey import SurveyData
+from estimators.spatial.cells import point_shares
 
 _SLIVER = 1e-3
 
 
 def shares_in(data: SurveyData, shapes: ShapeArray) -> list[FloatArray]:
     """A polygon is shared out by area. A point on a border is shared equally by those that meet there."""
-    sites = data.sites.shapes if data.has_polygons else np.asarray(shapely.points(data.points))
-    tree, shares = shapely.STRtree(sites), []
     if not data.has_polygons:
-        meeting = np.bincount(tree.query(shapes, predicate="touches")[1], minlength=len(sites))
+        return list(point_shares(data.points, shapes))
+    sites, shares = data.sites.shapes, []
+    tree = shapely.STRtree(sites)
     for shape in shapes:
         share = np.zeros(len(sites))
         share[tree.query(shape, predicate="contains")] = 1
         edge = tree.query(shape, predicate="intersects")
         edge = edge[share[edge] == 0]
-        if data.has_polygons:
-            inside = shapely.area(shapely.intersection(sites[edge], shape)) / shapely.area(
-                sites[edge]
-            )
-            share[edge] = np.where(
-                np.abs(inside - inside.round()) < _SLIVER, inside.round(), inside
-            )
-        else:
-            share[edge] = 1 / np.maximum(meeting[edge], 1)
+        inside = shapely.area(shapely.intersection(sites[edge], shape)) / shapely.area(sites[edge])
+        share[edge] = np.where(np.abs(inside - inside.round()) < _SLIVER, inside.round(), inside)
         shares.append(share)
     return shares

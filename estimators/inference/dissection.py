@@ -30,8 +30,10 @@ def dissected(graph: sparse.csr_array, places: FloatArray) -> list[Part]:
     def cut(points: IntArray) -> tuple[int, ...]:
         children: tuple[int, ...] = ()
         if len(points) > _LEAF:
-            left, right, points = _halves(graph, places, points)
-            children = (*cut(left), *cut(right))
+            left, right, between = _halves(graph, places, points)
+            # Points that are nearly all linked are best left whole.
+            if len(between) < 0.45 * len(points):
+                children, points = (*cut(left), *cut(right)), between
         if not len(points):
             return children
         parts.append(Part(points, children))

@@ -1,7 +1,9 @@
 """A log-linear Poisson likelihood over a sparse Gaussian field, and its Laplace approximation."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.random import Generator
@@ -9,16 +11,30 @@ from scipy import sparse
 
 from estimators.arrays import FloatArray, IntArray
 from estimators.inference.cholesky import Factor, Pattern
+from estimators.inference.nested import Axis, Lattice, explore
 
+DRAWS = 2000
 _MOST_STEPS = 60
 _STEPS_A_FACTOR = 4
 _SETTLED = 2e-4
 _HIGHEST_PREDICTOR = 60.0
 
 
+class Prior(Protocol):
+    """A field's precision."""
+
+    @property
+    def log_determinant(self) -> float: ...
+
+    def times(self, vector: FloatArray) -> FloatArray: ...
+
+    def factor(self, diagonal: FloatArray) -> Any:
+        """With a diagonal added. It has the methods of a `Factor`."""
+
+
 @dataclass(frozen=True, eq=False)
 class Precision:
-    """A field's prior."""
+    """A `Prior` that is a sparse matrix."""
 
     pattern: Pattern
     values: FloatArray
@@ -27,6 +43,12 @@ class Precision:
     @cached_property
     def matrix(self) -> sparse.csr_array:
         return self.pattern.matrix(self.values)
+
+    def times(self, vector: FloatArray) -> FloatArray:
+        return self.matrix @ vector
+
+    def factor(self, diagonal: FloatArray | float = 0.0) -> Factor:
+        return self.pattern.factor(self.values, diagonal)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +106,29 @@ class LatentPoisson:
     def points(self) -> float:
         return float(self.observed[self.nodes])
 
-    def laplace(self, prior: Precision, start: FloatArray | None = None) -> tuple[Gaussian, float]:
+    def nested(
+        self,
+        prior: Callable[[Sequence[float]], Prior],
+        axes: Sequence[Axis],
+        groups: int,
+        rng: Generator,
+    ) -> tuple[Lattice, FloatArray, FloatArray]:
+        """The hyperparameters' lattice, and draws of them and of all else, from `groups` of its points."""
+
+        def marginal(values: Sequence[float], near: FloatArray | None) -> tuple[FloatArray, float]:
+            gaussian, evidence = self.laplace(prior(values), near)
+            return gaussian.mean, evidence
+
+        lattice, values, draws = explore(marginal, axes), [], []
+        for point, share in lattice.representatives(groups):
+            own, pairs = lattice.values(point), share * DRAWS // (2 * groups)
+            draws.append(
+                self.draw(prior(own), lattice.states[point], rng, pairs).astype(np.float32)
+            )
+            values += [own] * 2 * pairs
+        return lattice, np.transpose(values), np.hstack(draws)
+
+    def laplace(self, prior: Prior, start: FloatArray | None = None) -> tuple[Gaussian, float]:
         """The Gaussian at the mode, and the log marginal likelihood up to a constant."""
         if start is None:
             start = np.zeros(len(self.observed))
@@ -97,7 +141,9 @@ class LatentPoisson:
                 return replace(gaussian, mean=start), evidence
         raise np.linalg.LinAlgError("Newton's method did not settle.")
 
-    def draw(self, prior: Precision, start: FloatArray, rng: Generator, pairs: int) -> FloatArray:
+    def draw(
+        self, prior: Prior, start: FloatArray | None, rng: Generator, pairs: int
+    ) -> FloatArray:
         """Posterior draws for one prior, with two corrections to the Gaussian at the mode.
 
         A rate's mean exceeds its value at the mode by exp(variance/2), which would inflate every
@@ -125,15 +171,15 @@ class LatentPoisson:
         predictor = position[self.node] + self.design @ position[self.nodes :]
         return (self.exposure * np.exp(np.minimum(predictor, _HIGHEST_PREDICTOR)).T).T
 
-    def _curvature(self, prior: Precision, position: FloatArray) -> Gaussian:
+    def _curvature(self, prior: Prior, position: FloatArray) -> Gaussian:
         weighted = self.rates(position)[:, None] * self.design
         cross = self._gather @ weighted
-        factor = prior.pattern.factor(prior.values, cross[:, 0])
+        factor = prior.factor(cross[:, 0])
         regression = factor.solve(cross)
         border = self.design.T @ weighted + np.diag(self.ridge) - cross.T @ regression
         return Gaussian(position, factor, regression, border)
 
-    def _climb(self, prior: Precision, near: Gaussian, most: int) -> tuple[FloatArray, int, float]:
+    def _climb(self, prior: Prior, near: Gaussian, most: int) -> tuple[FloatArray, int, float]:
         """Newton steps that share one factor: where they end, how many it took, and the height."""
         position = near.mean
         height, score = self._at(prior, position)
@@ -147,10 +193,10 @@ class LatentPoisson:
             position, (height, score) = position + step, trial
         return position, most, height
 
-    def _at(self, prior: Precision, position: FloatArray) -> tuple[float, FloatArray]:
+    def _at(self, prior: Prior, position: FloatArray) -> tuple[float, FloatArray]:
         """The log posterior and its gradient."""
         rates, nodes = self.rates(position), self.nodes
-        pull = np.concatenate([prior.matrix @ position[:nodes], self.ridge * position[nodes:]])
+        pull = np.concatenate([prior.times(position[:nodes]), self.ridge * position[nodes:]])
         expected = np.concatenate([self._gather @ rates, rates @ self.design])
         return float(
             (self.observed - pull / 2) @ position - rates.sum()

@@ -22,6 +22,8 @@ _FORMS = {
     "square": rf"{_NAME}\s*\^\s*2",
     "plain": _NAME,
 }
+_RATIO = re.compile(r"([^\s:1]1*|\w\s+1)\s*/")
+"""a/b is read as a:1/b."""
 _FUNCTIONS = {"log": np.log, "inverse": np.reciprocal, "square": np.square, "plain": np.positive}
 
 
@@ -44,10 +46,15 @@ def parse_terms(terms: str | Sequence[str] | None) -> tuple[Term, ...]:
 
     >>> [(f.column, f.form) for term in parse_terms("log(a):b, c^2") for f in term.factors]
     [('a', 'log'), ('b', 'plain'), ('c', 'square')]
+    >>> [f.form for term in parse_terms("length1 / dur, a:1/b") for f in term.factors]
+    ['plain', 'inverse', 'plain', 'inverse']
     """
     texts = terms.split(",") if isinstance(terms, str) else terms or ()
     return tuple(
-        Term(text, tuple(_factor(part.strip(), text) for part in text.split(":")))
+        Term(
+            text,
+            tuple(_factor(part.strip(), text) for part in _RATIO.sub(r"\1:1/", text).split(":")),
+        )
         for text in dict.fromkeys(filter(None, map(str.strip, texts)))
     )
 
@@ -107,7 +114,7 @@ def _factor(text: str, term: str) -> Factor:
         if match := re.fullmatch(pattern, text):
             return Factor(match[1], form)
     raise InputError(
-        f"The covariate {term!r} is not understood. A term is name, name^2, 1/name, log(name) or a:b."
+        f"The covariate {term!r} is not understood. A term is name, name^2, 1/name, log(name), a:b or a/b."
     )
 
 

@@ -46,7 +46,7 @@ def framed(lines: dict[int, list[str]], name: str) -> tuple[pd.DataFrame, list[s
     width = _usual_width(list(lines.values()))
     start = next(i for i, n in enumerate(numbered) if _filled(lines[n]) > max(width / 2, width > 1))
     header = lines[numbered[start]]
-    if sum(bool(_NUMBER.fullmatch(cell)) for cell in header) >= _filled(header) / 2:
+    if _is_data(header, [lines[number] for number in numbered[start + 1 : start + 2]]):
         raise InputError(
             f"{name}: row {numbered[start]} holds numbers where the column names should be. "
             "Add a header row."
@@ -74,6 +74,19 @@ def framed(lines: dict[int, list[str]], name: str) -> tuple[pd.DataFrame, list[s
         f"{name}: set aside {rows(which)}, {where}." for where, which in outside.items() if which
     ]
     return frame, notes
+
+
+def _is_data(header: list[str], next_rows: list[list[str]]) -> bool:
+    """Names may be numbers, as histories such as 010 are, if others are words with numbers under them."""
+    words_over_numbers = sum(
+        not _NUMBER.fullmatch(name)
+        and name.lower() not in numbers.MISSING
+        and bool(_NUMBER.fullmatch(cell))
+        for cells in next_rows
+        for name, cell in zip(header, cells, strict=False)
+    )
+    numeric = sum(bool(_NUMBER.fullmatch(cell)) for cell in header)
+    return numeric >= _filled(header) / 2 and words_over_numbers < 2
 
 
 def _rows(text: str, delimiter: str, strict: bool = True) -> dict[int, list[str]]:

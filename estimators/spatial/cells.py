@@ -1,19 +1,26 @@
 """Cells to draw for sites that are known only as points."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
 from estimators.arrays import FloatArray, ShapeArray
 
+_SAMPLE = 5000
+
 
 def spacing(points: FloatArray) -> float:
     """The usual distance to the next site; in a grid of oblong cells, their longer side."""
-    distinct = np.unique(points, axis=0)
+    distinct = (
+        np.unique(np.ascontiguousarray(points, float).view(complex)).view(float).reshape(-1, 2)
+    )
     if len(distinct) < 2:
         return 1.0
     # In a single row of sites the third neighbour is two steps away.
-    near = KDTree(distinct).query(distinct, k=[2, min(4, len(distinct))])[0]
+    some = distinct[:: 1 + len(distinct) // _SAMPLE]
+    near = KDTree(distinct, balanced_tree=False).query(some, k=[2, min(4, len(distinct))])[0]
     first, third = np.median(near, axis=0)
     return float(third if third < 1.9 * first else first)
 
@@ -33,3 +40,33 @@ def cells_around(points: FloatArray) -> ShapeArray:
         )
         cells = shapely.intersection(shapely.make_valid(shapely.get_parts(nearest)), cells)
     return np.asarray(shapely.transform(cells[site], lambda corners: origin + side * corners))
+
+
+def lattice_area(points: FloatArray) -> float:
+    """The ground for each point of a lattice, which may be oblong, turned or hexagonal."""
+    if len(points) < 2:
+        return 1.0
+    some = points[:: 1 + len(points) // _SAMPLE]
+    near = KDTree(points, balanced_tree=False).query(some, [*range(2, min(10, len(points)) + 1)])[1]
+    x, y = np.moveaxis(points[near] - some[:, None], -1, 0)
+    spans = np.abs(x[:, :1] * y - y[:, :1] * x)
+    across = spans > 0.3 * (x[:, :1] ** 2 + y[:, :1] ** 2)
+    found = spans[np.arange(len(some)), across.argmax(axis=1)][across.any(axis=1)]
+    return float(np.median(found)) if len(found) else spacing(points) ** 2
+
+
+def point_shares(points: FloatArray, shapes: ShapeArray) -> Iterator[FloatArray]:
+    """Whether each point lies in each polygon. One on a border is shared by those that meet there."""
+    shapely.prepare(shapes)
+    x, y = points.T
+    inside, on_border = [], []
+    for shape in shapes:
+        reached = np.flatnonzero(shapely.intersects_xy(shape, x, y))
+        within = shapely.contains_xy(shape, x[reached], y[reached])
+        inside.append(reached[within])
+        on_border.append(reached[~within])
+    meeting = np.bincount(np.concatenate(on_border), minlength=len(points))
+    for whole, shared in zip(inside, on_border, strict=True):
+        shares = np.zeros(len(points))
+        shares[whole], shares[shared] = 1, 1 / meeting[shared]
+        yield shares

@@ -20,7 +20,11 @@ _JITTER = 1e-8
 
 @dataclass(frozen=True, eq=False)
 class Ordering:
-    """Points in a scattered order, each with its nearest predecessors."""
+    """Points in a scattered order, each with its nearest predecessors.
+
+    A third column, if there is one, makes each point stand for the mean of a patch with that root mean
+    square radius. Adding the squared radii to the squared distances keeps a covariance valid.
+    """
 
     points: FloatArray
     order: IntArray
@@ -28,10 +32,12 @@ class Ordering:
     """Places in the order, one row a point, and −1 where there are too few."""
 
     @classmethod
-    def of(cls, points: FloatArray, neighbours: int = 20) -> "Ordering":
+    def of(cls, points: FloatArray, neighbours: int = 20, first: int = 0) -> "Ordering":
+        """The `first` points come before all the others."""
         # Early points that lie far apart carry the long-range dependence.
         order = np.random.default_rng(0).permutation(len(points))
-        ordered = points[order]
+        order = order[(order >= first).argsort(kind="stable")]
+        ordered = points[order, :2]
         parents = np.full((len(points), neighbours), -1)
         start = 1
         while start < len(points):
@@ -39,8 +45,8 @@ class Ordering:
             ranks = [*range(1, min(2 * neighbours, end) + 1)]
             near = np.asarray(KDTree(ordered[:end]).query(ordered[start:end], ranks)[1])
             earlier = near < np.arange(start, end)[:, None]
-            first = (~earlier).argsort(axis=1, kind="stable")[:, :neighbours]
-            chosen = np.take_along_axis(np.where(earlier, near, -1), first, axis=1)
+            best = (~earlier).argsort(axis=1, kind="stable")[:, :neighbours]
+            chosen = np.take_along_axis(np.where(earlier, near, -1), best, axis=1)
             parents[start:end, : chosen.shape[1]] = chosen
             start = end
         return cls(points, order, parents)
@@ -73,6 +79,15 @@ class SparseField:
         noise = rng.standard_normal((len(self.order), number))
         return np.asarray(spsolve_triangular(self.whitening, noise)[self._place])
 
+    def given(self, first: FloatArray, rng: np.random.Generator) -> FloatArray:
+        """Draws of the other points, for each column of values at the ordering's first points."""
+        known, rest = len(first), self.whitening[len(first) :]
+        noise = rng.standard_normal((rest.shape[0], first.shape[1]))
+        pull = rest[:, :known] @ first[self.order[:known]]
+        return np.asarray(
+            spsolve_triangular(rest[:, known:], noise - pull)[self._place[known:] - known]
+        )
+
     @cached_property
     def _place(self) -> IntArray:
         return self.order.argsort()
@@ -86,11 +101,14 @@ def conditional(
 ) -> tuple[FloatArray, FloatArray]:
     """Each target's kriging weights on its parents among `points`, and the variance that is left."""
     real = parents >= 0
-    x, y = np.moveaxis(points[parents] - targets[:, None], -1, 0)
-    apart = np.sqrt((x[:, :, None] - x[:, None]) ** 2 + (y[:, :, None] - y[:, None]) ** 2)
-    among = correlation(apart) * (real[:, :, None] & real[:, None])
+    x, y = np.moveaxis(points[parents, :2] - targets[:, None, :2], -1, 0)
+    blur, own_blur = (points[:, 2:] ** 2).sum(axis=1)[parents], (targets[:, 2:] ** 2).sum(axis=1)
+    squares = (x[:, :, None] - x[:, None]) ** 2 + (y[:, :, None] - y[:, None]) ** 2
+    among = correlation(np.sqrt(squares + blur[:, :, None] + blur[:, None]))
+    among *= real[:, :, None] & real[:, None]
     diagonal = np.arange(parents.shape[1])
-    among[:, diagonal, diagonal] = 1 + _JITTER
-    towards = correlation(np.hypot(x, y)) * real
+    among[:, diagonal, diagonal] += _JITTER + ~real
+    towards = correlation(np.sqrt(x**2 + y**2 + blur + own_blur[:, None])) * real
     weights = np.linalg.solve(among, towards[..., None])[..., 0]
-    return weights, np.maximum(1 - (weights * towards).sum(axis=1), _JITTER)
+    own = correlation(np.sqrt(2 * own_blur))
+    return weights, np.maximum(own - (weights * towards).sum(axis=1), _JITTER)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from estimators.arrays import FloatArray
 from estimators.formatting import number, percent
-from estimators.pictures import Card, Chart, Series
+from estimators.pictures import Card, Chart, Series, posterior_rows
 from estimators.results import Estimate
 from estimators.spatial.spde import matern
 from estimators.transects.result import Fit
@@ -157,17 +157,8 @@ def matern_card(fit: Fit) -> Card:
 
 
 def posterior_card(estimate: Estimate) -> Card:
-    rows = [
-        [
-            name,
-            number(row["mean"]),
-            number(row["sd"], 2),
-            f"{number(row['q025'])} to {number(row['q975'])}",
-        ]
-        for name, row in estimate.details["posterior"].items()
-    ]
     return Card(
         "The fitted parameters",
         "A covariate's figure is the change in log density for one unit of it.",
-        table=[["Parameter", "Mean", "SD", "95% interval"], *rows],
+        table=posterior_rows(estimate.details["posterior"]),
     )

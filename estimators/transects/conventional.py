@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from estimators.arrays import FloatArray, IntArray
-from estimators.transects.detection import DetectionFit, derivatives
+from estimators.inference.importance import derivatives
+from estimators.transects.detection import DetectionFit
 
 
 @dataclass(frozen=True, eq=False)

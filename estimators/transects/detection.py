@@ -1,20 +1,21 @@
 """Fitting a detection curve to the distances: by maximum likelihood, and as a posterior."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.random import Generator
-from scipy.optimize import minimize
 from scipy.special import gammaln, kv
 
 from estimators.arrays import FloatArray
-from estimators.inference.draws import resampled
+from estimators.inference.importance import (
+    curvature,
+    derivatives,
+    importance_draws,
+    in_chunks,
+    maximum,
+)
 from estimators.transects.curves import Distances
-
-_PROPOSAL_FREEDOM = 6
-_MOST_CELLS = 4_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class DetectionFit:
         """From the outer product of the scores, as in mrds."""
         curve = self.distances.curve
         scores = derivatives(self.distances.log_densities, self.parameters)
-        penalty = _curvature(curve.log_prior, self.parameters) if curve.is_spline else 0
+        penalty = curvature(curve.log_prior, self.parameters) if curve.is_spline else 0
         return np.linalg.pinv(scores @ scores.T + penalty, rcond=1e-12, hermitian=True)
 
     @cached_property
@@ -91,65 +92,21 @@ def cramer_von_mises_tail(statistic: float) -> float:
 
 
 def posterior_draws(distances: Distances, number: int, rng: Generator) -> FloatArray:
-    """Draws of the curve's parameters given the distances, by adaptive importance sampling.
-
-    A normal approximation would not do: a curve may be flat, ridged or pressed against a bound.
-    """
-    curve = distances.curve
-
-    def log_posterior(parameters: FloatArray) -> FloatArray:
-        parts = np.array_split(
-            parameters, 1 + len(parameters) * len(distances.values) // _MOST_CELLS
-        )
-        likelihood = np.concatenate([distances.log_densities(part).sum(axis=-1) for part in parts])
-        return likelihood + curve.log_prior(parameters)
-
-    centre = _maximum(distances, with_prior=True)
+    """Draws of the curve's parameters, given the distances."""
+    curve, centre = distances.curve, _maximum(distances, with_prior=True)
     scores = derivatives(distances.log_densities, centre)
-    covariance = np.linalg.inv(scores @ scores.T + _curvature(curve.log_prior, centre))
-    for size in (number // 2, number // 2, number * min(curve.size, 3)):
-        spread = np.sqrt(rng.chisquare(_PROPOSAL_FREEDOM, (size, 1)) / _PROPOSAL_FREEDOM)
-        steps = rng.standard_normal((size, curve.size)) / spread
-        draws = centre + steps @ np.linalg.cholesky(covariance).T
-        allowed = ((draws >= curve.bounds[:, 0]) & (draws <= curve.bounds[:, 1])).all(axis=1)
-        draws, length = draws[allowed], (steps[allowed] ** 2).sum(axis=1)
-        logs = log_posterior(draws) + (_PROPOSAL_FREEDOM + curve.size) / 2 * np.log1p(
-            length / _PROPOSAL_FREEDOM
-        )
-        weights = np.exp(logs - logs.max())
-        weights /= weights.sum()
-        centre = weights @ draws
-        covariance = 0.1 * covariance + 0.9 * ((draws - centre).T * weights) @ (draws - centre)
-    return draws[resampled(logs, number, rng)]
+    cells = len(distances.values) + 45 * len(curve.conditions)
+    return importance_draws(
+        lambda draws: in_chunks(partial(_height, distances, True), draws, cells),
+        centre, scores @ scores.T + curvature(curve.log_prior, centre), curve.bounds, number, rng,
+    )  # fmt: skip
 
 
-def derivatives(
-    function: Callable[[FloatArray], FloatArray], point: FloatArray, step: float = 1e-5
-) -> FloatArray:
-    """One row a parameter, by central differences. The function takes many points at once."""
-    shifts = step * np.eye(len(point))
-    return (function(point + shifts) - function(point - shifts)) / (2 * step)
-
-
-def _curvature(log_density: Callable[[FloatArray], FloatArray], point: FloatArray) -> FloatArray:
-    """Minus the Hessian, made positive definite."""
-    hessian = derivatives(
-        lambda points: np.array([derivatives(log_density, p) for p in points]), point, 1e-3
-    )
-    values, vectors = np.linalg.eigh(-(hessian + hessian.T) / 2)
-    return (vectors * np.maximum(np.abs(values), 1e-3)) @ vectors.T
+def _height(distances: Distances, with_prior: bool, parameters: FloatArray) -> FloatArray:
+    prior = distances.curve.log_prior(parameters) if with_prior else 0
+    return distances.log_densities(parameters).sum(axis=-1) + prior
 
 
 def _maximum(distances: Distances, with_prior: bool) -> FloatArray:
-    def loss(parameters: FloatArray) -> FloatArray:
-        prior = distances.curve.log_prior(parameters) if with_prior else 0
-        return -distances.log_densities(parameters).sum(axis=-1) - prior
-
-    found = [
-        minimize(
-            lambda point: (loss(point), derivatives(loss, point)), start, jac=True, method="L-BFGS-B",
-            bounds=distances.curve.bounds, options={"ftol": 1e-13, "gtol": 1e-6},
-        )
-        for start in distances.starts()
-    ]  # fmt: skip
-    return min(found, key=lambda result: result.fun).x
+    height = partial(_height, distances, with_prior)
+    return maximum(height, distances.starts(), distances.curve.bounds)

@@ -10,7 +10,7 @@ import shapely
 
 from estimators.errors import counted
 from estimators.formatting import number
-from estimators.pictures import Card, Chart, Ground, Layer, Marks, Series
+from estimators.pictures import Card, Ground, Layer, Marks, residual_card
 from estimators.results import Estimate
 from estimators.transects import cards as own
 from estimators.transects.result import Fit
@@ -69,29 +69,10 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
     table = fit.residuals(estimate.method)[fit._model.effort.year == _year(fit, estimate)]
-    span, x_label = [0, table["fitted"].max()], "Groups expected on the segment"
-    return Card(
-        "Residuals: sightings on each segment",
-        "A dot is a segment of line, and its miss is seen less expected."
-        + " Drag over dots to find them on the map." * bool(fit.survey._data.lines),
-        [
-            Chart(
-                "counts",
-                x_label,
-                "Groups seen",
-                [Series("dashed", span, span, "ink", "as expected")],
-                units=("fitted", "count"),
-            ),
-            Chart(
-                "misses",
-                x_label,
-                "Miss ÷ √expected",
-                [Series("dashed", span, [0, 0], "ink")],
-                units=("fitted", "pearson"),
-            ),
-        ],
-        units=pd.DataFrame(table[["count", "fitted", "pearson"]]),
-    )
+    about = "A dot is a segment of line, and its miss is seen less expected."
+    about += " Drag over dots to find them on the map." * bool(fit.survey._data.lines)
+    labels = "Groups expected on the segment", "Groups seen", "Miss ÷ √expected"
+    return residual_card(table, "Residuals: sightings on each segment", about, *labels)
 
 
 def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:

@@ -1,11 +1,4 @@
-"""The thinned log-Gaussian Cox process: the joint posterior of density and detection.
-
-The likelihood is the product of two exact factors. One is the density of each distance, given that
-the group was seen. The other is a Poisson process along the lines, with intensity λ·2w·p, where p is
-the mean detection of a line's conditions. The common level of p only shifts the intercept, so it is
-carried by draws from the first factor. Differences in p between conditions enter the second as
-coefficients, so that the counts inform them too.
-"""
+"""The thinned log-Gaussian Cox process: the joint posterior of density and detection."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,9 +9,9 @@ from numpy.random import Generator
 from scipy import sparse
 
 from estimators.arrays import FloatArray, IntArray
-from estimators.inference.draws import resampled
-from estimators.inference.latent import LatentPoisson, Precision
-from estimators.inference.nested import Axis, Lattice, explore
+from estimators.inference.latent import DRAWS, LatentPoisson, Precision
+from estimators.inference.nested import Axis, Lattice
+from estimators.inference.thinning import Thinning
 from estimators.spatial.spde import Autoregression
 from estimators.transects.conventional import Effort
 from estimators.transects.curves import Distances
@@ -27,7 +20,6 @@ from estimators.transects.layout import Layout
 
 _GROUPS = 20
 """How many values of the hyperparameters the draws come from."""
-_PAIRS = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +69,9 @@ class Process:
         self, distances: Distances, line: IntArray, basis: sparse.csr_array, rng: Generator
     ) -> "Posterior":
         """`basis` holds each sighting's weights on the vertices."""
-        curves = posterior_draws(distances, 2 * _GROUPS * _PAIRS, rng)
-        log_chances = np.log(distances.curve.mean_chance(curves))
-        level = log_chances.mean(axis=1)
-        scores, loadings = _principal(
-            log_chances - level[:, None], distances.curve.conditions.shape[1]
-        )
-        offsets = (log_chances - level[:, None]).mean(axis=0)
-
+        curves = posterior_draws(distances, DRAWS, rng)
+        thinning = Thinning.of(np.log(distances.curve.mean_chance(curves)), distances.curve.size)
+        loadings = thinning.loadings
         vertex, year, condition, area = self.strips
         seen = basis.tocoo()
         seen_year = self.effort.year[line][seen.row]
@@ -100,38 +87,14 @@ class Process:
         likelihood = LatentPoisson(
             self.node(vertex, year),
             np.hstack([self.design[year, vertex], loadings[condition]]),
-            area * np.exp(offsets[condition]),
+            area * np.exp(thinning.offsets[condition]),
             observed,
-            np.r_[self.ridge, np.ones(loadings.shape[1])],
+            np.r_[self.ridge, thinning.ridge],
         )
-
-        def marginal(
-            hyperparameters: Sequence[float], near: FloatArray | None
-        ) -> tuple[FloatArray, float]:
-            gaussian, evidence = likelihood.laplace(self.prior(hyperparameters), near)
-            return gaussian.mean, evidence
-
-        lattice = explore(marginal, self.axes)
-        draws = np.hstack(
-            [
-                likelihood.draw(
-                    self.prior(lattice.values(point)), lattice.states[point], rng, share * _PAIRS
-                ).astype(np.float32)
-                for point, share in lattice.representatives(_GROUPS)
-            ]
-        )
-        draws, contrasts = np.split(draws, [likelihood.nodes + len(self.ridge)])
-        if len(contrasts):
-            picks = _reweighted(scores, contrasts, rng)
-            curves, level = curves[picks], level[picks]
-            # Each draw of density moves as far as its curve's contrasts differ from its own.
-            centred = contrasts - contrasts.mean(axis=1, keepdims=True)
-            draws += (
-                draws @ np.linalg.pinv(centred) @ (scores[picks].T - contrasts).astype(np.float32)
-            )
-        field, coefficients = draws[: likelihood.nodes], draws[likelihood.nodes :].astype(float)
-        coefficients[0] -= level
-        return Posterior(self, lattice, field, coefficients, curves)
+        lattice, _, draws = likelihood.nested(self.prior, self.axes, _GROUPS, rng)
+        picks, draws = thinning.paired(draws, likelihood.nodes, rng)
+        field, coefficients = np.split(draws, [likelihood.nodes])
+        return Posterior(self, lattice, field, coefficients.astype(float), curves[picks])
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,25 +121,3 @@ class Posterior:
         for vertices in np.array_split(used, 1 + len(used) // 1000):
             total += areas[vertices] @ np.exp(np.minimum(self.log_density(vertices, year), 60))
         return total
-
-
-def _reweighted(scores: FloatArray, contrasts: FloatArray, rng: Generator) -> IntArray:
-    """Resample the curves by what the counts say of their contrasts.
-
-    That is the contrasts' posterior over the standard normal prior that stood in for the distances.
-    """
-    precision = np.linalg.inv(np.atleast_2d(np.cov(contrasts)))
-    values, vectors = np.linalg.eigh(precision)
-    along = scores @ vectors
-    logs = scores @ precision @ contrasts.mean(axis=1) - along**2 @ np.maximum(values - 1, 0) / 2
-    return resampled(logs, len(scores), rng)
-
-
-def _principal(contrasts: FloatArray, most: int) -> tuple[FloatArray, FloatArray]:
-    """Standardised scores for each draw, and loadings for each class, of the few ways classes differ."""
-    if not most:
-        return np.zeros((len(contrasts), 0)), np.zeros((contrasts.shape[1], 0))
-    left, values, right = np.linalg.svd(contrasts - contrasts.mean(axis=0), full_matrices=False)
-    kept = min(most + 1, int((values > 0.02 * values[0]).sum()))
-    root = np.sqrt(len(contrasts))
-    return left[:, :kept] * root, right[:kept].T * values[:kept] / root

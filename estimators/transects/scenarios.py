@@ -120,9 +120,7 @@ class _NewField:
 
     def __call__(self, rng: Generator) -> FloatArray:
         prior = self.process.prior(self.hyperparameters)
-        field = prior.pattern.factor(prior.values).coloured(
-            rng.standard_normal((prior.pattern.size, 1))
-        )
+        field = prior.factor().coloured(rng.standard_normal((prior.pattern.size, 1)))
         density = np.exp(self.trend + field.reshape(self.trend.shape[1], -1).T)
         return density * (self.totals / (density @ self.process.layout.areas))[:, None]
 

@@ -1,0 +1,79 @@
+"""A sparse field at some places, and for each site that field plus noise of the site's own.
+
+The nodes are the places and then the sites. The sites are eliminated by hand, so the factor is no
+larger than the field's.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from estimators.arrays import FloatArray
+from estimators.inference.cholesky import Factor
+from estimators.inference.latent import Precision
+
+
+@dataclass(frozen=True, eq=False)
+class NoisyField:
+    field: Precision
+    """At a standard deviation of 1."""
+    at_sites: sparse.csr_array
+    """A 1 for each site's place."""
+    field_sd: float
+    noise_sd: float
+
+    @property
+    def log_determinant(self) -> float:
+        scales = np.log([self.noise_sd, self.field_sd]) @ self.at_sites.shape
+        return self.field.log_determinant - 2 * float(scales)
+
+    def times(self, vector: FloatArray) -> FloatArray:
+        places, place = self.at_sites.shape[1], self.at_sites.indices
+        pull = (vector[places:] - vector[place]) / self.noise_sd**2
+        own = self.field.times(vector[:places]) / self.field_sd**2
+        return np.concatenate([own - np.bincount(place, pull, places), pull])
+
+    def factor(self, diagonal: FloatArray) -> "NoisyFactor":
+        places, place = self.at_sites.shape[1], self.at_sites.indices
+        precision = self.noise_sd**-2 + diagonal[places:]
+        follows = self.noise_sd**-2 / precision
+        added = diagonal[:places] + np.bincount(place, follows * diagonal[places:], places)
+        inner = self.field.pattern.factor(self.field.values / self.field_sd**2, added)
+        regression = sparse.csr_array((follows, place, self.at_sites.indptr), self.at_sites.shape)
+        return NoisyFactor(inner, regression, precision)
+
+
+@dataclass(frozen=True, eq=False)
+class NoisyFactor:
+    field: Factor
+    regression: sparse.csr_array
+    """Of the sites on the field."""
+    precision: FloatArray
+    """Of the sites, given the field."""
+
+    @property
+    def log_determinant(self) -> float:
+        return self.field.log_determinant + float(np.log(self.precision).sum())
+
+    def solve(self, right: FloatArray) -> FloatArray:
+        own = right[-len(self.precision) :]
+        field = self.field.solve(right[: -len(own)] + self._transposed @ own)
+        return np.concatenate([field, self.regression @ field + (own.T / self.precision).T])
+
+    def coloured(self, noise: FloatArray) -> FloatArray:
+        own = noise[-len(self.precision) :]
+        field = self.field.coloured(noise[: -len(own)])
+        return np.concatenate(
+            [field, self.regression @ field + own / np.sqrt(self.precision)[:, None]]
+        )
+
+    def variances(self) -> FloatArray:
+        field = self.field.variances()
+        carried = self.regression.data**2 * field[self.regression.indices]
+        return np.concatenate([field, carried + 1 / self.precision])
+
+    @cached_property
+    def _transposed(self) -> sparse.csc_array:
+        return self.regression.T

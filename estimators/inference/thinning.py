@@ -1,0 +1,68 @@
+"""Carrying the uncertainty of detection into a Poisson model of those that were seen.
+
+The likelihood is the product of two exact factors. One is how each animal was seen, given that it was.
+The other is Poisson, with abundance thinned by the chance p of being seen at all. The common level of p
+only shifts the intercept, so it is carried by draws from the first factor. Differences in p between
+classes of conditions enter the second as coefficients, so that the counts inform them too.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from estimators.arrays import FloatArray, IntArray
+from estimators.inference.draws import resampled
+
+_DRAWS_FOR_LOADINGS = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Thinning:
+    """log p ≈ level[draw] + offsets[class] + scores[draw]·loadings[class], with standardised scores."""
+
+    level: FloatArray
+    offsets: FloatArray
+    scores: FloatArray
+    loadings: FloatArray
+
+    @classmethod
+    def of(cls, log_chances: FloatArray, parameters: int) -> "Thinning":
+        """From a row of log p for each draw of detection."""
+        level = log_chances.mean(axis=1)
+        contrasts = log_chances - level[:, None]
+        offsets = contrasts.mean(axis=0)
+        contrasts -= offsets
+        some = contrasts[:_DRAWS_FOR_LOADINGS]
+        values, vectors = np.linalg.eigh(some @ some.T)
+        kept = np.flatnonzero(values > max(4e-4 * values[-1], 1e-9))[-parameters - 1 :]
+        scores = np.linalg.qr(contrasts @ (some.T @ vectors[:, kept]))[0] * np.sqrt(len(level))
+        return cls(level, offsets, scores, contrasts.T @ scores / len(level))
+
+    @property
+    def ridge(self) -> FloatArray:
+        return np.ones(self.scores.shape[1])
+
+    def paired(
+        self, draws: FloatArray, intercept: int, rng: Generator
+    ) -> tuple[IntArray, FloatArray]:
+        """The draw of detection that goes with each of the Poisson model's, and those without the contrasts."""
+        draws, contrasts = np.split(draws, [len(draws) - len(self.ridge)])
+        picks = np.arange(len(self.level))
+        if len(contrasts):
+            picks = self._reweighted(contrasts, rng)
+            # Each draw moves as far as the contrasts of its detection differ from its own.
+            centred = contrasts - contrasts.mean(axis=1, keepdims=True)
+            moves = (self.scores[picks].T - contrasts).astype(draws.dtype)
+            draws += draws @ np.linalg.pinv(centred) @ moves
+        draws[intercept] -= self.level[picks]
+        return picks, draws
+
+    def _reweighted(self, contrasts: FloatArray, rng: Generator) -> IntArray:
+        """By what the counts say: the contrasts' posterior, over the standard normal that was their prior."""
+        precision = np.linalg.inv(np.atleast_2d(np.cov(contrasts)))
+        values, vectors = np.linalg.eigh(precision)
+        bend = (self.scores @ vectors) ** 2 @ np.maximum(values - 1, 0) / 2
+        return resampled(
+            self.scores @ precision @ contrasts.mean(axis=1) - bend, len(self.level), rng
+        )

@@ -1,0 +1,165 @@
+"""The designs of abundance and detection, scaled on the sites."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from estimators.arrays import FloatArray
+from estimators.errors import InputError, counted, listing
+from estimators.inference.terms import Columns, Factor, Term, TermDesign, columns_of
+from estimators.io import columns
+from estimators.io.table import key
+from estimators.visits.survey import SurveyData
+from estimators.visits.tally import numbered_columns
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """An intercept, and terms made uncorrelated with a variance of 1, so that one weak prior suits all."""
+
+    sample: Columns
+    rows: int
+    terms: TermDesign | None
+
+    @classmethod
+    def of(
+        cls, terms: tuple[Term, ...], sample: Columns, rows: int, others: Columns | None = None
+    ) -> "Design":
+        return cls(sample, rows, TermDesign.of(terms, sample, others) if terms else None)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return ("intercept", *(self.terms.names if self.terms else ()))
+
+    @cached_property
+    def sampled(self) -> FloatArray:
+        return self.at(self.sample, self.rows)
+
+    @cached_property
+    def unscaling(self) -> FloatArray:
+        """Turns coefficients into those of the terms as they were given."""
+        return self.terms.unscaling @ self._whitening if self.terms else np.eye(1)
+
+    def at(self, values: Columns, rows: int) -> FloatArray:
+        return self._scaled(values, rows) @ self._whitening
+
+    def _scaled(self, values: Columns, rows: int) -> FloatArray:
+        return np.vstack([np.ones(rows), *(self.terms.at(values) if self.terms else ())]).T
+
+    @cached_property
+    def _whitening(self) -> FloatArray:
+        root = np.linalg.qr(self._scaled(self.sample, self.rows), mode="r") / np.sqrt(self.rows)
+        return np.linalg.inv(root * np.sign(root.diagonal())[:, None])
+
+
+@dataclass(frozen=True, eq=False)
+class Abundance:
+    """The design at the sites as they were searched, and at sites and cells under endless routes."""
+
+    design: Design
+    saturated: FloatArray
+    cell_values: Columns
+    cells: FloatArray
+
+    @classmethod
+    def of(cls, data: SurveyData, terms: tuple[Term, ...]) -> "Abundance":
+        grid, sites, count = data.cells.layer.table, len(data.points), len(data.cells.points)
+        at_sites, at_cells = {}, {}
+        for name in columns_of(terms):
+            if data.table.matching([name]) and not grid.matching([name]):
+                raise grid.error(
+                    f"the covariate {name!r} is needed in every cell too. If it is about the search, name "
+                    "it in `--route-length` or `--detection-covariates`."
+                )
+            at_cells[name] = columns.read_covariate(grid, name)
+            if data.table.matching([name]) or (data.cell_of < 0).any():
+                at_sites[name] = columns.read_covariate(data.table, name)
+            else:
+                at_sites[name] = at_cells[name][data.cell_of]
+            if at_sites[name].dtype != at_cells[name].dtype:
+                raise InputError(f"{name} holds numbers in one file and categories in the other.")
+        endless = dict(at_sites)
+        if route := data.route:
+            if route in at_sites:
+                raise InputError(f"{route} is the route length, so leave it out of `--covariates`.")
+            at_sites[route] = columns.read_covariate(data.table, route, "--route-length")
+            if not np.ptp(at_sites[route]):
+                raise InputError(
+                    "Every route is equally long, so what a longer one "
+                    "would add is unknown. Leave out `--route-length`."
+                )
+            endless[route], at_cells[route] = np.full(sites, np.inf), np.full(count, np.inf)
+            terms = (*terms, Term(f"1/{route}", (Factor(route, "inverse"),)))
+        design = Design.of(terms, at_sites, sites, at_cells)
+        if len(design.names) > sites / 3:
+            raise InputError(
+                f"{counted(sites, 'site')} are too few for so many covariates. Leave some out."
+            )
+        return cls(
+            design,
+            design.at(endless, sites),
+            at_cells,
+            design.at(at_cells, count).astype(np.float32),
+        )
+
+
+def detection_design(data: SurveyData, terms: tuple[Term, ...]) -> tuple[Design, list[str]]:
+    """One row for each visit that was made, and notes on what was filled in."""
+    tally, notes = data.tally, []  # type: ignore[var-annotated]
+    if tally.protocol == "double-observer" and not terms:
+        terms = (Term("observer", (Factor("observer", "plain"),)),)
+    values = {name: _by_visit(data, name, notes)[tally.made] for name in columns_of(terms)}
+    return Design.of(terms, values, int(tally.made.sum())), notes
+
+
+def _by_visit(data: SurveyData, name: str, notes: list[str]) -> NDArray[np.generic]:
+    table, made, flag = data.table, data.tally.made, "--detection-covariates"
+    visits, series = made.shape[1], numbered_columns(table).get(key(name))
+    if table.matching([name]) or not (series or key(name) in ("visit", "observer", "pass")):
+        return np.tile(columns.read_covariate(table, name, flag)[:, None], visits)
+    if data.tally.protocol == "distance" or (not series and data.tally.protocol == "removal"):
+        raise InputError(
+            f"With this protocol, detection cannot be told apart by {name}. Leave it out."
+        )
+    if not series:
+        return np.tile(np.array([str(t + 1) for t in range(visits)], dtype=object), (len(made), 1))
+    if len(series) != visits:
+        raise table.error(
+            f"{name} needs a column for each of {visits} visits, "
+            f"and there are {listing(series.values(), 12)}."
+        )
+    numbers, unreadable = (
+        np.column_stack(each) for each in zip(*map(table.parsed, series.values()), strict=True)
+    )
+    if unreadable.sum() > np.isfinite(numbers).sum():
+        values = np.column_stack(
+            [table.text(c).str.casefold().to_numpy(dtype=object) for c in series.values()]
+        )
+        known = values != ""
+        if any(len(label) > 7 and label[0].isdigit() for label in values[known][:20]):
+            raise table.error(
+                f"{name} holds dates or times. Give them as numbers, such as the day of the season."
+            )
+        levels, times = np.unique(values[known & made], return_counts=True)
+        usual, how = np.full(visits, levels[times.argmax()], dtype=object), "the commonest value"
+    else:
+        values = np.column_stack([table.numbers(column) for column in series.values()])
+        known = (
+            made
+            & np.isfinite(values)
+            & ~columns.missing_codes(values.ravel()).reshape(values.shape)
+        )
+        if not known.any():
+            raise table.error(f"{name} is blank for every visit.")
+        own = [
+            values[known[:, t], t] if known[:, t].any() else values[known] for t in range(visits)
+        ]
+        usual, how = np.array([each.mean() for each in own]), "that visit's mean"
+    if (gaps := made & ~known).any():
+        notes.append(
+            f"{table.name}: {name} is missing for {counted(gaps.sum(), 'visit')} "
+            f"({table.rows(gaps.any(axis=1))}), and is filled with {how}."
+        )
+    return np.where(known, values, usual)

@@ -1,0 +1,145 @@
+"""The chance of being seen under each protocol, and the likelihood of how the animals were seen.
+
+Parameters may be one vector, or many with the vector's axis last.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import erfc, expit
+
+from estimators.arrays import FloatArray
+from estimators.errors import InputError
+from estimators.inference.importance import curvature, importance_draws, in_chunks, maximum
+from estimators.visits.tally import Tally
+
+_LEAST_CHANCE = 0.02
+_UNIDENTIFIED = {
+    "histories": "Next to no animal was seen on more than one visit",
+    "double-observer": "Next to no animal was seen by both observers",
+    "removal": "The catches do not fall from one pass to the next",
+    "distance": "Next to every animal lies in the first distance class",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Detection:
+    """The predictor is the logit of the chance on one visit, or the log of a half-normal's scale."""
+
+    tally: Tally
+    design: FloatArray
+    """Indexed by site, visit and coefficient."""
+
+    @classmethod
+    def of(cls, tally: Tally, rows: FloatArray) -> "Detection":
+        design = np.zeros((*tally.caught.shape, rows.shape[1]))
+        design[tally.made] = rows
+        return cls(tally, design)
+
+    @property
+    def bounds(self) -> FloatArray:
+        own = (-3.5, 4.0) if self.tally.protocol == "distance" else (-12.0, 12.0)
+        return np.array([own, *[(-8.0, 8.0)] * (self.design.shape[2] - 1)])
+
+    def log_seen(self, parameters: FloatArray) -> FloatArray:
+        """For each site, the log of the chance that an animal within reach is seen at all."""
+        return self._logs(parameters)[0]
+
+    def log_likelihood(self, parameters: FloatArray) -> FloatArray:
+        """Of how the animals were seen, given that they were."""
+        log_seen, joint = self._occupied._logs(parameters)
+        return joint - log_seen @ self._occupied.tally.seen
+
+    def draws(self, number: int, rng: Generator) -> FloatArray:
+        centre = maximum(self._log_posterior, np.zeros((1, len(self.bounds))), self.bounds)
+        return importance_draws(
+            lambda draws: in_chunks(self._log_posterior, draws, self._occupied.tally.caught.size),
+            centre, curvature(self._log_posterior, centre), self.bounds, number, rng,
+        )  # fmt: skip
+
+    def identified(self) -> "Detection":
+        """This, or the reason why the counts cannot tell detection from abundance."""
+        tally = self.tally
+        if not tally.seen.any():
+            raise InputError("No animal was seen, so detection cannot be estimated.")
+        if (tally.made[tally.seen > 0].sum(axis=1) < 2).all():
+            raise InputError(
+                f"No site with animals has more than one {tally.occasion}, "
+                "so detection cannot be told from abundance."
+            )
+        plain = Detection.of(tally, np.ones((tally.made.sum(), 1)))
+        best = maximum(plain.log_likelihood, np.zeros((1, 1)), plain.bounds)
+        lowest = plain.log_likelihood(plain.bounds[:, 0])
+        if (
+            np.exp(plain.log_seen(best)).mean() < _LEAST_CHANCE
+            or lowest > plain.log_likelihood(best) - 0.5
+        ):
+            raise InputError(
+                f"{_UNIDENTIFIED[tally.protocol]}, so detection cannot be told from abundance, and the total "
+                "could be of any size. Check `--protocol` and `--counts`, or gather more data."
+            )
+        return self
+
+    def surveyed(
+        self, parameters: FloatArray, within_reach: FloatArray, rng: Generator
+    ) -> "Detection":
+        """A new tally of so many animals at each site."""
+        tally, predictor = self.tally, self.design @ parameters
+        if tally.protocol == "distance":
+            shares = self._shares(predictor)
+            caught = rng.multinomial(
+                within_reach.astype(int), np.column_stack([shares, 0 * within_reach])
+            )[:, :-1]
+            return replace(
+                self,
+                tally=replace(
+                    tally,
+                    caught=np.where(tally.made, caught, np.nan),
+                    seen=caught.sum(axis=1) * 1.0,
+                ),
+            )
+        caught, seen = np.zeros(predictor.shape), np.zeros(len(predictor), dtype=int)
+        for visit, chance in enumerate((expit(predictor) * tally.made).T):
+            new = rng.binomial(within_reach.astype(int) - seen, chance)
+            caught[:, visit] = new + rng.binomial(seen, chance) * (tally.protocol != "removal")
+            seen += new
+        return replace(
+            self, tally=replace(tally, caught=np.where(tally.made, caught, np.nan), seen=seen * 1.0)
+        )
+
+    def _log_posterior(self, parameters: FloatArray) -> FloatArray:
+        # The paper's priors are flat, which leaves removal counts without a proper posterior.
+        centre, sd = (np.log(0.5), 1.0) if self.tally.protocol == "distance" else (0.0, 2.0)
+        prior = (parameters[..., 0] - centre) ** 2 + (parameters[..., 1:] ** 2).sum(axis=-1)
+        return self.log_likelihood(parameters) - prior / (2 * sd**2)
+
+    def _logs(self, parameters: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Each site's log chance of being seen, and the log chance of all that happened to those seen."""
+        tally, shape = self.tally, (*parameters.shape[:-1], *self.tally.caught.shape)
+        predictor = parameters @ self.design.reshape(-1, parameters.shape[-1]).T
+        caught, ones = np.nan_to_num(tally.caught), np.ones(shape[-1])
+        if tally.protocol == "distance":
+            shares = self._shares(predictor.reshape(shape))
+            return np.log(shares @ ones + 1e-300), np.log(shares + 1e-300).reshape(
+                predictor.shape
+            ) @ caught.ravel()
+        missed = -np.log(1 + np.exp(np.minimum(predictor, 200))) * tally.made.ravel()
+        gone = (caught.cumsum(axis=1) - caught) * (tally.protocol == "removal")
+        joint = predictor @ caught.ravel() + missed @ (tally.seen[:, None] - gone).ravel()
+        return np.log(1e-16 - np.expm1(missed.reshape(shape) @ ones)), joint
+
+    def _shares(self, log_scale: FloatArray) -> FloatArray:
+        """The chance of lying in each distance class, and being seen there."""
+        edges, scale = self.tally.edges, np.sqrt(2) * np.exp(log_scale.clip(-20, 10))
+        assert edges is not None
+        near, far = edges[:-1] / scale, edges[1:] / scale
+        if self.tally.rings:
+            return -(scale**2) * np.exp(-(near**2)) * np.expm1(near**2 - far**2) * self.tally.made
+        return scale * np.sqrt(np.pi) / 2 * (erfc(near) - erfc(far)) * self.tally.made
+
+    @cached_property
+    def _occupied(self) -> "Detection":
+        chosen = self.tally.seen > 0
+        return Detection(self.tally.only(chosen), self.design[chosen])

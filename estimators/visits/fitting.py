@@ -1,0 +1,42 @@
+"""From a survey and its settings to a fit."""
+
+from collections.abc import Sequence
+
+from estimators.inference.terms import parse_terms
+from estimators.options import SEED
+from estimators.visits import options
+from estimators.visits.covariates import Abundance, detection_design
+from estimators.visits.detection import Detection
+from estimators.visits.layout import Layout
+from estimators.visits.model import Model
+from estimators.visits.result import Fit
+from estimators.visits.survey import Survey
+
+
+def fit(
+    survey: Survey,
+    covariates: str | Sequence[str] | None = None,
+    detection_covariates: str | Sequence[str] | None = None,
+    *,
+    field: bool = options.FIELD.default,
+    seed: int = SEED.default,
+) -> Fit:
+    """Fit log abundance = covariates + an exponential field + noise, together with detection.
+
+    `field=False` drops the field and the noise, and the estimates are then maximum likelihood. The
+    posterior is worked out when it is first asked for, and `seed` fixes its draws.
+
+    >>> from estimators import visits
+    >>> estimate = visits.fit(visits.example(), "elev,elev^2,forest", "date").estimate()
+    >>> estimate.lower > estimate.design_based.total > estimate.observed
+    True
+    """
+    data = survey._data
+    abundance = Abundance.of(data, parse_terms(covariates))
+    conditions, notes = detection_design(data, parse_terms(detection_covariates))
+    layout = data.memory.recall("layout", None, lambda: Layout.of(data))
+    model = Model(
+        Detection.of(data.tally, conditions.sampled).identified(), abundance.design.sampled, data.sizes,
+        layout.field if options.FIELD.check(field) else None, SEED.check(seed),
+    )  # fmt: skip
+    return Fit(survey, model, layout, abundance, conditions, tuple(notes))

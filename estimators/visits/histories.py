@@ -1,0 +1,179 @@
+"""Encounter histories such as 101 and 10x: as columns of counts, or as one row for each animal."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from estimators.arrays import BoolArray, FloatArray, IntArray
+from estimators.errors import listing
+from estimators.io import columns
+from estimators.io.table import Table
+from estimators.results import Check
+from estimators.visits.tally import Tally, numbered_columns
+
+HISTORY_NAMES = ("history", "ch", "capture_history", "encounter_history", "detection_history")
+_PREFIX = r"(?:(?:history|hist|ch|h|y|n|count)[\W_]*|')"
+_FREQUENCY_NAMES = ("count", "freq", "frequency", "n", "number")
+
+
+def history_columns(table: Table, named: Sequence[str] = ()) -> dict[str, str]:
+    """The columns that are named like histories, each with its history as it was written."""
+    found = {
+        column: match[1]
+        for column in named or table.columns
+        if (match := re.fullmatch(rf"{_PREFIX}?([01xX]*[01][01xX]*)(?:\.0)?", column.strip()))
+    }
+    # R puts an X before a name that starts with a digit.
+    if not any(history[0].isdigit() for history in found.values()):
+        found = {column: history.removeprefix("X") for column, history in found.items()}
+    if named:
+        return found if len(found) == len(named) else {}
+    longest = max(map(len, found.values()), default=0)
+    # Such as the y1 of y1, y2 and y3.
+    serial = {column for own in numbered_columns(table).values() for column in own.values()}
+    found = {
+        c: h
+        for c, h in found.items()
+        if c not in serial and (len(h) == longest or c[0].isdigit() or h.isdigit())
+    }
+    return found if longest > 1 and len(found) > 1 else {}
+
+
+def from_columns(
+    table: Table, found: dict[str, str], notes: list[str], cautions: list[Check]
+) -> Tally:
+    names = list(found)
+    marks = _marks(table, list(found.values()), notes)
+    if len(distinct := np.unique(np.nan_to_num(marks, nan=2), axis=0)) < len(marks):
+        raise table.error(
+            f"the columns {listing(names, 20)} hold only "
+            f"{len(distinct)} different histories. Merge or rename them."
+        )
+    counts = np.column_stack(
+        [columns.read_counts(table, name, may_be_blank=True) for name in names]
+    )
+    never = np.nansum(marks, axis=1) == 0
+    if (counts[:, never] > 0).any():
+        raise table.error("a history without a 1 cannot have been seen. Delete its column.")
+    marks, counts = marks[~never], counts[:, ~never]
+    made = _visits_made(table, marks, counts, cautions)
+    counts = np.nan_to_num(counts)
+    return Tally(
+        "histories", np.where(made, counts @ np.nan_to_num(marks), np.nan), counts.sum(axis=1)
+    )
+
+
+def from_animals(
+    table: Table, named: Sequence[str], site: IntArray, sites: int, notes: list[str]
+) -> Tally:
+    """`named` holds one column of histories, or a yes-or-no column for each visit."""
+    if len(named) == 1:
+        text = (
+            table.text(named[0])
+            .str.replace(r"^'|\.0$", "", regex=True)
+            .str.replace(r"[.\-]", "x", regex=True)
+        )
+        if (bad := ~text.str.fullmatch("[01xX]*").to_numpy(dtype=bool)).any():
+            raise table.error(
+                f"{text[bad].iloc[0]!r} in {table.rows(bad)} is not a history such as 101 or 10x."
+            )
+        written = text.to_numpy(dtype=object)
+        if not (filled := written != "").any():
+            raise table.error(f"column {named[0]!r} holds no history.")
+        place, distinct = pd.factorize(written[filled])
+        marks = _marks(table, list(distinct), notes)[place]
+        table, site = table.only(filled), site[filled]
+    else:
+        marks = np.column_stack([columns.read_flags(table, name) for name in named])
+    times = (np.nansum(marks, axis=1) > 0).astype(float)
+    if frequency := table.matching(_FREQUENCY_NAMES):
+        times = np.where(times, columns.read_counts(table, frequency[0]), 0)
+        if np.isnan(times).any():
+            raise table.error(
+                f"{frequency[0]!r} is blank in {table.rows(np.isnan(times))}. Fill it in."
+            )
+        notes.append(f"{table.name}: each row stands for as many animals as {frequency[0]!r} says.")
+    missed = np.zeros((sites, marks.shape[1]), dtype=bool)
+    missed[site] = np.isnan(marks)
+    if (differs := (missed[site] != np.isnan(marks)).any(axis=1)).any():
+        raise table.error(
+            f"{table.rows(site == site[differs][0])} are of one site, but differ in which visits were "
+            "missed. Write 0 for a visit on which an animal was not seen."
+        )
+    caught = np.zeros(missed.shape)
+    np.add.at(caught, site, times[:, None] * np.nan_to_num(marks))
+    return Tally("histories", np.where(missed, np.nan, caught), np.bincount(site, times, sites))
+
+
+def _marks(table: Table, histories: list[str], notes: list[str]) -> FloatArray:
+    """One row a history, with NaN for a visit that was missed. Zeros that a spreadsheet dropped come back."""
+    visits = max(map(len, histories))
+    if short := [history for history in histories if len(history) < visits and history != "0"]:
+        untouched = any(h.isdigit() and h[0] == "0" and h != "0" for h in histories)
+        if untouched or not all(history.isdigit() for history in short):
+            raise table.error(
+                f"the histories {listing(short)} are shorter than the others. Write each with {visits} "
+                "characters, and x for a visit that was missed."
+            )
+        restored = listing(f"{history} as {history.zfill(visits)}" for history in short)
+        notes.append(
+            f"{table.name}: leading zeros seem to have been lost, so histories are read: {restored}."
+        )
+    return np.array(
+        [[float(c) if c in "01" else np.nan for c in h.zfill(visits)] for h in histories]
+    )
+
+
+def _visits_made(
+    table: Table, marks: FloatArray, counts: FloatArray, cautions: list[Check]
+) -> BoolArray:
+    """Each site's visits, from which set of columns it fills."""
+    patterns, of_column = np.unique(~np.isnan(marks), axis=0, return_inverse=True)
+    belongs, filled = of_column[:, None] == np.arange(len(patterns)), ~np.isnan(counts)
+    occupied, possible = (counts > 0) @ belongs, filled @ belongs
+    if (twice := occupied.sum(axis=1) > 1).any():
+        raise table.error(
+            f"the histories in {table.rows(twice)} disagree on which visits were made."
+        )
+    possible = np.where(occupied.any(axis=1, keepdims=True), occupied, possible)
+    # An empty site with zeros in several sets is told by its visit covariates, if it has any.
+    dated = recorded_visits(table, marks.shape[1])
+    agreement = (patterns == (True if dated is None else dated[:, None])).sum(axis=-1)
+    chosen = np.where(possible, agreement, -1).argmax(axis=1)
+    if (unclear := possible.sum(axis=1) > 1).any():
+        how = "the fullest set" if dated is None else "those that have visit covariates"
+        message = (
+            f"{table.name}: zeros in {table.rows(unclear)} leave "
+            f"open which visits were made, so {how} are taken."
+        )
+        cautions.append(
+            Check(
+                "visits-unclear", message, "Leave blank the histories that a site could not have."
+            )
+        )
+
+    own, sighted = belongs.T[chosen], marks == 1
+    # A visit was missed if every history that has it is blank.
+    made = (
+        patterns[chosen]
+        & ((own & filled) @ sighted | ~(own @ sighted))
+        & possible.any(axis=1)[:, None]
+    )
+    if (gaps := (own & ~filled & ~(~made @ sighted.T)).any(axis=1)).any():
+        raise table.error(
+            f"some histories are blank in {table.rows(gaps)}. Write 0 where no animal had one."
+        )
+    return made
+
+
+def recorded_visits(table: Table, visits: int) -> BoolArray | None:
+    """For each row and visit, whether any visit covariate is filled in. None if there is none."""
+    series = [
+        own for own in numbered_columns(table).values() if list(own) == list(range(1, visits + 1))
+    ]
+    filled = [
+        np.column_stack([table.text(column) != "" for column in own.values()]) for own in series
+    ]
+    return np.any(filled, axis=0) if filled else None

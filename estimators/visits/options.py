@@ -1,0 +1,172 @@
+"""The settings of a repeat-visit survey."""
+
+from dataclasses import replace
+
+from estimators import options as shared
+from estimators.kinds import Kind, Sidebar
+from estimators.options import CRS, LEVEL, SEED, Option
+
+FILES = (
+    Option(
+        "sites", "Sites", "One row for each site, or for each animal, with positions and counts."
+    ),
+    Option("grid", "Grid", "Every cell of the region, with the covariates of abundance."),
+    Option("animals", "Animals", "If the sites have no counts: each animal's site and history."),
+)
+PROTOCOL = Option(
+    "protocol",
+    "Protocol",
+    "How the counts reveal what was missed. A history such as 101 says on which visits an animal was "
+    "seen. Removal counts only new animals on each pass. Two observers search at once. Distance "
+    "classes thin out away from the observer.",
+    default="histories",
+    choices={
+        "histories": "Encounter histories",
+        "removal": "Removal",
+        "double-observer": "Double observer",
+        "distance": "Distance classes",
+    },
+)
+COUNTS = Option(
+    "counts",
+    "Count columns",
+    "The columns of histories, passes or distance classes, in order. For two observers: the first "
+    "alone, the second alone, and both; or the first, and what the second added.",
+    metavar="COL,COL…",
+    columns_of="sites",
+    joiner=",",
+)
+SITE = Option(
+    "site",
+    "Site column",
+    "With a row for each animal: the label of its site.",
+    metavar="COL",
+    columns_of="sites",
+)
+ROUTE_LENGTH = Option(
+    "route_length",
+    "Route length column",
+    "A short route leaves part of a site unsearched. With this column, the total is that for endless routes.",
+    metavar="COL",
+    columns_of="sites",
+    automatic="None",
+)
+BREAKS = Option(
+    "breaks",
+    "Edges of the classes",
+    "For distance classes, such as 0,25,50,100m. By default they are read from names such as 0-25.",
+    metavar="LENGTHS",
+)
+DISTANCE_FROM = Option(
+    "distance_from",
+    "Distances from",
+    "Whether distance classes are rings round a point, or strips along a line.",
+    choices={"point": "A point", "line": "A line"},
+)
+SITE_AREA = Option(
+    "site_area",
+    "Area of a site",
+    "A size such as 3ha, or a column such as area_ha. By default a site is one whole cell.",
+    metavar="AREA",
+)
+CELL_AREA = Option(
+    "cell_area",
+    "Area of a cell",
+    "A size such as 1km2, or a column such as area_km2. By default it follows from the grid.",
+    metavar="AREA",
+)
+X, Y = (replace(option, columns_of="sites") for option in (shared.X, shared.Y))
+
+COVARIATES = replace(shared.COVARIATES, columns_of="grid", joiner=",")
+DETECTION_COVARIATES = Option(
+    "detection_covariates",
+    "Detection covariates",
+    "What changes the chance of being seen. The term date finds date1, date2 and so on; length/dur is "
+    "a ratio; visit gives each visit its own chance.",
+    metavar="TERMS",
+    columns_of="sites",
+    joiner=",",
+)
+FIELD = Option(
+    "field",
+    "Spatial field and site noise",
+    "They stand for the differences in abundance that covariates leave unexplained. Without them the "
+    "interval is usually too narrow.",
+    default=True,
+    type=bool,
+)
+METHOD = Option(
+    "method",
+    "Estimator",
+    "The model corrects for animals that were missed. The naive total is the mean count times the cells.",
+    default="hierarchical",
+    choices={"hierarchical": "Hierarchical model", "srs": "Naive count"},
+)
+
+SITES = Option(
+    "site_count", "Sites", "How many squares are surveyed.", default=150, type=int, bounds=(10, 3000),
+    slider=(30, 400, 10),
+)  # fmt: skip
+VISITS = Option(
+    "visit_count", "Visits to each", "More visits miss fewer birds, and show better how many are missed.",
+    default=3, type=int, bounds=(2, 8), slider=(2, 6, 1),
+)  # fmt: skip
+ROUTE = Option(
+    "route", "Usual route (km)", "A longer route through a square comes within earshot of more birds.",
+    default=6.0, type=float, bounds=(1, 30), slider=(2, 12, 0.5),
+)  # fmt: skip
+
+KIND = Kind(
+    name="visits",
+    label="Repeat visits",
+    summary="Estimate a total from sites that were searched more than once.",
+    files=FILES,
+    required_files=2,
+    reading=(
+        PROTOCOL,
+        COUNTS,
+        SITE,
+        ROUTE_LENGTH,
+        BREAKS,
+        DISTANCE_FROM,
+        SITE_AREA,
+        CELL_AREA,
+        X,
+        Y,
+        CRS,
+    ),
+    model=(COVARIATES, DETECTION_COVARIATES, FIELD, SEED),
+    interval=(METHOD, LEVEL),
+    design=(SITES, VISITS, ROUTE),
+    method_names={"hierarchical": "the model", "srs": "the naive count"},
+    design_based="Naive count",
+    layers=Option(
+        "layer",
+        "Map layer",
+        "Abundance is the number expected in a cell, and uncertainty its standard error. Occurrence is the "
+        "chance of at least one. The field is the part of log abundance that covariates do not explain.",
+        default="abundance",
+        choices={
+            "abundance": "Number",
+            "se": "Error",
+            "occurrence": "Occurrence",
+            "field": "Field",
+        },
+    ),
+    sidebar=Sidebar(
+        upload_help="Drop the sites with their counts, and the grid of the whole region.",
+        with_files=(PROTOCOL, ROUTE_LENGTH),
+        sections={"Model": (COVARIATES, DETECTION_COVARIATES, FIELD, LEVEL)},
+        details=(COUNTS, SITE, SITE_AREA, CELL_AREA, BREAKS, DISTANCE_FROM, X, Y, CRS),
+    ),
+    scenarios={
+        "visits-birds": "The dashboard's example: a forest bird in a mountain country, on routes of uneven length.",
+        "visits-removal": "The same birds, on three removal passes through whole squares.",
+    },
+    scenario_options=(FIELD,),
+    example_model={"covariates": "elev,elev^2,forest", "detection_covariates": "date"},
+    example_columns={"grid": ("elev", "forest"), "sites": ("date", "length", "visit")},
+    replicates=100,
+    most_cards=6,
+    cards_follow_selection=True,
+)

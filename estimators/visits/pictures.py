@@ -1,0 +1,84 @@
+"""What to draw of a repeat-visit survey."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimators.errors import counted
+from estimators.pictures import Card, Ground, Layer, residual_card
+from estimators.results import Estimate
+from estimators.visits import cards as own
+from estimators.visits import responses
+from estimators.visits.result import Fit
+
+_LAYERS: dict[str, tuple[str, Any]] = {
+    "abundance": ("Animals in a cell", "density"),
+    "se": ("Standard error, animals in a cell", "doubt"),
+    "occurrence": ("Chance of at least one animal", "density"),
+    "field": ("Field, on the scale of log abundance", "signed"),
+}
+
+
+def ground(fit: Fit, estimate: Estimate) -> Ground:
+    survey = fit.survey
+    return survey._data.memory.recall(
+        "ground", None, lambda: Ground(survey.region, survey.sites, "site", counted="Animals seen")
+    )
+
+
+def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
+    cells = fit.survey._data.cells
+    west, south, east, north = cells.outline.bounds
+    # A whole number of pixels to a cell keeps the cells square.
+    across = max(round(max(east - west, north - south) / cells.side), 1)
+    grid, (values,) = fit._images(
+        [fit._map(name)], int(np.clip(across * max(200 // across, 1), 2, 400)), crs
+    )
+    return Layer(*_LAYERS[name], values, grid.x, grid.y)
+
+
+def residuals(fit: Fit, estimate: Estimate) -> Card:
+    return residual_card(
+        fit.residuals(), "Residuals: animals seen at each site",
+        "A dot is a site, and its miss is seen less expected. Click one, here or on the map, to look at it.",
+        "Animals expected to be seen", "Animals seen", "Miss ÷ its standard deviation",
+    )  # fmt: skip
+
+
+def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
+    found = [
+        own.site_card(fit, selected),
+        own.waterfall_card(estimate),
+        responses.detection_card(fit, estimate),
+    ]
+    if fit._abundance.design.terms:
+        found.append(responses.abundance_card(fit, estimate))
+    return [*found, own.total_card(fit, estimate), own.posterior_card(estimate)]
+
+
+def effort(estimate: Estimate) -> str:
+    details = estimate.details
+    return (
+        f"{estimate.observed:,} seen at {counted(details['sites'], 'site')}, "
+        f"in a grid of {counted(details['cells'], 'cell')}."
+    )
+
+
+def assumptions(estimate: Estimate) -> list[str]:
+    distance = estimate.details["protocol"] == "distance"
+    return [
+        "Every animal right beside the observer was seen, before it moved."
+        if distance
+        else "No animal came or went during the survey, each was told from the others, and all at a site were equally easy to see.",
+        "Sites are like the cells that share their covariates.",
+    ]
+
+
+def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
+    return {
+        "predictions": fit.predictions(),
+        "residuals": fit.residuals(),
+        "posterior": fit.posterior(),
+    }

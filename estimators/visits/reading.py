@@ -1,0 +1,208 @@
+"""From the table of sites, in any of its forms, to one row and one tally for each site."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from estimators.arrays import IntArray
+from estimators.errors import counted, listing
+from estimators.io import columns
+from estimators.io.layer import Layer
+from estimators.io.suspicions import count_codes, several_surveys
+from estimators.io.table import Table
+from estimators.results import Check
+from estimators.visits import histories, protocols
+from estimators.visits.tally import Tally
+
+_SITE_NAMES = ("site", "site_id", "quadrat", "square", "plot", "point", "station")
+
+
+@dataclass
+class Reader:
+    """Gathers notes and cautions as it reads. `given` holds the reading options."""
+
+    layer: Layer
+    animals: Table | None
+    given: dict[str, Any]
+    notes: list[str] = field(default_factory=list)
+    cautions: list[Check] = field(default_factory=list)
+    circle: float | None = None
+    """The square metres searched round each point."""
+
+    def read(self) -> tuple[Layer, Tally]:
+        tally = self._tally()
+        table = self.layer.table
+        if not (surveyed := tally.made.any(axis=1)).all():
+            message = f"{table.name}: there is no count in {table.rows(~surveyed)}, taken as not surveyed."
+            self.cautions.append(
+                Check(
+                    "blank-sites",
+                    message,
+                    "If nothing was seen there, write 0: otherwise the total is too high.",
+                )
+            )
+        layer, tally = self.layer.only(surveyed), tally.only(surveyed)
+        if len(tally.seen) < 5:
+            raise table.error(
+                f"only {counted(len(tally.seen), 'site')} were surveyed, and the model needs five or more."
+            )
+        if missed := int((~tally.made).any(axis=1).sum()):
+            self.notes.append(
+                f"{counted(missed, 'site')} missed a {tally.occasion}, which is not taken as a zero."
+            )
+        if tally.seen.min() > 0 and len(tally.seen) * np.exp(-tally.seen.mean()) > 3:
+            message = f"{table.name}: every site has an animal, although the counts are low."
+            self.cautions.append(
+                Check(
+                    "no-empty-sites",
+                    message,
+                    "Add the sites where nothing was seen, or the total is too high.",
+                )
+            )
+        self.cautions += [
+            *count_codes(layer.table, np.nanmax(tally.caught, axis=1)),
+            *several_surveys(layer.table),
+        ]
+        return layer, tally
+
+    def _tally(self) -> Tally:
+        table, protocol, wanted = (
+            self.animals or self.layer.table,
+            self.given["protocol"],
+            self.given["counts"],
+        )
+        wanted = [name.strip() for name in wanted.split(",")] if isinstance(wanted, str) else wanted
+        names = [self._column(table, str(name)) for name in wanted or ()]
+        if len(set(names)) < len(names):
+            raise table.error("`--counts` names a column twice.")
+        if protocol == "histories":
+            return self._histories(table, names)
+        if self.animals:
+            raise table.error(
+                "`--animals` is for encounter histories. Put other counts in the table of sites."
+            )
+        names = names or self._guessed(table, protocols.count_columns(table, protocol))
+        if protocol == "removal":
+            return protocols.removal(table, names)
+        if protocol == "double-observer":
+            return protocols.double_observer(table, names, self.notes)
+        tally, self.circle = protocols.distance_classes(
+            table, names, self.given["breaks"], self.given["distance_from"], self.cautions
+        )
+        return tally
+
+    def _column(self, table: Table, name: str) -> str:
+        """A history may be named with the zeros that its column has lost."""
+        short = name.lstrip("0")
+        return (
+            short
+            if name not in table.columns and name.isdigit() and short in table.columns
+            else table.column(name, "--counts")
+        )
+
+    def _guessed(self, table: Table, names: list[str]) -> list[str]:
+        if not names:
+            raise table.error(
+                "name the columns of counts with `--counts`, and check `--protocol`. "
+                f"The columns are {listing(table.columns, 25)}."
+            )
+        self.notes.append(f"{table.name}: counts are taken from {listing(names, 12)}.")
+        return names
+
+    def _histories(self, table: Table, names: list[str]) -> Tally:
+        if not self.animals and (found := histories.history_columns(table, names)):
+            if not names:
+                self._guessed(table, list(found))
+            if unnamed := [
+                c
+                for c in histories.history_columns(table)
+                if c not in found and np.nansum(table.parsed(c)[0])
+            ]:
+                message = (
+                    f"{table.name}: `--counts` leaves out {listing(unnamed)}, "
+                    "whose animals are not counted."
+                )
+                self.cautions.append(
+                    Check("histories-unused", message, "Name every history, or none.")
+                )
+            tally = histories.from_columns(table, found, self.notes, self.cautions)
+            return self._without_undated(tally)
+        names = names or self._guessed(
+            table,
+            table.matching(histories.HISTORY_NAMES)[:1]
+            or protocols.count_columns(table, "histories"),
+        )
+        site = self._site_of_each_animal(table)
+        one_each = len(set(site.tolist())) == len(site) and not self.animals
+        if len(names) > 1 and (
+            one_each or any(np.nanmax(table.parsed(name)[0], initial=0) > 1 for name in names)
+        ):
+            raise table.error(
+                f"{listing(names)} seem to be each visit's count, which does not say which animals were seen "
+                "again, so detection is unknown. Give histories such as 101, or set `--protocol`."
+            )
+        sites = len(self.layer.shapes)
+        return self._without_undated(histories.from_animals(table, names, site, sites, self.notes))
+
+    def _site_of_each_animal(self, animals: Table) -> IntArray:
+        """If the sites' own table has a row for each animal, it is cut down to a row for each site."""
+        table, name = self.layer.table, self.given["site"]
+        column = (
+            table.column(name, "--site") if name else next(iter(table.matching(_SITE_NAMES)), None)
+        )
+        if self.animals:
+            if column is None:
+                raise table.error(
+                    f"name the column that ties {animals.name} to the sites, with `--site`."
+                )
+            labels = pd.Index(columns.read_labels(table, column)).str.casefold()
+            if labels.has_duplicates:
+                raise table.error(
+                    f"{column!r} repeats a label in {table.rows(labels.duplicated())}."
+                )
+            own = pd.Index(
+                columns.read_labels(animals, animals.column(column, "--site"))
+            ).str.casefold()
+            if (unknown := (site := labels.get_indexer(own)) < 0).any():
+                raise animals.error(f"the site in {animals.rows(unknown)} is not in {table.name}.")
+            return site
+        places = shapely.to_wkb(self.layer.shapes)
+        labels = columns.read_labels(table, column) if column else places
+        if column and (blank := labels == "").any():
+            raise table.error(
+                f"the site in {column!r} is missing in {table.rows(blank)}. Fill it in."
+            )
+        site, first = pd.factorize(labels)[0], ~pd.Index(labels).duplicated()
+        if (moved := places[first][site] != places).any():
+            raise table.error(
+                f"{table.rows(site == site[moved][0])} are of one site, "
+                "but differ in position. Give each the site's own."
+            )
+        self.layer = self.layer.only(first)
+        self.notes.append(
+            f"{table.name}: each row is taken as an animal, "
+            f"or an empty site, at {counted(first.sum(), 'site')}."
+        )
+        return site
+
+    def _without_undated(self, tally: Tally) -> Tally:
+        """A visit on which nothing was seen, and of which nothing is recorded, was probably not made."""
+        table = self.layer.table
+        recorded = histories.recorded_visits(table, tally.caught.shape[1])
+        if recorded is None:
+            return tally
+        # A site with no records at all, or that marks its own missed visits, is taken at its word.
+        believed = ~recorded.any(axis=1) | ~tally.made.all(axis=1)
+        if not (undated := ~recorded & (tally.caught == 0) & ~believed[:, None]).any():
+            return tally
+        message = (
+            f"{table.name}: a visit in {table.rows(undated.any(axis=1))} has no animals and no covariates, "
+            "and is taken as missed."
+        )
+        self.cautions.append(
+            Check("visits-unclear", message, "If it was made, fill in one of its covariates.")
+        )
+        return replace(tally, caught=np.where(undated, np.nan, tally.caught))

@@ -1,0 +1,252 @@
+"""A repeat-visit survey, checked and placed on a plane."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pyproj
+import shapely
+
+from estimators.arrays import FloatArray, IntArray
+from estimators.errors import InputError, counted
+from estimators.formatting import Summarised, number, percent
+from estimators.io.alignment import alone, placed
+from estimators.io.files import Source, load
+from estimators.io.layer import Layer, located
+from estimators.io.table import Table, key
+from estimators.memory import Memory
+from estimators.results import Check
+from estimators.spatial.projection import Plane
+from estimators.visits import options
+from estimators.visits.cells import Cells, centres, read_areas
+from estimators.visits.histories import HISTORY_NAMES, history_columns
+from estimators.visits.reading import Reader
+from estimators.visits.tally import Tally
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyData:
+    """The internals of a `Survey`."""
+
+    plane: Plane
+    table: Table
+    points: FloatArray
+    sizes: FloatArray
+    """Each site's area, in usual cells."""
+    tally: Tally
+    route: str | None
+    cells: Cells
+    cautions: tuple[Check, ...] = ()
+    memory: Memory = field(default_factory=Memory)
+
+    @cached_property
+    def cell_of(self) -> IntArray:
+        return self.cells.holding(self.points)
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Survey(Summarised):
+    """Sites with their counts, and the grid of cells for which a total is wanted.
+
+    `sites` has a column for each history, such as `101` and `10x`, or a row for each animal; `animals`
+    may hold those rows instead. Each is a GeoDataFrame, a DataFrame or a file. The other arguments are
+    the command line's flags of the same names.
+    """
+
+    notes: tuple[str, ...]
+    _data: SurveyData
+
+    def __init__(
+        self,
+        sites: Source,
+        grid: Source,
+        animals: Source | None = None,
+        *,
+        protocol: str = options.PROTOCOL.default,
+        counts: str | Sequence[str] | None = None,
+        site: str | None = None,
+        route_length: str | None = None,
+        breaks: str | Sequence[float] | None = None,
+        distance_from: str | None = None,
+        site_area: str | None = None,
+        cell_area: str | None = None,
+        x: str | None = None,
+        y: str | None = None,
+        crs: Any = None,
+    ) -> None:
+        given = {
+            "protocol": options.PROTOCOL.check(protocol), "counts": counts, "site": site, "breaks": breaks,
+            "distance_from": options.DISTANCE_FROM.check(distance_from),
+        }  # fmt: skip
+        if (breaks or distance_from) and given["protocol"] != "distance":
+            raise InputError("`--breaks` and `--distance-from` are for `--protocol` distance.")
+        plane, layer, frame = _aligned(load(sites, "sites"), load(grid, "grid"), x, y, crs)
+        reader = Reader(layer, None if animals is None else load(animals, "animals"), given)
+        layer, tally = reader.read()
+        of_sites = read_areas(layer.table, site_area, "--site-area")
+        if of_sites is None and reader.circle:
+            of_sites = np.full(len(tally.seen), reader.circle)
+        of_cells = read_areas(frame.table, cell_area, "--cell-area")
+        cells, sizes = _sized(plane, layer, frame, of_sites, of_cells, reader)
+        route = route_length and layer.table.column(route_length, "--route-length")
+        if route and (bad := ~(layer.table.numbers(route) > 0)).any():
+            raise layer.table.error(
+                f"the route length in {route!r} is missing or not above zero in {layer.table.rows(bad)}."
+            )
+        data = SurveyData(plane, layer.table, centres(layer), sizes, tally, route or None, cells)
+        notes = [*layer.notes, *frame.notes, *reader.notes]
+        object.__setattr__(
+            self, "_data", replace(data, cautions=(*reader.cautions, *_suspicions(data)))
+        )
+        object.__setattr__(self, "notes", tuple(dict.fromkeys(notes)))
+
+    @property
+    def crs(self) -> pyproj.CRS | None:
+        """The coordinate system in which distances are measured and results are mapped."""
+        return self._data.plane.crs
+
+    @property
+    def sites(self) -> gpd.GeoDataFrame:
+        """Each surveyed site's `count` of different animals, and the `visits` that it had."""
+        data = self._data
+        table = {"count": data.tally.seen.astype(int), "visits": data.tally.made.sum(axis=1)}
+        return gpd.GeoDataFrame(
+            table, data.table.frame.index, geometry=shapely.points(data.points), crs=self.crs
+        )
+
+    @property
+    def region(self) -> gpd.GeoSeries:
+        """A sketch of the grid's outline."""
+        return gpd.GeoSeries([self._data.cells.outline], crs=self.crs)
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        data = self._data
+        return f"Repeat-visit survey of {counted(len(data.points), 'site')}", [
+            ("Seen", number(data.tally.seen.sum())),
+            ("Grid", counted(len(data.cells.points), "cell")),
+            *(("Warning", str(check)) for check in data.cautions),
+            *(("Note", note) for note in self.notes),
+        ]
+
+
+def read(sites: Source, grid: Source, animals: Source | None = None, **settings: Any) -> Survey:
+    """Read a survey from files. The settings are those of `Survey`."""
+    return Survey(sites, grid, animals, **settings)
+
+
+def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[str, Table | None]:
+    """The uploaded table for each role: the one that was chosen, or else the likeliest."""
+
+    def listed(table: Table) -> bool:
+        return bool(table.matching(HISTORY_NAMES))
+
+    def as_grid(table: Table) -> tuple[bool, bool, int]:
+        return (
+            not (history_columns(table) or listed(table)),
+            "grid" in key(table.name),
+            len(table.frame),
+        )
+
+    roles = dict(chosen)
+    free = sorted((table for table in tables if table not in roles.values()), key=as_grid)
+    if not roles["grid"] and len(free) > (not roles["sites"]):
+        roles["grid"] = free.pop()
+    if not roles["animals"] and len(free) > (not roles["sites"]):
+        roles["animals"] = next(filter(listed, free), None)
+    roles["sites"] = roles["sites"] or next((t for t in free if t is not roles["animals"]), None)
+    return roles
+
+
+def _aligned(
+    sites: Table, grid: Table, x: str | None, y: str | None, crs: Any
+) -> tuple[Plane, Layer, Layer]:
+    layer = located(sites, x, y)
+    frame = located(grid, *((x, y) if x and y and len(grid.matching([x, y])) == 2 else ()))
+    if not frame.crs and layer.crs and crs is None and not layer.crs.is_geographic:
+        frame = replace(frame, crs=layer.crs)
+    plane, frame = alone(frame, crs)
+    if layer.crs and not plane.crs:
+        raise grid.error(
+            f"it names no coordinate system, while {sites.name} does. Name it with `--crs`."
+        )
+    centres(layer)
+    extent = shapely.box(*shapely.total_bounds(frame.shapes)).buffer(1e-6)
+    return plane, placed(layer, plane, extent.buffer(extent.length / 100)), frame
+
+
+def _sized(
+    plane: Plane,
+    sites: Layer,
+    frame: Layer,
+    of_sites: FloatArray | None,
+    of_cells: FloatArray | None,
+    reader: Reader,
+) -> tuple[Cells, FloatArray]:
+    """The cells, and each site's size in cells. The areas that were given are in square metres."""
+    if of_sites is not None and of_cells is None and not plane.metres_a_unit:
+        raise InputError(
+            "The area of a site is known, but not that of a cell. "
+            "Give `--cell-area`, or the coordinates' unit with `--crs`."
+        )
+    unit = (plane.metres_a_unit or 1) ** 2
+    cells = Cells.of(frame, None if of_cells is None else of_cells / unit)
+    of_polygons = shapely.area(sites.shapes)
+    if of_sites is None and of_polygons.all() and (plane.metres_a_unit or of_cells is None):
+        of_sites = of_polygons * unit
+    cell = (
+        plane.area_text(cells.usual_area)
+        if plane.metres_a_unit or of_cells is None
+        else "the size given"
+    )
+    if of_sites is not None:
+        sizes = of_sites / unit / cells.usual_area
+        reader.notes.append(f"A site is on average {percent(sizes.mean())} of a cell of {cell}.")
+        return cells, sizes
+    message, remedy = (
+        f"Each site is taken to be one whole cell of {cell}.",
+        "If not, set `--site-area`.",
+    )
+    if reader.given["protocol"] == "distance":
+        reader.cautions.append(Check("site-area-assumed", message, remedy))
+    else:
+        reader.notes.append(f"{message} {remedy}")
+    return cells, np.ones(len(of_polygons))
+
+
+def _suspicions(data: SurveyData) -> Iterator[Check]:
+    table, grid = data.table, data.cells.layer.table
+    if not data.route and (
+        found := table.matching(("length", "route_length", "route", "length_km"))
+    ):
+        message = (
+            f"{table.name}: the column {found[0]!r} is not used, "
+            "so the total is only of the animals that such routes reach."
+        )
+        yield Check(
+            "route-length-unused",
+            message,
+            "To count those beyond the routes too, name it in `--route-length`.",
+        )
+    if (outside := data.cell_of < 0).mean() > 0.1:
+        message = (
+            f"{counted(outside.sum(), 'site')} lie outside the grid ({table.rows(outside)}). "
+            "They inform the model, but are not in the total."
+        )
+        yield Check("sites-outside", message, "Check that the grid has every cell of the region.")
+    places = np.ascontiguousarray(data.cells.points).view(complex).ravel()
+    if twice := len(places) - len(np.unique(places)):
+        message = f"{grid.name}: {counted(twice, 'cell')} repeat another's position, and are counted again."
+        yield Check("duplicate-cells", message, "If they are copies, delete them.")
+    for own, flag, used in (
+        (table, "--site-area", data.sizes),
+        (grid, "--cell-area", data.cells.sizes),
+    ):
+        areas = [c for c in own.columns if key(c).startswith("area") and own.frame[c].nunique() > 1]
+        if areas and not np.ptp(used):
+            message = (
+                f"{own.name}: the column {areas[0]!r} varies, but all are taken to be of one size."
+            )
+            yield Check("areas-unused", message, f"Name it in `{flag}`.")
