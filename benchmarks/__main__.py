@@ -5,7 +5,7 @@ import os
 import pkgutil
 import platform
 
-BENCHMARKS = ("plots", "grid", "transects", "simulation", "screen")
+BENCHMARKS = ("plots", "grid", "transects", "visits", "simulation", "screen")
 STUDIES = {
     "plots-tables": "benchmarks.studies.plots:tables",
     "plots-held-out": "benchmarks.studies.plots:held_out",
@@ -13,6 +13,8 @@ STUDIES = {
     "transects-coverage": "benchmarks.studies.transects:coverage",
     "transects-sampler": "benchmarks.studies.transects:sampler",
     "transects-solvers": "benchmarks.studies.solvers:compare",
+    "visits-coverage": "benchmarks.studies.visits:coverage",
+    "visits-sampler": "benchmarks.studies.visits:sampler",
 }
 
 

@@ -46,7 +46,7 @@ class Thinning:
     def paired(
         self, draws: FloatArray, intercept: int, rng: Generator
     ) -> tuple[IntArray, FloatArray]:
-        """The draw of detection that goes with each of the Poisson model's, and those without the contrasts."""
+        """A draw of detection for each of the Poisson model's, and those without their contrasts."""
         draws, contrasts = np.split(draws, [len(draws) - len(self.ridge)])
         picks = np.arange(len(self.level))
         if len(contrasts):

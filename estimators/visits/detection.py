@@ -89,7 +89,7 @@ class Detection:
         tally, predictor = self.tally, self.design @ parameters
         if tally.protocol == "distance":
             shares = self._shares(predictor)
-            caught = rng.multinomial(
+            caught: np.ndarray = rng.multinomial(
                 within_reach.astype(int), np.column_stack([shares, 0 * within_reach])
             )[:, :-1]
             return replace(

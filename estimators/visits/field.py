@@ -45,9 +45,8 @@ class Field:
     def axes(self) -> tuple[Axis, ...]:
         """The range, the field's standard deviation and the noise's."""
         shortest = spacing(self.places) / 8
-        logs = np.linspace(
-            *np.log([shortest, max(3 * np.ptp(self.places, axis=0).max(), 30 * shortest)]), 12
-        )
+        longest = max(3 * np.ptp(self.places, axis=0).max(), 30 * shortest)
+        logs = np.log(np.geomspace(shortest, longest, 12))
         density = partial(np.interp, xp=logs, fp=reference_prior(self._some_places(), logs))
         deviation = Axis(np.exp, _gamma_precision, np.log(0.35), (-3.5, 1.5), step=0.45)
         return (

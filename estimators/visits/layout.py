@@ -1,6 +1,7 @@
 """How the sites and the field fall on the grid: all that does not depend on the counts."""
 
-from dataclasses import dataclass, field
+import dataclasses
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -27,7 +28,7 @@ class Layout:
     """The size of each cell, less what the sites in it stand for."""
     weights: FloatArray
     """How far each site's own animals count. Sites that overlap are averaged, and those outside left out."""
-    _fields: dict[float, SparseField] = field(default_factory=dict)
+    _fields: dict[float, SparseField] = dataclasses.field(default_factory=dict)
 
     @classmethod
     def of(cls, data: SurveyData, most: int | None = None) -> "Layout":

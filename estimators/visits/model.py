@@ -53,14 +53,15 @@ class Model:
         places = len(self.field.places) if self.field else 0
         node = places + np.arange(len(seen)) if self.field else np.zeros(len(seen), dtype=np.intp)
         likelihood = LatentPoisson(
-            node, design, self.sizes * np.exp(thinning.offsets), np.r_[np.bincount(node, seen), seen @ design],
+            node, design, self.sizes * np.exp(thinning.offsets),
+            np.r_[np.bincount(node, seen), seen @ design],
             np.r_[0, np.full(self.design.shape[1] - 1, _PRIOR_SD**-2), thinning.ridge],
         )  # fmt: skip
         lattice, hyperparameters, draws = self._drawn(likelihood, rng)
         picks, draws = thinning.paired(draws, likelihood.nodes, rng)
         return Posterior(
-            draws[likelihood.nodes :].astype(float), chances[picks], log_seen.astype(np.float32)[picks].T, draws[node],
-            draws[:places] if self.field else None, hyperparameters, lattice,
+            draws[likelihood.nodes :].astype(float), chances[picks], log_seen.astype(np.float32)[picks].T,
+            draws[node], draws[:places] if self.field else None, hyperparameters, lattice,
         )  # fmt: skip
 
     @cached_property

@@ -160,7 +160,7 @@ KIND = Kind(
         details=(COUNTS, SITE, SITE_AREA, CELL_AREA, BREAKS, DISTANCE_FROM, X, Y, CRS),
     ),
     scenarios={
-        "visits-birds": "The dashboard's example: a forest bird in a mountain country, on routes of uneven length.",
+        "visits-birds": "The dashboard's example: a forest bird in a mountain country, on uneven routes.",
         "visits-removal": "The same birds, on three removal passes through whole squares.",
     },
     scenario_options=(FIELD,),

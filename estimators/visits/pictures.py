@@ -71,7 +71,8 @@ def assumptions(estimate: Estimate) -> list[str]:
     return [
         "Every animal right beside the observer was seen, before it moved."
         if distance
-        else "No animal came or went during the survey, each was told from the others, and all at a site were equally easy to see.",
+        else "No animal came or went during the survey, each was told from the others, "
+        "and all at a site were equally easy to see.",
         "Sites are like the cells that share their covariates.",
     ]
 

@@ -91,7 +91,7 @@ class Prediction:
             absent[cells] = np.exp(-rates * tilt[block]).mean(axis=1)
         weights = self.layout.weights
         variance += self._into_cells(weights * (self.unseen.mean(axis=1) + self.unseen.var(axis=1)))
-        empty = np.exp(-self.unseen).mean(axis=1) * (self.seen == 0)
+        empty = np.exp(-self.unseen).mean(axis=1, dtype=float) * (self.seen == 0)
         absent *= np.exp(self._into_cells(np.log(empty + 1e-300)))
         return np.sqrt(np.maximum(variance, 0)), 1 - absent
 

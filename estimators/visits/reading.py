@@ -35,7 +35,7 @@ class Reader:
     def read(self) -> tuple[Layer, Tally]:
         tally = self._tally()
         table = self.layer.table
-        if not (surveyed := tally.made.any(axis=1)).all():
+        if not (surveyed := tally.made.sum(axis=1) > 0).all():
             message = f"{table.name}: there is no count in {table.rows(~surveyed)}, taken as not surveyed."
             self.cautions.append(
                 Check(
@@ -195,7 +195,7 @@ class Reader:
         if recorded is None:
             return tally
         # A site with no records at all, or that marks its own missed visits, is taken at its word.
-        believed = ~recorded.any(axis=1) | ~tally.made.all(axis=1)
+        believed = (recorded.sum(axis=1) == 0) | ~tally.made.all(axis=1)
         if not (undated := ~recorded & (tally.caught == 0) & ~believed[:, None]).any():
             return tally
         message = (

@@ -96,7 +96,7 @@ class Fit(Summarised):
         return gpd.GeoDataFrame(rows, geometry=shapes, crs=data.plane.crs)
 
     def predictions(self) -> gpd.GeoDataFrame:
-        """One row a cell: its `abundance` and that number's `se`, the chance of `occurrence`, and the `field`."""
+        """One row a cell: its `abundance` with its `se`, the chance of `occurrence`, and the `field`."""
         cells = self.survey._data.cells.layer
         table = {name: self._map(name) for name in ("abundance", "se", "occurrence", "field")}
         return gpd.GeoDataFrame(
@@ -115,7 +115,7 @@ class Fit(Summarised):
     def posterior(self) -> pd.DataFrame:
         """Each parameter's `estimate`, and its mean, standard deviation, and 2.5%, 50% and 97.5% points.
 
-        Coefficients are for the terms as they were given. Without the field, `estimate` is maximum likelihood.
+        Coefficients are for the terms as given. Without the field, `estimate` is maximum likelihood.
         """
         return pd.DataFrame(details.posterior_table(self)).T
 
@@ -142,7 +142,7 @@ class Fit(Summarised):
         )
 
     def residuals(self) -> gpd.GeoDataFrame:
-        """One row a site: its `count`, that `fitted` without its own noise, the residuals, and its `abundance`."""
+        """One row a site: its `count`, that `fitted` without its noise, residuals, and its `abundance`."""
         posterior, drawn = self._model.posterior, self._drawn
         fitted, excess = self._best.expected_seen, np.zeros(1)
         if posterior.field is not None and posterior.hyperparameters is not None:

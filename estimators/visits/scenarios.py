@@ -45,7 +45,8 @@ def scenario_like(fit: Fit) -> Scenario:
     own, members = noise_sd**2 + field_sd**2 * layout.within(reach)[:, 0], np.bincount(layout.block)
     left = np.log1p(np.expm1(own) / members)
     world = World(
-        layout.joint(reach), field_sd, np.r_[layout.field.place, len(layout.field.places) + np.arange(len(members))],
+        layout.joint(reach), field_sd,
+        np.r_[layout.field.place, len(layout.field.places) + np.arange(len(members))],
         np.r_[at_sites, on_blocks * np.exp((own - left) / 2)], np.r_[np.full(sites, noise_sd), np.sqrt(left)],
         np.r_[layout.weights, np.ones(len(members))],
     )  # fmt: skip
