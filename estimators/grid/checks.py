@@ -36,6 +36,13 @@ def of(fit: "Fit", method: str) -> Iterator[Check]:
     for stratum in model.strata:
         if not stratum.flown.all():
             yield from _sample_checks(stratum, table)
+        elif not data.flown.all():
+            message = (
+                f"Every site of stratum {stratum.name} has a count, so it is taken as a census."
+            )
+            yield Check(
+                "all-counted", message, "If it has further sites, add them with blank counts."
+            )
     if method == "srs" or data.flown.all():
         return
 
@@ -173,6 +180,14 @@ def _detection_checks(fit: "Fit", method: str) -> Iterator[Check]:
             yield Check("detection-ignored", message, "Use SPEDRA.")
         return
     chances = detection.thinning.probability
+    if method == "spedar" and (seen := fit._model.counts[fit.survey._data.flown]).any():
+        ratio = seen @ (1 / chances) / seen.sum() * detection.mean
+        if abs(np.log(ratio)) > 0.15:
+            message = (
+                "Detection differs between rich and poor sites, but SPEDAR divides all by its mean. Site by "
+                f"site, the correction is {number(ratio, 2)} times as large."
+            )
+            yield Check("uneven-detection", message, "Use SPEDRA.")
     if fit._detection_taken_as_exact and detection.mean < 1:
         message = "Detection is taken as exactly known, so the interval is too narrow."
         yield Check("detection-exact", message, "Give its standard error with `--detection-se`.")

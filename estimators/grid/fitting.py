@@ -179,6 +179,8 @@ def _known(data: SurveyData, detection: float | str | None, se: float | None) ->
         chance = quantity[0] / (100 if quantity[1] == "%" else 1)
         if not 0 < chance <= 1 or quantity[1] not in ("", "%"):
             hint = f" For {chance:g}%, give {chance / 100:g}." if 1 < chance <= 100 else ""
+            if 1 < chance < 5:
+                hint = f" For a correction factor of {chance:g}, give {1 / chance:.3g}."
             raise InputError(f"`--detection` must be above 0 and at most 1, not {detection}.{hint}")
         chances = np.full(len(flown.frame), chance)
     else:

@@ -7,14 +7,13 @@ import numpy as np
 
 from estimators.arrays import BoolArray, FloatArray
 from estimators.errors import counted, listing
-from estimators.formatting import percent
 from estimators.io import columns
 from estimators.io.layer import Layer
 from estimators.io.table import Table, key
 from estimators.results import Check
 
 _FLAG_NAME = re.compile(
-    r"(is|was|site|unit)?(counted|surveyed|flown|sampled|searched|visited)(flag|yn)?"
+    r"(is|was|site|unit)?(counted|surveyed|flown|sampled|searched|visited)(flag|yn|\d{2,4})?"
 )
 _FLAG_HINT = re.compile(
     r"count(ed)?$|survey|fl[oe]wn?|sampl|search|visit|select|done|effort|observ"
@@ -57,7 +56,7 @@ def read_site_counts(
         not flag
         and len(counts.values) > len(flown) >= 10
         and flown.min() > 0
-        and (flown == 1).mean() > 0.1
+        and (flown <= 2).mean() > 0.05
     ):
         message = (
             f"{table.name}: no site has a count of 0, and the {len(counts.values) - len(flown):,} "
@@ -139,8 +138,6 @@ def _hidden_flag(table: Table, counts: Counts, taken: list[str | None]) -> list[
     """Zeros that some column marks off too cleanly to be real, or a census of mostly zeros."""
     known = ~np.isnan(counts.values)
     empty = (counts.values == 0)[known]
-    if not empty.any():
-        return []
     found = []
     for column in table.columns:
         if column in counts.columns or column in taken:
@@ -163,13 +160,11 @@ def _hidden_flag(table: Table, counts: Counts, taken: list[str | None]) -> list[
         )
         remedy = f"Then leave their counts blank, or set `--surveyed` to a yes/no column such as {column}."
         return [Check("possible-flag", message, remedy)]
-    if known.all() and empty.mean() > 0.5:
-        message = (
-            f"{table.name}: every site has a count, so this is taken as a census, but "
-            f"{percent(empty.mean(), 2)} of them are 0."
-        )
+    if known.all():
+        message = f"{table.name}: every site has a count, so this is taken as a census of the whole region."
         remedy = (
-            "If a 0 can mean not flown, leave those counts blank, or name a flag with `--surveyed`."
+            "Add the sites that were not flown, with blank counts. If a 0 can mean not flown, leave it "
+            "blank, or name a flag with `--surveyed`."
         )
         return [Check("all-counted", message, remedy)]
     return []

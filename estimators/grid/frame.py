@@ -20,8 +20,9 @@ from estimators.results import Check
 from estimators.spatial import units
 from estimators.spatial.projection import Plane
 
-_STRATUM_NAME = re.compile(r"strat(um|a|name|id|code)?|(density|survey)strat(um|a)?")
+_STRATUM_NAME = re.compile(r"(density|survey)?strat(um|a|ification)?(name|id|code|\d*)")
 _AREA_NAME = re.compile(r"(site|unit|su|cell|plot)?area(.*)")
+_AREA_HINT = re.compile(r".*(area|sqkm|sqmi|km2|mi2|hectare|acre).*|(size)?ha")
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +75,7 @@ def read_areas(layer: Layer, plane: Plane, area: str | None, unit: str | None) -
     named = [
         column
         for column in table.columns
-        if _AREA_NAME.fullmatch(key(column)) and np.isfinite(table.parsed(column)[0]).mean() > 0.5
+        if _AREA_HINT.fullmatch(key(column)) and np.isfinite(table.parsed(column)[0]).mean() > 0.5
     ]
     if own.any():
         if (flat := own <= 0).any():
@@ -85,7 +86,11 @@ def read_areas(layer: Layer, plane: Plane, area: str | None, unit: str | None) -
         note = f"{table.name}: each site's area is that of its polygon."
         values = own * plane.reported**2
         return Areas(values, plane.area_unit, (note,), tuple(_unused_areas(table, named, values)))
-    plain = [column for column in named if _is_measured(table, column)]
+    plain = [
+        column
+        for column in named
+        if _AREA_NAME.fullmatch(key(column)) and _is_measured(table, column)
+    ]
     if len(plain) == 1:
         found = _from_column(table, plain[0], unit)
         note = f"{table.name}: site areas are taken from the column {plain[0]!r}."

@@ -23,7 +23,9 @@ _OTHER_WORD = re.compile(
 )
 _MOST_ANIMALS = 1e9
 _FLAGS = {
-    **dict.fromkeys(("1", "y", "yes", "t", "true", "x", "seen", "detected", "ja", "oui"), 1.0),
+    **dict.fromkeys(
+        ("1", "-1", "y", "yes", "t", "true", "x", "seen", "detected", "ja", "oui"), 1.0
+    ),
     **dict.fromkeys(("0", "n", "no", "f", "false", "missed", "not seen", "nein", "non"), 0.0),
 }
 
@@ -123,7 +125,9 @@ def read_covariate(table: Table, name: str, flag: str = "--covariates") -> NDArr
 
 def missing_codes(values: FloatArray) -> NDArray[np.bool_]:
     """Customary codes for a missing measurement. One such as -99 must also stand far from the rest."""
-    certain, possible = np.isin(values, (-9999, -99999)), np.isin(np.abs(values), (99, 999, 9999))
+    # The last are the no-data values of rasters.
+    certain = np.isin(values, (-9999, -99999, -32768, -32767)) | (np.abs(values) > 1e30)
+    possible = np.isin(np.abs(values), (99, 999, 9999, 32767, 65535))
     others = values[~certain & ~possible & np.isfinite(values)]
     if not len(others):
         return certain

@@ -34,12 +34,14 @@ def count_codes(table: Table, counts: FloatArray) -> Iterator[Check]:
             "count-code",
             f"{table.name}: the count {number(highest)} ({table.rows(coded)}) looks like a code "
             "for a missing value, but is taken as animals.",
-            "If it is a code, leave those cells blank: otherwise the total is far too high.",
+            "If it is a code, correct those cells: otherwise the total is far too high.",
         )
 
 
-def several_surveys(table: Table) -> Iterator[Check]:
-    labels = {column: table.text(column) for column in table.matching(_SURVEY_COLUMNS)}
+def several_surveys(table: Table, further_names: tuple[str, ...] = ()) -> Iterator[Check]:
+    labels = {
+        column: table.text(column) for column in table.matching(_SURVEY_COLUMNS + further_names)
+    }
     for column in table.columns:
         if key(column).startswith("date") or key(column).endswith("date"):
             labels[column] = table.text(column).str.extract(r"((?:19|20)\d\d)")[0].fillna("")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
+import shapely
 from scipy.spatial import KDTree
 from scipy.special import bdtrc, chdtrc
 
@@ -23,6 +24,23 @@ def of(fit: "Fit", method: str, year: int) -> Iterator[Check]:
     yield from _unit_checks(fit, year)
     yield from _detection_checks(fit)
     yield from _map_checks(fit, year) if method == "lgcp" else _conventional_checks(fit, year)
+
+
+def subarea_doubt(fit: "Fit", part: shapely.Geometry) -> str:
+    lines, model = fit.survey._data.lines, fit._model
+    if lines and not shapely.intersects(part, lines.shapes).any():
+        return "No line crosses it, so its total rests on the map alone."
+    if model.sizes is None or model.places is None:
+        return ""
+    own, usual = model.sizes[shapely.contains_xy(part, *model.places.T)], model.sizes.mean()
+    if len(own) and abs(own.mean() - usual) > max(
+        0.1 * usual, 2 * model.sizes.std() / np.sqrt(len(own))
+    ):
+        return (
+            f"Its groups average {number(own.mean())} animals, "
+            f"but its total uses the region's {number(usual)}."
+        )
+    return ""
 
 
 def _unit_checks(fit: "Fit", year: int) -> Iterator[Check]:
@@ -174,8 +192,20 @@ def _map_checks(fit: "Fit", year: int) -> Iterator[Check]:
             "there rests on the model and its prior.",
             "Add lines there, or cut the region down to the ground that was surveyed.",
         )
+    if (clumping := model.posterior.dispersion) > 1.5:
+        message = (
+            f"Sightings come in clumps finer than the mesh, with {number(clumping, 2)} times the variance of "
+            "independent ones. The interval is widened for that, but only roughly."
+        )
+        yield Check("clumped-sightings", message, "Quote the conventional interval if it is wider.")
     draws = model.total(year)
-    if has_long_tail(draws):
+    if not (effort.year[model.line] == year).any():
+        message = (
+            f"Nothing was seen in {data.years[year]}, "
+            "so its total rests on the other years and the priors."
+        )
+        yield Check("empty-year", message, "Check that the sightings of that year are in the file.")
+    elif has_long_tail(draws):
         message = "The data do not rule out very large totals, so the median is given in place of the mean."
         yield Check("long-tail", message, "Quote the interval, and try `--prior` pc.")
     simple, total = model.conventional(year), float(np.median(draws))

@@ -32,7 +32,9 @@ def of(fit: "Fit", method: str, year: int) -> dict[str, Any]:
         "truncation": model.truncation / unit.size,
         "truncation_span": [float(step * np.ceil(share * furthest / step)) for share in (0.2, 1)]
         + [float(step)],
-        "mean_size": None if model.sizes is None else float(model.sizes.mean()),
+        "mean_size": None
+        if model.sizes is None
+        else _mean(model.sizes[effort.year[model.line] == year]),
         "detection": {
             "curve": model.distances.curve.name,
             "mean": chance,
@@ -53,11 +55,16 @@ def of(fit: "Fit", method: str, year: int) -> dict[str, Any]:
     return found | {
         "median": float(np.median(model.total(year))),
         "mesh_nodes": mapping.mesh_nodes or nodes_for(data.region, mapping.edge),
+        "dispersion": model.posterior.dispersion,
         "mesh_vertices": len(mapping.layout.areas),
         "mesh_edge": mapping.layout.edge,
         "geometry": "sphere" if mapping.layout.on_sphere else "plane",
         "posterior": posterior_table(fit),
     }
+
+
+def _mean(values: FloatArray) -> float | None:
+    return float(values.mean()) if len(values) else None
 
 
 def curve_parameters(fit: "Fit", parameters: FloatArray) -> dict[str, FloatArray]:
@@ -97,5 +104,6 @@ def posterior_table(fit: "Fit") -> dict[str, dict[str, float]]:
     }
     draws["mean detection"] = 1 / (1 / model.detection.chances(posterior.curves[::4])).mean(axis=1)
     if model.sizes is not None:
-        draws["mean group size"] = model.mean_size
+        for place, year in enumerate(fit._years):
+            draws[f"mean group size {year}".strip()] = model.mean_size(place)
     return {name: summary(values) for name, values in draws.items()}

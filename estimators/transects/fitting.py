@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from estimators.arrays import BoolArray, IntArray
-from estimators.errors import InputError, counted
+from estimators.errors import InputError, counted, listing
 from estimators.formatting import number
 from estimators.inference.terms import Term, TermDesign, columns_of, parse_terms
 from estimators.io.columns import read_covariate
@@ -58,13 +58,15 @@ def fit(
     curve = Curve(options.DETECTION.check(detection), conditions)
     if kept.sum() < max(3, 1 + curve.size):
         raise seen.table.error(
-            f"only {counted(kept.sum(), 'sighting')} lie within the truncation of "
-            f"{number(width / data.distance_unit.size)} {data.distance_unit.name}, too few to fit this "
+            f"with {counted(kept.sum(), 'sighting')} within the truncation of "
+            f"{number(width / data.distance_unit.size)} "
+            f"{data.distance_unit.name}, there are too few for this "
             "detection curve. Check `--truncation` and `--distance-unit`."
         )
     if np.ptp(seen.distance[kept]) == 0 or np.quantile(seen.distance[kept], 0.9) < 0.02 * width:
         raise seen.table.error(
-            "the distances are all alike, or next to nothing beside the truncation. Check the column, "
+            "the distances are all alike, or next to nothing beside the truncation of "
+            f"{number(width / data.distance_unit.size)} {data.distance_unit.name}. Check the column, "
             "`--distance-unit` and `--truncation`."
         )
 
@@ -133,6 +135,12 @@ def _conditions(
         for name in names
     }
     everywhere = len(of_lines) == len(names)
+    for name, column in of_lines.items():
+        if column.dtype == object and (unseen := sorted(set(column) - set(values[name]))):
+            raise InputError(
+                f"Nothing was seen where {name} is {listing(unseen)}, "
+                "so detection there is unknown. Merge it with a similar category."
+            )
     scaling = TermDesign.of(terms, values, of_lines if everywhere else None)
     classes, place = np.unique(
         scaling.at(of_lines if everywhere else values).T, axis=0, return_inverse=True

@@ -59,22 +59,9 @@ def measured(table: Table, name: str | None, flag: str, stem: str) -> str | None
 
 
 _UNIT_WORDS = (
-    "m",
-    "km",
-    "cm",
-    "ft",
-    "yd",
-    "mi",
-    "nmi",
-    "nm",
-    "m2",
-    "km2",
-    "mi2",
-    "nmi2",
-    "ha",
-    "sqkm",
-    "acres?",
-)
+    "[ck]?m2?", "ft", "yd", "n?mi2?", "nm", "ha", "sqkm", "acres?",
+    "(kilo)?met(er|re)s?", "(nautical)?miles?", "feet",
+)  # fmt: skip
 
 
 def labels_of(table: Table, column: str | None, what: str) -> np.ndarray:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
+import shapely
 
 from estimators.arrays import BoolArray, FloatArray, IntArray
 from estimators.errors import InputError
@@ -14,6 +15,7 @@ from estimators.transects.layout import USUAL_NODES, Layout, edge_for
 from estimators.transects.priors import field_axes
 from estimators.transects.process import Process
 from estimators.transects.reading import SurveyData
+from estimators.transects.trial import Stretches
 
 _DRIFTING_NODES = 150
 _MOST_FACTOR_CELLS = 4e7
@@ -95,7 +97,17 @@ class Mapping:
             axes,
             self.truncation,
             self.conditions,
+            self._pieces(),
         )
+
+    def _pieces(self) -> tuple[FloatArray, IntArray, FloatArray]:
+        lines, lengths = self.data.lines, self.data.effort.length
+        assert lines is not None
+        if not self.data.sightings.placed:
+            middles = shapely.line_interpolate_point(lines.shapes, 0.5, normalized=True)
+            return shapely.get_coordinates(middles), np.arange(len(lengths)), lengths
+        short = Stretches.of(lines.shapes, lengths, self.edge / 12)
+        return short.ends.mean(axis=1), short.line, short.length
 
     def places(self, kept: BoolArray) -> FloatArray:
         """Where the sightings count.

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from estimators.arrays import FloatArray, IntArray
+from estimators.inference.latent import DRAWS
 from estimators.transects.conventional import Conventional, Effort, conventional_total
 from estimators.transects.curves import Distances
 from estimators.transects.detection import DetectionFit
@@ -34,9 +35,9 @@ class Model:
     def posterior(self) -> Posterior:
         assert self.process is not None
         assert self.places is not None
-        process = self.process()
-        basis = process.layout.mesh.basis(self.places)
-        return process.posterior(self.distances, self.line, basis, np.random.default_rng(self.seed))
+        return self.process().posterior(
+            self.distances, self.line, self.places, np.random.default_rng(self.seed)
+        )
 
     def conventional(self, year: int, strata: list[int] | None = None) -> Conventional:
         sizes = np.ones(len(self.line)) if self.sizes is None else self.sizes
@@ -48,19 +49,24 @@ class Model:
     def total(self, year: int, areas: FloatArray | None = None) -> FloatArray:
         """Posterior draws for the region, or for other areas of the vertices."""
         if areas is not None:
-            return self.posterior.groups(areas, year) * self.mean_size
+            return self.posterior.groups(areas, year) * self.mean_size(year)
         if year not in self._totals:
             self._totals[year] = self.total(year, self.posterior.process.layout.areas)
         return self._totals[year]
 
-    @cached_property
-    def mean_size(self) -> FloatArray:
-        """Draws of the mean group size, by the Bayesian bootstrap. All years and places share it."""
-        draws = self.posterior.field.shape[1]
+    def mean_size(self, year: int) -> FloatArray:
+        """Draws of a year's mean group size, by the Bayesian bootstrap.
+
+        The other years together count as two groups, so that a year with few sightings has a size too.
+        """
         if self.sizes is None:
-            return np.ones(draws)
-        sizes, times = np.unique(self.sizes, return_counts=True)
-        return np.random.default_rng([self.seed, 1]).dirichlet(times, draws) @ sizes
+            return np.ones(DRAWS)
+        own, (sizes, size) = (
+            self.effort.year[self.line] == year,
+            np.unique(self.sizes, return_inverse=True),
+        )
+        weights = np.bincount(size, np.where(own, 1, 2 / max((~own).sum(), 1)))
+        return np.random.default_rng([self.seed, 1, year]).dirichlet(weights, DRAWS) @ sizes
 
     @cached_property
     def line_expectations(self) -> FloatArray:

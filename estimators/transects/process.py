@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
-from scipy import sparse
 
 from estimators.arrays import FloatArray, IntArray
 from estimators.inference.latent import DRAWS, LatentPoisson, Precision
 from estimators.inference.nested import Axis, Lattice
 from estimators.inference.thinning import Thinning
 from estimators.spatial.spde import Autoregression
+from estimators.transects.clumping import dispersion
 from estimators.transects.conventional import Effort
 from estimators.transects.curves import Distances
 from estimators.transects.detection import posterior_draws
@@ -36,6 +36,8 @@ class Process:
     truncation: float
     conditions: IntArray
     """Each line's class of detection."""
+    pieces: tuple[FloatArray, IntArray, FloatArray]
+    """The middle, line and length of each of the shortest pieces on which a sighting can be placed."""
 
     @cached_property
     def drift(self) -> Autoregression | None:
@@ -66,14 +68,22 @@ class Process:
         return vertex, year, condition, area[area > 0]
 
     def posterior(
-        self, distances: Distances, line: IntArray, basis: sparse.csr_array, rng: Generator
+        self, distances: Distances, line: IntArray, places: FloatArray, rng: Generator
     ) -> "Posterior":
-        """`basis` holds each sighting's weights on the vertices."""
+        """Where sightings are clumped, the counts' likelihood is a quasi-likelihood."""
+        mesh, (middles, piece_line, lengths), years = (
+            self.layout.mesh,
+            self.pieces,
+            self.effort.year,
+        )
+        clumping = dispersion(
+            middles, lengths, years[piece_line], places, years[line], 2 * mesh.edge
+        )
         curves = posterior_draws(distances, DRAWS, rng)
         thinning = Thinning.of(np.log(distances.curve.mean_chance(curves)), distances.curve.size)
         loadings = thinning.loadings
         vertex, year, condition, area = self.strips
-        seen = basis.tocoo()
+        seen = mesh.basis(places).tocoo()
         seen_year = self.effort.year[line][seen.row]
         observed = np.r_[
             np.bincount(
@@ -87,14 +97,14 @@ class Process:
         likelihood = LatentPoisson(
             self.node(vertex, year),
             np.hstack([self.design[year, vertex], loadings[condition]]),
-            area * np.exp(thinning.offsets[condition]),
-            observed,
+            area * np.exp(thinning.offsets[condition]) / clumping,
+            observed / clumping,
             np.r_[self.ridge, thinning.ridge],
         )
         lattice, _, draws = likelihood.nested(self.prior, self.axes, _GROUPS, rng)
         picks, draws = thinning.paired(draws, likelihood.nodes, rng)
         field, coefficients = np.split(draws, [likelihood.nodes])
-        return Posterior(self, lattice, field, coefficients.astype(float), curves[picks])
+        return Posterior(self, lattice, field, coefficients.astype(float), curves[picks], clumping)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +116,7 @@ class Posterior:
     field: FloatArray
     coefficients: FloatArray
     curves: FloatArray
+    dispersion: float
 
     def field_at(self, vertices: IntArray, year: int) -> FloatArray:
         return self.field[self.process.node(vertices, year)]

@@ -1,6 +1,6 @@
 """From the tables of a transect survey to its checked data."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from estimators.spatial.projection import Plane, parse_crs
 from estimators.transects import lines as ln
 from estimators.transects import scales
 from estimators.transects import sightings as st
+from estimators.transects.coast import read_land
 from estimators.transects.conventional import Effort
 from estimators.transects.scales import Unit
 from estimators.transects.strata import Strata
@@ -53,15 +54,20 @@ class Reader:
     sighted: Table | None
     """None for a flat file, whose rows are sightings or empty lines."""
     region: Table | None
+    coast: Table | None
     given: dict[str, Any]
     notes: list[str] = field(default_factory=list)
     cautions: list[Check] = field(default_factory=list)
+    land: shapely.Geometry | None = None
 
     def read(self) -> SurveyData:
         table, given = self.table, self.given
         segment = ln.named(table, given["segment"], "--segment", ln.SEGMENT_NAMES)
         transect = ln.named(table, given["transect"], "--transect", ln.TRANSECT_NAMES)
-        strata, year = self._strata_column(), ln.named(table, given["years"], "--years", ("year",))
+        strata, year = (
+            self._strata_column(),
+            ln.named(table, given["years"], "--years", ("year", "yr", "survey_year")),
+        )
         if segment is None and self.sighted is not None and transect is None:
             segment = next(
                 (c for c in table.matching(("id", "label", "name")) if self.sighted.matching([c])),
@@ -79,7 +85,9 @@ class Reader:
         distance_column = ln.measured(
             self.sighted or table, given["distance"], "--distance", st.DISTANCE_STEM
         )
-        sighted, places = self._sighting_rows(distance_column, plane, layer)
+        sighted, places = self._sighting_rows(
+            distance_column, plane, whole if layer else None, row_line
+        )
         if self.sighted is None:
             line = row_line[table.frame.index.isin(sighted.frame.index)]
         else:
@@ -89,6 +97,7 @@ class Reader:
                 table,
                 layer.shapes if layer else None,
                 [segment or transect, strata, year],
+                year_labels,
             )
 
         effort_column = ln.measured(
@@ -133,6 +142,7 @@ class Reader:
         return SurveyData(
             plane, table.only(first), layer, whole, effort, tuple(names), tuple(years), sightings,
             distance_unit, "units" if distance_unit.name == "units" else "km", tuple(self.cautions),
+            land=self.land,
         )  # fmt: skip
 
     def _strata_column(self) -> str | None:
@@ -153,7 +163,7 @@ class Reader:
         """Labels may start again in each stratum and year."""
         table = self.table
         if self.sighted is not None:
-            if (twice := table.frame.duplicated().to_numpy()).any():
+            if (twice := table.frame.duplicated().to_numpy()).any() and not ln.line_shapes(table):
                 message = (
                     f"{table.name}: {table.rows(twice)} repeats an earlier row, "
                     "and is taken as searched again."
@@ -183,6 +193,14 @@ class Reader:
         )
         if layer is None:
             return plane, None, outline, whole, None
+        if self.coast:
+            self.land = read_land(self.coast, plane, whole, lines)
+            if (ashore := whole.intersection(self.land).area / whole.area) > 1e-4:
+                self.notes.append(
+                    f"Land covers {percent(ashore, 2)} of the region, and is left out."
+                )
+                outline = replace(outline, shapes=shapely.difference(outline.shapes, self.land))
+                whole = whole.difference(self.land)
         shapely.prepare(whole)
         if (
             outside := 1
@@ -199,23 +217,18 @@ class Reader:
         return plane, lines, outline, whole, layer.crs or given or plane.source_crs
 
     def _sighting_rows(
-        self, distance: str | None, plane: Plane, lines: Layer | None
+        self, distance: str | None, plane: Plane, region: Any, row_line: IntArray
     ) -> tuple[Table, Any]:
         table = self.sighted or self.table
         if self.sighted is None and distance:
-            empty = np.isnan(table.numbers(distance))
-            sizes = table.matching([self.given["size"]] if self.given["size"] else st.SIZE_NAMES)
-            # A row with a group but no distance is a sighting, and is refused as such.
-            table = table.only(~empty | (table.parsed(sizes[0])[0] > 0 if sizes else False))
+            table = table.only(st.rows_with_a_group(table, distance, self.given["size"], row_line))
         if table.frame.empty:
             raise table.error("there is no sighting, so detection cannot be estimated.")
-        layer = st.sighting_places(table, self.given["x"], self.given["y"]) if lines else None
+        layer = st.sighting_places(table, self.given["x"], self.given["y"]) if region else None
         if layer is None:
             self.notes += table.notes if self.sighted else ()
             return table, None
-        layer = placed(
-            layer, plane, shapely.box(*shapely.total_bounds(lines and lines.shapes)).buffer(1e-6)
-        )
+        layer = placed(layer, plane, region.envelope)
         self.notes += layer.notes
         return table, layer.shapes
 
@@ -243,17 +256,17 @@ class Reader:
         if layer and effort and not of_effort:
             lengths = ln.per_line(table, effort, row_line, "effort", _NO_EFFORT)
             if of_effort := scales.matching_unit(lengths, ln.true_lengths(layer, plane)):
-                self.notes.append(
-                    f"{table.name}: effort is taken from {effort!r}, in {of_effort}, which fits the lines."
+                message = (
+                    f"{table.name}: effort is taken from {effort!r}, "
+                    f"in {of_effort}, which fits the lines."
                 )
+                self._assume(of_effort, message, "If not, set `--effort-unit`.")
         if distance and not of_distance and own_crs and not own_crs.is_geographic:
             of_distance = scales.matching_unit(
                 np.ones(1), np.array([own_crs.axis_info[0].unit_conversion_factor / 1000])
             )
-            self.notes.append(
-                f"Distances are taken to be in {of_distance}, like the coordinates; "
-                "if not, set `--distance-unit`."
-            )
+            message = f"Distances are taken to be in {of_distance}, like the coordinates."
+            self._assume(of_distance, message, "If not, set `--distance-unit`.")
         for name, column, unit in (
             ("distance", distance, of_distance),
             ("effort", effort, of_effort),
@@ -267,6 +280,13 @@ class Reader:
             scales.in_kilometres(of_effort or "km"),
             Unit("km²", 1),
         )
+
+    def _assume(self, unit: str | None, message: str, remedy: str) -> None:
+        """Metres are never mistaken for kilometres unnoticed, but feet and miles can be."""
+        if unit in ("m", "km"):
+            self.notes.append(f"{message} {remedy}")
+        else:
+            self.cautions.append(Check("unit-assumed", message, remedy))
 
     def _lengths(
         self, plane: Plane, layer: Layer | None, column: str | None, unit: Unit, row_line: IntArray
@@ -301,16 +321,16 @@ class Reader:
         """The strata's names, each line's stratum and their areas, from the region's polygons."""
         wanted = self.given["strata"]
         column = next(iter(outline.table.matching([wanted] if wanted else ln.STRATUM_NAMES)), None)
+        as_one = np.array([""], dtype=object), 0 * stratum, np.array([whole.area])
+        remedy = "Give the polygons and the lines the same stratum column."
         if column is None or wanted == "none":
             if len(names) > 1:
                 message = (
                     f"{outline.name} does not name the strata, "
                     "so the conventional total takes the region as one."
                 )
-                self.cautions.append(
-                    Check("strata-unused", message, "Give its polygons the lines' stratum column.")
-                )
-            return np.array([""], dtype=object), 0 * stratum, np.array([whole.area])
+                self.cautions.append(Check("strata-unused", message, remedy))
+            return as_one
         strata = Strata.of(outline, column, whole)
         if names.any():
             return strata.names, strata.places(names)[stratum], strata.areas
@@ -318,6 +338,15 @@ class Reader:
             raise self.table.error(
                 f"no column gives each line's stratum in {outline.name}. Name it with `--strata`."
             )
+        if strata.crossed(lines.shapes) > 0.1:
+            message = (
+                f"The lines cross the strata of {outline.name}, "
+                "so the conventional total takes the region as one."
+            )
+            self.cautions.append(
+                Check("strata-unused", message, "Split the lines at the strata's borders.")
+            )
+            return as_one
         self.notes.append(
             f"{outline.name}: {column!r} gives the strata, and a line takes that of its middle."
         )
@@ -346,7 +375,13 @@ class Reader:
             points, feet = ends[::2], ends[1::2]
         if column:
             distances = st.read_distances(table, column) * unit.size
-        elif points is not None and feet is not None and known.all():
+        elif table.matching(("distbegin", "distend")):
+            raise table.error(
+                "distances in classes are not supported. Give each class's middle as `distance`."
+            )
+        elif (
+            points is not None and feet is not None and known.all() and not st.has_distances(table)
+        ):
             distances = np.hypot(*(points - feet).T) * plane.reported
             self.notes.append(
                 f"{table.name}: distances are measured from each position to its line, in {unit.name}."

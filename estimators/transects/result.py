@@ -102,16 +102,13 @@ class Fit(Summarised):
                 if part.area
                 else 0 * layout.areas
             )
-            searched = shapely.intersects(part, data.lines.shapes).any()
             rows.append(
                 {
                     "name": label,
                     **asdict(total_interval(self._model.total(chosen, areas), LEVEL.check(level))),
                     "area": float(areas.sum()),
                     "inside": part.area / shape.area,
-                    "warning": ""
-                    if searched
-                    else "No line crosses it, so its total rests on the map alone.",
+                    "warning": checks.subarea_doubt(self, part),
                 }
             )
         return gpd.GeoDataFrame(rows, geometry=shapes, crs=data.plane.crs)
@@ -215,7 +212,7 @@ class Fit(Summarised):
         if year not in self._summaries:
             posterior, parts = self._model.posterior, []
             everything = np.arange(len(self._mapped().layout.areas))
-            size = float(self._model.mean_size.mean())
+            size = float(self._model.mean_size(year).mean())
             for vertices in np.array_split(everything, 1 + len(everything) // 1000):
                 # Every third draw is enough for a map.
                 field, logs = (

@@ -32,7 +32,7 @@ def length_unit(given: str | None, column: str | None, flag: str) -> str | None:
     """The unit that the user named, or that the column's name ends in."""
     if given is None:
         ending = re.fullmatch(
-            r".*(?:distance|dist|effort|length)(?:in)?([a-z]+)", key(column or "")
+            r".*(?:distance|dist|perp|effort|length)(?:in)?([a-z]+?)s?", key(column or "")
         )
         name = _SPELLINGS.get(ending[1], ending[1]) if ending else None
         return name if name in units.METRES else None

@@ -53,14 +53,17 @@ def scenario_like(fit: Fit) -> Scenario:
             float(np.median(posterior.lattice.spread(axis))) for axis in range(len(process.axes))
         ]
         totals = np.array(
-            [np.median(model.total(year) / model.mean_size) for year in range(len(data.years))]
+            [
+                np.median(model.total(year) / model.mean_size(year))
+                for year in range(len(data.years))
+            ]
         )
         trend = process.design @ posterior.coefficients.mean(axis=1)
         stretches = Stretches.of(data.lines.shapes, effort.length, process.layout.mesh.edge / 3)
         sea = Sea(
             _NewField(process, medians, trend, totals), process.layout.areas, stretches,
             process.layout.mesh.basis(stretches.ends.mean(axis=1)), effort.year, model.truncation,
-            curve, parameters, process.conditions,
+            curve, parameters, process.conditions, posterior.dispersion,
         )  # fmt: skip
         about = (
             "The check draws new fields with the fitted range, spread and covariates, "

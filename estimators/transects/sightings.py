@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.arrays import FloatArray, IntArray, ShapeArray
+from estimators.arrays import BoolArray, FloatArray, IntArray, ShapeArray
 from estimators.errors import InputError, listing
 from estimators.io import columns
 from estimators.io.layer import Layer, located
 from estimators.io.table import Table, key
 from estimators.transects.lines import labels_of
 
-DISTANCE_STEM = "(perp(endicular)?)?dist(ance)?|pdist"
+DISTANCE_STEM = "(perp(endicular)?)?dist(ance)?|pdist|perp"
 SIZE_NAMES = ("size", "group_size", "cluster_size", "school_size", "pod_size")
 
 
@@ -41,10 +41,27 @@ def sighting_places(table: Table, x: str | None, y: str | None) -> Layer | None:
     return layer if (shapely.get_dimensions(layer.shapes) <= 0).all() else None
 
 
+def rows_with_a_group(
+    table: Table, distance: str, size: str | None, row_line: IntArray
+) -> BoolArray:
+    """The rows of a flat file that are not empty transects. One without a distance is refused later."""
+    distances = table.numbers(distance)
+    sizes = [table.parsed(c)[0] for c in table.matching([size] if size else (*SIZE_NAMES, "count"))]
+    numbered = [table.text(c).to_numpy() != "" for c in table.matching(["object"])]
+    # An empty transect has one row, and none besides with a distance.
+    beside_others = np.bincount(row_line, np.isfinite(distances))[row_line] > 0
+    found = np.any([beside_others, *numbered, *(own > 0 for own in sizes)], axis=0)
+    return found & ~((sizes[0] == 0) & ~(np.abs(distances) > 0)) if sizes else found
+
+
 def read_distances(table: Table, column: str) -> FloatArray:
     """Signed distances lose their sign, since both sides of the line count."""
     values = table.numbers(column)
-    if (bad := np.isnan(values) | columns.missing_codes(np.abs(values)) | (values == -9999)).any():
+    if (
+        bad := np.isnan(values)
+        | columns.missing_codes(np.abs(values))
+        | columns.missing_codes(values)
+    ).any():
         raise table.error(
             f"the distance in {column!r} is missing or a code in {table.rows(bad)}. Leaving a sighting out "
             "lowers the total, so fill it in; or delete the row if it was made off effort."
@@ -67,6 +84,7 @@ def lines_of(
     lines: Table,
     shapes: ShapeArray | None,
     keys: list[str | None],
+    years: np.ndarray,
 ) -> IntArray:
     """Each sighting's line: by the labels that both tables have, and among lines alike, the nearest."""
     shared = [
@@ -96,6 +114,11 @@ def lines_of(
         choices = offered[label]
         if len(choices) == 1:
             line[rows] = choices[0]
+        elif len(set(years[choices])) > 1:
+            raise table.error(
+                f"the sighting in {table.rows(wanted == label)} could be of more than one year. Give the "
+                f"sightings the year column of {lines.name}."
+            )
         elif places is None or shapes is None or shapely.is_missing(places[rows]).any():
             raise table.error(
                 f"the sighting in {table.rows(wanted == label)} could belong to "
@@ -118,4 +141,8 @@ def _keys(table: Table, names: list[str]) -> np.ndarray:
 
 
 def has_distances(table: Table) -> bool:
-    return any(key(column).startswith(("dist", "perp", "pdist")) for column in table.columns)
+    return any(
+        key(column).startswith(("dist", "perp", "pdist", "radial"))
+        for column in table.columns
+        if "district" not in key(column)
+    )

@@ -42,3 +42,11 @@ class Strata:
         """The stratum of each line's middle."""
         middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
         return self.of_polygons[shapely.STRtree(self.outline.shapes).nearest(middles)]
+
+    def crossed(self, lines: ShapeArray) -> float:
+        """The share of the lines' length in the strata that lies in one other than their own."""
+        line, polygon = shapely.STRtree(self.outline.shapes).query(lines, predicate="intersects")
+        lengths = shapely.length(shapely.intersection(lines[line], self.outline.shapes[polygon]))
+        return float(
+            lengths @ (self.holding(lines)[line] != self.of_polygons[polygon]) / lengths.sum()
+        )

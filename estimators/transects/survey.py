@@ -14,8 +14,9 @@ from estimators.errors import InputError, counted
 from estimators.formatting import Summarised, number
 from estimators.io.alignment import placed
 from estimators.io.files import Source, load
-from estimators.io.layer import as_polygons, located
+from estimators.io.layer import located
 from estimators.io.table import Table, key
+from estimators.transects import suspicions
 from estimators.transects.reading import Reader, SurveyData
 from estimators.transects.sightings import has_distances
 
@@ -64,6 +65,7 @@ class Survey(Summarised):
             _table(lines, "lines"),
             _optional(sightings, "sightings"),
             _optional(region, "region"),
+            _optional(coast, "land"),
             given,
         )
         data, notes = reader.read(), reader.notes
@@ -74,13 +76,7 @@ class Survey(Summarised):
         if covariate_map is not None:
             layer = placed(located(load(covariate_map, "covariate map")), data.plane, data.region)
             data, notes = replace(data, covariate_map=layer), [*notes, *layer.notes]
-        if coast is not None:
-            land = placed(as_polygons(located(load(coast, "land"))), data.plane, None)
-            data = replace(data, land=shapely.union_all(land.shapes))
-            if data.region and data.region.intersection(data.land).area > 0.2 * data.region.area:
-                raise land.table.error(
-                    "these polygons cover much of the region. `--coast` takes the land."
-                )
+        data = replace(data, cautions=(*data.cautions, *suspicions.of(data, sightings is None)))
         object.__setattr__(self, "_data", data)
         object.__setattr__(self, "notes", tuple(dict.fromkeys(notes)))
 

@@ -63,15 +63,18 @@ class Sea:
     curve: Curve
     parameters: FloatArray
     conditions: IntArray
+    dispersion: float = 1.0
+    """The variance of the sightings on a stretch, over their mean."""
 
     def draw(self, rng: Generator, density: FloatArray | None = None) -> Sighted:
         density, stretches = self.density(rng) if density is None else density, self.stretches
         own = (self.at_stretches @ density.T)[
             np.arange(len(stretches.line)), self.year[stretches.line]
         ]
-        stretch = np.arange(len(own)).repeat(
-            rng.poisson(2 * self.truncation * stretches.length * own)
-        )
+        expected = 2 * self.truncation * stretches.length * own
+        if excess := (self.dispersion - 1) / self.curve.mean_chance(self.parameters).mean():
+            expected = rng.gamma(expected / excess, excess)
+        stretch = np.arange(len(own)).repeat(rng.poisson(expected))
         distance, along, luck = rng.random((3, len(stretch)))
         conditions = self.curve.conditions[self.conditions[stretches.line[stretch]]]
         seen = np.log(luck) < self.curve.log_chance(self.parameters, distance, conditions)

@@ -178,3 +178,32 @@ def test_the_command_adds_columns_and_writes_the_sites_in_the_users_system(wildt
     assert written["x"].tolist() == pytest.approx(table["lon"].tolist())
     assert gpd.read_file(out / "layers.gpkg", layer="predictions").crs == "EPSG:4326"
     assert "Which sites to fly next" in wildtally.text(*command)
+
+
+@pytest.mark.parametrize(
+    ("code", "table", "reading"),
+    [
+        ("all-counted", TABLE[FLOWN], {}),
+        ("all-counted", TABLE[FLOWN | WEST], {"strata": "zone"}),
+        ("no-zeros", changed("count", TABLE["count"] < 2, None), {}),
+        *(
+            ("areas-unused", TABLE.rename(columns={"size": name}), {})
+            for name in ("Shape_Area", "SQ_KM", "Acres")
+        ),
+    ],
+)
+def test_files_that_mislead_draw_a_warning(code, table, reading):
+    assert code in codes(fitted(table, **reading).estimate())
+
+
+def test_a_rasters_code_for_no_data_is_refused():
+    with pytest.raises(InputError, match="is the code"):
+        fitted(changed("willow", 3, -3.4028235e38), "willow")
+
+
+def test_spedar_warns_where_the_animals_are_where_detection_is_low():
+    table = TABLE.assign(
+        chance=np.where(WEST, 0.3, 0.9), count=TABLE["count"] * np.where(WEST, 3, 1)
+    )
+    fit = fitted(table, model={"detection": "chance"})
+    assert "uneven-detection" in codes(fit.estimate(method="spedar")) - codes(fit.estimate())

@@ -220,3 +220,86 @@ def test_the_coast_bounds_the_mesh_and_leaves_the_area():
     assert fit.mesh().geometry.x.max() == pytest.approx(100, abs=0.1)
     assert fit.mesh()["area"].sum() == pytest.approx(6000)
     assert fit.estimate().total == pytest.approx(USUAL.total, rel=0.04)
+
+
+def test_land_is_cut_out_of_the_region_and_the_far_side_of_the_world_is_ignored():
+    island = gpd.GeoSeries([shapely.box(7, 10, 13, 60)], crs=CRS).to_crs(4326)[0]
+    land = gpd.GeoSeries([island, shapely.box(-180, -60, -160, -40)], crs=4326)
+    assert conventional(made_up.survey(coast=land)).total == pytest.approx(
+        0.95 * USUAL.total, rel=2e-3
+    )
+    with pytest.raises(InputError, match="not the sea"):
+        made_up.survey(coast=REGION)
+
+
+YEARS = pd.concat([LINES.assign(year=year) for year in (2020, 2021)], ignore_index=True)
+SLABS = gpd.GeoDataFrame(
+    {"stratum": ["S", "N"]},
+    geometry=[shapely.box(0, 0, 100, 40), shapely.box(0, 40, 100, 60)],
+    crs=CRS,
+)
+TWO = np.arange(len(SIGHTINGS)) % 2
+
+
+@pytest.mark.parametrize(
+    ("code", "tables"),
+    [
+        ("several-surveys", (LINES, SIGHTINGS.assign(year=2020 + TWO))),
+        ("several-surveys", (LINES, SIGHTINGS.assign(visit=TWO))),
+        ("several-species", (LINES, SIGHTINGS.assign(species=TWO))),
+        ("repeated-rows", (LINES, pd.concat([SIGHTINGS] * 2, ignore_index=True))),
+        ("repeated-rows", (LINES, SIGHTINGS.assign(object=SIGHTINGS.index // 2))),
+        (
+            "repeated-rows",
+            (
+                pd.concat([LINES, LINES.assign(segment=LINES.segment + 10)], ignore_index=True),
+                SIGHTINGS,
+            ),
+        ),
+        ("off-effort", (LINES.assign(on_effort=LINES.index % 2), SIGHTINGS)),
+        ("radial-distances", (LINES, SIGHTINGS.assign(angle=40))),
+        ("unit-assumed", (LINES.assign(effort=33), SIGHTINGS)),
+        ("strata-unused", (LINES, SIGHTINGS, SLABS)),
+    ],
+)
+def test_files_that_mislead_draw_a_warning(code, tables):
+    assert code in codes(conventional(made_up.survey(*tables)))
+
+
+def test_a_slip_in_a_stratums_name_is_named():
+    table = made_up.flat_file()
+    table.loc[table["Sample.Label"].eq(1) & table["Region.Label"].eq("West"), "Region.Label"] = (
+        "West."
+    )
+    assert "similar-strata" in codes(conventional(transects.Survey(table)))
+
+
+def test_a_sighting_that_could_be_of_either_year_is_refused():
+    with pytest.raises(InputError, match="more than one year"):
+        made_up.survey(YEARS)
+
+
+def test_a_column_of_distances_is_never_passed_over_for_the_positions():
+    on_line = SIGHTINGS.assign(
+        x=SIGHTINGS.x - SIGHTINGS.distance, distance=1000 * SIGHTINGS.distance
+    )
+    for name in ("distance_meters", "Distance (metres)", "perp_m"):
+        survey = made_up.survey(sightings=on_line.rename(columns={"distance": name}))
+        assert conventional(survey, "1.5km").total == pytest.approx(USUAL.total)
+    with pytest.raises(InputError, match="--distance"):
+        made_up.survey(sightings=on_line.rename(columns={"distance": "dist_to_group"}))
+
+
+def test_group_size_follows_the_year_and_a_subarea_of_other_sizes_is_named():
+    sizes = np.where(TWO, 10, 2)
+    fit = made_up.mapped(
+        made_up.survey(YEARS, SIGHTINGS.assign(year=2020 + TWO, size=sizes), size="size")
+    )
+    first, second = (part["total"] for part in fit.estimate().parts)
+    assert second / first == pytest.approx(5, rel=0.2)
+    fit = made_up.mapped(
+        made_up.survey(
+            sightings=SIGHTINGS.assign(size=np.where(SIGHTINGS.y > 40, 10, 2)), size="size"
+        )
+    )
+    assert fit.estimate_in(SLABS)["warning"].str.startswith("Its groups average").all()

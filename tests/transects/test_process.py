@@ -166,3 +166,20 @@ def test_extrapolation_and_a_coarse_mesh_are_named():
     assert "coarse-mesh" in made_up.codes(
         made_up.mapped(made_up.survey(sightings=herds)).estimate()
     )
+
+
+def test_clumps_finer_than_the_mesh_widen_the_interval_and_many_sightings_do_not():
+    _, sightings = made_up.tables()
+    single = made_up.mapped(made_up.survey(), mesh_nodes=400).estimate()
+    clumps = sightings.loc[sightings.index.repeat(5)].reset_index(drop=True)
+    clumped = made_up.mapped(
+        made_up.survey(sightings=clumps.assign(y=clumps.y + clumps.index % 5 / 100)), mesh_nodes=400
+    ).estimate()
+    assert (single.details["dispersion"], clumped.details["dispersion"]) == (
+        1,
+        pytest.approx(5, rel=0.35),
+    )
+    assert clumped.se / clumped.total > 0.7 * single.se / single.total
+    assert "clumped-sightings" in made_up.codes(clumped)
+    many = pd.concat([made_up.tables(seed)[1] for seed in range(100)], ignore_index=True)
+    assert made_up.mapped(made_up.survey(sightings=many)).estimate().details["dispersion"] == 1

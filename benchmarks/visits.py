@@ -1,0 +1,65 @@
+"""The jay, a million cells, and ten times the sites."""
+
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.measure import Figure, in_a_new_process, real_survey, seconds
+from estimators import visits
+from estimators.visits.simulated import simulate
+from tests.visits import jay
+
+
+def figures() -> Iterator[Figure]:
+    folder = real_survey("jay")
+
+    def from_the_files() -> None:
+        survey = visits.read(folder / "sites.csv", folder / "grid.csv", route_length="length")
+        _everything(survey, jay.DETECTION)
+
+    from_the_files()
+    beside = "the study visits-sampler times NUTS beside it"
+    yield Figure(
+        "Jay, from the files to all maps and the total",
+        seconds(from_the_files, 3),
+        "s",
+        beside,
+        at_most=5,
+    )
+
+    with tempfile.TemporaryDirectory() as scratch:
+        grid = pd.read_csv(folder / "grid.csv")
+        parts = [
+            grid.assign(x=grid.x + 200 * (i - 2), y=grid.y + 200 * (j - 2))
+            for i, j in np.ndindex(5, 5)
+        ]
+        pd.concat(parts).to_csv(path := Path(scratch, "grid.csv"), index=False)
+        elapsed, megabytes = in_a_new_process(partial(fine_grid, folder / "sites.csv", path))
+    yield Figure(
+        f"{25 * len(grid):,} cells, from a file: peak memory",
+        megabytes,
+        "MB",
+        f"{elapsed:.0f} s",
+        at_most=1500,
+    )
+
+    few, many = (
+        seconds(partial(_everything, simulate(sites).survey, "date")) for sites in (300, 3000)
+    )
+    beside = f"{few:.1f} s and {many:.1f} s"
+    yield Figure("3,000 sites over 300: ratio of times", many / few, "", beside, at_most=1000)
+
+
+def fine_grid(sites: Path, grid: Path) -> None:
+    _everything(
+        visits.read(sites, grid, route_length="length", crs="m", site_area="1km2"), jay.DETECTION
+    )
+
+
+def _everything(survey: visits.Survey, detection: str) -> None:
+    fit = visits.fit(survey, jay.ABUNDANCE, detection)
+    fit.estimate(), fit.predictions(), fit.surface()

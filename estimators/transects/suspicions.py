@@ -1,0 +1,115 @@
+"""Transect files that can be read, but may not mean what they seem to."""
+
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from estimators.errors import listing
+from estimators.io import columns
+from estimators.io.suspicions import count_codes, several_surveys
+from estimators.io.table import Table, key
+from estimators.results import Check
+from estimators.transects.reading import SurveyData
+
+_REPEAT_NAMES = ("visit", "replicate", "occasion")
+
+
+def of(data: SurveyData, flat: bool) -> Iterator[Check]:
+    seen, lines = data.sightings, data.line_table
+    # Repeats that have lines of their own bring their own effort, and pool soundly.
+    own = [c for c in seen.table.columns if flat or not lines.matching([c])]
+    if len(data.years) == 1:
+        yield from several_surveys(Table(seen.table.frame[own], seen.table.name), _REPEAT_NAMES)
+    yield from _repeated(data)
+    yield from _mixed_rows(seen.table, lines)
+    if seen.size is not None:
+        yield from count_codes(seen.table, seen.size)
+    for (one, area), (other, its_area) in combinations(
+        zip(data.strata, data.effort.areas, strict=True), 2
+    ):
+        alike = SequenceMatcher(None, key(one), key(other)).ratio() > 0.85 and not any(
+            map(str.isdigit, one)
+        )
+        if area == its_area and alike:
+            message = (
+                f"The strata {one!r} and {other!r} have the same area, which is counted for each."
+            )
+            yield Check("similar-strata", message, "If one is a slip for the other, correct it.")
+
+
+def _repeated(data: SurveyData) -> Iterator[Check]:
+    seen, table = data.sightings, data.sightings.table
+    year = data.effort.year[seen.line]
+    labels = table.matching(("object", "sighting_id", "group_id"))
+    if labels:
+        twice = pd.MultiIndex.from_arrays([seen.line, table.text(labels[0])]).duplicated() & (
+            table.text(labels[0]) != ""
+        )
+    elif seen.placed and seen.places is not None:
+        twice = pd.MultiIndex.from_arrays([year, seen.distance, *seen.places.T]).duplicated()
+    else:
+        twice = np.zeros(len(year), dtype=bool)
+    if (twice := np.asarray(twice)).mean() > 0.05 * (not labels):
+        message = (
+            f"{table.name}: {table.rows(twice)} repeat an earlier sighting, and are counted again."
+        )
+        yield Check(
+            "repeated-rows",
+            message,
+            "Keep one row for each group, also where two observers saw it.",
+        )
+    if data.lines:
+        rounds = [
+            data.line_table.text(c)
+            for c in data.line_table.matching((*_REPEAT_NAMES, "date", "survey", "season"))
+        ]
+        shapes = shapely.to_wkb(shapely.normalize(data.lines.shapes))
+        if (
+            twice := pd.MultiIndex.from_arrays([data.effort.year, shapes, *rounds]).duplicated()
+        ).any():
+            message = (
+                f"{data.lines.name}: {data.line_table.rows(twice)} "
+                "repeat an earlier line, and are taken as searched again."
+            )
+            yield Check("repeated-rows", message, "If they are copies, delete them.")
+
+
+def _mixed_rows(sightings: Table, lines: Table) -> Iterator[Check]:
+    for column in sightings.matching(("species", "species_code", "spp", "sp")):
+        if len(names := sorted(set(columns.read_labels(sightings, column)) - {""})) > 1:
+            message = f"{sightings.name}: {column!r} holds {listing(names)}, which are all counted together."
+            yield Check(
+                "several-species",
+                message,
+                "For one species, keep only its sightings, and all the lines.",
+            )
+    for table in dict.fromkeys((lines, sightings)):
+        for column in table.matching(("on_effort", "effort_status", "on_transect", "status")):
+            off = (columns.parsed_flags(table, column)[0] == 0) | table.text(
+                column
+            ).str.casefold().str.startswith("off").to_numpy(dtype=bool)
+            if off.any():
+                message = (
+                    f"{table.name}: {column!r} marks {table.rows(off)} "
+                    "as off effort, but all rows are used."
+                )
+                yield Check(
+                    "off-effort", message, "Delete the rows that were not part of the search."
+                )
+    angles = sightings.matching(("angle", "bearing", "sighting_angle"))
+    if angles and not any(
+        key(c).startswith(("perp", "pdist", "radial")) for c in sightings.columns
+    ):
+        message = (
+            f"{sightings.name} has the column {angles[0]!r}, "
+            "but its distances are taken as perpendicular to the line."
+        )
+        yield Check(
+            "radial-distances",
+            message,
+            "If they are from the observer, multiply them by the sine of the angle.",
+        )

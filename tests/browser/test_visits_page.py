@@ -1,0 +1,49 @@
+"""Repeat visits on the Estimate page, in a real browser."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from estimators import visits
+from estimators.visits.options import KIND
+from estimators.visits.simulated import simulate
+
+
+@pytest.fixture
+def screen(screen):
+    screen.choose("Kind of survey", "Repeat visits")
+    screen.sees("Simulated birds")
+    return screen
+
+
+def test_the_example_follows_its_design_and_a_click_shows_a_site(screen):
+    for card in (
+        "From the naive count",
+        "Detection: the chance",
+        "Abundance: what",
+        "What the total",
+    ):
+        screen.sees(card)
+    screen.slide("Sites", 60)
+    screen.slide("Visits to each", 4)
+    screen.choose("Spatial field and site noise", "Off")
+    fit = visits.fit(simulate(60, 4).survey, **KIND.example_model, field=False)
+    expect(screen.headline).to_have_text(fit.estimate().sentence())
+    screen.press("Occurrence")
+    screen.sees("Chance of at least one animal")
+    screen.page.mouse.click(
+        *screen.pixel("map", *(screen.column("map units", axis)[11] for axis in ("xs", "ys")))
+    )
+    screen.sees("How many live at one site (row 12)")
+    screen.until("model('residuals').selected.indices[0] == 11")
+    screen.until("model('coverage by level').data.ys.length == 2")
+
+
+def test_the_jay_by_upload(screen, data):
+    screen.upload((data / "jay").glob("*.csv"))
+    screen.sees("439 seen at 238 sites")
+    screen.choose("Route length column", "length")
+    screen.choose("Add to covariates", "forest")
+    screen.sees(re.compile("the routes reached"))
+    screen.sees("1/length")
