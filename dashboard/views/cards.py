@@ -56,7 +56,7 @@ class CardView(pn.viewable.Viewer):
                 view.show(chart)
         else:
             self._views = [ChartView(chart, self.units) for chart in charts]
-            across = 2 if len(charts) == 4 else 3
+            across = 2 if len(charts) <= 4 else 3
             rows = [
                 row(
                     [view.figure for view in self._views[start : start + across]],

@@ -163,7 +163,9 @@ def _map_checks(fit: "Fit", year: int) -> Iterator[Check]:
         message = f"{data.covariate_map.name} is not used, because no covariate is named."
         yield Check("covariates-unused", message, "Name its columns in `--covariates`.")
     sd, reach = (float(np.median(model.posterior.lattice.spread(axis))) for axis in (0, 1))
-    if reach < 3 * layout.edge and sd > 0.3:
+    clumping = model.posterior.dispersion
+    # On a coarse mesh, some of the field passes for clumps, and the rest then looks smoother.
+    if reach < (6 if clumping > 1.5 else 3) * layout.edge and sd > 0.3:
         yield Check(
             "coarse-mesh",
             f"The mesh's edge of {number(layout.edge, 2)} {unit} is coarse for a "
@@ -192,7 +194,7 @@ def _map_checks(fit: "Fit", year: int) -> Iterator[Check]:
             "there rests on the model and its prior.",
             "Add lines there, or cut the region down to the ground that was surveyed.",
         )
-    if (clumping := model.posterior.dispersion) > 1.5:
+    if clumping > 1.5:
         message = (
             f"Sightings come in clumps finer than the mesh, with {number(clumping, 2)} times the variance of "
             "independent ones. The interval is widened for that, but only roughly."

@@ -42,7 +42,7 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
 def residuals(fit: Fit, estimate: Estimate) -> Card:
     return residual_card(
         fit.residuals(), "Residuals: animals seen at each site",
-        "A dot is a site, and its miss is seen less expected. Click one, here or on the map, to look at it.",
+        "A dot is a site, and its miss is seen less expected. Click one to look at it.",
         "Animals expected to be seen", "Animals seen", "Miss ÷ its standard deviation",
     )  # fmt: skip
 

@@ -57,8 +57,8 @@ def detection_card(fit: Fit, estimate: Estimate) -> Card:
 def abundance_card(fit: Fit, estimate: Estimate) -> Card:
     design, route, posterior = fit._abundance.design, fit.survey._data.route, fit._model.posterior
     draws, usual = posterior.coefficients[:, ::_STEP].copy(), _usual(design.sample)
-    if posterior.hyperparameters is not None:
-        draws[0] += (posterior.hyperparameters[1:, ::_STEP] ** 2).sum(axis=0) / 2
+    # The field's level is part of the usual abundance, and alone the intercept is much less certain.
+    draws[0] += np.log(np.exp(posterior.effects[:, ::_STEP]).mean(axis=0))
     if route:
         usual[route] = np.array([np.inf])
     charts = [

@@ -30,7 +30,7 @@ _DETECTION = np.array([0.5, -0.012])
 
 
 def example(seed: int = SEED.default) -> Survey:
-    """A simulated survey of 150 squares, each walked three times, in a country of about 6,000.
+    """A simulated survey of 150 squares, each walked three times, in a country of 5,603.
 
     Sites and cells have `elev` and `forest`. Sites have a route `length`, and each visit a `date`.
     """

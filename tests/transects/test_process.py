@@ -161,11 +161,12 @@ def test_a_drifting_field_follows_whales_that_move():
 def test_extrapolation_and_a_coarse_mesh_are_named():
     wide = gpd.GeoSeries([shapely.box(0, 0, 220, 60)], crs=made_up.CRS)
     assert "extrapolation" in made_up.codes(made_up.mapped(made_up.survey(region=wide)).estimate())
-    _, sightings = made_up.tables()
-    herds = sightings.assign(y=np.where(sightings.segment % 2, 12, 45) + sightings.y / 20)
-    assert "coarse-mesh" in made_up.codes(
-        made_up.mapped(made_up.survey(sightings=herds)).estimate()
-    )
+    warned = [
+        "coarse-mesh"
+        in made_up.codes(transects.fit(transects.example(2), 6, mesh_nodes=nodes).estimate())
+        for nodes in (30, 600)
+    ]
+    assert warned == [True, False]
 
 
 def test_clumps_finer_than_the_mesh_widen_the_interval_and_many_sightings_do_not():

@@ -87,14 +87,9 @@ def test_a_missed_visit_is_never_a_zero():
 
 
 def test_a_missed_pass_is_never_a_zero():
-    counts = np.random.default_rng(1).poisson(40 * 0.5 ** np.arange(1, 4), (80, 3)).astype(float)
-    counts[:60, 2] = np.nan
-    fit = plain(
-        SITES.assign(pass1=counts[:, 0], pass2=counts[:, 1], pass3=counts[:, 2]),
-        covariates=None,
-        protocol="removal",
-    )
-    assert fit.estimate().total == pytest.approx(40 * 600, rel=0.04)
+    table = SITES.assign(pass1=20, pass2=10, pass3=np.where(SOME, 5, np.nan))
+    total = plain(table, covariates=None, protocol="removal").estimate().total
+    assert total == pytest.approx(40 * 600, rel=1e-4)
 
 
 def test_visit_covariates_are_found_filled_and_divided():

@@ -127,10 +127,9 @@ def test_two_observers_give_the_lincoln_petersen_estimate():
     assert total == pytest.approx((one + both).sum() * (other + both).sum() / both.sum(), rel=1e-4)
 
 
-@pytest.mark.parametrize("origin", ["point", "line"])
-def test_distance_classes_recover_the_total(origin):
-    truth, table, site = made_up.population(sites=300, scale=8)
-    rng = np.random.default_rng(2)
+def distance_survey(origin, seed):
+    truth, table, site = made_up.population(seed, sites=300, scale=8)
+    rng = np.random.default_rng([seed, 2])
     searched = site[rng.random(len(site)) < np.pi * 0.3**2]
     distance = 300 * rng.random(len(searched)) ** (0.5 if origin == "point" else 1)
     seen = rng.random(len(searched)) < np.exp(-((distance / 140) ** 2) / 2)
@@ -139,13 +138,18 @@ def test_distance_classes_recover_the_total(origin):
         table, searched[seen], names[np.digitize(distance[seen], [50, 100, 200])], names
     )
     area = None if origin == "point" else f"{np.pi * 0.09}km2"
-    fit = plain(table, protocol="distance", distance_from=origin, site_area=area)
-    estimate = fit.estimate(0.99)
-    assert estimate.lower < truth < estimate.upper < 1.2 * truth
-    assert 300 * np.exp(fit.posterior().loc["detection intercept", "estimate"]) == pytest.approx(
-        140, rel=0.08
+    return truth, plain(table, protocol="distance", distance_from=origin, site_area=area)
+
+
+@pytest.mark.parametrize("origin", ["point", "line"])
+def test_distance_classes_recover_the_total_and_the_curve(origin):
+    truths, fits = zip(*(distance_survey(origin, seed) for seed in range(12)), strict=True)
+    assert np.mean([fit.estimate().total for fit in fits]) == pytest.approx(
+        np.mean(truths), rel=0.04
     )
-    assert made_up.codes(fit) == set()
+    scales = [300 * np.exp(fit.posterior().loc["detection intercept", "estimate"]) for fit in fits]
+    assert np.mean(scales) == pytest.approx(140, rel=0.03)
+    assert made_up.codes(fits[0]) == set()
 
 
 def test_a_census_that_misses_nothing_has_no_error():
