@@ -9,8 +9,9 @@ from estimators.errors import InputError, listing
 from estimators.grid import options
 from estimators.grid.kriging import Kriging
 from estimators.grid.result import Fit
+from estimators.grid.simulated import simulate
 from estimators.grid.stratum import Stratum
-from estimators.grid.trial import GridScenario, World
+from estimators.grid.trial import GridScenario, World, with_model
 from estimators.grid.worlds import LATIN_SQUARE, AnyOf, LatinSetting, PatchyCounts, Stratified
 from estimators.simulation.scenario import Scenario
 from estimators.spatial.covariance import Covariance
@@ -40,8 +41,6 @@ def scenario(
         raise InputError("`--setting` is for the scenario grid-latin alone.")
     world: World
     if name == "grid-moose":
-        from estimators.grid.simulated import simulate
-
         world = cast(GridScenario, simulate().scenario({})).world
     elif name == "grid-latin":
         world = LATIN_SQUARE[setting - 1] if setting else AnyOf(LATIN_SQUARE)
@@ -98,19 +97,6 @@ def scenario_like(fit: Fit) -> Scenario:
         "their animals, or trials that are unlike the survey."
     )
     return with_model(GridScenario(world, about, imperfect=model.detection is not None), fit)
-
-
-def with_model(base: GridScenario, fit: Fit) -> GridScenario:
-    """A scenario that is estimated as the fit was."""
-    model = fit._model
-    work = sum(len(each.rows) ** 2 + len(each.density) ** 3 / 4 for each in model.strata)
-    return replace(
-        base,
-        covariance=model.covariance,
-        likelihood=model.likelihood,
-        detection_variance=fit._sighted.variance_by if fit._sighted else base.detection_variance,
-        batch=int(np.clip(3e7 / work, 1, base.batch)),
-    )
 
 
 def _within_frame(kriging: Kriging) -> Covariance:

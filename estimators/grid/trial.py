@@ -11,6 +11,7 @@ from estimators.arrays import FloatArray
 from estimators.grid import options
 from estimators.grid.detection import Detection
 from estimators.grid.model import Model
+from estimators.grid.result import Fit
 from estimators.grid.sightability import Sightability
 from estimators.grid.stratum import Stratum
 from estimators.simulation.scenario import Method, Outcome
@@ -70,3 +71,16 @@ class GridScenario:
 
 def with_counts(strata: tuple[Stratum, ...], counts: FloatArray) -> tuple[Stratum, ...]:
     return tuple(replace(stratum, counts=counts[stratum.rows]) for stratum in strata)
+
+
+def with_model(base: GridScenario, fit: Fit) -> GridScenario:
+    """A scenario that is estimated as the fit was."""
+    model = fit._model
+    work = sum(len(each.rows) ** 2 + len(each.density) ** 3 / 4 for each in model.strata)
+    return replace(
+        base,
+        covariance=model.covariance,
+        likelihood=model.likelihood,
+        detection_variance=fit._sighted.variance_by if fit._sighted else base.detection_variance,
+        batch=int(np.clip(3e7 / work, 1, base.batch)),
+    )

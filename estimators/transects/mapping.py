@@ -15,7 +15,7 @@ from estimators.transects.layout import USUAL_NODES, Layout, edge_for
 from estimators.transects.priors import field_axes
 from estimators.transects.process import Process
 from estimators.transects.reading import SurveyData
-from estimators.transects.trial import Stretches
+from estimators.transects.stretches import Stretches
 
 _DRIFTING_NODES = 150
 _MOST_FACTOR_CELLS = 4e7

@@ -8,19 +8,18 @@ import shapely
 
 from estimators.arrays import FloatArray, IntArray
 from estimators.errors import listing
-from estimators.formatting import number, percent
+from estimators.formatting import percent
 from estimators.io.alignment import align, placed
 from estimators.io.layer import Layer, as_polygons, located
 from estimators.io.table import Table
 from estimators.memory import Memory
 from estimators.results import Check
-from estimators.spatial import units
 from estimators.spatial.projection import Plane, parse_crs
 from estimators.transects import lines as ln
-from estimators.transects import scales
 from estimators.transects import sightings as st
 from estimators.transects.coast import read_land
 from estimators.transects.conventional import Effort
+from estimators.transects.measures import Measures
 from estimators.transects.scales import Unit
 from estimators.transects.strata import Strata
 
@@ -104,10 +103,11 @@ class Reader:
             table, given["effort"], "--effort", "effort|(line|transect|seg(ment)?)?length"
         )
         area_column = None if outline else ln.measured(table, None, "--area-unit", "area")
-        distance_unit, effort_unit, area_unit = self._units(
+        measures = Measures(table, bool(self.region), given, self.notes, self.cautions)
+        distance_unit, effort_unit, area_unit = measures.units(
             plane, layer, own_crs, distance_column, effort_column, area_column, row_line
         )
-        length = self._lengths(plane, layer, effort_column, effort_unit, row_line)
+        length = measures.lengths(plane, layer, effort_column, effort_unit, row_line)
         names, stratum = np.unique(stratum_labels[first], return_inverse=True)
         if outline is not None:
             names, stratum, areas = self._strata_of(outline, whole, layer, names, stratum)
@@ -232,89 +232,6 @@ class Reader:
         self.notes += layer.notes
         return table, layer.shapes
 
-    def _units(
-        self, plane: Plane, layer: Layer | None, own_crs: Any, distance: str | None, effort: str | None,
-        area: str | None, row_line: IntArray,
-    ) -> tuple[Unit, Unit, Unit]:  # fmt: skip
-        table, given = self.table, self.given
-        of_distance = scales.length_unit(given["distance_unit"], distance, "--distance-unit")
-        of_effort = scales.length_unit(given["effort_unit"], effort, "--effort-unit")
-        of_area = given["area_unit"] or (area and units.area_unit_in(area))
-        if self.region is None:
-            return scales.flat_file_units(
-                table, of_distance, of_effort, of_area, self.notes, self.cautions
-            )
-        if plane.crs is None:
-            if of_distance or of_effort:
-                raise table.error(
-                    "the unit of the coordinates is unknown. Name it with `--crs`, such as km."
-                )
-            self.notes.append(
-                "Distances and effort are taken to be in the unit of the coordinates."
-            )
-            return scales.UNKNOWN
-        if layer and effort and not of_effort:
-            lengths = ln.per_line(table, effort, row_line, "effort", _NO_EFFORT)
-            if of_effort := scales.matching_unit(lengths, ln.true_lengths(layer, plane)):
-                message = (
-                    f"{table.name}: effort is taken from {effort!r}, "
-                    f"in {of_effort}, which fits the lines."
-                )
-                self._assume(of_effort, message, "If not, set `--effort-unit`.")
-        if distance and not of_distance and own_crs and not own_crs.is_geographic:
-            of_distance = scales.matching_unit(
-                np.ones(1), np.array([own_crs.axis_info[0].unit_conversion_factor / 1000])
-            )
-            message = f"Distances are taken to be in {of_distance}, like the coordinates."
-            self._assume(of_distance, message, "If not, set `--distance-unit`.")
-        for name, column, unit in (
-            ("distance", distance, of_distance),
-            ("effort", effort, of_effort),
-        ):
-            if column and not unit:
-                raise table.error(
-                    f"the unit of {column!r} is unknown. Name it with `--{name}-unit`, such as m or km."
-                )
-        return (
-            scales.in_kilometres(of_distance or "km"),
-            scales.in_kilometres(of_effort or "km"),
-            Unit("km²", 1),
-        )
-
-    def _assume(self, unit: str | None, message: str, remedy: str) -> None:
-        """Metres are never mistaken for kilometres unnoticed, but feet and miles can be."""
-        if unit in ("m", "km"):
-            self.notes.append(f"{message} {remedy}")
-        else:
-            self.cautions.append(Check("unit-assumed", message, remedy))
-
-    def _lengths(
-        self, plane: Plane, layer: Layer | None, column: str | None, unit: Unit, row_line: IntArray
-    ) -> FloatArray:
-        own = ln.true_lengths(layer, plane) if layer else None
-        if layer and own is not None and (flat := own <= 0).any():
-            raise layer.table.error(
-                f"the line in {layer.table.rows(flat)} has no length, so zero effort. {_NO_EFFORT}"
-            )
-        if column is None:
-            if own is None:
-                raise self.table.error(
-                    "the length searched is unknown. Name its column with `--effort`."
-                )
-            return own
-        lengths = ln.per_line(self.table, column, row_line, "effort", _NO_EFFORT) * unit.size
-        if own is not None and not 0.9 < (ratio := lengths.sum() / own.sum()) < 1.1:
-            message = (
-                f"{self.table.name}: the effort in {column!r} is {number(ratio, 2)} "
-                "times the lines' length, and is used."
-            )
-            self.cautions.append(
-                Check(
-                    "effort-differs", message, "Check `--effort-unit`, or set `--effort` to none."
-                )
-            )
-        return lengths
-
     def _strata_of(
         self, outline: Layer, whole: Any, lines: Layer | None, names: np.ndarray, stratum: IntArray
     ) -> tuple[np.ndarray, IntArray, FloatArray]:
@@ -392,6 +309,3 @@ class Reader:
                 f"The columns are {listing(table.columns, 20)}."
             )
         return st.Sightings(table, line, distances, sizes, points, feet, bool(known.all()))
-
-
-_NO_EFFORT = "Enter the length searched, or delete the row if the line was not searched."

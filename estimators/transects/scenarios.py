@@ -11,10 +11,11 @@ from estimators.arrays import FloatArray
 from estimators.errors import InputError, listing
 from estimators.simulation.scenario import Scenario
 from estimators.transects import options
-from estimators.transects.curves import Curve
 from estimators.transects.process import Process
 from estimators.transects.result import Fit
-from estimators.transects.trial import Sea, Stretches, TransectScenario
+from estimators.transects.simulated import simulate, sparse_year
+from estimators.transects.stretches import Stretches
+from estimators.transects.trial import Sea, TransectScenario, estimated_as
 
 
 def scenario(
@@ -24,8 +25,6 @@ def scenario(
     detection: str = options.DETECTION.default,
 ) -> Scenario:
     """A scenario for `simulation.run`. Its target is the groups expected in the last year."""
-    from estimators.transects.simulated import simulate, sparse_year
-
     known = options.KIND.scenarios
     if name not in known:
         raise InputError(
@@ -91,26 +90,6 @@ def scenario_like(fit: Fit) -> Scenario:
     )  # fmt: skip
     return estimated_as(
         fit, sea, "The check lets density vary between transects as much as the counts do." + unseen
-    )
-
-
-def estimated_as(fit: Fit, sea: Sea, description: str) -> TransectScenario:
-    """A scenario with this fit's lines and settings."""
-    model, mapping = fit._model, fit._mapping
-    curve = (
-        model.distances.curve if mapping else Curve(model.distances.curve.name, np.zeros((1, 0)))
-    )
-    conditions = (
-        mapping.conditions if mapping else np.zeros(len(model.effort.length), dtype=np.intp)
-    )
-    return TransectScenario(
-        sea,
-        model.effort,
-        model.truncation,
-        curve,
-        conditions,
-        mapping.process() if mapping else None,
-        description,
     )
 
 

@@ -5,37 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import shapely
 from numpy.random import Generator
 from scipy import sparse
 
-from estimators.arrays import FloatArray, IntArray, ShapeArray
+from estimators.arrays import FloatArray, IntArray
 from estimators.inference.draws import total_interval
 from estimators.simulation.scenario import Method, Outcome
-from estimators.spatial.mesh import straight_pieces
 from estimators.transects.conventional import Effort
 from estimators.transects.curves import Curve, Distances
 from estimators.transects.model import Model
 from estimators.transects.process import Process
-
-
-@dataclass(frozen=True, eq=False)
-class Stretches:
-    """Short pieces of the lines, along each of which density is even."""
-
-    ends: FloatArray
-    line: IntArray
-    length: FloatArray
-
-    @classmethod
-    def of(cls, lines: ShapeArray, lengths: FloatArray, longest: float) -> "Stretches":
-        ends, line = straight_pieces(shapely.segmentize(lines, longest))
-        own = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
-        return cls(ends, line, own * (lengths / np.bincount(line, own))[line])
-
-    @classmethod
-    def whole(cls, lengths: FloatArray) -> "Stretches":
-        return cls(np.zeros((len(lengths), 2, 2)), np.arange(len(lengths)), lengths)
+from estimators.transects.result import Fit
+from estimators.transects.stretches import Stretches
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,3 +118,23 @@ class TransectScenario:
             None, sighted.on_line[kept], (lambda: process) if process else None, int(rng.integers(2**31)),
         )  # fmt: skip
         return float(sighted.truths[-1]), model
+
+
+def estimated_as(fit: Fit, sea: Sea, description: str) -> TransectScenario:
+    """A scenario with this fit's lines and settings."""
+    model, mapping = fit._model, fit._mapping
+    curve = (
+        model.distances.curve if mapping else Curve(model.distances.curve.name, np.zeros((1, 0)))
+    )
+    conditions = (
+        mapping.conditions if mapping else np.zeros(len(model.effort.length), dtype=np.intp)
+    )
+    return TransectScenario(
+        sea,
+        model.effort,
+        model.truncation,
+        curve,
+        conditions,
+        mapping.process() if mapping else None,
+        description,
+    )

@@ -9,13 +9,12 @@ from estimators.errors import InputError, listing
 from estimators.simulation.scenario import Scenario
 from estimators.visits import options
 from estimators.visits.result import Fit
-from estimators.visits.trial import Search, VisitScenario, World
+from estimators.visits.simulated import simulate
+from estimators.visits.trial import Search, VisitScenario, World, estimated_as
 
 
 def scenario(name: str, field: bool = options.FIELD.default) -> Scenario:
     """A scenario for `simulation.run`."""
-    from estimators.visits.simulated import simulate
-
     known = options.KIND.scenarios
     if name not in known:
         raise InputError(
@@ -63,16 +62,3 @@ def scenario_like(fit: Fit) -> Scenario:
         "that come and go, or that the routes were chosen to pass."
     )
     return estimated_as(fit, world, search, about)
-
-
-def estimated_as(fit: Fit, world: World, search: Search, description: str) -> VisitScenario:
-    """A scenario with this fit's sites and settings. The model goes without its draws, which are large."""
-    return VisitScenario(
-        world,
-        search,
-        fit.survey._data,
-        fit._layout,
-        fit._abundance,
-        replace(fit._model),
-        description,
-    )

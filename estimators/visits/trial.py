@@ -15,6 +15,7 @@ from estimators.visits.layout import Layout
 from estimators.visits.model import Model
 from estimators.visits.naive import naive_total
 from estimators.visits.prediction import Prediction
+from estimators.visits.result import Fit
 from estimators.visits.survey import SurveyData
 
 
@@ -86,3 +87,16 @@ class VisitScenario:
             lower,
             upper,
         )
+
+
+def estimated_as(fit: Fit, world: World, search: Search, description: str) -> VisitScenario:
+    """A scenario with this fit's sites and settings. The model goes without its draws, which are large."""
+    return VisitScenario(
+        world,
+        search,
+        fit.survey._data,
+        fit._layout,
+        fit._abundance,
+        replace(fit._model),
+        description,
+    )
