@@ -111,7 +111,7 @@ class EstimateCommand:
     def _check(
         self, fit: Any, shown: dict[str, Any], checking: dict[str, Any]
     ) -> tuple["Study", str]:
-        from estimators.simulation.verdict import verdict
+        from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, verdict
 
         tuning = {name: value for name, value in shown.items() if name != "level"}
         scenario = self.kind.module().scenario_like(fit, **tuning)
@@ -122,7 +122,10 @@ class EstimateCommand:
             progress=lambda so_far: progress.show(so_far.replicates),
             **checking,
         )
-        return study, f"{verdict(study, self.kind.method_names, **shown)} {scenario.description}"
+        words = verdict(study, self.kind.method_names, **shown)
+        if study.replicates < LEAST_FOR_A_VERDICT:
+            words += f" With under {LEAST_FOR_A_VERDICT} surveys, that says little."
+        return study, f"{words} {scenario.description}"
 
 
 def _with_subareas(

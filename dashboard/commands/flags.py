@@ -16,7 +16,7 @@ def add_options(
         if option.type is bool:
             group.add_argument(
                 option.flag, dest=option.name, action="store_false", default=defaults or None,
-                help=f"Turn this off. {option.help}",
+                help=f"Leave out the {option.label.lower()}. {option.help}",
             )  # fmt: skip
             continue
         default = "" if option.default is None else f" Default: {option.default}."

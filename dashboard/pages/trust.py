@@ -9,9 +9,8 @@ from dashboard.views.coverage import Coverage
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button
-from estimators.simulation.verdict import verdict
+from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, verdict
 
-_LEAST_FOR_A_VERDICT = 100
 _ABOUT = (
     "Many surveys like this one are simulated, each with a known total. A curve on the dashed line "
     "keeps its promise; one below it has intervals that are too narrow."
@@ -58,7 +57,7 @@ class TrustCard:
         self._button.label = "Stop" if trust.running else f"Run {trust.more:,}"
         if trust.problem:
             words = self._wording(trust.problem)
-        elif done >= _LEAST_FOR_A_VERDICT:
+        elif done >= LEAST_FOR_A_VERDICT:
             words = escape(verdict(study, self._analysis.kind.method_names, **shown))
         elif trust.running:
             words = "Simulating surveys like this one, to count how often each interval holds the true total…"

@@ -27,6 +27,11 @@ def has_long_tail(draws: FloatArray) -> bool:
     return bool(np.minimum(draws, cap).mean() > LONG_TAIL * median)
 
 
+def effective_size(log_weights: FloatArray) -> float:
+    weights = np.exp(log_weights - log_weights.max())
+    return float(weights.sum() ** 2 / (weights @ weights))
+
+
 def resampled(log_weights: FloatArray, number: int, rng: Generator) -> IntArray:
     """Systematic resampling, in a random order."""
     below = np.exp(log_weights - log_weights.max()).cumsum()

@@ -5,13 +5,15 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 from scipy.optimize import minimize
+from scipy.special import logsumexp
 
 from estimators.arrays import FloatArray
-from estimators.inference.draws import resampled
+from estimators.inference.draws import effective_size, resampled
 
 Function = Callable[[FloatArray], FloatArray]
 
-_PROPOSAL_FREEDOM = 6
+_LEAST_FREEDOM = 6
+_STIRS = 30
 
 
 def derivatives(function: Function, point: FloatArray, step: float = 1e-5) -> FloatArray:
@@ -55,17 +57,40 @@ def importance_draws(
     A normal approximation would not do: a posterior of detection may be flat, ridged or against a bound.
     """
     covariance, size = np.linalg.inv(precision), len(centre)
+    freedom = max(_LEAST_FREEDOM, 2 * size)
+
+    def bounded(draws: FloatArray) -> FloatArray:
+        allowed = ((draws >= bounds[:, 0]) & (draws <= bounds[:, 1])).all(axis=1)
+        return np.where(allowed, log_density(draws.clip(*bounds.T)), -np.inf)
+
     for proposals in (number // 2, number // 2, number * min(size, 3)):
-        spread = np.sqrt(rng.chisquare(_PROPOSAL_FREEDOM, (proposals, 1)) / _PROPOSAL_FREEDOM)
+        spread = np.sqrt(rng.chisquare(freedom, (proposals, 1)) / freedom)
         steps = rng.standard_normal((proposals, size)) / spread
         draws = centre + steps @ np.linalg.cholesky(covariance).T
-        allowed = ((draws >= bounds[:, 0]) & (draws <= bounds[:, 1])).all(axis=1)
-        draws, length = draws[allowed], (steps[allowed] ** 2).sum(axis=1)
-        logs = log_density(draws) + (_PROPOSAL_FREEDOM + size) / 2 * np.log1p(
-            length / _PROPOSAL_FREEDOM
-        )
-        weights = np.exp(logs - logs.max())
-        weights /= weights.sum()
-        centre = weights @ draws
-        covariance = 0.1 * covariance + 0.9 * ((draws - centre).T * weights) @ (draws - centre)
-    return draws[resampled(logs, number, rng)]
+        logs = bounded(draws) + (freedom + size) / 2 * np.log1p((steps**2).sum(axis=1) / freedom)
+        weights, effective = np.exp(logs - logsumexp(logs)), effective_size(logs)
+        # A few heavy draws say little of the posterior's shape.
+        trust = effective / (effective + 5 * size)
+        centre = centre + trust * (weights @ draws - centre)
+        covariance += trust * (((draws - centre).T * weights) @ (draws - centre) - covariance)
+    draws = draws[resampled(logs, number, rng)]
+    return draws if effective > number / 4 else _stirred(bounded, draws, centre, covariance, rng)
+
+
+def _stirred(
+    log_density: Function,
+    draws: FloatArray,
+    centre: FloatArray,
+    covariance: FloatArray,
+    rng: Generator,
+) -> FloatArray:
+    """Crank-Nicolson Metropolis steps, which part the copies that resampling has made."""
+    root = np.linalg.cholesky(covariance)
+    white = np.linalg.solve(root, (draws - centre).T).T
+    heights = log_density(draws) + (white**2).sum(axis=1) / 2
+    for _ in range(_STIRS):
+        tried = 0.9 * white + np.sqrt(1 - 0.9**2) * rng.standard_normal(white.shape)
+        new = log_density(centre + tried @ root.T) + (tried**2).sum(axis=1) / 2
+        moved = np.log(rng.random(len(new))) < new - heights
+        white[moved], heights[moved] = tried[moved], new[moved]
+    return centre + white @ root.T

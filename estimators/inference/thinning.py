@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from estimators.arrays import FloatArray, IntArray
-from estimators.inference.draws import resampled
+from estimators.arrays import FloatArray
+from estimators.inference.draws import effective_size, resampled
 
 _DRAWS_FOR_LOADINGS = 200
 
@@ -44,25 +44,26 @@ class Thinning:
         return np.ones(self.scores.shape[1])
 
     def paired(
-        self, draws: FloatArray, intercept: int, rng: Generator
-    ) -> tuple[IntArray, FloatArray]:
-        """A draw of detection for each of the Poisson model's, and those without their contrasts."""
+        self, detection: FloatArray, draws: FloatArray, intercept: int, rng: Generator
+    ) -> tuple[FloatArray, FloatArray]:
+        """Joint draws: the rows of `detection`, and the Poisson model's columns without their contrasts."""
         draws, contrasts = np.split(draws, [len(draws) - len(self.ridge)])
-        picks = np.arange(len(self.level))
-        if len(contrasts):
-            picks = self._reweighted(contrasts, rng)
+        own, number = np.column_stack([self.level, detection]), len(self.level)
+        if len(contrasts) and effective_size(logs := self._log_weights(contrasts)) > number / 10:
+            picks = resampled(logs, number, rng)
             # Each draw moves as far as the contrasts of its detection differ from its own.
             centred = contrasts - contrasts.mean(axis=1, keepdims=True)
             moves = (self.scores[picks].T - contrasts).astype(draws.dtype)
-            draws += draws @ np.linalg.pinv(centred) @ moves
-        draws[intercept] -= self.level[picks]
-        return picks, draws
+            own, draws = own[picks], draws + draws @ np.linalg.pinv(centred) @ moves
+        elif len(contrasts):
+            # Too few would survive resampling, so detection moves with the contrasts instead.
+            own += (contrasts.T - self.scores) @ (self.scores.T @ own) / number
+        draws[intercept] -= own[:, 0]
+        return own[:, 1:], draws
 
-    def _reweighted(self, contrasts: FloatArray, rng: Generator) -> IntArray:
-        """By what the counts say: the contrasts' posterior, over the standard normal that was their prior."""
+    def _log_weights(self, contrasts: FloatArray) -> FloatArray:
+        """What the counts say: the contrasts' posterior, over the standard normal that was their prior."""
         precision = np.linalg.inv(np.atleast_2d(np.cov(contrasts)))
         values, vectors = np.linalg.eigh(precision)
         bend = (self.scores @ vectors) ** 2 @ np.maximum(values - 1, 0) / 2
-        return resampled(
-            self.scores @ precision @ contrasts.mean(axis=1) - bend, len(self.level), rng
-        )
+        return self.scores @ precision @ contrasts.mean(axis=1) - bend

@@ -161,7 +161,10 @@ def _dissolved(region: Layer) -> shapely.Geometry:
 
 def _apart(layer: Layer, region: Layer) -> InputError:
     cause = _likely_cause(layer, region)
-    return InputError(f"{layer.name} and {region.name} do not overlap. {cause}")
+    return InputError(
+        f"{layer.name} and {region.name} do not overlap. "
+        f"{cause.replace('the region', 'The region', cause.startswith('the'))}"
+    )
 
 
 def _likely_cause(layer: Layer, region: Layer) -> str:

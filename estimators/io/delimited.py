@@ -86,7 +86,7 @@ def _is_data(header: list[str], next_rows: list[list[str]]) -> bool:
         for name, cell in zip(header, cells, strict=False)
     )
     numeric = sum(bool(_NUMBER.fullmatch(cell)) for cell in header)
-    return numeric >= _filled(header) / 2 and words_over_numbers < 2
+    return bool(next_rows) and numeric >= _filled(header) / 2 and words_over_numbers < 2
 
 
 def _rows(text: str, delimiter: str, strict: bool = True) -> dict[int, list[str]]:

@@ -7,6 +7,7 @@ import shapely
 from estimators.arrays import FloatArray
 from estimators.errors import listing
 from estimators.formatting import number, percent
+from estimators.io.columns import read_labels
 from estimators.io.layer import Layer
 from estimators.io.table import Table, key
 from estimators.results import Check
@@ -54,3 +55,12 @@ def several_surveys(table: Table, further_names: tuple[str, ...] = ()) -> Iterat
                 "If they are separate surveys, estimate each from a file of its own.",
             )
             return
+
+
+def several_species(table: Table) -> Iterator[Check]:
+    for column in table.matching(("species", "species_code", "spp", "sp")):
+        if len(names := sorted(set(read_labels(table, column)) - {""})) > 1:
+            message = (
+                f"{table.name}: {column!r} holds {listing(names)}, which are all counted together."
+            )
+            yield Check("several-species", message, "Keep one species' counts, and all the effort.")

@@ -9,6 +9,8 @@ from estimators.simulation.study import Study
 TOLERANCE = 0.03
 """A coverage this near its level holds, however many replicates show that it is not exact."""
 
+LEAST_FOR_A_VERDICT = 100
+
 
 def judged(study: Study, level: float, trim: float) -> dict[str, str]:
     """For each method: "holds", "narrow" or "wide", allowing for Monte Carlo error."""

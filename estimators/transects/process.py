@@ -102,9 +102,16 @@ class Process:
             np.r_[self.ridge, thinning.ridge],
         )
         lattice, _, draws = likelihood.nested(self.prior, self.axes, _GROUPS, rng)
-        picks, draws = thinning.paired(draws, likelihood.nodes, rng)
+        curves, draws = thinning.paired(curves, draws, likelihood.nodes, rng)
         field, coefficients = np.split(draws, [likelihood.nodes])
-        return Posterior(self, lattice, field, coefficients.astype(float), curves[picks], clumping)
+        return Posterior(
+            self,
+            lattice,
+            field,
+            coefficients.astype(float),
+            curves.clip(*distances.curve.bounds.T),
+            clumping,
+        )
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.errors import listing
 from estimators.io import columns
-from estimators.io.suspicions import count_codes, several_surveys
+from estimators.io.suspicions import count_codes, several_species, several_surveys
 from estimators.io.table import Table, key
 from estimators.results import Check
 from estimators.transects.reading import SurveyData
@@ -79,14 +78,7 @@ def _repeated(data: SurveyData) -> Iterator[Check]:
 
 
 def _mixed_rows(sightings: Table, lines: Table) -> Iterator[Check]:
-    for column in sightings.matching(("species", "species_code", "spp", "sp")):
-        if len(names := sorted(set(columns.read_labels(sightings, column)) - {""})) > 1:
-            message = f"{sightings.name}: {column!r} holds {listing(names)}, which are all counted together."
-            yield Check(
-                "several-species",
-                message,
-                "For one species, keep only its sightings, and all the lines.",
-            )
+    yield from several_species(sightings)
     for table in dict.fromkeys((lines, sightings)):
         for column in table.matching(("on_effort", "effort_status", "on_transect", "status")):
             off = (columns.parsed_flags(table, column)[0] == 0) | table.text(

@@ -89,6 +89,7 @@ def posterior_card(estimate: Estimate) -> Card:
         "The fitted parameters",
         "A covariate's figure is the change in log abundance, "
         "or the log odds of detection, for one unit of it. "
+        f"The field's range is in {details['length_unit']}. "
         f"The test of fit gives a Bayesian p of {details['p_value']:.2f}; near 0 or 1 is poor.",
         table=posterior_rows(details["posterior"]),
     )

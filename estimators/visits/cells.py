@@ -52,8 +52,22 @@ class Cells:
 
     def holding(self, points: FloatArray) -> IntArray:
         """The cell of each point, or −1 beyond the grid."""
+        if shapely.area(self.layer.shapes[0]):
+            cell = np.full(len(points), -1)
+            site, holder = shapely.STRtree(self.layer.shapes).query(
+                shapely.points(points), "dwithin", self.side / 1e3
+            )
+            cell[site] = holder
+            return cell
         apart, cell = self.tree.query(points)
         return np.where(apart <= 0.72 * np.maximum(self.side, np.sqrt(self.areas[cell])), cell, -1)
+
+    @property
+    def are_scattered(self) -> bool:
+        """Whether they are points that form no lattice, and so do not tell their own area."""
+        apart = self.tree.query(self.points[:: 1 + len(self.points) // 2000], [2])[0]
+        low, high = np.quantile(apart, [0.1, 0.9])
+        return bool(high > 1.3 * low and not shapely.area(self.layer.shapes[0]))
 
     @cached_property
     def outline(self) -> shapely.Geometry:

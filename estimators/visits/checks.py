@@ -46,7 +46,10 @@ def _count_checks(fit: "Fit") -> Iterator[Check]:
         )
         yield Check("poor-fit", message, remedy)
     if has_long_tail(drawn.whole.expected):
-        message = "The data do not rule out very large totals, so the mean means little, and is not given."
+        message = (
+            "The data do not rule out very large totals, so the median "
+            "is given in place of the mean, and the map adds up to more."
+        )
         yield Check("long-tail", message, "Quote the interval, and try fewer covariates.")
 
 

@@ -1,5 +1,6 @@
 """The designs of abundance and detection, scaled on the sites."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,8 +12,11 @@ from estimators.errors import InputError, counted, listing
 from estimators.inference.terms import Columns, Factor, Term, TermDesign, columns_of
 from estimators.io import columns
 from estimators.io.table import key
-from estimators.visits.survey import SurveyData
+from estimators.visits.data import SurveyData
 from estimators.visits.tally import numbered_columns
+
+_OBSERVER = "which observer"
+_DATE_OR_TIME = re.compile(r"\d{1,4}[-/:. ]\w+.*|[a-z]{3,9}[- ]\d{1,2}\b.*")
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,15 +113,38 @@ def detection_design(data: SurveyData, terms: tuple[Term, ...]) -> tuple[Design,
     """One row for each visit that was made, and notes on what was filled in."""
     tally, notes = data.tally, []  # type: ignore[var-annotated]
     if tally.protocol == "double-observer" and not terms:
-        terms = (Term("observer", (Factor("observer", "plain"),)),)
+        terms = (Term("observer", (Factor(_OBSERVER, "plain"),)),)
     values = {name: _by_visit(data, name, notes)[tally.made] for name in columns_of(terms)}
-    return Design.of(terms, values, int(tally.made.sum())), notes
+    for name, own in values.items():
+        if (
+            own.dtype == object
+            and len(labels := set(own)) > 8
+            and all(map(_DATE_OR_TIME.fullmatch, labels))
+        ):
+            raise data.table.error(
+                f"{name} holds dates or times. Give them as numbers, such as the day of the season."
+            )
+    design = Design.of(terms, values, int(tally.made.sum()))
+    if len(design.names) > max(2, tally.seen.sum() / 5):
+        raise InputError(
+            f"{counted(tally.seen.sum(), 'animal')} are too few for "
+            f"{len(design.names)} coefficients of detection. Leave some covariates out."
+        )
+    return design, notes
 
 
 def _by_visit(data: SurveyData, name: str, notes: list[str]) -> NDArray[np.generic]:
     table, made, flag = data.table, data.tally.made, "--detection-covariates"
-    visits, series = made.shape[1], numbered_columns(table).get(key(name))
-    if table.matching([name]) or not (series or key(name) in ("visit", "observer", "pass")):
+    visits, numbered = made.shape[1], numbered_columns(table)
+    holding = [
+        own
+        for stem, own in numbered.items()
+        if key(name) in stem and len(key(name)) > 2 and key(name) != "visit"
+    ]
+    series = numbered.get(key(name)) or (holding[0] if len(holding) == 1 else None)
+    if table.matching([name]) or not (
+        series or key(name) in ("visit", "observer", "pass", key(_OBSERVER))
+    ):
         return np.tile(columns.read_covariate(table, name, flag)[:, None], visits)
     if data.tally.protocol == "distance" or (not series and data.tally.protocol == "removal"):
         raise InputError(
@@ -138,10 +165,6 @@ def _by_visit(data: SurveyData, name: str, notes: list[str]) -> NDArray[np.gener
             [table.text(c).str.casefold().to_numpy(dtype=object) for c in series.values()]
         )
         known = values != ""
-        if any(len(label) > 7 and label[0].isdigit() for label in values[known][:20]):
-            raise table.error(
-                f"{name} holds dates or times. Give them as numbers, such as the day of the season."
-            )
         levels, times = np.unique(values[known & made], return_counts=True)
         usual, how = np.full(visits, levels[times.argmax()], dtype=object), "the commonest value"
     else:

@@ -31,7 +31,7 @@ def of(fit: "Fit", naive: float) -> dict[str, Any]:
             "unexposed": total * (1 - exposure),
         },
         "p_value": fit._drawn.p_value,
-        "length_unit": data.plane.length_unit,
+        "length_unit": "km" if data.plane.crs else "the unit of the coordinates",
         "posterior": posterior_table(fit),
     }
 

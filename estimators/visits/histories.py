@@ -14,16 +14,26 @@ from estimators.results import Check
 from estimators.visits.tally import Tally, numbered_columns
 
 HISTORY_NAMES = ("history", "ch", "capture_history", "encounter_history", "detection_history")
-_PREFIX = r"(?:(?:history|hist|ch|h|y|n|count)[\W_]*|')"
-_FREQUENCY_NAMES = ("count", "freq", "frequency", "n", "number")
+_PREFIX = r"(?:(?i:history|hist|ch|c|h|y|n|count)[\W_]*|')"
+_FREQUENCY_NAMES = (
+    "count",
+    "freq",
+    "frequency",
+    "n",
+    "number",
+    "animals",
+    "birds",
+    "n_animals",
+    "individuals",
+)
 
 
 def history_columns(table: Table, named: Sequence[str] = ()) -> dict[str, str]:
     """The columns that are named like histories, each with its history as it was written."""
     found = {
-        column: match[1]
+        column: re.sub("[.-]", "x", match[1])
         for column in named or table.columns
-        if (match := re.fullmatch(rf"{_PREFIX}?([01xX]*[01][01xX]*)(?:\.0)?", column.strip()))
+        if (match := re.fullmatch(rf"{_PREFIX}?([01xX.-]*[01][01xX.-]*)", _whole(column)))
     }
     # R puts an X before a name that starts with a digit.
     if not any(history[0].isdigit() for history in found.values()):
@@ -39,6 +49,11 @@ def history_columns(table: Table, named: Sequence[str] = ()) -> dict[str, str]:
         if c not in serial and (len(h) == longest or c[0].isdigit() or h.isdigit())
     }
     return found if longest > 1 and len(found) > 1 else {}
+
+
+def _whole(name: str) -> str:
+    """Without the decimal that a history gains by passing for a number."""
+    return re.sub(r"^([01]{2,})\.0$", r"\1", name.strip())
 
 
 def from_columns(
@@ -66,15 +81,19 @@ def from_columns(
 
 
 def from_animals(
-    table: Table, named: Sequence[str], site: IntArray, sites: int, notes: list[str]
+    table: Table,
+    named: Sequence[str],
+    site: IntArray,
+    sites: int,
+    notes: list[str],
+    cautions: list[Check],
 ) -> Tally:
     """`named` holds one column of histories, or a yes-or-no column for each visit."""
     if len(named) == 1:
-        text = (
-            table.text(named[0])
-            .str.replace(r"^'|\.0$", "", regex=True)
-            .str.replace(r"[.\-]", "x", regex=True)
-        )
+        text = table.text(named[0]).str.replace(r"^'?([01]+)\.0$|^'", r"\1", regex=True)
+        if text.str.fullmatch(r"(?:[01xX](?:[-,; ][01xX])+)?").all():
+            text = text.str.replace("[-,; ]", "", regex=True)
+        text = text.str.replace("[.-]", "x", regex=True)
         if (bad := ~text.str.fullmatch("[01xX]*").to_numpy(dtype=bool)).any():
             raise table.error(
                 f"{text[bad].iloc[0]!r} in {table.rows(bad)} is not a history such as 101 or 10x."
@@ -87,14 +106,11 @@ def from_animals(
         table, site = table.only(filled), site[filled]
     else:
         marks = np.column_stack([columns.read_flags(table, name) for name in named])
+        # Among ticks x is a yes, but among ones it is a missed visit, as in a history.
+        written = np.column_stack([table.text(name).str.casefold() for name in named])
+        marks[(written == "x") & np.isin(written, ("1", "1.0")).any()] = np.nan
     times = (np.nansum(marks, axis=1) > 0).astype(float)
-    if frequency := table.matching(_FREQUENCY_NAMES):
-        times = np.where(times, columns.read_counts(table, frequency[0]), 0)
-        if np.isnan(times).any():
-            raise table.error(
-                f"{frequency[0]!r} is blank in {table.rows(np.isnan(times))}. Fill it in."
-            )
-        notes.append(f"{table.name}: each row stands for as many animals as {frequency[0]!r} says.")
+    times *= _frequencies(table, site, marks, notes, cautions)
     missed = np.zeros((sites, marks.shape[1]), dtype=bool)
     missed[site] = np.isnan(marks)
     if (differs := (missed[site] != np.isnan(marks)).any(axis=1)).any():
@@ -105,6 +121,29 @@ def from_animals(
     caught = np.zeros(missed.shape)
     np.add.at(caught, site, times[:, None] * np.nan_to_num(marks))
     return Tally("histories", np.where(missed, np.nan, caught), np.bincount(site, times, sites))
+
+
+def _frequencies(
+    table: Table, site: IntArray, marks: FloatArray, notes: list[str], cautions: list[Check]
+) -> FloatArray | float:
+    """How many animals each row stands for. A table of frequencies has a history once at each site."""
+    seen = np.nansum(marks, axis=1) > 0
+    repeats = pd.DataFrame(marks).assign(site=site)[seen].duplicated().any()
+    column = next(iter(table.matching(_FREQUENCY_NAMES)), None)
+    if column and not repeats:
+        times = np.where(seen, columns.read_counts(table, column), 0)
+        if np.isnan(times).any():
+            raise table.error(f"{column!r} is blank in {table.rows(np.isnan(times))}. Fill it in.")
+        notes.append(f"{table.name}: each row stands for as many animals as {column!r} says.")
+        return times
+    if column or (not repeats and seen.sum() > len(set(site[seen])) + 20):
+        why = f"the column {column!r} is not used" if column else "no site has a history twice"
+        message = f"{table.name}: each row is taken as one animal, but {why}."
+        remedy = (
+            "If rows stand for several, give each history once a site, with a column named count."
+        )
+        cautions.append(Check("frequencies-unused", message, remedy))
+    return 1.0
 
 
 def _marks(table: Table, histories: list[str], notes: list[str]) -> FloatArray:
@@ -168,12 +207,12 @@ def _visits_made(
     return made
 
 
-def recorded_visits(table: Table, visits: int) -> BoolArray | None:
-    """For each row and visit, whether any visit covariate is filled in. None if there is none."""
-    series = [
-        own for own in numbered_columns(table).values() if list(own) == list(range(1, visits + 1))
-    ]
-    filled = [
-        np.column_stack([table.text(column) != "" for column in own.values()]) for own in series
-    ]
-    return np.any(filled, axis=0) if filled else None
+def recorded_visits(table: Table, visits: int, counts: Sequence[str] = ()) -> BoolArray | None:
+    """For each row and visit, whether it has a covariate and no effort of zero. None without any."""
+    filled, idle = [], np.zeros((len(table.frame), visits), dtype=bool)
+    for stem, own in numbered_columns(table).items():
+        if list(own) == list(range(1, visits + 1)) and own[1] not in counts:
+            filled.append(np.column_stack([table.text(column) != "" for column in own.values()]))
+            if re.search("effort|dur|seconds|minutes|hours", stem):
+                idle |= np.column_stack([table.parsed(column)[0] == 0 for column in own.values()])
+    return np.any(filled, axis=0) & ~idle if filled else None

@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 from estimators.arrays import FloatArray, IntArray
 from estimators.spatial.covariance import Covariance
 from estimators.spatial.vecchia import Ordering, SparseField
+from estimators.visits.data import SurveyData
 from estimators.visits.field import Field
-from estimators.visits.survey import SurveyData
 
 _LEAST_BLOCKS, _MOST_BLOCKS = 1200, 6000
 

@@ -47,8 +47,7 @@ class Model:
     def posterior(self) -> Posterior:
         rng, seen = np.random.default_rng(self.seed), self.detection.tally.seen
         chances = self.detection.draws(DRAWS, rng)
-        log_seen = in_chunks(self.detection.log_seen, chances, self.detection.tally.caught.size)
-        thinning = Thinning.of(log_seen, chances.shape[1])
+        thinning = Thinning.of(self._log_seen(chances), chances.shape[1])
         design = np.hstack([self.design, thinning.loadings])
         places = len(self.field.places) if self.field else 0
         node = places + np.arange(len(seen)) if self.field else np.zeros(len(seen), dtype=np.intp)
@@ -58,9 +57,9 @@ class Model:
             np.r_[0, np.full(self.design.shape[1] - 1, _PRIOR_SD**-2), thinning.ridge],
         )  # fmt: skip
         lattice, hyperparameters, draws = self._drawn(likelihood, rng)
-        picks, draws = thinning.paired(draws, likelihood.nodes, rng)
+        chances, draws = thinning.paired(chances, draws, likelihood.nodes, rng)
         return Posterior(
-            draws[likelihood.nodes :].astype(float), chances[picks], log_seen.astype(np.float32)[picks].T,
+            draws[likelihood.nodes :].astype(float), chances, self._log_seen(chances).astype(np.float32).T,
             draws[node], draws[:places] if self.field else None, hyperparameters, lattice,
         )  # fmt: skip
 
@@ -81,6 +80,9 @@ class Model:
         coefficients, chances = np.split(maximum(height, start[None], bounds), [terms])
         log_seen = detection.log_seen(chances)[:, None]
         return Posterior(coefficients[:, None], chances[None], log_seen, 0 * log_seen)
+
+    def _log_seen(self, chances: FloatArray) -> FloatArray:
+        return in_chunks(self.detection.log_seen, chances, self.detection.tally.caught.size)
 
     def _drawn(
         self, likelihood: LatentPoisson, rng: Generator

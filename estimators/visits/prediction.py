@@ -10,9 +10,9 @@ from scipy.special import ndtri
 
 from estimators.arrays import FloatArray, IntArray
 from estimators.visits.covariates import Abundance
+from estimators.visits.data import SurveyData
 from estimators.visits.layout import Layout
 from estimators.visits.model import Posterior
-from estimators.visits.survey import SurveyData
 
 _CHUNK = 128
 _HIGHEST = 30.0

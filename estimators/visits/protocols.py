@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from estimators.arrays import FloatArray
 from estimators.errors import InputError, listing
 from estimators.io import columns
-from estimators.io.table import Table, key
+from estimators.io.table import Table
 from estimators.results import Check
 from estimators.spatial import units
 from estimators.visits.histories import history_columns
@@ -16,10 +17,12 @@ from estimators.visits.tally import Tally, numbered_columns
 
 _STEMS = (
     "pass", "removal", "catch", "count", "y", "c", "n", "period", "interval", "class", "band", "bin", "dc",
-    "d", "dist", "distance", "visit", "v", "obs", "observer",
+    "d", "dist", "distance", "visit", "v", "obs", "observer", "occasion", "run",
 )  # fmt: skip
+_BOTH = re.compile("both|shared|11$", re.IGNORECASE)
 _RANGE = re.compile(
-    r"\D*(\d+(?:\.\d+)?)\s*[a-z]*\s*(?:[-–_]|to)\s*(\d+(?:\.\d+)?)\W*(m|km|ft|yd)?\W*"
+    r"\D*(\d+(?:\.\d+)?)\s*[a-z]*\s*(?:[-–_]|to)\s*(\d+(?:\.\d+)?)\W*(m|km|ft|yd)?(?:et(?:er|re)s)?\W*",
+    re.IGNORECASE,
 )
 
 
@@ -29,13 +32,17 @@ def count_columns(table: Table, protocol: str) -> list[str]:
         protocol == "distance"
         and len(ranges := [c for c in table.columns if _RANGE.fullmatch(c)]) > 1
     ):
-        return ranges
+        return sorted(ranges, key=lambda name: float(_RANGE.findall(name)[0][0]))
     if protocol == "double-observer" and len(found := history_columns(table)) == 3:
         return list(found)
     series = [own for stem, own in numbered_columns(table).items() if stem in _STEMS]
     if len(series) != 1:
         return []
-    both = table.matching(["both"]) if protocol == "double-observer" else []
+    if list(series[0]) != list(range(1, len(series[0]) + 1)):
+        raise table.error(
+            f"the numbers of {listing(series[0].values(), 12)} have a gap. Name the counts with `--counts`."
+        )
+    both = [c for c in table.columns if _BOTH.search(c) and protocol == "double-observer"]
     return [*series[0].values(), *both]
 
 
@@ -48,17 +55,24 @@ def removal(table: Table, names: Sequence[str]) -> Tally:
     return Tally("removal", counts, np.nansum(counts, axis=1))
 
 
-def double_observer(table: Table, names: Sequence[str], notes: list[str]) -> Tally:
+def double_observer(
+    table: Table, names: Sequence[str], notes: list[str], cautions: list[Check]
+) -> Tally:
     if len(names) == 2:
-        notes.append(
-            f"{names[1]!r} is taken as the animals that the second observer added, with equal skill."
+        message = f"{names[1]!r} is taken as the animals that the second observer added, with equal skill."
+        cautions.append(
+            Check(
+                "observers-unclear",
+                message,
+                "If they searched apart, name three columns in `--counts`.",
+            )
         )
         return removal(table, names)
     if len(names) != 3:
         raise InputError(
             "`--counts` needs three columns for two observers: the first alone, the second alone, and both."
         )
-    names = sorted(names, key=lambda name: "both" in key(name) or name.strip().endswith("11"))
+    names = sorted(names, key=lambda name: bool(_BOTH.search(name)))
     notes.append(
         f"{names[2]!r} is taken as seen by both observers, and {listing(map(repr, names[:2]))} by one alone."
     )
@@ -67,6 +81,17 @@ def double_observer(table: Table, names: Sequence[str], notes: list[str]) -> Tal
     if (unclear := blank[:, 2] != blank[:, :2].any(axis=1)).any():
         raise table.error(
             f"some counts are blank in {table.rows(unclear)}. Write 0 where there was no animal."
+        )
+    if (counts[:, 2] > 0).sum() > 15 and not (counts[:, 2:] > counts[:, :2]).any():
+        message = (
+            f"{names[2]!r} is never above the other two counts, but they are taken to leave it out."
+        )
+        cautions.append(
+            Check(
+                "observers-unclear",
+                message,
+                "If they are each observer's total, subtract it from both.",
+            )
         )
     return Tally(
         "double-observer", counts[:, :2] + np.nan_to_num(counts[:, 2:]), np.nansum(counts, axis=1)
@@ -82,7 +107,13 @@ def distance_classes(
 ) -> tuple[Tally, float | None]:
     """The tally, and the square metres within the last ring if those are known."""
     ranges = [match for name in names if (match := _RANGE.fullmatch(name))]
-    if breaks is None and len(ranges) == len(names):
+    named = len(ranges) == len(names)
+    if named and any(float(a[2]) != float(b[1]) for a, b in pairwise(ranges)):
+        raise table.error(
+            f"the classes {listing(names, 12)} do not follow on from "
+            "each other. Name them all, in order, with `--counts`."
+        )
+    if breaks is None and named:
         breaks = ",".join([ranges[0][1], *(match[2] for match in ranges)]) + (ranges[-1][3] or "")
     if breaks is None:
         message = "The distance classes are taken to be equally wide, and to start at zero."

@@ -1,6 +1,9 @@
 """From the table of sites, in any of its forms, to one row and one tally for each site."""
 
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from difflib import SequenceMatcher
 from typing import Any
 
 import numpy as np
@@ -11,13 +14,17 @@ from estimators.arrays import IntArray
 from estimators.errors import counted, listing
 from estimators.io import columns
 from estimators.io.layer import Layer
-from estimators.io.suspicions import count_codes, several_surveys
-from estimators.io.table import Table
+from estimators.io.suspicions import count_codes, several_species, several_surveys
+from estimators.io.table import Table, key
 from estimators.results import Check
 from estimators.visits import histories, protocols
-from estimators.visits.tally import Tally
+from estimators.visits.tally import Tally, history_like
 
-_SITE_NAMES = ("site", "site_id", "quadrat", "square", "plot", "point", "station")
+_SITE_NAMES = [
+    f"{name}{end}"
+    for name in ("site", "quadrat", "square", "plot", "point", "station", "transect", "route")
+    for end in ("", "_id")
+]
 
 
 @dataclass
@@ -33,7 +40,9 @@ class Reader:
     """The square metres searched round each point."""
 
     def read(self) -> tuple[Layer, Tally]:
-        tally = self._tally()
+        for own in filter(None, (self.layer.table, self.animals)):
+            self.cautions += [*several_surveys(own), *several_species(own)]
+        tally = self._without_unflagged(self._tally())
         table = self.layer.table
         if not (surveyed := tally.made.sum(axis=1) > 0).all():
             message = f"{table.name}: there is no count in {table.rows(~surveyed)}, taken as not surveyed."
@@ -53,7 +62,7 @@ class Reader:
             self.notes.append(
                 f"{counted(missed, 'site')} missed a {tally.occasion}, which is not taken as a zero."
             )
-        if tally.seen.min() > 0 and len(tally.seen) * np.exp(-tally.seen.mean()) > 3:
+        if tally.seen.min() > 0 and (tally.seen == 1).sum() > max(3, len(tally.seen) / 20):
             message = f"{table.name}: every site has an animal, although the counts are low."
             self.cautions.append(
                 Check(
@@ -62,10 +71,7 @@ class Reader:
                     "Add the sites where nothing was seen, or the total is too high.",
                 )
             )
-        self.cautions += [
-            *count_codes(layer.table, np.nanmax(tally.caught, axis=1)),
-            *several_surveys(layer.table),
-        ]
+        self.cautions += count_codes(layer.table, np.nanmax(tally.caught, axis=1))
         return layer, tally
 
     def _tally(self) -> Tally:
@@ -80,18 +86,49 @@ class Reader:
             raise table.error("`--counts` names a column twice.")
         if protocol == "histories":
             return self._histories(table, names)
+        if protocol == "double-observer" and (
+            self.animals or (not names and table.matching(histories.HISTORY_NAMES))
+        ):
+            return replace(self._histories(table, names), protocol=protocol)
         if self.animals:
             raise table.error(
                 "`--animals` is for encounter histories. Put other counts in the table of sites."
             )
         names = names or self._guessed(table, protocols.count_columns(table, protocol))
         if protocol == "removal":
-            return protocols.removal(table, names)
+            return self._without_undated(
+                self._blanks_checked(protocols.removal(table, names)), names
+            )
         if protocol == "double-observer":
-            return protocols.double_observer(table, names, self.notes)
+            return protocols.double_observer(table, names, self.notes, self.cautions)
         tally, self.circle = protocols.distance_classes(
             table, names, self.given["breaks"], self.given["distance_from"], self.cautions
         )
+        return self._blanks_checked(tally)
+
+    def _blanks_checked(self, tally: Tally) -> Tally:
+        blank = ~tally.made & tally.made.any(axis=1, keepdims=True)
+        could_be_zeros = (tally.protocol == "distance") | ~(tally.caught == 0).any(axis=0)
+        if (doubtful := (blank & could_be_zeros).sum(axis=1) > 0).any():
+            table = self.layer.table
+            message = (
+                f"{table.name}: a blank count in {table.rows(doubtful)} "
+                f"is taken as a {tally.occasion} that was not searched."
+            )
+            self.cautions.append(
+                Check(
+                    "blank-sites",
+                    message,
+                    "If nothing was seen, write 0: otherwise the total is too high.",
+                )
+            )
+        return tally
+
+    def _without_unflagged(self, tally: Tally) -> Tally:
+        table = self.layer.table
+        for column in table.matching(("surveyed", "visited", "counted", "sampled")):
+            skipped = (columns.parsed_flags(table, column)[0] == 0) & (tally.seen == 0)
+            tally = replace(tally, caught=np.where(skipped[:, None], np.nan, tally.caught))
         return tally
 
     def _column(self, table: Table, name: str) -> str:
@@ -108,6 +145,15 @@ class Reader:
             raise table.error(
                 "name the columns of counts with `--counts`, and check `--protocol`. "
                 f"The columns are {listing(table.columns, 25)}."
+            )
+        if strays := [
+            c
+            for c in table.columns
+            if c not in names and _looks_like(c, names) and np.nansum(table.parsed(c)[0])
+        ]:
+            raise table.error(
+                f"counts seem to be in {listing(names, 12)}, but {listing(map(repr, strays))} may hold "
+                "some too. Correct that name, or name the columns with `--counts`."
             )
         self.notes.append(f"{table.name}: counts are taken from {listing(names, 12)}.")
         return names
@@ -145,7 +191,9 @@ class Reader:
                 "again, so detection is unknown. Give histories such as 101, or set `--protocol`."
             )
         sites = len(self.layer.shapes)
-        return self._without_undated(histories.from_animals(table, names, site, sites, self.notes))
+        return self._without_undated(
+            histories.from_animals(table, names, site, sites, self.notes, self.cautions), names
+        )
 
     def _site_of_each_animal(self, animals: Table) -> IntArray:
         """If the sites' own table has a row for each animal, it is cut down to a row for each site."""
@@ -171,6 +219,11 @@ class Reader:
             return site
         places = shapely.to_wkb(self.layer.shapes)
         labels = columns.read_labels(table, column) if column else places
+        if column is None:
+            message = f"{table.name}: no column labels the sites, so each position is taken as one."
+            self.cautions.append(
+                Check("sites-by-position", message, "If not, name their labels with `--site`.")
+            )
         if column and (blank := labels == "").any():
             raise table.error(
                 f"the site in {column!r} is missing in {table.rows(blank)}. Fill it in."
@@ -188,10 +241,10 @@ class Reader:
         )
         return site
 
-    def _without_undated(self, tally: Tally) -> Tally:
+    def _without_undated(self, tally: Tally, counts: Sequence[str] = ()) -> Tally:
         """A visit on which nothing was seen, and of which nothing is recorded, was probably not made."""
         table = self.layer.table
-        recorded = histories.recorded_visits(table, tally.caught.shape[1])
+        recorded = histories.recorded_visits(table, tally.caught.shape[1], counts)
         if recorded is None:
             return tally
         # A site with no records at all, or that marks its own missed visits, is taken at its word.
@@ -199,10 +252,22 @@ class Reader:
         if not (undated := ~recorded & (tally.caught == 0) & ~believed[:, None]).any():
             return tally
         message = (
-            f"{table.name}: a visit in {table.rows(undated.any(axis=1))} has no animals and no covariates, "
+            f"{table.name}: a visit in {table.rows(undated.any(axis=1))} "
+            "has no animals, and no covariates or no effort, "
             "and is taken as missed."
         )
         self.cautions.append(
             Check("visits-unclear", message, "If it was made, fill in one of its covariates.")
         )
         return replace(tally, caught=np.where(undated, np.nan, tally.caught))
+
+
+def _looks_like(column: str, names: list[str]) -> bool:
+    """Whether a name could be a slip for one of a set of counts, or a class that Excel took for a date."""
+    if history_like(names):
+        return bool(re.fullmatch(r"\W*[01oOxX]*[01][01oOxX]+\W*", column))
+    if re.fullmatch(r"\d+-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d+", column):
+        return True
+    one, other = (key(name).rstrip("0123456789") for name in (column, names[0]))
+    alike = SequenceMatcher(None, one, other).ratio() >= 0.75
+    return alike and column[-1].isdigit() and column[-1] not in {name[-1] for name in names}

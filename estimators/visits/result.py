@@ -84,13 +84,15 @@ class Fit(Summarised):
             best = drawn if self._model.field else self._best.total(shares)
             held = shares @ data.cells.areas / shape.area
             rough = shares.sum() < _FEW_CELLS and not 0.9 < held < 1.1
+            doubt = "It holds the centres of few cells, which match its area poorly." * bool(rough)
+            if not shape.intersects(data.cells.outline):
+                doubt = "It lies outside the grid."
             rows.append(
                 {
                     "name": label,
                     **asdict(_interval(drawn, best, LEVEL.check(level))),
                     "cells": float(shares.sum()),
-                    "warning": "It holds the centres of few cells, which match its area poorly."
-                    * bool(rough),
+                    "warning": doubt,
                 }
             )
         return gpd.GeoDataFrame(rows, geometry=shapes, crs=data.plane.crs)

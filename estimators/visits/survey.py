@@ -1,8 +1,7 @@
 """A repeat-visit survey, checked and placed on a plane."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import geopandas as gpd
@@ -10,41 +9,21 @@ import numpy as np
 import pyproj
 import shapely
 
-from estimators.arrays import FloatArray, IntArray
+from estimators.arrays import FloatArray
 from estimators.errors import InputError, counted
 from estimators.formatting import Summarised, number, percent
+from estimators.io import raster
 from estimators.io.alignment import alone, placed
 from estimators.io.files import Source, load
 from estimators.io.layer import Layer, located
 from estimators.io.table import Table, key
-from estimators.memory import Memory
 from estimators.results import Check
 from estimators.spatial.projection import Plane
-from estimators.visits import options
+from estimators.visits import options, suspicions
 from estimators.visits.cells import Cells, centres, read_areas
+from estimators.visits.data import SurveyData
 from estimators.visits.histories import HISTORY_NAMES, history_columns
 from estimators.visits.reading import Reader
-from estimators.visits.tally import Tally
-
-
-@dataclass(frozen=True, eq=False)
-class SurveyData:
-    """The internals of a `Survey`."""
-
-    plane: Plane
-    table: Table
-    points: FloatArray
-    sizes: FloatArray
-    """Each site's area, in usual cells."""
-    tally: Tally
-    route: str | None
-    cells: Cells
-    cautions: tuple[Check, ...] = ()
-    memory: Memory = field(default_factory=Memory)
-
-    @cached_property
-    def cell_of(self) -> IntArray:
-        return self.cells.holding(self.points)
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -99,7 +78,7 @@ class Survey(Summarised):
         data = SurveyData(plane, layer.table, centres(layer), sizes, tally, route or None, cells)
         notes = [*layer.notes, *frame.notes, *reader.notes]
         object.__setattr__(
-            self, "_data", replace(data, cautions=(*reader.cautions, *_suspicions(data)))
+            self, "_data", replace(data, cautions=(*reader.cautions, *suspicions.of(data)))
         )
         object.__setattr__(self, "notes", tuple(dict.fromkeys(notes)))
 
@@ -202,6 +181,10 @@ def _sized(
         else "the size given"
     )
     if of_sites is not None:
+        if of_cells is None and cells.are_scattered:
+            raise frame.table.error(
+                "its points form no regular grid, so the area of a cell is unknown. Give `--cell-area`."
+            )
         sizes = of_sites / unit / cells.usual_area
         reader.notes.append(f"A site is on average {percent(sizes.mean())} of a cell of {cell}.")
         return cells, sizes
@@ -209,44 +192,14 @@ def _sized(
         f"Each site is taken to be one whole cell of {cell}.",
         "If not, set `--site-area`.",
     )
-    if reader.given["protocol"] == "distance":
+    if len(of_polygons) > 4 * len(cells.points):
+        raise frame.table.error(
+            f"it has only {counted(len(cells.points), 'cell')}, too few for each to "
+            "be the size of a site. Give every cell of the region, or `--site-area`."
+        )
+    # A raster's pixels, like a listening circle, seldom have the size of the other.
+    if reader.given["protocol"] == "distance" or frame.name.lower().endswith(raster.SUFFIXES):
         reader.cautions.append(Check("site-area-assumed", message, remedy))
     else:
         reader.notes.append(f"{message} {remedy}")
     return cells, np.ones(len(of_polygons))
-
-
-def _suspicions(data: SurveyData) -> Iterator[Check]:
-    table, grid = data.table, data.cells.layer.table
-    if not data.route and (
-        found := table.matching(("length", "route_length", "route", "length_km"))
-    ):
-        message = (
-            f"{table.name}: the column {found[0]!r} is not used, "
-            "so the total is only of the animals that such routes reach."
-        )
-        yield Check(
-            "route-length-unused",
-            message,
-            "To count those beyond the routes too, name it in `--route-length`.",
-        )
-    if (outside := data.cell_of < 0).mean() > 0.1:
-        message = (
-            f"{counted(outside.sum(), 'site')} lie outside the grid ({table.rows(outside)}). "
-            "They inform the model, but are not in the total."
-        )
-        yield Check("sites-outside", message, "Check that the grid has every cell of the region.")
-    places = np.ascontiguousarray(data.cells.points).view(complex).ravel()
-    if twice := len(places) - len(np.unique(places)):
-        message = f"{grid.name}: {counted(twice, 'cell')} repeat another's position, and are counted again."
-        yield Check("duplicate-cells", message, "If they are copies, delete them.")
-    for own, flag, used in (
-        (table, "--site-area", data.sizes),
-        (grid, "--cell-area", data.cells.sizes),
-    ):
-        areas = [c for c in own.columns if key(c).startswith("area") and own.frame[c].nunique() > 1]
-        if areas and not np.ptp(used):
-            message = (
-                f"{own.name}: the column {areas[0]!r} varies, but all are taken to be of one size."
-            )
-            yield Check("areas-unused", message, f"Name it in `{flag}`.")

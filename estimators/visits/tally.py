@@ -39,8 +39,8 @@ def numbered_columns(table: Table) -> dict[str, dict[int, str]]:
     """Columns such as date1 and date2, by their stem and then their number."""
     series: dict[str, dict[int, str]] = {}
     for column in table.columns:
-        if match := re.fullmatch(r"(.*[^\W\d_].*?)[\W_]*(?<!\d)(\d{1,2})\W*", column):
-            series.setdefault(key(match[1]), {})[int(match[2])] = column
+        if match := re.fullmatch(r"(\D*[^\W\d_]\D*)(\d{1,2})(\D*)", column):
+            series.setdefault(key(match[1] + match[3]), {})[int(match[2])] = column
     return {
         stem: dict(sorted(own.items()))
         for stem, own in series.items()
@@ -49,4 +49,4 @@ def numbered_columns(table: Table) -> dict[str, dict[int, str]]:
 
 
 def history_like(names: Sequence[str]) -> bool:
-    return all(re.fullmatch(r"\D*[01xX]+", name) for name in names)
+    return all(re.fullmatch(r"\D*[01xX][01xX.-]*", name) for name in names)

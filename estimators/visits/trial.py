@@ -10,13 +10,13 @@ from estimators.inference.draws import total_interval
 from estimators.simulation.scenario import Method, Outcome
 from estimators.spatial.vecchia import SparseField
 from estimators.visits.covariates import Abundance
+from estimators.visits.data import SurveyData
 from estimators.visits.detection import Detection
 from estimators.visits.layout import Layout
 from estimators.visits.model import Model
 from estimators.visits.naive import naive_total
 from estimators.visits.prediction import Prediction
 from estimators.visits.result import Fit
-from estimators.visits.survey import SurveyData
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,7 +32,8 @@ def posterior(fit: Any, draws: int) -> dict[str, np.ndarray]:
         (spde.terms[1], (spde.pattern.rows, spde.pattern.columns))
     ).toarray()
     eigenvalues, vectors = np.linalg.eigh(stiffness / np.sqrt(np.outer(spde.mass, spde.mass)))
-    modes = vectors / np.sqrt(spde.mass)[:, None]
+    # The constant mode is part of the flat intercept, and sampling both would mix badly.
+    modes, eigenvalues = (vectors / np.sqrt(spde.mass)[:, None])[:, 1:], eigenvalues[1:]
     temperature = design.values[0, :, 1]
     sea_state = model.distances.curve.conditions[fit._mapping.conditions, 0]
     at_sightings, shares = layout.mesh.basis(model.places).toarray(), layout.shares.toarray()
@@ -45,7 +46,7 @@ def posterior(fit: Any, draws: int) -> dict[str, np.ndarray]:
         sd = numpyro.sample("field SD", distributions.Exponential(rate / 2))
         reach = 1 / numpyro.sample("inverse", distributions.Exponential(rate * layout.domain / 30))
         kappa2 = 8 / reach**2
-        noise = numpyro.sample("noise", distributions.Normal().expand([len(modes)]))
+        noise = numpyro.sample("noise", distributions.Normal().expand([len(eigenvalues)]))
         field = modes @ (noise * sd * jnp.sqrt(4 * np.pi * kappa2) / (kappa2 + eigenvalues))
         slope = normal("slope", 0, 10)
         log_density = normal("intercept", -6, 30) + slope * temperature + field

@@ -36,7 +36,12 @@ def without_the_third_visit():
         {"table": TABLE.rename(columns={h: f"h_{h}" for h in HISTORIES}).iloc[::-1, ::-1]},
         {"table": TABLE[["x", "y", *HISTORIES]]},
         {"table": LONG},
-        {"table": LONG.drop(columns="site").fillna({"history": "000"})},
+        {
+            "table": LONG.fillna({"history": "000"}).assign(
+                history=lambda t: t.history.map("-".join)
+            )
+        },
+        {"table": TABLE.rename(columns={h: f"CH_{h}" for h in HISTORIES})},
         {"table": LONG.assign(history=LONG.history.astype(float))},
         {"table": SITES.merge(ANIMALS.value_counts().reset_index(), how="left")},
         {
@@ -90,6 +95,20 @@ def test_a_missed_pass_is_never_a_zero():
     table = SITES.assign(pass1=20, pass2=10, pass3=np.where(SOME, 5, np.nan))
     total = plain(table, covariates=None, protocol="removal").estimate().total
     assert total == pytest.approx(40 * 600, rel=1e-4)
+
+
+def test_a_pass_without_effort_and_a_visit_marked_x_were_missed():
+    idle = SITES.assign(pass1=20, pass2=10, pass3=5 * SOME, effort1=9, effort2=9, effort3=9 * SOME)
+    assert plain(idle, covariates=None, protocol="removal").estimate().total == pytest.approx(
+        40 * 600, rel=1e-4
+    )
+    history = LONG.history.fillna("000")
+    history = history.mask(LONG.site.isin(SITES.site[SOME]), history.str[:2] + "x")
+    by_visit = LONG.drop(columns="history").assign(
+        **{f"v{t + 1}": history.str[t] for t in range(3)}
+    )
+    expected = plain(without_the_third_visit()[0]).estimate().total
+    assert plain(by_visit).estimate().total == pytest.approx(expected, rel=1e-4)
 
 
 def test_visit_covariates_are_found_filled_and_divided():
@@ -160,6 +179,40 @@ ONCE = TABLE.assign(**dict.fromkeys(HISTORIES[3:], 0))
             "not above zero in row 0",
         ),
         ({"table": SITES[1:], "animals": ANIMALS}, "is not in sites"),
+        ({"table": TABLE.rename(columns={"100": "100*"})}, "may hold some too"),
+        ({"table": SITES.assign(pass1=9, pas2=4, pass3=2), "protocol": "removal"}, "have a gap"),
+        (
+            {"table": SITES.assign(pass1=9, pass2=4, pas3=2), "protocol": "removal"},
+            "may hold some too",
+        ),
+        (
+            {"table": SITES.assign(**{"0-10": 4, "10-Oct": 3, "25-50": 2}), "protocol": "distance"},
+            "may hold some too",
+        ),
+        (
+            {"table": SITES.assign(**{"0-10": 4, "25-50": 2}), "protocol": "distance"},
+            "do not follow on",
+        ),
+        (
+            {
+                "table": TABLE.assign(
+                    **{f"day{t}": [f"{d % 28}-May" for d in TABLE.index] for t in (1, 2, 3)}
+                ),
+                "detection": "day",
+            },
+            "dates or times",
+        ),
+        (
+            {
+                "grid": gpd.GeoSeries.from_wkt(["POLYGON((-1 -1,4e4 -1,4e4 3e4,-1 3e4,-1 -1))"]),
+                "covariates": None,
+            },
+            "only 1 cell",
+        ),
+        (
+            {"grid": GRID.assign(x=GRID.x + 450 * np.sin(GRID.index)), "site_area": "1km2"},
+            "no regular grid",
+        ),
         ({"site_area": "3"}, "needs a unit"),
     ],
 )
@@ -184,6 +237,22 @@ def test_refusals_name_the_cause(tables, words):
                     low[HISTORIES].sum(axis=1) > 0
                 ]
             },
+        ),
+        ("several-surveys", {"table": LONG.assign(year=2020 + LONG.duplicated("site"))}),
+        ("several-species", {"table": SITES, "animals": ANIMALS.assign(species=ANIMALS.index % 2)}),
+        ("frequencies-unused", {"table": LONG.assign(number=LONG.index)}),
+        ("sites-by-position", {"table": LONG.drop(columns="site")}),
+        ("sites-overlap", {"table": pd.concat([TABLE] * 2, ignore_index=True)}),
+        (
+            "blank-sites",
+            {
+                "table": SITES.assign(pass1=9, pass2=np.where(SOME, 3, np.nan)),
+                "protocol": "removal",
+            },
+        ),
+        (
+            "observers-unclear",
+            {"table": SITES.assign(obs1=5, obs2=4, shared=3), "protocol": "double-observer"},
         ),
         ("histories-unused", {"counts": HISTORIES[:-1]}),
         ("duplicate-cells", {"grid": pd.concat([GRID, GRID[:9]], ignore_index=True)}),

@@ -196,3 +196,13 @@ def test_sites_at_one_place_are_averaged_and_not_added():
         visits.fit(visits.Survey(own, GRID), "forest").estimate() for own in (table, twice)
     )
     assert again.total == pytest.approx(once.total, rel=0.05)
+
+
+def test_many_coefficients_of_detection_keep_their_draws_apart():
+    table = made_up.histories(sites=140).assign(surveyor=lambda t: [f"s{i % 35}" for i in t.index])
+    survey = visits.Survey(table, GRID)
+    one, other = (
+        visits.fit(survey, "forest", "surveyor", field=False, seed=seed) for seed in (1, 2)
+    )
+    assert len(np.unique(one._model.posterior.detection[:, 0])) > 200
+    assert one.draws().mean() == pytest.approx(other.draws().mean(), abs=0.2 * one.draws().std())
