@@ -44,7 +44,7 @@ def coverage(replicates: int = 400) -> None:
         )
 
 
-def sampler(draws: int = 40_000) -> None:
+def sampler(draws: int = 20_000) -> None:
     fit = reference.small_fit()
     ours = {"total": summary(fit.draws()), **fit.posterior().T.to_dict()}
     print_beside_chains(ours, reference.posterior(fit, draws))

@@ -22,7 +22,7 @@ def coverage(replicates: int = 400) -> None:
     )
 
 
-def sampler(draws: int = 6000) -> None:
+def sampler(draws: int = 4000) -> None:
     survey, warmup = jay.survey(real_survey("jay")), 500
     fit = visits.fit(survey, jay.ABUNDANCE, jay.DETECTION)
     own = seconds(lambda: (fit.estimate(), fit.predictions()))

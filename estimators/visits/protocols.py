@@ -19,7 +19,7 @@ _STEMS = (
     "pass", "removal", "catch", "count", "y", "c", "n", "period", "interval", "class", "band", "bin", "dc",
     "d", "dist", "distance", "visit", "v", "obs", "observer", "occasion", "run",
 )  # fmt: skip
-_BOTH = re.compile("both|shared|11$", re.IGNORECASE)
+_BOTH = re.compile("both|shared|1[12]$", re.IGNORECASE)
 _RANGE = re.compile(
     r"\D*(\d+(?:\.\d+)?)\s*[a-z]*\s*(?:[-–_]|to)\s*(\d+(?:\.\d+)?)\W*(m|km|ft|yd)?(?:et(?:er|re)s)?\W*",
     re.IGNORECASE,
@@ -38,6 +38,8 @@ def count_columns(table: Table, protocol: str) -> list[str]:
     series = [own for stem, own in numbered_columns(table).items() if stem in _STEMS]
     if len(series) != 1:
         return []
+    if protocol == "double-observer" and list(series[0]) == [1, 2, 12]:
+        return list(series[0].values())
     if list(series[0]) != list(range(1, len(series[0]) + 1)):
         raise table.error(
             f"the numbers of {listing(series[0].values(), 12)} have a gap. Name the counts with `--counts`."
@@ -108,7 +110,7 @@ def distance_classes(
     """The tally, and the square metres within the last ring if those are known."""
     ranges = [match for name in names if (match := _RANGE.fullmatch(name))]
     named = len(ranges) == len(names)
-    if named and any(float(a[2]) != float(b[1]) for a, b in pairwise(ranges)):
+    if named and not all(_follows(a[2], b[1]) for a, b in pairwise(ranges)):
         raise table.error(
             f"the classes {listing(names, 12)} do not follow on from "
             "each other. Name them all, in order, with `--counts`."
@@ -133,6 +135,11 @@ def distance_classes(
     counts, rings = counts_of(table, names), origin != "line"
     area = np.pi * (edges[-1] * metres) ** 2 if rings and metres else None
     return Tally("distance", counts, np.nansum(counts, axis=1), edges / edges[-1], rings), area
+
+
+def _follows(end: str, start: str) -> bool:
+    """Classes are often written 0-25, 26-50."""
+    return float(start) - float(end) in (0, float(end.isdigit() and int(end) >= 10))
 
 
 def _edges(breaks: str | Sequence[float], classes: int) -> tuple[FloatArray, float | None]:

@@ -286,3 +286,21 @@ def test_the_command_writes_its_tables(wildtally, tmp_path):
         TOTAL, rel=1e-4
     )
     assert "From the naive count" in wildtally.text(*command)
+
+
+@pytest.mark.parametrize(
+    ("protocol", "usual", "other"),
+    [
+        ("distance", ["0-25m", "25-50m", "50-99m"], ["0-25 M", "26-50 metres", "51-99 M"]),
+        ("double-observer", ["10", "01", "11"], ["obs1", "obs2", "obs12"]),
+    ],
+)
+def test_other_spellings_of_the_counts_give_one_total(protocol, usual, other):
+    counts = TABLE[HISTORIES[:3]]
+    one, two = (
+        plain(
+            pd.concat([SITES, counts.set_axis(names, axis=1)], axis=1), protocol=protocol
+        ).estimate()
+        for names in (usual, other)
+    )
+    assert one.total == two.total
