@@ -18,6 +18,8 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 FIND_BROWSER = ["-m", "tests.browser.chromium"]
+# A file stays on one worker, so that its costly fixtures are made once.
+IN_PARALLEL = ["--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
 
 
 def main(arguments: list[str]) -> int:
@@ -25,7 +27,7 @@ def main(arguments: list[str]) -> int:
         sys.exit("wildtally needs Python 3.11 or later.")
     task, rest = arguments[0] if arguments else "", arguments[1:]
     for_developers = {
-        "test": [FIND_BROWSER, ["-m", "pytest", *rest]],
+        "test": [FIND_BROWSER, ["-m", "pytest", *IN_PARALLEL, *rest]],
         "lint": [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"]],
         "bench": [FIND_BROWSER, ["-m", "benchmarks", *rest]],
     }

@@ -55,7 +55,7 @@ def test_a_map_that_covers_part_of_the_region_says_how_much_is_missing():
     ("depth", "terms", "words"),
     [
         (np.where(np.arange(100) == 7, np.nan, X), "depth", "missing in row 7"),
-        (np.where(np.arange(100) == 7, -9999, X), "depth", "missing in row 7"),
+        (np.where(np.arange(100) == 7, -9999, X), "depth", "the code -9999, in row 7"),
         (3.0, "depth", "the same in every"),
         (X - 5, r"log(depth)", "cannot be formed"),
         ((X > 50) * 1.0, "depth,depth^2", "repeats those before it"),
