@@ -18,8 +18,9 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 FIND_BROWSER = ["-m", "tests.browser.chromium"]
-# A file stays on one worker, so that its costly fixtures are made once.
-IN_PARALLEL = ["--numprocesses", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
+# A file stays on one worker, so that its costly fixtures are made once. In the files' own order,
+# the slow browser tests come first.
+IN_PARALLEL = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", "--no-loadscope-reorder"]
 
 
 def main(arguments: list[str]) -> int:
