@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import metadata
 from typing import Any, NoReturn
 
-from dashboard.commands import plan, serve, simulate
+from dashboard.commands import plan, run, serve, simulate
 from dashboard.commands.estimate import EstimateCommand
 from estimators import kinds
 from estimators.errors import InputError
@@ -52,6 +52,7 @@ def _parser() -> argparse.ArgumentParser:
     listed: list[tuple[str, str, Any]] = [
         ("serve", serve.SUMMARY, serve),
         *((k.name, k.summary, EstimateCommand(k)) for k in map(kinds.declared, kinds.KINDS)),
+        ("run", run.SUMMARY, run),
         ("plan", plan.SUMMARY, plan),
         ("simulate", simulate.SUMMARY, simulate),
     ]

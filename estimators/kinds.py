@@ -3,14 +3,18 @@
 A kind is a subpackage with these modules, so that commands, pages and studies are written once:
 
 - `options`, with its `KIND`. It loads no NumPy.
-- `survey`, with `Survey` and `assign`, which gives uploaded tables their roles.
+- `survey`, with `Survey`.
+- `roles`, with `likeness`, which says how much some tables look like this kind, `assign`, which
+  gives them their roles, and `CHOOSERS`, which pick a role's table from a file of several.
+- `template`, with `sheets`, a small simulated survey for users to type over.
+- `description`, with `methods` and `CITATIONS` for a report.
 - `simulated`, with `simulate`, which takes the `design` options and gives the built-in example.
 - `pictures`, which describes what to draw of a fit, as `estimators.pictures` sets out.
 
 Its public names include `Survey`, `fit`, `scenario` and `scenario_like`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from types import ModuleType
@@ -20,6 +24,7 @@ from estimators.errors import InputError, listing
 from estimators.options import Option
 
 if TYPE_CHECKING:
+    from estimators.io.table import Table
     from estimators.pictures import Pictures
     from estimators.results import Estimate
 
@@ -60,6 +65,10 @@ class Kind:
     layers: Option
     sidebar: Sidebar
     scenarios: Mapping[str, str]
+    extent: str
+    """The key of an estimate's `details` that measures its region."""
+    files_of_one_survey: tuple[str, ...] = ()
+    """Further files whose rows cannot be shared among surveys, so that `--by` must split them."""
     scenario_options: tuple[Option, ...] = ()
     example_model: Mapping[str, Any] = field(default_factory=dict)
     """Settings of the model that the built-in example starts with."""
@@ -102,6 +111,18 @@ class Kind:
                 interval[option.name] = None
         return {name: fit.estimate(**{**interval, self.method.name: name}) for name in fit._methods}
 
+    def assign(
+        self, tables: "Sequence[Table]", chosen: "Mapping[str, Table | None]"
+    ) -> "dict[str, Table | None]":
+        """The table for each role: the one that was chosen, one named as the role, or the likeliest."""
+        from estimators.io.sources import named_table
+
+        roles = dict(chosen)
+        for role in roles:
+            free = [table for table in tables if table not in roles.values() and ":" in table.name]
+            roles[role] = roles[role] or named_table(free, role)
+        return dict(self.module("roles").assign(tables, roles))
+
     def module(self, name: str = "") -> ModuleType:
         return import_module(".".join(filter(None, ["estimators", self.name, name])))
 
@@ -113,6 +134,11 @@ def declared(name: str) -> Kind:
 def of(result: object) -> Kind:
     """The kind of a survey or a fit."""
     return declared(type(result).__module__.split(".")[1])
+
+
+def likeness(tables: "Sequence[Table]") -> dict[str, int]:
+    """For each kind, how much these tables look like one of its surveys; 0 if not at all."""
+    return {name: declared(name).module("roles").likeness(tables) for name in KINDS}
 
 
 def scenarios() -> dict[str, str]:

@@ -3,7 +3,7 @@
 Each kind's `pictures` module has the functions of `Pictures`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
@@ -41,8 +41,8 @@ class Chart:
     y_label: str
     series: Sequence[Series] = ()
     title: str = ""
-    axes: Literal["plain", "from zero", "log", "share"] = "plain"
-    """With "share", y runs from 0 to 100%."""
+    axes: Literal["plain", "from zero", "log", "share", "years"] = "plain"
+    """With "share", y runs from 0 to 100%. With "years", x is the year and y starts at zero."""
     x_names: Sequence[str] = ()
     """Names for the positions 0, 1, 2 … in place of numbers."""
     units: tuple[str, str] | None = None
@@ -164,3 +164,6 @@ class Pictures(Protocol):
 
     def tables(self, fit: Any, estimate: Estimate) -> dict[str, pd.DataFrame]:
         """What to write out, by name."""
+
+    def surface(self, fit: Any, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
+        """`Fit.surface` for the estimate's method and year. None if there is no density map."""

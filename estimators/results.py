@@ -1,16 +1,17 @@
 """What every kind of survey reports."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from estimators.errors import listing
+from estimators.errors import counted, listing, rows
 from estimators.formatting import Summarised, number, percent, rounded
 
 if TYPE_CHECKING:
     import pandas as pd
 
 JSON_FORMAT = 1
+_MOST_ROWS_LISTED = 100
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,55 @@ class Check:
 
     def _to_dict(self) -> dict[str, str]:
         return {"code": self.code, "message": str(self)}
+
+
+@dataclass(frozen=True)
+class SetAside:
+    rows: tuple[Hashable, ...]
+    why: str
+    """Completes "set aside 3 rows, …"."""
+
+
+@dataclass(frozen=True)
+class Input:
+    """What became of the rows of one file or table."""
+
+    role: str
+    name: str
+    read: int
+    set_aside: tuple[SetAside, ...]
+    columns: Mapping[str, tuple[str, ...]]
+    """The columns in use, under the names of the options that choose them."""
+    checksums: Mapping[str, str]
+
+    @property
+    def used(self) -> int:
+        return self.read - sum(len(each.rows) for each in self.set_aside)
+
+    def __str__(self) -> str:
+        reasons = "; ".join(f"{rows(each.rows)}, {each.why}" for each in self.set_aside)
+        rest = f"{self.used:,} used, {self.read - self.used:,} set aside ({reasons})"
+        return f"{self.name}: {counted(self.read, 'row')} read, {rest if reasons else 'all used'}."
+
+    def _to_dict(self) -> dict[str, Any]:
+        return {
+            "role": self.role,
+            "name": self.name,
+            "read": self.read,
+            "used": self.used,
+            "set_aside": [
+                {
+                    "count": len(each.rows),
+                    "why": each.why,
+                    "rows": [
+                        r if type(r) is int else str(r) for r in each.rows[:_MOST_ROWS_LISTED]
+                    ],
+                }
+                for each in self.set_aside
+            ],
+            "columns": {option: list(own) for option, own in self.columns.items()},
+            "sha256": dict(self.checksums),
+        }
 
 
 @dataclass(frozen=True)
@@ -56,6 +106,8 @@ class Estimate(Summarised):
     warnings: tuple[Check, ...] = ()
     notes: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
+    inputs: tuple[Input, ...] = ()
+    """For each file, the rows that were read, used and set aside."""
 
     def sentence(self) -> str:
         """The result for someone who reads one line."""
@@ -66,10 +118,11 @@ class Estimate(Summarised):
         """The command line's JSON output."""
         return {
             "format": JSON_FORMAT,
-            **asdict(self),
+            **asdict(replace(self, inputs=())),
             "parts": [dict(part) for part in self.parts],
             "warnings": [check._to_dict() for check in self.warnings],
             "notes": list(self.notes),
+            "inputs": [each._to_dict() for each in self.inputs],
         }
 
     def _with_parts(self, subareas: "pd.DataFrame") -> "Estimate":
@@ -111,5 +164,6 @@ class Estimate(Summarised):
             ("Total", number(self.total)),
             ("Standard error", f"{number(self.se)} ({self.method})"),
             ("Design-based", f"{number(design.total)}, standard error {number(design.se)}"),
+            *(("Input", str(each)) for each in self.inputs if each.checksums or each.set_aside),
             *(("Warning", str(check)) for check in self.warnings),
         ]

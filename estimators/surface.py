@@ -62,7 +62,7 @@ def pixels_over(region: shapely.Geometry, plane: Plane, across: int, crs: Any = 
     if crs is not None and plane.crs is None:
         raise InputError("The survey has no coordinate system, so it cannot be mapped in another.")
     crs = plane.crs if crs is None else parse_crs(crs)
-    outline = shapely.transform(region, lambda points: transformed(points, plane.crs, crs))
+    outline = shapely.transform(region, lambda points: plane.carried(points, crs))
     west, south, east, north = outline.bounds
     side = max(east - west, north - south) / _PIXELS.check(across)
     x, y = (

@@ -12,7 +12,10 @@ from tests.surveys import ROOT
 
 FOUNDATIONS = {"spatial", "inference", "io"}
 FRONT_END = {"panel", "bokeh", "holoviews", "geoviews", "param", "dashboard"}
-PUBLIC = ["estimators", *(f"estimators.{name}" for name in (*KINDS, "planning", "simulation"))]
+PUBLIC = [
+    "estimators",
+    *(f"estimators.{name}" for name in (*KINDS, "analysis", "planning", "simulation")),
+]
 
 
 def imports(path):
@@ -26,7 +29,7 @@ def imports(path):
 def test_imports_point_one_way():
     for path in (ROOT / "estimators").rglob("*.py"):
         own = path.relative_to(ROOT).parts[1]
-        above = {*KINDS, "planning"} - {own}
+        above = {*KINDS, "analysis", "planning"} - {own}
         if own in FOUNDATIONS:
             above.add("simulation")
         for package, *inner in imports(path):

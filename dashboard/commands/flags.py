@@ -2,9 +2,11 @@
 
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
-from estimators.options import Option
+from estimators.options import SEED, Option
+from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
 
 
 def add_options(
@@ -32,6 +34,21 @@ def add_options(
 
 def add_json(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="Print the result as JSON.")
+
+
+def add_outputs(parser: ArgumentParser, declared: Iterable[Option] = ()) -> None:
+    """The flags of every command that estimates. Those `declared` are not added again."""
+    parser.add_argument(
+        "--out", metavar="DIR", type=Path,
+        help="Write the report, the tables, the layers and the analysis file to this folder.",
+    )  # fmt: skip
+    add_json(parser)
+    parser.add_argument(
+        "--check", action="store_true",
+        help="Simulate surveys like this one, to see which intervals hold.",
+    )  # fmt: skip
+    add_options(parser, "with --check", [o for o in (REPLICATES, SEED) if o not in declared])
+    add_options(parser, "with --check, or many surveys", (WORKERS, SCHEDULER))
 
 
 def values(arguments: Namespace, options: Iterable[Option]) -> dict[str, Any]:

@@ -19,14 +19,14 @@ def remark(label: str, messages: Iterable[object]) -> None:
 class Progress:
     """One line that rewrites itself in a terminal, and a line every few seconds in a log."""
 
-    def __init__(self, total: int, what: str) -> None:
-        self._total, self._what = total, what
+    def __init__(self, what: str) -> None:
+        self._what = what
         self._live = sys.stderr.isatty()
         self._shown = time.monotonic()
 
-    def show(self, done: int) -> None:
-        finished = done == self._total
+    def show(self, done: int, total: int) -> None:
+        finished = done == total
         if finished or time.monotonic() - self._shown > (0.1 if self._live else 5):
             self._shown = time.monotonic()
             end = "\r" if self._live and not finished else "\n"
-            print(f"{done:,} of {self._total:,} {self._what}", end=end, file=sys.stderr, flush=True)
+            print(f"{done:,} of {total:,} {self._what}", end=end, file=sys.stderr, flush=True)

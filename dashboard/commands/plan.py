@@ -79,7 +79,7 @@ def _design(arguments: Namespace) -> "planning.Design":
 
 
 def _write(design: "planning.Design", arguments: Namespace) -> list[Check]:
-    from estimators.io.export import write_files
+    from estimators.io.saving import write_files
     from estimators.planning.drawing import drawing_checks, field_files
 
     if not arguments.region:

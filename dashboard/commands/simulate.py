@@ -36,10 +36,10 @@ def run(arguments: Namespace) -> None:
     model = _model(arguments, kind)
     shown = {"level": settings["level"], **{name: model[name] for name in {"trim"} & set(model)}}
     scenario = kind.module().scenario(arguments.scenario, **model)
-    progress, study = Progress(settings["replicates"], "replicates"), None
+    progress, study = Progress("replicates"), None
     try:
         for study in simulation.stream(scenario, **settings):
-            progress.show(study.replicates)
+            progress.show(study.replicates, settings["replicates"])
     except KeyboardInterrupt:
         remark("Note", ["Stopped early. The result is that of the replicates that finished."])
         raise

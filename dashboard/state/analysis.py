@@ -103,7 +103,7 @@ class Analysis(param.Parameterized):
         if self._assigned[0] != (asked := (*uploaded.values(), *chosen.values())):
             self._assigned = (
                 asked,
-                self.kind.module("survey").assign(list(uploaded.values()), chosen),
+                self.kind.assign(list(uploaded.values()), chosen),
             )
         return self._assigned[1]
 

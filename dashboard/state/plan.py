@@ -19,7 +19,7 @@ from estimators.options import SEED, Option
 from estimators.planning import curves, options
 from estimators.planning.drawing import field_files, read_region
 from estimators.planning.preview import Preview, preview, square_region
-from estimators.plots.survey import likely_region
+from estimators.plots.roles import likely_region
 from estimators.simulation.workers import in_order
 
 _LOG = 0

@@ -1,6 +1,5 @@
 """Drawing a `Card`: its words, its charts side by side, and its table."""
 
-from collections.abc import Sequence
 from html import escape
 
 import numpy as np
@@ -11,6 +10,7 @@ from bokeh.models import ColumnDataSource
 
 from dashboard.views import theme
 from dashboard.views.charts import ChartView, form_of, key_of
+from dashboard.views.tables import table_html
 from dashboard.widgets import boxes
 from dashboard.widgets.sheet import Part, Sheet
 from estimators.pictures import Card
@@ -91,17 +91,3 @@ class CardView(pn.viewable.Viewer):
             if not np.array_equal(values, old[name], equal_nan=True)
         }:
             old.update(changed)
-
-
-def table_html(table: Sequence[Sequence[str]]) -> str:
-    if not table:
-        return ""
-    head = "".join(f"<th>{escape(cell)}</th>" for cell in table[0])
-    body = "".join(
-        f'<tr><th scope="row">{escape(first)}</th>'
-        + "".join(f"<td>{escape(cell)}</td>" for cell in others)
-        + "</tr>"
-        for first, *others in table[1:]
-    )
-    whole = f'<table class="ruled"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
-    return f'<div class="scrolls">{whole}</div>'

@@ -4,17 +4,19 @@ from typing import Any
 
 import numpy as np
 from bokeh.models import (
+    AdaptiveTicker,
     BoxSelectTool,
     ColumnDataSource,
     FixedTicker,
     HoverTool,
     LogTicker,
+    PrintfTickFormatter,
     Range1d,
     TapTool,
 )
 from bokeh.plotting import figure
 
-from dashboard.views import theme
+from dashboard.views import palettes, theme
 from estimators.pictures import Chart, Series
 
 _COLUMNS = {
@@ -52,13 +54,18 @@ class ChartView:
         scale = "log" if chart.axes == "log" else "linear"
         made = theme.chart("", "", x_axis_type=scale, y_axis_type=scale, name=chart.name)
         made.title.update(
-            text_font=theme.FONT, text_font_size="12px", text_color=theme.INK, standoff=2
+            text_font=palettes.FONT, text_font_size="12px", text_color=palettes.INK, standoff=2
         )
         for axis in made.axis:
             axis.ticker = LogTicker(num_minor_ticks=0) if scale == "log" else axis.ticker
             axis.ticker.desired_num_ticks = 4
-        if chart.axes == "from zero":
+        if chart.axes in ("from zero", "years"):
             made.y_range.start = 0
+        if chart.axes == "years":
+            made.xaxis.ticker = AdaptiveTicker(
+                min_interval=1, desired_num_ticks=8, num_minor_ticks=0
+            )
+            made.xaxis.formatter = PrintfTickFormatter(format="%d")
         if chart.axes == "share":
             made.y_range, made.yaxis.formatter = Range1d(0, 1.04), theme.percentages()
         if chart.x_names:
@@ -89,7 +96,11 @@ class ChartView:
         )
         if not chart.units:
             value = "{0.0%}" if chart.axes == "share" else "{0,0.[000]}"
-            tips = [("", "@name"), ("x", "$snap_x{0,0.[000]}"), ("y", f"$snap_y{value}")]
+            tips = [
+                ("", "@name"),
+                ("x", "$snap_x{0.[00]}" if chart.axes == "years" else "$snap_x{0,0.[000]}"),
+                ("y", f"$snap_y{value}"),
+            ]
             made.add_tools(
                 HoverTool(renderers=[*lines, points], tooltips=tips, line_policy="nearest", limit=1)
             )
@@ -101,7 +112,7 @@ def form_of(chart: Chart) -> tuple[Any, ...]:
 
 
 def key_of(series: Series) -> str:
-    colour = theme.COLOURS[series.colour]
+    colour = palettes.COLOURS[series.colour]
     if series.shape in ("line", "dashed"):
         return theme.line_key(colour, series.label, series.shape == "dashed", series.bold)
     if series.shape == "points":
@@ -113,7 +124,7 @@ def key_of(series: Series) -> str:
 
 def _marks(series: Series) -> tuple[str, list[tuple[Any, ...]]]:
     """The source that draws a series, and its rows there."""
-    colour = theme.COLOURS[series.colour]
+    colour = palettes.COLOURS[series.colour]
     x, y, lower = (
         _short(values) for values in np.broadcast_arrays(series.x, series.y, series.lower)
     )
@@ -158,9 +169,9 @@ def _add_units(chart: figure, x: str, y: str, units: ColumnDataSource) -> None:
     )
     points.nonselection_glyph = None
     points.selection_glyph = points.glyph.clone(
-        fill_color=theme.SELECTED,
+        fill_color=palettes.SELECTED,
         fill_alpha=1,
-        line_color=theme.SELECTED,
+        line_color=palettes.SELECTED,
         line_alpha=1,
         line_width=3,
     )

@@ -8,7 +8,7 @@ import panel as pn
 from bokeh.models import ColumnDataSource, HoverTool, Range1d
 from bokeh.plotting import figure
 
-from dashboard.views import theme
+from dashboard.views import palettes, theme
 from dashboard.widgets import boxes
 from dashboard.widgets.sheet import Part, Sheet
 from estimators.simulation import Study
@@ -31,7 +31,7 @@ class Coverage(pn.viewable.Viewer):
         super().__init__()
         methods = study._methods if study else ()
         self._names = names or {each.name: each.name for each in methods}
-        self._colours = theme.method_colours(self._names)
+        self._colours = palettes.method_colours(self._names)
         self._by_level = ColumnDataSource(name="coverage by level")
         self._by_trim = ColumnDataSource(name="coverage by trim")
         self._promise = ColumnDataSource()
@@ -39,13 +39,15 @@ class Coverage(pn.viewable.Viewer):
         by_level = self._chart(
             self._by_level, "Level promised", Range1d(0.5, 0.99), Range1d(0.2, 1)
         )
-        by_level.line([0.5, 1], [0.5, 1], color=theme.INK, line_dash=[4, 3])
+        by_level.line([0.5, 1], [0.5, 1], color=palettes.INK, line_dash=[4, 3])
         self._figures = [by_level]
         if by_trim or any(each.trim is not None for each in methods):
             self._figures.append(
                 self._chart(self._by_trim, "Trim", Range1d(0, 0.95), Range1d(0.5, 1))
             )
-            self._figures[1].line("x", "y", source=self._promise, color=theme.INK, line_dash=[4, 3])
+            self._figures[1].line(
+                "x", "y", source=self._promise, color=palettes.INK, line_dash=[4, 3]
+            )
         self.show(study, method or next(iter(self._names)), level, trim)
         self.charts = boxes.charts(*map(theme.pane, self._figures))
 
@@ -79,7 +81,7 @@ class Coverage(pn.viewable.Viewer):
                     for m, name in self._names.items()
                     if not study or any(each.name == m for each in study._methods)
                 ),
-                theme.line_key(theme.INK, "promised", dashed=True),
+                theme.line_key(palettes.INK, "promised", dashed=True),
                 theme.symbol_key("#b9d5e8", "■", "simulation error"),
             ]
         )

@@ -5,7 +5,7 @@ from html import escape
 
 import numpy as np
 
-from dashboard.views.theme import method_colours
+from dashboard.views.palettes import method_colours
 from estimators.formatting import number, percent
 from estimators.kinds import Kind
 from estimators.results import Estimate, Interval

@@ -6,7 +6,7 @@ import holoviews as hv
 import pandas as pd
 import panel as pn
 
-from dashboard.views import theme
+from dashboard.views import palettes, theme
 from dashboard.views.holo import holo_pane
 from dashboard.widgets import boxes
 from dashboard.widgets.sheet import Part, Sheet
@@ -79,7 +79,7 @@ class KnotGrid(pn.viewable.Viewer):
             for row in data.itertuples()
         ]
         return hv.Labels(self._placed(data).assign(words=words), ["x", "y"], ["words"]).opts(
-            text_font_size="11px", text_color=theme.INK, default_tools=[]
+            text_font_size="11px", text_color=palettes.INK, default_tools=[]
         )
 
     def _frame(self, data: tuple[int, int] | None) -> hv.Rectangles:
@@ -88,7 +88,11 @@ class KnotGrid(pn.viewable.Viewer):
             x, y = self._fine.index(data[1]), self._coarse.index(data[0])
             frames = [(x - 0.48, y - 0.47, x + 0.48, y + 0.47)]
         return hv.Rectangles(frames).opts(
-            fill_alpha=0, line_color=theme.BLUE, line_width=2, apply_ranges=False, default_tools=[]
+            fill_alpha=0,
+            line_color=palettes.BLUE,
+            line_width=2,
+            apply_ranges=False,
+            default_tools=[],
         )
 
     def _tapped(

@@ -4,16 +4,21 @@ import re
 from collections.abc import Iterable, Sequence
 from html import escape
 
+from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
 from estimators.errors import counted
+from estimators.formatting import percent
 from estimators.options import Option
-from estimators.results import Check
+from estimators.results import Check, Estimate
 
 
 class Wording:
     """Turns the estimators' messages into HTML, with controls' labels in place of flags."""
 
     def __init__(self, options: Iterable[Option]) -> None:
-        self._labels = {option.flag: option.label for option in options}
+        self._labels = {
+            option.flag: option.label
+            for option in (*options, BY, SUBAREAS, SUBAREA_NAME, SUBAREA_COLUMN)
+        }
 
     def __call__(self, message: object) -> str:
         def label(flag: re.Match[str]) -> str:
@@ -45,3 +50,13 @@ class Wording:
             + self.alert(stale, "info")
             + "".join(self.alert(check, "warning") for check in warnings)
         )
+
+
+def meaning(estimate: Estimate) -> str:
+    """What the interval says, for someone who has not met one."""
+    if estimate.lower == estimate.upper:
+        return "Nothing had to be estimated, so the total is as good as the counts."
+    return (
+        "The true number may lie anywhere in that interval, and is most likely near the estimate. "
+        f"Intervals made this way are meant to hold it in {percent(estimate.level, 4)} of surveys."
+    )

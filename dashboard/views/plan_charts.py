@@ -7,13 +7,13 @@ import holoviews as hv
 import pandas as pd
 import panel as pn
 
-from dashboard.views import theme
+from dashboard.views import palettes, theme
 from dashboard.views.holo import holo_pane
 from dashboard.widgets import boxes
 from dashboard.widgets.sheet import Part, Sheet
 from estimators.planning import Design, curves
 
-_COLOURS = (theme.GREEN, theme.BLUE, theme.ORANGE)
+_COLOURS = (palettes.GREEN, palettes.BLUE, palettes.ORANGE)
 _PLAIN = {"default_tools": [], "framewise": True}
 
 
@@ -59,7 +59,7 @@ class PlanCharts(pn.viewable.Viewer):
             for table, colour in zip(tables, _COLOURS, strict=False)
         ]
         clustered = bool(design.setting.cluster_size)
-        published = [_path(tables[1], "fraction", "published", theme.BLUE)] * clustered
+        published = [_path(tables[1], "fraction", "published", palettes.BLUE)] * clustered
         self._by_area.send(
             (
                 by_area,
@@ -72,15 +72,18 @@ class PlanCharts(pn.viewable.Viewer):
 
         keys = [
             theme.line_key(
-                colour, f"{each.setting._length_text(each._side)} plots", bold=colour == theme.BLUE
+                colour,
+                f"{each.setting._length_text(each._side)} plots",
+                bold=colour == palettes.BLUE,
             )
             for each, colour in zip(sizes, _COLOURS, strict=False)
         ]
-        keys.append(theme.symbol_key(theme.INK, "◆", "this design"))
+        keys.append(theme.symbol_key(palettes.INK, "◆", "this design"))
         self.cost_key.html = theme.legend(keys)
-        keys.append(theme.symbol_key(theme.QUIET, "○", "simulation"))
+        keys.append(theme.symbol_key(palettes.QUIET, "○", "simulation"))
         self.area_key.html = theme.legend(
-            keys + [theme.line_key(theme.BLUE, "published approximation", dashed=True)] * clustered
+            keys
+            + [theme.line_key(palettes.BLUE, "published approximation", dashed=True)] * clustered
         )
 
     def show_simulated(self, tables: Sequence[pd.DataFrame] | None) -> None:
@@ -105,9 +108,9 @@ def _lines(
     axes = [hv.Dimension("x", range=(0, right)), hv.Dimension("y", range=(0, top))]
     return (
         hv.Contours(exact, axes, "colour").opts(color="colour", line_width=2, **_PLAIN)
-        * hv.Path(published, axes).opts(color=theme.BLUE, line_dash="dashed", **_PLAIN)
+        * hv.Path(published, axes).opts(color=palettes.BLUE, line_dash="dashed", **_PLAIN)
         * hv.Points([design], axes).opts(
-            marker="diamond", size=14, color=theme.INK, line_color="white", **_PLAIN
+            marker="diamond", size=14, color=palettes.INK, line_color="white", **_PLAIN
         )
     )
 

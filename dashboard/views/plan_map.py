@@ -4,7 +4,7 @@ import numpy as np
 import panel as pn
 from bokeh.models import ColumnDataSource
 
-from dashboard.views import theme
+from dashboard.views import palettes, theme
 from dashboard.views.map_frame import MapFrame, outlines, with_holes
 from dashboard.widgets import boxes
 from dashboard.widgets.sheet import Part, Sheet
@@ -29,12 +29,14 @@ class PlanMap(pn.viewable.Viewer):
         frame = MapFrame.of(preview.region)
         self._plots.data = outlines(frame.shapes(preview.plots))
         x, y = frame.placed(preview.animals).T.astype(np.float32)
-        colours = [theme.ORANGE if seen else _MISSED for seen in preview.in_plots]
+        colours = [palettes.ORANGE if seen else _MISSED for seen in preview.in_plots]
         self._animals.data = {"x": x, "y": y, "colour": colours}
         self.key.html = theme.legend(
             [
                 theme.symbol_key(_PLOT, "■", "plot"),
-                theme.symbol_key(theme.ORANGE, "●", f"{preview.in_plots.sum():,} animals in plots"),
+                theme.symbol_key(
+                    palettes.ORANGE, "●", f"{preview.in_plots.sum():,} animals in plots"
+                ),
                 theme.symbol_key(_MISSED, "●", f"{(~preview.in_plots).sum():,} elsewhere"),
             ]
         )

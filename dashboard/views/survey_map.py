@@ -11,7 +11,7 @@ from bokeh.models import ColumnDataSource, GlyphRenderer, HoverTool, LinearColor
 from bokeh.plotting import figure
 from scipy import ndimage
 
-from dashboard.views import theme
+from dashboard.views import palettes, theme
 from dashboard.views.map_frame import LAND, MapFrame, outlines, paths, with_holes
 from dashboard.widgets import boxes
 from dashboard.widgets.sheet import Part, Sheet
@@ -21,7 +21,6 @@ from estimators.pictures import Ground, Layer, Marks
 from estimators.results import Estimate
 
 _EMPTY = "#8fa3b3"
-_RAMPS = {"density": theme.BLUES, "doubt": theme.PURPLES, "signed": theme.DIVERGING}
 _POINT_MARKS = {
     "diamond": ("◇", 13, None),
     "cross": ("+", 8, None),
@@ -127,7 +126,7 @@ class SurveyMap(pn.viewable.Viewer):
             image = (values if frame.crs else _spilled(values)).astype(np.float32)
             self._image.data = {"image": [image], "x": [x], "y": [y], "dw": [width], "dh": [height]}
         counts = theme.ramp(
-            theme.palette(theme.WARM),
+            theme.palette(palettes.WARM),
             1,
             self._count_colours.high,
             f"{ground.counted} in a {ground.noun}",
@@ -146,7 +145,7 @@ class SurveyMap(pn.viewable.Viewer):
         """Set the layer's colours, and give their key."""
         if layer.palette == "category":
             names = layer.categories
-            colours = [theme.PALE[place % len(theme.PALE)] for place in range(len(names))]
+            colours = [palettes.PALE[place % len(palettes.PALE)] for place in range(len(names))]
             self._colours.update(palette=colours, low=-0.5, high=len(names) - 0.5)
             keys = [
                 theme.symbol_key(colour, "■", name)
@@ -155,7 +154,7 @@ class SurveyMap(pn.viewable.Viewer):
             return f"<div>{escape(layer.title)}{theme.legend(keys)}</div>"
         signed = layer.palette == "signed"
         high = float(np.nanmax(np.abs(layer.values), initial=0)) or 1
-        palette = theme.palette(_RAMPS[layer.palette], 1 if signed else 0.6)
+        palette = theme.palette(palettes.RAMPS[layer.palette], 1 if signed else 0.6)
         self._colours.update(palette=palette, low=-high * signed, high=high)
         return theme.ramp(palette, -high * signed, high, layer.title)
 
@@ -167,10 +166,12 @@ class SurveyMap(pn.viewable.Viewer):
             shapes = self._frame.shapes(each.places)
             if each.shape in lines:
                 lines[each.shape] += list(shapes)
-                keys.append(theme.line_key(theme.QUIET, each.label, dashed=each.shape == "dashed"))
+                keys.append(
+                    theme.line_key(palettes.QUIET, each.label, dashed=each.shape == "dashed")
+                )
                 continue
             symbol, size, fill = _POINT_MARKS[each.shape]
-            keys.append(theme.symbol_key(theme.INK, symbol, each.label))
+            keys.append(theme.symbol_key(palettes.INK, symbol, each.label))
             for place in shapely.get_coordinates(shapes).tolist():
                 for name, value in zip(points, (*place, each.shape, size, fill), strict=True):
                     points[name].append(value)
@@ -184,7 +185,9 @@ class SurveyMap(pn.viewable.Viewer):
         canvas = self._frame.canvas("pan,box_select,lasso_select,tap,reset")
         canvas.name = "map"
         self._colours = LinearColorMapper(nan_color=(0, 0, 0, 0))
-        self._count_colours = LinearColorMapper(theme.palette(theme.WARM), low=1, low_color=_EMPTY)
+        self._count_colours = LinearColorMapper(
+            theme.palette(palettes.WARM), low=1, low_color=_EMPTY
+        )
         alpha = 0.75 if on_tiles else 1
         if ground.cells is None:
             self._add_image(canvas, region, alpha)
@@ -200,14 +203,14 @@ class SurveyMap(pn.viewable.Viewer):
         shore = canvas.multi_polygons(**with_holes(region), fill_color=None, line_color="#7d8b96")
         canvas.x_range.renderers = canvas.y_range.renderers = [shore]
         canvas.multi_line(
-            "xs", "ys", source=self._lines["mesh"], color=theme.QUIET, alpha=0.35, line_width=0.5
+            "xs", "ys", source=self._lines["mesh"], color=palettes.QUIET, alpha=0.35, line_width=0.5
         )
 
         units = self._add_units(canvas, _dimension(ground))
         canvas.multi_line(
-            "xs", "ys", source=self._lines["dashed"], color=theme.QUIET, line_dash="dashed"
+            "xs", "ys", source=self._lines["dashed"], color=palettes.QUIET, line_dash="dashed"
         )
-        for colour, width in (("white", 3.2), (theme.INK, 1.2)):
+        for colour, width in (("white", 3.2), (palettes.INK, 1.2)):
             canvas.scatter(
                 "x", "y", source=self._points, marker="marker", size="size",
                 line_color=colour, line_width=width, fill_color="fill",
@@ -249,7 +252,7 @@ class SurveyMap(pn.viewable.Viewer):
             drawn = canvas.patches("xs", "ys", fill_color=colour, line_color=None, **common)
         drawn.nonselection_glyph = None
         drawn.selection_glyph = drawn.glyph.clone(
-            line_color=theme.SELECTED, line_width=3, line_alpha=1
+            line_color=palettes.SELECTED, line_width=3, line_alpha=1
         )
         return drawn
 

@@ -1,4 +1,4 @@
-"""One look for every chart. The colours are Okabe and Ito's, which the colour-blind can tell apart."""
+"""One look for every chart."""
 
 import math
 import re
@@ -12,36 +12,8 @@ from bokeh.models import CustomJSTickFormatter, Plot
 from bokeh.palettes import interp_palette
 from bokeh.plotting import figure
 
-from estimators import pictures
+from dashboard.views.palettes import FONT, QUIET, RULE
 from estimators.formatting import number
-
-INK, QUIET, RULE = "#17293a", "#55687a", "#e6ebf0"
-BLUE, ORANGE, GREEN, SELECTED = "#0072b2", "#d55e00", "#009e73", "#c2187a"
-FONT = '"Segoe UI", "Helvetica Neue", Roboto, Arial, sans-serif'
-COLOURS = {
-    "blue": BLUE,
-    "grey": "#8794a1",
-    "amber": "#e69f00",
-    "green": GREEN,
-    "orange": ORANGE,
-    "pink": "#cc79a7",
-    "sky": "#56b4e9",
-    "ink": INK,
-}
-PALE = ("#8cc3e3", "#f5dfa8", "#9bd8c5", "#e8c0d7", "#f0b88f", "#c5ccd3", "#b0a7d2", "#f4f0a0")
-DIVERGING = ("#b8560f", "#e9a36b", "#fae3cf", "#fafafa", "#d3e7f4", "#7db6dc", "#1f649f")
-BLUES = ("#f4f9fc", "#c4e0f0", "#86bede", "#4a94c4", "#1f649f", "#0d3a6e")
-PURPLES = ("#f8f6fb", "#dad5ea", "#b0a7d2", "#8572b8", "#5c3d99", "#35146b")
-WARM = ("#ffd24d", "#fb9a29", "#e1560f", "#a81c07", "#5e0a05")
-
-
-def method_colours(methods: Iterable[str]) -> dict[str, str]:
-    """For a kind's methods, of which the last is the design-based one."""
-    *others, last = methods
-    return {
-        **dict(zip(others, map(COLOURS.__getitem__, pictures.COLOURS), strict=False)),
-        last: INK,
-    }
 
 
 def plain_text(words: str) -> str:

@@ -8,7 +8,7 @@ import panel as pn
 from dashboard.assets import asset
 from dashboard.state.uploads import Uploads
 from dashboard.widgets.sheet import Part
-from estimators.io.files import MOST_BYTES
+from estimators.io import limits
 
 
 def text(html: str = "", classes: str = "", visible: bool = True) -> Part:
@@ -42,7 +42,7 @@ def dropper(uploads: Uploads) -> pn.widgets.FileDropper:
     made = pn.widgets.FileDropper(
         multiple=True,
         # Without a limit of its own, a file too large for the server would vanish in silence.
-        max_file_size=f"{MOST_BYTES // 2**20}MB",
+        max_file_size=f"{limits.most_megabytes()}MB",
         chunk_size=2_000_000,
         previews=[],
         sizing_mode="stretch_width",

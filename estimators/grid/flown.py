@@ -29,6 +29,7 @@ class Counts:
     columns: list[str]
     notes: list[str] = field(default_factory=list)
     cautions: list[Check] = field(default_factory=list)
+    flag: str | None = None
 
 
 def read_site_counts(
@@ -41,12 +42,11 @@ def read_site_counts(
         if surveyed is None or is_none(table, surveyed)
         else table.column(surveyed, "--surveyed")
     )
-    named = [name for name in table.columns if _FLAG_NAME.fullmatch(key(name))]
-    named = [name for name in named if not columns.parsed_flags(table, name)[1].any()]
+    named = flag_columns(table)
     counts = _added(layer, count, [*taken, flag, *named], flag)
 
     if flag:
-        counts.values = _flagged(table, flag, counts.values)
+        counts.values, counts.flag = _flagged(table, flag, counts.values), flag
     elif guess and not _took_a_flag(table, counts, named):
         counts.cautions += _hidden_flag(table, counts, [*taken, *layer.place_columns])
     flown = counts.values[~np.isnan(counts.values)]
@@ -67,6 +67,12 @@ def read_site_counts(
         )
         counts.cautions.append(Check("no-zeros", message, remedy))
     return counts
+
+
+def flag_columns(table: Table) -> list[str]:
+    """Those whose name and values plainly say which sites were flown."""
+    named = [name for name in table.columns if _FLAG_NAME.fullmatch(key(name))]
+    return [name for name in named if not columns.parsed_flags(table, name)[1].any()]
 
 
 def is_none(table: Table, name: str) -> bool:
@@ -121,7 +127,7 @@ def _took_a_flag(table: Table, counts: Counts, named: list[str]) -> bool:
         if column in counts.columns or not flown.any() or (flown != np.isnan(counts.values)).all():
             continue
         zeros = int((~flown & (counts.values == 0)).sum())
-        counts.values = _flagged(table, column, counts.values)
+        counts.values, counts.flag = _flagged(table, column, counts.values), column
         message = (
             f"{table.name}: {zeros:,} rows have {column} = 0 and a count of 0. They are taken as "
             "not flown, rather than as empty."

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -32,6 +32,7 @@ class Areas:
     """What one of `values` is: "km²", "site", or a column's unknown unit."""
     notes: tuple[str, ...] = ()
     cautions: tuple[Check, ...] = ()
+    column: str | None = None
 
 
 def read_strata(table: Table, column: str | None) -> NDArray[np.object_]:
@@ -94,7 +95,7 @@ def read_areas(layer: Layer, plane: Plane, area: str | None, unit: str | None) -
     if len(plain) == 1:
         found = _from_column(table, plain[0], unit)
         note = f"{table.name}: site areas are taken from the column {plain[0]!r}."
-        return Areas(found.values, found.unit, (note,))
+        return replace(found, notes=(note,))
     note = f"{table.name}: all sites are taken to be of one size."
     return Areas(alike.values, "site", (note,), tuple(_unused_areas(table, named, alike.values)))
 
@@ -128,8 +129,8 @@ def _from_column(table: Table, column: str, unit: str | None) -> Areas:
             "Fill it in, or delete the row if that site is not part of the frame."
         )
     if unit := unit or units.area_unit_in(column):
-        return Areas(values * units.square_metres(unit) / 1e6, "km²")
-    return Areas(values, f"unit of {column}")
+        return Areas(values * units.square_metres(unit) / 1e6, "km²", column=column)
+    return Areas(values, f"unit of {column}", column=column)
 
 
 def _is_measured(table: Table, column: str) -> bool:

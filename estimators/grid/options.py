@@ -236,6 +236,7 @@ KIND = Kind(
         "grid-togiak": "Zero-heavy counts in two strata, like the Togiak moose survey.",
         "grid-moose": "The dashboard's example: moose in river valleys, harder to see under cover.",
     },
+    extent="sites",
     scenario_options=(COVARIANCE, LIKELIHOOD, DETECTION_VARIANCE, BOOTSTRAP, SETTING),
     example_model={"detection_covariates": "cover"},
     example_columns={"sites": ("willow", "cover"), "trials": ("cover",)},

@@ -1,6 +1,7 @@
 """What to draw of a grid survey."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -18,6 +19,7 @@ from estimators.grid.trials import Sighted
 from estimators.grid.variogram import modelled, variogram
 from estimators.pictures import Card, Chart, Ground, Layer, Marks, Series
 from estimators.results import Estimate
+from estimators.surface import Surface
 
 _NEXT_SITES = 10
 _GROUNDS: WeakKeyDictionary[Survey, Ground] = WeakKeyDictionary()
@@ -116,12 +118,17 @@ def assumptions(estimate: Estimate) -> list[str]:
     ]
 
 
+def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
+    return partial(fit.surface, method=_spatial(fit, estimate))
+
+
 def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
     method = _spatial(fit, estimate)
+    labelled = fit.survey._data.sites.table.labelling
     return {
-        "predictions": fit.predictions(method),
-        "residuals": fit.residuals(method),
-        "next-sites": fit._next(_NEXT_SITES, method),
+        "predictions": labelled(fit.predictions(method)),
+        "residuals": labelled(fit.residuals(method)),
+        "next-sites": labelled(fit._next(_NEXT_SITES, method)),
     }
 
 

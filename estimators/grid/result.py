@@ -22,7 +22,7 @@ from estimators.grid.trials import Sighted
 from estimators.grid.variogram import variogram
 from estimators.inference.terms import TermDesign
 from estimators.io.columns import read_labels
-from estimators.io.files import Source
+from estimators.io.sources import Source
 from estimators.io.subareas import read_subareas
 from estimators.options import LEVEL, Option
 from estimators.results import Check, Estimate, Interval
@@ -65,6 +65,7 @@ class Fit(Summarised):
             parts=tuple(parts),
             warnings=tuple(self.checks(method)),
             notes=self.survey.notes,
+            inputs=self.survey._inputs,
             details=details.of(self, method, whole),
         )
 

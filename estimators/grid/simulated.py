@@ -39,12 +39,12 @@ class Valleys:
     cover: FloatArray
 
 
-def example(seed: int = SEED.default) -> Survey:
+def example(seed: int = SEED.default, **design: Any) -> Survey:
     """A simulated survey of about 2,000 moose on 600 sites, with strata and sightability trials.
 
     The sites have the covariates `willow` and `cover`, and the trials have `cover`.
     """
-    return simulate(seed=seed).survey
+    return simulate(seed=seed, **design).survey
 
 
 def simulate(

@@ -1,6 +1,5 @@
 """A grid survey, checked and placed on a plane."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,13 +15,13 @@ from estimators.errors import InputError, counted
 from estimators.formatting import Summarised, number
 from estimators.grid import frame
 from estimators.grid.flown import read_site_counts
-from estimators.grid.trials import Trials, has_trials, read_trials
-from estimators.io import columns, suspicions
+from estimators.grid.roles import likely_sites, likely_trials
+from estimators.grid.trials import Trials, read_trials
+from estimators.io import suspicions
 from estimators.io.alignment import alone
-from estimators.io.files import Source, load
 from estimators.io.layer import Layer, located
-from estimators.io.table import Table
-from estimators.results import Check
+from estimators.io.sources import Source, load
+from estimators.results import Check, Input
 from estimators.spatial.cells import cells_around
 from estimators.spatial.projection import Plane
 
@@ -79,6 +78,7 @@ class Survey(Summarised):
 
     notes: tuple[str, ...]
     _data: SurveyData
+    _inputs: tuple[Input, ...]
 
     def __init__(
         self,
@@ -132,7 +132,18 @@ class Survey(Summarised):
             tuple(counts.columns), sightings, cautions,
         )  # fmt: skip
         notes = (*counts.notes, *layer.notes, *areas.notes, *(sightings.notes if sightings else ()))
+        inputs = (
+            layer.as_input(
+                "sites",
+                count=counts.columns,
+                surveyed=counts.flag,
+                strata=strata,
+                area=areas.column,
+            ),
+            *([sightings.table.as_input("trials", seen=sightings.column)] if sightings else []),
+        )
         object.__setattr__(self, "_data", data)
+        object.__setattr__(self, "_inputs", inputs)
         object.__setattr__(self, "notes", notes)
 
     @property
@@ -174,22 +185,3 @@ class Survey(Summarised):
 def read(sites: Source, count: str | None = None, **settings: Any) -> Survey:
     """Read a survey from files. The settings are those of `Survey`."""
     return Survey(sites, count, **settings)
-
-
-def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[str, Table | None]:
-    """The uploaded table for each role: the one that was chosen, or else the likeliest."""
-    others = [table for table in tables if table is not chosen["trials"]]
-    sites = chosen["sites"] or (likely_sites(others) if others else None)
-    trials = [table for table in tables if table is not sites and not table.has_shapes]
-    return {
-        "sites": sites,
-        "trials": chosen["trials"] or (likely_trials(trials) if trials else None),
-    }
-
-
-def likely_sites(tables: Sequence[Table]) -> Table:
-    return max(tables, key=lambda t: (not has_trials(t), columns.has_counts(t), len(t.frame)))
-
-
-def likely_trials(tables: Sequence[Table]) -> Table:
-    return max(tables, key=lambda table: (has_trials(table), -len(table.frame)))

@@ -22,6 +22,7 @@ _MOST_SUBSET_TERMS = 10
 @dataclass(frozen=True, eq=False)
 class Trials:
     table: Table
+    column: str
     seen: FloatArray
     notes: tuple[str, ...]
     cautions: tuple[Check, ...]
@@ -78,7 +79,9 @@ def read_trials(table: Table, seen: str | None) -> Trials:
         raise table.error(
             f"no trial was seen, according to {seen!r}, so nothing bounds the total. Check `--seen`."
         )
-    return Trials(table.only(~blank), flags[~blank], notes, tuple(cautions))
+    return Trials(
+        table.without(blank, "with no result"), seen, flags[~blank], notes, tuple(cautions)
+    )
 
 
 def candidates(trials: Trials, terms: tuple[Term, ...], required: bool) -> list[Candidate]:

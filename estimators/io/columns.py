@@ -51,7 +51,11 @@ def count_column(
 
 
 def has_counts(table: Table) -> bool:
-    return bool(_possible_counts(table, table.columns))
+    return bool(possible_counts(table))
+
+
+def possible_counts(table: Table) -> list[str]:
+    return _possible_counts(table, table.columns)
 
 
 def read_counts(table: Table, column: str, may_be_blank: bool = False) -> FloatArray:

@@ -1,25 +1,56 @@
-"""Writing results. A file appears whole or not at all."""
+"""Results as the bytes of files, in which users' text stays text."""
 
+import io
 import json
-import os
 import tempfile
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.errors import InputError
 from estimators.spatial.projection import Plane
+from estimators.surface import Surface
+
+_STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
+_ROWS_A_SHEET = 1_000_000
+
+
+def json_bytes(result: Mapping[str, Any]) -> bytes:
+    return json.dumps(result, indent=2, allow_nan=False).encode()
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
-    return (
-        pd.DataFrame(table).drop(columns="geometry", errors="ignore").to_csv(index=False).encode()
-    )
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    table = _plain(table)
+    texts = {name: cells.map(_disarmed) for name, cells in table.items() if cells.dtype.kind == "O"}
+    text = table.assign(**texts).rename(columns=_disarmed).to_csv(index=False)
+    # Without the mark, Excel garbles accents. With it, some other programs garble the first name.
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def xlsx_bytes(sheets: Mapping[str, pd.DataFrame], tips: Mapping[str, str] | None = None) -> bytes:
+    """A table too long for one sheet runs on to the next. `tips` explain columns by their names."""
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        heading = book.add_format({"bold": True, "bg_color": "#e3f0f8", "bottom": 1})
+        for name, whole in sheets.items():
+            for number, start in enumerate(range(0, max(len(whole), 1), _ROWS_A_SHEET), 1):
+                sheet = book.add_worksheet(name if number == 1 else f"{name} {number}")
+                sheet.freeze_panes(1, 0)
+                table = _plain(whole).iloc[start : start + _ROWS_A_SHEET]
+                for place, (column, cells) in enumerate(table.items()):
+                    sheet.write_string(0, place, str(column), heading)
+                    if tips and column in tips:
+                        sheet.write_comment(0, place, tips[column])
+                    _write_column(sheet, place, cells)
+    return buffer.getvalue()
 
 
 def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
@@ -28,47 +59,64 @@ def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
         warnings.filterwarnings("ignore", "'crs' was not provided")
         path = Path(folder) / "layers.gpkg"
         for name, layer in layers.items():
-            layer.to_file(path, layer=name, driver="GPKG", index=False)
+            # A user's column named fid would be taken for the key.
+            layer.to_file(path, layer=name, driver="GPKG", index=False, FID="gpkg_fid")
         return path.read_bytes()
 
 
-def result_files(
-    result: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], plane: Plane
-) -> dict[str, bytes]:
-    """An estimate as JSON, its tables as CSV, and those with shapes as layers in the user's system."""
-    files = {"estimate.json": json.dumps(result, indent=2, allow_nan=False).encode()}
-    layers = {}
-    for name, table in tables.items():
-        table = table.reset_index(names="row")
-        if isinstance(table, gpd.GeoDataFrame) and len(table):
-            centres = plane.to_source(
-                shapely.get_coordinates(shapely.centroid(table.geometry.values))
-            )
-            shapes = shapely.transform(table.geometry.to_numpy(), plane.to_source)
-            layers[name] = table.set_geometry(gpd.GeoSeries(shapes, crs=plane.source_crs))
-            table = table.assign(x=centres[:, 0], y=centres[:, 1])
-        files[f"{name}.csv"] = csv_bytes(table)
-    return files | ({"layers.gpkg": geopackage_bytes(layers)} if layers else {})
+def geotiff_bytes(surface: Surface, noun: str) -> bytes:
+    """Two bands: density and its standard error."""
+    import rasterio  # Slow to load.
+
+    side = surface.x[1] - surface.x[0]
+    west, north = surface.x[0] - side / 2, surface.y[-1] + side / 2
+    with rasterio.MemoryFile() as memory, warnings.catch_warnings(action="ignore"):
+        with memory.open(
+            driver="GTiff", width=len(surface.x), height=len(surface.y), count=2, dtype="float32",
+            crs=surface.crs and surface.crs.to_wkt(), nodata=np.nan, compress="deflate",
+            transform=rasterio.Affine(side, 0, west, 0, -side, north),
+        ) as raster:  # fmt: skip
+            raster.write(np.stack([surface.density, surface.se])[:, ::-1].astype(np.float32))
+            raster.descriptions = "density", "se"
+            raster.units = (f"{noun}s per {surface.area_unit}",) * 2
+        return bytes(memory.read())
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], inputs: Iterable[str] = ()) -> list[Path]:
-    """Write files into a folder, unless one of them would replace an input."""
-    paths = [folder / name for name in files]
-    sources = {
-        Path(name).resolve() for source in inputs for name in (source, source.rpartition(":")[0])
-    }
-    for path in paths:
-        if path.resolve() in sources:
-            raise InputError(f"{path} is one of the inputs. Give `--out` another folder.")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for path, content in zip(paths, files.values(), strict=True):
-            partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
-            try:
-                partial.write_bytes(content)
-                partial.replace(path)
-            finally:
-                partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: files cannot be written there ({error.strerror}).") from None
-    return paths
+def in_source_system(layer: gpd.GeoDataFrame, plane: Plane) -> gpd.GeoDataFrame:
+    """A layer on the survey's plane in the user's own coordinates, with its centres as x and y."""
+    shapes = layer.geometry.to_numpy()
+    centres, placed = (
+        np.full((len(shapes), 2), np.nan),
+        ~shapely.is_missing(shapes) & ~shapely.is_empty(shapes),
+    )
+    centres[placed] = plane.to_source(shapely.get_coordinates(shapely.centroid(shapes[placed])))
+    table = pd.DataFrame(layer).drop(columns=layer.active_geometry_name)
+    return gpd.GeoDataFrame(
+        table.assign(x=centres[:, 0], y=centres[:, 1]),
+        geometry=shapely.transform(shapes, lambda points: plane.carried(points, plane.source_crs)),
+        crs=plane.source_crs,
+    )
+
+
+def _plain(table: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame(table).drop(columns="geometry", errors="ignore")
+
+
+def _disarmed(cell: object) -> object:
+    return (
+        f"'{cell}"
+        if isinstance(cell, str) and cell.lstrip(" ").startswith(_STARTS_A_FORMULA)
+        else cell
+    )
+
+
+def _write_column(sheet: Any, place: int, cells: pd.Series) -> None:
+    """Each cell is written by its type, since the library's guess would turn text into formulas."""
+    width = max(11, len(str(cells.name)) + 2)
+    for row, cell in enumerate(cells.tolist(), 1):
+        if isinstance(cell, str):
+            sheet.write_string(row, place, cell)
+            width = max(width, min(len(cell) + 1, 110))
+        elif isinstance(cell, int | float) and np.isfinite(cell):
+            sheet.write_number(row, place, float(cell))
+    sheet.set_column(place, place, width)

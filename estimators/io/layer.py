@@ -1,6 +1,7 @@
 """A table with a place for each row."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,9 @@ import shapely
 
 from estimators.arrays import BoolArray, ShapeArray
 from estimators.errors import listing
+from estimators.io import angles
 from estimators.io.table import Table, key
+from estimators.results import Input
 from estimators.spatial.projection import LONGITUDE_LATITUDE, parse_crs
 
 _DEGREE_PAIRS = [
@@ -38,6 +41,14 @@ class Layer:
 
     def only(self, chosen: BoolArray) -> "Layer":
         return replace(self, table=self.table.only(chosen), shapes=self.shapes[chosen])
+
+    def without(self, chosen: BoolArray, why: str) -> "Layer":
+        return replace(self, table=self.table.without(chosen, why), shapes=self.shapes[~chosen])
+
+    def as_input(self, role: str, **columns: str | Iterable[str] | None) -> Input:
+        places = self.place_columns
+        named = {"x": places[::2], "y": places[1::2]} if len(places) > 1 else {"geometry": places}
+        return self.table.as_input(role, **named, **columns)
 
     def noting(self, note: str) -> "Layer":
         return replace(self, notes=(*self.notes, note))
@@ -78,7 +89,7 @@ def as_polygons(layer: Layer) -> Layer:
         return layer
     if (dimensions == 2).any():
         note = f"{layer.name}: set aside {layer.table.rows(dimensions < 2)}, which enclose no area."
-        return layer.only(dimensions == 2).noting(note)
+        return layer.without(dimensions < 2, "enclosing no area").noting(note)
     if (dimensions == 0).all():
         corners = shapely.get_coordinates(layer.shapes)
         ring = len(layer.place_columns) == 2 and len(np.unique(corners, axis=0)) > 2
@@ -125,18 +136,31 @@ def _from_columns(table: Table, x: str | None, y: str | None) -> Layer:
             "name both columns of coordinates, with `--x` and `--y`. "
             f"The columns are {listing(table.columns, most=20)}."
         )
-    east, north = table.numbers(x), table.numbers(y)
-    degrees = any((key(x), key(y)) == pair for pair in _DEGREE_PAIRS) or bool(
-        re.search("lon", key(x)) and re.search("lat", key(y))
+    if "lat" in key(x) and "lon" in key(y) and "lon" not in key(x):
+        raise table.error(
+            f"`--x` is {x!r} and `--y` is {y!r}, so latitude and longitude may be swapped. "
+            "`--x` takes the longitude."
+        )
+    (east, east_angles), (north, north_angles) = (
+        angles.coordinates(table, column, hemispheres)
+        for column, hemispheres in ((x, "EW"), (y, "NS"))
+    )
+    if east_angles or north_angles:
+        notes += (f"{table.name}: {x!r} and {y!r} are read as degrees, minutes and seconds.",)
+    degrees = (
+        east_angles
+        or north_angles
+        or (key(x), key(y)) in _DEGREE_PAIRS
+        or ("lon" in key(x) and "lat" in key(y))
     )
     if degrees and (beyond := (np.abs(north) > 90) | (np.abs(east) > 360)).any():
         swapped = not (np.abs(east) > 90).any() and not (np.abs(north) > 360).any()
         raise table.error(
             f"{x!r} and {y!r} are not a longitude and a latitude in {table.rows(beyond)}. "
             + (
-                "The two columns may be swapped."
+                "Latitude and longitude may be swapped."
                 if swapped
-                else "Correct them, or rename them x and y."
+                else "Write minutes apart, as in 60°07.5'N. If they are not degrees, rename them x and y."
             )
         )
     crs = parse_crs(LONGITUDE_LATITUDE) if degrees else None

@@ -4,8 +4,8 @@ import shapely
 
 from estimators.arrays import ShapeArray
 from estimators.io.alignment import placed
-from estimators.io.files import Source, load
 from estimators.io.layer import as_polygons, located
+from estimators.io.sources import Source, load
 from estimators.io.table import Table
 from estimators.spatial.projection import Plane
 

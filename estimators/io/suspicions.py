@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
 import shapely
 
 from estimators.arrays import FloatArray
@@ -45,14 +46,14 @@ def several_surveys(table: Table, further_names: tuple[str, ...] = ()) -> Iterat
     }
     for column in table.columns:
         if key(column).startswith("date") or key(column).endswith("date"):
-            labels[column] = table.text(column).str.extract(r"((?:19|20)\d\d)")[0].fillna("")
+            labels[column] = table.text(column).pipe(_years)
     for column, values in labels.items():
         if len(distinct := sorted(set(values) - {""})) > 1:
             yield Check(
                 "several-surveys",
                 f"{table.name}: the column {column!r} holds {listing(distinct)}, but all rows are "
                 "taken as one survey.",
-                "If they are separate surveys, estimate each from a file of its own.",
+                "If they are separate surveys, set `--by` to their column.",
             )
             return
 
@@ -64,3 +65,11 @@ def several_species(table: Table) -> Iterator[Check]:
                 f"{table.name}: {column!r} holds {listing(names)}, which are all counted together."
             )
             yield Check("several-species", message, "Keep one species' counts, and all the effort.")
+
+
+def _years(dates: pd.Series) -> pd.Series:
+    """Whether the day or the month comes first, a year has four digits or is the last of three numbers."""
+    # Spreadsheets show a blank or a bare time as a date in January 1900.
+    dates = dates.mask(dates.str.contains(r"^0?1/\d+/(?:19)?00\b|^(?:1899-12|1900-01)"), "")
+    long = dates.str.extract(r"((?:19|20)\d\d)")[0]
+    return long.fillna(dates.str.extract(r"^\w{1,9}[-/. ]\w{1,9}[-/. ](\d\d)\b")[0]).fillna("")

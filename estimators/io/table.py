@@ -1,16 +1,23 @@
 """A user's table or layer, with the names by which messages refer to it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from estimators.arrays import BoolArray, FloatArray, IntArray
 from estimators.errors import InputError, listing, rows
-from estimators.io import numbers
+from estimators.io import limits, numbers
+from estimators.results import Input, SetAside
+
+_LABEL = re.compile(
+    r"(site|plot|photo|unit|cell|quadrat|square|point|station|segment|seg|sample|transect|object|f)?"
+    r"(id|name|label|code|no|number)?"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +31,13 @@ class Table:
     name: str
     notes: tuple[str, ...] = ()
     decimal_mark: str | None = "."
+    part: str = ""
+    """Its name as a sheet, layer or object of its file."""
+    checksums: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of each file that it came from."""
+    set_aside: tuple[SetAside, ...] = ()
+    rows_read: int = -1
+    """By default, those of the frame and those set aside. A selection of rows leaves it as it is."""
     _cells: dict[str, tuple[pd.Series, IntArray]] = field(
         default_factory=dict, init=False, repr=False
     )
@@ -31,9 +45,20 @@ class Table:
         default_factory=dict, init=False, repr=False
     )
 
+    def __post_init__(self) -> None:
+        if self.rows_read < 0:
+            aside = sum(len(each.rows) for each in self.set_aside)
+            object.__setattr__(self, "rows_read", len(self.frame) + aside)
+
     @property
     def has_shapes(self) -> bool:
         return isinstance(self.frame, gpd.GeoDataFrame) and bool(self.frame.active_geometry_name)
+
+    @property
+    def dimension(self) -> int:
+        """2 for polygons, 1 for lines and 0 for points, whichever is highest; −1 without shapes."""
+        shapes = self.frame.geometry.values if self.has_shapes else []
+        return int(np.max(shapely.get_dimensions(shapes), initial=-1)) if len(shapes) else -1
 
     @property
     def columns(self) -> list[str]:
@@ -47,6 +72,31 @@ class Table:
 
     def only(self, chosen: BoolArray) -> "Table":
         return replace(self, frame=self.frame[chosen])
+
+    def without(self, chosen: BoolArray, why: str) -> "Table":
+        """The other rows, with these on record as set aside."""
+        if not chosen.any():
+            return self
+        aside = SetAside(tuple(self.frame.index[chosen].tolist()), why)
+        return replace(self, frame=self.frame[~chosen], set_aside=(*self.set_aside, aside))
+
+    def as_input(self, role: str, **columns: str | Iterable[str] | None) -> Input:
+        """The account of its rows. `columns` gives those that each option came to mean."""
+        named = {
+            option: (own,) if isinstance(own, str) else tuple(own)
+            for option, own in columns.items()
+            if own
+        }
+        return Input(role, self.name, self.rows_read, self.set_aside, named, dict(self.checksums))
+
+    def labelling(self, results: pd.DataFrame) -> pd.DataFrame:
+        """Results for some of the rows, after the user's own labels, by which they can be joined back."""
+        taken = {key(name) for name in (*results.columns, "row", "x", "y")}
+        names = [c for c in self.columns if _LABEL.fullmatch(key(c)) and key(c) not in taken]
+        if not self.frame.index.is_unique:
+            return results
+        labels = self.frame.loc[results.index, names].astype("str")
+        return results.assign(**labels)[[*names, *results.columns]]
 
     def matching(self, names: Iterable[str]) -> list[str]:
         """The columns with these names, in their order, whatever their case and punctuation."""
@@ -113,8 +163,19 @@ def key(name: object) -> str:
 
 def table_of(frame: pd.DataFrame, name: str) -> Table:
     """Wrap a frame that came from Python."""
-    frame = frame.rename(columns=str)
+    frame = frame.rename(columns=lambda name: str(name).strip())
     if frame.columns.has_duplicates:
         twice = listing(frame.columns[frame.columns.duplicated()].unique())
         raise InputError(f"{name}: more than one column is named {twice}. Rename them.")
     return Table(frame, name)
+
+
+def stored_table(frame: pd.DataFrame, name: str) -> Table:
+    """Wrap a frame from a file that has types of its own. Its rows are numbered from 1."""
+    limits.require_rows(name, len(frame))
+    table = table_of(frame.set_axis(range(1, len(frame) + 1)), name)
+    blank = np.ones(len(frame), dtype=bool)
+    for _, cells in table.frame.items():
+        blank[blank] = cells[blank].isna() | (cells.dtype.kind == "O" and cells[blank].isin([""]))
+    # A feature without a shape may be a lost part of an outline, so its reader must see it.
+    return table if table.has_shapes else table.without(blank, "blank")

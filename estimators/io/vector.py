@@ -1,24 +1,51 @@
-"""GIS files, read through GDAL."""
+"""GIS files, read through GDAL.
 
+GDAL picks its driver by content, and some drivers open other files or addresses that the content
+names. So a file must begin as its suffix promises, text is written anew without its links, and the
+driver must be the one that was meant.
+"""
+
+import json
+import re
+import sqlite3
 import tempfile
 import warnings
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import ParseError
 
+import pandas as pd
 import pyogrio
+import pyproj
 import shapely
 
 from estimators.errors import InputError, listing
-from estimators.io.table import Table
+from estimators.io import kml, limits
+from estimators.io.table import Table, stored_table
 from estimators.io.text import decoded
 
-# GDAL picks its driver by content, and some drivers open other files or addresses that the
-# content names. So a file must begin as its suffix promises, or have its driver forced.
+_FORMATS = {
+    ".shp": ("shapefile", ["ESRI Shapefile"]),
+    ".gpkg": ("GeoPackage", ["GPKG"]),
+    ".geojson": ("GeoJSON", ["GeoJSON"]),
+    ".json": ("GeoJSON", ["GeoJSON"]),
+    ".kml": ("KML", ["LIBKML", "KML"]),
+}
+"""Each one's name, and the only drivers that may read it."""
 _SIGNATURES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3\0"}
-_FORMATS = {".shp": "shapefile", ".gpkg": "GeoPackage", ".geojson": "GeoJSON", ".json": "GeoJSON"}
+_CRS_NAME = re.compile(
+    r"(urn:[\w:.,-]+|(EPSG|ESRI|OGC):\w+|https?://www\.opengis\.net/def/crs/[\w/.]+)", re.I
+)
 _FAULTS = (
     pyogrio.errors.DataSourceError,
     pyogrio.errors.DataLayerError,
+    pyproj.exceptions.CRSError,
     shapely.errors.ShapelyError,
+    sqlite3.Error,
+    ParseError,
+    RecursionError,
     ValueError,
     IndexError,
 )
@@ -28,58 +55,121 @@ SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 
 def read_vector(path: Path) -> list[Table]:
     """Every layer of the file."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return _read_binary(path) if path.suffix.lower() in _SIGNATURES else _read_text(path)
+    except InputError:
+        raise
+    except _FAULTS:
+        raise _damaged(path) from None
+
+
+def shapefile_parts(path: Path) -> list[Path]:
+    """The files that belong with a .shp."""
+    spellings = ([path.with_suffix(s) for s in (part, part.upper())] for part in SHAPEFILE_PARTS)
+    return [found for each in spellings if (found := next(filter(Path.exists, each), None))]
+
+
+def _read_binary(path: Path) -> list[Table]:
     suffix = path.suffix.lower()
-    if suffix not in _SIGNATURES:
-        text, notes = decoded(path.read_bytes(), path.name)
-        with tempfile.TemporaryDirectory(prefix="wildtally-") as folder:
-            (copy := Path(folder) / "layer.geojson").write_bytes(text.encode())
-            return _layers(f"GeoJSON:{copy}", path, tuple(notes))
     with path.open("rb") as file:
         if not file.read(16).startswith(_SIGNATURES[suffix]):
             raise _damaged(path)
-    if suffix == ".shp":
-        _require_parts(path)
+    if suffix == ".gpkg":
+        return _layers(str(path), path, _stored_layers(path))
+    present = [part.suffix.lower() for part in shapefile_parts(path)]
+    if missing := [path.stem + part for part in (".shx", ".dbf") if part not in present]:
+        raise InputError(
+            f"{path.name}: a shapefile is several files, and this one lacks {listing(missing)}. "
+            "Keep them together, or zip them."
+        )
     return _layers(str(path), path)
 
 
-def _layers(source: str, path: Path, notes: tuple[str, ...] = ()) -> list[Table]:
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            layers = [name for name, _ in pyogrio.list_layers(source)]
-            frames = [
-                pyogrio.read_dataframe(source, layer=layer, force_2d=True, on_invalid="fix")
-                for layer in layers
-            ]
-    except _FAULTS:
-        raise _damaged(path) from None
+def _read_text(path: Path) -> list[Table]:
+    text, notes = decoded(path.read_bytes(), path.name)
+    with tempfile.TemporaryDirectory(prefix="wildtally-") as folder:
+        if path.suffix.lower() == ".kml":
+            (copy := Path(folder) / "layer.kml").write_bytes(kml.placemarks_only(text, path.name))
+            tables = [_without_display_columns(table) for table in _layers(str(copy), path)]
+        else:
+            content = json.loads(text, object_hook=lambda member: _without_links(member, path))
+            (copy := Path(folder) / "layer.geojson").write_text(json.dumps(content), "ascii")
+            tables = _layers(f"GeoJSON:{copy}", path)
+    return [replace(table, notes=(*notes, *table.notes)) for table in tables]
+
+
+def _without_links(member: dict[str, Any], path: Path) -> dict[str, Any]:
+    """GDAL would fetch a coordinate system that is given as an address."""
+    for name, crs in member.items():
+        if name.lower().startswith("crs") and isinstance(crs, dict):
+            about = crs["properties"] if isinstance(crs.get("properties"), dict) else {}
+            code = str(about.get("name", f"EPSG:{about.get('code', '')}"))
+            if not _CRS_NAME.fullmatch(code):
+                raise InputError(
+                    f"{path.name} gives its coordinate system as a link, which is not followed. "
+                    "Name it by a code such as EPSG:4326."
+                )
+            member[name] = {"type": "name", "properties": {"name": code}}
+    return member
+
+
+def _without_display_columns(table: Table) -> Table:
+    def is_unset(column: pd.Series) -> bool:
+        return bool(column.isna().all() or column.isin([-1]).all() or column.name == "extrude")
+
+    frame = table.frame
+    unset = [
+        name for name in (*kml.DISPLAY_COLUMNS, "Name") if name in frame and is_unset(frame[name])
+    ]
+    return replace(table, frame=frame.drop(columns=unset))
+
+
+def _stored_layers(path: Path) -> list[str]:
+    """A GeoPackage's own tables. A view or a virtual table is a program, and may read other files."""
+    with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True)) as database:
+        stored = database.execute("SELECT type, name, rootpage, sql FROM sqlite_master").fetchall()
+    for kind, name, page, sql in stored:
+        is_index = re.fullmatch(
+            r'CREATE VIRTUAL TABLE ("[^"]+"|\w+) USING rtree ?\([\w, ]+\)', str(sql), re.I
+        )
+        if (kind == "table" and not page and not is_index) or (
+            kind == "view" and str(name).lower().startswith("gpkg")
+        ):
+            raise InputError(
+                f"{path.name} holds the virtual table {name}, which is not run. Export the layers again."
+            )
+    tables = [name for kind, name, page, _ in stored if kind == "table" and page]
+    if "gpkg_contents" not in tables:
+        raise _damaged(path)
+    return [name for name in tables if name not in ("layer_styles", "qgis_projects")]
+
+
+def _layers(source: str, path: Path, allowed: list[str] | None = None) -> list[Table]:
+    frames = {}
+    for layer, _ in pyogrio.list_layers(source):
+        if allowed is None or layer in allowed:
+            about = pyogrio.read_info(source, layer=layer, force_feature_count=True)
+            if about["driver"] not in _FORMATS[path.suffix.lower()][1]:
+                raise _damaged(path)
+            limits.require_rows(path.name, about["features"])
+            frames[layer] = pyogrio.read_dataframe(
+                source, layer=layer, force_2d=True, on_invalid="fix"
+            )
+    frames = {layer: frame for layer, frame in frames.items() if len(frame)} or frames
     if not frames:
         raise InputError(f"{path.name}: the file holds no layer.")
     return [
-        Table(
-            frame.set_axis(range(1, len(frame) + 1)),
-            path.name if len(layers) == 1 else f"{path.name}:{layer}",
-            notes,
+        replace(
+            stored_table(frame, f"{path.name}:{layer}" if len(frames) > 1 else path.name),
+            part=layer,
         )
-        for layer, frame in zip(layers, frames, strict=True)
+        for layer, frame in frames.items()
     ]
 
 
 def _damaged(path: Path) -> InputError:
     return InputError(
-        f"{path.name}: this is not a readable {_FORMATS[path.suffix.lower()]} file. "
+        f"{path.name}: this is not a readable {_FORMATS[path.suffix.lower()][0]} file. "
         "It may be damaged or cut short: export it again."
     )
-
-
-def _require_parts(path: Path) -> None:
-    missing = [
-        path.stem + suffix
-        for suffix in (".shx", ".dbf")
-        if not any(path.with_suffix(s).exists() for s in (suffix, suffix.upper()))
-    ]
-    if missing:
-        raise InputError(
-            f"{path.name}: a shapefile is several files, and this one lacks {listing(missing)}. "
-            "Keep them together, or zip them."
-        )

@@ -8,8 +8,8 @@ from estimators.errors import InputError
 from estimators.formatting import percent
 from estimators.io.alignment import align
 from estimators.io.export import csv_bytes, geopackage_bytes
-from estimators.io.files import Source, load
 from estimators.io.layer import as_polygons, located
+from estimators.io.sources import Source, load
 from estimators.options import SEED
 from estimators.planning.design import Design
 from estimators.planning.options import LAYOUT

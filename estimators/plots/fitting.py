@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from estimators.errors import InputError
 from estimators.inference.terms import parse_terms
-from estimators.io.files import Source
+from estimators.io.sources import Source
 from estimators.plots import options
 from estimators.plots.covariates import fixed_effects
 from estimators.plots.knots import place_knots, read_knots

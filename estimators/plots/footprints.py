@@ -19,8 +19,8 @@ def with_footprints(
     own_crs: pyproj.CRS | None,
     area: str | float | None,
     area_unit: str | None,
-) -> Layer:
-    """The layer with a polygon for each plot: its own, or a square of its area about its point."""
+) -> tuple[Layer, str | None]:
+    """Each plot's own polygon, or a square of its area about its point; and the column of areas."""
     table = layer.table
     points = shapely.get_type_id(layer.shapes) == shapely.GeometryType.POINT
     if (flat := ~points & ~(shapely.area(layer.shapes) > 0)).any():
@@ -30,10 +30,11 @@ def with_footprints(
         )
     if not points.any():
         unused = f"{table.name} holds polygons, so `--area` is not used."
-        return layer if area is None else layer.noting(unused)
+        return layer if area is None else layer.noting(unused), None
 
     moved = plane.reprojected or bool(own_crs and not own_crs.equals(plane.crs))
-    areas, source = _areas(table.only(points), plane, moved, area, area_unit)
+    column = _area_column(table, area)
+    areas, source = _areas(table.only(points), plane, moved, column, area, area_unit)
     x, y = shapely.get_coordinates(layer.shapes[points]).T
     half = np.sqrt(areas) / 2
     shapes = layer.shapes.copy()
@@ -41,17 +42,24 @@ def with_footprints(
     return replace(layer, shapes=shapes).noting(
         f"{table.name}: each point is taken as the centre of a square plot, of "
         f"{plane.area_text(float(areas.mean()))} on average ({source})."
-    )
+    ), column
 
 
 def _areas(
-    table: Table, plane: Plane, moved: bool, area: str | float | None, unit: str | None
+    table: Table,
+    plane: Plane,
+    moved: bool,
+    column: str | None,
+    area: str | float | None,
+    unit: str | None,
 ) -> tuple[FloatArray, str]:
     """Areas in the plane's square units, and where they came from.
 
     Points that were `moved` to another system no longer tell the unit of a bare area.
     """
-    if area is not None and area not in table.columns and (quantity := units.split_quantity(area)):
+    if column is None:
+        quantity = units.split_quantity(str(area))
+        assert quantity is not None
         areas, unit, source = (
             np.full(len(table.frame), quantity[0]),
             quantity[1] or unit,
@@ -60,7 +68,6 @@ def _areas(
         if not quantity[0] > 0:
             raise table.error(f"`--area` must be above zero, not {area}.")
     else:
-        column = _area_column(table) if area is None else table.column(str(area), "--area")
         areas, source = table.numbers(column), f"column {column!r}"
         unit = unit or units.area_unit_in(column)
         if (bad := ~(areas > 0)).any():
@@ -83,7 +90,11 @@ def _areas(
     return areas * units.square_metres(unit) / plane.metres_a_unit**2, f"{source}, in {unit}"
 
 
-def _area_column(table: Table) -> str:
+def _area_column(table: Table, area: str | float | None) -> str | None:
+    """None if `area` is one size for all."""
+    if area is not None:
+        is_size = area not in table.columns and units.split_quantity(str(area))
+        return None if is_size else table.column(str(area), "--area")
     found = table.matching(["area"]) or [name for name in table.columns if "area" in key(name)]
     if len(found) != 1:
         raise table.error(

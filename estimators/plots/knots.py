@@ -6,8 +6,8 @@ import shapely
 from estimators.arrays import FloatArray
 from estimators.errors import counted
 from estimators.io.alignment import placed
-from estimators.io.files import Source, load
 from estimators.io.layer import located
+from estimators.io.sources import Source, load
 from estimators.plots.basis import Knots, occupied_hull
 from estimators.plots.layout import Layout
 from estimators.results import Check

@@ -211,5 +211,6 @@ KIND = Kind(
         details=(X, Y, CRS, AREA, AREA_UNIT, EDGES, OVERLAP, COVARIATES),
     ),
     scenarios=SCENARIOS,
+    extent="area",
     scenario_options=(COARSE, FINE, TRIM),
 )

@@ -1,6 +1,6 @@
 """What to draw of a plot survey."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -15,6 +15,7 @@ from estimators.plots import options
 from estimators.plots.result import Fit
 from estimators.plots.survey import Survey
 from estimators.results import Estimate
+from estimators.surface import Surface
 
 _PIXELS = 240
 _FLOOR = 1e-3
@@ -29,14 +30,14 @@ def ground(fit: Fit, estimate: Estimate) -> Ground:
 
 
 def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
-    surface, knots = fit.surface(_PIXELS, crs), fit.knots()
+    density, knots = fit.surface(_PIXELS, crs), fit.knots()
     hull = gpd.GeoSeries([fit._model.knots.hull], crs=fit.survey.crs)
     marks = (
         Marks("coarse knot", "diamond", knots.geometry[knots["scale"] == "coarse"]),
         Marks("fine knot", "cross", knots.geometry[knots["scale"] == "fine"]),
         Marks("hull of the plots with animals", "dashed", hull),
     )
-    return Layer.of(surface, name == "se", marks)
+    return Layer.of(density, name == "se", marks)
 
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
@@ -103,5 +104,12 @@ def assumptions(estimate: Estimate) -> list[str]:
     return ["Every animal inside a plot was seen, and none moved between plots during the survey."]
 
 
+def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
+    return fit.surface
+
+
 def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
-    return {"residuals": fit.residuals(), "knots": fit.knots()}
+    return {
+        "residuals": fit.survey._data.plots.table.labelling(fit.residuals()),
+        "knots": fit.knots(),
+    }

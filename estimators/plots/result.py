@@ -12,7 +12,7 @@ import shapely
 from estimators.arrays import FloatArray
 from estimators.errors import InputError
 from estimators.formatting import Summarised
-from estimators.io.files import Source
+from estimators.io.sources import Source
 from estimators.io.subareas import read_subareas
 from estimators.options import LEVEL
 from estimators.plots.checks import fit_checks, interval_checks
@@ -60,6 +60,7 @@ class Fit(Summarised):
                 *interval_checks(self._overdispersion, interval, method, trim),
             ),
             notes=self.survey.notes,
+            inputs=self.survey._inputs,
             details=self._details(method, trim),
         )
 

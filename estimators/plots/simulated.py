@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -36,9 +37,9 @@ _ISLANDS = ((11.6, 3.9, 0.42), (13.0, 3.2, 0.17), (7.0, 5.7, 0.2))
 _ICE = ((2.6, 9.8, 1.15, 1.0), (5.3, 7.9, 1.0, 0.55), (9.7, 10.0, 0.95, 0.7), (9.0, 5.6, 1.3, 0.16))
 
 
-def example(seed: int = SEED.default) -> Survey:
+def example(seed: int = SEED.default, **design: Any) -> Survey:
     """A simulated photo survey of about 3,000 seals in an invented glacial fjord."""
-    return simulate(seed=seed).survey
+    return simulate(seed=seed, **design).survey
 
 
 def simulate(

@@ -1,6 +1,5 @@
 """A plot survey, checked and placed on a plane."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -14,13 +13,13 @@ from estimators.errors import counted
 from estimators.formatting import Summarised, number, percent
 from estimators.io import columns, suspicions
 from estimators.io.alignment import align, placed
-from estimators.io.files import Source, load
 from estimators.io.layer import Layer, as_polygons, located
-from estimators.io.table import Table
+from estimators.io.sources import Source, load
 from estimators.plots import options
 from estimators.plots.edges import Placement, place_plots
 from estimators.plots.footprints import with_footprints
-from estimators.results import Check
+from estimators.plots.roles import likely_plots, likely_region
+from estimators.results import Check, Input
 from estimators.spatial.projection import Plane
 from estimators.surface import Pixels, pixels_over
 
@@ -60,6 +59,7 @@ class Survey(Summarised):
 
     notes: tuple[str, ...]
     _data: SurveyData
+    _inputs: tuple[Input, ...]
 
     def __init__(
         self,
@@ -84,18 +84,21 @@ class Survey(Summarised):
         layer, counts, cautions = _counted_plots(layer, count)
         own_crs = layer.crs
         plane, layer, outline, whole = align(layer, outline, crs)
-        layer = with_footprints(layer, plane, own_crs, area, area_unit)
+        layer, area_column = with_footprints(layer, plane, own_crs, area, area_unit)
         placement = place_plots(layer, counts, whole, edges, overlap)
         if placement.kept.sum() < _LEAST_PLOTS and placement.layout.sampled_fraction < 1:
             raise layer.table.error("only one counted plot lies in the region, which is too few.")
         covariates = None
         if covariate_map is not None:
             covariates = placed(located(load(covariate_map, "covariate map")), plane, whole)
+            covariates = covariates.without(
+                shapely.is_missing(covariates.shapes), "with no position"
+            )
             notes += covariates.notes
 
         counts = counts[placement.kept]
         counts.flags.writeable = False
-        layer = layer.only(placement.kept)
+        layer = layer.without(~placement.kept, "outside the region")
         cautions += suspicions.count_codes(layer.table, counts)
         cautions += suspicions.several_surveys(layer.table)
         cautions += suspicions.overlapping_parts(outline, whole)
@@ -103,7 +106,13 @@ class Survey(Summarised):
             plane, layer, outline, covariates, counts, placement,
             (*cautions, *placement.cautions),
         )  # fmt: skip
+        inputs = (
+            layer.as_input("plots", count=count, area=area_column),
+            outline.as_input("region"),
+            *([covariates.as_input("covariate_map")] if covariates else []),
+        )
         object.__setattr__(self, "_data", data)
+        object.__setattr__(self, "_inputs", inputs)
         object.__setattr__(self, "notes", (*notes, *layer.notes, *outline.notes, *placement.notes))
 
     @property
@@ -141,39 +150,11 @@ class Survey(Summarised):
 
 
 def read(plots: Source, region: Source, count: str | None = None, **settings: Any) -> Survey:
-    """Read a survey from files: shapefiles (loose or zipped), GeoPackage, GeoJSON or CSV.
+    """Read a survey from files. The settings are those of `Survey`.
 
-    `file.gpkg:layer` names one layer of several. The settings are those of `Survey`.
+    `file.gpkg:layer` or `file.xlsx:sheet` names one table of several.
     """
     return Survey(plots, region, count, **settings)
-
-
-def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[str, Table | None]:
-    """The uploaded table for each role: the one that was chosen, or else the likeliest."""
-    roles = dict(chosen)
-    if len(tables) > 1:
-        others = [table for table in tables if table is not roles["region"]]
-        roles["plots"] = roles["plots"] or likely_plots(others)
-        roles["region"] = roles["region"] or likely_region(tables, roles["plots"])
-    return roles
-
-
-def likely_plots(tables: Sequence[Table]) -> Table:
-    """The longest table that has a column of counts. One shape alone is an outline."""
-    return max(tables, key=lambda t: (len(t.frame) > 1, columns.has_counts(t), len(t.frame)))
-
-
-def likely_region(tables: Sequence[Table], plots: Table | None = None) -> Table:
-    """The shortest layer of polygons, and among equals one that names its coordinate system."""
-
-    def rank(table: Table) -> tuple[bool, int, bool]:
-        polygons = (
-            table.has_shapes and (shapely.get_dimensions(table.frame.geometry.values) == 2).any()
-        )
-        return bool(polygons), -len(table.frame), table.has_shapes and table.frame.crs is not None
-
-    plots = plots or likely_plots(tables)
-    return max([table for table in tables if table is not plots] or tables, key=rank)
 
 
 def _refuse_exchanged(plots: Layer, region: Layer) -> None:
@@ -206,4 +187,4 @@ def _counted_plots(layer: Layer, column: str) -> tuple[Layer, FloatArray, list[C
         layer = layer.noting(
             f"{table.name}: set aside {table.rows(nowhere)}, with no position or count."
         )
-    return layer.only(~blank), counts[~blank], cautions
+    return layer.without(blank, "with no count"), counts[~blank], cautions

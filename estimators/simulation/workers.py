@@ -131,9 +131,15 @@ def opened(workers: int | Workers | None, scheduler: str | None) -> Iterator[Wor
 
 
 def in_order(
-    tasks: Iterable[Callable[[], T]], workers: Workers, cancel: threading.Event | None = None
+    tasks: Iterable[Callable[[], T]],
+    workers: Workers,
+    cancel: threading.Event | None = None,
+    if_lost: T | None = None,
 ) -> Generator[T, None, None]:
-    """Each task's result in turn. Few are queued at a time, so that stopping is quick."""
+    """Each task's result in turn. Few are queued at a time, so that stopping is quick.
+
+    `if_lost` stands in for a task whose worker dies again and again. Without it, that is an error.
+    """
     waiting = iter(tasks)
     queue: deque[tuple[Callable[[], T], Future[T], int]] = deque()
     try:
@@ -152,12 +158,14 @@ def in_order(
             except ShutdownExecutorError:
                 return
             except (BrokenExecutor, CancelledError) as error:
-                if attempt == _MOST_ATTEMPTS:
+                if attempt < _MOST_ATTEMPTS:
+                    queue[0] = (task, workers.submit(task), attempt + 1)
+                    continue
+                if if_lost is None:
                     raise InputError(
                         "The workers keep stopping, perhaps for lack of memory. Use fewer of them."
                     ) from error
-                queue[0] = (task, workers.submit(task), attempt + 1)
-                continue
+                result = if_lost
             queue.popleft()
             yield result
     finally:

@@ -105,6 +105,11 @@ class Plane:
         shapes[long] = shapely.segmentize(shapes[long], longest)
         return np.asarray(shapely.transform(shapes, lambda xy: transformed(xy, crs, self.crs)))
 
+    def carried(self, points: FloatArray, crs: pyproj.CRS | None) -> FloatArray:
+        """Points of the plane in another system. Longitudes run on past 180°, so that shapes stay whole."""
+        points = transformed(points, self.crs, crs)
+        return self._without_the_jump_at_180(points) if crs and crs.is_geographic else points
+
     def to_source(self, points: FloatArray) -> FloatArray:
         return transformed(points, self.crs, self.source_crs)
 

@@ -266,6 +266,8 @@ KIND = Kind(
         "transects-whales": "The dashboard's example: five years of whales that favour cool water.",
         "transects-sparse": "One year of the same sea, with about 50 sightings and no density covariate.",
     },
+    extent="area",
+    files_of_one_survey=("sightings",),
     scenario_options=(MESH_NODES, PRIOR, DETECTION),
     example_model={
         "truncation": 6, "detection_covariates": "beaufort", "covariates": "sst", "centring": "within-year",

@@ -1,6 +1,7 @@
 """What to draw of a transect survey."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import geopandas as gpd
@@ -12,6 +13,7 @@ from estimators.errors import counted
 from estimators.formatting import number
 from estimators.pictures import Card, Ground, Layer, Marks, residual_card
 from estimators.results import Estimate
+from estimators.surface import Surface
 from estimators.transects import cards as own
 from estimators.transects.result import Fit
 
@@ -100,8 +102,12 @@ def assumptions(estimate: Estimate) -> list[str]:
     ]
 
 
+def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
+    return partial(fit.surface, year=estimate.details["year"]) if fit._mapping else None
+
+
 def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
-    found = {"residuals": fit.residuals(estimate.method)}
+    found = {"residuals": fit.survey._data.line_table.labelling(fit.residuals(estimate.method))}
     if estimate.method == "lgcp":
         found |= {"mesh": fit.mesh(estimate.details["year"]), "posterior": fit.posterior()}
     return found

@@ -13,7 +13,7 @@ from estimators.io.alignment import align, placed
 from estimators.io.layer import Layer, as_polygons, located
 from estimators.io.table import Table
 from estimators.memory import Memory
-from estimators.results import Check
+from estimators.results import Check, Input
 from estimators.spatial.projection import Plane, parse_crs
 from estimators.transects import lines as ln
 from estimators.transects import sightings as st
@@ -40,6 +40,7 @@ class SurveyData:
     distance_unit: Unit
     length_unit: str
     cautions: tuple[Check, ...]
+    inputs: tuple[Input, ...]
     covariate_map: Layer | None = None
     land: shapely.Geometry | None = None
     memory: Memory = field(default_factory=Memory)
@@ -58,6 +59,8 @@ class Reader:
     notes: list[str] = field(default_factory=list)
     cautions: list[Check] = field(default_factory=list)
     land: shapely.Geometry | None = None
+    place_columns: tuple[str, ...] = ()
+    """Those of the sightings."""
 
     def read(self) -> SurveyData:
         table, given = self.table, self.given
@@ -139,10 +142,22 @@ class Reader:
             sighted, places, layer, line, distance_column, distance_unit, plane
         )
         self.notes += [*(layer or table).notes, *(outline.notes if outline else ())]
+        of_lines = {
+            "segment": segment, "transect": transect, "effort": effort_column, "strata": strata,
+            "years": year, "area": area_column, "geometry": layer.place_columns if layer else None,
+        }  # fmt: skip
+        size = given["size"] and sighted.column(given["size"], "--size")
+        of_sightings = {"distance": distance_column, "size": size, "geometry": self.place_columns}
+        inputs = (
+            table.as_input("lines", **(of_lines if self.sighted else of_sightings | of_lines)),
+            *([sighted.as_input("sightings", **of_sightings)] if self.sighted else []),
+            *([outline.as_input("region")] if outline else []),
+            *([self.coast.as_input("coast")] if self.coast else []),
+        )
         return SurveyData(
             plane, table.only(first), layer, whole, effort, tuple(names), tuple(years), sightings,
             distance_unit, "units" if distance_unit.name == "units" else "km", tuple(self.cautions),
-            land=self.land,
+            inputs, land=self.land,
         )  # fmt: skip
 
     def _strata_column(self) -> str | None:
@@ -230,6 +245,7 @@ class Reader:
             return table, None
         layer = placed(layer, plane, region.envelope)
         self.notes += layer.notes
+        self.place_columns = layer.place_columns
         return table, layer.shapes
 
     def _strata_of(

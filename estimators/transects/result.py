@@ -1,6 +1,6 @@
 """A fitted transect survey, and all that can be asked of it without fitting again."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import geopandas as gpd
@@ -13,10 +13,10 @@ from estimators.errors import InputError, listing
 from estimators.formatting import Summarised
 from estimators.inference.draws import total_interval
 from estimators.inference.terms import TermDesign
-from estimators.io.files import Source
+from estimators.io.sources import Source
 from estimators.io.subareas import read_subareas
 from estimators.options import LEVEL
-from estimators.results import Check, Estimate, Interval
+from estimators.results import Check, Estimate, Input, Interval, SetAside
 from estimators.surface import Pixels, Surface, pixels_over
 from estimators.transects import checks, details
 from estimators.transects.mapping import Mapping
@@ -77,6 +77,7 @@ class Fit(Summarised):
                 * bool(cut),
             ),
             details=details.of(self, method, chosen),
+            inputs=self._inputs(),
         )
 
     def estimate_in(
@@ -173,6 +174,18 @@ class Fit(Summarised):
     @property
     def _years(self) -> tuple[str, ...]:
         return self.survey._data.years
+
+    def _inputs(self) -> tuple[Input, ...]:
+        data = self.survey._data
+        far = tuple(data.sightings.table.frame.index[~self._kept].tolist())
+        # In a flat file the sightings are rows of the lines.
+        role = "sightings" if any(each.role == "sightings" for each in data.inputs) else "lines"
+        return tuple(
+            replace(each, set_aside=(*each.set_aside, SetAside(far, "beyond the truncation")))
+            if far and each.role == role
+            else each
+            for each in data.inputs
+        )
 
     def _method(self, method: str | None) -> str:
         if (method := METHOD.check(method) or self._methods[0]) == "lgcp":

@@ -94,12 +94,12 @@ class Ocean:
         )
 
 
-def example(seed: int = SEED.default) -> Survey:
+def example(seed: int = SEED.default, **design: Any) -> Survey:
     """A simulated five-year survey of about 900 groups of whales.
 
     The covariate map has the sea temperature `sst` of each year, and the lines have `beaufort`.
     """
-    return simulate(seed=seed).survey
+    return simulate(seed=seed, **design).survey
 
 
 def simulate(

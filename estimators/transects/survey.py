@@ -1,6 +1,5 @@
 """A line transect survey, checked and placed on a plane."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,12 +12,12 @@ import shapely
 from estimators.errors import InputError, counted
 from estimators.formatting import Summarised, number
 from estimators.io.alignment import placed
-from estimators.io.files import Source, load
 from estimators.io.layer import located
-from estimators.io.table import Table, key
+from estimators.io.sources import Source, load
+from estimators.io.table import Table
 from estimators.transects import suspicions
 from estimators.transects.reading import Reader, SurveyData
-from estimators.transects.sightings import has_distances
+from estimators.transects.roles import CHOOSERS
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -75,7 +74,8 @@ class Survey(Summarised):
             )
         if covariate_map is not None:
             layer = placed(located(load(covariate_map, "covariate map")), data.plane, data.region)
-            data, notes = replace(data, covariate_map=layer), [*notes, *layer.notes]
+            inputs = (*data.inputs, layer.as_input("covariate_map"))
+            data, notes = replace(data, covariate_map=layer, inputs=inputs), [*notes, *layer.notes]
         data = replace(data, cautions=(*data.cautions, *suspicions.of(data, sightings is None)))
         object.__setattr__(self, "_data", data)
         object.__setattr__(self, "notes", tuple(dict.fromkeys(notes)))
@@ -145,39 +145,9 @@ def read(
     return Survey(lines, sightings, region, **settings)
 
 
-def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[str, Table | None]:
-    """The uploaded table for each role: the one that was chosen, or else the likeliest."""
-    roles = dict(chosen)
-    for role in ("coast", "lines", "sightings", "region", "covariate_map"):
-        free = [table for table in tables if table not in roles.values() and _fit_for(role, table)]
-        roles[role] = roles[role] or max(
-            free, key=lambda table: _fit_for(role, table), default=None
-        )
-    return roles
-
-
 def _table(source: Source, role: str) -> Table:
-    return load(source, role, lambda tables: max(tables, key=lambda table: _fit_for(role, table)))
+    return load(source, role, CHOOSERS.get(role))
 
 
 def _optional(source: Source | None, role: str) -> Table | None:
     return None if source is None else _table(source, role)
-
-
-def _fit_for(role: str, table: Table) -> int:
-    """How well a table suits a role; 0 if not at all."""
-    dimension = (
-        shapely.get_dimensions(table.frame.geometry.values).max(initial=-1)
-        if table.has_shapes
-        else -1
-    )
-    effort = any(key(column).startswith(("effort", "length", "start")) for column in table.columns)
-    is_land = any(word in key(table.name) for word in ("land", "coast"))
-    suits = {
-        "coast": dimension == 2 and is_land and "island" not in key(table.name),
-        "lines": 4 * (dimension == 1) + 2 * (effort and dimension < 2) + (dimension < 0),
-        "sightings": 2 * has_distances(table) + ("sight" in key(table.name)),
-        "region": (dimension == 2) * (1 + (len(table.frame) < 50)),
-        "covariate_map": len(table.frame) >= 50 and not effort,
-    }
-    return int(suits[role])

@@ -1,7 +1,7 @@
 """The designs of abundance and detection, scaled on the sites."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from estimators.arrays import FloatArray
 from estimators.errors import InputError, counted, listing
 from estimators.inference.terms import Columns, Factor, Term, TermDesign, columns_of
-from estimators.io import columns
-from estimators.io.table import key
+from estimators.io import columns, dates
+from estimators.io.table import Table, key
 from estimators.visits.data import SurveyData
 from estimators.visits.tally import numbered_columns
 
@@ -122,7 +122,7 @@ def detection_design(data: SurveyData, terms: tuple[Term, ...]) -> tuple[Design,
             and all(map(_DATE_OR_TIME.fullmatch, labels))
         ):
             raise data.table.error(
-                f"{name} holds dates or times. Give them as numbers, such as the day of the season."
+                f"{name} holds dates or times, but not all can be read. Write them as in 2024-05-31 or 06:30."
             )
     design = Design.of(terms, values, int(tally.made.sum()))
     if len(design.names) > max(2, tally.seen.sum() / 5):
@@ -142,6 +142,9 @@ def _by_visit(data: SurveyData, name: str, notes: list[str]) -> NDArray[np.gener
         if key(name) in stem and len(key(name)) > 2 and key(name) != "visit"
     ]
     series = numbered.get(key(name)) or (holding[0] if len(holding) == 1 else None)
+    table = _with_dates_as_numbers(
+        table, table.matching([name]) or [*(series or {}).values()], notes
+    )
     if table.matching([name]) or not (
         series or key(name) in ("visit", "observer", "pass", key(_OBSERVER))
     ):
@@ -186,3 +189,18 @@ def _by_visit(data: SurveyData, name: str, notes: list[str]) -> NDArray[np.gener
             f"({table.rows(gaps.any(axis=1))}), and is filled with {how}."
         )
     return np.where(known, values, usual)
+
+
+def _with_dates_as_numbers(table: Table, names: list[str], notes: list[str]) -> Table:
+    """The columns are read together, since one alone may not show if the day or the month is first."""
+    where, texts = f"{table.name}: {listing(names)}", {name: table.text(name) for name in names}
+    cells = [cell for text in texts.values() for cell in text.unique()]
+    if found := dates.read_dates(cells, where):
+        numbers, unit = dates.days_of_the_season(found), "dates are read as the day of the year"
+    elif hours := dates.read_hours(cells):
+        numbers, unit = hours, "times are read as hours since midnight"
+    else:
+        return table
+    notes.append(f"{where}: {unit}.")
+    converted = {name: text.map(numbers).astype(float) for name, text in texts.items()}
+    return replace(table, frame=table.frame.assign(**converted))

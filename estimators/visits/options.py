@@ -163,6 +163,8 @@ KIND = Kind(
         "visits-birds": "The dashboard's example: a forest bird in a mountain country, on uneven routes.",
         "visits-removal": "The same birds, on three removal passes through whole squares.",
     },
+    extent="cells",
+    files_of_one_survey=("animals",),
     scenario_options=(FIELD,),
     example_model={"covariates": "elev,elev^2,forest", "detection_covariates": "date"},
     example_columns={"grid": ("elev", "forest"), "sites": ("date", "length", "visit")},

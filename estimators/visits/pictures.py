@@ -1,6 +1,6 @@
 """What to draw of a repeat-visit survey."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from estimators.errors import counted
 from estimators.pictures import Card, Ground, Layer, residual_card
 from estimators.results import Estimate
+from estimators.surface import Surface
 from estimators.visits import cards as own
 from estimators.visits import responses
 from estimators.visits.result import Fit
@@ -77,9 +78,14 @@ def assumptions(estimate: Estimate) -> list[str]:
     ]
 
 
+def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
+    return fit.surface
+
+
 def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
+    data = fit.survey._data
     return {
-        "predictions": fit.predictions(),
-        "residuals": fit.residuals(),
+        "predictions": data.cells.layer.table.labelling(fit.predictions()),
+        "residuals": data.table.labelling(fit.residuals()),
         "posterior": fit.posterior(),
     }

@@ -38,6 +38,7 @@ class Reader:
     cautions: list[Check] = field(default_factory=list)
     circle: float | None = None
     """The square metres searched round each point."""
+    count_columns: list[str] = field(default_factory=list)
 
     def read(self) -> tuple[Layer, Tally]:
         for own in filter(None, (self.layer.table, self.animals)):
@@ -53,7 +54,7 @@ class Reader:
                     "If nothing was seen there, write 0: otherwise the total is too high.",
                 )
             )
-        layer, tally = self.layer.only(surveyed), tally.only(surveyed)
+        layer, tally = self.layer.without(~surveyed, "with no count"), tally.only(surveyed)
         if len(tally.seen) < 5:
             raise table.error(
                 f"only {counted(len(tally.seen), 'site')} were surveyed, and the model needs five or more."
@@ -84,6 +85,7 @@ class Reader:
         names = [self._column(table, str(name)) for name in wanted or ()]
         if len(set(names)) < len(names):
             raise table.error("`--counts` names a column twice.")
+        self.count_columns = names
         if protocol == "histories":
             return self._histories(table, names)
         if protocol == "double-observer" and (
@@ -156,6 +158,7 @@ class Reader:
                 "some too. Correct that name, or name the columns with `--counts`."
             )
         self.notes.append(f"{table.name}: counts are taken from {listing(names, 12)}.")
+        self.count_columns = names
         return names
 
     def _histories(self, table: Table, names: list[str]) -> Tally:

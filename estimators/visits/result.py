@@ -14,7 +14,7 @@ from estimators.arrays import FloatArray
 from estimators.errors import InputError
 from estimators.formatting import Summarised
 from estimators.inference.draws import total_interval
-from estimators.io.files import Source
+from estimators.io.sources import Source
 from estimators.io.subareas import read_subareas
 from estimators.options import LEVEL
 from estimators.results import Check, Estimate, Interval
@@ -62,6 +62,7 @@ class Fit(Summarised):
             warnings=tuple(self.checks(method)),
             notes=(*self.survey.notes, *self._notes),
             details=details.of(self, naive.total),
+            inputs=self.survey._inputs,
         )
 
     def estimate_in(

@@ -28,12 +28,12 @@ _DETECTION = np.array([0.5, -0.012])
 """The logit of the chance on one visit: at the start of the season, and its change in a day."""
 
 
-def example(seed: int = SEED.default) -> Survey:
+def example(seed: int = SEED.default, **design: Any) -> Survey:
     """A simulated survey of 150 squares, each walked three times, in a country of 5,603.
 
     Sites and cells have `elev` and `forest`. Sites have a route `length`, and each visit a `date`.
     """
-    return simulate(seed=seed).survey
+    return simulate(seed=seed, **design).survey
 
 
 def simulate(

@@ -1,6 +1,6 @@
 """A repeat-visit survey, checked and placed on a plane."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,15 +14,14 @@ from estimators.errors import InputError, counted
 from estimators.formatting import Summarised, number, percent
 from estimators.io import raster
 from estimators.io.alignment import alone, placed
-from estimators.io.files import Source, load
 from estimators.io.layer import Layer, located
-from estimators.io.table import Table, key
-from estimators.results import Check
+from estimators.io.sources import Source, load
+from estimators.io.table import Table
+from estimators.results import Check, Input
 from estimators.spatial.projection import Plane
 from estimators.visits import options, suspicions
 from estimators.visits.cells import Cells, centres, read_areas
 from estimators.visits.data import SurveyData
-from estimators.visits.histories import HISTORY_NAMES, history_columns
 from estimators.visits.reading import Reader
 
 
@@ -37,6 +36,7 @@ class Survey(Summarised):
 
     notes: tuple[str, ...]
     _data: SurveyData
+    _inputs: tuple[Input, ...]
 
     def __init__(
         self,
@@ -76,7 +76,19 @@ class Survey(Summarised):
                 f"the route length in {route!r} is missing or not above zero in {layer.table.rows(bad)}."
             )
         data = SurveyData(plane, layer.table, centres(layer), sizes, tally, route or None, cells)
-        notes = [*layer.notes, *frame.notes, *reader.notes]
+        notes = [
+            *layer.notes,
+            *frame.notes,
+            *(reader.animals.notes if reader.animals else ()),
+            *reader.notes,
+        ]
+        counts = reader.count_columns
+        inputs = (
+            layer.as_input("sites", counts=None if reader.animals else counts, route_length=route),
+            frame.as_input("grid"),
+            *([reader.animals.as_input("animals", counts=counts)] if reader.animals else []),
+        )
+        object.__setattr__(self, "_inputs", inputs)
         object.__setattr__(
             self, "_data", replace(data, cautions=(*reader.cautions, *suspicions.of(data)))
         )
@@ -114,29 +126,6 @@ class Survey(Summarised):
 def read(sites: Source, grid: Source, animals: Source | None = None, **settings: Any) -> Survey:
     """Read a survey from files. The settings are those of `Survey`."""
     return Survey(sites, grid, animals, **settings)
-
-
-def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[str, Table | None]:
-    """The uploaded table for each role: the one that was chosen, or else the likeliest."""
-
-    def listed(table: Table) -> bool:
-        return bool(table.matching(HISTORY_NAMES))
-
-    def as_grid(table: Table) -> tuple[bool, bool, int]:
-        return (
-            not (history_columns(table) or listed(table)),
-            "grid" in key(table.name),
-            len(table.frame),
-        )
-
-    roles = dict(chosen)
-    free = sorted((table for table in tables if table not in roles.values()), key=as_grid)
-    if not roles["grid"] and len(free) > (not roles["sites"]):
-        roles["grid"] = free.pop()
-    if not roles["animals"] and len(free) > (not roles["sites"]):
-        roles["animals"] = next(filter(listed, free), None)
-    roles["sites"] = roles["sites"] or next((t for t in free if t is not roles["animals"]), None)
-    return roles
 
 
 def _aligned(

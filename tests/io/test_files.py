@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimators import InputError, plots
-from estimators.io import files
-from estimators.io.export import write_files
+from estimators.io import files, sources
+from estimators.io.saving import write_files
 from tests.plots import made_up
 
 
@@ -117,7 +117,7 @@ def test_a_name_in_an_archive_cannot_lead_out_of_it(tmp_path):
 
 
 def test_an_archive_is_measured_unzipped(tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "MOST_BYTES", 2**20)
+    monkeypatch.setenv("WILDTALLY_MAX_MB", "1")
     with zipfile.ZipFile(tmp_path / "a.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("a.csv", "x,y\n" + "1,2\n" * 2**19)
     with pytest.raises(InputError, match="unzipped, is 2 MB, and the limit is 1 MB"):
@@ -153,7 +153,7 @@ def test_two_possible_count_columns_are_not_guessed_between():
 def test_geojson_is_read_in_the_encodings_that_editors_save(tmp_path, encoding):
     layer = made_up.layer([made_up.SQUARE], 1, name="Baie d'Été")
     (path := tmp_path / "bay.geojson").write_text(layer.to_json(ensure_ascii=False), encoding)
-    frame = files.load(path, "region").frame
+    frame = sources.load(path, "region").frame
     assert frame["name"].tolist() == ["Baie d'Été"]
     assert frame.geometry.iloc[0].equals(made_up.SQUARE)
 

@@ -1,0 +1,146 @@
+"""Running a recipe and giving its result, for `wildtally run` and each kind's command."""
+
+from argparse import Namespace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from dashboard.commands.flags import values
+from dashboard.commands.output import Progress, print_json, remark
+from estimators import simulation
+from estimators.analysis import outputs, pictures, stored
+from estimators.analysis.recipe import Recipe
+from estimators.analysis.running import run_all
+from estimators.analysis.single import Outcome, checksums_of, estimated
+from estimators.errors import InputError
+from estimators.formatting import number, text_table
+from estimators.io import export
+from estimators.io.saving import write_files
+from estimators.options import SEED
+from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
+from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, verdict
+
+_FIGURES = ("total", "se", "lower", "upper")
+
+
+def give(recipe: Recipe, arguments: Namespace) -> None:
+    result, text, files = (_many if recipe.has_many else _one)(recipe, arguments)
+    if arguments.out:
+        own_file = getattr(arguments, "analysis", None)
+        contents = {
+            name: make() for name, make in files().items() if not (own_file and name == stored.NAME)
+        }
+        inputs = [file for file in (own_file, *stored.all_files(recipe)) if isinstance(file, str)]
+        paths = write_files(arguments.out, contents, inputs)
+        remark("Note", [f"wrote {', '.join(path.name for path in paths)} to {arguments.out}."])
+    if arguments.json:
+        print_json(result)
+    else:
+        print("\n\n".join(text))
+
+
+Given = tuple[dict[str, Any], list[str], Callable[[], outputs.Files]]
+"""The result as JSON and as text, and how to make its files."""
+
+
+def _one(recipe: Recipe, arguments: Namespace) -> Given:
+    outcome = estimated(recipe)
+    estimate, result, coverage = outcome.estimate, outcome.to_dict(), ""
+    remark("Note", estimate.notes)
+    remark("Warning", estimate.warnings)
+    text = [] if arguments.json else _described(outcome)
+    if arguments.check:
+        shown = {
+            name: value for name, value in outcome.interval.items() if name in ("level", "trim")
+        }
+        study, coverage = _checked(outcome, shown, arguments)
+        result["check"] = {**study.to_dict(**shown), "verdict": coverage}
+        text += [study.text(**shown), coverage]
+
+    def files() -> outputs.Files:
+        from dashboard.report.survey import survey_report
+
+        return {
+            "report.html": lambda: survey_report(outcome, coverage),
+            **outputs.of_survey(outcome),
+            "estimate.json": lambda: export.json_bytes(result),
+            stored.NAME: lambda: stored.toml_bytes(outcome.to_save(), arguments.out),
+        }
+
+    return result, text, files
+
+
+def _many(recipe: Recipe, arguments: Namespace) -> Given:
+    if arguments.check:
+        raise InputError("`--check` takes one survey at a time. Give it that survey alone.")
+    progress = Progress("surveys")
+    programme = run_all(recipe, **values(arguments, (WORKERS, SCHEDULER)), progress=progress.show)
+    remark("Note", pictures.common_notes(programme))
+    for name, estimate in programme.estimates.items():
+        remark(f"Warning for {name}", estimate.warnings)
+    remark("Warning", programme.checks())
+    text = [
+        "".join(pictures.phrases(programme)) + f"\n{pictures.meaning(programme)}",
+        text_table(pictures.surveys_table(programme)),
+    ]
+    if parts := [
+        (f"{name}: {part['name']}", part)
+        for name, each in programme.estimates.items()
+        for part in each.parts
+    ]:
+        text.append(_table("Part", parts))
+    if len(names := list(programme.estimates)) > 1:
+        text.append(f"From {names[-2]} to {names[-1]}: {programme.change(*names[-2:]).sentence()}")
+
+    def files() -> outputs.Files:
+        from dashboard.report.programme import programme_report
+
+        saved = replace(recipe, checksums=checksums_of(*programme.estimates.values()))
+        return {
+            "report.html": lambda: programme_report(programme, recipe),
+            **outputs.of_programme(programme),
+            stored.NAME: lambda: stored.toml_bytes(saved, arguments.out),
+        }
+
+    return programme.to_dict(), text, files
+
+
+def _described(outcome: Outcome) -> list[str]:
+    kind, fit = outcome.recipe.kind, outcome.fit
+    estimates = kind.estimates(fit, outcome.interval)
+    rows = [(method, vars(estimate)) for method, estimate in estimates.items()]
+    if kind.design_based_method not in estimates:
+        rows.append(("design-based", asdict(outcome.whole.design_based)))
+    cards = kind.pictures.cards(fit, outcome.whole, ())
+    text = [
+        repr(outcome.estimate),
+        _table("Method", rows),
+        *(f"{card.title}\n{text_table(card.table)}" for card in cards if card.table),
+    ]
+    if outcome.subareas is not None:
+        text.append(_table("Subarea", [(part["name"], part) for part in outcome.estimate.parts]))
+    return text
+
+
+def _checked(
+    outcome: Outcome, shown: dict[str, Any], arguments: Namespace
+) -> tuple[simulation.Study, str]:
+    kind, settings = outcome.recipe.kind, values(arguments, (REPLICATES, SEED, WORKERS, SCHEDULER))
+    tuning = {name: value for name, value in shown.items() if name != "level"}
+    scenario = kind.module().scenario_like(outcome.fit, **tuning)
+    progress = Progress("simulated surveys")
+    study = simulation.run(
+        scenario,
+        level=shown["level"],
+        progress=lambda so_far: progress.show(so_far.replicates, settings["replicates"]),
+        **settings,
+    )
+    words = verdict(study, kind.method_names, **shown)
+    if study.replicates < LEAST_FOR_A_VERDICT:
+        words += f" With under {LEAST_FOR_A_VERDICT} surveys, that says little."
+    return study, f"{words} {scenario.description}"
+
+
+def _table(heading: str, rows: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
+    body = [[name, *(number(row[figure]) for figure in _FIGURES)] for name, row in rows]
+    return text_table([[heading, "Total", "SE", "Lower", "Upper"], *body])

@@ -1,0 +1,136 @@
+"""What the reports of one survey and of many have in common."""
+
+import datetime
+import platform
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+from importlib import metadata
+
+import pyogrio
+import pyproj
+
+from dashboard.assets import asset
+from dashboard.report.figures import card_image
+from dashboard.views.messages import Wording
+from dashboard.views.tables import table_html
+from estimators.analysis.recipe import Recipe, design_options, setting_options
+from estimators.analysis.single import version
+from estimators.errors import counted
+from estimators.pictures import Card
+from estimators.results import Check, Input
+
+_LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely")
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def page(title: str, first: str, rest: str) -> bytes:
+    """`first` is page one, which must stand alone."""
+    masthead = (
+        f'<header><span class="brand">{asset("logo.svg")}wildtally</span>'
+        f"<span>{datetime.date.today().isoformat()}</span></header>"
+    )
+    return (
+        f'<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        f'<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{asset('text.css')}{asset('report.css')}</style></head>"
+        f'<body class="text"><section class="first">{masthead}<p class="subject">{escape(title)}</p>'
+        f"{first}</section><section>{rest}</section></body></html>"
+    ).encode()
+
+
+def headline(strong: str, rest: str) -> str:
+    return f"<h1><strong>{escape(strong)}</strong>{escape(rest)}</h1>"
+
+
+def paragraphs(texts: Iterable[str], classes: str = "") -> str:
+    return "".join(f'<p class="{classes}">{escape(text)}</p>' for text in texts if text)
+
+
+def section(title: str, *contents: str) -> str:
+    return f"<h2>{escape(title)}</h2>{''.join(contents)}" if any(contents) else ""
+
+
+def cautions(checks: Sequence[Check], wording: Wording) -> str:
+    if not checks:
+        return paragraphs(["✓ None of the automatic checks found a reason for caution."], "clear")
+    items = "".join(
+        f'<p class="alert">{wording(check.message)} <span class="quiet">{wording(check.remedy)}</span></p>'
+        for check in checks
+    )
+    return section(counted(len(checks), "caution"), items)
+
+
+def card(shown: Card) -> str:
+    """Without the caption's sentences about the mouse."""
+    sentences = shown.caption.split(". ")
+    caption = ". ".join(s for s in sentences if not s.startswith(("Drag", "Click"))).rstrip(".")
+    return (
+        f"<figure><h3>{escape(shown.title)}</h3>{paragraphs([caption + '.' * bool(caption)], 'quiet')}"
+        f"{card_image(shown)}{table_html(shown.table)}</figure>"
+    )
+
+
+def settings(recipe: Recipe, details: Mapping[str, object]) -> str:
+    """Every setting, with what was chosen from the data where it was left open."""
+    rows = [
+        ["Setting", "Flag", "Value"],
+        *[["Survey column", "--by", recipe.by or ""]] * bool(recipe.by),
+    ]
+    simulated = recipe.example is not None
+    for option in design_options(recipe.kind) if simulated else ():
+        rows.append(
+            [
+                f"Simulated: {option.label}",
+                "",
+                str((recipe.example or {}).get(option.name, option.default)),
+            ]
+        )
+    for option in setting_options(recipe.kind):
+        value, chosen = recipe.settings.get(option.name, option.default), details.get(option.name)
+        if simulated and option in recipe.kind.reading:
+            continue
+        if value is not None:
+            shown = (
+                {True: "On", False: "Off"}[value]
+                if option.type is bool
+                else option.choices.get(value, value)
+            )
+            rows.append([option.label, option.flag, str(shown)])
+        elif option.slider and isinstance(chosen, int | float):
+            rows.append([option.label, option.flag, f"{chosen:g} (automatic)"])
+    for entry in recipe.surveys:
+        own = {**entry.settings, **entry.example}
+        rows += [
+            [f"Survey {entry.name}", "", ", ".join(f"{k} = {v}" for k, v in own.items())]
+        ] * bool(own)
+    rows += [[f"Drawn: {name}", "", shape] for name, shape in recipe.drawn.items()]
+    return section(
+        "Settings", paragraphs(["Those not listed were left automatic."], "quiet"), _left(rows)
+    )
+
+
+def checksums(inputs: Iterable[Input]) -> str:
+    files = dict.fromkeys(pair for each in inputs for pair in each.checksums.items())
+    return f'<div class="sums">{_left([["File", "SHA-256"], *map(list, files)])}</div>' * bool(
+        files
+    )
+
+
+def references(citations: Iterable[str]) -> str:
+    return section("References", paragraphs(sorted(citations), "citation"))
+
+
+def versions() -> str:
+    found = {
+        "wildtally": version(),
+        "Python": platform.python_version(),
+        **{name: metadata.version(name) for name in _LIBRARIES},
+        "GDAL": pyogrio.__gdal_version_string__,
+        "PROJ": pyproj.proj_version_str,
+    }
+    return section("Versions", paragraphs([", ".join(map(" ".join, found.items())) + "."]))
+
+
+def _left(rows: Sequence[Sequence[str]]) -> str:
+    return f'<div class="words">{table_html(rows)}</div>'

@@ -1,0 +1,43 @@
+"""The report of many surveys."""
+
+from dashboard.report import document as doc
+from dashboard.report.figures import card_image
+from dashboard.views.messages import Wording
+from dashboard.views.tables import parts_table, table_html
+from estimators.analysis import pictures
+from estimators.analysis.programme import Programme
+from estimators.analysis.recipe import Recipe
+
+
+def programme_report(programme: Programme, recipe: Recipe) -> bytes:
+    kind, estimates = recipe.kind, programme.estimates
+    wording, description = Wording(kind.options), kind.module("description")
+    last_name, last = list(estimates.items())[-1]
+    first = [
+        doc.headline(*pictures.phrases(programme)),
+        doc.paragraphs(
+            [pictures.meaning(programme), f"In {last_name}: {last.sentence()}."], "lead"
+        ),
+        doc.cautions(pictures.cautions(programme), wording),
+        f"<figure>{card_image(pictures.totals_card(programme), 3)}</figure>",
+        table_html(pictures.surveys_table(programme)),
+    ]
+    each = [
+        f"<h3>{wording(name)}</h3>"
+        + "".join(wording.alert(check, "warning") for check in estimate.warnings)
+        + table_html(parts_table(estimate, "Part")) * bool(estimate.parts)
+        + wording.bullets([*estimate.inputs, *pictures.own_notes(programme, name)])
+        for name, estimate in estimates.items()
+    ]
+    methods = [f"Each survey is estimated on its own. For {last_name}:", *description.methods(last)]
+    rest = [
+        doc.section("Methods", doc.paragraphs([*methods, pictures.TREND_METHOD])),
+        doc.references([*description.CITATIONS, *pictures.CITATIONS]),
+        doc.section("Each survey", wording.bullets(pictures.common_notes(programme)), *each),
+        doc.settings(recipe, {}),
+        doc.section("Inputs", doc.checksums(own for e in estimates.values() for own in e.inputs)),
+        doc.versions(),
+    ]
+    simulated = " (simulated)" * (recipe.example is not None)
+    title = f"{kind.label}: {recipe.title or f'{len(estimates):,} surveys'}{simulated}"
+    return doc.page(title, "".join(first), "".join(rest))

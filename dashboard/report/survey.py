@@ -1,0 +1,72 @@
+"""The report of one survey."""
+
+from dashboard.report import document as doc
+from dashboard.report.figures import map_image
+from dashboard.views.intervals import interval_table
+from dashboard.views.messages import Wording, meaning
+from dashboard.views.tables import parts_table, table_html
+from estimators.analysis.single import Outcome
+from estimators.formatting import number
+
+_PARTS_ON_PAGE_ONE = 6
+
+
+def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
+    """`coverage` is the verdict of any simulations of the survey."""
+    kind, estimate, whole = outcome.recipe.kind, outcome.estimate, outcome.whole
+    fit, pictures, wording = outcome.fit, kind.pictures, Wording(kind.options)
+    total, interval = estimate._phrases()
+    about = pictures.effort(whole)
+    if outcome.truth is not None:
+        about += f" This survey is simulated, and its true total is {number(outcome.truth)}."
+    units = "" if outcome.subareas is None else table_html(parts_table(estimate, "Unit"))
+    few = len(estimate.parts) <= _PARTS_ON_PAGE_ONE
+    first = [
+        doc.headline(total, f"; {interval}"),
+        doc.paragraphs([f"{meaning(estimate)} {about}"], "lead"),
+        doc.cautions(estimate.warnings, wording),
+        _map(outcome),
+        doc.section("Management units", units * few),
+        doc.section("What is assumed", wording.bullets(pictures.assumptions(whole))),
+    ]
+    description = kind.module("description")
+    methods = interval_table(
+        kind, kind.estimates(fit, outcome.interval), whole.method, outcome.truth
+    )
+    error = (
+        f"The total is {number(whole.total)}, with a standard error (its typical miss) of "
+        f"{number(whole.se)}."
+    )
+    cards = [pictures.residuals(fit, whole), *pictures.cards(fit, whole, ())]
+    rest = [
+        doc.section("Management units", units * (not few)),
+        doc.section("Methods", doc.paragraphs([*description.methods(whole), error])),
+        doc.references(description.CITATIONS),
+        doc.section(
+            "Diagnostics",
+            f"<figure><h3>Every method's interval</h3>{methods}</figure>",
+            f"<figure><h3>Can the interval be trusted?</h3>{doc.paragraphs([coverage])}</figure>"
+            * bool(coverage),
+            *map(doc.card, cards),
+        ),
+        doc.settings(outcome.recipe, whole.details),
+        doc.section(
+            "Inputs", wording.bullets([*whole.inputs, *whole.notes]), doc.checksums(whole.inputs)
+        ),
+        doc.versions(),
+    ]
+    title = f"{kind.label}: {outcome.recipe.title or outcome.title}"
+    return doc.page(title, "".join(first), "".join(rest))
+
+
+def _map(outcome: Outcome) -> str:
+    kind, fit = outcome.recipe.kind, outcome.fit
+    if (ground := kind.pictures.ground(fit, outcome.whole)) is None:
+        return doc.paragraphs(["This survey has no positions, so there is no map."], "quiet")
+    layer = kind.pictures.layer(fit, outcome.whole, kind.layers.default, None)
+    units = (
+        outcome.subareas
+        if outcome.subareas is not None and "geometry" in outcome.subareas
+        else None
+    )
+    return f'<figure class="map">{map_image(ground, layer, units)}</figure>'

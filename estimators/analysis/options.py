@@ -1,0 +1,29 @@
+"""The settings that an analysis of any kind of survey has."""
+
+from estimators.options import Option
+
+BY = Option(
+    "by",
+    "Survey column",
+    "If the file holds several surveys: the column that tells them apart, such as the year. Each "
+    "gets its own estimate.",
+    metavar="COL",
+    automatic="None: all one survey",
+)
+SUBAREAS = Option(
+    "subareas",
+    "Management units",
+    "Polygons that each get their own total.",
+    metavar="FILE",
+    automatic="None",
+)
+SUBAREA_NAME = Option(
+    "subarea_name", "Their names", "The column that names those polygons.", metavar="COL"
+)
+SUBAREA_COLUMN = Option(
+    "subarea_column",
+    "Or by column",
+    "Instead of polygons: a column of the sites, whose values each get a total.",
+    metavar="COL",
+    automatic="None",
+)

@@ -1,0 +1,122 @@
+"""The files that an analysis gives. Each is made when it is asked for."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
+from functools import cache, partial
+
+import geopandas as gpd
+import pandas as pd
+
+from estimators.analysis.programme import Programme
+from estimators.analysis.single import Outcome
+from estimators.io import export
+from estimators.results import Estimate
+
+Files = dict[str, Callable[[], bytes]]
+
+_PIXELS = 512
+_FIGURES = ("total", "se", "lower", "upper")
+
+
+def of_survey(outcome: Outcome) -> Files:
+    """Tables as CSV and in one workbook; layers and the density map in the user's own coordinates."""
+    fit, kind, estimate = outcome.fit, outcome.recipe.kind, outcome.estimate
+    plane, own = fit.survey._data.plane, kind.pictures.tables(fit, outcome.whole)
+    tables = {"estimate": _totals(outcome), **own}
+    if outcome.subareas is not None:
+        tables["subareas"] = outcome.subareas
+
+    @cache
+    def placed(name: str) -> pd.DataFrame:
+        table = tables[name].reset_index(names="row") if name in own else tables[name]
+        return export.in_source_system(table, plane) if _has_shapes(table) else table
+
+    def layers() -> bytes:
+        region = export.in_source_system(fit.survey.region.to_frame("geometry"), plane)
+        shaped = {name: placed(name) for name, table in tables.items() if _has_shapes(table)}
+        return export.geopackage_bytes({**shaped, "region": region})
+
+    files: Files = {
+        "estimate.json": lambda: export.json_bytes(outcome.to_dict()),
+        **{f"{name}.csv": partial(lambda n: export.csv_bytes(placed(n)), name) for name in tables},
+        "results.xlsx": lambda: export.xlsx_bytes(
+            {"estimate": tables["estimate"], "remarks": _remarks({"": estimate})}
+            | {name: placed(name) for name in tables}
+        ),
+    }
+    if fit.survey.region is not None:
+        files["layers.gpkg"] = layers
+    crs = plane.source_crs if plane.reprojected else None
+    if surface := kind.pictures.surface(fit, outcome.whole):
+        noun = estimate.details.get("counting", "animal")
+        files["density.tif"] = lambda: export.geotiff_bytes(surface(_PIXELS, crs), noun)
+    return files
+
+
+def of_programme(programme: Programme) -> Files:
+    result = programme.to_dict()
+    parts = [
+        {"survey": n, **part} for n, each in programme.estimates.items() for part in each.parts
+    ]
+    tables = {
+        "estimates": programme.table(),
+        "trend": pd.DataFrame([result["trend"]] if programme.trend else []),
+        "changes": pd.DataFrame(result["changes"]),
+        "parts": pd.DataFrame(parts),
+    }
+    tables = {name: table for name, table in tables.items() if len(table)}
+    remarks = _remarks(programme.estimates, map(str, programme.checks()))
+    return {
+        "estimates.json": partial(export.json_bytes, result),
+        **{f"{name}.csv": partial(export.csv_bytes, table) for name, table in tables.items()},
+        "results.xlsx": partial(export.xlsx_bytes, {**tables, "remarks": remarks}),
+    }
+
+
+def _totals(outcome: Outcome) -> pd.DataFrame:
+    """The warnings go with the total, since a table is passed on without its report."""
+    whole, estimate = outcome.whole, outcome.estimate
+    common = {"level": whole.level, "method": whole.method}
+    parts = whole.parts + estimate.parts * (outcome.subareas is not None)
+    rows = [
+        {
+            "name": "Total",
+            **{figure: getattr(whole, figure) for figure in _FIGURES},
+            **common,
+            "warnings": " ".join(map(str, estimate.warnings)),
+        },
+        *(
+            {
+                **{key: part[key] for key in ("name", *_FIGURES)},
+                **common,
+                "warnings": part.get("warning"),
+            }
+            for part in parts
+        ),
+        {
+            "name": "Design-based check",
+            **asdict(whole.design_based),
+            **common,
+            "method": "design-based",
+        },
+    ]
+    return pd.DataFrame(rows)
+
+
+def _remarks(estimates: Mapping[str, Estimate], warnings: Iterable[str] = ()) -> pd.DataFrame:
+    rows = [("", "warning", warning) for warning in warnings] + [
+        (name, kind, str(remark))
+        for name, each in estimates.items()
+        for kind, remarks in (
+            ("warning", each.warnings),
+            ("input", each.inputs),
+            ("note", each.notes),
+        )
+        for remark in remarks
+    ]
+    table = pd.DataFrame(rows, columns=["survey", "kind", "remark"])
+    return table if any(estimates) else table.drop(columns="survey")
+
+
+def _has_shapes(table: pd.DataFrame) -> bool:
+    return isinstance(table, gpd.GeoDataFrame) and bool(len(table))

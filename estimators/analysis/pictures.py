@@ -1,0 +1,129 @@
+"""What to show and say of many surveys."""
+
+from collections import Counter
+
+import numpy as np
+
+from estimators.analysis.programme import Programme
+from estimators.errors import counted, listing
+from estimators.formatting import number, percent
+from estimators.pictures import Card, Chart, Series
+from estimators.results import Check
+
+TREND_METHOD = (
+    "The trend is a straight line through the logarithms of the totals. Each is weighted by its own "
+    "variance plus a variance between years, which is estimated by restricted maximum likelihood. The "
+    "interval is the wider of the normal one and that of Knapp and Hartung (2003). The surveys' errors "
+    "are taken as independent, and so are the years' departures from the line."
+)
+CITATIONS = (
+    "Knapp, G. and Hartung, J. (2003). Improved tests for a random effects meta-regression with a "
+    "single covariate. Statistics in Medicine 22, 2693–2710.",
+)
+
+
+def phrases(programme: Programme) -> tuple[str, str]:
+    """A headline's strong start, and the rest of it."""
+    if programme.trend:
+        verdict, interval = programme.trend._phrases()
+        return verdict, f"; {interval}"
+    return counted(len(programme.estimates), "survey"), "; no trend"
+
+
+def meaning(programme: Programme) -> str:
+    if not (trend := programme.trend):
+        return "Each survey has its total, and an interval that shows how far off that may be."
+    if trend.surveys == 2:
+        return "The interval allows for the error of each of the two surveys."
+    swing = percent(np.expm1(trend.between_year_sd), 2)
+    years = f"about {swing}" if trend.between_year_sd > 0.005 else "too small to show"
+    return (
+        f"The trend is that of {trend.surveys:,} surveys. Its interval allows for each survey's own "
+        f"error, and for real ups and downs between years, which are {years}."
+    )
+
+
+def cautions(programme: Programme) -> list[Check]:
+    """The programme's own checks, and one that stands for those of its surveys."""
+    checks = programme.checks()
+    if warned := [name for name, each in programme.estimates.items() if each.warnings]:
+        codes = Counter(
+            check.code for name in warned for check in programme.estimates[name].warnings
+        )
+        name, usual = next(
+            (name, check)
+            for name in warned
+            for check in programme.estimates[name].warnings
+            if check.code == codes.most_common(1)[0][0]
+        )
+        message = f"There are warnings for {listing(warned)}. For {name}: {usual.message}"
+        checks.append(Check("surveys-warned", message, usual.remedy))
+    return checks
+
+
+def common_notes(programme: Programme) -> list[str]:
+    first, *others = programme.estimates.values()
+    return [note for note in first.notes if all(note in each.notes for each in others)]
+
+
+def own_notes(programme: Programme, name: str) -> list[str]:
+    common = common_notes(programme)
+    return [note for note in programme.estimates[name].notes if note not in common]
+
+
+def totals_card(programme: Programme) -> Card:
+    estimates = programme.estimates
+    dated = all(name in programme.times for name in estimates)
+    times = np.array(
+        [programme.times[n] for n in estimates] if dated else range(len(estimates)), dtype=float
+    )
+    dated = dated and np.ptp(times) >= 1
+    x = times if dated else np.arange(len(times), dtype=float)
+    totals, lower, upper = np.array(
+        [[e.total, e.lower, e.upper] for e in estimates.values()], dtype=float
+    ).T
+    level, noun = programme._level, next(iter(estimates.values())).details.get("counting", "animal")
+    series = [
+        Series(
+            "bars", x, upper, "ink", f"{percent(level, 4)} interval", lower, max(np.ptp(x), 2) / 220
+        ),
+        Series("points", x, totals, "ink", "estimate", size=9 if len(x) < 40 else 5),
+    ]
+    if dated and programme._growth:
+        steps = np.linspace(x.min(), x.max(), 60)
+        middle, low, high = programme._growth.curve(steps, level)
+        # With few surveys the band can be so tall that it would flatten the totals.
+        band = Series(
+            "band", steps, high.clip(max=1.5 * upper.max()), label="its interval", lower=low
+        )
+        series = [Series("line", steps, middle, label="trend"), band, *series]
+    chart = Chart(
+        "totals", "Year" if dated else "Survey", f"{noun.capitalize()}s", series,
+        axes="years" if dated else "from zero", x_names=() if dated else list(estimates),
+    )  # fmt: skip
+    return Card("Totals over time" if dated else "Totals side by side", charts=[chart])
+
+
+def surveys_table(programme: Programme) -> list[list[str]]:
+    heading = [
+        "Survey",
+        "Seen",
+        "Total",
+        "SE",
+        f"{percent(programme._level, 4)} interval",
+        "Rows used",
+        "Set aside",
+        "Warnings",
+    ]
+    rows = [
+        [
+            name,
+            *(number(value, 2) for value in (each.observed, each.total, each.se)),
+            f"{number(each.lower, 2)} to {number(each.upper, 2)}",
+            f"{sum(own.used for own in each.inputs[:1]):,}",
+            f"{sum(own.read - own.used for own in each.inputs):,}",
+            str(len(each.warnings)),
+        ]
+        for name, each in programme.estimates.items()
+    ]
+    return [heading, *rows, *([name, "", "failed", *[""] * 5] for name in programme.failures)]

@@ -1,0 +1,174 @@
+"""The estimates of many surveys, side by side."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimators import kinds
+from estimators.analysis.splitting import times_of
+from estimators.analysis.trend import Change, Growth, Trend
+from estimators.errors import InputError, counted, listing
+from estimators.formatting import Summarised, number, percent
+from estimators.results import JSON_FORMAT, Check, Estimate
+
+_SHORTEST_YEARS = 0.75
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Programme(Summarised):
+    """Surveys by name: their `estimates`, the `failures` with their causes, and their `times` in years."""
+
+    estimates: Mapping[str, Estimate]
+    failures: Mapping[str, str] = field(default_factory=dict)
+    times: Mapping[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def trend(self) -> Trend | None:
+        """The annual trend, or None, in which case `checks` says why."""
+        return self._growth.trend(self._level) if self._growth else None
+
+    def change(self, first: str | int, second: str | int) -> Change:
+        """The change from one survey to another, by their names."""
+        for name in (first, second):
+            if str(name) not in self.estimates:
+                raise InputError(
+                    f"{name} has no estimate. These have: {listing(self.estimates, 20)}."
+                )
+        if str(first) == str(second):
+            raise InputError("Choose two different surveys.")
+        return Change.between(self.estimates[str(first)], self.estimates[str(second)])
+
+    def table(self) -> pd.DataFrame:
+        """One row a survey. One that failed has its `problem`, and no total."""
+        rows = [
+            {
+                "name": name,
+                "time": self.times.get(name),
+                **{
+                    key: getattr(each, key)
+                    for key in ("total", "se", "lower", "upper", "level", "observed", "method")
+                },
+                "rows_used": sum(own.used for own in each.inputs[:1]),
+                "rows_set_aside": sum(own.read - own.used for own in each.inputs),
+                "warnings": " ".join(map(str, each.warnings)),
+            }
+            for name, each in self.estimates.items()
+        ]
+        failed = [
+            {"name": n, "time": self.times.get(n), "problem": p} for n, p in self.failures.items()
+        ]
+        return pd.DataFrame(rows + failed)
+
+    def checks(self) -> list[Check]:
+        """Reasons to doubt the comparison. Each estimate has its own warnings besides."""
+        failed = (
+            Check("survey-failed", f"Survey {name} has no estimate, and is left out.", problem)
+            for name, problem in self.failures.items()
+        )
+        return [*failed, *self._trend_checks(), *self._likeness_checks()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The command line's JSON output."""
+        return {
+            "format": JSON_FORMAT,
+            "estimates": [
+                {"name": name, "time": self.times.get(name), **each.to_dict()}
+                for name, each in self.estimates.items()
+            ],
+            "failures": [{"name": name, "message": text} for name, text in self.failures.items()],
+            "trend": self.trend and self.trend.to_dict(),
+            "changes": [
+                {"from": first, "to": second, **asdict(self.change(first, second))}
+                for first, second in pairwise(self.estimates)
+            ],
+            "warnings": [check._to_dict() for check in self.checks()],
+        }
+
+    @property
+    def _level(self) -> float:
+        return next(iter(self.estimates.values())).level
+
+    @cached_property
+    def _growth(self) -> Growth | None:
+        if self._why_no_trend():
+            return None
+        rows = [(self.times[name], each.total, each.se) for name, each in self.estimates.items()]
+        return Growth.of(*np.array(rows, dtype=float).T)
+
+    def _why_no_trend(self) -> tuple[str, str] | None:
+        if len(self.estimates) < 2:
+            return "it needs two estimates or more", "Add further surveys."
+        if undated := [name for name in self.estimates if name not in self.times]:
+            return (
+                f"no year can be read from {listing(undated, 3)}",
+                "Name the surveys by year or date, or give each a `time` in an analysis file.",
+            )
+        if np.ptp([self.times[name] for name in self.estimates]) < _SHORTEST_YEARS:
+            return "the surveys all lie within a year", "Look at the change between two of them."
+        # Leaving a zero out would hide a collapse.
+        if empty := [name for name, each in self.estimates.items() if not each.total > 0]:
+            return (
+                f"the total of {listing(empty)} is 0, which steady growth or decline never reaches",
+                "Look at the change between two surveys.",
+            )
+        return None
+
+    def _trend_checks(self) -> Iterator[Check]:
+        if why := self._why_no_trend():
+            yield Check("no-trend", f"There is no trend, because {why[0]}.", why[1])
+        elif len(self.estimates) == 2:
+            yield Check(
+                "trend-of-two",
+                "Two surveys cannot show how much the population varies from year to year, so the "
+                "trend's interval allows only for their own errors.",
+                "Read it as the change between these two, and not as a lasting trend.",
+            )
+
+    def _likeness_checks(self) -> Iterator[Check]:
+        estimates = list(self.estimates.values())
+        extents = [each.details[kinds.declared(each.survey).extent] for each in estimates]
+        if len({each.survey for each in estimates}) == 1 and max(extents) > 1.02 * min(extents):
+            yield Check(
+                "regions-differ",
+                f"The largest region is {percent(max(extents) / min(extents) - 1, 2)} larger than the "
+                "smallest, so totals may differ with no change in the animals.",
+                "Give every survey the same region, or compare management units that all of them cover.",
+            )
+        traits = {
+            "methods": [each.method for each in estimates],
+            "things": [f"{each.details.get('counting', 'animal')}s" for each in estimates],
+        }
+        for trait, values in traits.items():
+            if len(distinct := dict.fromkeys(values)) > 1:
+                yield Check(
+                    "surveys-differ",
+                    f"The totals {'count' if trait == 'things' else 'come from'} different {trait} "
+                    f"({listing(distinct)}).",
+                    "A change between them may come from that alone.",
+                )
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        title = self.trend.sentence() if self.trend else counted(len(self.estimates), "estimate")
+        return title, [
+            *(
+                (name, f"{number(each.total)}, standard error {number(each.se)}")
+                for name, each in self.estimates.items()
+            ),
+            *(("Warning", str(check)) for check in self.checks()),
+        ]
+
+
+def compare(
+    estimates: Mapping[Any, Estimate], times: Mapping[Any, float] | None = None
+) -> Programme:
+    """Estimates that you made yourself, by name. Their `times`, in years, default to those in the names."""
+    named = {str(name): estimate for name, estimate in estimates.items()}
+    if len({estimate.level for estimate in named.values()}) != 1:
+        raise InputError("Give one estimate or more, all at the same level.")
+    given = {str(name): float(time) for name, time in (times or {}).items()}
+    return Programme(named, {}, times_of(list(named)) | given)

@@ -1,0 +1,104 @@
+"""Running an analysis. Many surveys share the simulations' workers."""
+
+import os
+import threading
+from collections.abc import Callable, Generator, Mapping
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from estimators.analysis import stored
+from estimators.analysis.programme import Programme
+from estimators.analysis.recipe import Recipe
+from estimators.analysis.single import estimated
+from estimators.analysis.splitting import Surveys
+from estimators.errors import InputError
+from estimators.results import Estimate
+from estimators.simulation.workers import Workers, in_order, opened
+
+_FEW = 4
+"""Fewer surveys than this are done before a worker would have started."""
+_LOST = "Its worker kept stopping, perhaps for lack of memory. Estimate it alone."
+
+
+def run(
+    analysis: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Estimate | Programme:
+    """Run an analysis file, or a dictionary with the same keys, whose files may be DataFrames.
+
+    With `by` or `surveys` the result is a `Programme`, and `progress` is told how many of how many
+    surveys are done.
+
+    >>> from estimators import analysis
+    >>> analysis.run({"kind": "plots", "example": {"seed": 2}, "settings": {"level": 0.8}}).level
+    0.8
+    """
+    if isinstance(analysis, Mapping):
+        recipe = stored.from_mapping(analysis)
+    else:
+        recipe = stored.open_analysis(Path(analysis))
+    if not recipe.has_many:
+        return estimated(recipe).estimate
+    return run_all(recipe, workers, scheduler, progress)
+
+
+def run_all(
+    recipe: Recipe,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> Programme:
+    surveys = Surveys(recipe)
+    if workers is None and not scheduler and len(surveys.entries) < _FEW:
+        workers = 1
+    with closing(stream(surveys, workers, scheduler)) as so_far:
+        for done, programme in enumerate(so_far, 1):  # noqa: B007
+            if progress:
+                progress(done, len(surveys.entries))
+    if not programme.estimates:
+        name, problem = next(iter(programme.failures.items()))
+        raise InputError(f"No survey could be estimated. For {name}: {problem}")
+    return programme
+
+
+def stream(
+    surveys: Surveys,
+    workers: int | Workers | None,
+    scheduler: str | None = None,
+    cancel: threading.Event | None = None,
+) -> Generator[Programme, None, None]:
+    """Yield the programme so far as each survey finishes or fails."""
+
+    def task(name: str) -> Callable[[], Estimate | str]:
+        try:
+            return partial(_estimate_or_problem, surveys.recipe(name))
+        except InputError as error:
+            return partial(str, str(error))
+
+    estimates: dict[str, Estimate] = {}
+    failures: dict[str, str] = {}
+    with opened(workers, scheduler) as pool:
+        lost: Estimate | str = _LOST
+        results = in_order(map(task, surveys.entries), pool, cancel, lost)
+        with closing(results):
+            for name, result in zip(surveys.entries, results, strict=False):
+                if isinstance(result, str):
+                    failures[name] = result
+                else:
+                    estimates[name] = result
+                yield Programme(dict(estimates), dict(failures), surveys.times)
+
+
+def _estimate_or_problem(recipe: Recipe) -> Estimate | str:
+    try:
+        return estimated(recipe).estimate
+    except InputError as error:
+        return str(error)
+    # Whatever it was, the other surveys must finish.
+    except Exception as error:
+        return f"It could not be worked out ({type(error).__name__}). Estimate it alone, for the details."

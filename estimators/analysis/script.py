@@ -1,0 +1,63 @@
+"""A recipe as the Python script that does the same."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from pprint import pformat
+from typing import Any
+
+from estimators.analysis import stored
+from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME
+from estimators.analysis.recipe import Recipe, design_options
+from estimators.options import Option
+
+_WIDTH = 88
+
+
+def script(recipe: Recipe) -> str:
+    """Users' text appears only as string literals."""
+    described = stored.to_mapping(replace(recipe, checksums={}, saved={}))
+    start = "# Run this in the folder that holds the files.\n" * bool(stored.all_files(recipe))
+    if recipe.has_many:
+        dated = "import datetime\n\n" * ("datetime." in repr(described))
+        return (
+            f"{start}{dated}from estimators import analysis\n\n"
+            f"programme = analysis.run(\n{_indented(pformat(described, width=_WIDTH, sort_dicts=False))}\n)\n"
+            "print(programme)\n"
+        )
+    kind, given = recipe.kind, {**recipe.settings, **described.get("files", {})}
+    if recipe.example is None:
+        survey = _call(f"survey = {kind.name}.read", [], given, (*kind.files, *kind.reading))
+    else:
+        survey = _call(f"survey = {kind.name}.example", [], recipe.example, design_options(kind))
+    lines = [
+        survey,
+        _call(f"fit = {kind.name}.fit", ["survey"], given, kind.model),
+        _call("estimate = fit.estimate", [], given, kind.interval),
+        "print(estimate)",
+    ]
+    units = []
+    if "subareas" in given:
+        name = [f"name={given[SUBAREA_NAME.name]!r}"] if SUBAREA_NAME.name in given else []
+        units.append(("estimate_in", [repr(given["subareas"]), *name]))
+    if SUBAREA_COLUMN.name in given:
+        units.append(("estimate_by", [repr(given[SUBAREA_COLUMN.name])]))
+    if recipe.drawn:
+        columns = {"name": list(recipe.drawn), "wkt": list(recipe.drawn.values())}
+        lines.append(f"drawn = pd.DataFrame({columns!r})")
+        units.append(("estimate_in", ["drawn"]))
+    for method, arguments in units:
+        lines += [_call(f"units = fit.{method}", arguments, given, kind.interval), "print(units)"]
+    imports = "import pandas as pd\n\n" * bool(recipe.drawn) + f"from estimators import {kind.name}"
+    return f"{start}{imports}\n\n" + "\n".join(lines) + "\n"
+
+
+def _call(start: str, first: list[str], given: Mapping[str, Any], options: Iterable[Option]) -> str:
+    arguments = first + [f"{o.name}={given[o.name]!r}" for o in options if o.name in given]
+    line = f"{start}({', '.join(arguments)})"
+    if len(line) <= _WIDTH:
+        return line
+    return f"{start}(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")"
+
+
+def _indented(text: str) -> str:
+    return "\n".join(f"    {line}" for line in text.split("\n"))

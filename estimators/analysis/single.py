@@ -1,0 +1,130 @@
+"""One survey, from its recipe to its estimate."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from importlib import metadata
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
+from estimators.analysis.recipe import Recipe
+from estimators.errors import InputError, listing
+from estimators.formatting import number
+from estimators.io.table import table_of
+from estimators.results import Check, Estimate
+
+DRAWN = "the drawn units"
+_NOTABLE_CHANGE = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    recipe: Recipe
+    fit: Any
+    whole: Estimate
+    subareas: pd.DataFrame | None = None
+    title: str = ""
+    truth: float | None = None
+
+    @property
+    def estimate(self) -> Estimate:
+        """With any subareas as its parts."""
+        return self.whole if self.subareas is None else self.whole._with_parts(self.subareas)
+
+    @property
+    def interval(self) -> dict[str, Any]:
+        return self.recipe.values(self.recipe.kind.interval)
+
+    def to_dict(self) -> dict[str, Any]:
+        result = self.estimate.to_dict()
+        if hasattr(self.fit, "_slow_details"):
+            result["details"] |= self.fit._slow_details(self.whole)
+        return result
+
+    def to_save(self) -> Recipe:
+        """The recipe with what will show, when it is run again, whether anything has changed."""
+        saved = {"total": self.whole.total, "se": self.whole.se, "wildtally": version()}
+        return replace(self.recipe, checksums=checksums_of(self.whole), saved=saved)
+
+
+def estimated(recipe: Recipe) -> Outcome:
+    kind, package = recipe.kind, recipe.kind.module()
+    if recipe.example is None:
+        needed = kind.files[: kind.required_files]
+        if missing := [file.name for file in needed if recipe.files.get(file.name) is None]:
+            raise InputError(
+                f"The analysis names no file for {listing(missing)}. Add it to [files]."
+            )
+        survey, drawn = package.Survey(**recipe.values((*kind.files, *kind.reading))), None
+    else:
+        drawn = kind.module("simulated").simulate(**recipe.example)
+        survey = drawn.survey
+    fit = package.fit(survey, **recipe.values(kind.model))
+    whole = fit.estimate(**recipe.values(kind.interval))
+    whole = replace(whole, warnings=(*changes_since_saved(recipe, whole), *whole.warnings))
+    title = drawn.title if drawn else " with ".join(each.name for each in whole.inputs[:2])
+    truth = drawn and (drawn.truth(whole) if callable(drawn.truth) else drawn.truth)
+    return Outcome(recipe, fit, whole, subareas_of(recipe, fit), title, truth)
+
+
+def subareas_of(recipe: Recipe, fit: Any) -> pd.DataFrame | None:
+    """A row for each management unit, whether from a file, a column or the map."""
+    interval = recipe.values(recipe.kind.interval)
+    polygons, name, column = recipe.values((SUBAREAS, SUBAREA_NAME, SUBAREA_COLUMN)).values()
+    if polygons is not None and column:
+        raise InputError("Give either `--subareas` or `--subarea-column`, not both.")
+    if polygons is None and name:
+        raise InputError("`--subarea-name` names a column of `--subareas`. Give that file too.")
+    found = []
+    if polygons is not None:
+        found.append(fit.estimate_in(polygons, name=name, **interval))
+    if column:
+        found.append(fit.estimate_by(column, **interval))
+    if recipe.drawn:
+        shapes = pd.DataFrame(recipe.drawn.items(), columns=["name", "wkt"])
+        found.append(fit.estimate_in(table_of(shapes, DRAWN), **interval))
+    return pd.concat(found, ignore_index=True) if found else None
+
+
+def changes_since_saved(recipe: Recipe, estimate: Estimate) -> Iterator[Check]:
+    now = checksums_of(estimate)
+    if changed := [name for name, own in now.items() if recipe.checksums.get(name, own) != own]:
+        yield Check(
+            "input-changed",
+            f"{listing(changed)} changed after this analysis was saved.",
+            "If that was meant, save the analysis again.",
+        )
+    then: Mapping[str, Any] = recipe.saved
+    if all(isinstance(then.get(name), Real) for name in ("total", "se")) and not all(
+        math.isclose(then[name], getattr(estimate, name), rel_tol=_NOTABLE_CHANGE)
+        for name in ("total", "se")
+    ):
+        yield Check(
+            "result-changed",
+            f"When this analysis was saved, wildtally {then.get('wildtally', '')} gave "
+            f"{number(then['total'], 4)} with a standard error of {number(then['se'], 4)}. It now "
+            f"gives {number(estimate.total, 4)} and {number(estimate.se, 4)}.",
+            "The data or a setting has changed since, or the program has been corrected.",
+        )
+
+
+def checksums_of(*estimates: Estimate) -> dict[str, str]:
+    """By file name. Files of one name in different folders cannot be told apart, and are left out."""
+    pairs = {
+        pair
+        for estimate in estimates
+        for each in estimate.inputs
+        for pair in each.checksums.items()
+    }
+    names = [name for name, _ in pairs]
+    return {name: checksum for name, checksum in sorted(pairs) if names.count(name) == 1}
+
+
+def version() -> str:
+    try:
+        return metadata.version("wildtally")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"

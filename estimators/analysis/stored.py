@@ -1,0 +1,304 @@
+"""The analysis file: a recipe as TOML, alone or zipped with its data."""
+
+import datetime
+import os
+import posixpath
+import tomllib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from estimators import kinds
+from estimators.analysis import recipe as rc
+from estimators.analysis.recipe import Entry, Recipe
+from estimators.errors import InputError, listing
+from estimators.io import archives, files, limits, sources
+from estimators.io.table import Table
+from estimators.io.text import decoded
+
+FORMAT = 1
+NAME = "analysis.toml"
+_KEYS = (
+    "format",
+    "kind",
+    "title",
+    "by",
+    "files",
+    "settings",
+    "example",
+    "drawn",
+    "surveys",
+    "sha256",
+    "result",
+)
+_SUFFIXES = (".toml", *files.SUFFIXES, ".shx", ".dbf", ".prj", ".cpg")
+
+
+def open_analysis(path: Path) -> Recipe:
+    """From a TOML file, whose paths are relative to it, or from a zip that holds one."""
+    try:
+        limits.require_size(path.name, path.stat().st_size)
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
+    if path.suffix.lower() != ".zip":
+        return with_files(parsed(content, path.name), lambda name: str(path.parent / name))
+    recipe, data = among({path.name: content})
+    if recipe is None:
+        raise InputError(f"{path.name} holds no analysis file, such as {NAME}.")
+    return with_tables(recipe, *files.read_uploads(data))
+
+
+def among(uploads: Mapping[str, bytes]) -> tuple[Recipe | None, dict[str, bytes]]:
+    """The analysis among some files, if there is one, and the data. A zip that holds it is opened."""
+    contents = dict(uploads)
+    for name, content in uploads.items():
+        if name.lower().endswith(".zip") and (found := _inside(content, name, ".toml")):
+            folder = posixpath.dirname(min(found, key=len))
+            del contents[name]
+            for path, own in _inside(content, name, *_SUFFIXES).items():
+                contents[path.removeprefix(f"{folder}/")] = own
+    found = {name: contents.pop(name) for name in list(contents) if name.lower().endswith(".toml")}
+    if len(found) > 1:
+        raise InputError(f"{listing(found)} are each an analysis. Open one at a time.")
+    return next((parsed(content, name) for name, content in found.items()), None), contents
+
+
+def parsed(content: bytes, name: str) -> Recipe:
+    try:
+        described = tomllib.loads(decoded(content, name)[0])
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{name} is not an analysis file in TOML: {error}. Write paths with / in place of \\."
+        ) from None
+    with _within(name):
+        if "format" not in described:
+            raise InputError(f"an analysis file starts with the line `format = {FORMAT}`.")
+        recipe = from_mapping(described)
+        with_files(recipe, _require_a_path)
+    return recipe
+
+
+def from_mapping(described: Mapping[str, Any]) -> Recipe:
+    if (own := described.get("format", FORMAT)) != FORMAT or own is True:
+        raise InputError(
+            f"the format is {own!r}, and this wildtally reads format {FORMAT}. Install a later one."
+        )
+    rc.require_known(described, _KEYS, "in an analysis")
+    if (name := described.get("kind")) not in kinds.KINDS:
+        raise InputError(f"`kind` must be one of {listing(kinds.KINDS)}, not {name!r}.")
+    kind = kinds.declared(str(name))
+    shared = _entry(described, kind, "", shared=True)
+    recipe = Recipe(
+        kind,
+        shared.files,
+        shared.settings,
+        shared.example if "example" in described else None,
+        {name: str(shape) for name, shape in _typed(described, "drawn", Mapping, {}).items()},
+        _typed(described, "by", str, None),
+        _entries(_typed(described, "surveys", list | tuple, []), kind),
+        _typed(described, "title", str, ""),
+        _typed(described, "sha256", Mapping, {}),
+        _typed(described, "result", Mapping, {}),
+    )
+    if recipe.by and (recipe.surveys or recipe.example is not None):
+        raise InputError("`by` splits one file, so it cannot go with `surveys` or `example`.")
+    for entry in (shared, *recipe.surveys):
+        if (
+            entry.example
+            if recipe.example is None
+            else {o.name for o in kind.files} & {*entry.files}
+        ):
+            raise InputError("give either `files` or a simulated `example`, not both.")
+    return recipe
+
+
+def to_mapping(recipe: Recipe) -> dict[str, Any]:
+    """Files that have been read go by their tables' names."""
+
+    def own(part: Recipe | Entry) -> dict[str, Any]:
+        named = {role: getattr(file, "name", file) for role, file in part.files.items()}
+        return {
+            "files": named,
+            "settings": dict(part.settings),
+            "example": dict(part.example or {}),
+        }
+
+    def filled(described: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in described.items() if value}
+
+    described = {
+        "format": FORMAT,
+        "kind": recipe.kind.name,
+        "title": recipe.title,
+        "by": recipe.by,
+        **own(recipe),
+        "drawn": dict(recipe.drawn),
+        "surveys": [filled({"name": e.name, "time": e.time, **own(e)}) for e in recipe.surveys],
+        "sha256": dict(recipe.checksums),
+        "result": dict(recipe.saved),
+    }
+    return filled(described) | ({} if recipe.example is None else {"example": dict(recipe.example)})
+
+
+def toml_bytes(recipe: Recipe, folder: Path | None = None) -> bytes:
+    """Paths are made relative to the `folder` in which it will lie."""
+    if folder:
+        recipe = with_files(recipe, lambda file: _relative(file, folder))
+    heading = "# A wildtally analysis. To repeat it: wildtally run THIS-FILE, or drop it on the dashboard.\n"
+    return (heading + tomli_w.dumps(to_mapping(recipe))).encode()
+
+
+def bundle_bytes(recipe: Recipe, uploads: Mapping[str, bytes]) -> bytes:
+    """The analysis, zipped with those of the uploads that it uses."""
+    used = {
+        posixpath.join(posixpath.dirname(sources.split_name(table.name)[0]), name)
+        for table in all_files(recipe)
+        for name in table.checksums
+    }
+    stored = {
+        posixpath.join(posixpath.dirname(path), files.safe_name(posixpath.basename(path))): content
+        for path, content in uploads.items()
+    }
+    data = {path: content for path, content in stored.items() if path in used}
+    limits.require_size("The analysis with its data", sum(map(len, data.values())))
+    return archives.zipped({NAME: toml_bytes(recipe), **data})
+
+
+def all_files(recipe: Recipe) -> list[Any]:
+    return [
+        *recipe.files.values(),
+        *(file for own in recipe.surveys for file in own.files.values()),
+    ]
+
+
+def with_files(recipe: Recipe, change: Callable[[Any], Any]) -> Recipe:
+    def changed(part: Any) -> Any:
+        return replace(part, files={role: change(file) for role, file in part.files.items()})
+
+    return replace(changed(recipe), surveys=tuple(map(changed, recipe.surveys)))
+
+
+def with_tables(recipe: Recipe, tables: Sequence[Table], problems: Sequence[str]) -> Recipe:
+    """Each file is looked for among these tables, and never on disk."""
+    by_file: dict[str, list[Table]] = {}
+    for table in tables:
+        by_file.setdefault(sources.split_name(table.name)[0], []).append(table)
+    wanted = {_normal(sources.split_name(name)[0]) for name in all_files(recipe)}
+
+    def find(name: str) -> sources.Held:
+        path, part = sources.split_name(name)
+        base = files.safe_name(posixpath.basename(path := _normal(path)))
+        # A browser gives no folders, so 2019/plots.csv and 2020/plots.csv would be one file.
+        alone = sum(files.safe_name(posixpath.basename(other)) == base for other in wanted) == 1
+        if found := by_file.get(path) or (alone and by_file.get(base)):
+            return sources.Held(base, tuple(found), part)
+        remedy = (
+            "Add it."
+            if alone
+            else "Several of its files have that name, so zip them with their folders."
+        )
+        fault = next((problem for problem in problems if base in problem), None)
+        return sources.Held(
+            base,
+            (),
+            part,
+            fault or f"The analysis needs {path}, which is not among its files. {remedy}",
+        )
+
+    return with_files(recipe, find)
+
+
+def _entries(listed: Sequence[Any], kind: kinds.Kind) -> tuple[Entry, ...]:
+    entries: dict[str, Entry] = {}
+    for place, described in enumerate(listed, 1):
+        if not isinstance(described, Mapping) or not str(described.get("name", "")).strip():
+            raise InputError(f"survey {place} of the list needs a `name`.")
+        name = str(described["name"]).strip()
+        if name in entries:
+            raise InputError(f"two surveys are named {name!r}. Rename one.")
+        with _within(f"survey {name}"):
+            rc.require_known(
+                described, ("name", "time", "files", "settings", "example"), "in a survey"
+            )
+            entries[name] = _entry(described, kind, name)
+    return tuple(entries.values())
+
+
+def _entry(
+    described: Mapping[str, Any], kind: kinds.Kind, name: str, shared: bool = False
+) -> Entry:
+    given = {
+        role.replace("-", "_"): file
+        for role, file in _typed(described, "files", Mapping, {}).items()
+    }
+    rc.require_known(given, (option.name for option in rc.file_options(kind)), "among the files")
+    # Totals can be compared only by one method and at one level.
+    options = [o for o in rc.setting_options(kind) if shared or o in (*kind.reading, *kind.model)]
+    time = _typed(described, "time", Real | datetime.date, None)
+    if isinstance(time, Real) and not 0 <= float(time) < 3000:
+        raise InputError(f"`time` must be a year or a date, not {time}.")
+    return Entry(
+        name,
+        time,
+        {role: file for role, file in given.items() if file is not None},
+        rc.checked(_typed(described, "settings", Mapping, {}), options, "among these settings"),
+        rc.checked(
+            _typed(described, "example", Mapping, {}), rc.design_options(kind), "in the example"
+        ),
+    )
+
+
+def _typed(described: Mapping[str, Any], name: str, expected: Any, default: Any) -> Any:
+    if described.get(name) is None:
+        return default
+    if not isinstance(described[name], expected):
+        forms = {
+            "surveys": "a list, as in [[surveys]]",
+            "time": "a year or a date, without quotation marks",
+        }
+        form = forms.get(name, "text" if expected is str else f"a table, as in [{name}]")
+        raise InputError(f"`{name}` must be {form}.")
+    return described[name]
+
+
+def _require_a_path(file: object) -> object:
+    if not isinstance(file, str) or "\0" in file:
+        raise InputError(f"a file must be named in quotation marks, not as {file!r}.")
+    return file
+
+
+def _inside(content: bytes, name: str, *suffixes: str) -> dict[str, bytes]:
+    try:
+        return archives.members(content, name, lambda path: path.lower().endswith(suffixes))
+    except InputError:
+        # The reader of the data will say what is wrong with it.
+        if suffixes == (".toml",):
+            return {}
+        raise
+
+
+def _normal(path: str) -> str:
+    return posixpath.normpath(path.replace("\\", "/"))
+
+
+def _relative(file: str, folder: Path) -> str:
+    path, part = sources.split(file)
+    try:
+        path = Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve()))
+    except ValueError:  # On another drive.
+        path = path.absolute()
+    return path.as_posix() + f":{part}" * bool(part)
+
+
+@contextmanager
+def _within(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

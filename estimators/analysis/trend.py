@@ -1,0 +1,199 @@
+"""The trend of several totals, and the change between two."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.special import ndtri, stdtrit
+
+from estimators.arrays import FloatArray
+from estimators.formatting import number, percent
+from estimators.results import Estimate
+
+_LEAST_VARIANCE = 1e-12
+"""A census has none, and would get an endless weight."""
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A straight line through values that each have a known variance, and one more that they share."""
+
+    intercept: float
+    slope: float
+    covariance: FloatArray
+    shared_variance: float
+    scatter: float
+    """The weighted residuals' mean square, which is near 1 if the variances are right."""
+    freedom: int
+
+    def reach(self, level: float) -> float:
+        """Standard errors from the estimate to an interval's end.
+
+        Knapp and Hartung's t allows for the error of the shared variance, but can be narrower than
+        the known variances permit. So the wider of it and the normal interval is taken (Jackson et al.).
+        """
+        normal = float(ndtri((1 + level) / 2))
+        if not self.freedom:
+            return normal
+        return max(normal, float(stdtrit(self.freedom, (1 + level) / 2)) * self.scatter**0.5)
+
+
+def meta_regression(x: FloatArray, y: FloatArray, variances: FloatArray) -> Line:
+    """Weighted least squares, with the shared variance by restricted maximum likelihood."""
+    design, freedom = np.column_stack([np.ones(len(x)), x]), len(x) - 2
+    variances = np.maximum(variances, _LEAST_VARIANCE)
+
+    def solved(shared: float) -> tuple[FloatArray, FloatArray, float]:
+        roots = (variances + shared) ** -0.5
+        inverse = np.linalg.pinv(design * roots[:, None], rcond=0)
+        coefficients = inverse @ (y * roots)
+        return (
+            coefficients,
+            inverse @ inverse.T,
+            float(np.sum(((y - design @ coefficients) * roots) ** 2)),
+        )
+
+    def deviance(sd: float) -> float:
+        weighted = design * ((variances + sd**2) ** -0.5)[:, None]
+        information = 2 * np.log(np.linalg.svd(weighted, compute_uv=False)).sum()
+        return float(np.log(variances + sd**2).sum() + information + solved(sd**2)[2])
+
+    shared = 0.0
+    if freedom and np.ptp(y):
+        # The likelihood can have two peaks, so a grid comes first.
+        grid = np.append(0, np.ptp(y) * np.geomspace(1e-4, 2, 60))
+        best = int(np.argmin([deviance(sd) for sd in grid]))
+        bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+        found = minimize_scalar(deviance, bounds=bounds, method="bounded", options={"xatol": 1e-9})
+        shared = float(found.x) ** 2 if found.fun < deviance(0) - 1e-9 else 0.0
+    (intercept, slope), covariance, squares = solved(shared)
+    return Line(intercept, slope, covariance, shared, squares / max(freedom, 1), freedom)
+
+
+@dataclass(frozen=True)
+class Trend:
+    """Steady growth or decline. `annual_change` and its interval are shares: -0.04 is a fall of 4%."""
+
+    annual_change: float
+    lower: float
+    upper: float
+    level: float
+    slope: float
+    """Of the logarithm of the total, a year."""
+    se: float
+    between_year_sd: float
+    """How far the logarithm of a year's true total typically lies from the line."""
+    surveys: int
+
+    def sentence(self) -> str:
+        return "; ".join(self._phrases())
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def _phrases(self) -> tuple[str, str]:
+        ends = f"{percent(self.level, 4)} interval {signed(self.lower)} to {signed(self.upper)}"
+        if self.lower <= 0 <= self.upper:
+            return "No clear trend", f"about {signed(self.annual_change)} a year, {ends}"
+        way = "Rising" if self.slope > 0 else "Falling"
+        return f"{way} about {percent(abs(self.annual_change), 2)} a year", ends
+
+
+@dataclass(frozen=True, eq=False)
+class Growth:
+    """The line through the logarithms of totals, against years since their middle."""
+
+    line: Line
+    middle: float
+
+    @classmethod
+    def of(cls, times: FloatArray, totals: FloatArray, errors: FloatArray) -> "Growth":
+        middle = float(times.mean())
+        return cls(meta_regression(times - middle, *_logarithms(totals, errors)), middle)
+
+    def trend(self, level: float) -> Trend:
+        line = self.line
+        se = float(line.covariance[1, 1] ** 0.5)
+        ends = line.slope + line.reach(level) * se * np.array([0, -1, 1])
+        change, lower, upper = np.expm1(ends.clip(max=50)).tolist()
+        sd = line.shared_variance**0.5
+        return Trend(change, lower, upper, level, float(line.slope), se, sd, line.freedom + 2)
+
+    def curve(self, times: FloatArray, level: float) -> FloatArray:
+        """The line's total at each time, and the lower and upper ends of its interval."""
+        design = np.column_stack([np.ones(len(times)), times - self.middle])
+        reach = self.line.reach(level) * np.sqrt(
+            (design @ self.line.covariance * design).sum(axis=1)
+        )
+        logs = design @ [self.line.intercept, self.line.slope] + np.outer([0, -1, 1], reach)
+        return np.asarray(np.exp(logs.clip(max=50)))
+
+
+@dataclass(frozen=True)
+class Change:
+    """From one survey to another, whose errors are taken as independent.
+
+    `relative` and its interval are shares of the first total, and None if a total is 0.
+    """
+
+    difference: float
+    se: float
+    lower: float
+    upper: float
+    relative: float | None
+    relative_lower: float | None
+    relative_upper: float | None
+    level: float
+
+    @classmethod
+    def between(cls, first: Estimate, second: Estimate) -> "Change":
+        normal = float(ndtri((1 + first.level) / 2))
+        difference, se = second.total - first.total, float(np.hypot(first.se, second.se))
+        totals, errors = np.array(
+            [[each.total, each.se] for each in (first, second)], dtype=float
+        ).T
+        relative = [None] * 3
+        if totals.all():
+            logs, variances = _logarithms(totals, errors)
+            ends = logs[1] - logs[0] + normal * variances.sum() ** 0.5 * np.array([0, -1, 1])
+            relative = np.expm1(ends).tolist()
+        return cls(
+            difference, se, difference - normal * se, difference + normal * se,
+            relative[0], relative[1], relative[2], first.level,
+        )  # fmt: skip
+
+    def sentence(self) -> str:
+        low, high = self.relative_lower, self.relative_upper
+        if self.relative is None or low is None or high is None:
+            low, high = self.lower, self.upper
+            size, ends = number(abs(self.difference), 2), map(_signed_number, (low, high))
+        else:
+            size, ends = percent(abs(self.relative), 2), map(signed, (low, high))
+        verdict = (
+            "which could be the surveys' error alone"
+            if low <= 0 <= high
+            else "which is more than the surveys' error explains"
+        )
+        return (
+            f"{'A rise' if self.difference > 0 else 'A fall'} of {size}, {verdict} "
+            f"({percent(self.level, 4)} interval {' to '.join(ends)})."
+        )
+
+
+def signed(share: float) -> str:
+    """A change as a percentage.
+
+    >>> signed(-0.0412), signed(0.3)
+    ('−4.1%', '+30%')
+    """
+    return _signed_number(round(100 * share, 2)) + "%"
+
+
+def _signed_number(value: float) -> str:
+    return ("−" if value < 0 else "+" * (value > 0)) + number(abs(value), 2)
+
+
+def _logarithms(totals: FloatArray, errors: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The variances are those of lognormal estimates."""
+    return np.log(totals), np.log1p((errors / totals) ** 2)

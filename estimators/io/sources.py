@@ -1,0 +1,126 @@
+"""One table from whatever a user passes: a file, one layer or sheet of a file, or data from Python."""
+
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import TypeAlias
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from estimators.errors import InputError, listing
+from estimators.io.files import SUFFIXES, read_file
+from estimators.io.table import Table, key, table_of
+
+
+@dataclass(frozen=True, eq=False)
+class Held:
+    """A file that was read from memory, and the part of it that is meant."""
+
+    file: str
+    tables: tuple[Table, ...]
+    part: str | None = None
+    problem: str = ""
+
+    @property
+    def name(self) -> str:
+        file = split_name(self.tables[0].name)[0] if self.tables else self.file
+        return file + f":{self.part}" * bool(self.part)
+
+    @property
+    def checksums(self) -> Mapping[str, str]:
+        return self.tables[0].checksums if self.tables else {}
+
+
+Source: TypeAlias = (
+    str | os.PathLike[str] | pd.DataFrame | gpd.GeoSeries | shapely.Geometry | Table | Held
+)
+Chooser = Callable[[Sequence[Table]], Table]
+
+_WITH_A_PART = re.compile(rf"(.+?(?:{'|'.join(map(re.escape, SUFFIXES))})):(.+)", re.IGNORECASE)
+
+
+def load(
+    source: Source,
+    role: str,
+    choose: Chooser | None = None,
+    read: Callable[[Path], Sequence[Table]] = read_file,
+) -> Table:
+    """`file:layer` names one layer or sheet of several.
+
+    `role` names data that came from Python, and `choose` picks among a file's layers.
+    """
+    if isinstance(source, Table):
+        return source
+    if isinstance(source, shapely.Geometry):
+        source = gpd.GeoSeries([source])
+    if isinstance(source, gpd.GeoSeries):
+        source = gpd.GeoDataFrame(geometry=source)
+    if isinstance(source, pd.DataFrame):
+        return table_of(source, role)
+    if isinstance(source, str | os.PathLike):
+        path, part = split(source)
+        source = Held(path.name, tuple(read(path)), part)
+    if not isinstance(source, Held):
+        raise InputError(f"{role}: give a file or a GeoDataFrame, not {type(source).__name__}.")
+    if source.problem:
+        raise InputError(source.problem)
+    return _one_of(source.file, source.tables, source.part, role, choose)
+
+
+def _one_of(
+    file: str, tables: Sequence[Table], part: str | None, role: str, choose: Chooser | None
+) -> Table:
+    if part is None and len(tables) == 1:
+        return tables[0]
+    if named := named_table(tables, part or role):
+        return named
+    if part is None and choose and not _has_a_twin(table := choose(tables), tables):
+        note = f"{file} holds several tables; {table.name} is taken as the {role}."
+        return replace(table, notes=(*table.notes, note))
+    names = [table.name.partition(":")[2] or table.part or table.name for table in tables]
+    unread = [
+        note for note in tables[0].notes if part and f"{file}:{part}:".lower() in note.lower()
+    ]
+    raise InputError(
+        next(iter(unread), "")
+        or f"{file} holds {listing(names, most=20)}. Name the {role} as in {file}:{names[0]}."
+    )
+
+
+def split(source: str | os.PathLike[str]) -> tuple[Path, str | None]:
+    """The file, and the layer or sheet if one is named."""
+    path, part = (source, None) if os.path.exists(source) else split_name(str(source))
+    return Path(path), part
+
+
+def split_name(name: str) -> tuple[str, str | None]:
+    named = _WITH_A_PART.fullmatch(name)
+    return (named[1], named[2]) if named else (name, None)
+
+
+def named_table(tables: Sequence[Table], name: str) -> Table | None:
+    """The one table with this name in its file: exactly, or else whatever its case and ending."""
+
+    def inside(table: Table) -> str:
+        return table.name.partition(":")[2] or table.name
+
+    def loosely(table: Table) -> list[str]:
+        last = re.split(r"[:/$]", table.name)[-1]
+        return [key(own) for own in (inside(table), table.part, last, PurePosixPath(last).stem)]
+
+    found = [table for table in tables if name == inside(table)]
+    found = found or [table for table in tables if key(name) in loosely(table)]
+    return found[0] if len(found) == 1 else None
+
+
+def _has_a_twin(table: Table, tables: Sequence[Table]) -> bool:
+    """Sheets with the same columns are probably different surveys, and a guess would pick one unseen."""
+    columns = set(map(key, table.columns))
+    return len(table.frame) > 1 and any(
+        other is not table and len(other.frame) > 1 and set(map(key, other.columns)) == columns
+        for other in tables
+    )
