@@ -15,7 +15,11 @@ from dashboard.widgets.sheet import Part, Sheet
 from estimators.options import Option
 
 _PAGE = Option(
-    "page", "Page", "", default="estimate", choices={"estimate": "Estimate", "plan": "Plan"}
+    "page",
+    "Page",
+    "",
+    default="estimate",
+    choices={"estimate": "Estimate", "plan": "Plan", "compare": "Compare"},
 )
 
 
@@ -28,6 +32,7 @@ class App(pn.viewable.Viewer):
         self._builders: dict[str, Callable[[], Any]] = {
             "estimate": self._estimate_page,
             "plan": self._plan_page,
+            "compare": self._compare_page,
         }
         self._pages: dict[str, Any] = {}
         self._shown = boxes.later(sizing_mode="stretch_both")
@@ -68,3 +73,14 @@ class App(pn.viewable.Viewer):
         plan = Plan(self.workspace)
         self._closers.append(plan.close)
         return PlanPage(plan)
+
+    def _compare_page(self) -> Any:
+        from dashboard.pages.compare import ComparePage
+        from dashboard.state.comparison import Comparison
+
+        comparison = Comparison(self.workspace)
+        self._navigation.on_change(
+            lambda: setattr(comparison, "active", self._navigation.page == "compare")
+        )
+        self._closers.append(comparison.job.cancel)
+        return ComparePage(comparison)

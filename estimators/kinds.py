@@ -102,14 +102,17 @@ class Kind:
 
     def estimates(self, fit: Any, interval: Mapping[str, Any]) -> "dict[str, Estimate]":
         """A fit's estimate by each method that it allows, with the default first."""
-        interval = dict(interval)
-        for option in self.interval:
-            # A year chosen for another survey falls back to the default.
-            if option.choices_from and str(interval[option.name]) not in getattr(
-                fit, f"_{option.choices_from}"
-            ):
-                interval[option.name] = None
+        interval = self.interval_for(fit, interval)
         return {name: fit.estimate(**{**interval, self.method.name: name}) for name in fit._methods}
+
+    def interval_for(self, fit: Any, interval: Mapping[str, Any]) -> dict[str, Any]:
+        """A year that was chosen for another survey falls back to the default."""
+        return {**interval} | {
+            option.name: None
+            for option in self.interval
+            if option.choices_from
+            and str(interval[option.name]) not in getattr(fit, f"_{option.choices_from}")
+        }
 
     def assign(
         self, tables: "Sequence[Table]", chosen: "Mapping[str, Table | None]"

@@ -1,5 +1,7 @@
 """The Estimate page: how many animals are there, and can that interval be trusted?"""
 
+from functools import partial
+from html import escape
 from typing import Any
 
 import panel as pn
@@ -9,10 +11,17 @@ from dashboard.pages.estimate_sidebar import EstimateSidebar
 from dashboard.state.workspace import Workspace
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
-from dashboard.widgets.control import control
+from dashboard.widgets.control import button, control
+from dashboard.widgets.courier import Courier
 from dashboard.widgets.sheet import Part, Sheet
+from estimators import kinds
+from estimators.analysis.templates import template
 
-_FORMATS = "Shapefiles (all parts, or zipped), GeoPackage, GeoJSON, GeoTIFF or CSV."
+_FORMATS = (
+    "The template is a workbook with the right columns, to type over. Your own tables may be CSV, Excel, "
+    "ODS, Parquet or R files, and layers shapefiles (all parts, or zipped), GeoPackage, GeoJSON, KML or "
+    "GeoTIFF. A saved analysis can be dropped here too."
+)
 
 
 class EstimatePage(pn.viewable.Viewer):
@@ -26,9 +35,12 @@ class EstimatePage(pn.viewable.Viewer):
         self._progress, self._about_files = boxes.text(classes="progress"), boxes.caption()
         self._problem = boxes.text()
         self._drop_zone, self._settings, self._main = boxes.later(), boxes.later(), boxes.later()
+        self._courier, self._guess = Courier(), boxes.text()
+        self._template = button("Download a template", self._give_template, _FORMATS, "small")
         self._upload = Part(
-            "section", self._about_files, self._drop_zone, self._problem, visible=False
-        )
+            "section", self._about_files, self._drop_zone, Part("line", self._template, self._courier),
+            self._problem, self._guess, visible=False,
+        )  # fmt: skip
         survey = boxes.section(
             "Survey",
             control(workspace.choice, "kind", variant="bare"),
@@ -42,7 +54,9 @@ class EstimatePage(pn.viewable.Viewer):
         workspace.param.watch(self._show_busy, "opening")
         workspace.choice.param.watch(lambda _: self._show_source(), "source")
         workspace.uploads.param.watch(lambda _: self._show_source(), "problem")
+        workspace.param.watch(lambda *_: self._show_guess(), ["guessed", "analysis"])
         self._show_kind()
+        self._show_source()
 
     def __panel__(self) -> Sheet:
         return Sheet(self._layout, sizing_mode="stretch_both")
@@ -57,14 +71,14 @@ class EstimatePage(pn.viewable.Viewer):
         with pn.io.hold():
             if name not in self._sheets:
                 wording = Wording(analysis.kind.options)
-                self._results[name] = EstimateResults(analysis, wording)
+                self._results[name] = EstimateResults(analysis, wording, self._workspace.pin)
                 parts = EstimateSidebar(analysis, wording).layout, self._results[name].layout
                 settings, results = (Sheet(part, nested=True) for part in parts)
                 self._sheets[name] = settings, results
                 analysis.param.watch(self._show_busy, "busy")
             # The other kinds leave the page, since every model on it slows each update.
             self._settings.objects, self._main.objects = ([sheet] for sheet in self._sheets[name])
-            self._about_files.html = Wording([])(f"{analysis.kind.sidebar.upload_help} {_FORMATS}")
+            self._about_files.html = escape(analysis.kind.sidebar.upload_help)
             self._show_busy()
 
     def _show_source(self) -> None:
@@ -74,8 +88,18 @@ class EstimatePage(pn.viewable.Viewer):
         if self._upload.visible and not self._drop_zone.objects:
             self._drop_zone.append(boxes.dropper(workspace.uploads))
 
+    def _show_guess(self) -> None:
+        guessed, kind = self._workspace.guessed, self._workspace.analysis.kind
+        words = guessed and f"These files look like: {kinds.declared(guessed).label.lower()}."
+        remedy = " If not, choose above." * (guessed == kind.name)
+        self._guess.html = Wording([]).alert(words + remedy, "info")
+
+    def _give_template(self) -> None:
+        kind = self._workspace.analysis.kind
+        self._courier.download(
+            f"{kind.name}-template.xlsx", partial(template, kind), self._template
+        )
+
     def _show_busy(self, *_: Any) -> None:
         busy = self._workspace.opening or self._workspace.analysis.busy
-        self._progress.html = (
-            '<div class="working" role="progressbar" aria-label="Working"></div>' * busy
-        )
+        self._progress.html = boxes.WORKING * busy

@@ -1,21 +1,28 @@
 """The results on the Estimate page, for any kind of survey."""
 
+from collections.abc import Callable
 from typing import Any
 
 import panel as pn
 
+from dashboard.pages.exports import Exports
+from dashboard.pages.files import FilesCard
 from dashboard.pages.knots import KnotCard
 from dashboard.pages.trust import TrustCard
+from dashboard.pages.units import UnitsCard
 from dashboard.state.analysis import Analysis
 from dashboard.state.settings import Settings
+from dashboard.state.snapshots import SurveySnapshot
 from dashboard.state.trust import Trust
 from dashboard.views.cards import CardView
 from dashboard.views.intervals import interval_table
 from dashboard.views.messages import Wording
 from dashboard.views.survey_map import SurveyMap
 from dashboard.widgets import boxes
-from dashboard.widgets.control import control
+from dashboard.widgets.control import button, control
 from dashboard.widgets.sheet import Part
+from estimators.analysis import outputs
+from estimators.errors import InputError
 from estimators.formatting import number
 from estimators.options import Option
 
@@ -26,15 +33,15 @@ _BACKGROUND = Option(
     default="plain",
     choices={"plain": "Plain", "tiles": "Base map"},
 )
+_ABOUT_PINS = "Keep this result and its settings, to see it beside others on the Compare page."
 _INTERACTIVE_CARDS = {"plots": KnotCard}
 """Cards that need more than `estimators.pictures` can describe."""
 
 
 class EstimateResults:
-    def __init__(self, analysis: Analysis, wording: Wording) -> None:
+    def __init__(self, analysis: Analysis, wording: Wording, pin: Callable[[], None]) -> None:
         self._analysis, self._wording, self._pictures = analysis, wording, analysis.kind.pictures
         self._trust = Trust(analysis)
-        self._jobs = [self._trust.job]
         self._map_settings = Settings.of([analysis.kind.layers, _BACKGROUND])
         self._map = SurveyMap(analysis.result.fit, estimate=analysis.estimate)
         self._residuals = CardView("residuals", "grows")
@@ -52,12 +59,21 @@ class EstimateResults:
             )
             for name in self._map_settings.options
         )
+        self._units, self._files = (
+            UnitsCard(analysis, self._map, wording),
+            FilesCard(analysis, wording),
+        )
+        self._jobs = [self._trust.job, self._units.job, self._files.job]
+        self._pin, self._keep = button("Pin", self._pinned, _ABOUT_PINS), pin
+        self._exports = Exports(self._snapshot, self._pin, turn=analysis.job.turn)
         self._where = boxes.card(
             "Where they are",
+            self._units.while_drawing,
             boxes.charts(self._map.chart),
             self._map.key,
+            self._units.start,
             tools=self._map_controls,
-            classes="grows",
+            classes="grows map",
         )
         self._show()
         self.layout = self._laid_out()
@@ -65,6 +81,7 @@ class EstimateResults:
         analysis.param.watch(
             self._show, ["result", "estimates", "survey_problem", "model_problem", "waiting"]
         )
+        analysis.param.watch(self._show_if_outdated, "busy")
         self._map_settings.on_change(self._show_map)
         if analysis.kind.cards_follow_selection:
             self._map.units.selected.on_change("indices", lambda attr, old, new: self._show_cards())
@@ -75,8 +92,8 @@ class EstimateResults:
             job.cancel()
 
     def _laid_out(self) -> Part:
-        trust = TrustCard(self._analysis, self._trust, self._wording)
-        own = [card.layout for card in self._cards]
+        trust = self._trust_card = TrustCard(self._analysis, self._trust, self._wording)
+        own = [self._units.layout] + [card.layout for card in self._cards]
         if make := _INTERACTIVE_CARDS.get(self._analysis.kind.name):
             card = make(self._analysis, self._trust)
             own.append(card.layout)
@@ -93,15 +110,37 @@ class EstimateResults:
             *own,
             boxes.card("What was assumed", self._notes, trust.assumptions),
         )
-        return Part("results", self._headline, cards)
+        heading = Part("heading", self._exports.layout, self._headline)
+        return Part("results", heading, self._files.layout, cards)
+
+    def _snapshot(self) -> SurveySnapshot:
+        analysis = self._analysis
+        if analysis.stale:
+            raise InputError(self._why_stale())
+        recipe = analysis.result.recipe if analysis.busy else analysis.recipe()
+        many = recipe if recipe.has_many else None
+        return SurveySnapshot(
+            analysis.outcome(), many, analysis.uploads.contents, self._trust_card.verdict()
+        )
+
+    def _pinned(self) -> None:
+        if self._pin.label == "Pin":
+            self._keep()
+            self._pin.label = "Pinned"
 
     def _show(self, *_: Any) -> None:
         analysis = self._analysis
         with pn.io.hold():
+            self._pin.label = "Pin"
             self._show_map()
             self._show_words()
             self._residuals.show(self._pictures.residuals(analysis.result.fit, analysis.estimate))
             self._show_cards()
+
+    def _show_if_outdated(self, busy: Any) -> None:
+        """The words depend on more than the result, but a slider's every step need not rewrite them."""
+        if not busy.new or self._analysis.stale:
+            self._show_words()
 
     def _show_map(self) -> None:
         analysis, settings = self._analysis, self._map_settings
@@ -121,10 +160,11 @@ class EstimateResults:
 
     def _show_words(self) -> None:
         analysis = self._analysis
-        estimate, loaded = analysis.estimate, analysis.result.loaded
+        outcome = analysis.outcome()
+        estimate, truth = outcome.whole, outcome.truth
+        self._exports.offer(outputs.names_for(outcome), outcome.recipe.example is None)
         total, interval = estimate._phrases()
-        about = f"{loaded.title}: {self._pictures.effort(estimate)}"
-        truth = loaded.truth(estimate) if callable(loaded.truth) else loaded.truth
+        about = f"{outcome.recipe.title or outcome.title}: {self._pictures.effort(estimate)}"
         if truth is not None:
             about += f" The true total is {number(truth)}."
         self._headline.html = self._wording.headline(
@@ -137,8 +177,14 @@ class EstimateResults:
             f"The total is {number(estimate.total)}, with a standard error (its typical miss) of "
             f"{number(estimate.se)}."
         )
+        own = ", ".join(
+            f"{name} = {value}" for name, value in analysis.result.loaded.entry.settings.items()
+        )
+        fixed = [
+            f"The analysis file sets {own} for this survey, whatever the controls say."
+        ] * bool(own)
         self._notes.html = self._wording.bullets(
-            [*self._pictures.assumptions(estimate), error, *estimate.notes]
+            [*fixed, *self._pictures.assumptions(estimate), error, *estimate.notes]
         )
 
     def _why_stale(self) -> str:
@@ -147,4 +193,4 @@ class EstimateResults:
             return f"{analysis.kind.sidebar.upload_help} Until then, this is the earlier survey."
         if problem := analysis.survey_problem or analysis.model_problem:
             return f"This is the last good result, not that of the present files and settings. {problem}"
-        return ""
+        return "Until the new result is ready, this is the earlier survey." * analysis.stale

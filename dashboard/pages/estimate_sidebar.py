@@ -1,13 +1,14 @@
 """The Estimate page's settings, for any kind of survey."""
 
-from collections.abc import Iterable
-
 from dashboard.state.analysis import Analysis
+from dashboard.state.roles import NONE
 from dashboard.state.settings import Settings
+from dashboard.state.workspace import SHOWN
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
-from dashboard.widgets.control import Control, button, control
+from dashboard.widgets.control import Control, button, choices_of, control
 from dashboard.widgets.sheet import Part, Sheet
+from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
 from estimators.errors import listing
 from estimators.options import Option
 
@@ -16,6 +17,10 @@ class EstimateSidebar:
     def __init__(self, analysis: Analysis, wording: Wording) -> None:
         self._analysis, self._wording, kind = analysis, wording, analysis.kind
         self._controls: dict[Option, tuple[Control, Part]] = {}
+        self._roles = (*kind.files, SUBAREAS)
+        self._by_column = {BY: kind.files[0].name, SUBAREA_NAME: SUBAREAS.name}
+        if kind.subareas_by_column:
+            self._by_column[SUBAREA_COLUMN] = kind.files[0].name
         self._problems = {name: boxes.text() for name in ("files", "design", "model")}
         self._unused = boxes.text()
         self._design = boxes.section(
@@ -35,6 +40,7 @@ class EstimateSidebar:
         ]
         self.layout = Part(
             "sections",
+            self._part(SHOWN),
             self._upload_parts[0],
             self._design,
             self._problems["model"],
@@ -42,19 +48,31 @@ class EstimateSidebar:
             self._upload_parts[1],
         )
         analysis.param.watch(
-            lambda *_: self._show(), ["estimates", "survey_problem", "model_problem", "active"]
+            lambda *_: self._show(),
+            ["estimates", "survey_problem", "model_problem", "active", "names"],
         )
         analysis.uploads.param.watch(lambda *_: self._show(), "tables")
-        for settings in (analysis.choice, analysis.roles):
+        for settings in (analysis.choice, analysis.roles.chosen):
             settings.on_change(self._show)
         self._show()
 
     def _part(self, option: Option, settings: Settings | None = None) -> Part:
         analysis = self._analysis
-        groups = (analysis.roles, analysis.reading, analysis.model, analysis.interval)
+        groups = (
+            analysis.roles.chosen,
+            analysis.reading,
+            analysis.model,
+            analysis.interval,
+            analysis.units,
+            analysis.choice,
+        )
         own = settings or next(group for group in groups if option.name in group.options)
         appearance = {}
-        if option in analysis.kind.files or option.columns_of or option.choices_from:
+        if (
+            option in (*self._roles, *self._by_column, SHOWN)
+            or option.columns_of
+            or option.choices_from
+        ):
             appearance = {"kind": "terms" if option.joiner else "select", "joiner": option.joiner}
         elif settings and option.choices:
             appearance = {"variant": "inline"}
@@ -75,7 +93,7 @@ class EstimateSidebar:
         if uploading:
             self._show_roles()
         for option, (widget, part) in self._controls.items():
-            if option not in (*analysis.kind.files, *analysis.kind.design):
+            if option not in (*self._roles, *analysis.kind.design):
                 self._show_option(option, widget, part)
         problems = {
             "files": analysis.survey_problem * uploading,
@@ -87,9 +105,13 @@ class EstimateSidebar:
 
     def _build_upload(self) -> None:
         kind = self._analysis.kind
-        chosen = map(self._part, (*kind.files, *kind.sidebar.with_files))
+        chosen = map(self._part, (*kind.files, *kind.sidebar.with_files, BY))
         files = Part("section", self._problems["files"], self._unused, *chosen)
         details = boxes.section("More settings", *map(self._part, kind.sidebar.details))
+        units = [SUBAREAS, *(option for option in self._by_column if option is not BY)]
+        details = Part(
+            "sections", boxes.section("Parts of the region", *map(self._part, units)), details
+        )
         self._files.objects, self._details.objects = (
             [Sheet(files, nested=True)],
             [Sheet(details, nested=True)],
@@ -97,16 +119,17 @@ class EstimateSidebar:
 
     def _show_roles(self) -> None:
         analysis = self._analysis
-        names, chosen = analysis.uploads.tables, analysis.tables()
-        for option in analysis.kind.files:
+        names, chosen = analysis.uploads.tables, analysis.roles.tables()
+        for place, option in enumerate(self._roles):
             widget, part = self._controls[option]
             table = chosen[option.name]
-            guessed = table and getattr(analysis.roles, option.name) is None
-            widget.choices = _choices(
+            guessed = table and getattr(analysis.roles.chosen, option.name) is None
+            widget.choices = choices_of(
                 f"{table.name} (guessed)" if table and guessed else "Automatic", names
-            )
-            part.visible = len(names) > 1
+            ) + [[NONE, "None"]] * (place >= analysis.kind.required_files or widget.value == NONE)
+            part.visible = len(names) > 1 or option is SUBAREAS
         unused = [name for name, table in names.items() if table not in chosen.values()]
+        unused = [] if analysis.recipe().surveys else unused
         self._unused.html = self._wording.alert(
             f"Not used: {listing(unused)}." * bool(unused and len(names) > 1), "info"
         )
@@ -119,15 +142,22 @@ class EstimateSidebar:
         elif option.choices_from:
             widget.choices = [[name, name] for name in details[option.choices_from]]
             part.visible = len(widget.choices) > 1
-        elif option.columns_of:
-            columns = analysis.columns(option.columns_of)
-            widget.choices = _choices(option.automatic, [*columns, *["none"] * option.can_be_none])
+        elif option is SHOWN:
+            widget.choices = choices_of(option.automatic, analysis.names)
+            part.visible = bool(analysis.names)
+        elif role := option.columns_of or self._by_column.get(option):
+            columns = analysis.columns(role)
+            named = [widget.value] * (
+                widget.value not in (None, NONE, *columns) and not option.joiner
+            )
+            blank = self._guess(option) or option.automatic
+            widget.choices = choices_of(blank, [*columns, *named, *[NONE] * option.can_be_none])
             part.visible = bool(columns or widget.value)
         if option.default is None:
             widget.automatic = (
                 analysis.estimate.method
                 if option is analysis.kind.method
-                else _plain(details.get(option.name))
+                else self._guess(option) or _plain(details.get(option.name))
             )
         if option.slider_from:
             widget.param.update(
@@ -138,10 +168,17 @@ class EstimateSidebar:
             settings = {**analysis.model.values(), **analysis.interval.values()}
             widget.muted = settings[other] not in values
 
+    def _guess(self, option: Option) -> str:
+        """The columns that were taken for an option that names none."""
+        analysis = self._analysis
+        unnamed = option.columns_of and getattr(analysis.reading, option.name, "") is None
+        if analysis.stale or analysis.choice.source != "upload" or not unnamed:
+            return ""
+        found = next(
+            filter(None, (own.columns.get(option.name) for own in analysis.estimate.inputs)), ()
+        )
+        return f"{(option.joiner or ', ').join(found)} (guessed)" * bool(found)
+
 
 def _plain(value: object) -> object:
     return value if isinstance(value, str | int | float) else None
-
-
-def _choices(blank: str, names: Iterable[str]) -> list[list[str | None]]:
-    return [[name, blank if name is None else name] for name in (None, *names)]

@@ -1,20 +1,19 @@
 """The Plan page: what should the next survey be?"""
 
-import io
 from functools import partial
 from html import escape
 from typing import Any
 
 import panel as pn
 
-from dashboard.assets import asset
 from dashboard.state.plan import ANIMALS, GOAL, SURVEY, Plan
 from dashboard.views.designs import design_table
 from dashboard.views.messages import Wording
 from dashboard.views.plan_charts import PlanCharts
 from dashboard.views.plan_map import PlanMap
 from dashboard.widgets import boxes
-from dashboard.widgets.control import button, control
+from dashboard.widgets.control import Control, button, control
+from dashboard.widgets.courier import Courier
 from dashboard.widgets.sheet import Part, Sheet
 from estimators.formatting import number, percent
 
@@ -28,7 +27,7 @@ _ABOUT_SURVEY = (
 class PlanPage(pn.viewable.Viewer):
     def __init__(self, plan: Plan) -> None:
         super().__init__()
-        self._plan = plan
+        self._plan, self._courier = plan, Courier()
         self._map, self._charts = PlanMap(plan.planned.preview), PlanCharts(plan.planned.design)
         self._headline, self._table = boxes.text(), boxes.text()
         self._problem, self._region_problem, self._about_map = (
@@ -88,6 +87,7 @@ class PlanPage(pn.viewable.Viewer):
             button("Draw again", plan.draw_again, variant="small"),
             self._download("GeoPackage", "design.gpkg"),
             self._download("CSV", "design.csv"),
+            self._courier,
         )
         where = boxes.card(
             "One population, and the plots",
@@ -127,17 +127,12 @@ class PlanPage(pn.viewable.Viewer):
             boxes.card("Designs side by side", self._table, tools=pins, classes="wide"),
         )
 
-    def _download(self, label: str, name: str) -> pn.widgets.FileDownload:
-        def content() -> io.BytesIO:
-            return io.BytesIO(self._plan.files()[name])
+    def _download(self, label: str, name: str) -> Control:
+        def give() -> None:
+            self._courier.download(name, lambda: self._plan.files()[name], made)
 
-        return pn.widgets.FileDownload(
-            callback=content,
-            filename=name,
-            label=label,
-            margin=0,
-            stylesheets=[asset("download.css")],
-        )
+        made = button(label, give, variant="small")
+        return made
 
     def _show_goal(self) -> None:
         goal = self._plan.survey.goal

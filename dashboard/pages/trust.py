@@ -38,6 +38,18 @@ class TrustCard:
         analysis.param.watch(self._show, "estimates")
         self._show()
 
+    def verdict(self) -> str:
+        """For a report. Empty if too few surveys have been simulated."""
+        study = self._trust.study
+        if not study or study.replicates < LEAST_FOR_A_VERDICT:
+            return ""
+        words = verdict(study, self._analysis.kind.method_names, **self._settings())
+        return f"{study.replicates:,} surveys like this one were simulated. {words} {self._trust.assumptions}"
+
+    def _settings(self) -> dict[str, Any]:
+        interval = self._analysis.interval.values()
+        return {name: interval[name] for name in ("level", "trim") if name in interval}
+
     def _stop_or_extend(self) -> None:
         if self._trust.running:
             self._trust.stop()
@@ -45,11 +57,8 @@ class TrustCard:
             self._trust.simulate(self._trust.more)
 
     def _show(self, *_: Any) -> None:
-        trust, interval = self._trust, self._analysis.interval.values()
-        study, shown = (
-            trust.study,
-            {name: interval[name] for name in ("level", "trim") if name in interval},
-        )
+        trust = self._trust
+        study, shown = trust.study, self._settings()
         self._curves.show(study, self._analysis.estimate.method, **shown)
         done = study.replicates if study else 0
         of = f" of {trust.wanted:,}" if trust.running else ""

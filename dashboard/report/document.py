@@ -74,15 +74,15 @@ def card(shown: Card) -> str:
 def settings(recipe: Recipe, details: Mapping[str, object]) -> str:
     """Every setting, with what was chosen from the data where it was left open."""
     rows = [
-        ["Setting", "Flag", "Value"],
-        *[["Survey column", "--by", recipe.by or ""]] * bool(recipe.by),
+        ["Setting", "Name", "Value"],
+        *[["Survey column", "by", recipe.by or ""]] * bool(recipe.by),
     ]
     simulated = recipe.example is not None
     for option in design_options(recipe.kind) if simulated else ():
         rows.append(
             [
                 f"Simulated: {option.label}",
-                "",
+                option.name,
                 str((recipe.example or {}).get(option.name, option.default)),
             ]
         )
@@ -96,9 +96,9 @@ def settings(recipe: Recipe, details: Mapping[str, object]) -> str:
                 if option.type is bool
                 else option.choices.get(value, value)
             )
-            rows.append([option.label, option.flag, str(shown)])
+            rows.append([option.label, option.name, str(shown)])
         elif option.slider and isinstance(chosen, int | float):
-            rows.append([option.label, option.flag, f"{chosen:g} (automatic)"])
+            rows.append([option.label, option.name, f"{chosen:g} (automatic)"])
     for entry in recipe.surveys:
         own = {**entry.settings, **entry.example}
         rows += [

@@ -75,7 +75,7 @@ def map_image(ground: Ground, layer: Layer, units: gpd.GeoDataFrame | None = Non
         return shapely.transform(shapes.geometry.to_numpy(), lambda xy: (xy - corner) * scale)
 
     wide, tall = opposite - corner
-    with _figure(_WIDTH, float(np.clip(5.8 * tall / wide + 0.9, 2.6, 4.5))) as figure:
+    with _figure(_WIDTH, float(np.clip(5.8 * tall / wide + 0.9, 2.6, 5.2))) as figure:
         axes = figure.add_subplot(aspect="equal")
         outline = _patch(
             placed(ground.region), facecolor="none", edgecolor="#7d8b96", lw=0.7, zorder=2
@@ -206,7 +206,7 @@ def _draw_series(axes: Axes, series: Series) -> None:
         axes.fill_between(x, lower, y, alpha=0.2, lw=0, **look)
     elif series.shape == "bars":
         axes.bar(x, y - lower, size, lower, alpha=0.55, lw=0, **look)
-        axes.use_sticky_edges = False
+        axes.use_sticky_edges = not lower.any()
     elif series.shape == "points":
         axes.scatter(x, y, s=0.5 * size**2, linewidths=0, zorder=3, **look)
     else:

@@ -1,56 +1,24 @@
 """The state of one kind of survey: its files and settings in, a fit and its estimates out."""
 
-import pickle
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import param
 
+from dashboard.state.fitting import Result, first_result, worked_out
 from dashboard.state.jobs import Job, explained
+from dashboard.state.roles import NONE, Roles
 from dashboard.state.settings import Settings
 from dashboard.state.uploads import Uploads
+from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
+from estimators.analysis.recipe import Recipe, design_options
+from estimators.analysis.single import Outcome, changes_since_saved
 from estimators.errors import InputError
-from estimators.io.table import Table
+from estimators.io.sources import load
 from estimators.kinds import Kind
-from estimators.options import SEED
 from estimators.results import Estimate
-from estimators.simulation.scenario import Scenario
-
-
-@dataclass(frozen=True, eq=False)
-class Loaded:
-    """A survey, and where it came from."""
-
-    survey: Any
-    title: str
-    inputs: Mapping[str, Any]
-    packed: bytes
-    """The survey as the workers get it."""
-    truth: float | Callable[[Estimate], float] | None = None
-    scenario: Callable[[Mapping[str, Any]], Scenario] | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    kind: Kind
-    loaded: Loaded
-    model: Mapping[str, Any]
-    fit: Any
-
-    def scenario(self) -> Scenario:
-        """The simulated design itself, or else an imitation of the uploaded survey."""
-        if self.loaded.scenario is None:
-            return self.kind.module().scenario_like(self.fit)
-        return self.loaded.scenario(self.model)
-
-
-@dataclass(frozen=True)
-class _Request:
-    uploaded: bool
-    inputs: dict[str, Any]
-    model: dict[str, Any]
-    interval: dict[str, Any]
 
 
 class Analysis(param.Parameterized):
@@ -58,6 +26,8 @@ class Analysis(param.Parameterized):
 
     result = param.ClassSelector(class_=Result, doc="The last good fit.")
     estimates = param.Dict({}, doc="That fit's estimate by each method.")
+    names = param.Parameter((), doc="Those of the surveys, if the files hold several.")
+    drawn = param.Dict({}, doc="Management units drawn on the map, as a recipe holds them.")
     survey_problem = param.String("")
     model_problem = param.String("")
     waiting = param.Boolean(False, doc="Whether the chosen source has no survey yet.")
@@ -70,25 +40,27 @@ class Analysis(param.Parameterized):
         """`first` is the example's result, if that has been worked out already."""
         super().__init__()
         self.kind, self.choice, self.uploads = kind, choice, uploads
-        self.design = Settings.of([*kind.design, SEED])
-        self.roles, self.reading = Settings.of(kind.files), Settings.of(kind.reading)
-        self.model, self.interval = Settings.of(kind.model), Settings.of(kind.interval)
+        self.roles, self.design = Roles(kind, uploads), Settings.of(design_options(kind))
+        self.reading, self.model = Settings.of(kind.reading), Settings.of(kind.model)
+        self.interval = Settings.of(kind.interval)
+        self.units = Settings.of([SUBAREA_NAME, *[SUBAREA_COLUMN] * kind.subareas_by_column])
         self.job = Job()
-        # The example's covariates and lengths mean nothing for an upload, and the other way round.
-        self._models = {"upload": self.model.values()}
-        self._source = "example"
-        self._assigned: tuple[object, dict[str, Table | None]] = None, {}
+        # The example's covariates, lengths and units mean nothing for an upload, and the other way round.
+        self._parked = {"upload": (self.model.values(), self.drawn)}
+        self._source, self._holding = "example", False
+        self._opened: Recipe | None = None
+        self._as_opened: object = None
+        self._unopened = ""
         self.model.param.update(kind.example_model)
 
         self._show({"result": first or first_result(kind)})
-        for settings in (self.design, self.roles, self.reading, self.model):
+        for settings in (self.design, self.roles.chosen, self.reading, self.model):
             settings.on_change(self._refit)
         self.interval.on_change(self._reestimate)
-        choice.param.watch(lambda _: self._catch_up(), "source")
-        uploads.param.watch(lambda _: self._catch_up(), "tables")
-        self.param.watch(lambda _: self._catch_up(), "active")
+        choice.param.watch(lambda *_: self.catch_up(), ["source", "by", "shown"])
+        self.param.watch(lambda _: self.catch_up(), "active")
         if choice.source == "upload":
-            self._catch_up()
+            self.catch_up()
 
     @property
     def estimate(self) -> Estimate:
@@ -96,66 +68,148 @@ class Analysis(param.Parameterized):
         chosen = getattr(self.interval, self.kind.method.name)
         return self.estimates.get(chosen) or next(iter(self.estimates.values()))
 
-    def tables(self) -> dict[str, Table | None]:
-        """The uploaded table for each role: the one that was chosen, or else the likeliest."""
-        uploaded: dict[str, Table] = self.uploads.tables
-        chosen = {role: uploaded.get(name) for role, name in self.roles.values().items()}
-        if self._assigned[0] != (asked := (*uploaded.values(), *chosen.values())):
-            self._assigned = (
-                asked,
-                self.kind.assign(list(uploaded.values()), chosen),
-            )
-        return self._assigned[1]
+    @property
+    def stale(self) -> bool:
+        """Whether the result is not that of the present files and settings."""
+        other_source = (self.result.recipe.example is None) != (self.choice.source == "upload")
+        return bool(self.waiting or self.survey_problem or self.model_problem or other_source)
+
+    def recipe(self) -> Recipe:
+        """The present files and settings."""
+        uploaded, opened = self.choice.source == "upload", self._opened
+        groups = (self.model, self.interval, *(self.reading, self.units) * uploaded)
+        settings = {name: value for group in groups for name, value in group.values().items()}
+        files = self.roles.tables() if uploaded else {}
+        recipe = Recipe(
+            self.kind,
+            {role: table for role, table in files.items() if table},
+            {name: value for name, value in settings.items() if value is not None},
+            None if uploaded else self.design.values(),
+            dict(self.drawn),
+            self.choice.by if uploaded else None,
+        )
+        if opened is None or uploaded != (opened.example is None):
+            return recipe
+        unchanged = self._state() == self._as_opened
+        return replace(
+            recipe, surveys=() if recipe.by else opened.surveys, title=opened.title,
+            checksums=opened.checksums, saved=opened.saved if unchanged else {},
+        )  # fmt: skip
+
+    def outcome(self) -> Outcome:
+        """The result on show, with the recipe that gives just that. Its units are not worked out."""
+        result: Result = self.result
+        loaded, estimate, present = result.loaded, self.estimate, self.recipe()
+        recipe = result.recipe if self.stale or self.busy else present
+        interval = self.kind.interval_for(result.fit, self.interval.values())
+        own = {**recipe.settings, **interval, self.kind.method.name: estimate.method}
+        recipe = replace(recipe, settings={k: v for k, v in own.items() if v is not None})
+        if recipe.has_many:
+            recipe = replace(recipe.of_entry(loaded.entry), title="")
+        changed = () if self.stale or self.busy else changes_since_saved(recipe, estimate)
+        estimate = replace(estimate, warnings=(*changed, *estimate.warnings))
+        truth = loaded.truth(estimate) if callable(loaded.truth) else loaded.truth
+        return Outcome(recipe, result.fit, estimate, None, loaded.title, truth)
 
     def columns(self, role: str) -> list[str]:
         """What an option may name in a file, or in the example."""
         if self.choice.source == "example":
             return list(self.kind.example_columns.get(role, ()))
-        table = self._table_for(role)
+        table = self.roles.table_for(role)
         return table.columns if table else []
-
-    def _table_for(self, role: str) -> Table | None:
-        tables = self.tables()
-        return tables[role] or tables.get(self.kind.stand_ins.get(role, ""))
 
     def draw_again(self) -> None:
         self.design.seed += 1
 
-    def _catch_up(self) -> None:
+    def open(self, recipe: Recipe) -> None:
+        """Take a saved analysis's settings. Nothing that it leaves out is guessed from the other files."""
+        with self._one_refit():
+            self._opened, self._unopened = recipe, ""
+            source = "upload" if recipe.example is None else "example"
+            self.choice.param.update(source=source, by=recipe.by, shown=None)
+            self._follow_source()
+            for group in (self.reading, self.model, self.interval, self.units):
+                group.param.update(recipe.values(group.options.values()))
+            self.drawn = dict(recipe.drawn)
+            if recipe.example is not None:
+                design = {name: option.default for name, option in self.design.options.items()}
+                self.design.param.update(design | dict(recipe.example))
+            choosers = self.kind.module("roles").CHOOSERS
+            try:
+                names = {r: load(file, r, choosers.get(r)).name for r, file in recipe.files.items()}
+                self.roles.chosen.param.update(
+                    dict.fromkeys(self.roles.chosen.options, NONE) | names
+                )
+            except InputError as error:
+                self._unopened = explained(error)
+            self._as_opened = self._state()
+
+    def take_uploads(self) -> None:
+        """A layer or column that was chosen for other files must not fail the new ones."""
+        with self._one_refit():
+            if self._opened:
+                self.roles.chosen.param.update(dict.fromkeys(self.roles.chosen.options))
+            self._opened, self._unopened = None, ""
+            self.roles.forget_what_is_gone()
+            sources = {SUBAREA_NAME: SUBAREAS.name, SUBAREA_COLUMN: self.kind.files[0].name}
+            for group in (self.reading, self.units):
+                for name, option in group.options.items():
+                    role, value = option.columns_of or sources.get(option), getattr(group, name)
+                    if (
+                        role
+                        and value not in (None, NONE)
+                        and not self._has(role, value, option.joiner)
+                    ):
+                        setattr(group, name, None)
+            if (
+                self.active
+                and self.choice.by
+                and not self._has(self.kind.files[0].name, self.choice.by)
+            ):
+                self.choice.by = None
+
+    def catch_up(self) -> None:
         if not self.active:
             self.job.cancel()
-            return
-        if self._source != self.choice.source:
-            self._models[self._source], self._source = self.model.values(), self.choice.source
-            self.model.param.update(self._models[self._source])
-        self._forget_what_is_gone()
-        self._refit()
+        elif not self._holding:
+            with self._one_refit():
+                self._follow_source()
 
-    def _forget_what_is_gone(self) -> None:
-        """A layer or column that was chosen for other files must not fail the new ones."""
-        gone = [
-            role for role, name in self.roles.values().items() if name not in self.uploads.tables
-        ]
-        self.roles.param.update(dict.fromkeys(gone))
-        for name, option in self.reading.options.items():
-            if option.columns_of and (value := getattr(self.reading, name)) not in (None, "none"):
-                table = self._table_for(option.columns_of)
-                parts = value.split(option.joiner) if option.joiner else [value]
-                if not table or not (
-                    value in table.columns or all(table.matching([p]) for p in parts)
-                ):
-                    setattr(self.reading, name, None)
+    @contextmanager
+    def _one_refit(self) -> Iterator[None]:
+        self._holding = True
+        try:
+            yield
+        finally:
+            self._holding = False
+            self._refit()
+
+    def _follow_source(self) -> None:
+        if self._source != self.choice.source:
+            self._parked[self._source] = self.model.values(), self.drawn
+            self._source = self.choice.source
+            model, self.drawn = self._parked[self._source]
+            self.model.param.update(model)
+
+    def _has(self, role: str, columns: str, joiner: str = "") -> bool:
+        table = self.roles.table_for(role)
+        parts = columns.split(joiner) if joiner else [columns]
+        return bool(table and (columns in table.columns or all(table.matching([p]) for p in parts)))
+
+    def _state(self) -> object:
+        groups = (self.roles.chosen, self.design, self.reading, self.model, self.interval)
+        return [group.values() for group in groups]
 
     def _refit(self) -> None:
-        uploaded, last = self.choice.source == "upload", self.result
-        inputs = {**self.tables(), **self.reading.values()} if uploaded else self.design.values()
-        request = _Request(uploaded, inputs, self.model.values(), self.interval.values())
-
-        def work(_: object) -> Iterator[dict[str, Any]]:
-            yield _worked_out(self.kind, request, last)
-
+        if self._holding or not self.active:
+            return
+        if self._unopened and self.choice.source == "upload":
+            self.job.cancel()
+            self._show({"survey_problem": self._unopened, "waiting": False})
+            return
+        recipe, shown, last = self.recipe(), self.choice.shown, self.result
         self.busy = True
-        self.job.start(work, self._show, self._finish)
+        self.job.start(lambda _: [worked_out(recipe, shown, last)], self._show, self._finish)
 
     def _show(self, changes: dict[str, Any]) -> None:
         if "result" in changes:
@@ -171,65 +225,3 @@ class Analysis(param.Parameterized):
         with param.discard_events(self):
             self.estimates = self.kind.estimates(self.result.fit, self.interval.values())
         self.param.trigger("estimates")
-
-
-def first_result(kind: Kind) -> Result:
-    design, model, interval = (
-        {option.name: option.default for option in group}
-        for group in ((*kind.design, SEED), kind.model, kind.interval)
-    )
-    request = _Request(False, design, {**model, **kind.example_model}, interval)
-    return _fitted(kind, _load(kind, request), request)
-
-
-def _worked_out(kind: Kind, request: _Request, last: Result) -> dict[str, Any]:
-    """The new values of an analysis's parameters. A stage that fails keeps its last good result."""
-    needed = kind.files[: kind.required_files]
-    waiting = request.uploaded and not all(request.inputs[file.name] for file in needed)
-    changes: dict[str, Any] = {"survey_problem": "", "model_problem": "", "waiting": waiting}
-    if waiting:
-        return changes
-    try:
-        loaded = last.loaded if last.loaded.inputs == request.inputs else _load(kind, request)
-    except Exception as error:
-        return changes | {"survey_problem": explained(error)}
-    try:
-        if not (last.loaded is loaded and last.model == request.model):
-            changes["result"] = _fitted(kind, loaded, request)
-    except Exception as error:
-        changes["model_problem"] = explained(error)
-    return changes
-
-
-def _fitted(kind: Kind, loaded: Loaded, request: _Request) -> Result:
-    fit = kind.module().fit(loaded.survey, **request.model)
-    # A fit works things out when they are first asked for. That must happen here, off the page.
-    for estimate in kind.estimates(fit, request.interval).values():
-        kind.pictures.ground(fit, estimate)
-        kind.pictures.cards(fit, estimate, ())
-    if hasattr(fit, "_prepare_maps"):
-        fit._prepare_maps()
-    return Result(kind, loaded, request.model, fit)
-
-
-def _load(kind: Kind, request: _Request) -> Loaded:
-    inputs = request.inputs
-    if not request.uploaded:
-        drawn = kind.module("simulated").simulate(**inputs)
-        return Loaded(
-            drawn.survey,
-            drawn.title,
-            inputs,
-            pickle.dumps(drawn.survey),
-            drawn.truth,
-            drawn.scenario,
-        )
-    tables = [inputs[file.name] for file in kind.files if inputs[file.name]]
-    if len(set(map(id, tables[:2]))) < len(tables[:2]):
-        raise InputError(
-            f"{tables[0].name} is chosen for two roles. Each needs a layer of its own."
-        )
-    survey = kind.module().Survey(**inputs)
-    return Loaded(
-        survey, " with ".join(table.name for table in tables[:2]), inputs, pickle.dumps(survey)
-    )

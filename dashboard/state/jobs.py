@@ -39,12 +39,15 @@ def explained(error: Exception) -> str:
 class Job:
     """Runs one piece of work at a time in a thread, and hands its results to the page's own thread."""
 
-    def __init__(self, delay: float = 0.0) -> None:
-        """`delay` lets a slider come to rest before costly work starts."""
+    def __init__(self, delay: float = 0.0, turn: "threading.Lock | None" = None) -> None:
+        """`delay` lets a slider come to rest before costly work starts.
+
+        Jobs that use one survey share a `turn`, since threads cannot share its prepared geometry.
+        """
         self._delay = delay
         self._document = pn.state.curdoc
         self._cancel = threading.Event()
-        self._turn = threading.Lock()
+        self.turn = turn or threading.Lock()
         self._thread: threading.Thread | None = None
 
     def start(self, work: Work, show: Callable[[Any], None], finish: Callable[[str], None]) -> None:
@@ -72,7 +75,7 @@ class Job:
     ) -> None:
         if cancel.wait(self._delay):
             return
-        with self._turn:
+        with self.turn:
             unshown, shown_at, problem = [], -_REDRAW_SECONDS, ""
             try:
                 for result in () if cancel.is_set() else work(cancel):

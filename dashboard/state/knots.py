@@ -4,7 +4,8 @@ from functools import partial
 
 import param
 
-from dashboard.state.analysis import Analysis, Result
+from dashboard.state.analysis import Analysis
+from dashboard.state.fitting import Result
 from dashboard.state.jobs import Job, shared_workers
 from dashboard.state.trust import Trust
 from estimators.plots.sensitivity import knot_table

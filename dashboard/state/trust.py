@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import param
 
-from dashboard.state.analysis import Analysis, Result
+from dashboard.state.analysis import Analysis
+from dashboard.state.fitting import Result
 from dashboard.state.jobs import Job, shared_workers
 from estimators import simulation
 

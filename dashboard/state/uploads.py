@@ -1,15 +1,29 @@
-"""The files that a visitor has dropped, and the part that each layer plays."""
+"""The files that a visitor has dropped, as tables, and any saved analysis among them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import param
 
 from dashboard.state.jobs import Job
+from estimators import kinds
+from estimators.analysis import stored
+from estimators.analysis.recipe import Recipe
+from estimators.errors import InputError
 from estimators.io.files import read_uploads
 from estimators.io.table import Table
 
 # The files of one drop arrive one by one, and half a shapefile is not worth an error.
 _SETTLE_SECONDS = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class _Read:
+    tables: list[Table]
+    problems: list[str]
+    contents: Mapping[str, bytes]
+    recipe: Recipe | None
+    likeness: dict[str, int]
 
 
 class Uploads(param.Parameterized):
@@ -20,6 +34,10 @@ class Uploads(param.Parameterized):
     def __init__(self) -> None:
         super().__init__()
         self.job = Job(_SETTLE_SECONDS)
+        self.contents: Mapping[str, bytes] = {}
+        """The data files, with a zipped analysis unpacked."""
+        self.recipe: Recipe | None = None
+        self.likeness: dict[str, int] = {}
         self._contents: dict[str, bytes] = {}
         self._replaced: set[str] = set()
 
@@ -38,15 +56,12 @@ class Uploads(param.Parameterized):
         }
         self._contents = contents
 
-        def read(_: object) -> Iterator[tuple[list[Table], list[str]]]:
-            tables, problems = read_uploads(contents)
-            yield tables, problems + lost
-
         self.busy = True
-        self.job.start(read, self._show, self._finish)
+        self.job.start(lambda _: [_read(contents, lost)], self._show, self._finish)
 
-    def _show(self, found: tuple[list[Table], list[str]]) -> None:
-        tables, problems = found
+    def _show(self, read: _Read) -> None:
+        tables, problems = read.tables, read.problems
+        self.contents, self.recipe, self.likeness = read.contents, read.recipe, read.likeness
         # Tables hold frames, which cannot be compared, so param would not see every change.
         with param.discard_events(self):
             self.tables = {table.name: table for table in tables}
@@ -55,3 +70,15 @@ class Uploads(param.Parameterized):
 
     def _finish(self, problem: str) -> None:
         self.param.update(busy=False, problem=problem or self.problem)
+
+
+def _read(contents: Mapping[str, bytes], problems: list[str]) -> _Read:
+    try:
+        recipe, data = stored.among(contents)
+    except InputError as error:
+        # Guessed settings must not pass for those of an analysis that could not be opened.
+        return _Read([], [str(error), *problems], {}, None, {})
+    tables, faults = read_uploads(data)
+    recipe = recipe and stored.with_tables(recipe, tables, faults)
+    likeness = kinds.likeness(tables) if tables and not recipe else {}
+    return _Read(tables, faults + problems, data, recipe, likeness)

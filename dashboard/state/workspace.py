@@ -1,12 +1,16 @@
-"""A visitor's files, and an analysis for each kind of survey that they have opened."""
+"""A visitor's files, an analysis for each kind of survey that they have opened, and their pins."""
 
 import param
 
-from dashboard.state.analysis import Analysis, Result, first_result
+from dashboard.state.analysis import Analysis
+from dashboard.state.fitting import Result, first_result
 from dashboard.state.jobs import Job
+from dashboard.state.pins import Pin
 from dashboard.state.settings import Settings
 from dashboard.state.uploads import Uploads
 from estimators import kinds
+from estimators.analysis.options import BY
+from estimators.analysis.recipe import Recipe
 from estimators.options import Option
 
 KIND = Option(
@@ -27,19 +31,52 @@ SOURCE = Option(
     default="example",
     choices={"example": "Simulated", "upload": "My files"},
 )
+SHOWN = Option(
+    "shown",
+    "Survey shown",
+    "The one on this page. The Compare page has them all.",
+    automatic="The last",
+)
 
 
 class Workspace(param.Parameterized):
     analysis = param.ClassSelector(class_=Analysis, doc="That of the kind on show.")
     opening = param.Boolean(False, doc="Whether another kind is being prepared.")
+    guessed = param.String("", doc="The kind that the files look like, if they tell.")
+    pins = param.List([])
     problem = param.String("")
 
     def __init__(self) -> None:
         super().__init__()
-        self.choice, self.uploads, self.job = Settings.of([KIND, SOURCE]), Uploads(), Job()
+        self.choice = Settings.of([KIND, SOURCE, BY, SHOWN])
+        self.uploads, self.job = Uploads(), Job()
         self._analyses: dict[str, Analysis] = {}
+        self._to_open: Recipe | None = None
         self._open(first_result(kinds.declared(self.choice.kind)))
         self.choice.param.watch(lambda _: self._change_kind(), "kind")
+        self.uploads.param.watch(lambda _: self._take_uploads(), "tables")
+
+    def pin(self) -> None:
+        self.pins = [*self.pins, Pin.of(self.analysis.outcome())]
+
+    def _take_uploads(self) -> None:
+        """The kind changes only when the guess does, so that a visitor can overrule it."""
+        self._to_open, scores = self.uploads.recipe, self.uploads.likeness
+        for analysis in self._analyses.values():
+            analysis.take_uploads()
+        best = max(scores, key=lambda name: (scores[name], name == self.choice.kind), default="")
+        guess, earlier = best if scores.get(best) else "", self.guessed
+        self.guessed = "" if self._to_open else guess
+        if self._to_open:
+            self.choice.kind = self._to_open.kind.name
+        elif guess and guess != earlier:
+            self.choice.kind = guess
+        self._open_saved()
+
+    def _open_saved(self) -> None:
+        if self._to_open and self._to_open.kind is self.analysis.kind:
+            recipe, self._to_open = self._to_open, None
+            self.analysis.open(recipe)
 
     def _change_kind(self) -> None:
         self.job.cancel()
@@ -47,7 +84,7 @@ class Workspace(param.Parameterized):
         if kind.name in self._analyses:
             self._show(self._analyses[kind.name])
         else:
-            self.opening = True
+            self.analysis.active, self.opening = False, True
             self.job.start(lambda _: [first_result(kind)], self._open, self._finish)
 
     def _open(self, first: Result) -> None:
@@ -58,6 +95,7 @@ class Workspace(param.Parameterized):
         for other in self._analyses.values():
             other.active = other is analysis
         self.param.update(analysis=analysis, opening=False)
+        self._open_saved()
 
     def _finish(self, problem: str) -> None:
         self.param.update(opening=False, problem=problem)

@@ -1,11 +1,12 @@
 """Every method's interval side by side, as a table that is also a chart."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from html import escape
 
 import numpy as np
 
-from dashboard.views.palettes import method_colours
+from dashboard.views.palettes import BLUE, method_colours
 from estimators.formatting import number, percent
 from estimators.kinds import Kind
 from estimators.results import Estimate, Interval
@@ -21,39 +22,67 @@ def interval_table(
     rows: dict[str, Estimate | Interval] = {**estimates}
     rows.setdefault(kind.design_based_method, estimates[chosen].design_based)
     labels, colours = kind.method.choices, method_colours(kind.method_names)
-    low, high = _extent([*rows.values()], truth)
-
-    def at(value: float) -> float:
-        return float(np.clip(100 * (value - low) / (high - low), 0, 100))
-
-    def placed(mark: str, value: float, text: str = "") -> str:
-        return f'<div class="{mark}" style="left:{at(value):.1f}%">{text}</div>'
-
-    body = []
-    for method, row in rows.items():
-        marks = [
-            "" if truth is None else placed("truth", truth),
-            f'<div class="span" style="left:{at(row.lower):.1f}%;right:{100 - at(row.upper):.1f}%"></div>',
-            placed("point", row.total),
-            '<div class="beyond" style="left:0">◀</div>' * (row.lower < low),
-            '<div class="beyond" style="right:0">▶</div>' * (row.upper > high),
-        ]
-        track = f'<div class="track" style="color:{colours[method]}">{"".join(marks)}</div>'
-        body.append(
-            f'<tr class="{"chosen" * (method == chosen)}">'
-            f'<th scope="row">{escape(labels.get(method, kind.design_based))}</th>'
-            f'<td class="bar">{track}</td><td>{number(row.total, 2)}</td>'
-            f"<td>{number(row.lower, 2)} to {number(row.upper, 2)}</td></tr>"
-        )
+    scale = _Scale(*_extent([*rows.values()], truth))
+    body = [
+        f'<tr class="{"chosen" * (method == chosen)}">'
+        + scale.cells(labels.get(method, kind.design_based), row, colours[method], truth)
+        + "</tr>"
+        for method, row in rows.items()
+    ]
     label = ""
     if truth is not None:
-        clear_of_the_ends = float(np.clip(truth, *np.interp([0.2, 0.8], [0, 1], [low, high])))
-        label = placed("mark", clear_of_the_ends, f"truth {number(truth)}")
+        clear_of_the_ends = np.clip(truth, *np.interp([0.2, 0.8], [0, 1], [scale.low, scale.high]))
+        label = scale.placed("mark", float(clear_of_the_ends), f"truth {number(truth)}")
     head = (
         f'<th>Method</th><th class="bar"><div class="track">{label}</div></th><th>Total</th>'
         f"<th>{percent(estimates[chosen].level)} interval</th>"
     )
-    table = f'<table class="forest"><thead><tr>{head}</tr></thead><tbody>{"".join(body)}</tbody></table>'
+    return _table("forest", head, body)
+
+
+def pin_table(estimates: Sequence[Estimate], names: Sequence[str]) -> str:
+    """The same for runs that may differ in anything, their level too."""
+    scale = _Scale(*_extent([*estimates], None))
+    body = [
+        f"<tr>{scale.cells(f'{place}. {name}', each, BLUE)}<td>{percent(each.level)}</td>"
+        f"<td>{len(each.warnings)}</td></tr>"
+        for place, (name, each) in enumerate(zip(names, estimates, strict=True), 1)
+    ]
+    head = '<th>Run</th><th class="bar"></th><th>Total</th><th>Interval</th><th>Level</th><th>Warnings</th>'
+    return _table("forest ruled pins", head, body)
+
+
+@dataclass(frozen=True)
+class _Scale:
+    low: float
+    high: float
+
+    def at(self, value: float) -> float:
+        return float(np.clip(100 * (value - self.low) / (self.high - self.low), 0, 100))
+
+    def placed(self, mark: str, value: float, text: str = "") -> str:
+        return f'<div class="{mark}" style="left:{self.at(value):.1f}%">{text}</div>'
+
+    def cells(
+        self, label: str, row: Estimate | Interval, colour: str, truth: float | None = None
+    ) -> str:
+        ends = f"left:{self.at(row.lower):.1f}%;right:{100 - self.at(row.upper):.1f}%"
+        marks = [
+            "" if truth is None else self.placed("truth", truth),
+            f'<div class="span" style="{ends}"></div>',
+            self.placed("point", row.total),
+            '<div class="beyond" style="left:0">◀</div>' * (row.lower < self.low),
+            '<div class="beyond" style="right:0">▶</div>' * (row.upper > self.high),
+        ]
+        return (
+            f'<th scope="row">{escape(label)}</th>'
+            f'<td class="bar"><div class="track" style="color:{colour}">{"".join(marks)}</div></td>'
+            f"<td>{number(row.total, 2)}</td><td>{number(row.lower, 2)} to {number(row.upper, 2)}</td>"
+        )
+
+
+def _table(classes: str, head: str, rows: list[str]) -> str:
+    table = f'<table class="{classes}"><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody></table>'
     return f'<div class="scrolls">{table}</div>'
 
 

@@ -11,7 +11,7 @@ from bokeh.plotting import figure
 
 from dashboard.views import theme
 from estimators.arrays import FloatArray
-from estimators.spatial.projection import LONGITUDE_LATITUDE
+from estimators.spatial.projection import LONGITUDE_LATITUDE, transformed
 from estimators.spatial.quadrature import polygon_parts
 
 _EARTH_RADIUS = 6_378_137
@@ -46,6 +46,12 @@ class MapFrame:
     def placed(self, points: FloatArray) -> FloatArray:
         """Points in `crs`, on the canvas."""
         return np.asarray(((points - self.origin) * self.scale).round(self.decimals))
+
+    def on_the_plane(self, x: float, y: float, crs: Any) -> tuple[float, float]:
+        """A point of the canvas, in the survey's `crs`."""
+        point = np.array([[x, y]]) / self.scale + self.origin
+        east, north = transformed(point, self.crs, crs)[0] if self.crs else point[0]
+        return float(east), float(north)
 
     def shapes(self, layer: gpd.GeoSeries | gpd.GeoDataFrame) -> Any:
         geometry = (layer.to_crs(self.crs) if self.crs else layer).geometry.to_numpy()

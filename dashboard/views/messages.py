@@ -24,7 +24,9 @@ class Wording:
         def label(flag: re.Match[str]) -> str:
             return f"“{self._labels[flag[1]]}”" if flag[1] in self._labels else flag[1]
 
-        return escape(re.sub(r"`(--[a-z-]+)`", label, str(message)))
+        # A page has menus of the columns.
+        brief = re.sub(r" The columns are .*", "", str(message))
+        return escape(re.sub(r"`(--[a-z-]+)`", label, brief))
 
     def alert(self, message: object, kind: str = "fault") -> str:
         role = "alert" if kind == "fault" else "note"
@@ -34,10 +36,12 @@ class Wording:
         return f"<ul>{''.join(f'<li>{self(message)}</li>' for message in messages)}</ul>"
 
     def headline(
-        self, strong: str, rest: str, about: str, warnings: Sequence[Check], stale: str = ""
+        self, strong: str, rest: str, about: str, warnings: Sequence[Check] | None, stale: str = ""
     ) -> str:
-        """`stale` says why the result is not that of the present settings."""
-        if stale:
+        """`stale` says why the result is not that of the present settings. `warnings` is None without one."""
+        if warnings is None:
+            pill, warnings = "", ()
+        elif stale:
             pill = '<span class="pill neutral">Earlier result</span>'
         elif warnings:
             pill = f'<span class="pill warning">⚠ {counted(len(warnings), "warning")}</span>'

@@ -13,6 +13,7 @@ from scipy import ndimage
 
 from dashboard.views import palettes, theme
 from dashboard.views.map_frame import LAND, MapFrame, outlines, paths, with_holes
+from dashboard.views.unit_outlines import UnitOutlines
 from dashboard.widgets import boxes
 from dashboard.widgets.sheet import Part, Sheet
 from estimators import kinds
@@ -48,6 +49,7 @@ class SurveyMap(pn.viewable.Viewer):
         )
         self._points = ColumnDataSource(name="map points")
         self._lines = {shape: ColumnDataSource(name=f"map {shape}") for shape in ("dashed", "mesh")}
+        self.outlines = UnitOutlines()
         self.chart, self.key = theme.pane(), boxes.text()
         self._ground: Ground | None = None
         self._form: tuple[Any, ...] | None = None
@@ -215,6 +217,7 @@ class SurveyMap(pn.viewable.Viewer):
                 "x", "y", source=self._points, marker="marker", size="size",
                 line_color=colour, line_width=width, fill_color="fill",
             )  # fmt: skip
+        self.outlines.add_to(canvas, self._frame, ground.region.crs)
         for tool in canvas.tools:
             if "renderers" in tool.properties() and "Zoom" not in type(tool).__name__:
                 tool.renderers = [units]

@@ -10,6 +10,8 @@ from dashboard.state.uploads import Uploads
 from dashboard.widgets.sheet import Part
 from estimators.io import limits
 
+WORKING = '<div class="working" role="progressbar" aria-label="Working"></div>'
+
 
 def text(html: str = "", classes: str = "", visible: bool = True) -> Part:
     return Part(f"text {classes}", html=html, visible=visible)

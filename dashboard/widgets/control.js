@@ -81,6 +81,27 @@ function action(model) {
   return [input, () => { input.textContent = model.label }]
 }
 
+function menu(model) {
+  const list = element("div", {className: "menu", popover: "auto"})
+  const button = element("button", {type: "button", className: "action", popoverTargetElement: list})
+  list.addEventListener("beforetoggle", () => {
+    const {right, bottom} = button.getBoundingClientRect()
+    Object.assign(list.style, {top: `${bottom + 4}px`, right: `${Math.max(8, innerWidth - right)}px`})
+  })
+  return [element("div", {}, button, list), () => {
+    button.textContent = model.label
+    list.replaceChildren(...model.choices.map(([value, text]) => {
+      const item = element("button", {type: "button", textContent: text})
+      item.addEventListener("click", () => {
+        list.hidePopover()
+        // The time makes a second pick of the same item a change.
+        model.value = [value, Date.now()]
+      })
+      return item
+    }))
+  }, button]
+}
+
 function text(model) {
   const input = element("input", {type: "text", spellcheck: false})
   input.addEventListener("change", () => { 
@@ -109,17 +130,17 @@ function help(model) {
 
 export function render({model}) {
   const readout = element("span", {className: "readout"})
-  const [input, refresh, labelled = input] = {slider, select, buttons, action, text, terms}[model.kind](model, readout)
+  const [input, refresh, labelled = input] = {slider, select, buttons, action, text, terms, menu}[model.kind](model, readout)
   labelled.id = "input"
   labelled.setAttribute("aria-describedby", "help")
   const label = element("label", {htmlFor: "input", textContent: model.label})
-  const head = element("div", {className: "head"}, ...(["buttons", "action"].includes(model.kind) ? [] : [label]), ...(model.help ? help(model) : []), readout)
+  const head = element("div", {className: "head"}, ...(["buttons", "action", "menu"].includes(model.kind) ? [] : [label]), ...(model.help ? help(model) : []), readout)
   const control = element("div", {}, head, input)
   const update = () => {
     refresh()
-    control.className = `control ${model.kind}-control ${model.variant}${model.muted ? " muted" : ""}`
+    control.className = `control ${model.kind}-control ${model.variant}${model.muted ? " muted" : ""}${model.busy ? " busy" : ""}`
   }
-  for (const name of ["value", "automatic", "choices", "muted", "label", "start", "end", "step"]) model.on(name, update)
+  for (const name of ["value", "automatic", "choices", "muted", "busy", "label", "start", "end", "step"]) model.on(name, update)
   update()
   return control
 }

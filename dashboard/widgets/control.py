@@ -1,6 +1,6 @@
 """The widget for any option."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +18,7 @@ class Control(JSComponent):
     """
 
     kind = param.Selector(
-        default="slider", objects=["slider", "select", "buttons", "action", "text", "terms"]
+        default="slider", objects=["slider", "select", "buttons", "action", "text", "terms", "menu"]
     )
     label = param.String()
     help = param.String()
@@ -35,6 +35,7 @@ class Control(JSComponent):
     joiner = param.String(doc="What separates the columns in a list of them.")
     numeric = param.Boolean(False, doc="Whether a text field holds a number.")
     muted = param.Boolean(False, doc="Whether the setting has no effect at present.")
+    busy = param.Boolean(False, doc="Whether what it started is still under way.")
     variant = param.String("")
 
     _bundle = Path(__file__).with_suffix(".js")
@@ -76,3 +77,15 @@ def button(label: str, action: Callable[[], None], about: str = "", variant: str
     widget = Control(kind="action", label=label, help=about, value=0, variant=variant, margin=0)
     widget.param.watch(lambda _: action(), "value")
     return widget
+
+
+def menu(label: str, action: Callable[[str], None]) -> Control:
+    """A button that opens its `choices`, and gives the value of the one picked to `action`."""
+    widget = Control(kind="menu", label=label, margin=0)
+    widget.param.watch(lambda event: action(event.new[0]), "value")
+    return widget
+
+
+def choices_of(blank: str, names: Iterable[str]) -> list[list[str | None]]:
+    """For a menu of names, with `blank` as the label of None."""
+    return [[name, blank if name is None else name] for name in (None, *names)]

@@ -18,11 +18,11 @@ SUBAREAS = Option(
     automatic="None",
 )
 SUBAREA_NAME = Option(
-    "subarea_name", "Their names", "The column that names those polygons.", metavar="COL"
+    "subarea_name", "Names of the units", "The column that names those polygons.", metavar="COL"
 )
 SUBAREA_COLUMN = Option(
     "subarea_column",
-    "Or by column",
+    "Column of units",
     "Instead of polygons: a column of the sites, whose values each get a total.",
     metavar="COL",
     automatic="None",

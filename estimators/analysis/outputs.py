@@ -53,6 +53,16 @@ def of_survey(outcome: Outcome) -> Files:
     return files
 
 
+def names_for(outcome: Outcome) -> list[str]:
+    """The chief of those files, found without making any table."""
+    fit = outcome.fit
+    mapped = outcome.recipe.kind.pictures.surface(fit, outcome.whole) is not None
+    return [
+        "results.xlsx", "estimate.csv", "residuals.csv", *["predictions.csv"] * hasattr(fit, "predictions"),
+        *["layers.gpkg"] * (fit.survey.region is not None), *["density.tif"] * mapped,
+    ]  # fmt: skip
+
+
 def of_programme(programme: Programme) -> Files:
     result = programme.to_dict()
     parts = [

@@ -71,7 +71,7 @@ def own_notes(programme: Programme, name: str) -> list[str]:
     return [note for note in programme.estimates[name].notes if note not in common]
 
 
-def totals_card(programme: Programme) -> Card:
+def totals_card(programme: Programme, with_trend: bool = True) -> Card:
     estimates = programme.estimates
     dated = all(name in programme.times for name in estimates)
     times = np.array(
@@ -89,7 +89,7 @@ def totals_card(programme: Programme) -> Card:
         ),
         Series("points", x, totals, "ink", "estimate", size=9 if len(x) < 40 else 5),
     ]
-    if dated and programme._growth:
+    if dated and with_trend and programme._growth:
         steps = np.linspace(x.min(), x.max(), 60)
         middle, low, high = programme._growth.curve(steps, level)
         # With few surveys the band can be so tall that it would flatten the totals.
@@ -104,7 +104,7 @@ def totals_card(programme: Programme) -> Card:
     return Card("Totals over time" if dated else "Totals side by side", charts=[chart])
 
 
-def surveys_table(programme: Programme) -> list[list[str]]:
+def surveys_table(programme: Programme, brief: bool = False) -> list[list[str]]:
     heading = [
         "Survey",
         "Seen",
@@ -126,4 +126,5 @@ def surveys_table(programme: Programme) -> list[list[str]]:
         ]
         for name, each in programme.estimates.items()
     ]
-    return [heading, *rows, *([name, "", "failed", *[""] * 5] for name in programme.failures)]
+    table = [heading, *rows, *([name, "", "failed", *[""] * 5] for name in programme.failures)]
+    return [[row[place] for place in (0, 2, 4, 6, 7)] for row in table] if brief else table

@@ -53,12 +53,7 @@ class Outcome:
 def estimated(recipe: Recipe) -> Outcome:
     kind, package = recipe.kind, recipe.kind.module()
     if recipe.example is None:
-        needed = kind.files[: kind.required_files]
-        if missing := [file.name for file in needed if recipe.files.get(file.name) is None]:
-            raise InputError(
-                f"The analysis names no file for {listing(missing)}. Add it to [files]."
-            )
-        survey, drawn = package.Survey(**recipe.values((*kind.files, *kind.reading))), None
+        survey, drawn = survey_of(recipe), None
     else:
         drawn = kind.module("simulated").simulate(**recipe.example)
         survey = drawn.survey
@@ -68,6 +63,14 @@ def estimated(recipe: Recipe) -> Outcome:
     title = drawn.title if drawn else " with ".join(each.name for each in whole.inputs[:2])
     truth = drawn and (drawn.truth(whole) if callable(drawn.truth) else drawn.truth)
     return Outcome(recipe, fit, whole, subareas_of(recipe, fit), title, truth)
+
+
+def survey_of(recipe: Recipe) -> Any:
+    kind = recipe.kind
+    needed = kind.files[: kind.required_files]
+    if missing := [file.name for file in needed if recipe.files.get(file.name) is None]:
+        raise InputError(f"The analysis names no file for {listing(missing)}. Add it to [files].")
+    return kind.module().Survey(**recipe.values((*kind.files, *kind.reading)))
 
 
 def subareas_of(recipe: Recipe, fit: Any) -> pd.DataFrame | None:

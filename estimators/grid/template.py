@@ -23,13 +23,14 @@ def sheets() -> dict[str, pd.DataFrame]:
     rng = np.random.default_rng(1)
     east, north = (steps.ravel() for steps in np.meshgrid(np.arange(10), np.arange(8)))
     high, flown = east < 4, (east + north) % 2 == 0
+    patches = np.exp(0.7 * np.sin(north / 1.2) + 0.3 * np.cos(east))
     sites = {
         "site": np.arange(1, len(east) + 1),
         "lon": (-143.9 + 0.08 * east).round(2),
         "lat": (58.5 + 0.04 * north).round(2),
         "area_km2": 20,
         "stratum": np.where(high, "High", "Low"),
-        "count": np.where(flown, rng.poisson(np.where(high, 8, 2)), np.nan),
+        "count": np.where(flown, rng.poisson(np.where(high, 12, 4) * patches), np.nan),
         "cover": rng.uniform(0, 1, len(east)).round(1),
     }
     cover = rng.uniform(0, 1, 50).round(1)

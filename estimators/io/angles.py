@@ -40,7 +40,7 @@ def coordinates(table: Table, column: str, hemispheres: str) -> tuple[FloatArray
             raise table.error(
                 f"column {column!r} holds {cell[:40]!r} (row {table.frame.index[place]}), {fault}"
             ) from None
-    _refuse_mixed_signs(table, column, values, written)
+    _refuse_mixed_signs(table, column, values, text.str.contains("[NSEWnew]").to_numpy(dtype=bool))
     return values, True
 
 
@@ -85,10 +85,12 @@ def _split_over_columns(table: Table, column: str) -> list[str]:
     return [*minutes, *seconds, *letters] if whole else letters * (key(column) not in "xy")
 
 
-def _refuse_mixed_signs(table: Table, column: str, values: FloatArray, written: np.ndarray) -> None:
+def _refuse_mixed_signs(
+    table: Table, column: str, values: FloatArray, lettered: np.ndarray
+) -> None:
     """A W or an S that is left off some rows would send them to the other side of the world."""
     far = (np.abs(values) > 20) & (np.abs(values) < 160)
-    if (plain := far & ~written & (values > 0)).any() and (values[far & written] < 0).any():
+    if (plain := far & ~lettered & (values > 0)).any() and (values[far & lettered] < 0).any():
         raise table.error(
             f"column {column!r} has no hemisphere in {table.rows(plain)}, unlike the other rows. Add it."
         )

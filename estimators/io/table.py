@@ -122,7 +122,8 @@ class Table:
         cells = self.frame[column]
         if pd.api.types.is_numeric_dtype(cells):
             values = cells.to_numpy(dtype=float, na_value=np.nan)
-            return np.where(np.isinf(values), np.nan, values), np.isinf(values)
+            # This also replaces R's NA, a kind of NaN on which NumPy's arithmetic warns.
+            return np.where(np.isfinite(values), values, np.nan), np.isinf(values)
         distinct, place = self._distinct(column)
         if column not in self._parsed:
             self._parsed[column] = numbers.parse(distinct, self.decimal_mark)

@@ -52,7 +52,9 @@ def _sheets(path: Path) -> list[dict[str, Any]]:
     try:
         done = subprocess.run(command, capture_output=True, check=True, timeout=_PATIENCE_SECONDS)
     except subprocess.SubprocessError as error:
-        if b"memory allocation" in (getattr(error, "stderr", None) or b""):
+        if re.search(
+            rb"memory allocation|limit exceeded|MemoryError", getattr(error, "stderr", None) or b""
+        ):
             raise InputError(
                 f"{path.name}: a sheet reaches too far to be read. Delete any stray cells far to the "
                 "right or below, or save the table as CSV."

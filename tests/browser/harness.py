@@ -88,7 +88,7 @@ class Screen:
         return self.page.get_by_label(label, exact=True).locator("visible=true")
 
     def press(self, label: str) -> None:
-        self.page.get_by_role("button", name=label, exact=True).click()
+        self.page.get_by_role("button", name=label, exact=True).locator("visible=true").click()
 
     def slide(self, label: str, value: float) -> None:
         self.control(label).fill(f"{value:g}")
@@ -102,6 +102,23 @@ class Screen:
     def upload(self, paths: Iterable[Path]) -> None:
         self.press("My files")
         self.drop(paths)
+
+    def download(self, folder: Path, *labels: str) -> Path:
+        """Press these buttons in turn, and keep the file that comes of it."""
+        with self.page.expect_download() as download:
+            for label in labels:
+                self.press(label)
+        download.value.save_as(path := folder / download.value.suggested_filename)
+        return path
+
+    def reports_what_it_shows(self, folder: Path) -> None:
+        """The report opens offline, and has the page's headline and a map."""
+        page = self.page.context.browser.new_page(offline=True)  # type: ignore[union-attr]
+        page.on("console", self._note_message)
+        page.goto(self.download(folder, "Report").as_uri())
+        expect(self.headline).to_have_text(page.locator("h1").inner_text())
+        assert page.locator(".first img").evaluate("(image) => image.naturalWidth") > 0
+        page.close()
 
     def sees(self, words: str | re.Pattern[str]) -> None:
         expect(self.page.get_by_text(words).locator("visible=true").first).to_be_visible()

@@ -56,7 +56,7 @@ def test_every_setting_gives_the_librarys_result(screen, example):
     shows(screen, plots.fit(plots.example(2), 3, 9).estimate(0.8, "TG", 0.5))
 
 
-def test_the_seals_by_upload_give_the_published_values(screen, data):
+def test_the_seals_by_upload_give_the_published_values(screen, data, tmp_path):
     screen.upload((data / "seals").glob("*.???"))
     screen.sees("1,002 seen")
     screen.slide("Coarse knots", 4)
@@ -69,6 +69,7 @@ def test_the_seals_by_upload_give_the_published_values(screen, data):
         total, se = (int(n.replace(",", "")) for n in re.findall(r"\d[\d,]+\d", line.inner_text()))
         assert 3950 <= total <= 4110
         assert low <= se <= high
+    screen.reports_what_it_shows(tmp_path)
 
 
 def test_a_table_and_a_loose_shapefile_upload_and_get_their_own_check(screen, photos):

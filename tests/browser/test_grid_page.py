@@ -9,14 +9,9 @@ from estimators import grid
 from estimators.grid.simulated import simulate
 
 
-@pytest.fixture
-def screen(screen):
+def test_the_example_follows_its_design_and_its_settings(screen):
     screen.choose("Kind of survey", "Grid of sites")
     screen.sees("Simulated moose")
-    return screen
-
-
-def test_the_example_follows_its_design_and_its_settings(screen):
     for card in (
         "Variograms",
         "Sightability: the share",
@@ -49,7 +44,7 @@ def test_the_example_follows_its_design_and_its_settings(screen):
     screen.sees("Simulated seals")
 
 
-def test_togiak_by_upload(screen, data):
+def test_togiak_by_upload(screen, data, tmp_path):
     screen.upload((data / "togiak").glob("*.csv"))
     expect(screen.page.locator(".section .alert.fault")).to_contain_text("could hold the counts")
     for column in ("adult", "calf", "unknown"):
@@ -59,3 +54,4 @@ def test_togiak_by_upload(screen, data):
     screen.sees("975 rows have Counted = 0")
     expect(screen.headline).to_have_text(re.compile("About 3,6[4-7]0 animals"))
     screen.sees("Crews saw 42 of 50")
+    screen.reports_what_it_shows(tmp_path)

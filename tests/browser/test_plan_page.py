@@ -20,13 +20,6 @@ def design(target, region="5km"):
     return planning.for_target(planning.Setting(1000, region, 10, "50m"), "150m", target)
 
 
-def downloaded(screen, label, folder):
-    with screen.page.expect_download() as download:
-        screen.page.get_by_text(label, exact=True).click()
-    download.value.save_as(path := folder / download.value.suggested_filename)
-    return path
-
-
 def test_the_sentence_map_and_pins_follow_the_target(screen):
     expect(screen.headline).to_have_text(design(0.1).sentence())
     screen.press("Pin this design")
@@ -55,10 +48,8 @@ def test_a_design_in_the_users_own_region_downloads(screen, tmp_path):
     screen.sees("Drop its outline")
     screen.drop([tmp_path / "bay.gpkg"])
     screen.sees("Region: bay.gpkg")
-    drawn = gpd.read_file(downloaded(screen, "GeoPackage", tmp_path))
+    drawn = gpd.read_file(screen.download(tmp_path, "GeoPackage"))
     assert drawn.crs == region.crs
     assert drawn.centroid.within(region[0]).all()
     assert len(drawn) == design(0.1, "10km").units
-    assert pd.read_csv(downloaded(screen, "CSV", tmp_path))["x"].tolist() == pytest.approx(
-        drawn["x"]
-    )
+    assert pd.read_csv(screen.download(tmp_path, "CSV"))["x"].tolist() == pytest.approx(drawn["x"])

@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from estimators import transects
@@ -10,14 +9,9 @@ from estimators.transects.options import KIND
 from estimators.transects.simulated import simulate
 
 
-@pytest.fixture
-def screen(screen):
+def test_the_example_follows_its_design_and_its_settings(screen):
     screen.choose("Kind of survey", "Line transects")
     screen.sees("Simulated whales")
-    return screen
-
-
-def test_the_example_follows_its_design_and_its_settings(screen):
     for card in ("Detection: the chance", "Each year's total", "The field: how", "How alike two"):
         screen.sees(card)
     screen.choose("Lines", "Parallel")
@@ -38,7 +32,7 @@ def test_the_example_follows_its_design_and_its_settings(screen):
     screen.until("model('coverage by level').data.ys.length == 2")
 
 
-def test_uploads_with_and_without_positions(screen, data):
+def test_uploads_with_and_without_positions(screen, data, tmp_path):
     screen.upload([data / "minke/flatfile.csv"])
     screen.sees("90 groups seen")
     screen.slide("Truncation", 1.5)
@@ -48,3 +42,4 @@ def test_uploads_with_and_without_positions(screen, data):
     screen.drop((data / "dolphins").glob("*.gpkg"))
     screen.sees("segments.gpkg with sightings.gpkg")
     screen.sees("Where they are")
+    screen.reports_what_it_shows(tmp_path)

@@ -2,7 +2,6 @@
 
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 from estimators import visits
@@ -10,14 +9,9 @@ from estimators.visits.options import KIND
 from estimators.visits.simulated import simulate
 
 
-@pytest.fixture
-def screen(screen):
+def test_the_example_follows_its_design_and_a_click_shows_a_site(screen):
     screen.choose("Kind of survey", "Repeat visits")
     screen.sees("Simulated birds")
-    return screen
-
-
-def test_the_example_follows_its_design_and_a_click_shows_a_site(screen):
     for card in (
         "From the naive count",
         "Detection: the chance",
@@ -40,10 +34,11 @@ def test_the_example_follows_its_design_and_a_click_shows_a_site(screen):
     screen.until("model('coverage by level').data.ys.length == 2")
 
 
-def test_the_jay_by_upload(screen, data):
+def test_the_jay_by_upload(screen, data, tmp_path):
     screen.upload((data / "jay").glob("*.csv"))
     screen.sees("439 seen at 238 sites")
     screen.choose("Route length column", "length")
     screen.choose("Add to covariates", "forest")
     screen.sees(re.compile("the routes reached"))
     screen.sees("1/length")
+    screen.reports_what_it_shows(tmp_path)

@@ -9,10 +9,15 @@ import pytest
 
 from dashboard.state.jobs import Job
 from dashboard.state.plan import Plan
+from dashboard.state.snapshots import SurveySnapshot
 from dashboard.state.workspace import Workspace
-from estimators import planning, plots
+from estimators import kinds, planning, plots
+from estimators.analysis import run
+from estimators.analysis.stored import bundle_bytes
 from estimators.errors import InputError
 from estimators.io.export import geopackage_bytes
+from estimators.io.files import read_uploads
+from tests.analysis.test_stored import FORMAT_1
 from tests.plots import made_up
 
 
@@ -172,3 +177,78 @@ def test_removing_a_file_that_was_dropped_twice_says_that_both_are_gone(analysis
     for dropped in ({"a.csv": "x,y\n1,2"}, {"a.csv": "x,y\n1,3"}, {}):
         upload(analysis, dropped)
     assert "a.csv was dropped twice" in analysis.uploads.problem
+
+
+def settled(workspace, files):
+    workspace.choice.source = "upload"
+    workspace.uploads.receive(files)
+    for job in (workspace.uploads.job, workspace.job):
+        job.wait()
+    workspace.analysis.job.wait()
+    return workspace.analysis
+
+
+def stored_files(*names):
+    data = {path.name: path.read_bytes() for path in FORMAT_1.glob("data/*.*")}
+    return data | {name: (FORMAT_1 / name).read_bytes() for name in names}
+
+
+@pytest.mark.parametrize("name", ["plots.toml", "grid.toml", "example.toml"])
+def test_a_saved_analysis_opens_with_its_result_and_saves_the_same_again(workspace, name, tmp_path):
+    opened, expected = settled(workspace, stored_files(name)), run(FORMAT_1 / name)
+    snapshot = SurveySnapshot(opened.outcome(), None, workspace.uploads.contents)
+    assert (snapshot.outcome.whole.total, snapshot.outcome.whole.lower) == (
+        expected.total,
+        expected.lower,
+    )
+    assert "result-changed" not in {check.code for check in snapshot.outcome.whole.warnings}
+    (tmp_path / "a.zip").write_bytes(bundle_bytes(snapshot.recipe(), snapshot.uploads()))
+    again = run(tmp_path / "a.zip")
+    assert (again.total, again.parts, again.warnings) == (
+        expected.total,
+        expected.parts,
+        expected.warnings,
+    )
+
+
+def test_a_saved_analysis_waits_for_its_files_and_reads_none_from_the_server(workspace):
+    text = (
+        (FORMAT_1 / "plots.toml")
+        .read_text("utf-8")
+        .replace('"data/', f'"{FORMAT_1.as_posix()}/data/')
+    )
+    assert "not among its files" in settled(workspace, {"a.toml": text.encode()}).survey_problem
+    opened = settled(workspace, {**stored_files(), "a.toml": text.encode()})
+    assert opened.estimate.total == run(FORMAT_1 / "plots.toml").total
+
+
+def test_a_zipped_programme_shows_any_of_its_surveys(workspace):
+    opened = settled(workspace, {"a.zip": (FORMAT_1 / "programme.zip").read_bytes()})
+    for name, expected in run(FORMAT_1 / "programme.toml").estimates.items():
+        workspace.choice.shown = name
+        opened.job.wait()
+        assert opened.estimate.total == expected.total
+
+
+def test_a_layer_of_management_units_is_not_taken_for_the_region(workspace, files):
+    west = made_up.on_earth()[1].scale(0.5, 1).to_frame("geometry").assign(name="West")
+    found = settled(
+        workspace, {**files, "units.gpkg": geopackage_bytes({"units": west})}
+    ).roles.tables()
+    assert (found["region"].name, found["subareas"].name) == ("bay.geojson", "units.gpkg")
+
+
+@pytest.mark.parametrize(
+    ("folder", "pattern", "kind"),
+    [
+        ("seals", "*.???", "plots"), ("togiak", "*", "grid"), ("togiak", "sites*", "grid"),
+        ("alaska-moose", "*", "grid"), ("dolphins", "*", "transects"), ("minke", "*", "transects"),
+        ("jay", "*", "visits"), ("published", "mex*", "transects"),
+    ],
+)  # fmt: skip
+def test_each_real_survey_is_known_for_its_kind(data, folder, pattern, kind):
+    tables, _ = read_uploads(
+        {path.name: path.read_bytes() for path in (data / folder).glob(pattern)}
+    )
+    likeness = kinds.likeness(tables)
+    assert [name for name in likeness if likeness[name] == max(likeness.values())] == [kind]

@@ -1,7 +1,6 @@
 """Tables as people save them."""
 
 import csv
-import io
 
 import numpy as np
 import pytest
@@ -10,12 +9,7 @@ from hypothesis import strategies as st
 
 from estimators import InputError
 from estimators.io.delimited import read_delimited
-
-
-def saved(rows, delimiter=",", ending="\n", quoting=csv.QUOTE_MINIMAL):
-    text = io.StringIO()
-    csv.writer(text, delimiter=delimiter, lineterminator=ending, quoting=quoting).writerows(rows)
-    return text.getvalue()
+from tests.io import writers
 
 
 @settings(max_examples=80)
@@ -37,7 +31,9 @@ def test_any_way_of_saving_reads_back_the_same(
     rows = [["Forêt", count, f"{x / 100:.2f}".replace(".", decimal)] for count, x in values]
     rows = [["Survey of 2024"], []] * title + [[" site", "Count ", "x"], *rows]
     rows += [[], ["Total", sum(count for count, _ in values), ""]] * totals
-    table = read_delimited(saved(rows, delimiter, ending, quoting).encode(encoding), "plots.csv")
+    table = read_delimited(
+        writers.text(rows, delimiter, ending, quoting).encode(encoding), "plots.csv"
+    )
     assert table.numbers(table.column("count", "--count")).tolist() == [
         count for count, _ in values
     ]

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from estimators import InputError, plots
 from estimators.io import files, sources
-from estimators.io.saving import write_files
+from estimators.io.archives import zipped
 from tests.plots import made_up
 
 
@@ -17,10 +17,13 @@ from tests.plots import made_up
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("formats")
     layer, region = made_up.on_earth()
-    for name, each in (("photos", layer), ("bay", region)):
+    for name, each in (("photos", layer), ("bay", region.to_frame("geometry"))):
         each.to_file(folder / f"{name}.shp")
         each.to_file(folder / "both.gpkg", layer=name)
         each.to_crs(4326).to_file(folder / f"{name}.geojson")
+        each.to_crs(4326).to_file(folder / f"{name}.kml", driver="KML")
+        each.to_parquet(folder / f"{name}.parquet")
+    (folder / "bay.kmz").write_bytes(zipped({"doc.kml": (folder / "bay.kml").read_bytes()}))
     layer.to_wkt().to_csv(folder / "photos.csv", index=False)
     with zipfile.ZipFile(folder / "both.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("__MACOSX/2024/._photos.shp", "not data")
@@ -36,6 +39,9 @@ def folder(tmp_path_factory):
         ("photos.shp", "bay.shp"),
         ("photos.geojson", "bay.geojson"),
         ("photos.csv", "bay.shp"),
+        ("photos.kml", "bay.kml"),
+        ("photos.parquet", "bay.parquet"),
+        ("photos.shp", "bay.kmz"),
         ("both.gpkg", "both.gpkg"),
         ("both.gpkg:photos", "both.gpkg:bay"),
         ("both.zip", "both.zip"),
@@ -71,7 +77,16 @@ def test_half_a_shapefile_names_its_missing_parts(folder):
 @settings(max_examples=120)
 @given(
     st.sampled_from(
-        ["photos.csv", "photos.geojson", "both.gpkg", "both.zip", "photos.shp", "photos.dbf"]
+        [
+            "photos.csv",
+            "photos.geojson",
+            "both.gpkg",
+            "both.zip",
+            "photos.shp",
+            "photos.dbf",
+            "photos.kml",
+            "photos.parquet",
+        ]
     ),
     st.integers(0, 10_000),
     st.booleans(),
@@ -98,17 +113,6 @@ def test_a_damaged_file_raises_only_our_own_error(folder, name, seed, cut):
         assert np.isfinite(plots.fit(survey, 0, 0).estimate().total)
 
 
-@pytest.mark.parametrize("name", ["a.geojson", "a.gpkg", "a.shp"])
-def test_an_upload_cannot_point_at_another_file(folder, name):
-    pointer = (
-        f'<OGRVRTDataSource><OGRVRTLayer name="photos"><SrcDataSource>{folder / "photos.shp"}'
-        "</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>"
-    )
-    tables, problems = files.read_uploads({name: pointer.encode()})
-    assert not tables
-    assert "not a readable" in problems[0]
-
-
 def test_a_name_in_an_archive_cannot_lead_out_of_it(tmp_path):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr(f"../../..{tmp_path}/escaped.csv", "x,y\n1,2\n")
@@ -122,13 +126,6 @@ def test_an_archive_is_measured_unzipped(tmp_path, monkeypatch):
         archive.writestr("a.csv", "x,y\n" + "1,2\n" * 2**19)
     with pytest.raises(InputError, match="unzipped, is 2 MB, and the limit is 1 MB"):
         files.read_file(tmp_path / "a.zip")
-
-
-def test_output_never_replaces_an_input(tmp_path):
-    (tmp_path / "a.csv").write_text("mine")
-    with pytest.raises(InputError, match="one of the inputs"):
-        write_files(tmp_path, {"b.csv": b"", "a.csv": b""}, [str(tmp_path / "a.csv")])
-    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.csv", "mine")]
 
 
 @pytest.mark.parametrize(

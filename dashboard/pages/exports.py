@@ -1,0 +1,72 @@
+"""The Report button and the Export menu, of one survey or of many."""
+
+import threading
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
+
+from dashboard.state.jobs import explained
+from dashboard.widgets.control import button, menu
+from dashboard.widgets.courier import Courier
+from dashboard.widgets.sheet import Part
+from estimators.analysis.recipe import Recipe
+from estimators.errors import InputError
+
+_LABELS = {
+    "results.xlsx": "All tables (Excel)",
+    "estimate.csv": "Estimate (CSV)",
+    "estimates.csv": "Estimates (CSV)",
+    "predictions.csv": "Site predictions (CSV)",
+    "residuals.csv": "Counts and fitted values (CSV)",
+    "layers.gpkg": "Layers (GeoPackage)",
+    "density.tif": "Density map (GeoTIFF)",
+    "analysis.toml": "Save analysis",
+    "analysis.zip": "Save analysis with its data",
+    "python": "Copy as Python",
+}
+
+
+class Shown(Protocol):
+    """The result on a page at one moment. Its methods may be slow."""
+
+    def recipe(self) -> Recipe: ...
+
+    def report(self) -> bytes: ...
+
+    def file(self, name: str) -> bytes: ...
+
+    def uploads(self) -> Mapping[str, bytes]: ...
+
+
+class Exports:
+    def __init__(
+        self, shown: Callable[[], Shown], *first: Any, turn: "threading.Lock | None" = None
+    ) -> None:
+        """`shown` raises an InputError if there is nothing to give."""
+        self._shown, self.courier = shown, Courier(turn)
+        self._report = button("Report", lambda: self._give("report.html"), variant="primary")
+        self._menu = menu("Export", self._give)
+        self.layout = Part("line tools", *first, self._menu, self._report, self.courier)
+
+    def offer(self, files: list[str], has_data: bool) -> None:
+        names = [*files, "analysis.toml", *["analysis.zip"] * has_data, "python"]
+        self._menu.choices = [[name, label] for name, label in _LABELS.items() if name in names]
+
+    def _give(self, name: str) -> None:
+        from estimators.analysis import script, stored
+
+        try:
+            shown = self._shown()
+        except InputError as error:
+            self.courier.show("There is no result yet", explained(error))
+            return
+        makers: dict[str, Callable[[], bytes]] = {
+            "report.html": shown.report,
+            "analysis.toml": lambda: stored.toml_bytes(shown.recipe()),
+            "analysis.zip": lambda: stored.bundle_bytes(shown.recipe(), shown.uploads()),
+        }
+        if name == "python":
+            words = "This script gives the same result."
+            self.courier.show("The analysis in Python", words, script.script(shown.recipe()))
+        else:
+            pressed = self._report if name == "report.html" else self._menu
+            self.courier.download(name, makers.get(name, lambda: shown.file(name)), pressed)

@@ -1,0 +1,129 @@
+"""From a recipe to a fit that is ready to draw. It runs away from the page."""
+
+import pickle
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from dashboard.state.jobs import explained
+from estimators.analysis.recipe import Entry, Recipe, design_options
+from estimators.analysis.single import survey_of
+from estimators.analysis.splitting import Surveys
+from estimators.errors import InputError
+from estimators.kinds import Kind
+from estimators.results import Estimate
+from estimators.simulation.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """A survey, and where it came from."""
+
+    survey: Any
+    title: str
+    inputs: object
+    """All that it depends on."""
+    packed: bytes
+    """The survey as the workers get it."""
+    entry: Entry
+    """What it does not share with the recipe's other surveys."""
+    names: tuple[str, ...] = ()
+    """Those of all the recipe's surveys, if it has several."""
+    truth: float | Callable[[Estimate], float] | None = None
+    scenario: Callable[[Mapping[str, Any]], Scenario] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    recipe: Recipe
+    loaded: Loaded
+    model: Mapping[str, Any]
+    fit: Any
+
+    @property
+    def kind(self) -> Kind:
+        return self.recipe.kind
+
+    def scenario(self) -> Scenario:
+        """The simulated design itself, or else an imitation of the uploaded survey."""
+        if self.loaded.scenario is None:
+            return self.kind.module().scenario_like(self.fit)
+        return self.loaded.scenario(self.model)
+
+
+def first_result(kind: Kind) -> Result:
+    """That of the kind's example, as it opens."""
+    design = {option.name: option.default for option in design_options(kind)}
+    recipe = Recipe(kind, settings=kind.example_model, example=design)
+    return _fitted(recipe, _load(recipe, None))
+
+
+def worked_out(recipe: Recipe, shown: str | None, last: Result) -> dict[str, Any]:
+    """The new values of an analysis's parameters. A stage that fails keeps its last good result."""
+    kind = recipe.kind
+    needed = [file.name for file in kind.files[: kind.required_files]]
+    waiting = recipe.example is None and not recipe.surveys and not set(needed) <= set(recipe.files)
+    changes: dict[str, Any] = {"survey_problem": "", "model_problem": "", "waiting": waiting}
+    if waiting:
+        return changes
+    try:
+        loaded = last.loaded
+        if loaded.inputs != _inputs(recipe, shown):
+            changes["names"] = ()
+            surveys = Surveys(recipe) if recipe.has_many else None
+            changes["names"] = tuple(surveys.entries) if surveys else ()
+            loaded = _load(recipe, shown, surveys)
+        changes["names"] = loaded.names
+    except Exception as error:
+        return changes | {"survey_problem": explained(error)}
+    try:
+        if last.loaded is not loaded or last.model != _model(recipe, loaded):
+            changes["result"] = _fitted(recipe, loaded)
+    except Exception as error:
+        changes["model_problem"] = explained(error)
+    return changes
+
+
+def _inputs(recipe: Recipe, shown: str | None) -> object:
+    own = recipe.values((*recipe.kind.files, *recipe.kind.reading))
+    return own, recipe.example, recipe.by, recipe.surveys, shown if recipe.has_many else None
+
+
+def _model(recipe: Recipe, loaded: Loaded) -> dict[str, Any]:
+    return recipe.of_entry(loaded.entry).values(recipe.kind.model)
+
+
+def _fitted(recipe: Recipe, loaded: Loaded) -> Result:
+    kind, model = recipe.kind, _model(recipe, loaded)
+    fit = kind.module().fit(loaded.survey, **model)
+    # A fit works things out when they are first asked for. That must happen here, off the page.
+    for estimate in kind.estimates(fit, recipe.values(kind.interval)).values():
+        kind.pictures.ground(fit, estimate)
+        kind.pictures.cards(fit, estimate, ())
+    if hasattr(fit, "_prepare_maps"):
+        fit._prepare_maps()
+    return Result(recipe, loaded, model, fit)
+
+
+def _load(recipe: Recipe, shown: str | None, surveys: Surveys | None = None) -> Loaded:
+    """Of several surveys, the one that is `shown`, or else the last."""
+    kind, own, entry = recipe.kind, recipe, Entry("")
+    if surveys:
+        entry = surveys.entries.get(shown or "") or list(surveys.entries.values())[-1]
+        own = surveys.recipe(entry.name)
+        entry = replace(entry, files={role: own.files[role] for role in entry.files})
+    truth = scenario = None
+    if own.example is not None:
+        drawn = kind.module("simulated").simulate(**own.example)
+        survey, title, truth, scenario = drawn.survey, drawn.title, drawn.truth, drawn.scenario
+    else:
+        tables = [own.files[file.name] for file in kind.files if file.name in own.files][:2]
+        if len(tables) == 2 and tables[0] is tables[1]:
+            raise InputError(
+                f"{tables[0].name} is chosen for two roles. Each needs a layer of its own."
+            )
+        survey, title = survey_of(own), " with ".join(table.name for table in tables)
+    return Loaded(
+        survey, f"{entry.name}, {title}" if surveys else title, _inputs(recipe, shown), pickle.dumps(survey),
+        entry, tuple(surveys.entries) if surveys else (), truth, scenario,
+    )  # fmt: skip

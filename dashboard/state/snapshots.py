@@ -1,0 +1,57 @@
+"""A page's result at one moment, from which files can be made while the settings move on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from estimators.analysis import outputs
+from estimators.analysis.programme import Programme
+from estimators.analysis.recipe import Recipe
+from estimators.analysis.single import Outcome, checksums_of, subareas_of
+
+
+@dataclass(frozen=True, eq=False)
+class SurveySnapshot:
+    outcome: Outcome
+    """Without its management units, which take time."""
+    many: Recipe | None
+    """If the survey is one of several, their recipe."""
+    contents: Mapping[str, bytes]
+    coverage: str = ""
+
+    def recipe(self) -> Recipe:
+        return self.many or self.outcome.to_save()
+
+    def report(self) -> bytes:
+        from dashboard.report.survey import survey_report
+
+        return survey_report(self._with_units(), self.coverage)
+
+    def file(self, name: str) -> bytes:
+        return outputs.of_survey(self._with_units())[name]()
+
+    def uploads(self) -> Mapping[str, bytes]:
+        return self.contents
+
+    def _with_units(self) -> Outcome:
+        return replace(self.outcome, subareas=subareas_of(self.outcome.recipe, self.outcome.fit))
+
+
+@dataclass(frozen=True, eq=False)
+class ProgrammeSnapshot:
+    programme: Programme
+    many: Recipe
+    contents: Mapping[str, bytes]
+
+    def recipe(self) -> Recipe:
+        return replace(self.many, checksums=checksums_of(*self.programme.estimates.values()))
+
+    def report(self) -> bytes:
+        from dashboard.report.programme import programme_report
+
+        return programme_report(self.programme, self.many)
+
+    def file(self, name: str) -> bytes:
+        return outputs.of_programme(self.programme)[name]()
+
+    def uploads(self) -> Mapping[str, bytes]:
+        return self.contents

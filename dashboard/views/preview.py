@@ -1,0 +1,76 @@
+"""A look at uploaded tables: their rows, the columns in use, their problems and their places."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from html import escape
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from dashboard.views.messages import Wording
+from estimators.errors import InputError
+from estimators.io.layer import Layer, located
+from estimators.io.problems import Problem
+from estimators.io.table import Table
+
+_FIRST_ROWS, _MOST_PROBLEMS, _MOST_COLUMNS, _MOST_SHAPES = 4, 100, 40, 50_000
+
+
+def rows_html(
+    table: Table, uses: Mapping[str, str], problems: Sequence[Problem], wording: Wording
+) -> str:
+    """Rows with problems, and then the first few. The columns in `uses` come first, with their labels."""
+    frame, words = table.frame, {}  # type: ignore[var-annotated]
+    for problem in problems:
+        words.setdefault(problem.row, []).append(problem.words)
+    faulty = {(problem.row, problem.column) for problem in problems}
+    columns = sorted(table.columns, key=lambda name: name not in uses)[:_MOST_COLUMNS]
+    rows = dict.fromkeys([*list(words)[:_MOST_PROBLEMS], *frame.index[:_FIRST_ROWS]])
+    head = "<th>Row</th>" + '<th class="problem">Problem</th>' * bool(words)
+    for name in columns:
+        use = f"<small>{escape(uses[name])}</small>" if name in uses else ""
+        head += f'<th class="{"used" * bool(use)}">{use}{escape(name[:40])}</th>'
+    body = ""
+    for row in rows:
+        body += f'<tr><th scope="row">{escape(str(row))}</th>'
+        body += f'<td class="problem">{wording(" ".join(words.get(row, ())))}</td>' * bool(words)
+        for name in columns:
+            look = "faulty" if (row, name) in faulty else "used" * (name in uses)
+            body += f'<td class="{look}">{_cell(frame.at[row, name]) if row in frame.index else ""}</td>'
+        body += "</tr>"
+    more = f'<p class="quiet small">The first {_MOST_PROBLEMS} rows with a problem are shown.</p>'
+    return (
+        f'<div class="scrolls preview" tabindex="0"><table class="ruled"><thead><tr>{head}</tr></thead>'
+        f"<tbody>{body}</tbody></table></div>{more * (len(words) > _MOST_PROBLEMS)}"
+    )
+
+
+def sketch_html(tables: Iterable[Table], x: str | None, y: str | None) -> str:
+    from dashboard.report.figures import sketch_image
+
+    layers = [layer for table in tables if (layer := places_of(table, x, y))]
+    if not layers:
+        return '<p class="quiet small">No positions were found, so there is no map.</p>'
+    crs = next((layer.crs for layer in layers if layer.crs), None)
+    shapes = {}
+    for layer in layers:
+        own = layer.shapes[~shapely.is_missing(layer.shapes)]
+        own = own[:: 1 + len(own) // _MOST_SHAPES]
+        if layer.crs and crs and layer.crs.geodetic_crs and crs.geodetic_crs:
+            own = gpd.GeoSeries(own, crs=layer.crs).to_crs(crs).to_numpy()
+        if len(own := own[abs(shapely.bounds(own)).max(axis=1) < 1e12]):
+            shapes[layer.name] = own
+    return sketch_image(shapes, bool(crs and crs.is_geographic)) if shapes else ""
+
+
+def places_of(table: Table, x: str | None, y: str | None) -> Layer | None:
+    try:
+        return located(table, *((x, y) if x and y and len(table.matching([x, y])) == 2 else ()))
+    except InputError:
+        return None
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return "" if value != value else f"{value:.8g}"
+    return "" if value is None or value is pd.NA else escape(str(value)[:40])

@@ -1,0 +1,41 @@
+"""What leaves the page: files to save, and text to copy."""
+
+import base64
+import threading
+from collections.abc import Callable
+from pathlib import Path
+
+from panel.custom import JSComponent
+
+from dashboard import assets
+from dashboard.state.jobs import Job
+from dashboard.widgets.control import Control
+
+
+class Courier(JSComponent):
+    """Panel's own download button makes its file on the page's thread, which stops every visitor."""
+
+    _bundle = Path(__file__).with_suffix(".js")
+    _stylesheets = [assets.asset("control.css")]  # noqa: RUF012
+
+    def __init__(self, turn: "threading.Lock | None" = None) -> None:
+        """Files are made while holding `turn`."""
+        super().__init__(width=0, height=0, margin=0)
+        self._turn = turn
+
+    def download(self, name: str, make: Callable[[], bytes], pressed: Control) -> None:
+        """The control that was `pressed` shows that work is under way."""
+
+        def send(content: str) -> None:
+            self._send_msg({"name": name, "content": content})
+
+        def finish(problem: str) -> None:
+            pressed.busy = False
+            if problem:
+                self.show(f"{name} could not be made", problem)
+
+        pressed.busy = True
+        Job(turn=self._turn).start(lambda _: [base64.b64encode(make()).decode()], send, finish)
+
+    def show(self, title: str, words: str, to_copy: str = "") -> None:
+        self._send_msg({"title": title, "words": words, "text": to_copy})
