@@ -3,21 +3,27 @@
 import asyncio
 import errno
 import os
+import secrets
 import signal
 import socket
 import sys
+import threading
 import warnings
 import webbrowser
+from importlib.resources import files
 from typing import Any
 from urllib.parse import quote
 
 import panel as pn
 from panel.io.server import get_server
+from tornado import web
 from tornado.websocket import WebSocketClosedError
 
+from dashboard import assets
 from dashboard.app import App
-from dashboard.assets import asset
+from dashboard.state import hosting
 from dashboard.state.jobs import shared_workers
+from dashboard.state.warming import warm_examples, warm_start
 from estimators.errors import InputError
 
 _USUAL_PORT = 5006
@@ -26,10 +32,34 @@ _TEMPLATE = f"""
 {{% extends base %}}
 {{% block preamble %}}
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<link rel="icon" href="data:image/svg+xml,{quote(asset("logo.svg"))}">
+<link rel="icon" href="data:image/svg+xml,{quote(assets.asset("logo.svg"))}">
 {{% endblock %}}
 {{% block contents %}}{{{{ embed(roots.app) }}}}{{% endblock %}}
 """
+_FULL = "wildtally has all the visitors that it can take just now. Try again in a few minutes."
+_LINGER_SECONDS = 20
+"""How long a visit outlives its connection. A slow browser needs as long to make the first one."""
+_MOST_MESSAGE_BYTES = 4_000_000
+_visits: set[App] = set()
+
+
+class _Health(web.RequestHandler):
+    """It needs no password, and answers only if the pages' thread does."""
+
+    def get(self) -> None:
+        self.set_header("Cache-Control", "no-store")
+        self.write({"status": "ok", "visitors": len(_visits)})
+
+    head = get
+
+
+class _OwnVisit(web.OutputTransform):
+    """Bokeh lets a link name a visit, and so would let its author watch whoever follows it."""
+
+    def __init__(self, request: Any) -> None:
+        for name in ("bokeh-session-id", "bokeh-token"):
+            request.arguments.pop(name, None)
+            request.query_arguments.pop(name, None)
 
 
 def serve(port: int | None, address: str | None, public: bool, open_browser: bool) -> None:
@@ -38,17 +68,23 @@ def serve(port: int | None, address: str | None, public: bool, open_browser: boo
         raise InputError(
             "`--address` would let other computers in. Add `--public` if you mean that."
         )
+    if public:
+        hosting.open_to_all()
     pn.extension("filedropper")
     # A drop zone that is added after the page loads sends its own model back with its first file.
     warnings.filterwarnings("ignore", "reference already known")
-    server = _listening(port, address or ("0.0.0.0" if public else _LOOPBACK))
+    server = _listening(port, address or ("0.0.0.0" if public else _LOOPBACK), public)
     host = f"[{address}]" if address and ":" in address else address or "localhost"
     url = f"http://{host}:{server.port}/"
-    shared_workers().warm("estimators.plots.sensitivity")
+    warm_start()
+    if public:
+        threading.Thread(target=warm_examples, daemon=True).start()
 
     server.io_loop.asyncio_loop.set_exception_handler(_unless_the_visitor_left)
     server.start()
     print(f"wildtally is at {url} (press Ctrl+C to stop)", file=sys.stderr, flush=True)
+    if public and not _origins():
+        print("Note: WILDTALLY_ORIGINS names no host, so only localhost works.", file=sys.stderr)
     if open_browser:
         server.io_loop.add_callback(webbrowser.open, url)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -58,10 +94,7 @@ def serve(port: int | None, address: str | None, public: bool, open_browser: boo
         shared_workers().close()
 
 
-def _listening(port: int | None, address: str) -> pn.io.server.Server:
-    origins = [
-        name.strip() for name in os.environ.get("WILDTALLY_ORIGINS", "").split(",") if name.strip()
-    ]
+def _listening(port: int | None, address: str, public: bool) -> pn.io.server.Server:
     wanted = _USUAL_PORT if port is None else port
     try:
         free = _free(wanted, address)
@@ -77,10 +110,37 @@ def _listening(port: int | None, address: str) -> pn.io.server.Server:
         {"/": _visit},
         port=free,
         address=address,
-        websocket_origin=own + origins,
+        websocket_origin=own + _origins(),
         title="wildtally",
         start=False,
+        location=False,
+        extra_patterns=[("/health", _Health)],
+        transforms=[_OwnVisit],
+        use_xheaders=public,
+        sign_sessions=True,
+        secret_key=secrets.token_bytes(32),
+        unused_session_lifetime_milliseconds=1000 * _LINGER_SECONDS,
+        check_unused_sessions_milliseconds=2000,
+        websocket_max_message_size=_MOST_MESSAGE_BYTES,
+        **_password(),
     )
+
+
+def _origins() -> list[str]:
+    """Host names, which may be given as addresses."""
+    given = os.environ.get("WILDTALLY_ORIGINS", "").replace(",", " ").split()
+    return [name.rpartition("://")[2].partition("/")[0].lower() for name in given]
+
+
+def _password() -> dict[str, Any]:
+    if not (password := os.environ.get("WILDTALLY_PASSWORD")):
+        return {}
+    return {
+        "basic_auth": {"visitor": password},
+        "cookie_secret": os.environ.get("WILDTALLY_COOKIE_SECRET") or secrets.token_hex(32),
+        # Panel's own page loads its logo and fonts from other hosts.
+        "login_template": str(files(assets) / "login.html"),
+    }
 
 
 def _free(port: int, address: str) -> int:
@@ -97,8 +157,21 @@ def _unless_the_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str,
 
 
 def _visit() -> pn.Template:
-    app = App()
-    pn.state.on_session_destroyed(lambda _: app.close())
     page = pn.Template(_TEMPLATE)
+    if hosting.caps and len(_visits) >= hosting.caps.visitors:
+        page.add_panel(
+            "app", pn.pane.HTML(f'<p style="font:16px sans-serif">{_FULL}</p>', margin=40)
+        )
+        return page
+    query = {
+        name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
+    }
+    _visits.add(app := App(query))
+
+    def leave(_: object) -> None:
+        _visits.discard(app)
+        app.close()
+
+    pn.state.on_session_destroyed(leave)
     page.add_panel("app", app.__panel__())
     return page

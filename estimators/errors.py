@@ -7,6 +7,10 @@ class InputError(ValueError):
     """The data or a setting cannot be used. The message names the cause and the remedy."""
 
 
+class NothingSeenError(InputError):
+    """No animal was seen, and the method needs some. A trend must not pass over such a survey."""
+
+
 def listing(items: Iterable[object], most: int = 5) -> str:
     """Join items for a message.
 

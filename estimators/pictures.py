@@ -41,8 +41,9 @@ class Chart:
     y_label: str
     series: Sequence[Series] = ()
     title: str = ""
-    axes: Literal["plain", "from zero", "log", "share", "years"] = "plain"
-    """With "share", y runs from 0 to 100%. With "years", x is the year and y starts at zero."""
+    axes: Literal["plain", "from zero", "log", "share", "years", "map"] = "plain"
+    """With "share", y runs from 0 to 100%. With "years", x is the year and y starts at zero.
+    With "map", both have one scale."""
     x_names: Sequence[str] = ()
     """Names for the positions 0, 1, 2 … in place of numbers."""
     units: tuple[str, str] | None = None

@@ -14,7 +14,7 @@ FOUNDATIONS = {"spatial", "inference", "io"}
 FRONT_END = {"panel", "bokeh", "holoviews", "geoviews", "param", "dashboard"}
 PUBLIC = [
     "estimators",
-    *(f"estimators.{name}" for name in (*KINDS, "analysis", "planning", "simulation")),
+    *(f"estimators.{name}" for name in (*KINDS, "analysis", "cases", "planning", "simulation")),
 ]
 
 
@@ -30,6 +30,8 @@ def test_imports_point_one_way():
     for path in (ROOT / "estimators").rglob("*.py"):
         own = path.relative_to(ROOT).parts[1]
         above = {*KINDS, "analysis", "planning"} - {own}
+        if own == "lessons":
+            above = set()
         if own in FOUNDATIONS:
             above.add("simulation")
         for package, *inner in imports(path):

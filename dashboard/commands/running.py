@@ -12,7 +12,7 @@ from estimators.analysis import outputs, pictures, stored
 from estimators.analysis.recipe import Recipe
 from estimators.analysis.running import run_all
 from estimators.analysis.single import Outcome, checksums_of, estimated
-from estimators.errors import InputError
+from estimators.errors import InputError, listing
 from estimators.formatting import number, text_table
 from estimators.io import export
 from estimators.io.saving import write_files
@@ -33,6 +33,12 @@ def give(recipe: Recipe, arguments: Namespace) -> None:
         inputs = [file for file in (own_file, *stored.all_files(recipe)) if isinstance(file, str)]
         paths = write_files(arguments.out, contents, inputs)
         remark("Note", [f"wrote {', '.join(path.name for path in paths)} to {arguments.out}."])
+        if older := [
+            n for n in outputs.NAMES if n not in contents and (arguments.out / n).exists()
+        ]:
+            remark(
+                "Warning", [f"{arguments.out} also holds {listing(older, 20)}, not from this run."]
+            )
     if arguments.json:
         print_json(result)
     else:
@@ -77,6 +83,7 @@ def _many(recipe: Recipe, arguments: Namespace) -> Given:
     programme = run_all(recipe, **values(arguments, (WORKERS, SCHEDULER)), progress=progress.show)
     remark("Note", pictures.common_notes(programme))
     for name, estimate in programme.estimates.items():
+        remark(f"Note for {name}", pictures.own_notes(programme, name))
         remark(f"Warning for {name}", estimate.warnings)
     remark("Warning", programme.checks())
     text = [

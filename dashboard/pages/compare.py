@@ -7,9 +7,8 @@ from typing import Any
 import panel as pn
 
 from dashboard.pages.exports import Exports
-from dashboard.state.comparison import SIMULATED, Comparison
+from dashboard.state.comparison import ENDS, SIMULATED, Comparison
 from dashboard.state.pins import differences
-from dashboard.state.settings import Settings
 from dashboard.views.cards import CardView
 from dashboard.views.intervals import pin_table
 from dashboard.views.messages import Wording
@@ -23,12 +22,8 @@ from estimators.analysis.programme import Programme
 from estimators.analysis.trend import signed
 from estimators.errors import InputError
 from estimators.formatting import number
-from estimators.options import SEED, Option
+from estimators.options import SEED
 
-_ENDS = (
-    Option("first", "From", "", automatic="The first"),
-    Option("second", "To", "", automatic="The last"),
-)
 _ONE_SURVEY = (
     "These files are taken as one survey. If a column tells several apart, such as the year, choose it "
     "on the left. For surveys in separate files, drop an analysis file that lists them on the Estimate page."
@@ -40,9 +35,9 @@ class ComparePage(pn.viewable.Viewer):
     def __init__(self, comparison: Comparison) -> None:
         super().__init__()
         self._comparison, self._workspace = comparison, comparison.workspace
-        self._ends = Settings.of(_ENDS)
+        self._ends = comparison.ends
         self._end_menus = [
-            control(self._ends, o.name, kind="select", variant="inline") for o in _ENDS
+            control(self._ends, o.name, kind="select", variant="inline") for o in ENDS
         ]
         self._by = control(self._workspace.choice, BY.name, kind="select")
         self._totals = CardView("totals", "grows")
@@ -55,6 +50,7 @@ class ComparePage(pn.viewable.Viewer):
             "Simulated programme",
             *(control(comparison.simulated, o.name) for o in SIMULATED if o is not SEED),
             button("Draw again", comparison.draw_again, "Simulate other years."),
+            boxes.caption("The last year is the plot example of the Estimate page."),
         )
         self._own = boxes.section(
             "Your surveys", self._by,
@@ -106,7 +102,11 @@ class ComparePage(pn.viewable.Viewer):
                 BY.automatic, analysis.columns(analysis.kind.files[0].name)
             )
             self._progress.html = boxes.WORKING * comparison.running
-            self._exports.offer(["results.xlsx", "estimates.csv"], self._own.visible)
+            self._exports.offer(
+                ["results.xlsx", "estimates.csv"],
+                "upload" if self._own.visible else "example",
+                bool(self._workspace.uploads.contents),
+            )
             self._headline.html = self._words(wording)
             self._surveys.visible = usable or comparison.running
             self._remarks.visible = usable and not comparison.running
@@ -157,9 +157,7 @@ class ComparePage(pn.viewable.Viewer):
             self._change.html = '<p class="quiet">This follows when every survey is done.</p>'
             return
         chosen = []
-        for option, widget, usual in zip(
-            _ENDS, self._end_menus, (names[0], names[-1]), strict=True
-        ):
+        for option, widget, usual in zip(ENDS, self._end_menus, (names[0], names[-1]), strict=True):
             widget.param.update(choices=[[name, name] for name in names], automatic=usual)
             own = getattr(self._ends, option.name)
             if own not in (None, *names):

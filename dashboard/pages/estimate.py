@@ -13,6 +13,7 @@ from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button, control
 from dashboard.widgets.courier import Courier
+from dashboard.widgets.dropper import Dropper
 from dashboard.widgets.sheet import Part, Sheet
 from estimators import kinds
 from estimators.analysis.templates import template
@@ -86,7 +87,7 @@ class EstimatePage(pn.viewable.Viewer):
         self._upload.visible = workspace.choice.source == "upload"
         self._problem.html = Wording([]).alert(workspace.uploads.problem)
         if self._upload.visible and not self._drop_zone.objects:
-            self._drop_zone.append(boxes.dropper(workspace.uploads))
+            self._drop_zone.append(Dropper(workspace.uploads))
 
     def _show_guess(self) -> None:
         guessed, kind = self._workspace.guessed, self._workspace.analysis.kind

@@ -1,6 +1,8 @@
 """The results on the Estimate page, for any kind of survey."""
 
 from collections.abc import Callable
+from functools import partial
+from html import escape
 from typing import Any
 
 import panel as pn
@@ -11,8 +13,6 @@ from dashboard.pages.knots import KnotCard
 from dashboard.pages.trust import TrustCard
 from dashboard.pages.units import UnitsCard
 from dashboard.state.analysis import Analysis
-from dashboard.state.settings import Settings
-from dashboard.state.snapshots import SurveySnapshot
 from dashboard.state.trust import Trust
 from dashboard.views.cards import CardView
 from dashboard.views.intervals import interval_table
@@ -22,17 +22,9 @@ from dashboard.widgets import boxes
 from dashboard.widgets.control import button, control
 from dashboard.widgets.sheet import Part
 from estimators.analysis import outputs
-from estimators.errors import InputError
+from estimators.cases import catalogue
 from estimators.formatting import number
-from estimators.options import Option
 
-_BACKGROUND = Option(
-    "background",
-    "Background",
-    "A base map from OpenStreetMap. It needs the internet, and tells that service which area you view.",
-    default="plain",
-    choices={"plain": "Plain", "tiles": "Base map"},
-)
 _ABOUT_PINS = "Keep this result and its settings, to see it beside others on the Compare page."
 _INTERACTIVE_CARDS = {"plots": KnotCard}
 """Cards that need more than `estimators.pictures` can describe."""
@@ -42,7 +34,7 @@ class EstimateResults:
     def __init__(self, analysis: Analysis, wording: Wording, pin: Callable[[], None]) -> None:
         self._analysis, self._wording, self._pictures = analysis, wording, analysis.kind.pictures
         self._trust = Trust(analysis)
-        self._map_settings = Settings.of([analysis.kind.layers, _BACKGROUND])
+        self._map_settings = analysis.view
         self._map = SurveyMap(analysis.result.fit, estimate=analysis.estimate)
         self._residuals = CardView("residuals", "grows")
         self._instead_of_map = CardView("first card", "grows")
@@ -50,6 +42,15 @@ class EstimateResults:
         for one, other in ((self._map, self._residuals), (self._residuals, self._map)):
             one.units.selected.js_link("indices", other.units.selected, "indices")
         self._headline, self._intervals, self._notes = boxes.text(), boxes.text(), boxes.text()
+        self._published = boxes.text(classes="published")
+        self._offline = Part(
+            "",
+            button(
+                "Use the simulated example",
+                partial(setattr, analysis.choice, "source", "example"),
+                variant="primary",
+            ),
+        )
         self._map_controls = tuple(
             Part(
                 "",
@@ -65,7 +66,7 @@ class EstimateResults:
         )
         self._jobs = [self._trust.job, self._units.job, self._files.job]
         self._pin, self._keep = button("Pin", self._pinned, _ABOUT_PINS), pin
-        self._exports = Exports(self._snapshot, self._pin, turn=analysis.job.turn)
+        self._exports = Exports(lambda: analysis.snapshot(self._trust_card.verdict()), self._pin)
         self._where = boxes.card(
             "Where they are",
             self._units.while_drawing,
@@ -111,17 +112,7 @@ class EstimateResults:
             boxes.card("What was assumed", self._notes, trust.assumptions),
         )
         heading = Part("heading", self._exports.layout, self._headline)
-        return Part("results", heading, self._files.layout, cards)
-
-    def _snapshot(self) -> SurveySnapshot:
-        analysis = self._analysis
-        if analysis.stale:
-            raise InputError(self._why_stale())
-        recipe = analysis.result.recipe if analysis.busy else analysis.recipe()
-        many = recipe if recipe.has_many else None
-        return SurveySnapshot(
-            analysis.outcome(), many, analysis.uploads.contents, self._trust_card.verdict()
-        )
+        return Part("results", heading, self._offline, self._published, self._files.layout, cards)
 
     def _pinned(self) -> None:
         if self._pin.label == "Pin":
@@ -162,14 +153,25 @@ class EstimateResults:
         analysis = self._analysis
         outcome = analysis.outcome()
         estimate, truth = outcome.whole, outcome.truth
-        self._exports.offer(outputs.names_for(outcome), outcome.recipe.example is None)
+        self._exports.offer(
+            outputs.names_for(outcome), outcome.recipe.source, bool(analysis.uploads.contents)
+        )
         total, interval = estimate._phrases()
         about = f"{outcome.recipe.title or outcome.title}: {self._pictures.effort(estimate)}"
         if truth is not None:
             about += f" The true total is {number(truth)}."
         self._headline.html = self._wording.headline(
-            total, f"; {interval}", about, estimate.warnings, self._why_stale()
+            total, f"; {interval}", about, estimate.warnings, analysis.why_stale()
         )
+        case = outcome.recipe.case and catalogue.named(outcome.recipe.case)
+        self._published.html = (
+            case
+            and (
+                f"<p><b>Published:</b> {escape(case.published)}</p>"
+                f'<p class="quiet small">{escape(case.credit)}</p>'
+            )
+        ) or ""
+        self._offline.visible = analysis.choice.source == "case" and bool(analysis.survey_problem)
         self._intervals.html = interval_table(
             analysis.kind, analysis.estimates, estimate.method, truth
         )
@@ -186,11 +188,3 @@ class EstimateResults:
         self._notes.html = self._wording.bullets(
             [*fixed, *self._pictures.assumptions(estimate), error, *estimate.notes]
         )
-
-    def _why_stale(self) -> str:
-        analysis = self._analysis
-        if analysis.waiting:
-            return f"{analysis.kind.sidebar.upload_help} Until then, this is the earlier survey."
-        if problem := analysis.survey_problem or analysis.model_problem:
-            return f"This is the last good result, not that of the present files and settings. {problem}"
-        return "Until the new result is ready, this is the earlier survey." * analysis.stale

@@ -87,7 +87,7 @@ class EstimateSidebar:
         uploading = analysis.choice.source == "upload"
         for part in self._upload_parts:
             part.visible = uploading
-        self._design.visible = not uploading
+        self._design.visible = analysis.choice.source == "example"
         if uploading and not self._files.objects:
             self._build_upload()
         if uploading:

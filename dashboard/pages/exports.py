@@ -1,6 +1,5 @@
 """The Report button and the Export menu, of one survey or of many."""
 
-import threading
 from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
@@ -38,17 +37,19 @@ class Shown(Protocol):
 
 
 class Exports:
-    def __init__(
-        self, shown: Callable[[], Shown], *first: Any, turn: "threading.Lock | None" = None
-    ) -> None:
+    def __init__(self, shown: Callable[[], Shown], *first: Any, with_menu: bool = True) -> None:
         """`shown` raises an InputError if there is nothing to give."""
-        self._shown, self.courier = shown, Courier(turn)
+        self._shown, self.courier = shown, Courier()
         self._report = button("Report", lambda: self._give("report.html"), variant="primary")
         self._menu = menu("Export", self._give)
-        self.layout = Part("line tools", *first, self._menu, self._report, self.courier)
+        self.layout = Part(
+            "line tools", *first, *[self._menu] * with_menu, self._report, self.courier
+        )
 
-    def offer(self, files: list[str], has_data: bool) -> None:
-        names = [*files, "analysis.toml", *["analysis.zip"] * has_data, "python"]
+    def offer(self, files: list[str], source: str, has_data: bool) -> None:
+        """An analysis of a notebook's DataFrames has no files to name, and a case's may not be passed on."""
+        own = ["analysis.toml", "python", *["analysis.zip"] * (source == "upload")]
+        names = [*files, *own * (has_data or source != "upload")]
         self._menu.choices = [[name, label] for name, label in _LABELS.items() if name in names]
 
     def _give(self, name: str) -> None:

@@ -14,6 +14,7 @@ from dashboard.views.plan_map import PlanMap
 from dashboard.widgets import boxes
 from dashboard.widgets.control import Control, button, control
 from dashboard.widgets.courier import Courier
+from dashboard.widgets.dropper import Dropper
 from dashboard.widgets.sheet import Part, Sheet
 from estimators.formatting import number, percent
 
@@ -75,7 +76,7 @@ class PlanPage(pn.viewable.Viewer):
             boxes.section(
                 "Your own region",
                 boxes.caption("Drop its outline to draw the plots there."),
-                boxes.dropper(plan.uploads),
+                Dropper(plan.uploads),
             ),
         )
 

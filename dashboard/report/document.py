@@ -88,7 +88,7 @@ def settings(recipe: Recipe, details: Mapping[str, object]) -> str:
         )
     for option in setting_options(recipe.kind):
         value, chosen = recipe.settings.get(option.name, option.default), details.get(option.name)
-        if simulated and option in recipe.kind.reading:
+        if recipe.source != "upload" and option in recipe.kind.reading:
             continue
         if value is not None:
             shown = (

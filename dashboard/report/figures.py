@@ -65,7 +65,9 @@ def card_image(card: Card, height: float = 2.3) -> str:
         return _image(figure, card.title)
 
 
-def map_image(ground: Ground, layer: Layer, units: gpd.GeoDataFrame | None = None) -> str:
+def map_image(
+    ground: Ground, layer: Layer, units: gpd.GeoDataFrame | None = None, width: float = _WIDTH
+) -> str:
     """The layer under the units that were searched, with any management `units` on top."""
     crs = ground.region.crs
     scale = crs.axis_info[0].unit_conversion_factor / 1000 if crs else 1.0
@@ -75,7 +77,7 @@ def map_image(ground: Ground, layer: Layer, units: gpd.GeoDataFrame | None = Non
         return shapely.transform(shapes.geometry.to_numpy(), lambda xy: (xy - corner) * scale)
 
     wide, tall = opposite - corner
-    with _figure(_WIDTH, float(np.clip(5.8 * tall / wide + 0.9, 2.6, 5.2))) as figure:
+    with _figure(width, float(np.clip((width - 1.4) * tall / wide + 0.9, 2.6, 5.2))) as figure:
         axes = figure.add_subplot(aspect="equal")
         outline = _patch(
             placed(ground.region), facecolor="none", edgecolor="#7d8b96", lw=0.7, zorder=2
@@ -95,7 +97,13 @@ def map_image(ground: Ground, layer: Layer, units: gpd.GeoDataFrame | None = Non
             )
         if np.isfinite(layer.values).any():
             figure.colorbar(
-                drawn, label=layer.title, shrink=0.8, aspect=28, pad=0.02, format=_PLAIN
+                drawn,
+                label=layer.title,
+                shrink=0.8,
+                ticks=_ticks(drawn.norm),
+                aspect=28,
+                pad=0.02,
+                format=_PLAIN,
             ).outline.set_visible(False)
         shapes, seen = placed(ground.units), ground.units["count"].to_numpy() > 0
         keys = []
@@ -212,6 +220,11 @@ def _draw_series(axes: Axes, series: Series) -> None:
     else:
         dashed = series.shape == "dashed"
         axes.plot(x, y, ls="--" if dashed else "-", lw=0.9 if dashed else 0.7 * size.max(), **look)
+
+
+def _ticks(norm: colors.Normalize) -> list[float]:
+    low, high = float(norm.vmin or 0), float(norm.vmax or 1)
+    return [tick for tick in ticker.MaxNLocator(5).tick_values(low, high) if low <= tick <= high]
 
 
 def _shades(layer: Layer) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from dashboard.views.intervals import interval_table
 from dashboard.views.messages import Wording, meaning
 from dashboard.views.tables import parts_table, table_html
 from estimators.analysis.single import Outcome
+from estimators.cases import catalogue
 from estimators.formatting import number
 
 _PARTS_ON_PAGE_ONE = 6
@@ -19,6 +20,9 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
     about = pictures.effort(whole)
     if outcome.truth is not None:
         about += f" This survey is simulated, and its true total is {number(outcome.truth)}."
+    if outcome.recipe.case:
+        case = catalogue.named(outcome.recipe.case)
+        about += f" Published: {case.published} {case.credit}"
     units = "" if outcome.subareas is None else table_html(parts_table(estimate, "Unit"))
     few = len(estimate.parts) <= _PARTS_ON_PAGE_ONE
     first = [

@@ -8,17 +8,28 @@ from typing import Any
 import param
 
 from dashboard.state.fitting import Result, first_result, worked_out
-from dashboard.state.jobs import Job, explained
+from dashboard.state.jobs import Job, explained, queued
 from dashboard.state.roles import NONE, Roles
 from dashboard.state.settings import Settings
+from dashboard.state.snapshots import SurveySnapshot
 from dashboard.state.uploads import Uploads
 from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
 from estimators.analysis.recipe import Recipe, design_options
 from estimators.analysis.single import Outcome, changes_since_saved
+from estimators.cases import catalogue
 from estimators.errors import InputError
 from estimators.io.sources import load
 from estimators.kinds import Kind
+from estimators.options import Option
 from estimators.results import Estimate
+
+_BACKGROUND = Option(
+    "background",
+    "Background",
+    "A base map from OpenStreetMap. It needs the internet, and tells that service which area you view.",
+    default="plain",
+    choices={"plain": "Plain", "tiles": "Base map"},
+)
 
 
 class Analysis(param.Parameterized):
@@ -41,12 +52,18 @@ class Analysis(param.Parameterized):
         super().__init__()
         self.kind, self.choice, self.uploads = kind, choice, uploads
         self.roles, self.design = Roles(kind, uploads), Settings.of(design_options(kind))
-        self.reading, self.model = Settings.of(kind.reading), Settings.of(kind.model)
+        self.reading, self.model = (
+            Settings.of(kind.reading),
+            Settings.of(o for o in kind.model if o.metavar != "FILE"),
+        )
+        self.view = Settings.of([kind.layers, _BACKGROUND])
         self.interval = Settings.of(kind.interval)
         self.units = Settings.of([SUBAREA_NAME, *[SUBAREA_COLUMN] * kind.subareas_by_column])
         self.job = Job()
         # The example's covariates, lengths and units mean nothing for an upload, and the other way round.
-        self._parked = {"upload": (self.model.values(), self.drawn)}
+        self._parked = {
+            source: (self.usual_model(source), self.drawn) for source in ("upload", "case")
+        }
         self._source, self._holding = "example", False
         self._opened: Recipe | None = None
         self._as_opened: object = None
@@ -59,7 +76,7 @@ class Analysis(param.Parameterized):
         self.interval.on_change(self._reestimate)
         choice.param.watch(lambda *_: self.catch_up(), ["source", "by", "shown"])
         self.param.watch(lambda _: self.catch_up(), "active")
-        if choice.source == "upload":
+        if choice.source != "example":
             self.catch_up()
 
     @property
@@ -71,12 +88,26 @@ class Analysis(param.Parameterized):
     @property
     def stale(self) -> bool:
         """Whether the result is not that of the present files and settings."""
-        other_source = (self.result.recipe.example is None) != (self.choice.source == "upload")
+        other_source = self.result.recipe.source != self.choice.source
         return bool(self.waiting or self.survey_problem or self.model_problem or other_source)
+
+    def why_stale(self) -> str:
+        if self.waiting:
+            return f"{self.kind.sidebar.upload_help} Until then, this is the earlier survey."
+        if problem := self.survey_problem or self.model_problem:
+            return f"This is the last good result, not that of the present files and settings. {problem}"
+        return "Until the new result is ready, this is the earlier survey." * self.stale
+
+    def usual_model(self, source: str) -> dict[str, Any]:
+        own = {"example": self.kind.example_model, "case": catalogue.of_kind(self.kind.name).model}
+        return {name: o.default for name, o in self.model.options.items()} | dict(
+            own.get(source, {})
+        )
 
     def recipe(self) -> Recipe:
         """The present files and settings."""
-        uploaded, opened = self.choice.source == "upload", self._opened
+        source, opened = self.choice.source, self._opened
+        uploaded = source == "upload"
         groups = (self.model, self.interval, *(self.reading, self.units) * uploaded)
         settings = {name: value for group in groups for name, value in group.values().items()}
         files = self.roles.tables() if uploaded else {}
@@ -84,11 +115,12 @@ class Analysis(param.Parameterized):
             self.kind,
             {role: table for role, table in files.items() if table},
             {name: value for name, value in settings.items() if value is not None},
-            None if uploaded else self.design.values(),
+            self.design.values() if source == "example" else None,
             dict(self.drawn),
             self.choice.by if uploaded else None,
+            case=catalogue.of_kind(self.kind.name).name if source == "case" else None,
         )
-        if opened is None or uploaded != (opened.example is None):
+        if opened is None or source != opened.source:
             return recipe
         unchanged = self._state() == self._as_opened
         return replace(
@@ -111,10 +143,22 @@ class Analysis(param.Parameterized):
         truth = loaded.truth(estimate) if callable(loaded.truth) else loaded.truth
         return Outcome(recipe, result.fit, estimate, None, loaded.title, truth)
 
+    def snapshot(self, coverage: str = "") -> SurveySnapshot:
+        """`coverage` is the verdict of any simulations."""
+        if self.stale:
+            raise InputError(self.why_stale())
+        recipe = self.result.recipe if self.busy else self.recipe()
+        many = recipe if recipe.has_many else None
+        return SurveySnapshot(
+            self.outcome(), many, self.uploads.contents, self.result.loaded.turn, coverage
+        )
+
     def columns(self, role: str) -> list[str]:
         """What an option may name in a file, or in the example."""
         if self.choice.source == "example":
             return list(self.kind.example_columns.get(role, ()))
+        if self.choice.source == "case":
+            return list(catalogue.of_kind(self.kind.name).columns.get(role, ()))
         table = self.roles.table_for(role)
         return table.columns if table else []
 
@@ -123,10 +167,9 @@ class Analysis(param.Parameterized):
 
     def open(self, recipe: Recipe) -> None:
         """Take a saved analysis's settings. Nothing that it leaves out is guessed from the other files."""
-        with self._one_refit():
+        with self.one_refit():
             self._opened, self._unopened = recipe, ""
-            source = "upload" if recipe.example is None else "example"
-            self.choice.param.update(source=source, by=recipe.by, shown=None)
+            self.choice.param.update(source=recipe.source, by=recipe.by, shown=None)
             self._follow_source()
             for group in (self.reading, self.model, self.interval, self.units):
                 group.param.update(recipe.values(group.options.values()))
@@ -146,7 +189,7 @@ class Analysis(param.Parameterized):
 
     def take_uploads(self) -> None:
         """A layer or column that was chosen for other files must not fail the new ones."""
-        with self._one_refit():
+        with self.one_refit():
             if self._opened:
                 self.roles.chosen.param.update(dict.fromkeys(self.roles.chosen.options))
             self._opened, self._unopened = None, ""
@@ -168,15 +211,18 @@ class Analysis(param.Parameterized):
             ):
                 self.choice.by = None
 
+    def close(self) -> None:
+        self.active, self._opened = False, None
+
     def catch_up(self) -> None:
         if not self.active:
             self.job.cancel()
         elif not self._holding:
-            with self._one_refit():
+            with self.one_refit():
                 self._follow_source()
 
     @contextmanager
-    def _one_refit(self) -> Iterator[None]:
+    def one_refit(self) -> Iterator[None]:
         self._holding = True
         try:
             yield
@@ -209,7 +255,10 @@ class Analysis(param.Parameterized):
             return
         recipe, shown, last = self.recipe(), self.choice.shown, self.result
         self.busy = True
-        self.job.start(lambda _: [worked_out(recipe, shown, last)], self._show, self._finish)
+        queue = "upload" if recipe.source == "upload" else "example"
+        self.job.start(
+            queued(queue, lambda: worked_out(recipe, shown, last)), self._show, self._finish
+        )
 
     def _show(self, changes: dict[str, Any]) -> None:
         if "result" in changes:

@@ -8,32 +8,37 @@ from typing import Any
 import numpy as np
 import param
 
+from dashboard.state import hosting
+from dashboard.state.fitting import first_result
 from dashboard.state.jobs import Job, shared_workers
 from dashboard.state.settings import Settings
+from dashboard.state.shared import RESULTS
 from dashboard.state.snapshots import ProgrammeSnapshot
 from dashboard.state.workspace import Workspace
 from estimators import kinds
 from estimators.analysis import running, stored
 from estimators.analysis.recipe import Entry, Recipe
-from estimators.analysis.splitting import Surveys
 from estimators.errors import InputError
 from estimators.options import LEVEL, SEED, Option
-from estimators.plots.options import FRACTION
 
 YEARS = Option(
     "years", "Years surveyed", "One survey is flown each year.",
-    default=10, type=int, bounds=(2, 40), slider=(2, 25, 1),
+    default=10, type=int, bounds=(2, 40), slider=(2, 20, 1),
 )  # fmt: skip
 TREND = Option(
     "trend", "True trend", "How much the simulated population changes a year, on average.",
-    default=-0.04, type=float, bounds=(-0.3, 0.3), slider=(-0.15, 0.15, 0.01), percent=True,
+    default=-0.04, type=float, bounds=(-0.3, 0.3), slider=(-0.1, 0.1, 0.01), percent=True,
 )  # fmt: skip
 SWING = Option(
     "swing", "Ups and downs", "How far a year's true number typically lies from the trend.",
     default=0.08, type=float, bounds=(0, 1), slider=(0, 0.4, 0.02), percent=True,
 )  # fmt: skip
-SIMULATED = (YEARS, TREND, SWING, FRACTION, SEED)
-_LAST_YEAR, _MIDDLE_POPULATION = 2025, 3000
+SIMULATED = (YEARS, TREND, SWING, SEED)
+ENDS = (
+    Option("first", "From", "", automatic="The first"),
+    Option("second", "To", "", automatic="The last"),
+)
+_LAST_YEAR = 2025
 _SETTLE_SECONDS = 0.25
 
 
@@ -45,18 +50,22 @@ class Comparison(param.Parameterized):
     total = param.Integer(0)
     running = param.Boolean(False)
     problem = param.String("")
-    active = param.Boolean(True)
+    active = param.Boolean(False)
+    illustrates = param.Boolean(
+        True, doc="Whether to simulate a programme of another kind, for want of one."
+    )
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace, self.job = workspace, Job(_SETTLE_SECONDS)
         self.simulated, self.interval = Settings.of(SIMULATED), Settings.of([LEVEL])
-        self.invented = False
+        self.ends = Settings.of(ENDS)
+        self.invented = self.follows_the_estimate = False
         self._asked: object = None
         for settings in (self.simulated, self.interval, workspace.choice):
             settings.on_change(self._follow)
         workspace.param.watch(lambda _: self._follow(), "analysis")
-        self.param.watch(lambda _: self._follow(), "active")
+        self.param.watch(lambda *_: self._follow(), ["active", "illustrates"])
         self._follow()
 
     def draw_again(self) -> None:
@@ -74,9 +83,14 @@ class Comparison(param.Parameterized):
                 self._asked, self.running = None, False
             return
         recipe = self.workspace.analysis.recipe()
-        self.invented = recipe.example is not None and not recipe.has_many
+        is_fjord = recipe.source == "example" and recipe.kind.name == "plots"
+        self.follows_the_estimate = is_fjord or recipe.has_many
+        self.invented = not recipe.has_many and (
+            is_fjord or (self.illustrates and recipe.source != "upload")
+        )
         if self.invented:
-            recipe = simulated_programme(**self.simulated.values())
+            last = recipe if is_fjord else first_result(kinds.declared("plots")).recipe
+            recipe = simulated_programme(last, **self.simulated.values())
         # A year of transects is a survey of its own here.
         settings = {name: value for name, value in recipe.settings.items() if name != "year"}
         recipe = replace(recipe, settings=settings | self.interval.values(), saved={})
@@ -89,32 +103,36 @@ class Comparison(param.Parameterized):
             return
 
         def work(cancel: threading.Event) -> Iterator[dict[str, Any]]:
-            surveys = Surveys(recipe)
+            surveys = hosting.AllowedSurveys(recipe)
             for programme in running.stream(surveys, shared_workers(), cancel=cancel):
                 yield {"programme": programme, "total": len(surveys.entries)}
 
         self.param.update(recipe=recipe, programme=None, running=True, problem="")
-        self.job.start(work, self.param.update, self._finish)
+        key = repr(asked[0]) if self.invented and not asked[1] else None
+        self.job.start(RESULTS.simulated(key, work), self.param.update, self._finish)
 
     def _finish(self, problem: str) -> None:
         self.param.update(running=False, problem=problem)
 
 
-def simulated_programme(
-    years: int, trend: float, swing: float, fraction: float, seed: int
-) -> Recipe:
-    """The plot example's fjord, surveyed every year."""
+def simulated_programme(last: Recipe, years: int, trend: float, swing: float, seed: int) -> Recipe:
+    """The plot example as the `last` of a survey every year."""
+    assert last.example is not None
     years, trend, swing = YEARS.check(years), TREND.check(trend), SWING.check(swing)
-    rng, ago = np.random.default_rng(SEED.check(seed)), np.arange(years)
     # Separate streams keep the recent years still while earlier ones are added.
-    for_sizes, for_seeds = rng.spawn(2)
+    for_sizes, for_seeds = np.random.default_rng(SEED.check(seed)).spawn(2)
     noise, seeds = for_sizes.normal(size=years), for_seeds.integers(10**6, size=years)
-    sizes = _MIDDLE_POPULATION * (1 + trend) ** (ago.mean() - ago) * (1 + swing) ** noise
-    entries = [
-        Entry(str(_LAST_YEAR - back), example={"population": int(size), "seed": int(own)})
-        for back, size, own in zip(ago.tolist(), sizes.clip(20, 100_000), seeds, strict=True)
+    sizes = (
+        last.example["population"]
+        * (1 + trend) ** -np.arange(years)
+        * (1 + swing) ** (noise - noise[0])
+    )
+    earlier = [
+        Entry(str(_LAST_YEAR - ago), example={"population": int(size), "seed": int(seeds[ago])})
+        for ago, size in enumerate(sizes.clip(1, 1e6))
+        if ago
     ]
-    return Recipe(
-        kinds.declared("plots"), example={"fraction": FRACTION.check(fraction)},
-        surveys=tuple(entries[::-1]), title="Seals in an invented fjord",
+    return replace(
+        last, surveys=(*earlier[::-1], Entry(str(_LAST_YEAR))), drawn={}, checksums={},
+        title="Seals in an invented fjord",
     )  # fmt: skip

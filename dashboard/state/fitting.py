@@ -1,14 +1,19 @@
 """From a recipe to a fit that is ready to draw. It runs away from the page."""
 
 import pickle
+import threading
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from typing import Any
 
+from dashboard.state import hosting
 from dashboard.state.jobs import explained
+from dashboard.state.shared import FITS, SURVEYS
 from estimators.analysis.recipe import Entry, Recipe, design_options
 from estimators.analysis.single import survey_of
 from estimators.analysis.splitting import Surveys
+from estimators.cases import catalogue
 from estimators.errors import InputError
 from estimators.kinds import Kind
 from estimators.results import Estimate
@@ -31,6 +36,10 @@ class Loaded:
     """Those of all the recipe's surveys, if it has several."""
     truth: float | Callable[[Estimate], float] | None = None
     scenario: Callable[[Mapping[str, Any]], Scenario] | None = None
+    key: str | None = None
+    """What names a built-in survey in the shared caches. None for a visitor's own."""
+    turn: threading.Lock = field(default_factory=threading.Lock)
+    """Held by whoever works on the survey, since threads cannot share its prepared geometry."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,25 +53,33 @@ class Result:
     def kind(self) -> Kind:
         return self.recipe.kind
 
+    @property
+    def key(self) -> str | None:
+        return _key(self.loaded, self.model)
+
     def scenario(self) -> Scenario:
         """The simulated design itself, or else an imitation of the uploaded survey."""
-        if self.loaded.scenario is None:
-            return self.kind.module().scenario_like(self.fit)
-        return self.loaded.scenario(self.model)
+        with self.loaded.turn:
+            if self.loaded.scenario is None:
+                return self.kind.module().scenario_like(self.fit)
+            return self.loaded.scenario(self.model)
 
 
+@cache
 def first_result(kind: Kind) -> Result:
     """That of the kind's example, as it opens."""
     design = {option.name: option.default for option in design_options(kind)}
     recipe = Recipe(kind, settings=kind.example_model, example=design)
-    return _fitted(recipe, _load(recipe, None))
+    return _fitted(recipe, _loaded(recipe, None))
 
 
 def worked_out(recipe: Recipe, shown: str | None, last: Result) -> dict[str, Any]:
     """The new values of an analysis's parameters. A stage that fails keeps its last good result."""
     kind = recipe.kind
     needed = [file.name for file in kind.files[: kind.required_files]]
-    waiting = recipe.example is None and not recipe.surveys and not set(needed) <= set(recipe.files)
+    waiting = (
+        recipe.source == "upload" and not recipe.surveys and not set(needed) <= set(recipe.files)
+    )
     changes: dict[str, Any] = {"survey_problem": "", "model_problem": "", "waiting": waiting}
     if waiting:
         return changes
@@ -70,9 +87,9 @@ def worked_out(recipe: Recipe, shown: str | None, last: Result) -> dict[str, Any
         loaded = last.loaded
         if loaded.inputs != _inputs(recipe, shown):
             changes["names"] = ()
-            surveys = Surveys(recipe) if recipe.has_many else None
+            surveys = hosting.AllowedSurveys(recipe) if recipe.has_many else None
             changes["names"] = tuple(surveys.entries) if surveys else ()
-            loaded = _load(recipe, shown, surveys)
+            loaded = _loaded(recipe, shown, surveys)
         changes["names"] = loaded.names
     except Exception as error:
         return changes | {"survey_problem": explained(error)}
@@ -86,34 +103,63 @@ def worked_out(recipe: Recipe, shown: str | None, last: Result) -> dict[str, Any
 
 def _inputs(recipe: Recipe, shown: str | None) -> object:
     own = recipe.values((*recipe.kind.files, *recipe.kind.reading))
-    return own, recipe.example, recipe.by, recipe.surveys, shown if recipe.has_many else None
+    return (
+        own,
+        recipe.example,
+        recipe.case,
+        recipe.by,
+        recipe.surveys,
+        shown if recipe.has_many else None,
+    )
 
 
 def _model(recipe: Recipe, loaded: Loaded) -> dict[str, Any]:
     return recipe.of_entry(loaded.entry).values(recipe.kind.model)
 
 
+def _key(loaded: Loaded, model: Mapping[str, Any]) -> str | None:
+    plain = all(isinstance(value, str | float | int | None) for value in model.values())
+    return f"{loaded.key} {dict(model)!r}" if loaded.key and plain else None
+
+
 def _fitted(recipe: Recipe, loaded: Loaded) -> Result:
     kind, model = recipe.kind, _model(recipe, loaded)
-    fit = kind.module().fit(loaded.survey, **model)
-    # A fit works things out when they are first asked for. That must happen here, off the page.
-    for estimate in kind.estimates(fit, recipe.values(kind.interval)).values():
-        kind.pictures.ground(fit, estimate)
-        kind.pictures.cards(fit, estimate, ())
-    if hasattr(fit, "_prepare_maps"):
-        fit._prepare_maps()
-    return Result(recipe, loaded, model, fit)
+    hosting.allowed(Recipe(kind, settings=model))
+
+    def fitted() -> Any:
+        with loaded.turn:
+            fit = kind.module().fit(loaded.survey, **model)
+            # A fit works things out when they are first asked for. That must happen here, off the page.
+            for estimate in kind.estimates(fit, recipe.values(kind.interval)).values():
+                kind.pictures.ground(fit, estimate)
+                kind.pictures.cards(fit, estimate, ())
+            if hasattr(fit, "_prepare_maps"):
+                fit._prepare_maps()
+            return fit
+
+    # With the survey itself in the key, a fit is always that of the survey whose turn guards it.
+    key = _key(loaded, model)
+    return Result(recipe, loaded, model, FITS.get(key and (loaded, key), fitted))
 
 
-def _load(recipe: Recipe, shown: str | None, surveys: Surveys | None = None) -> Loaded:
+def _loaded(recipe: Recipe, shown: str | None, surveys: Surveys | None = None) -> Loaded:
+    built_in = recipe.source != "upload" and not surveys
+    key = f"{recipe.kind.name} {recipe.case or dict(recipe.example or {})!r}" if built_in else None
+    return SURVEYS.get(key, partial(_load, recipe, shown, surveys, key))
+
+
+def _load(recipe: Recipe, shown: str | None, surveys: Surveys | None, key: str | None) -> Loaded:
     """Of several surveys, the one that is `shown`, or else the last."""
     kind, own, entry = recipe.kind, recipe, Entry("")
     if surveys:
         entry = surveys.entries.get(shown or "") or list(surveys.entries.values())[-1]
         own = surveys.recipe(entry.name)
         entry = replace(entry, files={role: own.files[role] for role in entry.files})
+    hosting.allowed(replace(own, settings=own.values(kind.reading)))
     truth = scenario = None
-    if own.example is not None:
+    if own.case:
+        survey, title = survey_of(own), catalogue.named(own.case).title
+    elif own.example is not None:
         drawn = kind.module("simulated").simulate(**own.example)
         survey, title, truth, scenario = drawn.survey, drawn.title, drawn.truth, drawn.scenario
     else:
@@ -125,5 +171,5 @@ def _load(recipe: Recipe, shown: str | None, surveys: Surveys | None = None) -> 
         survey, title = survey_of(own), " with ".join(table.name for table in tables)
     return Loaded(
         survey, f"{entry.name}, {title}" if surveys else title, _inputs(recipe, shown), pickle.dumps(survey),
-        entry, tuple(surveys.entries) if surveys else (), truth, scenario,
+        entry, tuple(surveys.entries) if surveys else (), truth, scenario, key,
     )  # fmt: skip

@@ -3,13 +3,14 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import Any
 
 import panel as pn
 from panel.io.state import set_curdoc
 
+from dashboard.state import hosting
 from estimators.errors import InputError
 from estimators.simulation.workers import LocalProcesses
 
@@ -36,18 +37,26 @@ def explained(error: Exception) -> str:
     )
 
 
+def queued(queue: str, make: Callable[[], Any]) -> Work:
+    """Work that runs in the server's own process, once it has a place in a queue."""
+
+    def work(cancel: threading.Event) -> Iterator[Any]:
+        with hosting.a_place_among(queue, cancel) as placed:
+            results = [make()] if placed else []
+        yield from results
+
+    return work
+
+
 class Job:
     """Runs one piece of work at a time in a thread, and hands its results to the page's own thread."""
 
-    def __init__(self, delay: float = 0.0, turn: "threading.Lock | None" = None) -> None:
-        """`delay` lets a slider come to rest before costly work starts.
-
-        Jobs that use one survey share a `turn`, since threads cannot share its prepared geometry.
-        """
+    def __init__(self, delay: float = 0.0) -> None:
+        """`delay` lets a slider come to rest before costly work starts."""
         self._delay = delay
         self._document = pn.state.curdoc
         self._cancel = threading.Event()
-        self.turn = turn or threading.Lock()
+        self._turn = threading.Lock()
         self._thread: threading.Thread | None = None
 
     def start(self, work: Work, show: Callable[[Any], None], finish: Callable[[str], None]) -> None:
@@ -75,7 +84,7 @@ class Job:
     ) -> None:
         if cancel.wait(self._delay):
             return
-        with self.turn:
+        with self._turn:
             unshown, shown_at, problem = [], -_REDRAW_SECONDS, ""
             try:
                 for result in () if cancel.is_set() else work(cancel):

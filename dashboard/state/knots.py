@@ -6,7 +6,8 @@ import param
 
 from dashboard.state.analysis import Analysis
 from dashboard.state.fitting import Result
-from dashboard.state.jobs import Job, shared_workers
+from dashboard.state.jobs import Job, Work, shared_workers
+from dashboard.state.shared import RESULTS
 from dashboard.state.trust import Trust
 from estimators.plots.sensitivity import knot_table
 
@@ -27,17 +28,29 @@ class KnotSensitivity(param.Parameterized):
         if self._made_for != _survey_of(self._analysis.result):
             self.job.cancel()
             self._made_for, self.table = None, None
+            self._follow()
 
     def _follow(self) -> None:
         """Once a survey, and only after the first coverage curve, which it would delay."""
         result: Result = self._analysis.result
-        ready = self._analysis.active and (self._trust.study or not self._trust.running)
+        ready = (
+            self._analysis.active
+            and not self._analysis.stale
+            and (self._trust.study or not self._trust.running)
+        )
         if ready and self._made_for != _survey_of(result):
             self._made_for = _survey_of(result)
-            work = partial(
-                knot_table, result.loaded.packed, result.model["covariates"], shared_workers()
+            self.job.start(
+                knot_work(result),
+                partial(setattr, self, "table"),
+                partial(setattr, self, "problem"),
             )
-            self.job.start(work, partial(setattr, self, "table"), partial(setattr, self, "problem"))
+
+
+def knot_work(result: Result) -> Work:
+    loaded, covariates = result.loaded, result.model["covariates"]
+    work = partial(knot_table, loaded.packed, covariates, shared_workers())
+    return RESULTS.simulated(loaded.key and ("knots", loaded.key, covariates), work)
 
 
 def _survey_of(result: Result) -> object:

@@ -11,6 +11,7 @@ import param
 
 from dashboard.state.jobs import Job, explained, shared_workers
 from dashboard.state.settings import Settings
+from dashboard.state.shared import RESULTS
 from dashboard.state.uploads import Uploads
 from dashboard.state.workspace import Workspace
 from estimators import planning
@@ -135,6 +136,7 @@ class Plan(param.Parameterized):
 
     def close(self) -> None:
         self.simulation_job.cancel()
+        self.uploads.close()
 
     def _use_upload(self) -> None:
         self.region_problem = self.uploads.problem
@@ -200,7 +202,9 @@ class Plan(param.Parameterized):
             )
             yield list(in_order(tasks, shared_workers(), cancel))
 
-        self.simulation_job.start(simulate, partial(setattr, self, "simulated"), lambda _: None)
+        # The design is all that the simulation depends on, unless it comes from a visitor's region.
+        work = RESULTS.simulated(None if planned.region else planned.design, simulate)
+        self.simulation_job.start(work, partial(setattr, self, "simulated"), lambda _: None)
 
 
 def _planned(design: planning.Design, region: Region | None, drawing: dict[str, Any]) -> Planned:

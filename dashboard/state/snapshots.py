@@ -1,5 +1,6 @@
 """A page's result at one moment, from which files can be made while the settings move on."""
 
+import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -16,6 +17,7 @@ class SurveySnapshot:
     many: Recipe | None
     """If the survey is one of several, their recipe."""
     contents: Mapping[str, bytes]
+    turn: threading.Lock
     coverage: str = ""
 
     def recipe(self) -> Recipe:
@@ -24,10 +26,12 @@ class SurveySnapshot:
     def report(self) -> bytes:
         from dashboard.report.survey import survey_report
 
-        return survey_report(self._with_units(), self.coverage)
+        with self.turn:
+            return survey_report(self._with_units(), self.coverage)
 
     def file(self, name: str) -> bytes:
-        return outputs.of_survey(self._with_units())[name]()
+        with self.turn:
+            return outputs.of_survey(self._with_units())[name]()
 
     def uploads(self) -> Mapping[str, bytes]:
         return self.contents

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 
 import param
 
+from dashboard.state import hosting
 from dashboard.state.analysis import Analysis
 from dashboard.state.fitting import Result
-from dashboard.state.jobs import Job, shared_workers
+from dashboard.state.jobs import Job, Work, shared_workers
+from dashboard.state.shared import RESULTS
 from estimators import simulation
 
 _SETTLE_SECONDS = 0.35
@@ -30,9 +32,8 @@ class Trust(param.Parameterized):
     @property
     def more(self) -> int:
         """The size of the next, longer study."""
-        return max(
-            5 * self._analysis.kind.replicates, 2 * self.study.replicates if self.study else 0
-        )
+        done = self.study.replicates if self.study else 0
+        return hosting.replicates(max(5 * self._analysis.kind.replicates, 2 * done))
 
     def follow(self) -> None:
         self._analysis.param.watch(lambda _: self.simulate(), "result")
@@ -41,17 +42,17 @@ class Trust(param.Parameterized):
 
     def simulate(self, replicates: int | None = None) -> None:
         result: Result = self._analysis.result
-        wanted = replicates or self._analysis.kind.replicates
-
-        def work(cancel: threading.Event) -> Iterator[dict[str, object]]:
-            scenario = result.scenario()
-            for study in simulation.stream(
-                scenario, wanted, workers=shared_workers(), cancel=cancel
-            ):
-                yield {"study": study, "assumptions": scenario.description}
-
-        self.param.update(study=None, wanted=wanted, running=True, problem="")
-        self.job.start(work, self.param.update, self._finish)
+        wanted = hosting.replicates(replicates or self._analysis.kind.replicates)
+        if known := RESULTS.known(_key(result, wanted)):
+            self.job.cancel()
+            self.param.update(known, wanted=wanted, running=False, problem="")
+        elif self._analysis.stale or not self._analysis.active:
+            # This fit is about to be replaced.
+            self.job.cancel()
+            self.param.update(study=None, running=False, problem="")
+        else:
+            self.param.update(study=None, wanted=wanted, running=True, problem="")
+            self.job.start(study_work(result, wanted), self.param.update, self._finish)
 
     def stop(self) -> None:
         self.job.cancel()
@@ -59,3 +60,18 @@ class Trust(param.Parameterized):
 
     def _finish(self, problem: str) -> None:
         self.param.update(running=False, problem=problem)
+
+
+def study_work(result: Result, replicates: int) -> Work:
+    def work(cancel: threading.Event) -> Iterator[dict[str, object]]:
+        scenario = result.scenario()
+        for study in simulation.stream(
+            scenario, replicates, workers=shared_workers(), cancel=cancel
+        ):
+            yield {"study": study, "assumptions": scenario.description}
+
+    return RESULTS.simulated(_key(result, replicates), work)
+
+
+def _key(result: Result, replicates: int) -> tuple[str, int] | None:
+    return (result.key, replicates) if result.key else None

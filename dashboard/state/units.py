@@ -7,7 +7,7 @@ import param
 import shapely
 
 from dashboard.state.analysis import Analysis
-from dashboard.state.jobs import Job
+from dashboard.state.jobs import Job, queued
 from estimators.analysis.options import SUBAREA_COLUMN, SUBAREAS
 from estimators.analysis.single import Outcome, subareas_of
 
@@ -21,7 +21,7 @@ class Units(param.Parameterized):
 
     def __init__(self, analysis: Analysis) -> None:
         super().__init__()
-        self._analysis, self.job = analysis, Job(turn=analysis.job.turn)
+        self._analysis, self.job = analysis, Job()
         analysis.param.watch(lambda *_: self._work_out(), ["estimates", "drawn", "busy"])
         analysis.param.watch(lambda _: self.cancel(), "result")
         analysis.units.on_change(self._work_out)
@@ -68,13 +68,18 @@ class Units(param.Parameterized):
             self.param.update(outcome=None, problem="")
             return
 
-        def work(_: object) -> list[Outcome]:
-            return [replace(outcome, subareas=subareas_of(recipe, outcome.fit))]
+        turn = self._analysis.result.loaded.turn
+
+        def totals() -> Outcome:
+            with turn:
+                return replace(outcome, subareas=subareas_of(recipe, outcome.fit))
 
         # Totals of the earlier fit must not stand beside the new one.
         if self.outcome and self.outcome.fit is not outcome.fit:
             self.outcome = None
-        self.job.start(work, lambda found: setattr(self, "outcome", found), self._finish)
+        self.job.start(
+            queued("upload", totals), lambda found: setattr(self, "outcome", found), self._finish
+        )
 
     def _finish(self, problem: str) -> None:
         self.param.update(problem=problem, outcome=None if problem else self.outcome)

@@ -1,11 +1,11 @@
 """The files that a visitor has dropped, as tables, and any saved analysis among them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import param
 
-from dashboard.state.jobs import Job
+from dashboard.state.jobs import Job, queued
 from estimators import kinds
 from estimators.analysis import stored
 from estimators.analysis.recipe import Recipe
@@ -40,8 +40,9 @@ class Uploads(param.Parameterized):
         self.likeness: dict[str, int] = {}
         self._contents: dict[str, bytes] = {}
         self._replaced: set[str] = set()
+        self._closers: list[Callable[[], None]] = []
 
-    def receive(self, files: Mapping[str, bytes | str]) -> None:
+    def receive(self, files: Mapping[str, bytes | str], refusals: Sequence[str] = ()) -> None:
         # The browser's widget decodes files that it takes for text.
         contents = {n: c.encode() if isinstance(c, str) else c for n, c in files.items()}
         # It also lists a file that is dropped again twice, but holds only the newer one.
@@ -57,7 +58,24 @@ class Uploads(param.Parameterized):
         self._contents = contents
 
         self.busy = True
-        self.job.start(lambda _: [_read(contents, lost)], self._show, self._finish)
+        self.job.start(
+            queued("upload", lambda: _read(contents, [*refusals, *lost])), self._show, self._finish
+        )
+
+    def hold(self, tables: list[Table]) -> None:
+        """Tables from Python, in place of dropped files."""
+        self._show(_Read(tables, [], {}, None, {}))
+
+    def on_close(self, forget: Callable[[], None]) -> None:
+        self._closers.append(forget)
+
+    def close(self) -> None:
+        """Let go of the files at once, and not when the garbage collector comes round."""
+        self.job.cancel()
+        self.contents, self._contents, self.recipe = {}, {}, None
+        self.tables.clear()
+        for forget in self._closers:
+            forget()
 
     def _show(self, read: _Read) -> None:
         tables, problems = read.tables, read.problems

@@ -7,6 +7,7 @@ from dashboard.state.fitting import Result, first_result
 from dashboard.state.jobs import Job
 from dashboard.state.pins import Pin
 from dashboard.state.settings import Settings
+from dashboard.state.shared import FITS
 from dashboard.state.uploads import Uploads
 from estimators import kinds
 from estimators.analysis.options import BY
@@ -27,9 +28,10 @@ KIND = Option(
 SOURCE = Option(
     "source",
     "Survey",
-    "Try the method on a simulated survey whose true total is known, or bring your own files.",
+    "Try the method on a simulated survey whose true total is known, on a real one from the papers "
+    "(downloaded once), or on your own files.",
     default="example",
-    choices={"example": "Simulated", "upload": "My files"},
+    choices={"example": "Simulated", "case": "Real", "upload": "My files"},
 )
 SHOWN = Option(
     "shown",
@@ -46,9 +48,10 @@ class Workspace(param.Parameterized):
     pins = param.List([])
     problem = param.String("")
 
-    def __init__(self) -> None:
+    def __init__(self, kind: str = KIND.default, source: str = SOURCE.default) -> None:
         super().__init__()
         self.choice = Settings.of([KIND, SOURCE, BY, SHOWN])
+        self.choice.param.update(kind=kind, source=source)
         self.uploads, self.job = Uploads(), Job()
         self._analyses: dict[str, Analysis] = {}
         self._to_open: Recipe | None = None
@@ -58,6 +61,12 @@ class Workspace(param.Parameterized):
 
     def pin(self) -> None:
         self.pins = [*self.pins, Pin.of(self.analysis.outcome())]
+
+    def close(self) -> None:
+        self.job.cancel()
+        for analysis in self._analyses.values():
+            analysis.close()
+        self.uploads.close()
 
     def _take_uploads(self) -> None:
         """The kind changes only when the guess does, so that a visitor can overrule it."""
@@ -85,7 +94,11 @@ class Workspace(param.Parameterized):
             self._show(self._analyses[kind.name])
         else:
             self.analysis.active, self.opening = False, True
-            self.job.start(lambda _: [first_result(kind)], self._open, self._finish)
+            self.job.start(
+                lambda _: [FITS.get(("first", kind), lambda: first_result(kind))],
+                self._open,
+                self._finish,
+            )
 
     def _open(self, first: Result) -> None:
         self._analyses[first.kind.name] = Analysis(first.kind, self.choice, self.uploads, first)

@@ -66,6 +66,8 @@ class ChartView:
                 min_interval=1, desired_num_ticks=8, num_minor_ticks=0
             )
             made.xaxis.formatter = PrintfTickFormatter(format="%d")
+        if chart.axes == "map":
+            made.match_aspect, made.grid.visible = True, False
         if chart.axes == "share":
             made.y_range, made.yaxis.formatter = Range1d(0, 1.04), theme.percentages()
         if chart.x_names:

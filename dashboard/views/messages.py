@@ -36,7 +36,13 @@ class Wording:
         return f"<ul>{''.join(f'<li>{self(message)}</li>' for message in messages)}</ul>"
 
     def headline(
-        self, strong: str, rest: str, about: str, warnings: Sequence[Check] | None, stale: str = ""
+        self,
+        strong: str,
+        rest: str,
+        about: str,
+        warnings: Sequence[Check] | None,
+        stale: str = "",
+        brief: bool = False,
     ) -> str:
         """`stale` says why the result is not that of the present settings. `warnings` is None without one."""
         if warnings is None:
@@ -52,7 +58,9 @@ class Wording:
             f"<div><h1><strong>{escape(strong)}</strong>{escape(rest)}</h1>"
             f'<p class="quiet">{escape(about)}</p></div>{pill}</div>'
             + self.alert(stale, "info")
-            + "".join(self.alert(check, "warning") for check in warnings)
+            + "".join(
+                self.alert(check.message if brief else check, "warning") for check in warnings
+            )
         )
 
 

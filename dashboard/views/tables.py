@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from html import escape
 
-from estimators.formatting import number, percent
+from estimators.analysis.effort import Effort
+from estimators.formatting import number, percent, rounded
 from estimators.results import Estimate
 
 
@@ -32,3 +33,26 @@ def table_html(table: Sequence[Sequence[str]]) -> str:
     )
     whole = f'<table class="ruled"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
     return f'<div class="scrolls">{whole}</div>'
+
+
+def effort_html(efforts: Sequence[Effort], estimate: Estimate, unit: str) -> str:
+    """`unit` names what there would be more of."""
+    if not efforts:
+        return '<p class="quiet">This survey gives no basis for that.</p>'
+    widest, names = (
+        max(each.margin for each in efforts),
+        {0.5: "Half", 1: "This survey", 2: "Twice"},
+    )
+    rows = "".join(
+        f'<tr class="{"chosen" * (each.factor == 1)}">'
+        f'<th scope="row">{names.get(each.factor, f"{each.factor:g} times")}</th>'
+        f'<td class="bar"><div class="margin" style="width:{100 * each.margin / widest:.0f}%"></div></td>'
+        f"<td>± {percent(each.margin, 2)}</td>"
+        f"<td>± {rounded(each.margin * estimate.total, each.margin * estimate.total)}</td></tr>"
+        for each in efforts
+    )
+    return (
+        f'<p class="quiet small">Roughly how far the interval would reach, '
+        f"with more or fewer {escape(unit)}.</p>"
+        f'<table class="forest ruled"><tbody>{rows}</tbody></table>'
+    )

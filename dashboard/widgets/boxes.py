@@ -5,10 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from dashboard.assets import asset
-from dashboard.state.uploads import Uploads
 from dashboard.widgets.sheet import Part
-from estimators.io import limits
 
 WORKING = '<div class="working" role="progressbar" aria-label="Working"></div>'
 
@@ -38,18 +35,3 @@ def charts(*panes: Any) -> Part:
 def later(**settings: Any) -> pn.Column:
     """A place for something that is built only when it is needed."""
     return pn.Column(**{"sizing_mode": "stretch_width", "margin": 0} | settings)
-
-
-def dropper(uploads: Uploads) -> pn.widgets.FileDropper:
-    made = pn.widgets.FileDropper(
-        multiple=True,
-        # Without a limit of its own, a file too large for the server would vanish in silence.
-        max_file_size=f"{limits.most_megabytes()}MB",
-        chunk_size=2_000_000,
-        previews=[],
-        sizing_mode="stretch_width",
-        margin=0,
-        stylesheets=[asset("dropper.css")],
-    )
-    made.param.watch(lambda _: uploads.receive(made.value), "value")
-    return made

@@ -123,8 +123,27 @@ function help(model) {
     tip.style.left = `${Math.max(8, Math.min(left - 16, innerWidth - tip.offsetWidth - 8))}px`
     tip.style.top = `${below ? bottom + 6 : top - 6 - tip.offsetHeight}px`
   }
-  for (const event of ["mouseenter", "focus", "click"]) button.addEventListener(event, show)
-  for (const event of ["mouseleave", "blur", "keydown"]) button.addEventListener(event, () => tip.togglePopover(false))
+  const links = model.terms.map((term) => {
+    const link = element("button", {type: "button", textContent: term})
+    link.setAttribute("aria-label", `Glossary: ${term}`)
+    link.addEventListener("click", () => {
+      tip.togglePopover(false)
+      window.dispatchEvent(new CustomEvent("wildtally-term", {detail: term}))
+    })
+    return link
+  })
+  if (links.length) tip.append(element("div", {className: "glossary"}, "Glossary:", ...links))
+  // It lingers for a moment, so that the pointer or the focus can reach its links.
+  let timer
+  for (const part of [button, tip]) {
+    for (const event of ["mouseenter", "focusin"]) part.addEventListener(event, () => { clearTimeout(timer); show() })
+    for (const event of ["mouseleave", "focusout"]) part.addEventListener(event, () => {
+      clearTimeout(timer)
+      timer = setTimeout(() => tip.togglePopover(false), 200)
+    })
+    part.addEventListener("keydown", (event) => { if (event.key === "Escape") tip.togglePopover(false) })
+  }
+  button.addEventListener("click", show)
   return [button, tip]
 }
 

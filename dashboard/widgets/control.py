@@ -9,6 +9,7 @@ from panel.custom import JSComponent
 
 from dashboard import assets
 from dashboard.state.settings import Settings
+from dashboard.views.glossary import mentioned
 
 
 class Control(JSComponent):
@@ -22,6 +23,7 @@ class Control(JSComponent):
     )
     label = param.String()
     help = param.String()
+    terms = param.List([], doc="Those of the glossary to which the help links.")
     value = param.Parameter()
     optional = param.Boolean(
         False, doc="Whether None, for a value chosen from the data, is allowed."
@@ -62,6 +64,7 @@ def control(settings: Settings, name: str, **appearance: Any) -> Control:
     shown = {
         "label": option.label,
         "help": option.help,
+        "terms": mentioned(option.label, option.help),
         "sizing_mode": "stretch_width",
         "margin": 0,
     }
@@ -74,7 +77,15 @@ def control(settings: Settings, name: str, **appearance: Any) -> Control:
 
 
 def button(label: str, action: Callable[[], None], about: str = "", variant: str = "") -> Control:
-    widget = Control(kind="action", label=label, help=about, value=0, variant=variant, margin=0)
+    widget = Control(
+        kind="action",
+        label=label,
+        help=about,
+        terms=mentioned("", about),
+        value=0,
+        variant=variant,
+        margin=0,
+    )
     widget.param.watch(lambda _: action(), "value")
     return widget
 

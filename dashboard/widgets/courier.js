@@ -13,7 +13,8 @@ function save({name, content}) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000)
 }
 
-function show(dialog, {title, words, text}) {
+function show(dialog, {title, words, text, query}) {
+  if (query !== undefined) text = location.origin + location.pathname + (query && `?${query}`)
   const close = element("button", {type: "button", className: "action", textContent: "Close"})
   close.addEventListener("click", () => dialog.close())
   const status = element("p", {role: "status", textContent: words})

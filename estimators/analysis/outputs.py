@@ -14,6 +14,27 @@ from estimators.results import Estimate
 
 Files = dict[str, Callable[[], bytes]]
 
+_TABLES = (
+    *(
+        "estimate",
+        "predictions",
+        "residuals",
+        "subareas",
+        "knots",
+        "next-sites",
+        "mesh",
+        "posterior",
+    ),
+    *("estimates", "trend", "changes", "parts"),
+)
+NAMES = (
+    "estimate.json",
+    "estimates.json",
+    "layers.gpkg",
+    "density.tif",
+    *(f"{t}.csv" for t in _TABLES),
+)
+"""The files that one run gives and another may not."""
 _PIXELS = 512
 _FIGURES = ("total", "se", "lower", "upper")
 

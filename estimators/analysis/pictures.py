@@ -1,14 +1,15 @@
 """What to show and say of many surveys."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
-from estimators.analysis.programme import Programme
+from estimators.analysis.programme import Programme, compare
 from estimators.errors import counted, listing
 from estimators.formatting import number, percent
 from estimators.pictures import Card, Chart, Series
-from estimators.results import Check
+from estimators.results import Check, Estimate
 
 TREND_METHOD = (
     "The trend is a straight line through the logarithms of the totals. Each is weighted by its own "
@@ -128,3 +129,12 @@ def surveys_table(programme: Programme, brief: bool = False) -> list[list[str]]:
     ]
     table = [heading, *rows, *([name, "", "failed", *[""] * 5] for name in programme.failures)]
     return [[row[place] for place in (0, 2, 4, 6, 7)] for row in table] if brief else table
+
+
+def parts_card(estimate: Estimate) -> Card:
+    """The years of one fit. Their errors are shared, so there is no trend."""
+    parts = {
+        part["name"]: replace(estimate, **{n: part[n] for n in ("total", "se", "lower", "upper")})
+        for part in estimate.parts
+    }
+    return totals_card(compare(parts), with_trend=False)

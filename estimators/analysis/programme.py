@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
+from datetime import date
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -16,7 +17,8 @@ from estimators.errors import InputError, counted, listing
 from estimators.formatting import Summarised, number, percent
 from estimators.results import JSON_FORMAT, Check, Estimate
 
-_SHORTEST_YEARS = 0.75
+_SHORTEST_YEARS, _LONGEST_GAP = 0.75, 30
+_IF_FEW = "If that is for want of animals, the other surveys hide a low point."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -26,6 +28,8 @@ class Programme(Summarised):
     estimates: Mapping[str, Estimate]
     failures: Mapping[str, str] = field(default_factory=dict)
     times: Mapping[str, float] = field(default_factory=dict)
+    _empty: tuple[str, ...] = ()
+    """The surveys that failed because no animal was seen."""
 
     @cached_property
     def trend(self) -> Trend | None:
@@ -67,7 +71,11 @@ class Programme(Summarised):
     def checks(self) -> list[Check]:
         """Reasons to doubt the comparison. Each estimate has its own warnings besides."""
         failed = (
-            Check("survey-failed", f"Survey {name} has no estimate, and is left out.", problem)
+            Check(
+                "survey-failed",
+                f"Survey {name} has no estimate, and is left out. {problem}",
+                _IF_FEW,
+            )
             for name, problem in self.failures.items()
         )
         return [*failed, *self._trend_checks(), *self._likeness_checks()]
@@ -111,7 +119,10 @@ class Programme(Summarised):
         if np.ptp([self.times[name] for name in self.estimates]) < _SHORTEST_YEARS:
             return "the surveys all lie within a year", "Look at the change between two of them."
         # Leaving a zero out would hide a collapse.
-        if empty := [name for name, each in self.estimates.items() if not each.total > 0]:
+        if empty := [
+            *self._empty,
+            *(name for name, each in self.estimates.items() if not each.total > 0),
+        ]:
             return (
                 f"the total of {listing(empty)} is 0, which steady growth or decline never reaches",
                 "Look at the change between two surveys.",
@@ -119,6 +130,15 @@ class Programme(Summarised):
         return None
 
     def _trend_checks(self) -> Iterator[Check]:
+        times = sorted(self.times.values())
+        if self.trend and (
+            np.diff(times).max() > _LONGEST_GAP or times[-1] > date.today().year + 2
+        ):
+            yield Check(
+                "times-doubtful",
+                f"The surveys are dated {listing((f'{time:g}' for time in times), 8)}.",
+                "If those are not their years, the trend means nothing. Rename them, or give each a `time`.",
+            )
         if why := self._why_no_trend():
             yield Check("no-trend", f"There is no trend, because {why[0]}.", why[1])
         elif len(self.estimates) == 2:

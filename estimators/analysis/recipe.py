@@ -40,6 +40,12 @@ class Recipe:
     checksums: Mapping[str, str] = field(default_factory=dict)
     saved: Mapping[str, Any] = field(default_factory=dict)
     """The result when it was saved, and the version that gave it."""
+    case: str | None = None
+    """In place of files, the name of a case study."""
+
+    @property
+    def source(self) -> str:
+        return "case" if self.case else "upload" if self.example is None else "example"
 
     @property
     def has_many(self) -> bool:
@@ -90,6 +96,8 @@ def require_known(names: Iterable[str], known: Iterable[str], where: str) -> Non
         if name not in known:
             near = get_close_matches(name, known, 1)
             remedy = f"Did you mean {near[0]}?" if near else f"It may hold {listing(known, 40)}."
+            if name in ("by", "kind", "title", "format"):
+                remedy = "It goes at the top of the file, above any [heading]."
             raise InputError(f"{name!r} has no meaning {where}. {remedy}")
 
 

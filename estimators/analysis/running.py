@@ -13,7 +13,7 @@ from estimators.analysis.programme import Programme
 from estimators.analysis.recipe import Recipe
 from estimators.analysis.single import estimated
 from estimators.analysis.splitting import Surveys
-from estimators.errors import InputError
+from estimators.errors import InputError, NothingSeenError
 from estimators.results import Estimate
 from estimators.simulation.workers import Workers, in_order, opened
 
@@ -74,31 +74,35 @@ def stream(
 ) -> Generator[Programme, None, None]:
     """Yield the programme so far as each survey finishes or fails."""
 
-    def task(name: str) -> Callable[[], Estimate | str]:
+    def task(name: str) -> Callable[[], Estimate | InputError]:
         try:
             return partial(_estimate_or_problem, surveys.recipe(name))
         except InputError as error:
-            return partial(str, str(error))
+            return partial(type(error), str(error))
 
     estimates: dict[str, Estimate] = {}
     failures: dict[str, str] = {}
+    empty: tuple[str, ...] = ()
     with opened(workers, scheduler) as pool:
-        lost: Estimate | str = _LOST
+        lost: Estimate | InputError = InputError(_LOST)
         results = in_order(map(task, surveys.entries), pool, cancel, lost)
         with closing(results):
             for name, result in zip(surveys.entries, results, strict=False):
-                if isinstance(result, str):
-                    failures[name] = result
+                if isinstance(result, InputError):
+                    failures[name] = str(result)
+                    empty += (name,) * isinstance(result, NothingSeenError)
                 else:
                     estimates[name] = result
-                yield Programme(dict(estimates), dict(failures), surveys.times)
+                yield Programme(dict(estimates), dict(failures), surveys.times, empty)
 
 
-def _estimate_or_problem(recipe: Recipe) -> Estimate | str:
+def _estimate_or_problem(recipe: Recipe) -> Estimate | InputError:
     try:
         return estimated(recipe).estimate
     except InputError as error:
-        return str(error)
+        return error.with_traceback(None)
     # Whatever it was, the other surveys must finish.
     except Exception as error:
-        return f"It could not be worked out ({type(error).__name__}). Estimate it alone, for the details."
+        return InputError(
+            f"It could not be worked out ({type(error).__name__}). Estimate it alone, for the details."
+        )

@@ -25,7 +25,9 @@ def script(recipe: Recipe) -> str:
             "print(programme)\n"
         )
     kind, given = recipe.kind, {**recipe.settings, **described.get("files", {})}
-    if recipe.example is None:
+    if recipe.case:
+        survey = f"survey = cases.read({recipe.case!r})"
+    elif recipe.example is None:
         survey = _call(f"survey = {kind.name}.read", [], given, (*kind.files, *kind.reading))
     else:
         survey = _call(f"survey = {kind.name}.example", [], recipe.example, design_options(kind))
@@ -47,7 +49,10 @@ def script(recipe: Recipe) -> str:
         units.append(("estimate_in", ["drawn"]))
     for method, arguments in units:
         lines += [_call(f"units = fit.{method}", arguments, given, kind.interval), "print(units)"]
-    imports = "import pandas as pd\n\n" * bool(recipe.drawn) + f"from estimators import {kind.name}"
+    imports = (
+        "import pandas as pd\n\n" * bool(recipe.drawn)
+        + f"from estimators import {'cases, ' * bool(recipe.case)}{kind.name}"
+    )
     return f"{start}{imports}\n\n" + "\n".join(lines) + "\n"
 
 

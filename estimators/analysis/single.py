@@ -9,8 +9,10 @@ from typing import Any
 
 import pandas as pd
 
+from estimators import cases
 from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
 from estimators.analysis.recipe import Recipe
+from estimators.cases import catalogue
 from estimators.errors import InputError, listing
 from estimators.formatting import number
 from estimators.io.table import table_of
@@ -60,13 +62,16 @@ def estimated(recipe: Recipe) -> Outcome:
     fit = package.fit(survey, **recipe.values(kind.model))
     whole = fit.estimate(**recipe.values(kind.interval))
     whole = replace(whole, warnings=(*changes_since_saved(recipe, whole), *whole.warnings))
-    title = drawn.title if drawn else " with ".join(each.name for each in whole.inputs[:2])
+    names = " with ".join(each.name for each in whole.inputs[:2])
+    title = drawn.title if drawn else catalogue.named(recipe.case).title if recipe.case else names
     truth = drawn and (drawn.truth(whole) if callable(drawn.truth) else drawn.truth)
     return Outcome(recipe, fit, whole, subareas_of(recipe, fit), title, truth)
 
 
 def survey_of(recipe: Recipe) -> Any:
     kind = recipe.kind
+    if recipe.case:
+        return cases.read(recipe.case)
     needed = kind.files[: kind.required_files]
     if missing := [file.name for file in needed if recipe.files.get(file.name) is None]:
         raise InputError(f"The analysis names no file for {listing(missing)}. Add it to [files].")

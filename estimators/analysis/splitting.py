@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from estimators.analysis.recipe import Entry, Recipe
-from estimators.errors import InputError
+from estimators.errors import InputError, NothingSeenError
 from estimators.io import dates, sources
 from estimators.io.columns import read_labels
 from estimators.io.files import read_file
@@ -87,17 +87,19 @@ class Surveys:
     def _rows_of(self, role: str, name: str) -> Table:
         table, column, groups = self._groups[role]
         if name.casefold() not in groups:
+            if role in self._recipe.kind.files_of_one_survey:
+                raise NothingSeenError(
+                    f"{table.name} has no row with {column} = {name}, so nothing was seen."
+                )
             raise table.error(
                 f"no row has {column} = {name}. To share the file among all surveys, remove that column."
-                if role not in self._recipe.kind.files_of_one_survey
-                else f"no row has {column} = {name}."
             )
         frame, notes = table.frame.iloc[groups[name.casefold()]], table.notes
         if role != self._recipe.kind.files[0].name:
             notes += (
                 f"{table.name} has the column {column!r} too, so each survey takes its own rows.",
             )
-        return replace(table, frame=frame, notes=notes, set_aside=(), rows_read=len(frame))
+        return replace(table, frame=frame, notes=notes, rows_read=-1)
 
 
 def times_of(names: Sequence[str], column: str = "") -> dict[str, float]:
@@ -126,10 +128,14 @@ def times_of(names: Sequence[str], column: str = "") -> dict[str, float]:
 
 def _months(names: Sequence[str]) -> dict[str, float]:
     """Names such as 2019-03, unless they are winters such as 2009-10."""
-    found = [re.fullmatch(r"(\d{4})[-/](0[1-9]|1[0-2])", name) for name in names]
+    found = [re.fullmatch(r"(\d{4})[-/](0?[1-9]|1[0-2])", _year_first(name)) for name in names]
     pairs = [(int(each[1]), int(each[2])) for each in found if each]
     if len(pairs) < len(names) or all((year + 1) % 100 == month for year, month in pairs):
         return {}
     return {
         name: year + (month - 0.5) / 12 for name, (year, month) in zip(names, pairs, strict=True)
     }
+
+
+def _year_first(name: str) -> str:
+    return re.sub(r"^(\d\d?)[-/.](\d{4})$", r"\2-\1", name)

@@ -16,6 +16,7 @@ import tomli_w
 from estimators import kinds
 from estimators.analysis import recipe as rc
 from estimators.analysis.recipe import Entry, Recipe
+from estimators.cases import catalogue
 from estimators.errors import InputError, listing
 from estimators.io import archives, files, limits, sources
 from estimators.io.table import Table
@@ -31,6 +32,7 @@ _KEYS = (
     "files",
     "settings",
     "example",
+    "case",
     "drawn",
     "surveys",
     "sha256",
@@ -73,9 +75,8 @@ def parsed(content: bytes, name: str) -> Recipe:
     try:
         described = tomllib.loads(decoded(content, name)[0])
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(
-            f"{name} is not an analysis file in TOML: {error}. Write paths with / in place of \\."
-        ) from None
+        hint = " Write paths with / in place of \\." * (b"\\" in content)
+        raise InputError(f"{name} is not an analysis file in TOML: {error}.{hint}") from None
     with _within(name):
         if "format" not in described:
             raise InputError(f"an analysis file starts with the line `format = {FORMAT}`.")
@@ -85,12 +86,12 @@ def parsed(content: bytes, name: str) -> Recipe:
 
 
 def from_mapping(described: Mapping[str, Any]) -> Recipe:
-    if (own := described.get("format", FORMAT)) != FORMAT or own is True:
+    if (own := str(described.get("format", FORMAT))) != str(FORMAT):
         raise InputError(
-            f"the format is {own!r}, and this wildtally reads format {FORMAT}. Install a later one."
+            f"the format is {own}, and this wildtally reads format {FORMAT}. Install a later one."
         )
     rc.require_known(described, _KEYS, "in an analysis")
-    if (name := described.get("kind")) not in kinds.KINDS:
+    if (name := str(described.get("kind")).strip().lower()) not in kinds.KINDS:
         raise InputError(f"`kind` must be one of {listing(kinds.KINDS)}, not {name!r}.")
     kind = kinds.declared(str(name))
     shared = _entry(described, kind, "", shared=True)
@@ -105,9 +106,26 @@ def from_mapping(described: Mapping[str, Any]) -> Recipe:
         _typed(described, "title", str, ""),
         _typed(described, "sha256", Mapping, {}),
         _typed(described, "result", Mapping, {}),
+        _typed(described, "case", str, None),
     )
+    if recipe.case and (
+        catalogue.named(recipe.case).kind != kind.name
+        or recipe.has_many
+        or recipe.example is not None
+        or {option.name for option in (*kind.files, *kind.reading)}
+        & {*recipe.files, *recipe.settings}
+    ):
+        raise InputError(
+            f"the case {recipe.case} has its own kind and files, and its own way to read them."
+        )
     if recipe.by and (recipe.surveys or recipe.example is not None):
         raise InputError("`by` splits one file, so it cannot go with `surveys` or `example`.")
+    for entry in recipe.surveys:
+        borrowed = set(kind.files_of_one_survey) & set(shared.files) - set(entry.files)
+        if borrowed and kind.files[0].name in entry.files:
+            raise InputError(
+                f"survey {entry.name} has its own {kind.files[0].name}, so it needs its own {min(borrowed)}."
+            )
     for entry in (shared, *recipe.surveys):
         if (
             entry.example
@@ -137,6 +155,7 @@ def to_mapping(recipe: Recipe) -> dict[str, Any]:
         "kind": recipe.kind.name,
         "title": recipe.title,
         "by": recipe.by,
+        "case": recipe.case,
         **own(recipe),
         "drawn": dict(recipe.drawn),
         "surveys": [filled({"name": e.name, "time": e.time, **own(e)}) for e in recipe.surveys],

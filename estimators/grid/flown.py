@@ -12,9 +12,6 @@ from estimators.io.layer import Layer
 from estimators.io.table import Table, key
 from estimators.results import Check
 
-_FLAG_NAME = re.compile(
-    r"(is|was|site|unit)?(counted|surveyed|flown|sampled|searched|visited)(flag|yn|\d{2,4})?"
-)
 _FLAG_HINT = re.compile(
     r"count(ed)?$|survey|fl[oe]wn?|sampl|search|visit|select|done|effort|observ"
 )
@@ -42,7 +39,7 @@ def read_site_counts(
         if surveyed is None or is_none(table, surveyed)
         else table.column(surveyed, "--surveyed")
     )
-    named = flag_columns(table)
+    named = columns.flag_columns(table)
     counts = _added(layer, count, [*taken, flag, *named], flag)
 
     if flag:
@@ -67,12 +64,6 @@ def read_site_counts(
         )
         counts.cautions.append(Check("no-zeros", message, remedy))
     return counts
-
-
-def flag_columns(table: Table) -> list[str]:
-    """Those whose name and values plainly say which sites were flown."""
-    named = [name for name in table.columns if _FLAG_NAME.fullmatch(key(name))]
-    return [name for name in named if not columns.parsed_flags(table, name)[1].any()]
 
 
 def is_none(table: Table, name: str) -> bool:

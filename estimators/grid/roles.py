@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from estimators.grid.flown import flag_columns
 from estimators.grid.trials import has_trials
 from estimators.io import columns
 from estimators.io.sources import Chooser
@@ -36,7 +35,7 @@ def likeness(tables: Sequence[Table]) -> int:
     if any(table is not sites and has_trials(table) and not table.has_shapes for table in tables):
         return 4
     blank = [np.isnan(sites.parsed(name)[0]).mean() for name in columns.possible_counts(sites)]
-    return 2 * bool(flag_columns(sites) or max(blank, default=0) > 0.1)
+    return 2 * bool(columns.flag_columns(sites) or max(blank, default=0) > 0.1)
 
 
 CHOOSERS: dict[str, Chooser] = {"sites": likely_sites, "trials": likely_trials}

@@ -77,9 +77,12 @@ def alone(layer: Layer, crs: Any = None) -> tuple[Plane, Layer]:
 def placed(layer: Layer, plane: Plane, region: shapely.Geometry | None) -> Layer:
     """Put a further layer on a survey's plane. It must meet the region, if one is given."""
     layer = as_read = _without_false_degrees(layer)
-    layer = _borrowing(layer, plane.source_crs, "the region")
-    if _possible(layer):
-        layer = _projected(layer, plane)
+    readings = [_borrowing(layer, plane.source_crs, "the region")]
+    if plane.on_earth and not layer.crs:
+        note = f"{layer.name} names no coordinate system, and fits the region as longitude and latitude."
+        readings.append(replace(layer, crs=parse_crs(LONGITUDE_LATITUDE)).noting(note))
+    for reading in filter(_possible, readings):
+        layer = _projected(reading, plane)
         if region is None or shapely.intersects(region, layer.shapes).any():
             return layer
     outline = np.array([shapely.transform(region or shapely.Point(0, 0), plane.to_source)])

@@ -21,6 +21,9 @@ _OTHER_WORD = re.compile(
     r"photo|image|plot|site|zone|stratum|class|code|type|flag|observer|x|y|z)$|"
     r"(shape|area|len|depth|elev|alt|dist|perim|objectid)"
 )
+_FLAG_NAME = re.compile(
+    r"(is|was|site|unit)?(counted|surveyed|flown|sampled|searched|visited)(flag|yn|\d{2,4})?"
+)
 _MOST_ANIMALS = 1e9
 _FLAGS = {
     **dict.fromkeys(
@@ -88,6 +91,12 @@ def parsed_flags(table: Table, column: str) -> tuple[FloatArray, pd.Series]:
     text = table.text(column).str.casefold().str.replace(r"^([01])[.,]0+$", r"\1", regex=True)
     flags = text.map(_FLAGS).to_numpy(dtype=float)
     return flags, (text != "") & np.isnan(flags)
+
+
+def flag_columns(table: Table) -> list[str]:
+    """Those whose name and values plainly say which rows were searched."""
+    named = [name for name in table.columns if _FLAG_NAME.fullmatch(key(name))]
+    return [name for name in named if not parsed_flags(table, name)[1].any()]
 
 
 def read_flags(table: Table, column: str) -> FloatArray:

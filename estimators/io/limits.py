@@ -8,7 +8,7 @@ _DEFAULTS = {"WILDTALLY_MAX_MB": 200, "WILDTALLY_MAX_ROWS": 2_000_000}
 
 
 def most_megabytes() -> int:
-    return _limit("WILDTALLY_MAX_MB")
+    return setting("WILDTALLY_MAX_MB")
 
 
 def most_bytes() -> int:
@@ -16,7 +16,7 @@ def most_bytes() -> int:
 
 
 def most_rows() -> int:
-    return _limit("WILDTALLY_MAX_ROWS")
+    return setting("WILDTALLY_MAX_ROWS")
 
 
 def require_size(name: str, size: int) -> None:
@@ -35,8 +35,8 @@ def require_rows(name: str, rows: int) -> None:
         )
 
 
-def _limit(name: str) -> int:
-    given = os.environ.get(name, "").strip() or str(_DEFAULTS[name])
+def setting(name: str) -> int:
+    given = os.environ.get(name, "").strip() or str(_DEFAULTS.get(name))
     if not (given.isdecimal() and int(given) > 0):
         raise InputError(f"{name} must be a whole number above zero, not {given!r}.")
     return int(given)

@@ -9,7 +9,8 @@ import datetime
 import json
 import sys
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum
+import xlrd
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 _MOST_MEMORY = 4 * 2**30
 
@@ -26,11 +27,32 @@ def main(path: str, most_rows: int) -> None:
         if about.typ == SheetTypeEnum.WorkSheet:
             sheet = book.get_sheet_by_name(about.name)
             rows = sheet.to_python() if sheet.height <= most_rows else []
-            first = sheet.start[0] + 1 if sheet.start else 1
             sheets.append(
-                {"name": about.name, "first": first, "height": sheet.height, "rows": rows}
+                {
+                    "name": about.name,
+                    "hidden": about.visible != SheetVisibleEnum.Visible,
+                    "start": sheet.start or (0, 0),
+                    "height": sheet.height,
+                    "merged": sheet.merged_cell_ranges or [],
+                    "rows": rows,
+                }
             )
-    sys.stdout.write(json.dumps(sheets, default=_written))
+    sys.stdout.write(
+        json.dumps({"sheets": sheets, "errors": _errors_of_xls(path)}, default=_written)
+    )
+
+
+def _errors_of_xls(path: str) -> list[str]:
+    """The cells that hold an error, which the other parser gives as blank."""
+    if xlrd.inspect_format(path) != "xls":
+        return []
+    return [
+        xlrd.cellname(row, column)
+        for sheet in xlrd.open_workbook(path, logfile=sys.stderr)
+        for row in range(sheet.nrows)
+        for column, kind in enumerate(sheet.row_types(row))
+        if kind == xlrd.XL_CELL_ERROR
+    ]
 
 
 def _written(moment: object) -> str:

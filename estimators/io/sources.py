@@ -118,9 +118,7 @@ def named_table(tables: Sequence[Table], name: str) -> Table | None:
 
 
 def _has_a_twin(table: Table, tables: Sequence[Table]) -> bool:
-    """Sheets with the same columns are probably different surveys, and a guess would pick one unseen."""
-    columns = set(map(key, table.columns))
-    return len(table.frame) > 1 and any(
-        other is not table and len(other.frame) > 1 and set(map(key, other.columns)) == columns
-        for other in tables
-    )
+    """Sheets with much the same columns are probably different surveys, and a guess would pick one unseen."""
+    own = set(map(key, table.columns))
+    others = (set(map(key, t.columns)) for t in tables if t is not table and len(t.frame) > 1)
+    return len(table.frame) > 1 and any(len(own & each) >= 0.6 * len(own | each) for each in others)

@@ -8,7 +8,7 @@ import shapely
 from estimators.arrays import FloatArray
 from estimators.errors import listing
 from estimators.formatting import number, percent
-from estimators.io.columns import read_labels
+from estimators.io.columns import flag_columns, read_flags, read_labels
 from estimators.io.layer import Layer
 from estimators.io.table import Table, key
 from estimators.results import Check
@@ -56,6 +56,15 @@ def several_surveys(table: Table, further_names: tuple[str, ...] = ()) -> Iterat
                 "If they are separate surveys, set `--by` to their column.",
             )
             return
+
+
+def unsearched_rows(table: Table) -> Iterator[Check]:
+    for column in flag_columns(table):
+        if (skipped := read_flags(table, column) == 0).any():
+            message = (
+                f"{table.name}: {column!r} says no in {table.rows(skipped)}, but they are used."
+            )
+            yield Check("marked-unsearched", message, "If they were not, delete those rows.")
 
 
 def several_species(table: Table) -> Iterator[Check]:

@@ -101,6 +101,7 @@ class Survey(Summarised):
         layer = layer.without(~placement.kept, "outside the region")
         cautions += suspicions.count_codes(layer.table, counts)
         cautions += suspicions.several_surveys(layer.table)
+        cautions += suspicions.unsearched_rows(layer.table)
         cautions += suspicions.overlapping_parts(outline, whole)
         data = SurveyData(
             plane, layer, outline, covariates, counts, placement,
@@ -169,13 +170,24 @@ def _counted_plots(layer: Layer, column: str) -> tuple[Layer, FloatArray, list[C
     """The rows that have a count. Each of them must have a position."""
     table = layer.table
     counts = columns.read_counts(table, column)
+    cautions = []
+    for flag in columns.flag_columns(table):
+        skipped = (columns.read_flags(table, flag) == 0) & ~(counts > 0)
+        if (zeros := skipped & (counts == 0)).any():
+            message = (
+                f"{table.name}: {flag!r} says no in {table.rows(zeros)}, so a 0 there is ignored."
+            )
+            cautions.append(
+                Check("zeros-not-flown", message, "If they were searched, correct that column.")
+            )
+        layer, counts = layer.without(skipped, "not surveyed"), counts[~skipped]
+        table = layer.table
     blank, nowhere = np.isnan(counts), shapely.is_missing(layer.shapes)
     if (lost := nowhere & ~blank).any():
         raise table.error(
             f"there is a count but no position in {table.rows(lost)}. Add the position, or "
             "remove the row if it is not a plot."
         )
-    cautions = []
     if (uncounted := blank & ~nowhere).any():
         message = (
             f"{table.name}: {column!r} is blank for {counted(uncounted.sum(), 'plot')} "

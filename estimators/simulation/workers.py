@@ -8,7 +8,6 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import contextmanager
-from functools import lru_cache
 from typing import Any, Protocol, TypeVar
 
 import loky
@@ -27,6 +26,9 @@ ONE_THREAD = dict.fromkeys(
 _MOST_ATTEMPTS = 3
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.1
+_KEEP_SECONDS, _MOST_KEPT = 20, 4
+_KEPT: dict[tuple[bytes, int], tuple[Any, threading.Timer]] = {}
+_KEEPING = threading.Lock()
 
 
 class Workers(Protocol):
@@ -176,12 +178,26 @@ def in_order(
 def unpacked(packed: bytes) -> Any:
     """An object that this program pickled. A worker keeps it, with its caches, between tasks."""
     # Threads cannot share prepared geometry, so each has its own copy.
-    return _unpacked(packed, threading.get_ident())
+    key = packed, threading.get_ident()
+    with _KEEPING:
+        known, timer = _KEPT.pop(key, (None, None))
+    if timer:
+        timer.cancel()
+    found = pickle.loads(packed) if timer is None else known
+    # It may hold a visitor's survey, which must not outlast the visit.
+    timer = threading.Timer(_KEEP_SECONDS, _forget, [key])
+    timer.daemon = True
+    with _KEEPING:
+        _KEPT[key] = found, timer
+        while len(_KEPT) > _MOST_KEPT:
+            _KEPT.pop(next(iter(_KEPT)))[1].cancel()
+    timer.start()
+    return found
 
 
-@lru_cache(maxsize=4)
-def _unpacked(packed: bytes, thread: int) -> Any:
-    return pickle.loads(packed)
+def _forget(key: tuple[bytes, int]) -> None:
+    with _KEEPING:
+        _KEPT.pop(key, None)
 
 
 def _give_way() -> None:

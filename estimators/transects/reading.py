@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from estimators.arrays import FloatArray, IntArray
-from estimators.errors import listing
+from estimators.errors import NothingSeenError, listing
 from estimators.formatting import percent
 from estimators.io.alignment import align, placed
 from estimators.io.layer import Layer, as_polygons, located
@@ -238,7 +238,9 @@ class Reader:
         if self.sighted is None and distance:
             table = table.only(st.rows_with_a_group(table, distance, self.given["size"], row_line))
         if table.frame.empty:
-            raise table.error("there is no sighting, so detection cannot be estimated.")
+            raise NothingSeenError(
+                f"{table.name}: there is no sighting, so detection cannot be estimated."
+            )
         layer = st.sighting_places(table, self.given["x"], self.given["y"]) if region else None
         if layer is None:
             self.notes += table.notes if self.sighted else ()

@@ -14,6 +14,7 @@ from estimators.formatting import Summarised, number
 from estimators.io.alignment import placed
 from estimators.io.layer import located
 from estimators.io.sources import Source, load
+from estimators.io.suspicions import unsearched_rows
 from estimators.io.table import Table
 from estimators.transects import suspicions
 from estimators.transects.reading import Reader, SurveyData
@@ -76,7 +77,14 @@ class Survey(Summarised):
             layer = placed(located(load(covariate_map, "covariate map")), data.plane, data.region)
             inputs = (*data.inputs, layer.as_input("covariate_map"))
             data, notes = replace(data, covariate_map=layer, inputs=inputs), [*notes, *layer.notes]
-        data = replace(data, cautions=(*data.cautions, *suspicions.of(data, sightings is None)))
+        data = replace(
+            data,
+            cautions=(
+                *data.cautions,
+                *unsearched_rows(data.line_table),
+                *suspicions.of(data, sightings is None),
+            ),
+        )
         object.__setattr__(self, "_data", data)
         object.__setattr__(self, "notes", tuple(dict.fromkeys(notes)))
 

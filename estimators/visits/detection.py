@@ -11,7 +11,7 @@ from numpy.random import Generator
 from scipy.special import erfc, expit
 
 from estimators.arrays import FloatArray
-from estimators.errors import InputError
+from estimators.errors import InputError, NothingSeenError
 from estimators.inference.importance import curvature, importance_draws, in_chunks, maximum
 from estimators.visits.tally import Tally
 
@@ -63,7 +63,7 @@ class Detection:
         """This, or the reason why the counts cannot tell detection from abundance."""
         tally = self.tally
         if not tally.seen.any():
-            raise InputError("No animal was seen, so detection cannot be estimated.")
+            raise NothingSeenError("No animal was seen, so detection cannot be estimated.")
         if (tally.made[tally.seen > 0].sum(axis=1) < 2).all():
             raise InputError(
                 f"No site with animals has more than one {tally.occasion}, "

@@ -98,6 +98,7 @@ def test_sightings_are_split_with_their_lines_and_never_shared():
         method="conventional"
     )
     assert run(both).estimates["B"].total == pytest.approx(half.total)
+    assert run(both[both["trip"] == "A"])._empty == ("B",)
     with pytest.raises(InputError, match="sightings: there is no column 'trip'"):
         run(sightings)
     with pytest.raises(InputError, match="is that of no survey"):

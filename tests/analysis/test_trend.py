@@ -128,9 +128,19 @@ def test_surveys_that_cannot_be_compared_are_named():
         (["2 Jul 2019", "2021-01-01"], "date", [2019.5, 2021]),
         (["2009-10", "2010-11"], "winter", [2009, 2010]),
         (["2019-01", "2019-07"], "month", [2019.04, 2019.54]),
+        (["12/2019", "01/2020"], "month", [2019.96, 2020.04]),
         (["98", "01"], "yr", [98, 101]),
         (["1", "2"], "survey", []),
     ],
 )
 def test_a_surveys_time_is_read_from_its_name(names, column, times):
     assert list(times_of(names, column).values()) == pytest.approx(times, abs=0.01)
+
+
+def test_a_year_without_sightings_stops_the_trend_and_odd_years_are_named():
+    years = {str(year): estimate(90, 9) for year in (2019, 2020, 2021)}
+    times = {name: float(name) for name in (*years, "2022")}
+    assert analysis.Programme(years, {"2022": "Nothing was seen."}, times, ("2022",)).trend is None
+    assert codes(analysis.compare({f"S{n}": estimate(90, 9) for n in (1901, 2001, 2011)})) == [
+        "times-doubtful"
+    ]

@@ -19,7 +19,8 @@ PATIENCE_SECONDS = 60
 SERVE = (sys.executable, "-m", "dashboard", "serve", "--port", "0", "--no-browser")
 _ONLY_THIS_COMPUTER = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"
 _HELPERS = """
-window.model = (name) => [...Bokeh.documents[0].all_models].findLast((m) => m.name === name)
+window.model = (name) =>
+    Bokeh.documents.flatMap((d) => [...d.all_models]).findLast((m) => m.name === name)
 window.viewOf = (name) => Bokeh.index.query_one((view) => view.model === model(name))
 """
 
@@ -66,7 +67,9 @@ def chromium() -> Iterator[Browser]:
 class Screen:
     """One visitor's page, with what went wrong on it and what it asked of other hosts."""
 
-    def __init__(self, browser: Browser, url: str, width: int = 1366, height: int = 768) -> None:
+    def __init__(
+        self, browser: Browser, url: str, width: int = 1366, height: int = 768, wait: bool = True
+    ) -> None:
         self.page = browser.new_page(viewport={"width": width, "height": height})
         self.page.set_default_timeout(PATIENCE_SECONDS * 1000)
         self.errors: list[str] = []
@@ -76,9 +79,11 @@ class Screen:
         self.page.on("request", self._note_request)
         self.page.add_init_script(_HELPERS)
         self.page.goto(url)
-        self.until("window.Bokeh?.documents[0]?.is_idle")
+        if wait:
+            self.until("window.Bokeh?.documents[0]?.is_idle")
         # The document can be idle before the nested parts of the page have been laid out.
-        self.until("viewOf('map')?.has_finished() && viewOf('map').el.isConnected")
+        if wait and "page=" not in url:
+            self.until("viewOf('map')?.has_finished() && viewOf('map').el.isConnected")
 
     @property
     def headline(self) -> Locator:

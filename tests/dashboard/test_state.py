@@ -9,7 +9,6 @@ import pytest
 
 from dashboard.state.jobs import Job
 from dashboard.state.plan import Plan
-from dashboard.state.snapshots import SurveySnapshot
 from dashboard.state.workspace import Workspace
 from estimators import kinds, planning, plots
 from estimators.analysis import run
@@ -196,7 +195,7 @@ def stored_files(*names):
 @pytest.mark.parametrize("name", ["plots.toml", "grid.toml", "example.toml"])
 def test_a_saved_analysis_opens_with_its_result_and_saves_the_same_again(workspace, name, tmp_path):
     opened, expected = settled(workspace, stored_files(name)), run(FORMAT_1 / name)
-    snapshot = SurveySnapshot(opened.outcome(), None, workspace.uploads.contents)
+    snapshot = opened.snapshot()
     assert (snapshot.outcome.whole.total, snapshot.outcome.whole.lower) == (
         expected.total,
         expected.lower,

@@ -71,3 +71,34 @@ def test_numbers_as_people_type_them(text, values):
 def test_what_cannot_be_read_is_refused_with_its_cause(text, words):
     with pytest.raises(InputError, match=f"t.csv: .*{words}"):
         read_delimited(text.encode(), "t.csv").numbers("a")
+
+
+@pytest.mark.parametrize(
+    "label", ["Total", "Total effort", "TOTAL (km)", "Subtotal", "All", "Mean length"]
+)
+@pytest.mark.parametrize("place", [1, 3, 5])
+def test_a_row_of_totals_is_set_aside_wherever_it_stands(label, place):
+    rows = [["segment", "effort_km"], *([f"s{n}", 10] for n in range(4))]
+    rows.insert(5 if label in ("All", "Mean length") else place, [label, 40])
+    table = read_delimited(writers.text(rows).encode(), "t.csv")
+    assert table.numbers("effort_km").tolist() == [10] * 4
+    assert "set aside row" in table.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "rows"),
+    [
+        (
+            "region,area,line,effort,distance\nW,9,1,5,0.1\nW,9,2,5,0.2\nW,9,Total,10,\nE,9,1,5,0.3",
+            [2, 3, 5],
+        ),
+        ("site,x,y,count\nA,1,2,3\nB,2,2,0\nTotal Lake,3,2,3", [2, 3, 4]),
+        ("region,line,effort\nAll,1,5\nAll,2,5\nAll,3,5\nAll,4,5", [2, 3, 4, 5]),
+        ("light,seen\nGood,Y\nPoor,N\nAverage,Y", [2, 3, 4]),
+        ("wkt,count\nPOINT (1 1),2\nPOINT (1 3),0\nPOINT (1 2),", [2, 3, 4]),
+        (",Position,,Seals\nphoto,lon,lat,count\n1,2,3,4\n2,3,4,5", [3, 4]),
+        ("Survey: seals,Pilot: AB,Observer: CD\n\nlon,lat,count\n2,3,4\n3,4,5", [4, 5]),
+    ],
+)
+def test_rows_of_data_are_told_from_headings_totals_and_legends(text, rows):
+    assert read_delimited(text.encode(), "t.csv").frame.index.tolist() == rows

@@ -8,14 +8,16 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import xlwt
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from estimators import InputError, grid, plots, visits
+from estimators import InputError, grid, plots, transects, visits
 from estimators.grid.template import sheets
 from estimators.io import files
 from estimators.io.columns import read_flags, read_labels
 from estimators.io.sources import load
+from estimators.transects.template import sheets as transect_sheets
 from tests.analysis.made_up import CORNERS, PHOTOS
 from tests.io import writers
 
@@ -174,7 +176,7 @@ def test_the_result_accounts_for_every_row(tmp_path):
     assert (found["read"], found["used"]) == (83, 78)
     assert {each["why"]: each["rows"] for each in found["set_aside"]} == {
         "above the header": [1, 2],
-        "under the table": [84],
+        "holding totals": [84],
         "with no count": [8],
         "outside the region": [12],
     }
@@ -206,3 +208,48 @@ def test_files_that_r_wrote_match_their_exports(data):
         exported = gpd.read_file(data / f"dolphins/{name}.gpkg")
         assert ours.crs.equals(exported.crs)
         np.testing.assert_allclose(ours.get_coordinates(), exported.get_coordinates())
+
+
+def test_hidden_sheets_are_not_read_and_merged_labels_are_filled_but_not_counts(tmp_path):
+    rows = [
+        ["year", "zone", "count"],
+        [2019, "East", 4],
+        [None, None, None, "x"],
+        [2020, "West", 1],
+    ]
+    book = openpyxl.load_workbook(
+        writers.workbook(
+            tmp_path / "a.xlsx", {"sites": rows, "Final": [[*rows[0], "note"], *rows[1:]]}
+        )
+    )
+    book["sites"].sheet_state, book.active = "hidden", 1
+    for column in "ABC":
+        book["Final"].merge_cells(f"{column}2:{column}3")
+    book.save(tmp_path / "a.xlsx")
+    table = load(tmp_path / "a.xlsx", "sites")
+    assert table.frame.loc[3].tolist() == ["2019", "East", "", "x"]
+    assert "hidden sheets are not read (sites)" in table.notes[-1]
+
+
+def test_an_error_in_an_xls_file_is_named(tmp_path):
+    sheet = (book := xlwt.Workbook()).add_sheet("a")
+    for place, (name, value) in enumerate({"x": 1, "y": 2}.items()):
+        sheet.write(0, place, name), sheet.write(1, place, value)
+    sheet.write(0, 2, "count"), sheet.row(1).set_cell_error(2, "#REF!")
+    book.save(tmp_path / "a.xls")
+    assert "(C2)" in load(tmp_path / "a.xls", "sites").notes[0]
+
+
+def test_plots_and_lines_marked_as_not_searched():
+    skipped = PHOTOS.index % 2 == 0
+    marked = PHOTOS.assign(
+        count=PHOTOS["count"].mask(skipped, 0), surveyed=np.where(skipped, "N", "Y")
+    )
+    found, expected = (
+        plots.fit(plots.Survey(t, CORNERS)).estimate() for t in (marked, PHOTOS[~skipped])
+    )
+    assert (found.total, found.warnings[0].code) == (expected.total, "zeros-not-flown")
+    lines, *others = transect_sheets().values()
+    assert "'flown' says no in row 0" in repr(
+        transects.Survey(lines.assign(flown=lines.index > 0), *others)
+    )

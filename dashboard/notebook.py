@@ -1,0 +1,58 @@
+"""The whole dashboard in a notebook, with its current fit at hand."""
+
+from dataclasses import replace
+from typing import Any
+
+from dashboard.app import App
+from estimators import kinds
+from estimators.analysis import stored
+from estimators.analysis.recipe import file_options
+from estimators.errors import InputError
+from estimators.io.sources import load
+from estimators.results import Estimate
+
+
+class Dashboard(App):
+    """Show it as the last line of a cell, after `panel.extension("filedropper")`.
+
+    `Dashboard("plots", plots=photos, region=bay, coarse=4)` opens on your own data. The keywords are
+    those of the kind's `Survey`, `fit` and `estimate`, and `subareas` and `by`. Without files it opens
+    on the kind's simulated example.
+    """
+
+    def __init__(self, kind: str = "plots", by: str | None = None, **given: Any) -> None:
+        roles = (
+            [option.name for option in file_options(kinds.declared(kind))]
+            if kind in kinds.KINDS
+            else []
+        )
+        files = {role: source for role in roles if (source := given.pop(role, None)) is not None}
+        own = {"files": files, "by": by} if files else {"example": {}}
+        usual = {} if files or not roles else kinds.declared(kind).example_model
+        recipe = stored.from_mapping({"kind": kind, "settings": {**usual, **given}, **own})
+        choosers = recipe.kind.module("roles").CHOOSERS
+        tables = {role: load(source, role, choosers.get(role)) for role, source in files.items()}
+        super().__init__(start={"kind": kind})
+        self.workspace.uploads.hold(list(tables.values()))
+        self.workspace.analysis.open(replace(recipe, files=tables))
+        self._current()
+
+    @property
+    def fit(self) -> Any:
+        """The `Fit` of the present files and settings. It waits for one that is under way."""
+        return self._current().result.fit
+
+    @property
+    def estimate(self) -> Estimate:
+        """The estimate on the Estimate page."""
+        return self._current().outcome().whole
+
+    def _current(self) -> Any:
+        for job in (self.workspace.uploads.job, self.workspace.job):
+            job.wait()
+        (analysis := self.workspace.analysis).job.wait()
+        if analysis.stale:
+            raise InputError(
+                analysis.survey_problem or analysis.model_problem or analysis.why_stale()
+            )
+        return analysis

@@ -1,0 +1,124 @@
+"""The summary for managers: the number, how sure it is, where they are, the trend, and what effort buys."""
+
+from collections.abc import Iterator
+from html import escape
+from typing import Any
+
+import panel as pn
+
+from dashboard.pages.exports import Exports
+from dashboard.report.figures import map_image
+from dashboard.state.comparison import Comparison
+from dashboard.state.jobs import Job
+from dashboard.state.shared import RESULTS
+from dashboard.views.cards import CardView
+from dashboard.views.messages import Wording, meaning
+from dashboard.views.tables import effort_html
+from dashboard.widgets import boxes
+from dashboard.widgets.control import control
+from dashboard.widgets.sheet import Part, Sheet
+from estimators.analysis import pictures
+from estimators.analysis.effort import more_effort
+from estimators.cases import catalogue
+from estimators.pictures import Card
+
+_ONE_SURVEY = "One survey cannot show a trend. With surveys of several years, it appears here."
+_YEARS = "These years were estimated together. For a trend, choose the year as the survey column."
+
+
+class SummaryPage(pn.viewable.Viewer):
+    def __init__(self, comparison: Comparison) -> None:
+        super().__init__()
+        self._comparison, self._workspace, self.job = comparison, comparison.workspace, Job()
+        self._watched: set[str] = set()
+        self._mapped: object = None
+        self._headline, self._effort = boxes.text(classes="large"), boxes.text()
+        self._map, self._trend = (
+            boxes.text(classes="picture"),
+            CardView("summary trend", "grows finding"),
+        )
+        self._progress = boxes.text(classes="progress")
+        self._exports = Exports(lambda: self._workspace.analysis.snapshot(), with_menu=False)
+        choice = self._workspace.choice
+        choosers = Part(
+            "line choosers", control(choice, "kind", variant="bare", width=220, sizing_mode=None),
+            control(choice, "source", kind="buttons", sizing_mode=None),
+        )  # fmt: skip
+        cards = Part(
+            "columns",
+            Part("stack summary", boxes.card("Where they are", self._map, classes="grows")),
+            Part(
+                "stack summary",
+                self._trend.layout,
+                boxes.card("What would more effort buy?", self._effort),
+            ),
+        )
+        results = Part(
+            "results narrow", choosers, Part("heading", self._exports.layout, self._headline), cards
+        )
+        self._layout = Part("page", self._progress, Part("main", results))
+        self._workspace.param.watch(self._show, ["analysis", "opening"])
+        comparison.param.watch(self._show, ["running", "problem", "active", "recipe"])
+        self._show()
+
+    def __panel__(self) -> Sheet:
+        return Sheet(self._layout, sizing_mode="stretch_both")
+
+    def _show(self, *_: Any) -> None:
+        analysis = self._workspace.analysis
+        if analysis.kind.name not in self._watched:
+            self._watched.add(analysis.kind.name)
+            analysis.param.watch(self._show, ["estimates", "busy"])
+        if not self._comparison.active:
+            return
+        outcome, kind = analysis.outcome(), analysis.kind
+        estimate = outcome.whole
+        total, interval = estimate._phrases()
+        credit = f" {catalogue.named(outcome.recipe.case).credit}" if outcome.recipe.case else ""
+        about = f"{outcome.recipe.title or outcome.title}. {meaning(estimate)}{credit}"
+        with pn.io.hold():
+            self._progress.html = boxes.WORKING * (analysis.busy or self._workspace.opening)
+            self._headline.html = Wording(kind.options).headline(
+                total, f"; {interval}", about, estimate.warnings, analysis.why_stale(), brief=True
+            )
+            self._effort.html = effort_html(
+                more_effort(outcome.fit, estimate), estimate, kind.module("effort").EFFORT
+            )
+            self._trend.show(self._trend_card())
+        self._draw_map()
+
+    def _trend_card(self) -> Card:
+        comparison, analysis = self._comparison, self._workspace.analysis
+        if not comparison.follows_the_estimate:
+            if len(analysis.estimate.details.get("years", ())) > 1:
+                return Card("Year by year", _YEARS, pictures.parts_card(analysis.estimate).charts)
+            return Card("The trend", _ONE_SURVEY)
+        programme = comparison.programme
+        if comparison.running or not (programme and programme.estimates):
+            return Card("The trend", comparison.problem or "Estimating each year…")
+        cautions = " ".join(check.message for check in pictures.cautions(programme))
+        return Card(
+            "".join(pictures.phrases(programme)), cautions, pictures.totals_card(programme).charts
+        )
+
+    def _draw_map(self) -> None:
+        analysis = self._workspace.analysis
+        result, estimate, kind = analysis.result, analysis.estimate, analysis.kind
+        if self._mapped == (mapped := (result, estimate.method, estimate.details.get("year"))):
+            return
+        self._mapped, self._map.html = mapped, ""
+
+        def image() -> str:
+            with result.loaded.turn:
+                if (ground := kind.pictures.ground(result.fit, estimate)) is None:
+                    return '<p class="quiet">This survey has no positions, so there is no map.</p>'
+                layer = kind.pictures.layer(result.fit, estimate, kind.layers.default, None)
+            return map_image(ground, layer, width=6)
+
+        def work(_: object) -> Iterator[str]:
+            yield RESULTS.get(result.key and ("map", result.key, *mapped[1:]), image)
+
+        def finish(problem: str) -> None:
+            self._map.html = escape(problem) or self._map.html or ""
+
+        self.job.start(work, lambda html: setattr(self._map, "html", html), finish)

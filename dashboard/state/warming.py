@@ -1,0 +1,23 @@
+"""Work that is done before anyone asks, so that no visitor waits for it."""
+
+import threading
+from collections import deque
+
+from dashboard.state.fitting import first_result
+from dashboard.state.jobs import shared_workers
+from dashboard.state.knots import knot_work
+from dashboard.state.trust import study_work
+from estimators import kinds
+
+
+def warm_start() -> None:
+    shared_workers().warm("estimators.plots.sensitivity")
+    first_result(kinds.declared(kinds.KINDS[0]))
+
+
+def warm_examples() -> None:
+    """Every kind's example, and the simulations of the page that opens first."""
+    never = threading.Event()
+    first, *_ = (first_result(kinds.declared(name)) for name in kinds.KINDS)
+    for work in (study_work(first, first.kind.replicates), knot_work(first)):
+        deque(work(never), maxlen=0)

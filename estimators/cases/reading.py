@@ -1,0 +1,56 @@
+"""From a case study's files to its survey."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from estimators import kinds
+from estimators.cases import catalogue
+from estimators.cases.fetching import folder_of
+from estimators.io.files import read_file
+from estimators.io.sources import load, named_table
+
+
+def read(name: str) -> Any:
+    """The `Survey` of "seals" (plots), "moose" (grid), "dolphins" (transects) or "jays" (visits).
+
+    Its `notes` end with the data's credit and terms.
+    """
+    case = catalogue.named(name)
+    survey = (
+        kinds.declared(case.kind).module().Survey(**_FILES[name](folder_of(case)), **case.reading)
+    )
+    object.__setattr__(survey, "notes", (*survey.notes, case.credit))
+    return survey
+
+
+def _seals(folder: Path) -> dict[str, Any]:
+    return {"plots": folder / "plots.shp", "region": folder / "extent.shp"}
+
+
+def _moose(folder: Path) -> dict[str, Any]:
+    trials = pd.DataFrame({"seen": [1] * 42 + [0] * 8})
+    return {"sites": folder / "MarchMoose.rda", "trials": trials}
+
+
+def _dolphins(folder: Path) -> dict[str, Any]:
+    tables = read_file(folder / "mexdolphin_sf.rda")
+    parts = {"lines": "samplers", "sightings": "points", "region": "ppoly"}
+    return {role: named_table(tables, part) for role, part in parts.items()}
+
+
+def _jays(folder: Path) -> dict[str, Any]:
+    grid = load(folder / "Switzerland.RData", "grid")
+    renamed = replace(grid, frame=grid.frame.rename(columns={"elevation": "elev"}))
+    return {"sites": folder / "jay.rda", "grid": renamed}
+
+
+_FILES: dict[str, Callable[[Path], dict[str, Any]]] = {
+    "seals": _seals,
+    "moose": _moose,
+    "dolphins": _dolphins,
+    "jays": _jays,
+}

@@ -1,0 +1,12 @@
+"""How a plot survey's variance would change with its effort."""
+
+from estimators.plots.result import Fit
+from estimators.results import Estimate
+
+EFFORT = "plots of the same size"
+
+
+def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:
+    """The variance follows the ground left unseen, over the ground seen. None beyond a census."""
+    share = estimate.details["sampled_fraction"]
+    return (1 - factor * share) / (factor * (1 - share)) if factor * share <= 1 > share else None
