@@ -24,13 +24,15 @@ _SLIDERS = {
 
 
 def figures() -> Iterator[Figure]:
-    async def gathered(server: Server) -> list[Figure]:
-        return [figure for part in (_a_class, _comings_and_goings) async for figure in part(server)]
-
     with served((*SERVE, "--public", "--address", "127.0.0.1")) as server:
-        yield from asyncio.run(gathered(server))
+        for part in (_a_class, _comings_and_goings):
+            yield from asyncio.run(_gathered(part(server)))
         faults = server.log.read_text("utf-8").count("Traceback")
     yield Figure("Tracebacks in the server's log", faults, "", at_most=0)
+
+
+async def _gathered(found: AsyncIterator[Figure]) -> list[Figure]:
+    return [figure async for figure in found]
 
 
 async def _a_class(server: Server) -> AsyncIterator[Figure]:
@@ -53,7 +55,8 @@ async def _a_class(server: Server) -> AsyncIterator[Figure]:
     )
     watching.cancel(), simulating.cancel()
     times = np.concatenate(moves)
-    beside = f"{len(times)} updates, median {np.median(times):.2f} s; one visitor alone, {np.median(quiet):.2f} s"
+    beside = f"{len(times)} updates, median {np.median(times):.2f} s; "
+    beside += f"one visitor alone, {np.median(quiet):.2f} s"
     yield Figure(
         "95% of slider updates within", float(np.quantile(times, 0.95)), "s", beside, at_most=2
     )
@@ -63,6 +66,7 @@ async def _a_class(server: Server) -> AsyncIterator[Figure]:
     )
     for each in visitors:
         each.close()
+    await asyncio.sleep(1)
 
 
 async def _comings_and_goings(server: Server) -> AsyncIterator[Figure]:

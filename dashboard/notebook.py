@@ -13,7 +13,7 @@ from estimators.results import Estimate
 
 
 class Dashboard(App):
-    """Show it as the last line of a cell, after `panel.extension("filedropper")`.
+    """Show it as the last line of a cell, after `panel.extension("filedropper", inline=True)`.
 
     `Dashboard("plots", plots=photos, region=bay, coarse=4)` opens on your own data. The keywords are
     those of the kind's `Survey`, `fit` and `estimate`, and `subareas` and `by`. Without files it opens

@@ -11,6 +11,7 @@ import panel as pn
 from panel.io.state import set_curdoc
 
 from dashboard.state import hosting
+from dashboard.state.notebooks import changing_the_page, wait_for_the_browser
 from estimators.errors import InputError
 from estimators.simulation.workers import LocalProcesses
 
@@ -111,4 +112,6 @@ class Job:
         if document is not None and document.session_context:
             document.add_next_tick_callback(unless_stale)
         else:
-            unless_stale()
+            wait_for_the_browser()
+            with changing_the_page():
+                unless_stale()

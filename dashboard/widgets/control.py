@@ -8,6 +8,7 @@ import param
 from panel.custom import JSComponent
 
 from dashboard import assets
+from dashboard.state.notebooks import changing_the_page
 from dashboard.state.settings import Settings
 from dashboard.views.glossary import mentioned
 
@@ -45,6 +46,13 @@ class Control(JSComponent):
     # Milliseconds that Panel waits for further changes. The jobs merge them anyway.
     _debounce = 5
 
+    def on_value(self, action: Callable[[Any], None]) -> None:
+        def act(event: Any) -> None:
+            with changing_the_page():
+                action(event.new)
+
+        self.param.watch(act, "value")
+
 
 def control(settings: Settings, name: str, **appearance: Any) -> Control:
     """A control that follows one setting, and that the setting follows."""
@@ -71,7 +79,7 @@ def control(settings: Settings, name: str, **appearance: Any) -> Control:
     widget = Control(
         value=getattr(settings, name), percent=option.percent, **declared | shown | appearance
     )
-    widget.param.watch(lambda event: setattr(settings, name, event.new), "value")
+    widget.on_value(lambda value: setattr(settings, name, value))
     settings.param.watch(lambda event: setattr(widget, "value", event.new), name)
     return widget
 
@@ -86,14 +94,14 @@ def button(label: str, action: Callable[[], None], about: str = "", variant: str
         variant=variant,
         margin=0,
     )
-    widget.param.watch(lambda _: action(), "value")
+    widget.on_value(lambda _: action())
     return widget
 
 
 def menu(label: str, action: Callable[[str], None]) -> Control:
     """A button that opens its `choices`, and gives the value of the one picked to `action`."""
     widget = Control(kind="menu", label=label, margin=0)
-    widget.param.watch(lambda event: action(event.new[0]), "value")
+    widget.on_value(lambda picked: action(picked[0]))
     return widget
 
 

@@ -12,6 +12,7 @@ import param
 from panel.custom import Children, JSComponent
 
 from dashboard import assets
+from dashboard.state.notebooks import changing_the_page
 
 
 class Part:
@@ -77,6 +78,15 @@ class Sheet(JSComponent):
 
         shown = {"sizing_mode": "stretch_width", "margin": 0}
         super().__init__(skeleton=markup(root), parts=parts, guests=guests, **shown | settings)
+
+    def _on_msg(self, ref: str, manager: Any, msg: Any) -> None:
+        # Only a notebook's messages come this way.
+        with changing_the_page():
+            super()._on_msg(ref, manager, msg)
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        with changing_the_page():
+            return super()._repr_mimebundle_(include, exclude)
 
     @classmethod
     def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:

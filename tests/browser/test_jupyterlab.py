@@ -23,7 +23,7 @@ from dashboard.views.residuals import Residuals
 from dashboard.views.survey_map import SurveyMap
 from estimators import plots, simulation
 from tests.plots.made_up import on_earth
-pn.extension("filedropper")""",
+pn.extension("filedropper", inline=True)""",
     'photos, bay = on_earth()\napp = Dashboard("plots", plots=photos, region=bay, coarse=3)\napp',
     "print(f'In Python: {app.fit.estimate().sentence()} on {len(app.fit.residuals())} plots')",
     """study = simulation.run(plots.scenario_like(app.fit), 20, workers=1)
@@ -111,10 +111,9 @@ def test_the_dashboard_and_the_views_work_in_jupyterlab(browser, lab, tmp_path):
     run(3)
     expect(screen.page.locator(".jp-OutputArea").nth(3).locator(".bk-Figure")).to_have_count(5)
     screen.until("viewOf('map').has_finished() && model('residuals').data.fitted.length == 256")
-    screen.page.screenshot(path="/tmp/lab.png")
     assert (
         screen.page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts()
         == []
     )
-    assert screen.outside == []
+    assert screen.outside == screen.errors == []
     screen.page.close()

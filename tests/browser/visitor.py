@@ -1,4 +1,4 @@
-"""A visitor without a browser, who speaks Bokeh's protocol. Thirty browsers would swamp the server's cores."""
+"""A visitor without a browser, who speaks Bokeh's protocol. Thirty browsers would swamp the cores."""
 
 import asyncio
 import json
