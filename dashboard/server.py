@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import gc
 import os
 import secrets
 import signal
@@ -10,18 +11,21 @@ import sys
 import threading
 import warnings
 import webbrowser
+from functools import partial
 from importlib.resources import files
 from typing import Any
 from urllib.parse import quote
 
 import panel as pn
+from bokeh.settings import settings
 from panel.io.server import get_server
 from tornado import web
+from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
-from dashboard import assets
+from dashboard import assets, quick_bokeh
 from dashboard.app import App
-from dashboard.state import hosting
+from dashboard.state import changes, hosting
 from dashboard.state.jobs import shared_workers
 from dashboard.state.warming import warm_examples, warm_start
 from estimators.errors import InputError
@@ -37,10 +41,19 @@ _TEMPLATE = f"""
 {{% block contents %}}{{{{ embed(roots.app) }}}}{{% endblock %}}
 """
 _FULL = "wildtally has all the visitors that it can take just now. Try again in a few minutes."
-_LINGER_SECONDS = 20
-"""How long a visit outlives its connection. A slow browser needs as long to make the first one."""
+_ARRIVAL_SECONDS = 90
+"""How long a page that was served waits for its browser to connect. A class may come all at once."""
+_LINGER_SECONDS = 8
+"""How long a visit outlives its connection."""
 _MOST_MESSAGE_BYTES = 4_000_000
 _visits: set[App] = set()
+_arrived: set[str] = set()
+
+
+class _Page(pn.Template):
+    def __repr__(self) -> str:
+        # Panel describes the whole page, control by control, each time that it serves one.
+        return "the dashboard"
 
 
 class _Health(web.RequestHandler):
@@ -77,11 +90,13 @@ def serve(port: int | None, address: str | None, public: bool, open_browser: boo
     host = f"[{address}]" if address and ":" in address else address or "localhost"
     url = f"http://{host}:{server.port}/"
     warm_start()
+    _spare_the_pages_thread()
     if public:
         threading.Thread(target=warm_examples, daemon=True).start()
 
     server.io_loop.asyncio_loop.set_exception_handler(_unless_the_visitor_left)
     server.start()
+    PeriodicCallback(partial(_end_visits_that_left, server), 1000).start()
     print(f"wildtally is at {url} (press Ctrl+C to stop)", file=sys.stderr, flush=True)
     if public and not _origins():
         print("Note: WILDTALLY_ORIGINS names no host, so only localhost works.", file=sys.stderr)
@@ -92,6 +107,15 @@ def serve(port: int | None, address: str | None, public: bool, open_browser: boo
         server.io_loop.start()
     finally:
         shared_workers().close()
+
+
+def _spare_the_pages_thread() -> None:
+    quick_bokeh.install()
+    settings.perform_document_validation = False
+    # Each full collection would go through all that the libraries hold, in the middle of an update.
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000, 10, 10)
 
 
 def _listening(port: int | None, address: str, public: bool) -> pn.io.server.Server:
@@ -119,7 +143,7 @@ def _listening(port: int | None, address: str, public: bool) -> pn.io.server.Ser
         use_xheaders=public,
         sign_sessions=True,
         secret_key=secrets.token_bytes(32),
-        unused_session_lifetime_milliseconds=1000 * _LINGER_SECONDS,
+        unused_session_lifetime_milliseconds=1000 * _ARRIVAL_SECONDS,
         check_unused_sessions_milliseconds=2000,
         websocket_max_message_size=_MOST_MESSAGE_BYTES,
         **_password(),
@@ -150,14 +174,21 @@ def _free(port: int, address: str) -> int:
         return int(probe.getsockname()[1])
 
 
+def _end_visits_that_left(server: pn.io.server.Server) -> None:
+    for session in server.get_sessions("/"):
+        gone = not session.connection_count and session.id in _arrived
+        if gone and session.milliseconds_since_last_unsubscribe > 1000 * _LINGER_SECONDS:
+            session.request_expiration()
+
+
 def _unless_the_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
     """A tab that closes while results stream to it is no error."""
     if not isinstance(context.get("exception"), WebSocketClosedError):
         loop.default_exception_handler(context)
 
 
-def _visit() -> pn.Template:
-    page = pn.Template(_TEMPLATE)
+def _visit() -> _Page:
+    page = _Page(_TEMPLATE)
     if hosting.caps and len(_visits) >= hosting.caps.visitors:
         page.add_panel(
             "app", pn.pane.HTML(f'<p style="font:16px sans-serif">{_FULL}</p>', margin=40)
@@ -166,10 +197,15 @@ def _visit() -> pn.Template:
     query = {
         name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
     }
-    _visits.add(app := App(query))
+    with changes.together():
+        _visits.add(app := App(query))
+
+    session = pn.state.curdoc.session_context.id
+    pn.state.onload(partial(_arrived.add, session))
 
     def leave(_: object) -> None:
         _visits.discard(app)
+        _arrived.discard(session)
         app.close()
 
     pn.state.on_session_destroyed(leave)

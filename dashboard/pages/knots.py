@@ -6,9 +6,8 @@ from typing import Any
 from dashboard.state.analysis import Analysis
 from dashboard.state.knots import KnotSensitivity
 from dashboard.state.trust import Trust
-from dashboard.views.knot_grid import KnotGrid
+from dashboard.views.knot_grid import knot_grid
 from dashboard.widgets import boxes
-from dashboard.widgets.sheet import Part
 from estimators.plots.sensitivity import se_by
 
 _ABOUT = (
@@ -21,12 +20,9 @@ class KnotCard:
     def __init__(self, analysis: Analysis, trust: Trust) -> None:
         self._analysis, self._knots = analysis, KnotSensitivity(analysis, trust)
         self.job = self._knots.job
-        self._grid: KnotGrid | None = None
-        self._about, self._place = boxes.caption(), boxes.later()
-        self._part = Part("", self._place)
-        self.layout = boxes.card(
-            "Does the total depend on the knots?", self._about, self._part, classes="tall"
-        )
+        self._about, self._grid = boxes.caption(), boxes.text()
+        self._grid.on_choice = self._choose
+        self.layout = boxes.card("Does the total depend on the knots?", self._about, self._grid)
         self._knots.param.watch(self._show, ["table", "problem"])
         analysis.param.watch(self._show, "estimates")
         self._show()
@@ -35,15 +31,13 @@ class KnotCard:
         analysis, table = self._analysis, self._knots.table
         waiting = escape(self._knots.problem) or "Fitting with other knots…"
         self._about.html = waiting if table is None else _ABOUT
-        # First, because a chart that is added while hidden may never be laid out.
-        self._part.visible = table is not None
-        if table is not None:
+        if table is None:
+            self._grid.html = ""
+        else:
             chosen = se_by(table, analysis.interval.overdispersion, analysis.interval.trim)
-            current = analysis.estimate.details["coarse"], analysis.estimate.details["fine"]
-            if self._grid is None:
-                self._grid = KnotGrid(chosen, current, self._choose)
-                self._place.append(self._grid)
-            self._grid.show(chosen, current)
+            details = analysis.estimate.details
+            self._grid.html = knot_grid(chosen, (details["coarse"], details["fine"]))
 
-    def _choose(self, coarse: int, fine: int) -> None:
+    def _choose(self, choice: str) -> None:
+        coarse, fine = map(int, choice.split())
         self._analysis.model.param.update(coarse=coarse, fine=fine)

@@ -10,7 +10,7 @@ from typing import Any
 import panel as pn
 from panel.io.state import set_curdoc
 
-from dashboard.state import hosting
+from dashboard.state import changes, hosting
 from dashboard.state.notebooks import changing_the_page, wait_for_the_browser
 from estimators.errors import InputError
 from estimators.simulation.workers import LocalProcesses
@@ -104,7 +104,7 @@ class Job:
 
         def unless_stale() -> None:
             if not cancel.is_set():
-                with set_curdoc(document):
+                with set_curdoc(document), pn.io.hold(), changes.together():
                     action()
 
         if cancel.is_set():

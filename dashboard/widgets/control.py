@@ -8,6 +8,7 @@ import param
 from panel.custom import JSComponent
 
 from dashboard import assets
+from dashboard.state import changes
 from dashboard.state.notebooks import changing_the_page
 from dashboard.state.settings import Settings
 from dashboard.views.glossary import mentioned
@@ -48,7 +49,7 @@ class Control(JSComponent):
 
     def on_value(self, action: Callable[[Any], None]) -> None:
         def act(event: Any) -> None:
-            with changing_the_page():
+            with changing_the_page(), changes.together():
                 action(event.new)
 
         self.param.watch(act, "value")

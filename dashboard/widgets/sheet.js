@@ -8,6 +8,11 @@ export function render({model}) {
   const slots = sheet.querySelectorAll("[data-guest]")
   model.get_child("guests").forEach((guest, place) => slots[place].append(guest))
 
+  sheet.addEventListener("click", ({target}) => {
+    const button = target.closest("[data-choice]")
+    if (button) model.send_msg({part: button.closest("[data-part]").dataset.part, choice: button.dataset.choice})
+  })
+
   const shown = new Map()
   const update = () => {
     for (const [name, [html, visible]] of Object.entries(model.parts)) {

@@ -5,6 +5,7 @@ again. A sheet is one model, and the browser's CSS does the layout.
 """
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ import param
 from panel.custom import Children, JSComponent
 
 from dashboard import assets
+from dashboard.state import changes
 from dashboard.state.notebooks import changing_the_page
 
 
@@ -23,6 +25,8 @@ class Part:
     ) -> None:
         self.classes, self.contents = classes, contents
         self._html, self._visible = html, visible
+        self.on_choice: Callable[[str], None] | None = None
+        """Gets the `data-choice` of a button in the HTML that is pressed."""
         self._sheets: list[Callable[[list[Any]], None]] = []
 
     @property
@@ -63,6 +67,7 @@ class Sheet(JSComponent):
     def __init__(self, root: Part, **settings: Any) -> None:
         parts: dict[str, list[Any]] = {}
         guests: list[Any] = []
+        self._by_name: dict[str, Part] = {}
 
         def markup(content: Any) -> str:
             if not isinstance(content, Part):
@@ -70,14 +75,21 @@ class Sheet(JSComponent):
                 return '<div class="guest" data-guest></div>'
             name = str(len(parts))
             parts[name] = [content.html, content.visible]
-            content._sheets.append(
-                lambda state: setattr(self, "parts", {**self.parts, name: state})
-            )
+            content._sheets.append(partial(self._change, name))
+            self._by_name[name] = content
             inside = "".join(map(markup, content.contents))
             return f'<div class="{content.classes}" data-part="{name}">{inside}</div>'
 
         shown = {"sizing_mode": "stretch_width", "margin": 0}
         super().__init__(skeleton=markup(root), parts=parts, guests=guests, **shown | settings)
+
+    def _change(self, name: str, state: list[Any]) -> None:
+        changes.gather(self, "parts", {name: state})
+
+    def _handle_msg(self, data: Any) -> None:
+        if (part := self._by_name.get(data["part"])) and part.on_choice:
+            with changing_the_page():
+                part.on_choice(data["choice"])
 
     def _on_msg(self, ref: str, manager: Any, msg: Any) -> None:
         # Only a notebook's messages come this way.
@@ -90,6 +102,6 @@ class Sheet(JSComponent):
 
     @classmethod
     def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
-        # Panel would walk every chart again at each change of text, though guests never change.
+        # Panel would walk every chart to tag the data models among them, but guests tag their own.
         if f"__ref:{ref}" not in props.tags:
-            super()._patch_datamodel_ref(props, ref)
+            props.tags = [*props.tags, f"__ref:{ref}"]

@@ -120,14 +120,14 @@ def test_selection_is_linked_both_ways(screen):
 
 
 def test_coverage_fills_in_and_can_be_stopped_and_a_knot_cell_can_be_chosen(screen, example):
-    screen.sees(re.compile(r"^\d+ of 400 surveys"))
+    screen.slide("Coarse knots", 7)  # The page's first settings have their study in the cache.
+    screen.sees(re.compile(r"^[1-9]\d* of 400 surveys"))
     screen.until("model('coverage by level').data.ys.length == 8")
     screen.until("model('coverage by trim').data.band_ys.length == 4")
     screen.press("Stop")
     screen.sees("Run 2,000")
     screen.sees("Click a cell")
-    screen.until("viewOf('knot grid')?.has_finished()")
-    screen.page.mouse.click(*screen.pixel("knot grid", 1, 1))
+    screen.page.get_by_title("3 coarse and 8 fine knots").click()
     shows(screen, plots.fit(example, 3, 8).estimate())
     expect(screen.control("Fine knots")).to_have_value("8")
 

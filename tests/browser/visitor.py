@@ -30,12 +30,14 @@ class Visitor:
             connect_timeout=_PATIENCE_SECONDS,
             request_timeout=_PATIENCE_SECONDS,
         )
+        self._awaited = '"ACK"', asyncio.get_running_loop().create_future()
         self._socket = await websocket_connect(
             request,
             subprotocols=["bokeh", token],
             on_message_callback=self._hear,
             max_message_size=2**30,
         )
+        await asyncio.wait_for(self._awaited[1], _PATIENCE_SECONDS)
         self._models = list(
             _objects(json.loads(await self._exchange("PULL-DOC-REQ", {}, '"roots"')))
         )
