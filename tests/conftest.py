@@ -11,6 +11,9 @@ from hypothesis import HealthCheck, settings  # noqa: E402
 from dashboard.cli import main  # noqa: E402
 from tests.surveys import DATA, NO_DATA  # noqa: E402
 
+# No test may download a case study: they come from the folder, or from a port where nothing listens.
+os.environ.update(WILDTALLY_DATA=str(DATA), WILDTALLY_MIRROR="http://127.0.0.1:9")
+
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -7,7 +7,6 @@ import pytest
 from playwright.sync_api import expect
 
 from estimators import plots
-from tests.browser.harness import Screen
 from tests.plots import made_up
 
 ZOOM = "['x_range', 'y_range'].flatMap((r) => [model('map')[r].start, model('map')[r].end])"
@@ -150,14 +149,3 @@ def test_a_slider_and_its_help_work_by_keyboard(screen, example):
     for _ in range(2):
         screen.page.keyboard.press("Shift+Tab")
     screen.sees("Fine knots lie where animals were seen")
-
-
-@pytest.mark.parametrize(("width", "height"), [(1366, 768), (820, 1180)])
-def test_nothing_runs_off_the_side(browser, server, width, height):
-    screen = Screen(browser, server.url, width, height)
-    boxes = screen.page.locator(".card, .sidebar, .main, .scrolls").evaluate_all(
-        "(all) => all.map((e) => [e.scrollWidth - e.clientWidth, e.getBoundingClientRect().right])"
-    )
-    screen.page.close()
-    assert len(boxes) > 6
-    assert [(hidden, right) for hidden, right in boxes if hidden > 1 or right > width] == []

@@ -1,0 +1,141 @@
+"""The public server, started by the Procfile's own line."""
+
+import asyncio
+import json
+import os
+import re
+import socket
+import sys
+import time
+import urllib.request
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import psutil
+import pytest
+from playwright.sync_api import expect
+from tornado.httpclient import HTTPClientError
+
+from estimators import plots
+from tests.analysis import made_up
+from tests.browser.harness import SERVE, Screen, served
+from tests.browser.visitor import Visitor
+from tests.surveys import ROOT
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def health(server):
+    with urllib.request.urlopen(server.url + "health") as answer:
+        return json.load(answer)
+
+
+@pytest.fixture(scope="module")
+def public():
+    line = (ROOT / "Procfile").read_text().removeprefix("web:").strip()
+    env = {
+        **os.environ,
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+        "PORT": str(port := free_port()),
+        "WILDTALLY_ORIGINS": "https://demo.example.org/, other.example.org:8443",
+        "WILDTALLY_MAX_MB": "1",
+        # Nothing listens there, as if the server were offline.
+        "WILDTALLY_MIRROR": f"http://127.0.0.1:{free_port()}",
+        "WILDTALLY_DATA": "",
+        "WILDTALLY_CACHE": str(ROOT / "build" / "no-cases"),
+    }
+    with served(["sh", "-c", f"exec {line}"], ROOT, env) as server:
+        assert server.url == f"http://localhost:{port}/"
+        yield server
+        assert "Traceback" not in server.log.read_text("utf-8")
+
+
+def listening(server):
+    return {
+        c.laddr.ip
+        for c in psutil.Process(server.process.pid).net_connections()
+        if c.status == "LISTEN"
+    }
+
+
+def test_only_a_public_server_listens_beyond_this_computer(server, public):
+    assert (listening(server), listening(public)) == ({"127.0.0.1"}, {"0.0.0.0"})
+    assert health(public)["status"] == "ok"
+
+
+def in_a_thread(visit):
+    """Playwright has this thread's event loop."""
+    with ThreadPoolExecutor(1) as pool:
+        return pool.submit(asyncio.run, visit).result()
+
+
+def test_a_page_connects_through_a_proxy_only_from_an_allowed_origin(public):
+    async def visit(origin):
+        headers = {"Origin": origin, "X-Forwarded-Proto": "https", "X-Forwarded-For": "203.0.113.7"}
+        visitor = await Visitor().open(public.url, headers)
+        answer = await visitor.set(visitor.id_of("label", "Fine knots"), 300, "runs from")
+        visitor.close()
+        return answer
+
+    assert "runs from 0 to 48" in in_a_thread(visit("https://demo.example.org"))
+    with pytest.raises(HTTPClientError, match="403"):
+        in_a_thread(visit("https://elsewhere.example.org"))
+
+
+def test_visitors_keep_their_files_apart_and_leave_none_behind(browser, public, tmp_path):
+    made_up.CORNERS.to_csv(tmp_path / "region.csv", index=False)
+    screens = []
+    for times in (1, 3):
+        # The same names and settings, so that only the contents tell the two apart.
+        photos = made_up.PHOTOS.assign(count=made_up.PHOTOS["count"] * times)
+        photos.to_csv(tmp_path / "photos.csv", index=False)
+        screens.append(screen := Screen(browser, public.url + "?bokeh-session-id=same"))
+        screen.upload(tmp_path.iterdir())
+        expect(screen.headline).to_have_text(
+            plots.fit(plots.Survey(photos, made_up.CORNERS)).estimate().sentence()
+        )
+    assert screens[0].headline.inner_text() != screens[1].headline.inner_text()
+    expect(screen.page).to_have_url(public.url + "?source=upload")
+
+    screen.control("Coordinate system").fill(f"+init={tmp_path}/photos.csv:1")
+    screen.page.keyboard.press("Enter")
+    screen.sees("takes only a code such as EPSG:4326")
+    (tmp_path / "a.csv").write_text("x,y\n" + "1,2\n" * 200_000)
+    (tmp_path / "b.csv").write_text("x,y\n" + "3,4\n" * 200_000)
+    screen.drop([tmp_path / "a.csv", tmp_path / "b.csv"])
+    screen.sees("was not taken: here all files together may be 1 MB")
+
+    for screen in screens:
+        screen.page.close()
+    deadline = time.monotonic() + 120
+    while health(public)["visitors"]:
+        assert time.monotonic() < deadline
+        time.sleep(0.5)
+
+
+def test_offline_a_case_study_says_so_and_offers_the_simulated_one(browser, public):
+    screen = Screen(browser, public.url + "?source=case")
+    screen.sees(re.compile("could not be downloaded. There seems to be no internet"))
+    screen.press("Use the simulated example")
+    screen.sees("No warnings")
+    screen.sees("Run 1,000")
+    screen.page.close()
+
+
+def test_a_password_guards_the_page_but_not_the_health_route(browser):
+    with served(SERVE, env={**os.environ, "WILDTALLY_PASSWORD": "open sesame"}) as server:
+        assert health(server)["visitors"] == 0
+        screen = Screen(browser, server.url + "?fine=9", wait=False)
+        for password, words in (
+            ("guess", "That is not the password"),
+            ("open sesame", "Where they are"),
+        ):
+            screen.control("Password").fill(password)
+            screen.press("Open")
+            screen.sees(words)
+        expect(screen.control("Fine knots")).to_have_value("9")
+        assert screen.outside == screen.errors == []
+        screen.page.close()
