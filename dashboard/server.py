@@ -43,7 +43,7 @@ _TEMPLATE = f"""
 _FULL = "wildtally has all the visitors that it can take just now. Try again in a few minutes."
 _ARRIVAL_SECONDS = 90
 """How long a page that was served waits for its browser to connect. A class may come all at once."""
-_LINGER_SECONDS = 8
+_LINGER_SECONDS = 4
 """How long a visit outlives its connection."""
 _MOST_MESSAGE_BYTES = 4_000_000
 _visits: set[App] = set()

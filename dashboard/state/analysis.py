@@ -212,7 +212,10 @@ class Analysis(param.Parameterized):
                 self.choice.by = None
 
     def close(self) -> None:
-        self.active, self._opened = False, None
+        """Quietly, since the page that would follow a change is gone."""
+        self.job.cancel()
+        with param.discard_events(self):
+            self.active = False
 
     def catch_up(self) -> None:
         if not self.active:

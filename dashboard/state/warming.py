@@ -2,6 +2,7 @@
 
 import threading
 from collections import deque
+from importlib import import_module
 
 from dashboard.state.fitting import first_result
 from dashboard.state.jobs import shared_workers
@@ -16,8 +17,10 @@ def warm_start() -> None:
 
 
 def warm_examples() -> None:
-    """Every kind's example, and the simulations of the page that opens first."""
+    """The other pages' libraries, every kind's example, and the first page's simulations."""
     never = threading.Event()
+    for module in ("pages.plan", "pages.summary", "pages.learn", "report.survey"):
+        import_module(f"dashboard.{module}")
     first, *_ = (first_result(kinds.declared(name)) for name in kinds.KINDS)
     for work in (study_work(first, first.kind.replicates), knot_work(first)):
         deque(work(never), maxlen=0)

@@ -8,6 +8,8 @@ import panel as pn
 
 from dashboard.views import theme
 
+hv.Store.set_current_backend("bokeh")
+
 
 def holo_pane(chart: hv.DynamicMap, name: str, **options: Any) -> pn.pane.HoloViews:
     def dress(plot: Any, _: hv.Element) -> None:

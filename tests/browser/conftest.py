@@ -9,6 +9,7 @@ def server():
         yield running
         log = running.log.read_text("utf-8")
         assert "Traceback" not in log, log
+        assert "failed with" not in log, log
 
 
 @pytest.fixture(scope="package")

@@ -50,7 +50,7 @@ def public():
     with served(["sh", "-c", f"exec {line}"], ROOT, env) as server:
         assert server.url == f"http://localhost:{port}/"
         yield server
-        assert "Traceback" not in server.log.read_text("utf-8")
+        assert not re.findall("Traceback|failed with.*", server.log.read_text("utf-8"))
 
 
 def listening(server):
@@ -87,7 +87,8 @@ def test_a_page_connects_through_a_proxy_only_from_an_allowed_origin(public):
 
 def test_visitors_keep_their_files_apart_and_leave_none_behind(browser, public, tmp_path):
     made_up.CORNERS.to_csv(tmp_path / "region.csv", index=False)
-    screens = []
+    # A visit that was refused its connection waits far longer than one that has left.
+    screens, others = [], health(public)["visitors"]
     for times in (1, 3):
         # The same names and settings, so that only the contents tell the two apart.
         photos = made_up.PHOTOS.assign(count=made_up.PHOTOS["count"] * times)
@@ -111,7 +112,7 @@ def test_visitors_keep_their_files_apart_and_leave_none_behind(browser, public, 
     for screen in screens:
         screen.page.close()
     deadline = time.monotonic() + 120
-    while health(public)["visitors"]:
+    while health(public)["visitors"] > min(others, 1):
         assert time.monotonic() < deadline
         time.sleep(0.5)
 
@@ -135,6 +136,7 @@ def test_a_password_guards_the_page_but_not_the_health_route(browser):
         ):
             screen.control("Password").fill(password)
             screen.press("Open")
+            screen.page.wait_for_url(re.compile("fine"))
             screen.sees(words)
         expect(screen.control("Fine knots")).to_have_value("9")
         assert screen.outside == screen.errors == []
