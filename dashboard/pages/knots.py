@@ -29,7 +29,7 @@ class KnotCard:
 
     def _show(self, *_: Any) -> None:
         analysis, table = self._analysis, self._knots.table
-        waiting = escape(self._knots.problem) or "Fitting with other knots…"
+        waiting = escape(self._knots.problem) or "This follows the simulation above."
         self._about.html = waiting if table is None else _ABOUT
         if table is None:
             self._grid.html = ""

@@ -70,8 +70,10 @@ class TrustCard:
             words = escape(verdict(study, self._analysis.kind.method_names, **shown))
         elif trust.running:
             words = "Simulating surveys like this one, to count how often each interval holds the true total…"
-        else:
+        elif done:
             words = "Too few surveys were simulated for a verdict."
+        else:
+            words = "Press Run, to count how often each interval holds the true total in surveys like this."
         self._verdict.html = words
         self.assumptions.html = self._wording.bullets(
             [f"Coverage: {trust.assumptions}"] if study else []

@@ -65,6 +65,11 @@ def a_place_among(queue: str, cancel: threading.Event) -> Iterator[bool]:
         places.release()
 
 
+def simulates_unasked() -> bool:
+    """Off, a laptop on its battery or a small host works only when Run is pressed."""
+    return os.environ.get("WILDTALLY_SIMULATE", "").lower() != "asked"
+
+
 def replicates(wanted: int) -> int:
     return min(wanted, caps.replicates) if caps else wanted
 

@@ -4,6 +4,7 @@ from functools import partial
 
 import param
 
+from dashboard.state import hosting
 from dashboard.state.analysis import Analysis
 from dashboard.state.fitting import Result
 from dashboard.state.jobs import Job, Work, shared_workers
@@ -36,7 +37,7 @@ class KnotSensitivity(param.Parameterized):
         ready = (
             self._analysis.active
             and not self._analysis.stale
-            and (self._trust.study or not self._trust.running)
+            and (self._trust.study or (not self._trust.running and hosting.simulates_unasked()))
         )
         if ready and self._made_for != _survey_of(result):
             self._made_for = _survey_of(result)

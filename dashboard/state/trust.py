@@ -46,13 +46,16 @@ class Trust(param.Parameterized):
         if known := RESULTS.known(_key(result, wanted)):
             self.job.cancel()
             self.param.update(known, wanted=wanted, running=False, problem="")
-        elif self._analysis.stale or not self._analysis.active:
-            # This fit is about to be replaced.
+        elif not (replicates or self._is_worth_it_unasked()):
             self.job.cancel()
             self.param.update(study=None, running=False, problem="")
         else:
             self.param.update(study=None, wanted=wanted, running=True, problem="")
             self.job.start(study_work(result, wanted), self.param.update, self._finish)
+
+    def _is_worth_it_unasked(self) -> bool:
+        """A stale fit is about to be replaced."""
+        return self._analysis.active and not self._analysis.stale and hosting.simulates_unasked()
 
     def stop(self) -> None:
         self.job.cancel()

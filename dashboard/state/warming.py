@@ -4,6 +4,7 @@ import threading
 from collections import deque
 from importlib import import_module
 
+from dashboard.state import hosting
 from dashboard.state.fitting import first_result
 from dashboard.state.jobs import shared_workers
 from dashboard.state.knots import knot_work
@@ -22,5 +23,7 @@ def warm_examples() -> None:
     for module in ("pages.plan", "pages.summary", "pages.learn", "report.survey"):
         import_module(f"dashboard.{module}")
     first, *_ = (first_result(kinds.declared(name)) for name in kinds.KINDS)
+    if not hosting.simulates_unasked():
+        return
     for work in (study_work(first, first.kind.replicates), knot_work(first)):
         deque(work(never), maxlen=0)

@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from tests.browser.harness import Screen, chromium, served
@@ -5,7 +7,8 @@ from tests.browser.harness import Screen, chromium, served
 
 @pytest.fixture(scope="package")
 def server():
-    with served() as running:
+    # The tests of hosting, JupyterLab and the installation see it start by itself.
+    with served(env={**os.environ, "WILDTALLY_SIMULATE": "asked"}) as running:
         yield running
         log = running.log.read_text("utf-8")
         assert "Traceback" not in log, log

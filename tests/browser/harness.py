@@ -125,6 +125,12 @@ class Screen:
         assert page.locator(".first img").evaluate("(image) => image.naturalWidth") > 0
         page.close()
 
+    def simulate_until(self, curves: int) -> None:
+        """Press Run, wait for a curve for each method, and stop."""
+        self.page.get_by_role("button", name=re.compile("^Run ")).click()
+        self.until(f"model('coverage by level').data.ys.length == {curves}")
+        self.press("Stop")
+
     def sees(self, words: str | re.Pattern[str]) -> None:
         expect(self.page.get_by_text(words).locator("visible=true").first).to_be_visible()
 

@@ -74,7 +74,9 @@ def test_the_seals_by_upload_give_the_published_values(screen, data, tmp_path):
 def test_a_table_and_a_loose_shapefile_upload_and_get_their_own_check(screen, photos):
     screen.upload(photos.iterdir())
     shows(screen, plots.fit(plots.read(photos / "photos.csv", photos / "bay.shp")).estimate())
+    screen.press("Run 2,000")
     screen.sees(re.compile("The 90% interval holds for robust"))
+    screen.press("Stop")
     screen.sees("The check takes the fitted map as true")
 
 
@@ -119,8 +121,8 @@ def test_selection_is_linked_both_ways(screen):
 
 
 def test_coverage_fills_in_and_can_be_stopped_and_a_knot_cell_can_be_chosen(screen, example):
-    screen.slide("Coarse knots", 7)  # The page's first settings have their study in the cache.
-    screen.sees(re.compile(r"^[1-9]\d* of 400 surveys"))
+    screen.press("Run 2,000")
+    screen.sees(re.compile(r"^[1-9]\d* of 2,000 surveys"))
     screen.until("model('coverage by level').data.ys.length == 8")
     screen.until("model('coverage by trim').data.band_ys.length == 4")
     screen.press("Stop")

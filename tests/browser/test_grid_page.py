@@ -39,7 +39,7 @@ def test_the_example_follows_its_design_and_its_settings(screen):
 
     screen.drag(screen.pixel("misses", 0, 1), screen.pixel("misses", 8, -1))
     screen.until("model('map units').selected.indices.length > 5")
-    screen.until("model('coverage by level').data.ys.length == 4")
+    screen.simulate_until(4)
     screen.choose("Kind of survey", "Plots or photos")
     screen.sees("Simulated seals")
 

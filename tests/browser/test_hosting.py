@@ -122,7 +122,9 @@ def test_offline_a_case_study_says_so_and_offers_the_simulated_one(browser, publ
     screen.sees(re.compile("could not be downloaded. There seems to be no internet"))
     screen.press("Use the simulated example")
     screen.sees("No warnings")
+    screen.sees("400 surveys")
     screen.sees("Run 1,000")
+    screen.sees("Click a cell")
     screen.page.close()
 
 

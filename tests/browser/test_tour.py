@@ -40,7 +40,7 @@ def test_each_case_study_beside_its_published_result_and_in_summary(browser, ser
 def test_every_page_opens_and_nothing_runs_off_the_side(browser, server, width, height):
     screen = Screen(browser, server.url, width, height)
     pages = {
-        "Estimate": "Click a cell",
+        "Estimate": "Where they are",
         "Summary": re.compile("^Falling about"),
         "Plan": "What more area buys",
         "Compare": re.compile("^A fall of"),

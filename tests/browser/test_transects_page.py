@@ -29,7 +29,7 @@ def test_the_example_follows_its_design_and_its_settings(screen):
     screen.until("model('map mesh').data.xs.length > 0")
     screen.drag(screen.pixel("counts", 0.15, 0.5), screen.pixel("counts", 0.6, 1.5))
     screen.until("model('map units').selected.indices.length > 3")
-    screen.until("model('coverage by level').data.ys.length == 2")
+    screen.simulate_until(2)
 
 
 def test_uploads_with_and_without_positions(screen, data, tmp_path):

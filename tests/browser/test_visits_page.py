@@ -31,7 +31,7 @@ def test_the_example_follows_its_design_and_a_click_shows_a_site(screen):
     )
     screen.sees("How many live at one site (row 12)")
     screen.until("model('residuals').selected.indices[0] == 11")
-    screen.until("model('coverage by level').data.ys.length == 2")
+    screen.simulate_until(2)
 
 
 def test_the_jay_by_upload(screen, data, tmp_path):
