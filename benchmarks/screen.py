@@ -59,7 +59,7 @@ def _first_result(browser: Browser, url: str) -> float:
     """From the request until every chart is drawn, in a browser with an empty cache."""
     screen = Screen(browser, url)
     elapsed = screen.read("performance.now()") / 1000
-    screen.press("Stop")
+    screen.sees(_SIMULATION_DONE)
     screen.sees("Click a cell")
     screen.page.close()
     return float(elapsed)

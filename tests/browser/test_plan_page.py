@@ -11,7 +11,6 @@ from tests.plots import made_up
 
 @pytest.fixture
 def screen(screen):
-    screen.press("Stop")
     screen.press("Plan")
     return screen
 
