@@ -5,7 +5,17 @@ import os
 import pkgutil
 import platform
 
-BENCHMARKS = ("plots", "grid", "transects", "visits", "files", "simulation", "screen", "load")
+BENCHMARKS = (
+    "plots",
+    "grid",
+    "transects",
+    "visits",
+    "scale",
+    "files",
+    "simulation",
+    "screen",
+    "load",
+)
 STUDIES = {
     "plots-tables": "benchmarks.studies.plots:tables",
     "plots-held-out": "benchmarks.studies.plots:held_out",

@@ -64,13 +64,16 @@ def peak_megabytes(work: Callable[[], object]) -> float:
         tracemalloc.stop()
 
 
-def in_a_new_process(work: Callable[[], object]) -> tuple[float, float]:
+def in_a_new_process(
+    work: Callable[[], object], warm_up: Callable[[], object] = object
+) -> tuple[float, float]:
     """The seconds that some work takes, and the most megabytes that its whole process holds."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_with_peak, work).result()
+        return pool.submit(_with_peak, work, warm_up).result()
 
 
-def _with_peak(work: Callable[[], object]) -> tuple[float, float]:
+def _with_peak(work: Callable[[], object], warm_up: Callable[[], object]) -> tuple[float, float]:
+    warm_up()
     elapsed = seconds(work)
     # getrusage would report the parent's peak, if that was higher.
     status = Path("/proc/self/status").read_text()

@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import Any
@@ -59,6 +60,7 @@ class Job:
         self._cancel = threading.Event()
         self._turn = threading.Lock()
         self._thread: threading.Thread | None = None
+        self._for_the_page: deque[Callable[[], None]] = deque()
 
     def start(self, work: Work, show: Callable[[Any], None], finish: Callable[[str], None]) -> None:
         """`finish` gets the error's message, or an empty one."""
@@ -110,7 +112,9 @@ class Job:
         if cancel.is_set():
             return
         if document is not None and document.session_context:
-            document.add_next_tick_callback(unless_stale)
+            # Bokeh keeps the callbacks of a page that is still being built in a set, without order.
+            self._for_the_page.append(unless_stale)
+            document.add_next_tick_callback(lambda: self._for_the_page.popleft()())
         else:
             wait_for_the_browser()
             with changing_the_page():

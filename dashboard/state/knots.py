@@ -23,7 +23,7 @@ class KnotSensitivity(param.Parameterized):
         self._made_for: object = None
         trust.param.watch(lambda *_: self._follow(), ["study", "running"])
         analysis.param.watch(lambda _: self._forget(), "result")
-        analysis.param.watch(lambda _: self._follow(), "active")
+        analysis.param.watch(lambda *_: self._follow(), ["active", "busy"])
 
     def _forget(self) -> None:
         if self._made_for != _survey_of(self._analysis.result):
@@ -36,6 +36,7 @@ class KnotSensitivity(param.Parameterized):
         result: Result = self._analysis.result
         ready = (
             self._analysis.active
+            and not self._analysis.busy
             and not self._analysis.stale
             and (self._trust.study or (not self._trust.running and hosting.simulates_unasked()))
         )

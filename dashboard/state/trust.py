@@ -28,6 +28,7 @@ class Trust(param.Parameterized):
         super().__init__(wanted=analysis.kind.replicates)
         self._analysis = analysis
         self.job = Job(_SETTLE_SECONDS)
+        self._put_off = False
 
     @property
     def more(self) -> int:
@@ -38,16 +39,24 @@ class Trust(param.Parameterized):
     def follow(self) -> None:
         self._analysis.param.watch(lambda _: self.simulate(), "result")
         self._analysis.param.watch(lambda event: None if event.new else self.stop(), "active")
+        self._analysis.param.watch(lambda *_: self._catch_up(), ["busy", "active"])
         self.simulate()
+
+    def _catch_up(self) -> None:
+        """A stale fit can become the present one again, as when a download fails."""
+        if self._put_off and not self._analysis.busy and self._is_worth_it_unasked():
+            self.simulate()
 
     def simulate(self, replicates: int | None = None) -> None:
         result: Result = self._analysis.result
         wanted = hosting.replicates(replicates or self._analysis.kind.replicates)
+        self._put_off = False
         if known := RESULTS.known(_key(result, wanted)):
             self.job.cancel()
             self.param.update(known, wanted=wanted, running=False, problem="")
         elif not (replicates or self._is_worth_it_unasked()):
             self.job.cancel()
+            self._put_off = True
             self.param.update(study=None, running=False, problem="")
         else:
             self.param.update(study=None, wanted=wanted, running=True, problem="")
