@@ -33,23 +33,29 @@ class NoisyField:
         places, place = self.at_sites.shape[1], self.at_sites.indices
         pull = (vector[places:] - vector[place]) / self.noise_sd**2
         own = self.field.times(vector[:places]) / self.field_sd**2
-        return np.concatenate([own - np.bincount(place, pull, places), pull])
+        return np.concatenate([own - self.gathered(pull), pull])
+
+    def gathered(self, values: FloatArray) -> FloatArray:
+        """Sums over the sites at each place."""
+        if values.ndim == 1:
+            return np.bincount(self.at_sites.indices, values, self.at_sites.shape[1])
+        return self.at_sites.T @ values
 
     def factor(self, diagonal: FloatArray) -> "NoisyFactor":
-        places, place = self.at_sites.shape[1], self.at_sites.indices
+        places = self.at_sites.shape[1]
         precision = self.noise_sd**-2 + diagonal[places:]
         follows = self.noise_sd**-2 / precision
-        added = diagonal[:places] + np.bincount(place, follows * diagonal[places:], places)
+        added = diagonal[:places] + self.gathered(follows * diagonal[places:])
         inner = self.field.pattern.factor(self.field.values / self.field_sd**2, added)
-        regression = sparse.csr_array((follows, place, self.at_sites.indptr), self.at_sites.shape)
-        return NoisyFactor(inner, regression, precision)
+        return NoisyFactor(inner, self, follows, precision)
 
 
 @dataclass(frozen=True, eq=False)
 class NoisyFactor:
     field: Factor
-    regression: sparse.csr_array
-    """Of the sites on the field."""
+    prior: NoisyField
+    follows: FloatArray
+    """Each site's regression on the field at its place."""
     precision: FloatArray
     """Of the sites, given the field."""
 
@@ -59,21 +65,18 @@ class NoisyFactor:
 
     def solve(self, right: FloatArray) -> FloatArray:
         own = right[-len(self.precision) :]
-        field = self.field.solve(right[: -len(own)] + self._transposed @ own)
-        return np.concatenate([field, self.regression @ field + (own.T / self.precision).T])
+        field = self.field.solve(right[: -len(own)] + self.prior.gathered((own.T * self.follows).T))
+        return self._with_sites(field, own.T / self.precision)
 
     def coloured(self, noise: FloatArray) -> FloatArray:
         own = noise[-len(self.precision) :]
         field = self.field.coloured(noise[: -len(own)])
-        return np.concatenate(
-            [field, self.regression @ field + own / np.sqrt(self.precision)[:, None]]
-        )
+        return self._with_sites(field, own.T / np.sqrt(self.precision))
 
     def variances(self) -> FloatArray:
         field = self.field.variances()
-        carried = self.regression.data**2 * field[self.regression.indices]
+        carried = self.follows**2 * field[self.prior.at_sites.indices]
         return np.concatenate([field, carried + 1 / self.precision])
 
-    @cached_property
-    def _transposed(self) -> sparse.csc_array:
-        return self.regression.T
+    def _with_sites(self, field: FloatArray, own: FloatArray) -> FloatArray:
+        return np.concatenate([field, (field[self.prior.at_sites.indices].T * self.follows + own).T])

@@ -4,7 +4,9 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 
 from estimators.errors import InputError
 from estimators.io import limits
@@ -39,14 +41,18 @@ def read_delimited(content: bytes, name: str) -> Table:
     return replace(table, notes=(*notes, *table.notes))
 
 
-def _rows(text: str, delimiter: str, strict: bool = True) -> Lines:
+def _rows(text: str, delimiter: str) -> Lines:
+    reader = _reader(text, delimiter, strict=True)
+    return {number: [*map(str.strip, cells)] for number, cells in enumerate(reader, 1)}
+
+
+def _reader(text: str, delimiter: str, strict: bool) -> Iterator[list[str]]:
     stream = io.StringIO(text, newline=None)
-    reader = csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=strict)
-    return {number: [cell.strip() for cell in cells] for number, cells in enumerate(reader, 1)}
+    return csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
 def _regularity(text: str, delimiter: str) -> tuple[int, int]:
     """How many rows the delimiter splits alike. A header has no decimal commas, which breaks ties."""
-    lines = list(_rows(text[:100_000], delimiter, strict=False).values())[:SAMPLE_ROWS]
+    lines = islice(_reader(text[:100_000], delimiter, strict=False), SAMPLE_ROWS)
     widths = Counter(len(cells) for cells in lines if len(cells) > 1)
     return max(((count, width) for width, count in widths.items()), default=(0, 0))

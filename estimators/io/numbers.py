@@ -32,6 +32,8 @@ def parse(text: pd.Series, usual_mark: str | None) -> tuple[FloatArray, BoolArra
     `usual_mark` is the decimal mark to assume where the cells prove none. Without either, cells
     that could be read both ways count as something else.
     """
+    if text.str.fullmatch("[0-9]{0,15}").all():
+        return text.mask(text == "", "nan").to_numpy(dtype=float), np.zeros(len(text), dtype=bool)
     text = text.str.replace("\u2212", "-").str.replace(
         rf"(?<=\d){_GROUPING_SPACE}(?=\d{{3}}(?!\d))", "", regex=True
     )

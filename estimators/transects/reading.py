@@ -217,11 +217,9 @@ class Reader:
                 outline = replace(outline, shapes=shapely.difference(outline.shapes, self.land))
                 whole = whole.difference(self.land)
         shapely.prepare(whole)
-        if (
-            outside := 1
-            - shapely.length(shapely.intersection(lines.shapes, whole)).sum()
-            / shapely.length(lines.shapes).sum()
-        ) > 0.1:
+        leaving = lines.shapes[~shapely.covers(whole, lines.shapes)]
+        beyond = shapely.length(leaving).sum() - shapely.length(whole.intersection(leaving)).sum()
+        if (outside := beyond / shapely.length(lines.shapes).sum()) > 0.1:
             message = f"{percent(outside, 2)} of the lines' length lies outside {outline.name}, and is used."
             remedy = (
                 "The density map allows for that, but the conventional total does not. "

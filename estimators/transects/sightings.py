@@ -103,7 +103,7 @@ def lines_of(
         .groupby(_keys(lines, [name for _, name in shared]))
         .indices
     )
-    if (unknown := ~np.isin(wanted, list(offered))).any():
+    if (unknown := np.array([label not in offered for label in wanted], dtype=bool)).any():
         values = listing(f"{own} = {table.text(own)[unknown].iloc[0]}" for own, _ in shared)
         raise table.error(
             f"{lines.name} has no line with {values} ({table.rows(unknown)}). Correct the label, add "
