@@ -26,7 +26,7 @@ def figures() -> Iterator[Figure]:
     totals = f"totals {ours():,.0f} and {baseline.estimate(counts, 4, 15)[0]:,.0f}"
     beside = f"{own * 1000:.1f} ms against {other:.2f} s; {totals}"
     yield Figure(
-        "Seals fit at 4/15 knots, over the baseline", other / own, "×", beside, at_least=25
+        "Seals fit at 4/15 knots, over the baseline", other / own, "×", beside, at_least=60
     )
     whole = seconds(lambda: plots.fit(read(), 4, 15).estimate(), 5)
     yield Figure("Seals from the files to the estimate", whole, "s")

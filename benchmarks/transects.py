@@ -34,7 +34,7 @@ def figures() -> Iterator[Figure]:
     fit = _mesh_to_map(_dolphins())
     elapsed = np.median([seconds(partial(_mesh_to_map, _dolphins())) for _ in range(5)])
     beside = f"total {fit.estimate().total:.0f}; {_mgcv(fit)}"
-    yield Figure("Dolphins, from mesh to map", float(elapsed), "s", beside, at_most=2)
+    yield Figure("Dolphins, from mesh to map", float(elapsed), "s", beside, at_most=1)
 
     survey = pacific().survey
     elapsed, megabytes = in_a_new_process(ocean)

@@ -28,7 +28,7 @@ def figures() -> Iterator[Figure]:
         seconds(from_the_files, 3),
         "s",
         beside,
-        at_most=5,
+        at_most=2,
     )
 
     with tempfile.TemporaryDirectory() as scratch:

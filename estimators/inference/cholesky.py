@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg.lapack import dpotrf, dtrtri
+from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
 
 from estimators.arrays import FloatArray, IntArray
 from estimators.inference.dissection import dissected
@@ -25,6 +25,33 @@ class _Front:
     cells: IntArray
     children: tuple[tuple[int, IntArray], ...]
     """Each child, and where that child's later points lie in this matrix."""
+
+
+class _Triangle:
+    """A lower triangular block of the factor."""
+
+    def __init__(self, root: FloatArray) -> None:
+        self.diagonal, self._matrix = root.diagonal().copy(), root
+
+    def solve(self, right: FloatArray, transposed: bool = False) -> FloatArray:
+        return dtrtrs(self._matrix, right, lower=1, trans=transposed)[0] if right.size else right
+
+    def inverse(self) -> FloatArray:
+        return dtrtri(self._matrix, lower=1)[0]
+
+
+class _Inverted(_Triangle):
+    """Products are quicker than triangular solves, so the inverse pays where a block lies below."""
+
+    def __init__(self, root: FloatArray) -> None:
+        super().__init__(root)
+        self._matrix = super().inverse()
+
+    def solve(self, right: FloatArray, transposed: bool = False) -> FloatArray:
+        return (self._matrix.T if transposed else self._matrix) @ right
+
+    def inverse(self) -> FloatArray:
+        return self._matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +94,10 @@ class Pattern:
             root, failed = dpotrf(dense[:own, :own], lower=1)
             if failed:
                 raise np.linalg.LinAlgError("The precision is not positive definite.")
-            inverse = dtrtri(root, lower=1, overwrite_c=1)[0]
-            below = dense[own:, :own] @ inverse.T
+            triangle = _Inverted(root) if len(front.later) else _Triangle(root)
+            below = triangle.solve(dense[own:, :own].T).T
             updates[place] = dense[own:, own:] - below @ below.T
-            blocks.append((front, inverse, below))
+            blocks.append((front, triangle, below))
         return Factor(order, blocks)
 
     def kronecker(self, inner: "Pattern") -> "Pattern":
@@ -99,7 +126,7 @@ class Pattern:
         for part in parts:
             end = start + len(part.points)
             own = ordered[start:end].tocoo()
-            new = own.col >= start
+            new = own.col >= start + own.row
             reached = [
                 np.arange(start, end),
                 own.col[new],
@@ -119,34 +146,36 @@ class Pattern:
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """L, with L·L′ the matrix in `order`: each diagonal block's inverse, and the block below it."""
+    """L, with L·L′ the matrix in `order`: each diagonal block, and the block below it."""
 
     order: IntArray
-    blocks: list[tuple[_Front, FloatArray, FloatArray]]
+    blocks: list[tuple[_Front, _Triangle, FloatArray]]
 
     @cached_property
     def log_determinant(self) -> float:
-        return -2 * float(np.log(np.concatenate([b[1].diagonal() for b in self.blocks])).sum())
+        return 2 * float(np.log(np.concatenate([b[1].diagonal for b in self.blocks])).sum())
 
     def solve(self, right: FloatArray) -> FloatArray:
         values = right[self.order]
-        for front, inverse, below in self.blocks:
-            own = values[front.own] = inverse @ values[front.own]
+        for front, triangle, below in self.blocks:
+            own = values[front.own] = triangle.solve(values[front.own])
             values[front.later] -= below @ own
         return self.coloured(values)
 
     def coloured(self, noise: FloatArray) -> FloatArray:
         """Columns of standard normals, turned into draws with the inverse as their covariance."""
         values, draws = np.empty_like(noise), np.empty_like(noise)
-        for front, inverse, below in reversed(self.blocks):
-            values[front.own] = inverse.T @ (noise[front.own] - below.T @ values[front.later])
+        for front, triangle, below in reversed(self.blocks):
+            rest = noise[front.own] - below.T @ values[front.later]
+            values[front.own] = triangle.solve(rest, transposed=True)
         draws[self.order] = values
         return draws
 
     def variances(self) -> FloatArray:
         """The diagonal of the inverse, by Takahashi's recursion from the root down."""
         variances, inherited = np.empty(len(self.order)), {}  # type: ignore[var-annotated]
-        for place, (front, inverse, below) in reversed(list(enumerate(self.blocks))):
+        for place, (front, triangle, below) in reversed(list(enumerate(self.blocks))):
+            inverse = triangle.inverse()
             later, carried = inherited.pop(place, np.zeros((0, 0))), below @ inverse
             across = -later @ carried
             own = inverse.T @ inverse - carried.T @ across

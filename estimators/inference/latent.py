@@ -45,10 +45,14 @@ class Precision:
         return self.pattern.matrix(self.values)
 
     def times(self, vector: FloatArray) -> FloatArray:
-        return self.matrix @ vector
+        return self._quickest @ vector
 
     def factor(self, diagonal: FloatArray | float = 0.0) -> Factor:
         return self.pattern.factor(self.values, diagonal)
+
+    @cached_property
+    def _quickest(self) -> sparse.csr_array | FloatArray:
+        return self.matrix.toarray() if len(self.values) == self.pattern.size**2 else self.matrix
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,6 @@ larger than the field's.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -79,4 +78,6 @@ class NoisyFactor:
         return np.concatenate([field, carried + 1 / self.precision])
 
     def _with_sites(self, field: FloatArray, own: FloatArray) -> FloatArray:
-        return np.concatenate([field, (field[self.prior.at_sites.indices].T * self.follows + own).T])
+        return np.concatenate(
+            [field, (field[self.prior.at_sites.indices].T * self.follows + own).T]
+        )

@@ -65,7 +65,7 @@ def located(table: Table, x: str | None = None, y: str | None = None) -> Layer:
         layer = Layer(table, _from_text(table, columns[0]), None, table.notes, (columns[0],))
     else:
         layer = _from_columns(table, x, y)
-    shapes = shapely.force_2d(layer.shapes)
+    shapes = layer.shapes if len(layer.place_columns) == 2 else shapely.force_2d(layer.shapes)
     corners, row = shapely.get_coordinates(shapes, return_index=True)
     if len(absurd := row[(np.abs(corners) > _FURTHEST).any(axis=1)]):
         where = table.rows(np.isin(np.arange(len(shapes)), absurd))

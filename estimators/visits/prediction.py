@@ -149,11 +149,14 @@ class Prediction:
         block, effects = self.layout.block, (field + noise / 2)[:, ::step].astype(np.float32)
         detail = (self.field_map - field.mean(axis=1)[block]).astype(np.float32)
         coefficients = self.posterior.coefficients[:, ::step].astype(np.float32)
+        # As one more term of the product, the detail costs no pass over the draws.
+        coefficients = np.vstack([coefficients, np.ones_like(coefficients[0])])
         for cells in np.array_split(chosen, 1 + len(chosen) // (_CHUNK * step)):
-            logs = self.abundance.cells[cells] @ coefficients
+            logs = np.column_stack([self.abundance.cells[cells], detail[cells]]) @ coefficients
             logs += effects[block[cells]]
-            logs += detail[cells, None]
-            yield cells, np.exp(logs.clip(-_HIGHEST, _HIGHEST, out=logs), out=logs)
+            if not -_HIGHEST < logs.min() <= logs.max() < _HIGHEST:
+                logs.clip(-_HIGHEST, _HIGHEST, out=logs)
+            yield cells, np.exp(logs, out=logs)
 
     @cached_property
     def _blocks(self) -> tuple[FloatArray, FloatArray]:
@@ -163,13 +166,15 @@ class Prediction:
         if posterior.field is None or posterior.hyperparameters is None:
             return field, field
         reach, field_sd, noise_sd = posterior.hyperparameters
-        for value in np.unique(reach):
+        reaches, which = np.unique(reach, return_inverse=True)
+        for value in reaches:
             own = reach == value
             field[:, own] = (
                 layout.joint(value).given(posterior.field[:, own] / field_sd[own], rng)
                 * field_sd[own]
             )
-        return field, (noise_sd**2 + field_sd**2 * layout.within(reach)).astype(np.float32)
+        within = layout.within(reaches).take(which, axis=1)
+        return field, (noise_sd**2 + field_sd**2 * within).astype(np.float32)
 
     def _rng(self, use: int) -> Generator:
         return np.random.default_rng([self.seed, 1 + use])
