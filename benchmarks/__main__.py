@@ -13,6 +13,7 @@ BENCHMARKS = (
     "scale",
     "files",
     "simulation",
+    "commands",
     "screen",
     "load",
 )

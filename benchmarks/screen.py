@@ -1,10 +1,14 @@
 """What a visitor waits for, timed in a real browser."""
 
 import statistics
+import tempfile
+import time
 from collections.abc import Iterator
+from pathlib import Path
 
 from playwright.sync_api import Browser
 
+from benchmarks import sized
 from benchmarks.measure import Figure, real_survey
 from tests.browser.harness import Screen, chromium, served
 
@@ -23,6 +27,13 @@ _TIMED_MOVE = """
     input.dispatchEvent(new Event("input"))
 })
 """
+_TIMED_PAN = """
+new Promise((resolve) => {
+    const range = model("map").x_range, step = (range.end - range.start) / 100, start = performance.now()
+    range.setv({start: range.start + step, end: range.end + step})
+    requestAnimationFrame(() => requestAnimationFrame(() => resolve((performance.now() - start) / 1000)))
+})
+"""
 _SIMULATION_DONE = "Run 2,000"
 
 
@@ -31,7 +42,7 @@ def figures() -> Iterator[Figure]:
     with served() as server, chromium() as browser:
         loads = [_first_result(browser, server.url) for _ in range(4)][1:]
         yield Figure(
-            "First result on screen, warm server", statistics.median(loads), "s", at_most=4
+            "First result on screen, warm server", statistics.median(loads), "s", at_most=2.5
         )
 
         screen = Screen(browser, server.url)
@@ -47,12 +58,33 @@ def figures() -> Iterator[Figure]:
             screen.press("Stop")
             screen.page.wait_for_timeout(1500)
         for name, times, most in (
-            ("Knot slider to repainted map, seals", resting, 0.4),
+            ("Knot slider to repainted map, seals", resting, 0.2),
             ("The same while coverage is filling in", busy, 0.4),
             ("Knot slider to first coverage curve, seals", curves, 2),
         ):
             beside = f"slowest of {len(times)}: {max(times):.2f} s"
             yield Figure(name, statistics.median(times), "s", beside, at_most=most)
+        screen.page.close()
+        yield from _many_plots(browser, server.url)
+
+
+def _many_plots(browser: Browser, url: str) -> Iterator[Figure]:
+    measured = []
+    for times in (1, 100):
+        screen = Screen(browser, url)
+        with tempfile.TemporaryDirectory() as scratch:
+            for role, layer in sized.plots(times).items():
+                layer.to_parquet(Path(scratch, f"{role}.parquet"))
+            start = time.perf_counter()
+            screen.upload(Path(scratch).iterdir())
+            screen.sees(f"in {2000 * times:,} plots")
+        shown = time.perf_counter() - start
+        screen.press("Stop")
+        screen.page.wait_for_timeout(3000)
+        measured.append((shown, statistics.median(screen.read(_TIMED_PAN) for _ in range(9))))
+        screen.page.close()
+    for name, few, many in zip(("upload to map", "repaint after a pan"), *measured, strict=True):
+        yield Figure(f"200,000 plots: {name}", many, "s", f"{few:.2f} s with 2,000")
 
 
 def _first_result(browser: Browser, url: str) -> float:

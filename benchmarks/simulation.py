@@ -22,6 +22,7 @@ def figures() -> Iterator[Figure]:
     assert isinstance(scenario, PlotScenario)
     yield _replicate(scenario)
     yield _second_worker(scenario)
+    yield _thousand(scenario)
     few, many = (
         peak_megabytes(partial(simulation.run, scenario, replicates, workers=1))
         for replicates in (60, 600)
@@ -59,3 +60,12 @@ def _second_worker(scenario: PlotScenario) -> Figure:
     alone, together = map(statistics.median, zip(*pairs, strict=True))
     beside = f"400 replicates in {together:.1f} s against {alone:.1f} s, once started"
     return Figure("Two workers, over one", alone / together, "×", beside, at_least=1.7)
+
+
+def _thousand(scenario: PlotScenario) -> Figure:
+    with closing(LocalProcesses(2)) as pool:
+        first, *later = (
+            seconds(partial(simulation.run, scenario, 1000, workers=pool)) for _ in range(4)
+        )
+    beside = f"{first:.1f} s the first time, with the workers' start"
+    return Figure("1,000 replicates on two workers", statistics.median(later), "s", beside, 8)

@@ -28,12 +28,13 @@ def plots(times: int) -> dict[str, Any]:
 
 
 def grid(times: int) -> dict[str, Any]:
-    """1,000 sites, of which 100 were flown, and 50 sightability trials."""
+    """1,000 sites in two strata, of which 100 were flown, and 50 sightability trials."""
     rng = np.random.default_rng(1)
     km = _lattice(1000 * times)
     counts = rng.poisson(2 * _pattern(km) * np.exp(np.sin(km / 3).prod(axis=1)))
     flown = rng.permutation(len(km)) < len(km) // 10
     sites = pd.DataFrame(km, columns=["x", "y"]).assign(count=np.where(flown, counts, np.nan))
+    sites["stratum"] = np.where(_pattern(km) > 1, "high", "low")
     return {"sites": sites, "trials": pd.DataFrame({"seen": [1] * 42 + [0] * 8}), "crs": "km"}
 
 

@@ -13,6 +13,8 @@ from dashboard.pages.knots import KnotCard
 from dashboard.pages.trust import TrustCard
 from dashboard.pages.units import UnitsCard
 from dashboard.state.analysis import Analysis
+from dashboard.state.fitting import Result
+from dashboard.state.jobs import after_a_repaint
 from dashboard.state.trust import Trust
 from dashboard.views.cards import CardView
 from dashboard.views.intervals import interval_table
@@ -34,6 +36,7 @@ class EstimateResults:
     def __init__(self, analysis: Analysis, wording: Wording, pin: Callable[[], None]) -> None:
         self._analysis, self._wording, self._pictures = analysis, wording, analysis.kind.pictures
         self._trust = Trust(analysis)
+        self._last: Result | None = None
         self._map_settings = analysis.view
         self._map = SurveyMap(analysis.result.fit, estimate=analysis.estimate)
         self._residuals = CardView("residuals", "grows")
@@ -120,13 +123,26 @@ class EstimateResults:
             self._pin.label = "Pinned"
 
     def _show(self, *_: Any) -> None:
-        analysis = self._analysis
+        result = self._analysis.result
+        refitted = (
+            self._last is not None
+            and self._last.loaded is result.loaded
+            and self._last is not result
+        )
+        self._last = result
         with pn.io.hold():
             self._pin.label = "Pin"
             self._show_map()
             self._show_words()
-            self._residuals.show(self._pictures.residuals(analysis.result.fit, analysis.estimate))
-            self._show_cards()
+            if refitted:
+                after_a_repaint(self._show_charts)
+            else:
+                self._show_charts()
+
+    def _show_charts(self) -> None:
+        analysis = self._analysis
+        self._residuals.show(self._pictures.residuals(analysis.result.fit, analysis.estimate))
+        self._show_cards()
 
     def _show_if_outdated(self, busy: Any) -> None:
         """The words depend on more than the result, but a slider's every step need not rewrite them."""
@@ -142,7 +158,7 @@ class EstimateResults:
         self._map.show(analysis.result.fit, settings.layer, base_map, analysis.estimate)
 
     def _show_cards(self) -> None:
-        analysis, selected = self._analysis, list(self._map.units.selected.indices)
+        analysis, selected = self._analysis, self._map.selected
         cards = self._pictures.cards(analysis.result.fit, analysis.estimate, selected)
         self._where.visible = self._map.chart.object is not None
         self._instead_of_map.show(None if self._where.visible else cards.pop(0))

@@ -21,6 +21,7 @@ Work = Callable[[threading.Event], Iterable[Any]]
 
 _log = logging.getLogger(__name__)
 _REDRAW_SECONDS = 0.6
+_REPAINT_MILLISECONDS = 50
 
 
 @cache
@@ -48,6 +49,20 @@ def queued(queue: str, make: Callable[[], Any]) -> Work:
         yield from results
 
     return work
+
+
+def after_a_repaint(action: Callable[[], None]) -> None:
+    """Let the browser draw what it has been sent. It would draw it all together, and later."""
+    document = pn.state.curdoc
+
+    def act() -> None:
+        with set_curdoc(document), pn.io.hold(), changes.together():
+            action()
+
+    if document is not None and document.session_context:
+        document.add_timeout_callback(act, _REPAINT_MILLISECONDS)
+    else:
+        action()
 
 
 class Job:

@@ -8,7 +8,7 @@ import panel as pn
 from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource
 
-from dashboard.views import theme
+from dashboard.views import crowds, theme
 from dashboard.views.charts import ChartView, form_of, key_of
 from dashboard.views.tables import table_html
 from dashboard.widgets import boxes
@@ -44,13 +44,15 @@ class CardView(pn.viewable.Viewer):
             return
         charts = card.charts[:_MOST_CHARTS]
         left_out = f" The first {_MOST_CHARTS} are shown." * (len(charts) < len(card.charts))
+        if card.units is not None:
+            left_out += f" {crowds.share_drawn(len(card.units))}".rstrip()
         self._title.html, self._caption.html = (
             f"<h2>{escape(card.title)}</h2>",
             escape(card.caption + left_out),
         )
         self._charts.visible = bool(charts)
         if card.units is not None:
-            self._show_units(card.units)
+            self._show_units(card.units.iloc[crowds.drawn(card.units["count"])])
         if [form_of(chart) for chart in charts] == [view.form for view in self._views]:
             for view, chart in zip(self._views, charts, strict=True):
                 view.show(chart)

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import panel as pn
 import shapely
-from bokeh.models import ColumnDataSource, GlyphRenderer, HoverTool, LinearColorMapper
+from bokeh.models import ColumnDataSource, HoverTool, LinearColorMapper
 from bokeh.plotting import figure
 from scipy import ndimage
 
-from dashboard.views import palettes, theme
+from dashboard.views import crowds, palettes, theme
 from dashboard.views.map_frame import LAND, MapFrame, outlines, paths, with_holes
+from dashboard.views.map_units import MapUnits, dimension, is_crowded
 from dashboard.views.unit_outlines import UnitOutlines
 from dashboard.widgets import boxes
 from dashboard.widgets.sheet import Part, Sheet
@@ -21,7 +22,6 @@ from estimators.arrays import FloatArray
 from estimators.pictures import Ground, Layer, Marks
 from estimators.results import Estimate
 
-_EMPTY = "#8fa3b3"
 _POINT_MARKS = {
     "diamond": ("◇", 13, None),
     "cross": ("+", 8, None),
@@ -42,7 +42,8 @@ class SurveyMap(pn.viewable.Viewer):
         estimate: Estimate | None = None,
     ) -> None:
         super().__init__()
-        self.units = ColumnDataSource(name="map units")
+        self._units = MapUnits()
+        self.units = self._units.source
         self._image, self._cells = (
             ColumnDataSource(name="map image"),
             ColumnDataSource(name="map cells"),
@@ -78,7 +79,13 @@ class SurveyMap(pn.viewable.Viewer):
             return
         canvas = None
         if ground is not self._ground or not self._shown or base_map != self._shown[2]:
-            form = ground.region.iloc[0].wkb, base_map, _dimension(ground), ground.cells is None
+            form = (
+                ground.region.iloc[0].wkb,
+                base_map,
+                dimension(ground),
+                _has_patches(ground),
+                is_crowded(ground),
+            )
             if form != self._form:
                 self._form, self._frame = form, MapFrame.of(ground.region, base_map)
                 canvas = self._new_canvas(ground)
@@ -88,60 +95,42 @@ class SurveyMap(pn.viewable.Viewer):
         if canvas:
             self.chart.object = canvas
 
+    @property
+    def selected(self) -> list[int]:
+        """Places in `Ground.units`."""
+        return self._units.selected()
+
     def _show_ground(self, ground: Ground) -> None:
-        if ground is not self._ground:
-            self.units.selected.indices = []
-        self._ground, shapes = ground, self._frame.shapes(ground.units)
-        counts = ground.units["count"].to_numpy(dtype=np.int32)
-        if _dimension(ground) == 0:
-            places = dict(
-                zip(("xs", "ys"), shapely.get_coordinates(shapes).T.tolist(), strict=True)
-            )
-        else:
-            places = outlines(shapes) if _dimension(ground) == 2 else paths(shapes)
-        self.units.data = {
-            **places,
-            "count": counts,
-            "alpha": np.where(counts > 0, 1, 0.4 if _dimension(ground) == 2 else 0.9).astype(
-                np.float32
-            ),
-            "row": [str(label) for label in ground.units.index],
-        }
-        self._count_colours.high = max(int(counts.max(initial=0)), 2)
-        if ground.cells is not None:
-            rows = [str(label) for label in ground.cells.index]
-            blank = np.zeros(len(rows), dtype=np.float32)
+        self._units.show(ground, self._frame)
+        self._ground, self._cell_image = ground, None
+        if _has_patches(ground):
+            assert ground.cells is not None
             self._cells.data = {
                 **outlines(self._frame.shapes(ground.cells)),
-                "row": rows,
-                "value": blank,
+                "row": [str(label) for label in ground.cells.index],
+                "value": np.zeros(len(ground.cells), dtype=np.float32),
             }
+        elif ground.cells is not None:
+            self._cell_image = crowds.CellImage(self._frame.shapes(ground.cells))
 
     def _show_layer(self, ground: Ground, layer: Layer) -> None:
         frame, values = self._frame, layer.values
-        if layer.x is None or layer.y is None:
-            self._cells.data.update(value=values.astype(np.float32))
-        else:
+        if layer.x is not None and layer.y is not None:
             side = layer.x[1] - layer.x[0]
             x, y = (np.array([layer.x[0], layer.y[0]]) - side / 2 - frame.origin) * frame.scale
             height, width = np.array(values.shape) * side * frame.scale
-            image = (values if frame.crs else _spilled(values)).astype(np.float32)
-            self._image.data = {"image": [image], "x": [x], "y": [y], "dw": [width], "dh": [height]}
-        counts = theme.ramp(
-            theme.palette(palettes.WARM),
-            1,
-            self._count_colours.high,
-            f"{ground.counted} in a {ground.noun}",
-            1,
-        )
-        symbol = "●━■"[_dimension(ground)]
-        keys = [
-            theme.symbol_key(_EMPTY, symbol, f"empty {ground.noun}"),
-            *self._show_marks(layer.marks),
-        ]
-        self.key.html = (
-            f'<div class="ramps">{self._colour(layer)}{counts}</div>{theme.legend(keys)}'
-        )
+            self._show_image(values if frame.crs else _spilled(values), x, y, width, height)
+        elif self._cell_image:
+            self._show_image(self._cell_image.of(values), *self._cell_image.box)
+        else:
+            self._cells.data.update(value=values.astype(np.float32))
+        counts, empty = self._units.keys()
+        keys = theme.legend([empty, *self._show_marks(layer.marks)])
+        self.key.html = f'<div class="ramps">{self._colour(layer)}{counts}</div>{keys}'
+
+    def _show_image(self, values: FloatArray, *box: float) -> None:
+        sides = {name: [side] for name, side in zip(("x", "y", "dw", "dh"), box, strict=True)}
+        self._image.data = {"image": [values.astype(np.float32)], **sides}
 
     def _colour(self, layer: Layer) -> str:
         """Set the layer's colours, and give their key."""
@@ -187,11 +176,8 @@ class SurveyMap(pn.viewable.Viewer):
         canvas = self._frame.canvas("pan,box_select,lasso_select,tap,reset")
         canvas.name = "map"
         self._colours = LinearColorMapper(nan_color=(0, 0, 0, 0))
-        self._count_colours = LinearColorMapper(
-            theme.palette(palettes.WARM), low=1, low_color=_EMPTY
-        )
         alpha = 0.75 if on_tiles else 1
-        if ground.cells is None:
+        if ground.cells is None or not _has_patches(ground):
             self._add_image(canvas, region, alpha)
         else:
             canvas.multi_polygons(
@@ -208,7 +194,7 @@ class SurveyMap(pn.viewable.Viewer):
             "xs", "ys", source=self._lines["mesh"], color=palettes.QUIET, alpha=0.35, line_width=0.5
         )
 
-        units = self._add_units(canvas, _dimension(ground))
+        units, close_up = self._units.add_to(canvas, ground)
         canvas.multi_line(
             "xs", "ys", source=self._lines["dashed"], color=palettes.QUIET, line_dash="dashed"
         )
@@ -221,11 +207,11 @@ class SurveyMap(pn.viewable.Viewer):
         for tool in canvas.tools:
             if "renderers" in tool.properties() and "Zoom" not in type(tool).__name__:
                 tool.renderers = [units]
-        if ground.cells is None:
-            tips, hovered = [("Row", "@row"), ("Count", "@count{0,0}")], units
+        if _has_patches(ground):
+            tips, hovered = [("Row", "@row"), ("On this layer", "@value{0,0.[00]}")], [cells]
         else:
-            tips, hovered = [("Row", "@row"), ("On this layer", "@value{0,0.[00]}")], cells
-        canvas.add_tools(HoverTool(renderers=[hovered], tooltips=tips, visible=False, limit=1))
+            tips, hovered = [("Row", "@row"), ("Count", "@count{0,0}")], [units, *close_up]
+        canvas.add_tools(HoverTool(renderers=[*hovered], tooltips=tips, visible=False, limit=1))
         return canvas
 
     def _add_image(self, canvas: figure, region: shapely.Geometry, alpha: float) -> None:
@@ -241,27 +227,9 @@ class SurveyMap(pn.viewable.Viewer):
                 **with_holes(land.difference(region)), fill_color=LAND, line_color=None
             )
 
-    def _add_units(self, canvas: figure, dimension: int) -> GlyphRenderer:
-        # Plots can be 3 px wide: an outline would hide their colour, and fading would hide them.
-        colour: dict[str, Any] = {"field": "count", "transform": self._count_colours}
-        common = {"source": self.units, "alpha": "alpha"}
-        if dimension == 0:
-            drawn = canvas.scatter(
-                "xs", "ys", fill_color=colour, line_color="white", line_width=0.6, size=6, **common
-            )
-        elif dimension == 1:
-            drawn = canvas.multi_line("xs", "ys", line_color=colour, line_width=1.6, **common)
-        else:
-            drawn = canvas.patches("xs", "ys", fill_color=colour, line_color=None, **common)
-        drawn.nonselection_glyph = None
-        drawn.selection_glyph = drawn.glyph.clone(
-            line_color=palettes.SELECTED, line_width=3, line_alpha=1
-        )
-        return drawn
 
-
-def _dimension(ground: Ground) -> int:
-    return int(shapely.get_dimensions(ground.units.geometry.iloc[0]))
+def _has_patches(ground: Ground) -> bool:
+    return ground.cells is not None and len(ground.cells) <= crowds.MOST_DRAWN
 
 
 def _spilled(values: FloatArray) -> FloatArray:

@@ -7,6 +7,9 @@ import numpy as np
 from estimators.arrays import FloatArray
 from estimators.grid.kriging import Kriging
 
+_MOST_KEPT = 10_000_000
+"""Covariances that are kept from one site to the next, and not worked out again."""
+
 
 def ranked(krigings: Sequence[Kriging]) -> Iterator[tuple[int, float]]:
     """Places in the frame, and the variance that each removes once those before it are flown.
@@ -34,6 +37,8 @@ class _Candidates:
             stratum.points[left],
             kriging.mean[left],
         )
+        small = len(self.rows) * len(kriging.flown_points) <= _MOST_KEPT
+        self._with_flown = covariance.between(self._points, kriging.flown_points) if small else None
         self.open = np.ones(len(self.rows), dtype=bool)
         chance, loadings = thinning.probability.mean(), thinning.loadings.mean(axis=0)
         self._design = chance * stratum.design[left]
@@ -80,7 +85,10 @@ class _Candidates:
     def _correction(self, cross: FloatArray, design: FloatArray) -> FloatArray:
         """What the old counts change in each candidate's covariance with some target."""
         weights, multipliers = self._kriging.solution(cross, design)
-        through_field = self._covariance.applied(
-            self._points, self._kriging.flown_points, self._scale * weights
+        scaled = self._scale * weights
+        through_field = (
+            self._covariance.applied(self._points, self._kriging.flown_points, scaled)
+            if self._with_flown is None
+            else self._with_flown @ scaled
         )
         return self._design @ multipliers - through_field - self._mean * (self._shift @ weights)

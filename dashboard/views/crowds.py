@@ -1,0 +1,64 @@
+"""Drawing more units than a browser can repaint at once."""
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+
+from estimators.arrays import FloatArray, IntArray, ShapeArray
+
+MOST_DRAWN = 8000
+_PIXELS = 700
+
+
+def drawn(counts: ArrayLike) -> IntArray:
+    """The places of the units to draw. Of too many, the fullest make half, and chance picks the rest.
+
+    It depends on the counts alone, so a map and its residuals draw the same units.
+
+    >>> places = drawn(np.arange(50_000) % 100)
+    >>> len(places), bool(np.isin(np.arange(99, 50_000, 100), places).all())
+    (8000, True)
+    """
+    counts = np.nan_to_num(np.asarray(counts, dtype=float)).astype(int)
+    if len(counts) <= MOST_DRAWN:
+        return np.arange(len(counts))
+    shuffled = np.random.default_rng(0).permutation(len(counts))
+    fullest = np.zeros(len(counts), dtype=bool)
+    fullest[(-counts[shuffled]).argsort(kind="stable")[: MOST_DRAWN // 2]] = True
+    return np.sort(np.r_[shuffled[fullest], shuffled[~fullest][: MOST_DRAWN // 2]])
+
+
+def share_drawn(units: int) -> str:
+    """For a caption. Empty if all are drawn."""
+    words = f"{MOST_DRAWN:,} of {units:,} are drawn: the fullest, and a random share of the rest."
+    return words * (units > MOST_DRAWN)
+
+
+class Hidden:
+    """The units that are left out until the view is close enough to show them all."""
+
+    def __init__(self, shapes: ShapeArray, shown: IntArray) -> None:
+        self._places = np.setdiff1d(np.arange(len(shapes)), shown)
+        self._bounds = shapely.bounds(shapes[self._places]).T
+
+    def within(self, west: float, south: float, east: float, north: float) -> IntArray:
+        left, bottom, right, top = self._bounds
+        found = self._places[(right >= west) & (left <= east) & (top >= south) & (bottom <= north)]
+        return found if len(found) <= MOST_DRAWN else found[:0]
+
+
+class CellImage:
+    """Cells as the pixels of one image."""
+
+    def __init__(self, cells: ShapeArray) -> None:
+        west, south, east, north = shapely.total_bounds(cells)
+        side = max(east - west, north - south) / _PIXELS
+        x, y = np.arange(west + side / 2, east, side), np.arange(south + side / 2, north, side)
+        centres = shapely.points(*np.meshgrid(x, y))
+        pixel, cell = shapely.STRtree(cells).query(centres.ravel(), predicate="intersects")
+        self._cell = np.full(centres.shape, -1)
+        self._cell.flat[pixel] = cell
+        self.box = west, south, len(x) * side, len(y) * side
+
+    def of(self, values: FloatArray) -> FloatArray:
+        return np.r_[values, np.nan][self._cell]
