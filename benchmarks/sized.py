@@ -35,7 +35,12 @@ def grid(times: int) -> dict[str, Any]:
     flown = rng.permutation(len(km)) < len(km) // 10
     sites = pd.DataFrame(km, columns=["x", "y"]).assign(count=np.where(flown, counts, np.nan))
     sites["stratum"] = np.where(_pattern(km) > 1, "high", "low")
-    return {"sites": sites, "trials": pd.DataFrame({"seen": [1] * 42 + [0] * 8}), "crs": "km"}
+    return {
+        "sites": sites,
+        "trials": pd.DataFrame({"seen": [1] * 42 + [0] * 8}),
+        "strata": "stratum",
+        "crs": "km",
+    }
 
 
 def transects(times: int) -> dict[str, Any]:

@@ -3,7 +3,8 @@
 A kind is a subpackage with these modules, so that commands, pages and studies are written once:
 
 - `options`, with its `KIND`. It loads no NumPy.
-- `survey`, with `Survey`.
+- `survey`, with `Survey`, and `result`, with `Fit`. Both build on `estimators.base`.
+- `fitting`, with `fit`, and `scenarios`, with `scenario` and `scenario_like`.
 - `roles`, with `likeness`, which says how much some tables look like this kind, `assign`, which
   gives them their roles, and `CHOOSERS`, which pick a role's table from a file of several.
 - `template`, with `sheets`, a small simulated survey for users to type over.

@@ -17,6 +17,6 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from dashboard.commands.running import give
-    from estimators.analysis.stored import open_analysis
+    from estimators.analysis.bundles import open_analysis
 
     give(open_analysis(Path(arguments.analysis)), arguments)

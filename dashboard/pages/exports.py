@@ -53,7 +53,7 @@ class Exports:
         self._menu.choices = [[name, label] for name, label in _LABELS.items() if name in names]
 
     def _give(self, name: str) -> None:
-        from estimators.analysis import script, stored
+        from estimators.analysis import bundles, script, stored
 
         try:
             shown = self._shown()
@@ -63,7 +63,7 @@ class Exports:
         makers: dict[str, Callable[[], bytes]] = {
             "report.html": shown.report,
             "analysis.toml": lambda: stored.toml_bytes(shown.recipe()),
-            "analysis.zip": lambda: stored.bundle_bytes(shown.recipe(), shown.uploads()),
+            "analysis.zip": lambda: bundles.bundle_bytes(shown.recipe(), shown.uploads()),
         }
         if name == "python":
             words = "This script gives the same result."

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 
 from dashboard.pages.exports import Exports
-from dashboard.report.figures import map_image
+from dashboard.report.maps import map_image
 from dashboard.state.comparison import Comparison
 from dashboard.state.jobs import Job
 from dashboard.state.shared import RESULTS

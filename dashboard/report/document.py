@@ -10,7 +10,7 @@ import pyogrio
 import pyproj
 
 from dashboard.assets import asset
-from dashboard.report.figures import card_image
+from dashboard.report.charts import card_image
 from dashboard.views.messages import Wording
 from dashboard.views.tables import table_html
 from estimators.analysis.recipe import Recipe, design_options, setting_options

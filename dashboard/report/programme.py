@@ -1,7 +1,7 @@
 """The report of many surveys."""
 
 from dashboard.report import document as doc
-from dashboard.report.figures import card_image
+from dashboard.report.charts import card_image
 from dashboard.views.messages import Wording
 from dashboard.views.tables import parts_table, table_html
 from estimators.analysis import pictures

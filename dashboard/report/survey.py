@@ -1,7 +1,7 @@
 """The report of one survey."""
 
 from dashboard.report import document as doc
-from dashboard.report.figures import map_image
+from dashboard.report.maps import map_image
 from dashboard.views.intervals import interval_table
 from dashboard.views.messages import Wording, meaning
 from dashboard.views.tables import parts_table, table_html

@@ -23,6 +23,7 @@ from estimators.kinds import Kind
 from estimators.options import Option
 from estimators.results import Estimate
 
+_NO_CASE = "This kind of survey has no case study."
 _BACKGROUND = Option(
     "background",
     "Background",
@@ -51,6 +52,7 @@ class Analysis(param.Parameterized):
         """`first` is the example's result, if that has been worked out already."""
         super().__init__()
         self.kind, self.choice, self.uploads = kind, choice, uploads
+        self._case = catalogue.of_kind(kind.name)
         self.roles, self.design = Roles(kind, uploads), Settings.of(design_options(kind))
         self.reading, self.model = (
             Settings.of(kind.reading),
@@ -99,7 +101,7 @@ class Analysis(param.Parameterized):
         return "Until the new result is ready, this is the earlier survey." * self.stale
 
     def usual_model(self, source: str) -> dict[str, Any]:
-        own = {"example": self.kind.example_model, "case": catalogue.of_kind(self.kind.name).model}
+        own = {"example": self.kind.example_model, "case": self._case.model if self._case else {}}
         return {name: o.default for name, o in self.model.options.items()} | dict(
             own.get(source, {})
         )
@@ -118,7 +120,7 @@ class Analysis(param.Parameterized):
             self.design.values() if source == "example" else None,
             dict(self.drawn),
             self.choice.by if uploaded else None,
-            case=catalogue.of_kind(self.kind.name).name if source == "case" else None,
+            case=self._case.name if self._case and source == "case" else None,
         )
         if opened is None or source != opened.source:
             return recipe
@@ -158,7 +160,7 @@ class Analysis(param.Parameterized):
         if self.choice.source == "example":
             return list(self.kind.example_columns.get(role, ()))
         if self.choice.source == "case":
-            return list(catalogue.of_kind(self.kind.name).columns.get(role, ()))
+            return list(self._case.columns.get(role, ())) if self._case else []
         table = self.roles.table_for(role)
         return table.columns if table else []
 
@@ -252,9 +254,10 @@ class Analysis(param.Parameterized):
     def _refit(self) -> None:
         if self._holding or not self.active:
             return
-        if self._unopened and self.choice.source == "upload":
+        problems = {"upload": self._unopened, "case": "" if self._case else _NO_CASE}
+        if problem := problems.get(self.choice.source):
             self.job.cancel()
-            self._show({"survey_problem": self._unopened, "waiting": False})
+            self._show({"survey_problem": problem, "waiting": False})
             return
         recipe, shown, last = self.recipe(), self.choice.shown, self.result
         self.busy = True

@@ -133,8 +133,7 @@ def _fitted(recipe: Recipe, loaded: Loaded) -> Result:
             for estimate in kind.estimates(fit, recipe.values(kind.interval)).values():
                 kind.pictures.ground(fit, estimate)
                 kind.pictures.cards(fit, estimate, ())
-            if hasattr(fit, "_prepare_maps"):
-                fit._prepare_maps()
+            fit._prepare_maps()
             return fit
 
     # With the survey itself in the key, a fit is always that of the survey whose turn guards it.

@@ -7,7 +7,7 @@ import param
 
 from dashboard.state.jobs import Job, queued
 from estimators import kinds
-from estimators.analysis import stored
+from estimators.analysis import bundles
 from estimators.analysis.recipe import Recipe
 from estimators.errors import InputError
 from estimators.io.files import read_uploads
@@ -92,11 +92,11 @@ class Uploads(param.Parameterized):
 
 def _read(contents: Mapping[str, bytes], problems: list[str]) -> _Read:
     try:
-        recipe, data = stored.among(contents)
+        recipe, data = bundles.among(contents)
     except InputError as error:
         # Guessed settings must not pass for those of an analysis that could not be opened.
         return _Read([], [str(error), *problems], {}, None, {})
     tables, faults = read_uploads(data)
-    recipe = recipe and stored.with_tables(recipe, tables, faults)
+    recipe = recipe and bundles.with_tables(recipe, tables, faults)
     likeness = kinds.likeness(tables) if tables and not recipe else {}
     return _Read(tables, faults + problems, data, recipe, likeness)

@@ -46,7 +46,7 @@ def rows_html(
 
 
 def sketch_html(tables: Iterable[Table], x: str | None, y: str | None) -> str:
-    from dashboard.report.figures import sketch_image
+    from dashboard.report.maps import sketch_image
 
     layers = [layer for table in tables if (layer := places_of(table, x, y))]
     if not layers:

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from estimators.analysis import stored
+from estimators.analysis import bundles, stored
 from estimators.analysis.programme import Programme
 from estimators.analysis.recipe import Recipe
 from estimators.analysis.single import estimated
@@ -41,7 +41,7 @@ def run(
     if isinstance(analysis, Mapping):
         recipe = stored.from_mapping(analysis)
     else:
-        recipe = stored.open_analysis(Path(analysis))
+        recipe = bundles.open_analysis(Path(analysis))
     if not recipe.has_many:
         return estimated(recipe).estimate
     return run_all(recipe, workers, scheduler, progress)

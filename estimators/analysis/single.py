@@ -42,8 +42,7 @@ class Outcome:
 
     def to_dict(self) -> dict[str, Any]:
         result = self.estimate.to_dict()
-        if hasattr(self.fit, "_slow_details"):
-            result["details"] |= self.fit._slow_details(self.whole)
+        result["details"] |= self.fit._slow_details(self.whole)
         return result
 
     def to_save(self) -> Recipe:

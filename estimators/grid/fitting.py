@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from estimators.arrays import FloatArray, IntArray
 from estimators.errors import InputError, counted
 from estimators.grid import options
+from estimators.grid.data import SurveyData
 from estimators.grid.detection import Detection
 from estimators.grid.model import Model
 from estimators.grid.result import Fit
 from estimators.grid.stratum import Stratum
-from estimators.grid.survey import Survey, SurveyData
+from estimators.grid.survey import Survey
 from estimators.grid.trials import Sighted, Trials, candidates
 from estimators.inference.terms import Term, TermDesign, columns_of, parse_terms
 from estimators.io.columns import read_covariate

@@ -10,8 +10,8 @@ import pandas as pd
 import shapely
 
 from estimators.arrays import FloatArray
+from estimators.base import BaseFit
 from estimators.errors import InputError
-from estimators.formatting import Summarised
 from estimators.grid import checks, details
 from estimators.grid.model import Model, Total
 from estimators.grid.next_sites import ranked
@@ -33,7 +33,7 @@ _NUMBER = Option("number", "Sites", "How many sites to rank.", type=int, bounds=
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Summarised):
+class Fit(BaseFit):
     """The result of `grid.fit`. `method` is "spedra", "spedar", "fpbk" or "srs" throughout."""
 
     survey: Survey
@@ -41,7 +41,7 @@ class Fit(Summarised):
     _scalings: tuple[TermDesign | None, ...]
     _sighted: Sighted | None
     _detection_taken_as_exact: bool
-    _rankings: dict[tuple[int, str], gpd.GeoDataFrame] = field(default_factory=dict)
+    _rankings: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
 
     def estimate(self, level: float = LEVEL.default, method: str | None = None) -> Estimate:
         """The animals in all sites, with a normal interval. The strata are its `parts`."""
@@ -65,7 +65,7 @@ class Fit(Summarised):
             parts=tuple(parts),
             warnings=tuple(self.checks(method)),
             notes=self.survey.notes,
-            inputs=self.survey._inputs,
+            inputs=self.survey._data.inputs,
             details=details.of(self, method, whole),
         )
 
@@ -174,14 +174,13 @@ class Fit(Summarised):
     def _methods(self) -> tuple[str, ...]:
         return self._model.methods
 
-    def _next(self, number: int, method: str) -> gpd.GeoDataFrame:
-        if (number, method) not in self._rankings:
-            self._rankings[number, method] = self.next_sites(number, method)
-        return self._rankings[number, method]
+    def _next(self, method: str) -> gpd.GeoDataFrame:
+        if method not in self._rankings:
+            self._rankings[method] = self.next_sites(method=method)
+        return self._rankings[method]
 
     def _slow_details(self, estimate: Estimate) -> dict[str, Any]:
-        """What the command line adds to an estimate's `details`."""
-        sites = self._next(10, self._methods[0] if estimate.method == "srs" else estimate.method)
+        sites = self._next(self._methods[0] if estimate.method == "srs" else estimate.method)
         return {
             "next_sites": sites.drop(columns="geometry").reset_index(names="row").to_dict("records")
         }
@@ -220,9 +219,6 @@ class Fit(Summarised):
         shares = shares.astype(float)
         row = self._row(method, level, shares)
         return {**row, "warning": checks.subarea_doubt(self._model, method, shares, row["total"])}
-
-    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
-        return self.estimate()._summary()
 
 
 def _interval(total: Total, level: float) -> Interval:

@@ -8,10 +8,10 @@ import numpy as np
 from estimators.errors import InputError, listing
 from estimators.grid import options
 from estimators.grid.kriging import Kriging
+from estimators.grid.replicate import GridScenario, World, with_model
 from estimators.grid.result import Fit
 from estimators.grid.simulated import simulate
 from estimators.grid.stratum import Stratum
-from estimators.grid.trial import GridScenario, World, with_model
 from estimators.grid.worlds import LATIN_SQUARE, AnyOf, LatinSetting, PatchyCounts, Stratified
 from estimators.simulation.scenario import Scenario
 from estimators.spatial.covariance import Covariance

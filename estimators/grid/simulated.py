@@ -14,9 +14,9 @@ from scipy.special import expit
 from estimators.arrays import FloatArray
 from estimators.grid import options
 from estimators.grid.fitting import fit
+from estimators.grid.replicate import GridScenario, with_model
 from estimators.grid.stratum import Stratum
 from estimators.grid.survey import Survey
-from estimators.grid.trial import GridScenario, with_model
 from estimators.grid.worlds import PatchyCounts, Stratified, intercept_for
 from estimators.options import SEED
 from estimators.simulation.scenario import Scenario, SimulatedSurvey

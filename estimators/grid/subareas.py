@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from estimators.arrays import FloatArray, ShapeArray
-from estimators.grid.survey import SurveyData
+from estimators.grid.data import SurveyData
 from estimators.spatial.cells import point_shares
 
 _SLIVER = 1e-3

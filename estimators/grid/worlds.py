@@ -12,8 +12,8 @@ from scipy.special import expit, ndtr
 
 from estimators.arrays import BoolArray, FloatArray
 from estimators.grid.detection import Detection
+from estimators.grid.replicate import Draw, with_counts
 from estimators.grid.stratum import Stratum
-from estimators.grid.trial import Draw, with_counts
 from estimators.spatial.covariance import Covariance
 from estimators.spatial.vecchia import Ordering, SparseField
 

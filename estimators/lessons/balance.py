@@ -6,7 +6,7 @@ from estimators.lessons.lesson import Answer, Lesson, estimates_chart, off_by, s
 from estimators.lessons.square import SQUARE, lattice, map_chart, plots_at
 from estimators.plots.intervals import design_based
 from estimators.plots.layout import Layout
-from estimators.plots.trial import PlotScenario
+from estimators.plots.replicate import PlotScenario
 from estimators.simulation.populations import Habitat, Poisson
 
 _PLOTS, _SURVEYS = 160, 60

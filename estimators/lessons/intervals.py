@@ -12,7 +12,7 @@ from estimators.pictures import Chart, Series
 from estimators.plots.intervals import model_intervals
 from estimators.plots.layout import Layout
 from estimators.plots.overdispersion import Overdispersion
-from estimators.plots.trial import PlotScenario
+from estimators.plots.replicate import PlotScenario
 from estimators.simulation.populations import Habitat, Poisson, Thomas
 
 _SURVEYS = 100

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from estimators.planning.design import Design
-from estimators.planning.trial import simulated_cv
+from estimators.planning.replicate import simulated_cv
 
 _SIZES = (1 / 3, 1, 3)
 _SIMULATED_FRACTIONS = (0.05, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)

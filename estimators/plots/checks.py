@@ -7,10 +7,10 @@ from scipy.special import xlogy
 
 from estimators.errors import counted
 from estimators.formatting import number, percent
+from estimators.plots.data import SurveyData
 from estimators.plots.intervals import design_based, model_intervals
 from estimators.plots.options import OVERDISPERSION, TRIMMED_METHODS
 from estimators.plots.overdispersion import Overdispersion
-from estimators.plots.survey import SurveyData
 from estimators.results import Check, Interval
 
 _FEW_OCCUPIED = 15

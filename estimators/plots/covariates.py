@@ -11,8 +11,8 @@ from estimators.arrays import FloatArray, IntArray
 from estimators.formatting import percent
 from estimators.inference.terms import Term, TermDesign, columns_of
 from estimators.io.columns import read_covariate
+from estimators.plots.data import SurveyData
 from estimators.plots.model import FixedEffects
-from estimators.plots.survey import SurveyData
 from estimators.results import Check
 from estimators.spatial.nearest import NearestFeature
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import geopandas as gpd
 import numpy as np
@@ -13,20 +12,19 @@ from estimators.formatting import number, percent
 from estimators.pictures import COLOURS, Card, Chart, Ground, Layer, Marks, Series
 from estimators.plots import options
 from estimators.plots.result import Fit
-from estimators.plots.survey import Survey
 from estimators.results import Estimate
 from estimators.surface import Surface
 
 _PIXELS = 240
 _FLOOR = 1e-3
 """Smaller values are drawn here, since empty ground would stretch a log axis without end."""
-_GROUNDS: WeakKeyDictionary[Survey, Ground] = WeakKeyDictionary()
 
 
 def ground(fit: Fit, estimate: Estimate) -> Ground:
-    if (survey := fit.survey) not in _GROUNDS:
-        _GROUNDS[survey] = Ground(survey.region, survey.plots, "plot")
-    return _GROUNDS[survey]
+    survey = fit.survey
+    return survey._data.memory.recall(
+        "ground", None, lambda: Ground(survey.region, survey.plots, "plot")
+    )
 
 
 def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:

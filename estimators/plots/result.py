@@ -10,11 +10,12 @@ import pandas as pd
 import shapely
 
 from estimators.arrays import FloatArray
+from estimators.base import BaseFit
 from estimators.errors import InputError
-from estimators.formatting import Summarised
 from estimators.io.sources import Source
 from estimators.io.subareas import read_subareas
 from estimators.options import LEVEL
+from estimators.plots import details
 from estimators.plots.checks import fit_checks, interval_checks
 from estimators.plots.intervals import design_based, model_intervals
 from estimators.plots.layout import QUADRATURE_CELLS
@@ -31,7 +32,7 @@ _LEAST_SUBAREA_CELLS = 500
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Summarised):
+class Fit(BaseFit):
     """The result of `plots.fit`."""
 
     survey: Survey
@@ -60,8 +61,8 @@ class Fit(Summarised):
                 *interval_checks(self._overdispersion, interval, method, trim),
             ),
             notes=self.survey.notes,
-            inputs=self.survey._inputs,
-            details=self._details(method, trim),
+            inputs=self.survey._data.inputs,
+            details=details.of(self, method, trim),
         )
 
     def estimate_in(
@@ -175,46 +176,6 @@ class Fit(Summarised):
         design = self._model.design_at(points)
         density = self._model.density(design) / self.survey._data.plane.reported**2
         return density, density * np.sqrt(self._overdispersion.density_variance(design))
-
-    def _details(self, method: str, trim: float) -> dict[str, Any]:
-        model, plane, overdispersion = self._model, self.survey._data.plane, self._overdispersion
-        knots, whole = model.knots, model.whole
-        freedom = overdispersion.freedom(whole, method)
-        return {
-            "plots": len(model.counts),
-            "counted": int(model.counts.sum()),
-            "area": model.layout.whole.area * plane.reported**2,
-            "sampled_fraction": model.layout.sampled_fraction,
-            "length_unit": plane.length_unit,
-            "coarse": len(knots.coarse),
-            "fine": len(knots.fine),
-            "coarse_range": model.coarse_range * plane.reported if len(knots.coarse) else None,
-            "fine_range": model.fine_range * plane.reported if len(knots.fine) else None,
-            "covariates": self._covariate_effects(),
-            "trim": trim,
-            "omega": {
-                name: overdispersion.factor(name, trim).item() for name in ("OD", "WR", "TG")
-            },
-            "poisson_variance": {
-                "unseen": whole.unseen,
-                "parameters": float(whole.gradient @ model.covariance @ whole.gradient),
-            },
-            "degrees_of_freedom": float(freedom) if np.isfinite(freedom) else None,
-        }
-
-    def _covariate_effects(self) -> dict[str, dict[str, float]]:
-        """The change in log density for one unit of each term, with its robust standard error."""
-        model = self._model
-        if not (effects := model.covariates):
-            return {}
-        terms = np.eye(len(model.coefficients))[:, 1 : 1 + len(effects.names)] / effects.scale
-        errors = np.sqrt(self._overdispersion.density_variance(terms))
-        return {
-            name: {"effect": float(effect), "se": float(se)}
-            for name, effect, se in zip(
-                effects.names, model.coefficients @ terms, errors, strict=True
-            )
-        }
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         model, plane = self._model, self.survey._data.plane

@@ -11,9 +11,9 @@ from estimators.formatting import number
 from estimators.plots import options
 from estimators.plots.experiments import experiment
 from estimators.plots.layout import Layout, clipped
+from estimators.plots.replicate import OverdispersedCounts, PlotScenario
 from estimators.plots.result import Fit
 from estimators.plots.simulated import simulate
-from estimators.plots.trial import OverdispersedCounts, PlotScenario
 from estimators.simulation.layouts import lay_out
 from estimators.simulation.populations import Habitat, LogGaussianCox, Poisson, Population, Thomas
 from estimators.simulation.scenario import Scenario

@@ -12,8 +12,8 @@ import pandas as pd
 from estimators.plots import options
 from estimators.plots.fitting import fit
 from estimators.plots.intervals import model_intervals
+from estimators.plots.replicate import TRIMS
 from estimators.plots.survey import Survey
-from estimators.plots.trial import TRIMS
 from estimators.simulation.workers import Workers, in_order, unpacked
 
 COARSE_COUNTS = (2, 3, 4, 5, 7, 9)

@@ -13,8 +13,8 @@ from estimators.arrays import FloatArray
 from estimators.options import SEED
 from estimators.plots import options
 from estimators.plots.layout import Layout
+from estimators.plots.replicate import PlotScenario
 from estimators.plots.survey import Survey
-from estimators.plots.trial import PlotScenario
 from estimators.simulation.layouts import lay_out
 from estimators.simulation.populations import Habitat, Poisson, Thomas
 from estimators.simulation.scenario import SimulatedSurvey

@@ -1,54 +1,32 @@
 """A plot survey, checked and placed on a plane."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pyproj
 import shapely
 
 from estimators.arrays import FloatArray
+from estimators.base import BaseSurvey
 from estimators.errors import counted
-from estimators.formatting import Summarised, number, percent
+from estimators.formatting import number, percent
 from estimators.io import columns, suspicions
 from estimators.io.alignment import align, placed
 from estimators.io.layer import Layer, as_polygons, located
 from estimators.io.sources import Source, load
 from estimators.plots import options
-from estimators.plots.edges import Placement, place_plots
+from estimators.plots.data import SurveyData
+from estimators.plots.edges import place_plots
 from estimators.plots.footprints import with_footprints
 from estimators.plots.roles import likely_plots, likely_region
-from estimators.results import Check, Input
-from estimators.spatial.projection import Plane
-from estimators.surface import Pixels, pixels_over
+from estimators.results import Check
 
 _LEAST_PLOTS = 2
 
 
-@dataclass(frozen=True, eq=False)
-class SurveyData:
-    """The internals of a `Survey`."""
-
-    plane: Plane
-    plots: Layer
-    """The plots in use, whole, on the plane."""
-    region_parts: Layer
-    covariate_map: Layer | None
-    counts: FloatArray
-    placement: Placement
-    cautions: tuple[Check, ...]
-    _grids: dict[tuple[int, str], Pixels] = field(default_factory=dict)
-
-    def pixels(self, across: int, crs: Any) -> Pixels:
-        """A grid over the region, kept because every refit maps the same one."""
-        if (key := (across, str(crs))) not in self._grids:
-            self._grids[key] = pixels_over(self.placement.layout.region, self.plane, across, crs)
-        return self._grids[key]
-
-
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Survey(Summarised):
+class Survey(BaseSurvey[SurveyData]):
     """Counts in plots, and the region for which a total is wanted.
 
     `plots` holds polygons, or points with an `area`; `region` holds the outline. Each is a
@@ -56,10 +34,6 @@ class Survey(Summarised):
     `covariate_map` gives the covariates between the plots, as points or polygons. The other
     arguments are the command line's flags of the same names.
     """
-
-    notes: tuple[str, ...]
-    _data: SurveyData
-    _inputs: tuple[Input, ...]
 
     def __init__(
         self,
@@ -103,23 +77,18 @@ class Survey(Summarised):
         cautions += suspicions.several_surveys(layer.table)
         cautions += suspicions.unsearched_rows(layer.table)
         cautions += suspicions.overlapping_parts(outline, whole)
-        data = SurveyData(
-            plane, layer, outline, covariates, counts, placement,
-            (*cautions, *placement.cautions),
-        )  # fmt: skip
         inputs = (
             layer.as_input("plots", count=count, area=area_column),
             outline.as_input("region"),
             *([covariates.as_input("covariate_map")] if covariates else []),
         )
-        object.__setattr__(self, "_data", data)
-        object.__setattr__(self, "_inputs", inputs)
-        object.__setattr__(self, "notes", (*notes, *layer.notes, *outline.notes, *placement.notes))
-
-    @property
-    def crs(self) -> pyproj.CRS | None:
-        """The coordinate system in which areas are measured and results are mapped."""
-        return self._data.plane.crs
+        cautions += placement.cautions
+        self._hold(
+            SurveyData(
+                plane, layer, outline, covariates, counts, placement, tuple(cautions), inputs
+            ),
+            (*notes, *layer.notes, *outline.notes, *placement.notes),
+        )
 
     @property
     def plots(self) -> gpd.GeoDataFrame:
@@ -136,7 +105,7 @@ class Survey(Summarised):
     def region(self) -> gpd.GeoSeries:
         return gpd.GeoSeries([self._data.placement.layout.region], crs=self.crs)
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+    def _facts(self) -> tuple[str, list[tuple[str, str]]]:
         data, layout = self._data, self._data.placement.layout
         return f"Plot survey of {counted(len(data.counts), 'plot')}", [
             (
@@ -145,8 +114,6 @@ class Survey(Summarised):
             ),
             ("Region", data.plane.area_text(layout.whole.area)),
             ("Sampled", percent(layout.sampled_fraction)),
-            *(("Warning", str(check)) for check in data.cautions),
-            *(("Note", note) for note in self.notes),
         ]
 
 

@@ -18,8 +18,8 @@ from estimators.io.table import key
 from estimators.results import Check
 from estimators.spatial.nearest import NearestFeature
 from estimators.spatial.projection import LONGITUDE_LATITUDE, transformed
+from estimators.transects.data import SurveyData
 from estimators.transects.layout import Layout
-from estimators.transects.reading import SurveyData
 
 _PRIOR_SD = 10.0
 _YEAR_SD = 2.0

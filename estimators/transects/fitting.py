@@ -14,9 +14,9 @@ from estimators.results import Check
 from estimators.spatial import units
 from estimators.transects import options
 from estimators.transects.curves import Curve, Distances
+from estimators.transects.data import SurveyData
 from estimators.transects.mapping import Mapping
 from estimators.transects.model import Model
-from estimators.transects.reading import SurveyData
 from estimators.transects.result import Fit
 from estimators.transects.survey import Survey
 

@@ -11,10 +11,10 @@ from estimators.errors import InputError
 from estimators.inference.terms import Term
 from estimators.spatial.units import length
 from estimators.transects.covariates import DensityDesign, density_design
+from estimators.transects.data import SurveyData
 from estimators.transects.layout import USUAL_NODES, Layout, edge_for
 from estimators.transects.priors import field_axes
 from estimators.transects.process import Process
-from estimators.transects.reading import SurveyData
 from estimators.transects.stretches import Stretches
 
 _DRIFTING_NODES = 150

@@ -12,38 +12,16 @@ from estimators.formatting import percent
 from estimators.io.alignment import align, placed
 from estimators.io.layer import Layer, as_polygons, located
 from estimators.io.table import Table
-from estimators.memory import Memory
-from estimators.results import Check, Input
+from estimators.results import Check
 from estimators.spatial.projection import Plane, parse_crs
 from estimators.transects import lines as ln
 from estimators.transects import sightings as st
 from estimators.transects.coast import read_land
 from estimators.transects.conventional import Effort
+from estimators.transects.data import SurveyData
 from estimators.transects.measures import Measures
 from estimators.transects.scales import Unit
 from estimators.transects.strata import Strata
-
-
-@dataclass(frozen=True, eq=False)
-class SurveyData:
-    """The internals of a `Survey`. Lengths are in the reported unit: km, if any unit is known."""
-
-    plane: Plane
-    line_table: Table
-    lines: Layer | None
-    region: shapely.Geometry | None
-    effort: Effort
-    strata: tuple[str, ...]
-    years: tuple[str, ...]
-    """A survey without years has one, whose name is empty."""
-    sightings: st.Sightings
-    distance_unit: Unit
-    length_unit: str
-    cautions: tuple[Check, ...]
-    inputs: tuple[Input, ...]
-    covariate_map: Layer | None = None
-    land: shapely.Geometry | None = None
-    memory: Memory = field(default_factory=Memory)
 
 
 @dataclass

@@ -9,8 +9,8 @@ import pandas as pd
 import shapely
 
 from estimators.arrays import BoolArray, FloatArray
+from estimators.base import BaseFit
 from estimators.errors import InputError, listing
-from estimators.formatting import Summarised
 from estimators.inference.draws import total_interval
 from estimators.inference.terms import TermDesign
 from estimators.io.sources import Source
@@ -28,7 +28,7 @@ Year = str | int | None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Summarised):
+class Fit(BaseFit):
     """From `transects.fit`. `method` is "lgcp" or "conventional", and `year` defaults to the last."""
 
     survey: Survey
@@ -270,6 +270,3 @@ class Fit(Summarised):
         if self._mapping:
             self._at_vertices(self._year(None))
             self.residuals()
-
-    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
-        return self.estimate()._summary()

@@ -12,10 +12,10 @@ from estimators.errors import InputError, listing
 from estimators.simulation.scenario import Scenario
 from estimators.transects import options
 from estimators.transects.process import Process
+from estimators.transects.replicate import Sea, TransectScenario, estimated_as
 from estimators.transects.result import Fit
 from estimators.transects.simulated import simulate, sparse_year
 from estimators.transects.stretches import Stretches
-from estimators.transects.trial import Sea, TransectScenario, estimated_as
 
 
 def scenario(

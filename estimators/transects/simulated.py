@@ -21,9 +21,9 @@ from estimators.spatial.spde import matern
 from estimators.transects import options
 from estimators.transects.curves import Curve
 from estimators.transects.fitting import fit
+from estimators.transects.replicate import Sea, estimated_as
 from estimators.transects.stretches import Stretches
 from estimators.transects.survey import Survey
-from estimators.transects.trial import Sea, estimated_as
 
 # It lies in the open South Pacific, so that nobody takes it for a real coast.
 _CRS = "+proj=laea +lat_0=-42 +lon_0=-130 +datum=WGS84 +units=km"

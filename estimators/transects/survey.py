@@ -6,23 +6,24 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import pyproj
 import shapely
 
+from estimators.base import BaseSurvey
 from estimators.errors import InputError, counted
-from estimators.formatting import Summarised, number
+from estimators.formatting import number
 from estimators.io.alignment import placed
 from estimators.io.layer import located
 from estimators.io.sources import Source, load
 from estimators.io.suspicions import unsearched_rows
 from estimators.io.table import Table
 from estimators.transects import suspicions
-from estimators.transects.reading import Reader, SurveyData
+from estimators.transects.data import SurveyData
+from estimators.transects.reading import Reader
 from estimators.transects.roles import CHOOSERS
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Survey(Summarised):
+class Survey(BaseSurvey[SurveyData]):
     """Lines, the sightings made from them, and the region for which a total is wanted.
 
     `lines` holds lines, or start and end columns. Without `sightings` it is Distance's flat file, with
@@ -30,9 +31,6 @@ class Survey(Summarised):
     or polygons, and `coast` holds polygons of land. Each is a GeoDataFrame, a DataFrame or a file. The
     other arguments are the command line's flags of the same names.
     """
-
-    notes: tuple[str, ...]
-    _data: SurveyData
 
     def __init__(
         self,
@@ -85,13 +83,7 @@ class Survey(Summarised):
                 *suspicions.of(data, sightings is None),
             ),
         )
-        object.__setattr__(self, "_data", data)
-        object.__setattr__(self, "notes", tuple(dict.fromkeys(notes)))
-
-    @property
-    def crs(self) -> pyproj.CRS | None:
-        """The coordinate system in which areas are measured and results are mapped."""
-        return self._data.plane.crs
+        self._hold(data, notes)
 
     @property
     def lines(self) -> pd.DataFrame:
@@ -133,7 +125,7 @@ class Survey(Summarised):
     def region(self) -> gpd.GeoSeries | None:
         return gpd.GeoSeries([self._data.region], crs=self.crs) if self._data.region else None
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+    def _facts(self) -> tuple[str, list[tuple[str, str]]]:
         data, unit = self._data, self._data.length_unit
         return f"Transect survey with {counted(len(data.sightings.line), 'sighting')}", [
             (
@@ -141,8 +133,6 @@ class Survey(Summarised):
                 f"{number(data.effort.length.sum())} {unit} on {counted(len(data.effort.length), 'line')}",
             ),
             ("Region", f"{number(data.effort.areas.sum())} {unit}²"),
-            *(("Warning", str(check)) for check in data.cautions),
-            *(("Note", note) for note in self.notes),
         ]
 
 

@@ -12,7 +12,7 @@ from estimators.io import columns
 from estimators.io.suspicions import count_codes, several_species, several_surveys
 from estimators.io.table import Table, key
 from estimators.results import Check
-from estimators.transects.reading import SurveyData
+from estimators.transects.data import SurveyData
 
 _REPEAT_NAMES = ("visit", "replicate", "occasion")
 

@@ -6,7 +6,7 @@ from functools import cached_property
 from estimators.arrays import FloatArray, IntArray
 from estimators.io.table import Table
 from estimators.memory import Memory
-from estimators.results import Check
+from estimators.results import Check, Input
 from estimators.spatial.projection import Plane
 from estimators.visits.cells import Cells
 from estimators.visits.tally import Tally
@@ -25,6 +25,7 @@ class SurveyData:
     route: str | None
     cells: Cells
     cautions: tuple[Check, ...] = ()
+    inputs: tuple[Input, ...] = ()
     memory: Memory = field(default_factory=Memory)
 
     @cached_property

@@ -11,8 +11,8 @@ import pandas as pd
 from scipy.special import gammaln, xlogy
 
 from estimators.arrays import FloatArray
+from estimators.base import BaseFit
 from estimators.errors import InputError
-from estimators.formatting import Summarised
 from estimators.inference.draws import total_interval
 from estimators.io.sources import Source
 from estimators.io.subareas import read_subareas
@@ -33,7 +33,7 @@ _FEW_CELLS = 10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(Summarised):
+class Fit(BaseFit):
     """The result of `visits.fit`. `method` is "hierarchical", or "srs" for the naive count."""
 
     survey: Survey
@@ -42,7 +42,6 @@ class Fit(Summarised):
     _abundance: Abundance
     _conditions: Design
     _notes: tuple[str, ...]
-    _methods = tuple(METHOD.choices)
 
     def estimate(self, level: float = LEVEL.default, method: str = METHOD.default) -> Estimate:
         """The animals in all the grid's cells, seen or not."""
@@ -62,7 +61,7 @@ class Fit(Summarised):
             warnings=tuple(self.checks(method)),
             notes=(*self.survey.notes, *self._notes),
             details=details.of(self, naive.total),
-            inputs=self.survey._inputs,
+            inputs=self.survey._data.inputs,
         )
 
     def estimate_in(
@@ -166,6 +165,10 @@ class Fit(Summarised):
         """Reasons not to trust the result, each with a remedy. Empty if none was found."""
         return [*self.survey._data.cautions, *checks.of(self, METHOD.check(method))]
 
+    @property
+    def _methods(self) -> tuple[str, ...]:
+        return tuple(METHOD.choices)
+
     @cached_property
     def _drawn(self) -> Prediction:
         return self._predicted(self._model.posterior)
@@ -200,9 +203,6 @@ class Fit(Summarised):
 
     def _prepare_maps(self) -> None:
         self._map("se")
-
-    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
-        return self.estimate()._summary()
 
 
 def _interval(drawn: Totals, best: Totals, level: float) -> Interval:

@@ -8,9 +8,9 @@ import numpy as np
 from estimators.errors import InputError, listing
 from estimators.simulation.scenario import Scenario
 from estimators.visits import options
+from estimators.visits.replicate import Search, VisitScenario, World, estimated_as
 from estimators.visits.result import Fit
 from estimators.visits.simulated import simulate
-from estimators.visits.trial import Search, VisitScenario, World, estimated_as
 
 
 def scenario(name: str, field: bool = options.FIELD.default) -> Scenario:

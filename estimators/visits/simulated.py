@@ -18,9 +18,9 @@ from estimators.spatial.vecchia import Ordering
 from estimators.visits import options
 from estimators.visits.detection import Detection
 from estimators.visits.fitting import fit
+from estimators.visits.replicate import Search, World, estimated_as
 from estimators.visits.survey import Survey
 from estimators.visits.tally import Tally
-from estimators.visits.trial import Search, World, estimated_as
 
 _FIELD_SD, _NOISE_SD, _RANGE = 0.4, 0.3, 10.0
 _ROUTE_EFFECT = -2.0

@@ -6,18 +6,18 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pyproj
 import shapely
 
 from estimators.arrays import FloatArray
+from estimators.base import BaseSurvey
 from estimators.errors import InputError, counted
-from estimators.formatting import Summarised, number, percent
+from estimators.formatting import number, percent
 from estimators.io import raster
 from estimators.io.alignment import alone, placed
 from estimators.io.layer import Layer, located
 from estimators.io.sources import Source, load
 from estimators.io.table import Table
-from estimators.results import Check, Input
+from estimators.results import Check
 from estimators.spatial.projection import Plane
 from estimators.visits import options, suspicions
 from estimators.visits.cells import Cells, centres, read_areas
@@ -26,17 +26,13 @@ from estimators.visits.reading import Reader
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Survey(Summarised):
+class Survey(BaseSurvey[SurveyData]):
     """Sites with their counts, and the grid of cells for which a total is wanted.
 
     `sites` has a column for each history, such as `101` and `10x`, or a row for each animal; `animals`
     may hold those rows instead. Each is a GeoDataFrame, a DataFrame or a file. The other arguments are
     the command line's flags of the same names.
     """
-
-    notes: tuple[str, ...]
-    _data: SurveyData
-    _inputs: tuple[Input, ...]
 
     def __init__(
         self,
@@ -88,16 +84,8 @@ class Survey(Summarised):
             frame.as_input("grid"),
             *([reader.animals.as_input("animals", counts=counts)] if reader.animals else []),
         )
-        object.__setattr__(self, "_inputs", inputs)
-        object.__setattr__(
-            self, "_data", replace(data, cautions=(*reader.cautions, *suspicions.of(data)))
-        )
-        object.__setattr__(self, "notes", tuple(dict.fromkeys(notes)))
-
-    @property
-    def crs(self) -> pyproj.CRS | None:
-        """The coordinate system in which distances are measured and results are mapped."""
-        return self._data.plane.crs
+        cautions = *reader.cautions, *suspicions.of(data)
+        self._hold(replace(data, cautions=cautions, inputs=inputs), notes)
 
     @property
     def sites(self) -> gpd.GeoDataFrame:
@@ -113,13 +101,11 @@ class Survey(Summarised):
         """A sketch of the grid's outline."""
         return gpd.GeoSeries([self._data.cells.outline], crs=self.crs)
 
-    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+    def _facts(self) -> tuple[str, list[tuple[str, str]]]:
         data = self._data
         return f"Repeat-visit survey of {counted(len(data.points), 'site')}", [
             ("Seen", number(data.tally.seen.sum())),
             ("Grid", counted(len(data.cells.points), "cell")),
-            *(("Warning", str(check)) for check in data.cautions),
-            *(("Note", note) for note in self.notes),
         ]
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimators import InputError, analysis
-from estimators.analysis import stored
+from estimators.analysis import bundles, stored
 from estimators.analysis.script import script
 from estimators.io.archives import zipped
 from estimators.kinds import KINDS
@@ -20,7 +20,7 @@ FORMAT_1 = Path(__file__).with_name("format-1")
 
 @pytest.mark.parametrize("name", sorted(path.name for path in FORMAT_1.glob("*.toml")))
 def test_format_1_opens_whole_and_gives_its_saved_result(name):
-    recipe, result = stored.open_analysis(FORMAT_1 / name), analysis.run(FORMAT_1 / name)
+    recipe, result = bundles.open_analysis(FORMAT_1 / name), analysis.run(FORMAT_1 / name)
     if recipe.has_many:
         assert not result.failures
         assert result.trend.annual_change == pytest.approx(recipe.saved["annual_change"], rel=1e-3)
@@ -50,14 +50,14 @@ def test_the_saved_file_and_its_script_repeat_the_command(wildtally, kind, tmp_p
     )
     monkeypatch.chdir(tmp_path / "out")
     assert wildtally.json("run", "analysis.toml") == result
-    exec(script(stored.open_analysis(Path("analysis.toml"))), names := {})
+    exec(script(bundles.open_analysis(Path("analysis.toml"))), names := {})
     assert (names["estimate"].total, names["estimate"].lower) == (result["total"], result["lower"])
 
 
 @pytest.mark.parametrize("name", ["plots.toml", "example.toml", "programme.toml"])
 def test_the_script_of_units_examples_and_many_surveys(name, monkeypatch):
     monkeypatch.chdir(FORMAT_1)
-    exec(script(stored.open_analysis(Path(name))), names := {})
+    exec(script(bundles.open_analysis(Path(name))), names := {})
     expected = analysis.run(name)
     if "programme" in names:
         assert names["programme"].trend == expected.trend

@@ -14,7 +14,7 @@ from dashboard.state.plan import Plan
 from dashboard.state.workspace import Workspace
 from estimators import kinds, planning, plots
 from estimators.analysis import run
-from estimators.analysis.stored import bundle_bytes
+from estimators.analysis.bundles import bundle_bytes
 from estimators.errors import InputError
 from estimators.io.export import geopackage_bytes
 from estimators.io.files import read_uploads

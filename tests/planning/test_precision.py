@@ -9,7 +9,7 @@ from scipy.special import erf
 
 from estimators import InputError, planning, plots
 from estimators.planning import Design, Setting
-from estimators.planning.trial import animals_on_torus, simulated_cv
+from estimators.planning.replicate import animals_on_torus, simulated_cv
 from estimators.spatial.herds import Herds
 from tests.plots import made_up
 
