@@ -20,7 +20,7 @@ from dashboard.cli import main
 
 main(["aerial", "sites.csv", "--json", "--out", "results"])
 main(["run", "results/analysis.toml"])
-main(["simulate", "aerial-1", "--replicates", "2", "--workers", "1"])
+main(["simulate", "aerial-a", "--replicates", "2", "--workers", "1"])
 app = App({"kind": "aerial"})
 analysis = app.workspace.analysis
 analysis.job.wait()
@@ -58,6 +58,6 @@ def test_a_copied_folder_gets_a_command_a_report_a_saved_analysis_and_a_page(tmp
         grid.fit(grid.read(tmp_path / "sites.csv")).estimate().total
     )
     assert (tmp_path / "results/report.html").is_file()
-    assert "aerial-1" in done.stdout
+    assert "aerial-a" in done.stdout
     page = json.loads((tmp_path / "page.json").read_text())
     assert (page["kind"], page["case"]) == ("aerial", "This kind of survey has no case study.")
