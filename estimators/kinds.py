@@ -8,7 +8,7 @@ A kind is a subpackage with these modules, so that commands, pages and studies a
 - `roles`, with `likeness`, which says how much some tables look like this kind, `assign`, which
   gives them their roles, and `CHOOSERS`, which pick a role's table from a file of several.
 - `template`, with `sheets`, a small simulated survey for users to type over.
-- `effort`, with `variance_ratio`, which says what more of its `EFFORT` would buy.
+- `effort`, with `variance_ratio`, which says what more of its `EFFORT` would buy, and its `amount`.
 - `description`, with `methods` and `CITATIONS` for a report.
 - `simulated`, with `simulate`, which takes the `design` options and gives the built-in example.
 - `pictures`, which describes what to draw of a fit, as `estimators.pictures` sets out.

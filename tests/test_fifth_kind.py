@@ -58,6 +58,6 @@ def test_a_copied_folder_gets_a_command_a_report_a_saved_analysis_and_a_page(tmp
         grid.fit(grid.read(tmp_path / "sites.csv")).estimate().total
     )
     assert (tmp_path / "results/report.html").is_file()
-    assert "aerial-a" in done.stdout
+    assert "RMSPE" in done.stdout.upper()
     page = json.loads((tmp_path / "page.json").read_text())
     assert (page["kind"], page["case"]) == ("aerial", "This kind of survey has no case study.")

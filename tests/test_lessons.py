@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from estimators import grid, plots, visits
+from estimators import grid, plots, transects, visits
 from estimators.analysis.effort import more_effort
 from estimators.lessons import LESSONS
 
@@ -63,8 +63,9 @@ def test_shy_birds_need_more_visits():
             {"detection_variance": "delta", "covariance": "none"},
         ),
         (visits, {"site_count": 100}, {"site_count": 200}, {"field": False}),
+        (transects, {"spacing": 120}, {"spacing": 60}, {"truncation": "6km", "mesh_nodes": 100}),
     ],
-    ids=["plots", "grid", "visits"],
+    ids=["plots", "grid", "visits", "transects"],
 )
 def test_twice_the_effort_buys_what_was_foretold(package, half, whole, model):
     def margins(design, factor):

@@ -20,6 +20,10 @@ _DRAWING = (options.LAYOUT, SEED, CRS)
 
 def declare(parser: ArgumentParser) -> None:
     parser.add_argument(
+        "--from", dest="analysis", metavar="ANALYSIS.toml",
+        help="Start from a survey of any kind, by the analysis file that its --out wrote.",
+    )  # fmt: skip
+    parser.add_argument(
         "--region", metavar="FILE", help="The region's outline, instead of --region-size."
     )
     parser.add_argument(
@@ -29,16 +33,27 @@ def declare(parser: ArgumentParser) -> None:
         help="Draw the plots in --region, as design.gpkg and design.csv.",
     )
     add_json(parser)
-    add_options(parser, "animals and region", options.SETTING)
+    add_options(parser, "animals and region", options.SETTING, defaults=False)
     add_options(
         parser, "design: a plot size, and one of the next three", (options.UNIT_SIZE, *_GOALS)
     )
-    add_options(parser, "costs", options.COSTS)
+    add_options(parser, "costs", options.COSTS, defaults=False)
     add_options(parser, "power", _POWER)
     add_options(parser, "drawing the plots", _DRAWING)
 
 
 def run(arguments: Namespace) -> None:
+    if arguments.analysis:
+        from dashboard.commands import plan_from
+
+        outcome = plan_from.last_survey(arguments.analysis)
+        if not hasattr(outcome.fit, "_planning_inputs"):
+            plan_from.give_effort(arguments, outcome)
+            return
+        plan_from.fill_in(arguments, outcome)
+    for option in (*options.SETTING, *options.COSTS):
+        if getattr(arguments, option.name) is None:
+            setattr(arguments, option.name, option.default)
     design = _design(arguments)
     result, text = design.to_dict(), repr(design)
     if arguments.decline is not None:
@@ -62,7 +77,7 @@ def _design(arguments: Namespace) -> "planning.Design":
     goals = {name: value for name, value in values(arguments, _GOALS).items() if value is not None}
     if len(goals) != 1:
         raise InputError("Give one of `--fraction`, `--target-cv` and `--budget`.")
-    if arguments.region:
+    if arguments.region is not None:
         from estimators.planning.drawing import read_region, side_of
 
         if given["region_size"] is not None:
@@ -82,7 +97,7 @@ def _write(design: "planning.Design", arguments: Namespace) -> list[Check]:
     from estimators.io.saving import write_files
     from estimators.planning.drawing import drawing_checks, field_files
 
-    if not arguments.region:
+    if arguments.region is None:
         raise InputError("`--out` draws the plots in a region. Give its outline with `--region`.")
     plots = planning.draw_plots(design, arguments.region, **values(arguments, _DRAWING))
     files = field_files(plots)
@@ -90,6 +105,8 @@ def _write(design: "planning.Design", arguments: Namespace) -> list[Check]:
         raise InputError(
             f"{arguments.out / taken[0]} exists, and may hold counts by now. Give `--out` another folder."
         )
-    paths = write_files(arguments.out, files, [arguments.region])
+    paths = write_files(
+        arguments.out, files, [arguments.region] * isinstance(arguments.region, str)
+    )
     remark("Note", (f"wrote {len(plots):,} plots to {path}." for path in paths))
     return drawing_checks(design, plots)

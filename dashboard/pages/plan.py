@@ -11,6 +11,7 @@ from dashboard.views.designs import design_table
 from dashboard.views.messages import Wording
 from dashboard.views.plan_charts import PlanCharts
 from dashboard.views.plan_map import PlanMap
+from dashboard.views.tables import effort_html
 from dashboard.widgets import boxes
 from dashboard.widgets.control import Control, button, control
 from dashboard.widgets.courier import Courier
@@ -30,7 +31,7 @@ class PlanPage(pn.viewable.Viewer):
         super().__init__()
         self._plan, self._courier = plan, Courier()
         self._map, self._charts = PlanMap(plan.planned.preview), PlanCharts(plan.planned.design)
-        self._headline, self._table = boxes.text(), boxes.text()
+        self._headline, self._table, self._effort = boxes.text(), boxes.text(), boxes.text()
         self._problem, self._region_problem, self._about_map = (
             boxes.text(),
             boxes.text(),
@@ -46,8 +47,11 @@ class PlanPage(pn.viewable.Viewer):
         plan.param.watch(self._show_words, ["pinned", "problem", "region_problem"])
         plan.power.on_change(self._show_words)
         plan.survey.on_change(self._show_goal)
+        self._followed: set[str] = set()
+        plan.workspace.param.watch(self._show_survey, "analysis")
         self._show_goal()
         self._show_words()
+        self._show_survey()
 
     def __panel__(self) -> Sheet:
         return Sheet(self._layout, sizing_mode="stretch_both")
@@ -126,7 +130,18 @@ class PlanPage(pn.viewable.Viewer):
                 ),
             ),
             boxes.card("Designs side by side", self._table, tools=pins, classes="wide"),
+            boxes.card("More of the same survey", self._effort, classes="wide"),
         )
+
+    def _show_survey(self, *_: Any) -> None:
+        """That of the Estimate page, which may be of any kind."""
+        analysis = self._plan.workspace.analysis
+        if analysis.kind.name not in self._followed:
+            self._followed.add(analysis.kind.name)
+            analysis.param.watch(self._show_survey, ["estimates", "busy"])
+        about = f"{analysis.result.loaded.title}. {analysis.why_stale()}"
+        table = effort_html(analysis.result.fit, analysis.estimate)
+        self._effort.html = f"<p>{escape(about)}</p>{table}"
 
     def _download(self, label: str, name: str) -> Control:
         def give() -> None:

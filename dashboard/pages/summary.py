@@ -18,7 +18,6 @@ from dashboard.widgets import boxes
 from dashboard.widgets.control import control
 from dashboard.widgets.sheet import Part, Sheet
 from estimators.analysis import pictures
-from estimators.analysis.effort import more_effort
 from estimators.cases import catalogue
 from estimators.pictures import Card
 
@@ -81,9 +80,7 @@ class SummaryPage(pn.viewable.Viewer):
             self._headline.html = Wording(kind.options).headline(
                 total, f"; {interval}", about, estimate.warnings, analysis.why_stale(), brief=True
             )
-            self._effort.html = effort_html(
-                more_effort(outcome.fit, estimate), estimate, kind.module("effort").EFFORT
-            )
+            self._effort.html = effort_html(outcome.fit, estimate)
             self._trend.show(self._trend_card())
         self._draw_map()
 

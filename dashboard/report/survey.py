@@ -4,7 +4,7 @@ from dashboard.report import document as doc
 from dashboard.report.maps import map_image
 from dashboard.views.intervals import interval_table
 from dashboard.views.messages import Wording, meaning
-from dashboard.views.tables import parts_table, table_html
+from dashboard.views.tables import effort_html, parts_table, table_html
 from estimators.analysis.single import Outcome
 from estimators.cases import catalogue
 from estimators.formatting import number
@@ -44,6 +44,7 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
     cards = [pictures.residuals(fit, whole), *pictures.cards(fit, whole, ())]
     rest = [
         doc.section("Management units", units * (not few)),
+        doc.section("What would more effort buy?", effort_html(fit, whole)),
         doc.section("Methods", doc.paragraphs([*description.methods(whole), error])),
         doc.references(description.CITATIONS),
         doc.section(

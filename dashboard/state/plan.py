@@ -90,7 +90,7 @@ class Plan(param.Parameterized):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace = workspace
+        self.workspace = workspace
         self._region: Region | None = None
         self.animals, self.survey = Settings.of(ANIMALS), Settings.of(SURVEY)
         self.power, self.drawing = Settings.of(POWER), Settings.of([options.LAYOUT, SEED])
@@ -103,7 +103,7 @@ class Plan(param.Parameterized):
 
     def use_survey(self) -> None:
         """Take the population, clustering, region and plot size from the Estimate page's survey."""
-        result = self._workspace.analysis.result
+        result = self.workspace.analysis.result
         try:
             setting = planning.Setting.from_fit(result.fit)
             self._use_region(result.loaded.title, result.fit.survey.region)

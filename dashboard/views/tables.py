@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from html import escape
+from typing import Any
 
-from estimators.analysis.effort import Effort
+from estimators import kinds
+from estimators.analysis.effort import more_effort
 from estimators.formatting import number, percent, rounded
 from estimators.results import Estimate
 
@@ -35,8 +37,8 @@ def table_html(table: Sequence[Sequence[str]]) -> str:
     return f'<div class="scrolls">{whole}</div>'
 
 
-def effort_html(efforts: Sequence[Effort], estimate: Estimate, unit: str) -> str:
-    """`unit` names what there would be more of."""
+def effort_html(fit: Any, estimate: Estimate) -> str:
+    efforts, unit = more_effort(fit, estimate), kinds.of(fit).module("effort").EFFORT
     if not efforts:
         return '<p class="quiet">This survey gives no basis for that.</p>'
     widest, names = (
@@ -46,6 +48,7 @@ def effort_html(efforts: Sequence[Effort], estimate: Estimate, unit: str) -> str
     rows = "".join(
         f'<tr class="{"chosen" * (each.factor == 1)}">'
         f'<th scope="row">{names.get(each.factor, f"{each.factor:g} times")}</th>'
+        f"<td>{escape(each.amount)}</td>"
         f'<td class="bar"><div class="margin" style="width:{100 * each.margin / widest:.0f}%"></div></td>'
         f"<td>± {percent(each.margin, 2)}</td>"
         f"<td>± {rounded(each.margin * estimate.total, each.margin * estimate.total)}</td></tr>"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from estimators.errors import counted
 from estimators.grid.result import Fit
 from estimators.results import Estimate
 
@@ -30,3 +31,7 @@ def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:
     now = (sampling * (share < 1) + missed / share).sum() + shared
     later = (scaled + missed / then).sum() + shared / (factor if fit._sighted else 1)
     return float(later / now) if now else None
+
+
+def amount(estimate: Estimate, factor: float) -> str:
+    return counted(round(factor * estimate.details["flown"]), "site")

@@ -1,5 +1,6 @@
 """A user's table or layer, with the names by which messages refer to it."""
 
+import difflib
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -108,8 +109,10 @@ class Table:
             return name
         if len(found := self.matching([name])) == 1:
             return found[0]
+        near = difflib.get_close_matches(key(name), [*map(key, self.columns)], 1, 0.7)
+        hint = f"Did you mean {self.matching(near)[0]!r}? " if near else ""
         raise self.error(
-            f"there is no column {name!r} for `{flag}`. "
+            f"there is no column {name!r} for `{flag}`. {hint}"
             f"The columns are {listing(self.columns, most=20) or 'none'}."
         )
 

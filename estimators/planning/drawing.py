@@ -1,5 +1,7 @@
 """A design laid out on the ground, ready for the field."""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -32,6 +34,18 @@ def side_of(plane: Plane, outline: shapely.Geometry) -> str | float:
     """The `region_size` of an outline."""
     side = float(np.sqrt(outline.area))
     return f"{side * plane.metres_a_unit!r}m" if plane.metres_a_unit else side
+
+
+def outline_of(survey: Any) -> gpd.GeoSeries:
+    """A plot survey's region, in the coordinate system of its file."""
+    plane = survey._data.plane
+    return survey.region.to_crs(plane.source_crs) if plane.reprojected else survey.region
+
+
+def unit_size_of(survey: Any) -> str | float:
+    """The side of a square as large as a plot survey's mean plot."""
+    side, metres = survey.plots.area.mean() ** 0.5, survey._data.plane.metres_a_unit
+    return f"{side * metres:.4g}m" if metres else float(side)
 
 
 def draw_plots(

@@ -50,7 +50,10 @@ class Setting:
     def from_fit(cls, fit: _Fitted, **others: float) -> "Setting":
         """The population, region and clustering that a fitted plot survey shows."""
         if not hasattr(fit, "_planning_inputs"):
-            raise InputError("A plan can start only from a survey of plots or photos.")
+            raise InputError(
+                "Only a survey of plots or photos tells how to choose plots. "
+                "For this one, see what more of the same effort would buy."
+            )
         total, area, herds, metres = fit._planning_inputs()
 
         def with_unit(size: float) -> str | float:

@@ -1,5 +1,6 @@
 """How a plot survey's variance would change with its effort."""
 
+from estimators.errors import counted
 from estimators.plots.result import Fit
 from estimators.results import Estimate
 
@@ -10,3 +11,7 @@ def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:
     """The variance follows the ground left unseen, over the ground seen. None beyond a census."""
     share = estimate.details["sampled_fraction"]
     return (1 - factor * share) / (factor * (1 - share)) if factor * share <= 1 > share else None
+
+
+def amount(estimate: Estimate, factor: float) -> str:
+    return counted(round(factor * estimate.details["plots"]), "plot")

@@ -1,5 +1,6 @@
 """How a line transect survey's variance would change with its effort."""
 
+from estimators.formatting import number
 from estimators.results import Estimate
 from estimators.transects.result import Fit
 
@@ -9,3 +10,9 @@ EFFORT = "lines"
 def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:
     """The encounter rate and the detection curve both gain in step with the sightings."""
     return 1 / factor
+
+
+def amount(estimate: Estimate, factor: float) -> str:
+    return (
+        f"{number(factor * estimate.details['effort'])} {estimate.details['length_unit']} of line"
+    )

@@ -1,5 +1,6 @@
 """How a repeat-visit survey's variance would change with its effort."""
 
+from estimators.errors import counted
 from estimators.results import Estimate
 from estimators.visits.result import Fit
 
@@ -9,3 +10,7 @@ EFFORT = "sites, each visited as often"
 def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:
     """Density and detection both gain in step with the sites. None beyond the whole grid."""
     return 1 / factor if factor * estimate.details["sites"] <= estimate.details["cells"] else None
+
+
+def amount(estimate: Estimate, factor: float) -> str:
+    return counted(round(factor * estimate.details["sites"]), "site")

@@ -6,7 +6,8 @@ import geopandas as gpd
 import pandas as pd
 import pytest
 
-from estimators import plots
+from estimators import planning, plots
+from tests.analysis import made_up as files
 from tests.plots import made_up
 
 PLAN = "plan", "--population", 1000, "--cluster-size", 10, "--cluster-spread", "10m"
@@ -143,3 +144,31 @@ def test_a_drawn_design_warns_of_a_narrow_region_and_is_never_replaced(wildtally
     (tmp_path / "design.csv").write_text("filled in")
     assert "may hold counts" in wildtally.refusal(*command)
     assert (tmp_path / "design.csv").read_text() == "filled in"
+
+
+def test_a_plan_from_a_plot_survey_is_the_librarys_and_flags_override_it(
+    wildtally, command, folder, tmp_path
+):
+    wildtally.text(*command, "--out", tmp_path)
+    start = "plan", "--from", tmp_path / "analysis.toml", "--fraction", 0.2
+    setting = planning.Setting.from_fit(plots.fit(plots.read(*command[1::2])))
+    result = wildtally.json(*start, "--out", tmp_path / "next")
+    assert result["cv"] == pytest.approx(planning.Design(setting, "300m", 0.2).cv, rel=0.01)
+    drawn = gpd.read_file(tmp_path / "next/design.gpkg")
+    assert len(drawn) == result["details"]["units"]
+    assert drawn.crs == gpd.read_file(folder / "bay.geojson").crs
+    scattered = wildtally.json(*start, "--population", 400, "--cluster-size", 0)
+    assert scattered["se"] == pytest.approx(40, rel=0.01)
+
+
+@pytest.mark.parametrize("kind", ["grid", "transects", "visits"])
+def test_a_plan_from_another_kind_scales_its_effort(wildtally, kind, tmp_path):
+    last = wildtally.json(*files.command(kind, tmp_path), "--out", tmp_path)
+    start, cv = ("plan", "--from", tmp_path / "analysis.toml"), last["se"] / last["total"]
+    result = wildtally.json(*start, "--target-cv", 0.8 * cv)
+    assert {each["factor"]: each["cv"] for each in result["efforts"]}[1] == pytest.approx(cv)
+    assert result["planned"]["cv"] == pytest.approx(0.8 * cv, rel=0.02)
+    # Part of a grid's variance falls faster, as less of it is left unflown.
+    assert (1 if kind == "grid" else 1.56) < result["planned"]["factor"] < 1.58
+    assert "Only a survey of plots takes --budget" in wildtally.refusal(*start, "--budget", 9)
+    assert "What would more effort buy?" in (tmp_path / "report.html").read_text("utf-8")
