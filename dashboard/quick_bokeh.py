@@ -16,7 +16,7 @@ from bokeh.model import util
 
 bokehs_visit = util.visit_immediate_value_references
 bokehs_query = HasProps.query_properties_with_values
-bokehs_default = PropertyDescriptor._get_default
+bokehs_default: Any = getattr(PropertyDescriptor, "_get_default", None)
 _DEFAULTS: dict[tuple[type, str], Any] = {}
 _REFERRING: dict[type, tuple[tuple[str, bool], ...]] = {}
 

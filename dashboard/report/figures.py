@@ -3,7 +3,6 @@
 import base64
 import io
 import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from html import escape
@@ -14,6 +13,7 @@ from matplotlib.figure import Figure
 
 from dashboard.views import palettes
 from estimators.formatting import number
+from estimators.overlapping import NO_WARNINGS
 
 WIDTH = 7.2
 _STYLE = {
@@ -40,7 +40,7 @@ _DRAWING = threading.Lock()
 @contextmanager
 def new_figure(width: float, height: float) -> Iterator[Figure]:
     # A missing glyph is no fault here, since the browser draws the text.
-    with _DRAWING, matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+    with _DRAWING, matplotlib.rc_context(_STYLE), NO_WARNINGS:
         yield Figure((width, height), dpi=180, layout="constrained")
 
 

@@ -1,6 +1,5 @@
 """The chance of seeing an animal, by logistic regression on trials (sections 2.4 and 2.5)."""
 
-import warnings
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +8,7 @@ from numpy.random import Generator
 from scipy.special import expit, log_expit
 
 from estimators.arrays import FloatArray
+from estimators.overlapping import NO_WARNINGS
 
 _SEPARATED_SE = 30.0
 """Covariates are scaled, so only a coefficient on its way to infinity has such an error."""
@@ -34,8 +34,7 @@ class Sightability:
         from statsmodels.discrete.discrete_model import Logit
 
         if 0 < seen.mean() < 1:
-            with warnings.catch_warnings(), np.errstate(all="ignore"):
-                warnings.simplefilter("ignore")
+            with NO_WARNINGS, np.errstate(all="ignore"):
                 try:
                     result = Logit(seen, design).fit(disp=False)
                     if (result.bse < _SEPARATED_SE).all():

@@ -11,7 +11,7 @@ import shapely
 from estimators.arrays import ShapeArray
 from estimators.errors import InputError
 from estimators.io.layer import Layer
-from estimators.spatial.projection import LONGITUDE_LATITUDE, Plane, parse_crs
+from estimators.spatial.projection import LONGITUDE_LATITUDE, Plane, lacks_datum_shift, parse_crs
 from estimators.spatial.quadrature import polygon_parts
 
 _WIDEST_UNNAMED_DEGREES = 5.0
@@ -141,6 +141,11 @@ def _projected(layer: Layer, plane: Plane) -> Layer:
         raise layer.table.error(
             f"the position cannot be mapped in {layer.table.rows(np.isin(range(len(shapes)), lost))}. "
             "Check the coordinates and their system."
+        )
+    if lacks_datum_shift(layer.crs, plane.source_crs):
+        layer = layer.noting(
+            f"{layer.name} is on another datum than the region, and no shift between them is known. It may "
+            "lie some hundred metres off: name both systems by their EPSG codes."
         )
     invalid = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
     if invalid.any():

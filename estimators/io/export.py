@@ -3,7 +3,6 @@
 import io
 import json
 import tempfile
-import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from estimators.overlapping import NO_WARNINGS
 from estimators.spatial.projection import Plane
 from estimators.surface import Surface
 
@@ -54,14 +54,26 @@ def xlsx_bytes(sheets: Mapping[str, pd.DataFrame], tips: Mapping[str, str] | Non
 
 
 def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
-    with tempfile.TemporaryDirectory(prefix="wildtally-") as folder, warnings.catch_warnings():
-        # A layer on a plain grid has no coordinate system, and that is no fault.
-        warnings.filterwarnings("ignore", "'crs' was not provided")
+    # A layer on a plain grid has no coordinate system, and that is no fault.
+    with tempfile.TemporaryDirectory(prefix="wildtally-") as folder, NO_WARNINGS:
         path = Path(folder) / "layers.gpkg"
         for name, layer in layers.items():
             # A user's column named fid would be taken for the key.
-            layer.to_file(path, layer=name, driver="GPKG", index=False, FID="gpkg_fid")
+            _distinct_in_any_case(layer).to_file(
+                path, layer=name, driver="GPKG", index=False, FID="gpkg_fid"
+            )
         return path.read_bytes()
+
+
+def _distinct_in_any_case(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """SQLite takes `ID` and `id` for one column, and GDAL names the shapes `geom`."""
+    taken, names = {"geom", "gpkg_fid"}, {}
+    for column in reversed(layer.columns.drop(layer.active_geometry_name)):
+        names[column] = column
+        while str(names[column]).lower() in taken:
+            names[column] = f"{names[column]}_"
+        taken.add(str(names[column]).lower())
+    return layer.rename(columns=names)
 
 
 def geotiff_bytes(surface: Surface, noun: str) -> bytes:
@@ -70,7 +82,7 @@ def geotiff_bytes(surface: Surface, noun: str) -> bytes:
 
     side = surface.x[1] - surface.x[0]
     west, north = surface.x[0] - side / 2, surface.y[-1] + side / 2
-    with rasterio.MemoryFile() as memory, warnings.catch_warnings(action="ignore"):
+    with rasterio.MemoryFile() as memory, NO_WARNINGS:
         with memory.open(
             driver="GTiff", width=len(surface.x), height=len(surface.y), count=2, dtype="float32",
             crs=surface.crs and surface.crs.to_wkt(), nodata=np.nan, compress="deflate",

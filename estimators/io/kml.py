@@ -35,7 +35,10 @@ def _copied(element: ElementTree.Element, tag: str) -> ElementTree.Element:
     copy = ElementTree.Element(tag)
     copy.text = element.text
     for name, value in element.items():
-        if name in ("name", "type") or (name == "id" and tag == "Schema"):
+        if name == "type":
+            # GDAL would read a blank or `NA` in a field of numbers as 0.
+            copy.set(name, "string")
+        elif name == "name" or (name == "id" and tag == "Schema"):
             copy.set(name, value)
         elif name == "schemaUrl":
             copy.set(name, "#" + value.rpartition("#")[2])

@@ -1,6 +1,5 @@
 """Parquet and GeoParquet files."""
 
-import warnings
 from pathlib import Path
 
 import geopandas as gpd
@@ -8,6 +7,7 @@ import geopandas as gpd
 from estimators.errors import InputError
 from estimators.io import limits
 from estimators.io.table import Table, stored_table
+from estimators.overlapping import NO_WARNINGS
 
 SUFFIXES = (".parquet", ".geoparquet", ".pq")
 _EXPANSION = 5
@@ -18,7 +18,7 @@ def read_parquet(path: Path) -> list[Table]:
     import pyarrow.parquet as pq
 
     try:
-        with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+        with path.open("rb") as file, NO_WARNINGS:
             about = pq.read_metadata(file)
             limits.require_rows(path.name, about.num_rows)
             unpacked = sum(about.row_group(g).total_byte_size for g in range(about.num_row_groups))

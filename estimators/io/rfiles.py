@@ -3,7 +3,6 @@
 import bz2
 import gzip
 import lzma
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +16,7 @@ import shapely
 from estimators.errors import InputError
 from estimators.io import limits
 from estimators.io.table import Table, stored_table
+from estimators.overlapping import NO_WARNINGS
 
 SUFFIXES = (".rda", ".rdata", ".rds")
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
@@ -42,7 +42,7 @@ def read_r(path: Path) -> list[Table]:
         "POSIXct": lambda seconds, _: _moments(seconds, "s"),
     }
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with NO_WARNINGS:
             parsed = rdata.parser.parse_data(
                 _unpacked(path), altrep_constructor_dict=_bounded(path, rdata)
             )

@@ -39,6 +39,8 @@ class Table:
     set_aside: tuple[SetAside, ...] = ()
     rows_read: int = -1
     """By default, those of the frame and those set aside. A selection of rows leaves it as it is."""
+    thinned: float = 1.0
+    """How many cells of a raster each row stands for."""
     _cells: dict[str, tuple[pd.Series, IntArray]] = field(
         default_factory=dict, init=False, repr=False
     )

@@ -8,10 +8,12 @@ driver must be the one that was meant.
 import json
 import re
 import sqlite3
+import struct
 import tempfile
-import warnings
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import ParseError
@@ -22,9 +24,10 @@ import pyproj
 import shapely
 
 from estimators.errors import InputError, listing
-from estimators.io import kml, limits
+from estimators.io import attributes, kml, limits
 from estimators.io.table import Table, stored_table
 from estimators.io.text import decoded
+from estimators.overlapping import NO_WARNINGS, Overlapping
 
 _FORMATS = {
     ".shp": ("shapefile", ["ESRI Shapefile"]),
@@ -38,12 +41,15 @@ _SIGNATURES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3\0"}
 _CRS_NAME = re.compile(
     r"(urn:[\w:.,-]+|(EPSG|ESRI|OGC):\w+|https?://www\.opengis\.net/def/crs/[\w/.]+)", re.I
 )
+_DEPTHS = {"MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
 _FAULTS = (
     pyogrio.errors.DataSourceError,
     pyogrio.errors.DataLayerError,
     pyproj.exceptions.CRSError,
     shapely.errors.ShapelyError,
     sqlite3.Error,
+    struct.error,
+    TypeError,
     ParseError,
     RecursionError,
     ValueError,
@@ -56,7 +62,7 @@ SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 def read_vector(path: Path) -> list[Table]:
     """Every layer of the file."""
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with NO_WARNINGS:
             return _read_binary(path) if path.suffix.lower() in _SIGNATURES else _read_text(path)
     except InputError:
         raise
@@ -76,7 +82,10 @@ def _read_binary(path: Path) -> list[Table]:
         if not file.read(16).startswith(_SIGNATURES[suffix]):
             raise _damaged(path)
     if suffix == ".gpkg":
-        return _layers(str(path), path, _stored_layers(path))
+        notes = _unsaved_changes(path)
+        return [
+            replace(table, notes=notes) for table in _layers(str(path), path, _stored_layers(path))
+        ]
     present = [part.suffix.lower() for part in shapefile_parts(path)]
     if missing := [path.stem + part for part in (".shx", ".dbf") if part not in present]:
         raise InputError(
@@ -86,6 +95,21 @@ def _read_binary(path: Path) -> list[Table]:
     return _layers(str(path), path)
 
 
+def _unsaved_changes(path: Path) -> tuple[str, ...]:
+    """While a GIS has a GeoPackage open, its latest edits wait in a second file."""
+    if (waiting := path.with_name(f"{path.name}-wal")).is_file() and waiting.stat().st_size:
+        raise InputError(
+            f"{path.name} is open in another program, and some edits are still in {waiting.name}. "
+            "Close it there, or open and close it if that program has gone."
+        )
+    with path.open("rb") as file:
+        was_open = file.read(19)[18:] == b"\2"
+    return (
+        f"{path.name} seems to have been open in a GIS, so it may lack the latest edits. "
+        "Close it there, and give it again.",
+    ) * was_open
+
+
 def _read_text(path: Path) -> list[Table]:
     text, notes = decoded(path.read_bytes(), path.name)
     with tempfile.TemporaryDirectory(prefix="wildtally-") as folder:
@@ -93,10 +117,30 @@ def _read_text(path: Path) -> list[Table]:
             (copy := Path(folder) / "layer.kml").write_bytes(kml.placemarks_only(text, path.name))
             tables = [_without_display_columns(table) for table in _layers(str(copy), path)]
         else:
-            content = json.loads(text, object_hook=lambda member: _without_links(member, path))
+            content = json.loads(
+                text, object_hook=lambda member: _without_links(_whole(member, path), path)
+            )
             (copy := Path(folder) / "layer.geojson").write_text(json.dumps(content), "ascii")
             tables = _layers(f"GeoJSON:{copy}", path)
     return [replace(table, notes=(*notes, *table.notes)) for table in tables]
+
+
+def _whole(member: dict[str, Any], path: Path) -> dict[str, Any]:
+    """GDAL would drop the part of a shape that has a bad corner, and keep the rest."""
+    depth = _DEPTHS.get(str(member.get("type")))
+    if depth and member.get("coordinates") and not _holds_corners(member["coordinates"], depth):
+        raise InputError(
+            f"{path.name}: a {member['type']} has a corner that is not a pair of numbers. Export it again."
+        )
+    return member
+
+
+def _holds_corners(nested: Any, depth: int) -> bool:
+    if not isinstance(nested, list):
+        return False
+    if depth:
+        return all(_holds_corners(each, depth - 1) for each in nested)
+    return len(nested) > 1 and all(type(value) in (int, float) for value in nested[:2])
 
 
 def _without_links(member: dict[str, Any], path: Path) -> dict[str, Any]:
@@ -127,7 +171,7 @@ def _without_display_columns(table: Table) -> Table:
 
 def _stored_layers(path: Path) -> list[str]:
     """A GeoPackage's own tables. A view or a virtual table is a program, and may read other files."""
-    with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True)) as database:
+    with attributes.opened(path) as database:
         stored = database.execute("SELECT type, name, rootpage, sql FROM sqlite_master").fetchall()
     for kind, name, page, sql in stored:
         is_index = re.fullmatch(
@@ -153,9 +197,7 @@ def _layers(source: str, path: Path, allowed: list[str] | None = None) -> list[T
             if about["driver"] not in _FORMATS[path.suffix.lower()][1]:
                 raise _damaged(path)
             limits.require_rows(path.name, about["features"])
-            frames[layer] = pyogrio.read_dataframe(
-                source, layer=layer, force_2d=True, on_invalid="fix"
-            )
+            frames[layer] = _frame(source, path, layer, about)
     frames = {layer: frame for layer, frame in frames.items() if len(frame)} or frames
     if not frames:
         raise InputError(f"{path.name}: the file holds no layer.")
@@ -166,6 +208,48 @@ def _layers(source: str, path: Path, allowed: list[str] | None = None) -> list[T
         )
         for layer, frame in frames.items()
     ]
+
+
+def _frame(source: str, path: Path, layer: str, about: dict[str, Any]) -> pd.DataFrame:
+    read = partial(
+        pyogrio.read_dataframe,
+        source,
+        layer=layer,
+        force_2d=True,
+        on_invalid="fix",
+        fid_as_index=True,
+    )
+    if about["driver"] == "ESRI Shapefile":
+        parts = {part.suffix.lower(): part for part in shapefile_parts(path)}
+        table = attributes.Dbase(parts[".dbf"])
+        if len(about["fields"]):
+            table.require_records((parts[".shx"].stat().st_size - 100) // 8)
+        with _RINGS_BY_POSITION:
+            frame = read(encoding="utf-8" if ".cpg" not in parts and table.is_utf8 else None)
+        return table.restored(frame, list(about["fields"]))
+    frame = read()
+    if about["driver"] == "GPKG":
+        frame = attributes.of_geopackage(
+            path, layer, frame, dict(zip(about["fields"], about["dtypes"], strict=True))
+        )
+        # The format's two ways of naming no system come from GDAL as degrees and as metres.
+        if (crs := getattr(frame, "crs", None)) and re.match("Undefined .*SRS", crs.name, re.I):
+            frame = frame.set_crs(None, allow_override=True)
+    return frame
+
+
+@contextmanager
+def _rings_by_position() -> Iterator[None]:
+    """GDAL would tell a shapefile's holes by their winding alone, and so fill one that is wound wrongly."""
+    before = pyogrio.get_gdal_config_option("OGR_ORGANIZE_POLYGONS")
+    pyogrio.set_gdal_config_options({"OGR_ORGANIZE_POLYGONS": "DEFAULT"})
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options({"OGR_ORGANIZE_POLYGONS": before})
+
+
+_RINGS_BY_POSITION = Overlapping(_rings_by_position)
 
 
 def _damaged(path: Path) -> InputError:

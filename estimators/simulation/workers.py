@@ -8,13 +8,15 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
 from contextlib import contextmanager
+from functools import partial
 from typing import Any, Protocol, TypeVar
 
 import loky
 from loky.process_executor import ShutdownExecutorError
-from threadpoolctl import ThreadpoolController
+from threadpoolctl import threadpool_limits
 
 from estimators.errors import InputError
+from estimators.overlapping import Overlapping
 from estimators.simulation.options import WORKERS
 
 T = TypeVar("T")
@@ -23,6 +25,7 @@ T = TypeVar("T")
 ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+_ONE_THREAD_HERE = Overlapping(partial(threadpool_limits, 1))
 _MOST_ATTEMPTS = 3
 _CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.1
@@ -41,12 +44,9 @@ class Workers(Protocol):
 class InProcess:
     size = 0
 
-    def __init__(self) -> None:
-        self._libraries = ThreadpoolController()
-
     def submit(self, task: Callable[[], T]) -> Future[T]:
         future: Future[T] = Future()
-        with self._libraries.limit(limits=1):
+        with _ONE_THREAD_HERE:
             future.set_result(task())
         return future
 
@@ -90,7 +90,7 @@ class DaskCluster:
 
     def __init__(self, address: str) -> None:
         try:
-            from distributed import Client
+            from distributed import Client, KilledWorker
         except ImportError:
             raise InputError(
                 "`--scheduler` needs Dask, which is an optional extra. In wildtally's folder, run: "
@@ -105,13 +105,21 @@ class DaskCluster:
                 "that `dask scheduler` and `dask worker` are running."
             ) from None
         self._executor = self._client.get_executor(pure=False)
+        self.given_up: type[Exception] = KilledWorker
         self.size = sum(self._client.nthreads().values())
 
     def submit(self, task: Callable[[], T]) -> Future[T]:
+        self.require_scheduler()
         return self._executor.submit(task)
 
+    def require_scheduler(self) -> None:
+        """What was sent while the client tried to reconnect would never finish."""
+        if self._client.status == "closed":
+            raise InputError("The Dask scheduler has gone. Start it again, and repeat the run.")
+
     def close(self) -> None:
-        self._executor.shutdown(wait=False)
+        if self._client.status == "running":
+            self._executor.shutdown(wait=False)
         self._client.close()
 
 
@@ -142,7 +150,8 @@ def in_order(
 
     `if_lost` stands in for a task whose worker dies again and again. Without it, that is an error.
     """
-    waiting = iter(tasks)
+    waiting, cluster = iter(tasks), workers if isinstance(workers, DaskCluster) else None
+    given_up = (cluster.given_up,) if cluster else ()
     queue: deque[tuple[Callable[[], T], Future[T], int]] = deque()
     try:
         while not (cancel and cancel.is_set()):
@@ -156,11 +165,15 @@ def in_order(
             except TimeoutError:
                 if future.done() and future.exception():
                     raise
+                if cluster:
+                    cluster.require_scheduler()
                 continue
             except ShutdownExecutorError:
                 return
-            except (BrokenExecutor, CancelledError) as error:
-                if attempt < _MOST_ATTEMPTS:
+            except Exception as error:
+                if not isinstance(error, (BrokenExecutor, CancelledError, *given_up)):
+                    raise
+                if attempt < _MOST_ATTEMPTS and not isinstance(error, given_up):
                     queue[0] = (task, workers.submit(task), attempt + 1)
                     continue
                 if if_lost is None:

@@ -142,6 +142,19 @@ def transformed(points: FloatArray, source: Any, target: Any) -> FloatArray:
     return np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
 
 
+def lacks_datum_shift(one: pyproj.CRS | None, other: pyproj.CRS | None) -> bool:
+    """Whether PROJ would take two datums on different ellipsoids as the same, for want of better."""
+    if not (one and other and one.ellipsoid and other.ellipsoid):
+        return False
+    if abs(one.ellipsoid.semi_major_metre - other.ellipsoid.semi_major_metre) < 1:
+        return False
+    try:
+        pyproj.Transformer.from_crs(one, other, allow_ballpark=False)
+    except pyproj.exceptions.ProjError:
+        return True
+    return False
+
+
 def _unwrapped(longitude: Any, centre: float) -> Any:
     return longitude - 360 * np.round((longitude - centre) / 360)
 

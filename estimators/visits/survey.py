@@ -145,23 +145,25 @@ def _sized(
             "The area of a site is known, but not that of a cell. "
             "Give `--cell-area`, or the coordinates' unit with `--crs`."
         )
-    unit = (plane.metres_a_unit or 1) ** 2
-    cells = Cells.of(frame, None if of_cells is None else of_cells / unit)
+    unit, is_raster = (plane.metres_a_unit or 1) ** 2, frame.name.lower().endswith(raster.SUFFIXES)
+    cells = Cells.of(frame, None if of_cells is None else of_cells * frame.table.thinned / unit)
     of_polygons = shapely.area(sites.shapes)
     if of_sites is None and of_polygons.all() and (plane.metres_a_unit or of_cells is None):
         of_sites = of_polygons * unit
     cell = (
-        plane.area_text(cells.usual_area)
+        plane.area_text(cells.usual_area / frame.table.thinned)
         if plane.metres_a_unit or of_cells is None
         else "the size given"
     )
     if of_sites is not None:
-        if of_cells is None and cells.are_scattered:
+        if of_cells is None and not is_raster and cells.are_scattered:
             raise frame.table.error(
                 "its points form no regular grid, so the area of a cell is unknown. Give `--cell-area`."
             )
         sizes = of_sites / unit / cells.usual_area
-        reader.notes.append(f"A site is on average {percent(sizes.mean())} of a cell of {cell}.")
+        reader.notes.append(
+            f"A site is on average {percent(sizes.mean() * frame.table.thinned)} of a cell of {cell}."
+        )
         return cells, sizes
     message, remedy = (
         f"Each site is taken to be one whole cell of {cell}.",
@@ -173,8 +175,8 @@ def _sized(
             "be the size of a site. Give every cell of the region, or `--site-area`."
         )
     # A raster's pixels, like a listening circle, seldom have the size of the other.
-    if reader.given["protocol"] == "distance" or frame.name.lower().endswith(raster.SUFFIXES):
+    if reader.given["protocol"] == "distance" or is_raster:
         reader.cautions.append(Check("site-area-assumed", message, remedy))
     else:
         reader.notes.append(f"{message} {remedy}")
-    return cells, np.ones(len(of_polygons))
+    return cells, np.full(len(of_polygons), 1 / frame.table.thinned)

@@ -1,5 +1,8 @@
+import os
 import threading
+from functools import partial
 
+import dask
 import numpy as np
 import pytest
 from distributed import LocalCluster
@@ -7,6 +10,7 @@ from scipy import stats
 
 from estimators import InputError, plots, simulation
 from estimators.simulation.verdict import verdict
+from estimators.simulation.workers import in_order, opened
 from tests.simulation.toys import Normal
 
 
@@ -100,6 +104,19 @@ def test_a_dask_cluster_that_loses_a_worker_midway_gives_the_same_result(wildtal
         study = simulation.run(Normal(pause=0.003), 600, scheduler=address, progress=kill_midway)
         assert not victim.is_alive()
     assert study.to_dict() == simulation.run(Normal(), 600, workers=1).to_dict()
+
+
+def test_a_task_that_kills_dask_workers_is_given_up_and_a_lost_scheduler_is_named():
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        LocalCluster(n_workers=1, **settings) as cluster,
+        opened(None, cluster.scheduler_address) as workers,
+    ):
+        assert list(in_order([partial(os._exit, 1)], workers, if_lost="lost")) == ["lost"]
+        workers._client.close()
+        with pytest.raises(InputError, match="scheduler has gone"):
+            list(in_order([int], workers))
 
 
 def test_workers_and_a_scheduler_together_are_refused():
