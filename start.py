@@ -34,7 +34,9 @@ def main(arguments: list[str]) -> int:
     }
     if task not in for_developers:
         install("requirements.txt")
-        return subprocess.call([PYTHON, "-m", "dashboard", *arguments])
+        command = [PYTHON, "-m", "dashboard", *arguments]
+        # In this process's place, a server stops when this is killed. Windows cannot do that.
+        return subprocess.call(command) if os.name == "nt" else os.execv(PYTHON, command)
     install("requirements-dev.txt")
     for step in for_developers[task]:
         if status := subprocess.call([PYTHON, *step], cwd=ROOT):

@@ -16,6 +16,9 @@ from estimators.errors import InputError
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        missing = message.partition("arguments are required: ")[2].split(", ")[0]
+        if action := self._option_string_actions.get(missing):
+            message += f". {missing}: {str(action.help).replace('%%', '%').rstrip('.')}"
         raise InputError(f"{message}. See `{self.prog} --help`.")
 
 
@@ -28,9 +31,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
     try:
-        given = _parser().parse_args(
-            (sys.argv[1:] if arguments is None else arguments) or ["serve"]
-        )
+        words = (sys.argv[1:] if arguments is None else arguments) or ["serve"]
+        given, unknown = _parser().parse_known_args(words)
+        if unknown:
+            hint = " Each further file needs its flag." * (not unknown[0].startswith("-"))
+            given.parser.error(f"unrecognized arguments: {' '.join(unknown)}.{hint}".rstrip("."))
         given.run(given)
     except InputError as error:
         print(f"wildtally: {error}", file=sys.stderr)
@@ -59,7 +64,7 @@ def _parser() -> argparse.ArgumentParser:
     for name, summary, command in listed:
         own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         command.declare(own)
-        own.set_defaults(run=command.run)
+        own.set_defaults(run=command.run, parser=own)
     return parser
 
 

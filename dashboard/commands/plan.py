@@ -14,6 +14,12 @@ from estimators.results import Check
 
 SUMMARY = "Work out the precision of a survey, or the effort that a precision needs."
 _GOALS = (options.FRACTION, options.TARGET_CV, options.BUDGET)
+_NO_GROUPS = Check(
+    "groups-unstated",
+    "The animals are taken as scattered at random. If they gather, the effort needed can be ten times this.",
+    "Give `--cluster-size` and `--cluster-spread`, or plan `--from` a survey. "
+    "`--cluster-size 0` confirms it.",
+)
 _POWER = (options.DECLINE, options.ALPHA)
 _DRAWING = (options.LAYOUT, SEED, CRS)
 
@@ -51,6 +57,7 @@ def run(arguments: Namespace) -> None:
             plan_from.give_effort(arguments, outcome)
             return
         plan_from.fill_in(arguments, outcome)
+    unstated = [_NO_GROUPS] * (arguments.cluster_size is None)
     for option in (*options.SETTING, *options.COSTS):
         if getattr(arguments, option.name) is None:
             setattr(arguments, option.name, option.default)
@@ -63,9 +70,9 @@ def run(arguments: Namespace) -> None:
             f"\nTwo such surveys would show a decline of {percent(arguments.decline)} "
             f"{percent(power, 2)} of the time (one-sided test at {percent(arguments.alpha)})."
         )
-    drawing = _write(design, arguments) if arguments.out else []
-    result["warnings"] += [check._to_dict() for check in drawing]
-    remark("Warning", [*design.checks(), *drawing])
+    further = unstated + (_write(design, arguments) if arguments.out else [])
+    result["warnings"] += [check._to_dict() for check in further]
+    remark("Warning", [*design.checks(), *further])
     if arguments.json:
         print_json(result)
     else:

@@ -1,5 +1,6 @@
 """Running a recipe and giving its result, for `wildtally run` and each kind's command."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, replace
@@ -53,7 +54,9 @@ def _one(recipe: Recipe, arguments: Namespace) -> Given:
     outcome = estimated(recipe)
     estimate, result, coverage = outcome.estimate, outcome.to_dict(), ""
     remark("Note", estimate.notes)
-    remark("Warning", estimate.warnings)
+    # The text holds them too, and one terminal would show both.
+    if arguments.json or not (sys.stdout.isatty() and sys.stderr.isatty()):
+        remark("Warning", estimate.warnings)
     text = [] if arguments.json else _described(outcome)
     if arguments.check:
         shown = {

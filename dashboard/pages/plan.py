@@ -40,7 +40,9 @@ class PlanPage(pn.viewable.Viewer):
         self._goals = {
             name: Part("", control(plan.survey, name)) for name in (*GOAL.choices, "unit_size")
         }
-        self._layout = Part("page", self._sidebar(), Part("main", self._headline, self._cards()))
+        self._layout = Part(
+            "page", self._sidebar(), Part("main", Part("results", self._headline, self._cards()))
+        )
 
         plan.param.watch(self._show_design, "planned")
         plan.param.watch(lambda event: self._charts.show_simulated(event.new), "simulated")
@@ -167,6 +169,8 @@ class PlanPage(pn.viewable.Viewer):
         design, region = plan.planned.design, plan.planned.region
         count, _for, precision = design.sentence().partition(", for")
         about = (
+            f"For {number(design.setting.population)} animals in "
+            f"{region.name if region else f'a {number(design.setting._side / 1000)} km square'}. "
             f"With {design.setting._length_text(design._side)} plots, the total will typically miss"
             f" by {percent(design.cv, 2)} (the CV), for a cost of {number(design.cost)}. Two such"
             f" surveys would show a {percent(plan.power.decline)} decline"

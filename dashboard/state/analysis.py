@@ -97,6 +97,8 @@ class Analysis(param.Parameterized):
         if self.waiting:
             return f"{self.kind.sidebar.upload_help} Until then, this is the earlier survey."
         if problem := self.survey_problem or self.model_problem:
+            if self.result.recipe.source != self.choice.source:
+                return f"{problem} Until then, this is the earlier survey."
             return f"This is the last good result, not that of the present files and settings. {problem}"
         return "Until the new result is ready, this is the earlier survey." * self.stale
 
@@ -148,7 +150,8 @@ class Analysis(param.Parameterized):
     def snapshot(self, coverage: str = "") -> SurveySnapshot:
         """`coverage` is the verdict of any simulations."""
         if self.stale:
-            raise InputError(self.why_stale())
+            waiting = self.kind.sidebar.upload_help if self.waiting else "It is being worked out."
+            raise InputError(self.survey_problem or self.model_problem or waiting)
         recipe = self.result.recipe if self.busy else self.recipe()
         many = recipe if recipe.has_many else None
         return SurveySnapshot(

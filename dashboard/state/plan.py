@@ -105,6 +105,10 @@ class Plan(param.Parameterized):
         """Take the population, clustering, region and plot size from the Estimate page's survey."""
         result = self.workspace.analysis.result
         try:
+            if self.workspace.analysis.stale:
+                raise InputError(
+                    "The Estimate page has no result for its present files and settings."
+                )
             setting = planning.Setting.from_fit(result.fit)
             self._use_region(result.loaded.title, result.fit.survey.region)
         except InputError as error:

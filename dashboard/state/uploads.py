@@ -1,6 +1,6 @@
 """The files that a visitor has dropped, as tables, and any saved analysis among them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import param
@@ -14,7 +14,7 @@ from estimators.io.files import read_uploads
 from estimators.io.table import Table
 
 # The files of one drop arrive one by one, and half a shapefile is not worth an error.
-_SETTLE_SECONDS = 0.3
+_SETTLE_SECONDS, _PATIENCE_SECONDS = 0.3, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,8 +58,10 @@ class Uploads(param.Parameterized):
         self._contents = contents
 
         self.busy = True
+        read = queued("upload", lambda: _read(contents, [*refusals, *lost]))
+        patience = _PATIENCE_SECONDS * _lacks_a_part(contents)
         self.job.start(
-            queued("upload", lambda: _read(contents, [*refusals, *lost])), self._show, self._finish
+            lambda cancel: () if cancel.wait(patience) else read(cancel), self._show, self._finish
         )
 
     def hold(self, tables: list[Table]) -> None:
@@ -88,6 +90,12 @@ class Uploads(param.Parameterized):
 
     def _finish(self, problem: str) -> None:
         self.param.update(busy=False, problem=problem or self.problem)
+
+
+def _lacks_a_part(names: Collection[str]) -> bool:
+    parts, held = (".shp", ".shx", ".dbf"), {name.lower() for name in names}
+    stems = {name[:-4] for name in held if name.endswith((*parts, ".prj", ".cpg"))}
+    return any(stem + part not in held for stem in stems for part in parts)
 
 
 def _read(contents: Mapping[str, bytes], problems: list[str]) -> _Read:

@@ -12,10 +12,16 @@ hv.Store.set_current_backend("bokeh")
 
 
 def holo_pane(chart: hv.DynamicMap, name: str, **options: Any) -> pn.pane.HoloViews:
-    def dress(plot: Any, _: hv.Element) -> None:
+    def dress(plot: Any, shown: hv.Overlay) -> None:
         # Starting WebGL costs more than it saves on so few marks.
         plot.state.update(name=name, output_backend="canvas")
         theme.styled(plot.state)
+        # HoloViews keeps the first frame's limits when a stream sends the next.
+        for extent, axis in zip(
+            (plot.state.x_range, plot.state.y_range), shown.get(0).kdims, strict=True
+        ):
+            if None not in axis.range:
+                extent.update(start=axis.range[0], end=axis.range[1])
 
     overlay = hv.opts.Overlay(
         responsive=True,

@@ -1,6 +1,7 @@
 """What leaves the page: files to save, and text to copy."""
 
 import base64
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -37,6 +38,8 @@ class Courier(JSComponent):
         Job().start(queued("upload", lambda: base64.b64encode(make()).decode()), send, finish)
 
     def show(self, title: str, words: str, to_copy: str = "") -> None:
+        words = re.sub(r" The columns are .*", "", words)
+        words = re.sub(r"`--([a-z-]+)`", r"the \1 setting", words)
         self._send_msg({"title": title, "words": words, "text": to_copy})
 
     def share(self, words: str, query: str) -> None:

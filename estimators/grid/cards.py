@@ -154,13 +154,16 @@ def _strata(estimate: Estimate) -> Card:
 
 
 def _next_sites(fit: Fit, method: str) -> Card:
+    sites = fit._next(method)
+    labelled = fit.survey._data.sites.table.labelling(sites)
+    label = [name for name in labelled if name not in sites][:1]
     rows = [
-        [str(site.Index), site.stratum or "all", number(site.se_after)]
-        for site in fit._next(method).itertuples()
+        [str(row), *site[label], site["stratum"] or "all", number(site["se_after"])]
+        for row, site in labelled.iterrows()
     ]
     return Card(
         "Which sites to fly next",
         f"The standard error is now {number(fit._model.total(method).se)}. Each site is the one that "
         "would cut it most, once those above it are flown.",
-        table=[["Row", "Stratum", "Standard error after"], *rows],
+        table=[["Row", *label, "Stratum", "Standard error after"], *rows],
     )

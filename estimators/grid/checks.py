@@ -164,7 +164,10 @@ def _kriging_checks(kriging: Kriging, total: float, terms: tuple[str, ...]) -> I
             "negative-predictions",
             f"The model predicts fewer than no animals in {counted((predictions < 0).sum(), 'site')} "
             f"of {name}, which takes {number(negative, 2)} off the total.",
-            "Try the exponential covariance, or strata in place of covariates.",
+            "Try strata in place of covariates"
+            + ", or the exponential covariance"
+            * (kriging.parameters.covariance.model != "exponential")
+            + ".",
         )
 
 

@@ -74,7 +74,7 @@ def is_none(table: Table, name: str) -> bool:
 def _added(layer: Layer, count: str | None, taken: list[str | None], flag: str | None) -> Counts:
     table = layer.table
     if count is None or count in table.columns:
-        name, notes = columns.count_column(layer, count, taken)
+        name, notes = columns.count_column(layer, count, taken, adds=True)
         names = [name]
     else:
         names, notes = [table.column(part.strip(), "--count") for part in count.split("+")], []

@@ -61,7 +61,10 @@ def unused_strata(table: Table, flown: BoolArray) -> Iterator[tuple[str, Check]]
                     f"{table.name}: the column {column!r} looks like strata, which were flown at "
                     f"different rates ({shares}), but it is not used. That biases the total."
                 )
-                remedy = f"Set `--strata` to {column}, or name it in `--covariates`."
+                remedy = (
+                    f"Set `--strata` to {column}, so that each has its own mean and variance. "
+                    "Only if they vary alike will `--covariates` do instead."
+                )
                 yield column, Check("strata-unused", message, remedy)
 
 

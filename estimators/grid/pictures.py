@@ -87,7 +87,11 @@ def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
 
 def effort(estimate: Estimate) -> str:
     details = estimate.details
-    return f"{number(estimate.observed)} seen in {details['flown']:,} of {counted(details['sites'], 'site')}."
+    return (
+        f"{number(estimate.observed)} seen in {details['flown']:,} of {counted(details['sites'], 'site')}. "
+        f"The mean is {number(details['density'])} per {details['area_unit']} "
+        f"(SE {number(details['density_se'], 2)})."
+    )
 
 
 def assumptions(estimate: Estimate) -> list[str]:
@@ -101,8 +105,6 @@ def assumptions(estimate: Estimate) -> list[str]:
     return [
         f"{seen}, and none moved between sites during the survey.",
         "The file holds every site of the frame, and sites were not chosen for animals already seen.",
-        f"The mean is {number(details['density'])} animals per {details['area_unit']}, with a "
-        f"standard error of {number(details['density_se'], 2)}.",
     ]
 
 

@@ -72,6 +72,9 @@ class Survey(BaseSurvey[SurveyData]):
         cautions = (
             *counts.cautions,
             *suspicions.count_codes(table.only(flown), counts.values[flown]),
+            *suspicions.doubtful_count_column(
+                table, counts.columns, counts.values[flown], "For all animals, set `--count` to {}."
+            ),
             *suspicions.several_surveys(table),
             *areas.cautions,
             *frame.position_checks(table, points, plane),

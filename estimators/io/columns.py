@@ -24,6 +24,10 @@ _OTHER_WORD = re.compile(
 _FLAG_NAME = re.compile(
     r"(is|was|site|unit)?(counted|surveyed|flown|sampled|searched|visited)(flag|yn|\d{2,4})?"
 )
+_CLASS_NAME = re.compile(
+    r"(n|no|num|count)?((sub)?adult|juvenile|juv|immature|young|yearling|(fe)?male|bull|cow|cal[fv]e?|pup|"
+    r"chick|cub|fawn|lamb|ewe|ram|buck|doe|unknown|unk|unclassified|unclass)s?(count|seen)?"
+)
 _MOST_ANIMALS = 1e9
 _FLAGS = {
     **dict.fromkeys(
@@ -34,9 +38,12 @@ _FLAGS = {
 
 
 def count_column(
-    layer: Layer, name: str | None, taken: Collection[str | None] = ()
+    layer: Layer, name: str | None, taken: Collection[str | None] = (), adds: bool = False
 ) -> tuple[str, list[str]]:
-    """The column of counts, and a note if it was guessed. Those `taken` have another job."""
+    """The column of counts, and a note if it was guessed. Those `taken` have another job.
+
+    `adds` says whether the caller can add several up.
+    """
     table = layer.table
     if name is not None:
         return table.column(name, "--count"), []
@@ -46,11 +53,23 @@ def count_column(
         found = (
             f"any of {listing(candidates)} could hold" if candidates else "no column seems to hold"
         )
+        if len(classes := class_columns(table)) > 1:
+            found = f"{listing(classes, 8)} seem to hold parts of"
         raise table.error(
-            f"{found} the counts. Name the column with `--count`. "
+            f"{found} the counts. Name the column with `--count`{how_to_add(classes) * adds}. "
             f"The columns are {listing(columns, most=20) or 'none'}."
         )
     return candidates[0], [f"{table.name}: counts are taken from the column {candidates[0]!r}."]
+
+
+def class_columns(table: Table) -> list[str]:
+    """Those that count one age or sex, by their names."""
+    named = [column for column in table.columns if _CLASS_NAME.fullmatch(key(column))]
+    return [c for c in named if _holds_counts(table, c) and np.nansum(table.parsed(c)[0]) > 0]
+
+
+def how_to_add(classes: list[str]) -> str:
+    return f", or add several up, as in {'+'.join(classes)}" * (len(classes) > 1)
 
 
 def has_counts(table: Table) -> bool:

@@ -103,7 +103,8 @@ def as_polygons(layer: Layer) -> Layer:
     if not area.is_valid:
         raise layer.table.error(
             "joined in order, these corners make an outline that crosses itself. List them once "
-            "round the edge; for several parts or holes, give polygons in a GIS file."
+            "round the edge; for several parts or holes, give polygons in a GIS file. A table of sites "
+            "or cells is not an outline."
         )
     if area.is_empty:
         raise layer.table.error(

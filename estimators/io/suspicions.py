@@ -1,6 +1,6 @@
 """Files that can be read, but may not mean what they seem to."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 import shapely
@@ -8,7 +8,7 @@ import shapely
 from estimators.arrays import FloatArray
 from estimators.errors import listing
 from estimators.formatting import number, percent
-from estimators.io.columns import flag_columns, read_flags, read_labels
+from estimators.io.columns import class_columns, flag_columns, read_flags, read_labels
 from estimators.io.layer import Layer
 from estimators.io.table import Table, key
 from estimators.results import Check
@@ -38,6 +38,21 @@ def count_codes(table: Table, counts: FloatArray) -> Iterator[Check]:
             "for a missing value, but is taken as animals.",
             "If it is a code, correct those cells: otherwise the total is far too high.",
         )
+
+
+def doubtful_count_column(
+    table: Table, used: Sequence[str], counts: FloatArray, remedy: str
+) -> Iterator[Check]:
+    """`counts` are those of the units that were searched, and `remedy` says how to add classes up."""
+    classes = class_columns(table)
+    if set(used) <= set(classes) and (others := [name for name in classes if name not in used]):
+        message = f"{table.name}: the total is of {listing(used)} alone, and leaves out {listing(others, 8)}."
+        yield Check("classes-unused", message, remedy.format("+".join(classes)))
+    if len(counts) >= 10 and counts.min() == counts.max() > 0:
+        message = (
+            f"{table.name}: every count in {listing(used)} is {number(counts[0])}, as in a flag."
+        )
+        yield Check("counts-alike", message, "Check `--count`.")
 
 
 def several_surveys(table: Table, further_names: tuple[str, ...] = ()) -> Iterator[Check]:

@@ -52,7 +52,7 @@ class Setting:
         if not hasattr(fit, "_planning_inputs"):
             raise InputError(
                 "Only a survey of plots or photos tells how to choose plots. "
-                "For this one, see what more of the same effort would buy."
+                "For this one, see “More of the same survey”, or `wildtally plan --from`."
             )
         total, area, herds, metres = fit._planning_inputs()
 

@@ -62,8 +62,8 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
     x_label = "Expected animals in the plot"
     return Card(
         "Residuals: how counts scatter about the map",
-        "A dot is a plot, and its miss is counted less expected. Lines show how far each method takes "
-        "the scatter to exceed chance. Drag over dots to find them on the map.",
+        "A dot is a plot, and its miss is its count minus the number expected. Lines show how far "
+        "each method takes the scatter to exceed chance. Drag over dots to find them on the map.",
         [
             Chart(
                 "pearson",

@@ -74,6 +74,8 @@ class Survey(BaseSurvey[SurveyData]):
         counts.flags.writeable = False
         layer = layer.without(~placement.kept, "outside the region")
         cautions += suspicions.count_codes(layer.table, counts)
+        remedy = "For all animals, add a column with {}, and name it in `--count`."
+        cautions += suspicions.doubtful_count_column(layer.table, [count], counts, remedy)
         cautions += suspicions.several_surveys(layer.table)
         cautions += suspicions.unsearched_rows(layer.table)
         cautions += suspicions.overlapping_parts(outline, whole)

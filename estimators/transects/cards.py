@@ -159,6 +159,8 @@ def matern_card(fit: Fit) -> Card:
 def posterior_card(estimate: Estimate) -> Card:
     return Card(
         "The fitted parameters",
-        "A covariate's figure is the change in log density for one unit of it.",
+        "A covariate's figure is the change in log density for one unit of it. "
+        f"The field's range is in {estimate.details['length_unit']}. "
+        "Detection here is the posterior's, and may differ a little from the best-fitting curve's.",
         table=posterior_rows(estimate.details["posterior"]),
     )

@@ -90,7 +90,8 @@ TRUNCATION = Option(
     "truncation",
     "Truncation",
     "Sightings further than this from the line are left out, since a few far ones unsettle the "
-    "detection curve. A bare number is in the unit of the distances.",
+    "detection curve. It is usual to leave out the furthest 5 to 10%. "
+    "A bare number is in the unit of the distances.",
     metavar="LENGTH",
     slider=(0, 1, 0.1),
     slider_from="truncation_span",

@@ -71,7 +71,7 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
     table = fit.residuals(estimate.method)[fit._model.effort.year == _year(fit, estimate)]
-    about = "A dot is a segment of line, and its miss is seen less expected."
+    about = "A dot is a segment of line, and its miss is its count minus the number expected."
     about += " Drag over dots to find them on the map." * bool(fit.survey._data.lines)
     labels = "Groups expected on the segment", "Groups seen", "Miss ÷ √expected"
     return residual_card(table, "Residuals: sightings on each segment", about, *labels)

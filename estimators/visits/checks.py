@@ -61,6 +61,12 @@ def _correction_checks(fit: "Fit") -> Iterator[Check]:
             f"to {percent(seen[2], 2)}, so the correction is large or unsteady."
         )
         yield Check("detection-unsteady", message, "More visits would help most.")
+    if fit.survey._data.route and not set(fit._abundance.design.sample) - {fit.survey._data.route}:
+        message = (
+            "No covariate is named, so if routes are shorter in poorer habitat, that passes for an "
+            "effect of their length, and the total may be too high."
+        )
+        yield Check("route-effect-alone", message, "Name the habitat in `--covariates`.")
     if reached[1] > 1.001:
         message = "Longer routes found fewer animals, so the correction for route length lowers the total."
         yield Check(
@@ -92,7 +98,7 @@ def _covariate_checks(fit: "Fit") -> Iterator[Check]:
                 f"In {percent(beyond.mean(), 2)} of the cells, {name} lies far outside the sampled "
                 f"{number(sampled.min())} to {number(sampled.max())}. "
                 f"They hold {percent(round(share, 4), 2)} of the total.",
-                "If that is much, check the units, or leave those cells out of the grid.",
+                "If that seems wrong, check the units, or leave those cells out of the grid.",
             )
         own = values[data.cell_of[inside]]
         if inside.sum() > 10 and abs((own - sampled[inside]).mean()) > 0.5 * sd:

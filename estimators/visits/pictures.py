@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from estimators.errors import counted
+from estimators.formatting import percent
 from estimators.pictures import Card, Ground, Layer, residual_card
 from estimators.results import Estimate
 from estimators.surface import Surface
@@ -43,7 +44,7 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
 def residuals(fit: Fit, estimate: Estimate) -> Card:
     return residual_card(
         fit.residuals(), "Residuals: animals seen at each site",
-        "A dot is a site, and its miss is seen less expected. Click one to look at it.",
+        "A dot is a site, and its miss is its count minus the number expected. Click one to look at it.",
         "Animals expected to be seen", "Animals seen", "Miss ÷ its standard deviation",
     )  # fmt: skip
 
@@ -68,13 +69,18 @@ def effort(estimate: Estimate) -> str:
 
 
 def assumptions(estimate: Estimate) -> list[str]:
-    distance = estimate.details["protocol"] == "distance"
+    distance, beyond = estimate.details["protocol"] == "distance", 1 - estimate.details["exposure"]
     return [
         "Every animal right beside the observer was seen, before it moved."
         if distance
         else "No animal came or went during the survey, each was told from the others, "
         "and all at a site were equally easy to see.",
         "Sites are like the cells that share their covariates.",
+        *[
+            f"{percent(beyond, 2)} of the total is of animals beyond the routes' reach. That rests on how "
+            "counts rise with route length, carried on to routes far longer than any walked."
+        ]
+        * (beyond > 0.005 and estimate.method != "srs"),
     ]
 
 

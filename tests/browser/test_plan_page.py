@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from estimators import planning
+from tests.browser.harness import Screen
 from tests.plots import made_up
 
 
@@ -52,3 +53,13 @@ def test_a_design_in_the_users_own_region_downloads(screen, tmp_path):
     assert drawn.centroid.within(region[0]).all()
     assert len(drawn) == design(0.1, "10km").units
     assert pd.read_csv(screen.download(tmp_path, "CSV"))["x"].tolist() == pytest.approx(drawn["x"])
+
+
+def test_the_cost_axis_follows_the_design_and_any_kind_has_its_table_of_effort(browser, server):
+    screen = Screen(browser, f"{server.url}?page=plan&kind=grid")
+    screen.sees("with more or fewer sites flown")
+    screen.until("model('precision by cost')?.x_range.end < 30000")
+    screen.press("Area")
+    screen.slide("Area counted", 0.9)
+    screen.until("model('precision by cost').x_range.end > 70000")
+    screen.page.close()

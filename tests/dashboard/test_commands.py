@@ -172,3 +172,32 @@ def test_a_plan_from_another_kind_scales_its_effort(wildtally, kind, tmp_path):
     assert (1 if kind == "grid" else 1.56) < result["planned"]["factor"] < 1.58
     assert "Only a survey of plots takes --budget" in wildtally.refusal(*start, "--budget", 9)
     assert "What would more effort buy?" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_plan_that_is_told_nothing_of_groups_says_what_it_assumes(wildtally):
+    start = (
+        "plan",
+        "--population",
+        4000,
+        "--region-size",
+        "9km",
+        "--unit-size",
+        "100m",
+        "--target-cv",
+        0.1,
+    )
+    assert [each["code"] for each in wildtally.json(*start)["warnings"]] == ["groups-unstated"]
+    assert wildtally.json(*start, "--cluster-size", 0)["warnings"] == []
+
+
+def test_a_missing_flag_is_explained_and_a_stray_file_leads_to_the_commands_help(wildtally):
+    assert "furthest 5 to 10%" in wildtally.refusal("transects", "lines.csv")
+    assert "needs its flag. See `wildtally grid --help`" in wildtally.refusal(
+        "grid", "a.csv", "b.csv"
+    )
+
+
+def test_the_title_heads_the_report_and_is_saved(wildtally, command, tmp_path):
+    wildtally.text(*command, "--title", "Spring count", "--out", tmp_path)
+    for name in ("report.html", "analysis.toml"):
+        assert "Spring count" in (tmp_path / name).read_text("utf-8")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from estimators import grid
+from estimators import InputError, grid
 
 
 @pytest.fixture
@@ -95,3 +95,14 @@ def test_togiaks_zeros_are_not_taken_for_empty_sites_in_silence(wildtally, togia
     assert "975 rows have Counted = 0" in result["warnings"][0]["message"]
     assert "Warning: sites.csv: 975 rows" in wildtally.remarks
     assert wildtally.json(*togiak, "--surveyed", "none")["total"] == pytest.approx(1054)
+
+
+def test_togiak_without_its_calves_or_by_a_flag_is_not_estimated_in_silence(data):
+    def codes(count):
+        survey = grid.read(data / "togiak/sites.csv", count, surveyed="Counted", strata="Strat")
+        return {check.code for check in grid.fit(survey, covariance="none").checks()}
+
+    with pytest.raises(InputError, match=r"as in adult\+calf\+unknown"):
+        grid.read(data / "togiak/sites.csv")
+    assert "classes-unused" in codes("adult") - codes("adult+calf+unknown")
+    assert "counts-alike" in codes("Selected")
