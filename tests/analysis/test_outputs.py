@@ -37,7 +37,7 @@ def test_a_template_is_known_for_its_kind_and_gives_a_whole_report(wildtally, ki
         words in first for words in ("90% interval", 'alt="Map: ', "None of the automatic checks")
     )
     headings = ["Methods", "References", "Diagnostics", "Settings", "Inputs", "Versions"]
-    assert re.findall("<h2>(.*?)</h2>", rest) == headings
+    assert re.findall("<h2>(.*?)</h2>", rest) == ["What would more effort buy?", *headings]
     assert checksum(book.read_bytes()) in rest
     assert not re.findall(r'(?:src|href)="(?!data:)|<script|url\(|@import', report)
 

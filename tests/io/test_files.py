@@ -140,9 +140,16 @@ def test_the_count_column_is_guessed_aloud(columns, chosen):
     assert f"from the column {chosen!r}" in plots.Survey(layer, made_up.SQUARE).notes[0]
 
 
-def test_two_possible_count_columns_are_not_guessed_between():
-    layer = made_up.layer(made_up.lattice(), 0, pups=1, adults=2).drop(columns="count")
-    with pytest.raises(InputError, match="any of pups and adults could hold the counts"):
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        ({"seals": 1, "otters": 2}, "any of seals and otters could hold the counts"),
+        ({"pups": 1, "adults": 2}, "pups and adults seem to hold parts of the counts"),
+    ],
+)
+def test_two_possible_count_columns_are_not_guessed_between(columns, message):
+    layer = made_up.layer(made_up.lattice(), 0, **columns).drop(columns="count")
+    with pytest.raises(InputError, match=message):
         plots.Survey(layer, made_up.SQUARE)
 
 

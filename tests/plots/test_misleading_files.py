@@ -48,7 +48,7 @@ def test_several_years_in_one_file_draw_a_warning(column, values, warned):
 def test_a_half_fitting_name_does_not_settle_which_column_holds_the_counts(names):
     layer = made_up.layer(SHAPES, COUNTS, other=COUNTS // 3)
     layer = layer.rename(columns=dict(zip(("count", "other"), names, strict=True)))
-    with pytest.raises(InputError, match=f"any of {names[0]} and {names[1]}"):
+    with pytest.raises(InputError, match=f"{names[0]} and {names[1]} (could|seem to) hold"):
         plots.Survey(layer, made_up.SQUARE)
 
 
