@@ -19,11 +19,17 @@ def correlation(model: str, scaled: FloatArray) -> FloatArray:
     >>> [correlation(m, np.array([0.5])).round(3).item() for m in ("exponential", "spherical", "gaussian")]
     [0.607, 0.312, 0.779]
     """
+    return _correlate_in_place(model, np.array(scaled, dtype=float))
+
+
+def _correlate_in_place(model: str, scaled: FloatArray) -> FloatArray:
+    """On a large frame, fresh arrays for each step would cost more than the arithmetic."""
     if model == "spherical":
-        near = np.minimum(scaled, 1)
-        return np.asarray(1 - near * (1.5 - 0.5 * near * near))
-    exponent = np.minimum(scaled * scaled if model == "gaussian" else scaled, _FAR)
-    return np.asarray(np.exp(-exponent))
+        near = np.minimum(scaled, 1, out=scaled)
+        near *= 1.5 - 0.5 * near * near
+        return np.subtract(1, near, out=near)
+    scaled *= -scaled if model == "gaussian" else -1
+    return np.exp(np.maximum(scaled, -_FAR, out=scaled), out=scaled)
 
 
 def range_derivative(model: str, scaled: FloatArray, correlations: FloatArray) -> FloatArray:
@@ -55,7 +61,11 @@ class Covariance:
         return self.partial_sill * correlation(self.model, np.asarray(distances) / self.range)
 
     def between(self, first: FloatArray, second: FloatArray) -> FloatArray:
-        return self.at(cdist(first, second))
+        matrix = cdist(first, second)
+        matrix /= self.range
+        matrix = _correlate_in_place(self.model, matrix)
+        matrix *= self.partial_sill
+        return matrix
 
     def among(self, points: FloatArray) -> FloatArray:
         matrix = self.between(points, points)
