@@ -14,7 +14,7 @@ def figures() -> Iterator[Figure]:
     beside = f"{_timed('-c', 'pass'):.2f} s to start Python"
     yield Figure("wildtally --help", _timed(*_WILDTALLY, "--help"), "s", beside, at_most=0.3)
     folder = real_survey("seals")
-    files = str(folder / "plots.shp"), str(folder / "extent.shp")
+    files = str(folder / "plots.shp"), "--region", str(folder / "extent.shp")
     beside = (
         f"{_timed('-c', 'import geopandas, scipy.optimize'):.2f} s to import GeoPandas and SciPy"
     )
