@@ -95,6 +95,8 @@ def scenario_like(fit: Fit, trim: float = options.TRIM.default) -> Scenario:
             "as the residuals suggest. It cannot reveal animals missed within a plot, or "
             "concentrations that no plot touched."
         ),
+        # The page starts this check anew at each move of a slider, and waits for its first batch.
+        batch=10,
     )
 
 

@@ -153,9 +153,11 @@ def in_order(
     waiting, cluster = iter(tasks), workers if isinstance(workers, DaskCluster) else None
     given_up = (cluster.given_up,) if cluster else ()
     queue: deque[tuple[Callable[[], T], Future[T], int]] = deque()
+    # A pool cannot take tasks back, and work is most often dropped just after it starts.
+    depth = max(workers.size, 1)
     try:
         while not (cancel and cancel.is_set()):
-            while len(queue) <= 2 * workers.size and (task := next(waiting, None)):
+            while len(queue) < depth and (task := next(waiting, None)):
                 queue.append((task, workers.submit(task), 1))
             if not queue:
                 return
@@ -182,6 +184,7 @@ def in_order(
                     ) from error
                 result = if_lost
             queue.popleft()
+            depth = 2 * workers.size + 1
             yield result
     finally:
         for _, future, _ in queue:
