@@ -30,6 +30,7 @@ _TIMED_MOVE = """
 _TIMED_PAN = """
 new Promise((resolve) => {
     const range = model("map").x_range, step = (range.end - range.start) / 100, start = performance.now()
+    range.have_updated_interactively = true  // Or else it would snap back to its data.
     range.setv({start: range.start + step, end: range.end + step})
     requestAnimationFrame(() => requestAnimationFrame(() => resolve((performance.now() - start) / 1000)))
 })

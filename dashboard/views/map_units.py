@@ -51,17 +51,19 @@ class MapUnits:
         ground = self._ground
         title = f"{ground.counted} in a {ground.noun}"
         entries = theme.symbol_key(_EMPTY, "●━■"[dimension(ground)], f"empty {ground.noun}")
-        if share := crowds.share_drawn(len(ground.units)):
-            entries += f"<span>{share} Zoom in to see all.</span>"
+        if is_crowded(ground):
+            entries += (
+                f"<span>{crowds.MOST_DRAWN:,} of {len(ground.units):,} are drawn: zoom in</span>"
+            )
         return theme.ramp(theme.palette(palettes.WARM), 1, self._colours.high, title, 1), entries
 
     def add_to(self, canvas: figure, ground: Ground) -> tuple[GlyphRenderer, list[GlyphRenderer]]:
         """The units that can be selected, and any that come only with a close view."""
         close_up = []
         if is_crowded(ground):
-            close_up = [self._glyph(canvas, self._close_up, dimension(ground))]
+            close_up = [self._glyph(canvas, self._close_up, ground)]
             canvas.on_event(RangesUpdate, self._follow_view)
-        units = self._glyph(canvas, self.source, dimension(ground))
+        units = self._glyph(canvas, self.source, ground)
         units.nonselection_glyph = None
         units.selection_glyph = units.glyph.clone(
             line_color=palettes.SELECTED, line_width=3, line_alpha=1
@@ -87,14 +89,16 @@ class MapUnits:
             "row": [str(label) for label in units.index[places]],
         }
 
-    def _glyph(self, canvas: figure, source: ColumnDataSource, dimension: int) -> GlyphRenderer:
+    def _glyph(self, canvas: figure, source: ColumnDataSource, ground: Ground) -> GlyphRenderer:
         # Plots can be 3 px wide: an outline would hide their colour, and fading would hide them.
         colour: dict[str, Any] = {"field": "count", "transform": self._colours}
         common = {"source": source, "alpha": "alpha"}
-        if dimension == 0:
+        if dimension(ground) == 0:
             return canvas.scatter(
                 "xs", "ys", fill_color=colour, line_color="white", line_width=0.6, size=6, **common
             )
-        if dimension == 1:
+        if dimension(ground) == 1:
             return canvas.multi_line("xs", "ys", line_color=colour, line_width=1.6, **common)
-        return canvas.patches("xs", "ys", fill_color=colour, line_color=None, **common)
+        # In a crowd they are under a pixel, and only an outline in their own colour shows them.
+        edge = colour if is_crowded(ground) else None
+        return canvas.patches("xs", "ys", fill_color=colour, line_color=edge, **common)

@@ -4,6 +4,7 @@ import importlib
 import os
 import pickle
 import threading
+import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, Future
@@ -81,6 +82,8 @@ class LocalProcesses:
             self._pool = None
 
     def _new_pool(self) -> Any:
+        # loky replaces a worker that has grown by 300 MB, as one does on a large survey. No work is lost.
+        warnings.filterwarnings("ignore", "A worker was restarted while some jobs")
         start = _give_way if self._background else None
         return loky.ProcessPoolExecutor(self.size, env=ONE_THREAD, initializer=start)
 

@@ -117,12 +117,16 @@ class Screen:
         return path
 
     def reports_what_it_shows(self, folder: Path) -> None:
-        """The report opens offline, and has the page's headline and a map."""
+        """The report opens offline, and has the page's headline, a map, and no squeezed column."""
         page = self.page.context.browser.new_page(offline=True)  # type: ignore[union-attr]
         page.on("console", self._note_message)
         page.goto(self.download(folder, "Report").as_uri())
         expect(self.headline).to_have_text(page.locator("h1").inner_text())
         assert page.locator(".first img").evaluate("(image) => image.naturalWidth") > 0
+        heights = page.locator(".forest tr").evaluate_all(
+            "(rows) => rows.map((r) => r.offsetHeight)"
+        )
+        assert max(heights) < 40
         page.close()
 
     def simulate_until(self, curves: int) -> None:
