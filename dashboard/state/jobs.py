@@ -1,10 +1,13 @@
 """Slow work away from the page. A newer request cancels an older one, whose result is never shown."""
 
+import asyncio
 import logging
+import operator
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
@@ -59,7 +62,7 @@ def after_a_repaint(action: Callable[[], None]) -> None:
         with set_curdoc(document), pn.io.hold(), changes.together():
             action()
 
-    if document is not None and document.session_context:
+    if _is_served(document):
         document.add_timeout_callback(act, _REPAINT_MILLISECONDS)
     else:
         action()
@@ -72,6 +75,11 @@ class Job:
         """`delay` lets a slider come to rest before costly work starts."""
         self._delay = delay
         self._document = pn.state.curdoc
+        self._served = _is_served(self._document)
+        # Bokeh allows a callback to be added from any thread, but loses it if a hold ends just then.
+        self._soon: Callable[[Callable[[], None]], object] = operator.call
+        with suppress(RuntimeError):  # Someone's own server may build pages in a pool of threads.
+            self._soon = asyncio.get_running_loop().call_soon_threadsafe
         self._cancel = threading.Event()
         self._turn = threading.Lock()
         self._thread: threading.Thread | None = None
@@ -126,11 +134,21 @@ class Job:
 
         if cancel.is_set():
             return
-        if document is not None and document.session_context:
-            # Bokeh keeps the callbacks of a page that is still being built in a set, without order.
+        if self._served:
             self._for_the_page.append(unless_stale)
-            document.add_next_tick_callback(lambda: self._for_the_page.popleft()())
+            with suppress(RuntimeError):  # The server has stopped.
+                self._soon(self._wake_the_page)
         else:
             wait_for_the_browser()
             with changing_the_page():
                 unless_stale()
+
+    def _wake_the_page(self) -> None:
+        # Bokeh keeps the callbacks of a page that is still being built in a set, without order.
+        if _is_served(self._document):
+            self._document.add_next_tick_callback(lambda: self._for_the_page.popleft()())
+
+
+def _is_served(document: Any) -> bool:
+    """A notebook or a script has no session, and a visit that has ended has lost it."""
+    return document is not None and bool(document.session_context)

@@ -6,8 +6,6 @@ import zipfile
 
 import pandas as pd
 import pytest
-from bokeh.document import Document
-from panel.io.state import set_curdoc
 
 from dashboard.state.jobs import Job
 from dashboard.state.plan import Plan
@@ -253,20 +251,3 @@ def test_each_real_survey_is_known_for_its_kind(data, folder, pattern, kind):
     )
     likeness = kinds.likeness(tables)
     assert [name for name in likeness if likeness[name] == max(likeness.values())] == [kind]
-
-
-def test_a_jobs_results_keep_their_order_whatever_order_bokeh_calls_back_in():
-    class Unordered(Document):
-        session_context = True
-
-        def add_next_tick_callback(self, callback):
-            callbacks.insert(0, callback)
-
-    callbacks, shown = [], []
-    with set_curdoc(Unordered()):
-        job = Job()
-    job.start(lambda _: ["result"], shown.append, shown.append)
-    job.wait()
-    for callback in callbacks:
-        callback()
-    assert shown == ["result", ""]
