@@ -48,6 +48,8 @@ _LINGER_SECONDS = 4
 _MOST_MESSAGE_BYTES = 4_000_000
 _visits: set[App] = set()
 _arrived: set[str] = set()
+_uncollected: list[str] = []
+_MOST_UNCOLLECTED = 10
 
 
 class _Page(pn.Template):
@@ -98,6 +100,7 @@ def serve(port: int | None, address: str | None, public: bool, open_browser: boo
     server.io_loop.asyncio_loop.set_exception_handler(_unless_the_visitor_left)
     server.start()
     PeriodicCallback(partial(_end_visits_that_left, server), 1000).start()
+    PeriodicCallback(_free_ended_visits, 1000).start()
     print(f"wildtally is at {url} (press Ctrl+C to stop)", file=sys.stderr, flush=True)
     if public and not _origins():
         print("Note: WILDTALLY_ORIGINS names no host, so only localhost works.", file=sys.stderr)
@@ -182,6 +185,13 @@ def _end_visits_that_left(server: pn.io.server.Server) -> None:
             session.request_expiration()
 
 
+def _free_ended_visits() -> None:
+    """A page is full of cycles, and Python may let dozens pile up. Collecting pauses the other pages."""
+    if len(_uncollected) >= (_MOST_UNCOLLECTED if _visits else 1):
+        _uncollected.clear()
+        gc.collect()
+
+
 def _unless_the_visitor_left(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
     """A tab that closes while results stream to it is no error."""
     if not isinstance(context.get("exception"), WebSocketClosedError):
@@ -207,6 +217,7 @@ def _visit() -> _Page:
     def leave(_: object) -> None:
         _visits.discard(app)
         _arrived.discard(session)
+        _uncollected.append(session)
         app.close()
 
     pn.state.on_session_destroyed(leave)
