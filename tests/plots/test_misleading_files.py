@@ -44,11 +44,17 @@ def test_several_years_in_one_file_draw_a_warning(column, values, warned):
     assert ("several-surveys" in codes(plots.Survey(layer, made_up.SQUARE))) == warned
 
 
-@pytest.mark.parametrize("names", [("adults", "pup_count"), ("number", "seals")])
-def test_a_half_fitting_name_does_not_settle_which_column_holds_the_counts(names):
+@pytest.mark.parametrize(
+    ("names", "message"),
+    [
+        (("adults", "pup_count"), "adults and pup_count seem to hold parts of the counts"),
+        (("number", "seals"), "any of number and seals could hold the counts"),
+    ],
+)
+def test_a_half_fitting_name_does_not_settle_which_column_holds_the_counts(names, message):
     layer = made_up.layer(SHAPES, COUNTS, other=COUNTS // 3)
     layer = layer.rename(columns=dict(zip(("count", "other"), names, strict=True)))
-    with pytest.raises(InputError, match=f"{names[0]} and {names[1]} (could|seem to) hold"):
+    with pytest.raises(InputError, match=message):
         plots.Survey(layer, made_up.SQUARE)
 
 
