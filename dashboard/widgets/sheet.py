@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import panel as pn
 import param
 from panel.custom import Children, JSComponent
 
@@ -53,6 +54,16 @@ class Part:
                 tell([html, visible])
 
 
+def _lasting(guest: Any) -> Any:
+    """A guest whose model is never replaced, as a pane's is by each new chart.
+
+    Panel fails to lay out a guest that is replaced while the browser still loads the sheet's script.
+    """
+    if isinstance(guest, pn.pane.Pane):
+        return pn.Column(guest, sizing_mode=guest.sizing_mode, margin=0)
+    return guest
+
+
 class Sheet(JSComponent):
     skeleton = param.String()
     parts = param.Dict({}, doc="Each part's HTML and whether it shows.")
@@ -71,7 +82,7 @@ class Sheet(JSComponent):
 
         def markup(content: Any) -> str:
             if not isinstance(content, Part):
-                guests.append(content)
+                guests.append(_lasting(content))
                 return '<div class="guest" data-guest></div>'
             name = str(len(parts))
             parts[name] = [content.html, content.visible]

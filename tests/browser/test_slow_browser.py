@@ -1,0 +1,41 @@
+"""Results that arrive while the browser is still loading the page's scripts."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.harness import Screen
+
+# Holds back the module that has these words in it, until `release` is called.
+HOLD_BACK = """(() => {
+    const released = new Promise((resolve) => window.release = resolve)
+    let held
+    const holding = (load) => Object.assign(async (url, ...rest) => {
+        if ((await (await fetch(url)).text()).includes(%r)) {
+            window.waiting = true
+            await released
+        }
+        return load(url, ...rest)
+    }, load)
+    Object.defineProperty(window, "importShim", {get: () => held, set: (load) => held = holding(load)})
+})()"""
+# The document's own list keeps discarded models for half a minute.
+MODELS = "Bokeh.documents[0].roots().flatMap((root) => [...root.references()])"
+CHARTS = f"{MODELS}.filter((found) => found.type == 'Figure')"
+DRAWN = "(chart) => Bokeh.index.find_one(chart)?.el.isConnected && chart.inner_width > 0"
+
+
+@pytest.mark.parametrize("words", ["function render(id)", "data-guest"], ids=["panel", "sheet"])
+def test_charts_that_are_replaced_before_a_script_has_loaded_are_drawn(browser, server, words):
+    screen = Screen(browser, "about:blank", wait=False)
+    screen.page.add_init_script(HOLD_BACK % words)
+    screen.page.goto(f"{server.url}?kind=visits")
+    screen.until("window.waiting && Bokeh.documents[0]?.roots().length")
+    first = screen.read(f"{CHARTS}.map((chart) => chart.id)")
+    # No control is on the screen yet. A link's own settings have the same effect, at no set time.
+    screen.read(f"{MODELS}.find((found) => found.label == 'Covariates').value = 'forest'")
+    screen.until(f"{CHARTS}.some((chart) => !{first}.includes(chart.id))")
+    screen.read("release()")
+    expect(screen.headline).to_be_visible()
+    screen.until(f"{CHARTS}.every({DRAWN})")
+    screen.page.close()
+    assert screen.errors == []
