@@ -125,7 +125,7 @@ def _totals(outcome: Outcome) -> pd.DataFrame:
             for part in parts
         ),
         {
-            "name": "Design-based check",
+            "name": f"Cross-check: {outcome.recipe.kind.design_based}",
             **asdict(whole.design_based),
             **common,
             "method": "design-based",

@@ -112,6 +112,7 @@ def test_the_temperature_effects_are_recovered():
         assert means.mean() == pytest.approx(truth, abs=3 * sds.mean() / np.sqrt(8))
 
 
+@pytest.mark.study
 def test_the_interval_covers_in_200_surveys():
     study = simulation.run(transects.scenario("transects-sparse", mesh_nodes=120), 200, workers=2)
     metrics = study.metrics().loc["lgcp"]

@@ -285,7 +285,10 @@ def test_the_command_writes_its_tables(wildtally, tmp_path):
     assert pd.read_csv(tmp_path / "out/predictions.csv")["abundance"].sum() == pytest.approx(
         TOTAL, rel=1e-4
     )
-    assert "From the naive count" in wildtally.text(*command)
+    printed = wildtally.text(*command)
+    assert "From the naive count" in printed
+    assert "Naive count: " in printed
+    assert "Cross-check: Naive count" in (tmp_path / "out" / "estimate.csv").read_text("utf-8-sig")
 
 
 @pytest.mark.parametrize(

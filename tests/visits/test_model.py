@@ -37,6 +37,7 @@ def test_the_posterior_agrees_with_the_no_u_turn_sampler(fit):
         assert table.loc[name, "mean"] == pytest.approx(chain.mean(), abs=0.25 * chain.std())
 
 
+@pytest.mark.study
 def test_the_interval_covers_in_200_surveys():
     drawn = simulate(site_count=60)
     study = simulation.run(
