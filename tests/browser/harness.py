@@ -21,7 +21,7 @@ _ONLY_THIS_COMPUTER = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost,
 _HELPERS = """
 window.model = (name) =>
     Bokeh.documents.flatMap((d) => [...d.all_models]).findLast((m) => m.name === name)
-window.viewOf = (name) => Bokeh.index.query_one((view) => view.model === model(name))
+window.viewOf = (name) => Bokeh.index.find_one(model(name))
 """
 
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)

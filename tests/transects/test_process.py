@@ -15,6 +15,7 @@ from tests.transects import made_up, sampler
 from tests.transects.oceans import pacific
 
 
+@pytest.mark.study
 def test_the_posterior_agrees_with_the_no_u_turn_sampler():
     pytest.importorskip("numpyro")
     fit = sampler.small_fit()

@@ -27,6 +27,7 @@ def fit():
     return visits.fit(simulate(site_count=60).survey, *MODEL)
 
 
+@pytest.mark.study
 def test_the_posterior_agrees_with_the_no_u_turn_sampler(fit):
     pytest.importorskip("numpyro")
     chains, table = sampler.named(fit, sampler.posterior(fit, 2000), 2000), fit.posterior()
