@@ -4,7 +4,6 @@ from collections.abc import Hashable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from estimators import kinds
 from estimators.errors import counted, listing, rows
 from estimators.formatting import Summarised, number, percent, rounded
 
@@ -159,13 +158,12 @@ class Estimate(Summarised):
         )
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
-        design = self.design_based
-        check = f"{number(design.total)}, standard error {number(design.se)}"
+        design, check = self.design_based, self.details.get("cross_check", "Design-based")
         return self.sentence(), [
             ("Seen", number(self.observed)),
             ("Total", number(self.total)),
             ("Standard error", f"{number(self.se)} ({self.method})"),
-            ("Cross-check", f"{kinds.declared(self.survey).design_based}: {check}"),
+            (check, f"{number(design.total)}, standard error {number(design.se)}"),
             *(("Input", str(each)) for each in self.inputs if each.checksums or each.set_aside),
             *(("Warning", str(check)) for check in self.warnings),
         ]

@@ -25,7 +25,7 @@ from estimators.visits.covariates import Abundance, Design
 from estimators.visits.layout import Layout
 from estimators.visits.model import Model, Posterior
 from estimators.visits.naive import naive_total
-from estimators.visits.options import METHOD
+from estimators.visits.options import KIND, METHOD
 from estimators.visits.prediction import Prediction, Totals
 from estimators.visits.survey import Survey
 
@@ -60,7 +60,7 @@ class Fit(BaseFit):
             design_based=naive,
             warnings=tuple(self.checks(method)),
             notes=(*self.survey.notes, *self._notes),
-            details=details.of(self, naive.total),
+            details={**details.of(self, naive.total), "cross_check": KIND.design_based},
             inputs=self.survey._data.inputs,
         )
 

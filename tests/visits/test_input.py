@@ -287,7 +287,8 @@ def test_the_command_writes_its_tables(wildtally, tmp_path):
     )
     printed = wildtally.text(*command)
     assert "From the naive count" in printed
-    assert "Naive count: " in printed
+    assert "Naive count" in printed.split("Method")[0]
+    assert "Design-based" not in printed
     assert "Cross-check: Naive count" in (tmp_path / "out" / "estimate.csv").read_text("utf-8-sig")
 
 
