@@ -10,8 +10,11 @@ from typing import Any, NoReturn
 
 from dashboard.commands import plan, run, serve, simulate
 from dashboard.commands.estimate import EstimateCommand
+from dashboard.commands.output import PLAINER
 from estimators import kinds
 from estimators.errors import InputError
+
+_NO_MEMORY = "There is too little memory for this survey. Close other programs, or split it up."
 
 
 class _Parser(argparse.ArgumentParser):
@@ -27,9 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
-        # A Windows console or pipe may have no byte for ² or ±.
+        # A Windows console or pipe may have no byte for − or ².
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors=PLAINER)
     try:
         words = (sys.argv[1:] if arguments is None else arguments) or ["serve"]
         given, unknown = _parser().parse_known_args(words)
@@ -37,14 +40,31 @@ def main(arguments: Sequence[str] | None = None) -> int:
             hint = " Each further file needs its flag." * (not unknown[0].startswith("-"))
             given.parser.error(f"unrecognized arguments: {' '.join(unknown)}.{hint}".rstrip("."))
         given.run(given)
+        sys.stdout.flush()
     except InputError as error:
         print(f"wildtally: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
+    except OSError as error:
+        place = error.filename or "The output or a temporary file"
+        print(f"wildtally: {place} cannot be used ({error.strerror or error}).", file=sys.stderr)
+        try:
+            sys.stdout.flush()
+        except OSError:
+            _drop_output()
+        return 2
+    except MemoryError:
+        print(f"wildtally: {_NO_MEMORY}", file=sys.stderr)
+        return 2
     return 0
+
+
+def _drop_output() -> None:
+    """Python would try again to write what is left as it exits, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _parser() -> argparse.ArgumentParser:

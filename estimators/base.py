@@ -1,22 +1,27 @@
 """What the survey and the fit of every kind have in common."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Generic, Protocol, TypeVar
 
 import pyproj
 
 from estimators.formatting import Summarised
-from estimators.results import Check, Estimate
+from estimators.results import Check, Estimate, Input
 from estimators.spatial.projection import Plane
 
 
 class _Data(Protocol):
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
     @property
     def plane(self) -> Plane: ...
 
     @property
     def cautions(self) -> tuple[Check, ...]: ...
+
+    @property
+    def inputs(self) -> tuple[Input, ...]: ...
 
 
 Data = TypeVar("Data", bound=_Data)
@@ -35,7 +40,9 @@ class BaseSurvey(Summarised, Generic[Data]):
         return self._data.plane.crs
 
     def _hold(self, data: Data, notes: Iterable[str]) -> None:
-        object.__setattr__(self, "_data", data)
+        of_files = [check for each in data.inputs for check in each.cautions]
+        cautions = tuple(dict.fromkeys([*of_files, *data.cautions]))
+        object.__setattr__(self, "_data", replace(data, cautions=cautions))
         object.__setattr__(self, "notes", tuple(dict.fromkeys(notes)))
 
     def _facts(self) -> tuple[str, list[tuple[str, str]]]:

@@ -85,6 +85,8 @@ class Kind:
     map_follows_method: bool = False
     subareas_by_column: bool = False
     """Whether its `Fit` has `estimate_by`."""
+    has_flat_file: bool = False
+    """Whether its first file may hold the sightings too. `splitting.FlatFile` then serves `--by`."""
 
     @property
     def method(self) -> Option:
@@ -120,12 +122,12 @@ class Kind:
         self, tables: "Sequence[Table]", chosen: "Mapping[str, Table | None]"
     ) -> "dict[str, Table | None]":
         """The table for each role: the one that was chosen, one named as the role, or the likeliest."""
-        from estimators.io.sources import named_table
+        from estimators.io.sources import named_for
 
         roles = dict(chosen)
         for role in roles:
             free = [table for table in tables if table not in roles.values() and ":" in table.name]
-            roles[role] = roles[role] or named_table(free, role)
+            roles[role] = roles[role] or named_for(role, free)
         return dict(self.module("roles").assign(tables, roles))
 
     def module(self, name: str = "") -> ModuleType:

@@ -120,3 +120,11 @@ COVARIATES = Option(
     "A term is name, name^2, 1/name, log(name), a:b or a/b.",
     metavar="TERMS",
 )
+IGNORE = Option(
+    "ignore",
+    "Columns to ignore",
+    "Columns to read the files without, separated by commas. It settles a warning about a column "
+    "that does not mean what its name suggests.",
+    metavar="COL,COL…",
+    joiner=",",
+)

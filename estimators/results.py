@@ -47,6 +47,8 @@ class Input:
     columns: Mapping[str, tuple[str, ...]]
     """The columns in use, under the names of the options that choose them."""
     checksums: Mapping[str, str]
+    cautions: tuple[Check, ...] = ()
+    """Doubts about its reading. They are among the estimate's warnings."""
 
     @property
     def used(self) -> int:

@@ -1,10 +1,30 @@
 """Results go to standard output; notes, warnings and progress go to standard error."""
 
+import codecs
 import json
 import sys
 import time
+import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
+
+PLAINER = "wildtally-plainer"
+"""As a stream's `errors`, it writes the nearest ASCII for a sign that the encoding lacks."""
+_STAND_INS = {
+    "−": "-", "–": "-", "—": "-", "±": "+/-", "×": "x", "≤": "<=", "≥": ">=", "≈": "~", "→": "->",
+    "“": '"', "”": '"', "‘": "'", "’": "'", "′": "'", "″": '"', "°": " deg", "·": "*", "√": "sqrt",
+    "σ": "sigma", "ω": "omega", "ρ": "rho", "φ": "phi",
+}  # fmt: skip
+
+
+def _plainer(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    sign = error.object[error.start]
+    bare = unicodedata.normalize("NFKD", sign).encode("ascii", "ignore").decode()
+    return _STAND_INS.get(sign, bare or "?"), error.start + 1
+
+
+codecs.register_error(PLAINER, _plainer)
 
 
 def print_json(result: Mapping[str, Any]) -> None:

@@ -16,7 +16,7 @@ from estimators.analysis.single import Outcome, checksums_of, estimated
 from estimators.errors import InputError, listing
 from estimators.formatting import number, text_table
 from estimators.io import export
-from estimators.io.saving import write_files
+from estimators.io.saving import write_results
 from estimators.options import SEED
 from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
 from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, verdict
@@ -32,7 +32,7 @@ def give(recipe: Recipe, arguments: Namespace) -> None:
             name: make() for name, make in files().items() if not (own_file and name == stored.NAME)
         }
         inputs = [file for file in (own_file, *stored.all_files(recipe)) if isinstance(file, str)]
-        paths = write_files(arguments.out, contents, inputs)
+        paths = write_results(arguments.out, contents, inputs)
         remark("Note", [f"wrote {', '.join(path.name for path in paths)} to {arguments.out}."])
         if older := [
             n for n in outputs.NAMES if n not in contents and (arguments.out / n).exists()

@@ -20,7 +20,7 @@ from estimators.analysis.templates import template
 
 _FORMATS = (
     "The template is a workbook with the right columns, to type over. Your own tables may be CSV, Excel, "
-    "ODS, Parquet or R files, and layers shapefiles (all parts, or zipped), GeoPackage, GeoJSON, KML or "
+    "ODS, Parquet or R files, and layers shapefiles (all parts, or zipped), GeoPackage, GeoJSON, KML, GPX or "
     "GeoTIFF. A saved analysis can be dropped here too."
 )
 

@@ -4,7 +4,9 @@ from dashboard.state.settings import Settings
 from dashboard.state.uploads import Uploads
 from estimators.analysis.options import SUBAREAS
 from estimators.analysis.recipe import file_options
-from estimators.io.table import Table, key
+from estimators.io.names import key
+from estimators.io.rival_layers import with_rivals
+from estimators.io.table import Table
 from estimators.kinds import Kind
 
 NONE = "none"
@@ -48,7 +50,12 @@ class Roles:
             table for role, table in found.items() if role not in own and table not in own.values()
         ]
         guessed = self._kind.assign([t for t in uploaded.values() if t not in others], own)
-        return found | {role: table for role, table in guessed.items() if names[role] != NONE}
+        unused = [t for t in uploaded.values() if t not in (*others, *guessed.values())]
+        return found | {
+            role: with_rivals(table, role, unused) if table and names[role] is None else table
+            for role, table in guessed.items()
+            if names[role] != NONE
+        }
 
     def _likely_units(self, free: list[Table]) -> Table | None:
         """Polygons that are named as such, if the survey can do without them."""

@@ -10,7 +10,7 @@ from estimators.errors import InputError, listing
 from estimators.io import archives, files, limits, sources
 from estimators.io.table import Table
 
-_SUFFIXES = (".toml", *files.SUFFIXES, ".shx", ".dbf", ".prj", ".cpg")
+_SUFFIXES = (".toml", *files.SUFFIXES, *files.COMPANIONS)
 
 
 def open_analysis(path: Path) -> Recipe:

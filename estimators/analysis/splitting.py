@@ -2,20 +2,26 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from estimators.analysis.recipe import Entry, Recipe
 from estimators.errors import InputError, NothingSeenError
 from estimators.io import dates, sources
 from estimators.io.columns import read_labels
 from estimators.io.files import read_file
-from estimators.io.table import Table, key
+from estimators.io.layer import located
+from estimators.io.names import key
+from estimators.io.positions import coordinate_columns
+from estimators.io.suspicions import names_a_class
+from estimators.io.table import Table
+from estimators.results import Check
 
 _MOST_SURVEYS = 10_000
 _YEAR = re.compile(r"(?<!\d)(?:1[89]|2[01])\d\d(?:\.\d+)?(?!\d)")
@@ -27,6 +33,7 @@ class Surveys:
     def __init__(self, recipe: Recipe) -> None:
         self._recipe, self._read = recipe, lru_cache(maxsize=8)(read_file)
         self._groups: dict[str, tuple[Table, str, dict[str, Any]]] = {}
+        self._flat: Any = None
         entries = self._split(recipe.by) if recipe.by else recipe.surveys
         guessed = times_of([e.name for e in entries if e.time is None], recipe.by or "")
         self.times = {
@@ -52,30 +59,39 @@ class Surveys:
         return sources.load(file, role, choose, self._read)
 
     def _split(self, by: str) -> Sequence[Entry]:
-        """Any other file that has the column is split too."""
+        """Every file that has the column is split. The first may do without, if the animals have it."""
         kind, files = self._recipe.kind, self._recipe.files
         if (first := kind.files[0].name) not in files:
             raise InputError(f"The analysis names no file for {first}. Add it to [files].")
+        tables = {
+            o.name: self._loaded(o.name, files[o.name]) for o in kind.files if o.name in files
+        }
+        of_animals = [role for role in kind.files_of_one_survey if role in tables]
+        leading = next((r for r in (first, *of_animals) if tables[r].matching([by])), first)
         names: dict[str, str] = {}
-        for role in (option.name for option in kind.files if option.name in files):
-            table = self._loaded(role, files[role])
-            if role != first and role not in kind.files_of_one_survey and not table.matching([by]):
+        for role, table in tables.items():
+            if role not in (leading, *of_animals) and not table.matching([by]):
                 continue
             column = table.column(by, "--by")
             labels = read_labels(table, column)
-            if (blank := labels == "").any():
+            blank = labels == ""
+            if role == first and kind.has_flat_file and not of_animals:
+                self._flat = kind.module("splitting").FlatFile(table, column, self._recipe.settings)
+                labels = self._flat.labels
+                blank = (labels == "") & ~self._flat.may_be_blank
+            if blank.any():
                 raise table.error(
                     f"the survey in {column!r} is missing in {table.rows(blank)}. Fill it in."
                 )
             places = pd.Series(labels).groupby(labels, sort=False).indices
-            groups = {label.casefold(): own for label, own in places.items()}
+            groups = {label.casefold(): own for label, own in places.items() if label}
             self._groups[role] = table, column, groups
-            if role == first:
-                names = {label.casefold(): label for label in pd.unique(labels)}
-            elif role in kind.files_of_one_survey and (strays := set(groups) - set(names)):
+            if role == leading:
+                names = {label.casefold(): label for label in pd.unique(labels) if label}
+            elif role in of_animals and (strays := set(groups) - set(names)):
                 where = table.rows(np.isin(np.arange(len(labels)), groups[min(strays)]))
                 raise table.error(
-                    f"the {column} of {where} is that of no survey in {self._groups[first][0].name}. "
+                    f"the {column} of {where} is that of no survey in {tables[leading].name}. "
                     "Correct it."
                 )
         if len(names) > _MOST_SURVEYS:
@@ -85,21 +101,48 @@ class Surveys:
         return [Entry(name) for name in names.values()]
 
     def _rows_of(self, role: str, name: str) -> Table:
-        table, column, groups = self._groups[role]
+        kind, (table, column, groups) = self._recipe.kind, self._groups[role]
+        first = kind.files[0].name
         if name.casefold() not in groups:
-            if role in self._recipe.kind.files_of_one_survey:
+            if role in kind.files_of_one_survey:
                 raise NothingSeenError(
                     f"{table.name} has no row with {column} = {name}, so nothing was seen."
                 )
             raise table.error(
                 f"no row has {column} = {name}. To share the file among all surveys, remove that column."
             )
-        frame, notes = table.frame.iloc[groups[name.casefold()]], table.notes
-        if role != self._recipe.kind.files[0].name:
-            notes += (
-                f"{table.name} has the column {column!r} too, so each survey takes its own rows.",
+        if role == first and self._flat:
+            return self._flat.rows_of(name)
+        own = replace(table, frame=table.frame.iloc[groups[name.casefold()]], rows_read=-1)
+        if role == first:
+            return own.doubting(*_units_without_a_row(table, own, column, name))
+        if first in self._groups:
+            return own.noting(
+                f"{table.name} has the column {column!r} too, so each survey takes its own rows."
             )
-        return replace(table, frame=frame, notes=notes, rows_read=-1)
+        message = (
+            f"Only {table.name} has the column {column!r}, so every survey takes all the {first}."
+        )
+        if names_a_class(column):
+            return own.noting(message)
+        remedy = f"If some were not searched in every survey, give the {first} that column too."
+        return own.doubting(Check("effort-shared", message, remedy))
+
+
+def _units_without_a_row(whole: Table, own: Table, column: str, name: str) -> Iterator[Check]:
+    """A long table often has no row for a species where none was seen."""
+    if not names_a_class(column) or not (whole.has_shapes or coordinate_columns(whole)):
+        return
+    searched, listed = (len(set(shapely.to_wkb(located(each).shapes))) for each in (whole, own))
+    if listed < searched:
+        message = (
+            f"{whole.name}: only {listed:,} of its {searched:,} places have a row with {column} = "
+            f"{name}, and the others are left out."
+        )
+        remedy = (
+            "If none was seen there, add rows that say so: otherwise the total is far too high."
+        )
+        yield Check("zeros-missing", message, remedy)
 
 
 def times_of(names: Sequence[str], column: str = "") -> dict[str, float]:

@@ -14,7 +14,8 @@ from estimators.grid.model import Model
 from estimators.grid.stratum import Stratum
 from estimators.grid.trials import Sighted
 from estimators.inference.terms import columns_of
-from estimators.io.table import Table, key
+from estimators.io.names import key
+from estimators.io.table import Table
 from estimators.results import Check
 
 if TYPE_CHECKING:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from estimators.arrays import BoolArray, FloatArray, ShapeArray
 from estimators.grid import frame
+from estimators.grid.rival_strata import unused_strata
 from estimators.grid.trials import Trials
 from estimators.io.layer import Layer
 from estimators.memory import Memory
@@ -44,7 +45,9 @@ class SurveyData:
 
     @cached_property
     def unused_strata(self) -> list[tuple[str, Check]]:
-        return [] if self.strata.any() else list(frame.unused_strata(self.sites.table, self.flown))
+        if self.strata.any():
+            return []
+        return list(unused_strata(self.sites.table, self.counts, self.areas.values))
 
     @cached_property
     def cells(self) -> ShapeArray:

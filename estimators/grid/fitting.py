@@ -18,7 +18,7 @@ from estimators.grid.survey import Survey
 from estimators.grid.trials import Sighted, Trials, candidates
 from estimators.inference.terms import Term, TermDesign, columns_of, parse_terms
 from estimators.io.columns import read_covariate
-from estimators.io.table import key
+from estimators.io.names import key
 from estimators.options import SEED
 from estimators.spatial.units import split_quantity
 

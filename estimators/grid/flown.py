@@ -7,9 +7,11 @@ import numpy as np
 
 from estimators.arrays import BoolArray, FloatArray
 from estimators.errors import counted, listing
-from estimators.io import columns
+from estimators.io import columns, suspicions
+from estimators.io.counts import count_column, read_counts
 from estimators.io.layer import Layer
-from estimators.io.table import Table, key
+from estimators.io.names import key
+from estimators.io.table import Table
 from estimators.results import Check
 
 _FLAG_HINT = re.compile(
@@ -74,15 +76,19 @@ def is_none(table: Table, name: str) -> bool:
 def _added(layer: Layer, count: str | None, taken: list[str | None], flag: str | None) -> Counts:
     table = layer.table
     if count is None or count in table.columns:
-        name, notes = columns.count_column(layer, count, taken, adds=True)
-        names = [name]
+        found = count_column(layer, count, taken, adds=True)
+        names, notes, cautions = [found.name], list(found.notes), list(found.cautions)
     else:
-        names, notes = [table.column(part.strip(), "--count") for part in count.split("+")], []
+        names = [table.column(part.strip(), "--count") for part in count.split("+")]
+        notes, cautions = [], []
         if len(set(names)) < len(names):
             raise table.error(f"`--count` names a column twice ({count}).")
-    parts = np.array([columns.read_counts(table, name, len(names) > 1) for name in names])
+    parts = np.array([read_counts(table, name, len(names) > 1) for name in names])
     blank = np.isnan(parts)
-    counts = Counts(np.where(blank.all(axis=0), np.nan, np.nansum(parts, axis=0)), names, notes)
+    values = np.where(blank.all(axis=0), np.nan, np.nansum(parts, axis=0))
+    counts = Counts(values, names, notes, cautions)
+    if not flag:
+        counts.cautions += suspicions.dashes(table, names)
     partial = blank.any(axis=0) & ~blank.all(axis=0)
     if flag:
         partial &= columns.read_flags(table, flag) == 1

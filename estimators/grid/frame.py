@@ -9,18 +9,18 @@ import shapely
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from estimators.arrays import BoolArray, FloatArray
-from estimators.errors import counted, listing
-from estimators.formatting import number, percent
+from estimators.arrays import FloatArray
+from estimators.errors import counted
+from estimators.formatting import number
 from estimators.grid.flown import is_none
 from estimators.io import columns
 from estimators.io.layer import Layer
-from estimators.io.table import Table, key
+from estimators.io.names import key
+from estimators.io.table import Table
 from estimators.results import Check
 from estimators.spatial import units
 from estimators.spatial.projection import Plane
 
-_STRATUM_NAME = re.compile(r"(density|survey)?strat(um|a|ification)?(name|id|code|\d*)")
 _AREA_NAME = re.compile(r"(site|unit|su|cell|plot)?area(.*)")
 _AREA_HINT = re.compile(r".*(area|sqkm|sqmi|km2|mi2|hectare|acre).*|(size)?ha")
 
@@ -47,27 +47,6 @@ def read_strata(table: Table, column: str | None) -> NDArray[np.object_]:
     return labels
 
 
-def unused_strata(table: Table, flown: BoolArray) -> Iterator[tuple[str, Check]]:
-    """Columns named like strata that were flown at very different rates."""
-    for column in table.columns:
-        if _STRATUM_NAME.fullmatch(key(column)):
-            names, label = np.unique(columns.read_labels(table, column), return_inverse=True)
-            rates = np.bincount(label, flown) / np.bincount(label)
-            if rates.max() > 1.25 * rates.min():
-                shares = listing(
-                    f"{percent(r, 2)} of {n}" for n, r in zip(names, rates, strict=True)
-                )
-                message = (
-                    f"{table.name}: the column {column!r} looks like strata, which were flown at "
-                    f"different rates ({shares}), but it is not used. That biases the total."
-                )
-                remedy = (
-                    f"Set `--strata` to {column}, so that each has its own mean and variance. "
-                    "Only if they vary alike will `--covariates` do instead."
-                )
-                yield column, Check("strata-unused", message, remedy)
-
-
 def read_areas(layer: Layer, plane: Plane, area: str | None, unit: str | None) -> Areas:
     table = layer.table
     alike = Areas(np.ones(len(layer.shapes)), "site")
@@ -79,7 +58,8 @@ def read_areas(layer: Layer, plane: Plane, area: str | None, unit: str | None) -
     named = [
         column
         for column in table.columns
-        if _AREA_HINT.fullmatch(key(column)) and np.isfinite(table.parsed(column)[0]).mean() > 0.5
+        if (_AREA_HINT.fullmatch(key(column)) or table.area_unit(column))
+        and np.isfinite(table.parsed(column)[0]).mean() > 0.5
     ]
     if own.any():
         if (flat := own <= 0).any():
@@ -131,7 +111,7 @@ def _from_column(table: Table, column: str, unit: str | None) -> Areas:
             f"the area in {column!r} is missing, a code, or not above zero in {table.rows(bad)}. "
             "Fill it in, or delete the row if that site is not part of the frame."
         )
-    if unit := unit or units.area_unit_in(column):
+    if unit := unit or table.area_unit(column):
         return Areas(values * units.square_metres(unit) / 1e6, "km²", column=column)
     return Areas(values, f"unit of {column}", column=column)
 
@@ -141,7 +121,7 @@ def _is_measured(table: Table, column: str) -> bool:
     values = table.parsed(column)[0]
     values = values[np.isfinite(values)]
     plain = key(column).endswith("area") and (values != values.round()).any()
-    return bool(plain or units.area_unit_in(column))
+    return bool(plain or table.area_unit(column))
 
 
 def _unused_areas(table: Table, named: list[str], used: FloatArray) -> Iterator[Check]:

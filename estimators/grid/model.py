@@ -26,7 +26,7 @@ class Total:
         tail = (1 - np.atleast_1d(levels)) / 2
         # With nothing seen, the error is an exponential one of the size that one animal would give.
         reach = self.se * (ndtri(1 - tail) if self.total else np.log(1 / tail))
-        return np.maximum(self.total - reach, self.seen), self.total + reach
+        return np.maximum(self.total - reach, self.seen), max(self.total, self.seen) + reach
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from estimators import options as shared
 from estimators.kinds import Kind, Sidebar
-from estimators.options import CRS, LEVEL, SEED, Option
+from estimators.options import CRS, IGNORE, LEVEL, SEED, Option
 
 SITES = Option("sites", "Sites", "One row for each site of the frame, whether it was flown or not.")
 TRIALS = Option(
@@ -200,7 +200,7 @@ KIND = Kind(
     summary="Estimate a total from counts on some of the sites of a grid.",
     files=(SITES, TRIALS),
     required_files=1,
-    reading=(COUNT, SURVEYED, STRATA, AREA, AREA_UNIT, SEEN, X, Y, CRS),
+    reading=(COUNT, SURVEYED, STRATA, AREA, AREA_UNIT, SEEN, X, Y, CRS, IGNORE),
     model=(
         COVARIANCE, LIKELIHOOD, COVARIATES, DETECTION_COVARIATES, SELECT, DETECTION_VARIANCE,
         BOOTSTRAP, DETECTION, DETECTION_SE, SEED,
@@ -226,7 +226,7 @@ KIND = Kind(
             "Spatial model": (COVARIANCE, LIKELIHOOD, COVARIATES),
             "Sightability": (DETECTION_COVARIATES, SELECT, DETECTION_VARIANCE),
         },
-        details=(DETECTION, DETECTION_SE, AREA, AREA_UNIT, X, Y, CRS),
+        details=(DETECTION, DETECTION_SE, AREA, AREA_UNIT, X, Y, CRS, IGNORE),
     ),
     scenarios={
         "grid-latin": "Higham et al.'s Latin square: 36 settings of density, range and detection.",

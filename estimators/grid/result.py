@@ -223,4 +223,5 @@ class Fit(BaseFit):
 
 def _interval(total: Total, level: float) -> Interval:
     lower, upper = total.ends(level)
-    return Interval(total.total, total.se, lower.item(), upper.item())
+    # Kriging may predict fewer than no animals where none were flown, but those seen are there.
+    return Interval(max(total.total, total.seen), total.se, lower.item(), upper.item())

@@ -6,6 +6,7 @@ import numpy as np
 
 from estimators.grid.trials import has_trials
 from estimators.io import columns
+from estimators.io.counts import has_counts, possible_counts
 from estimators.io.sources import Chooser
 from estimators.io.table import Table
 
@@ -22,7 +23,7 @@ def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[
 
 
 def likely_sites(tables: Sequence[Table]) -> Table:
-    return max(tables, key=lambda t: (not has_trials(t), columns.has_counts(t), len(t.frame)))
+    return max(tables, key=lambda t: (not has_trials(t), has_counts(t), len(t.frame)))
 
 
 def likely_trials(tables: Sequence[Table]) -> Table:
@@ -34,7 +35,7 @@ def likeness(tables: Sequence[Table]) -> int:
     sites = likely_sites(tables)
     if any(table is not sites and has_trials(table) and not table.has_shapes for table in tables):
         return 4
-    blank = [np.isnan(sites.parsed(name)[0]).mean() for name in columns.possible_counts(sites)]
+    blank = [np.isnan(sites.parsed(name)[0]).mean() for name in possible_counts(sites)]
     return 2 * bool(columns.flag_columns(sites) or max(blank, default=0) > 0.1)
 
 

@@ -1,5 +1,6 @@
 """A grid survey, checked and placed on a plane."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +16,7 @@ from estimators.grid.data import SurveyData
 from estimators.grid.flown import read_site_counts
 from estimators.grid.roles import likely_sites, likely_trials
 from estimators.grid.trials import read_trials
-from estimators.io import suspicions
+from estimators.io import accounting, suspicions
 from estimators.io.alignment import alone
 from estimators.io.layer import located
 from estimators.io.sources import Source, load
@@ -45,10 +46,14 @@ class Survey(BaseSurvey[SurveyData]):
         x: str | None = None,
         y: str | None = None,
         crs: Any = None,
+        ignore: str | Sequence[str] | None = None,
     ) -> None:
         if seen is not None and trials is None:
             raise InputError("`--seen` names a column of the trials. Give them with `--trials`.")
-        layer = located(load(sites, "sites", likely_sites), x, y)
+        ignored = accounting.Ignored(ignore)
+        layer = located(ignored.out_of(load(sites, "sites", likely_sites)), x, y)
+        tried = None if trials is None else ignored.out_of(load(trials, "trials", likely_trials))
+        ignored.require_found()
         table = layer.table
         if (nowhere := shapely.is_missing(layer.shapes)).any():
             raise table.error(
@@ -64,9 +69,7 @@ class Survey(BaseSurvey[SurveyData]):
             raise table.error(
                 f"the shape in {table.rows(shapely.is_empty(layer.shapes))} is empty."
             )
-        sightings = (
-            None if trials is None else read_trials(load(trials, "trials", likely_trials), seen)
-        )
+        sightings = None if tried is None else read_trials(tried, seen)
 
         flown = ~np.isnan(counts.values)
         cautions = (
@@ -76,6 +79,7 @@ class Survey(BaseSurvey[SurveyData]):
                 table, counts.columns, counts.values[flown], "For all animals, set `--count` to {}."
             ),
             *suspicions.several_surveys(table),
+            *suspicions.several_species(table),
             *areas.cautions,
             *frame.position_checks(table, points, plane),
             *(sightings.cautions if sightings else ()),
@@ -92,6 +96,7 @@ class Survey(BaseSurvey[SurveyData]):
             ),
             *([sightings.table.as_input("trials", seen=sightings.column)] if sightings else []),
         )
+        cautions += tuple(accounting.unaccounted(table, inputs[0], accounting.OF_COUNTS))
         data = SurveyData(
             plane, layer, points, areas, frame.read_strata(table, strata), counts.values,
             tuple(counts.columns), sightings, cautions, inputs,

@@ -12,6 +12,7 @@ from estimators.errors import InputError, counted, listing
 from estimators.grid.sightability import Sightability
 from estimators.inference.terms import Term, TermDesign, columns_of
 from estimators.io import columns
+from estimators.io.copies import pasted_twice
 from estimators.io.table import Table
 from estimators.results import Check
 
@@ -70,7 +71,7 @@ def read_trials(table: Table, seen: str | None) -> Trials:
             f"The columns are {listing(table.columns, most=20)}."
         )
     flags = columns.read_flags(table, seen)
-    cautions = []
+    cautions = list(pasted_twice(table))
     if (blank := np.isnan(flags)).any():
         message = f"{table.name}: {seen!r} is blank in {table.rows(blank)}, which are set aside."
         remedy = "If a blank means not seen, enter N: otherwise the total is too low."

@@ -1,5 +1,7 @@
 """Summaries of posterior draws."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.random import Generator
 
@@ -19,7 +21,13 @@ def total_interval(draws: FloatArray, level: float) -> Interval:
     lower, median, upper, cap = np.quantile(draws, [(1 - level) / 2, 0.5, (1 + level) / 2, 0.997])
     tamed = np.minimum(draws, cap)
     total = median if has_long_tail(draws) else tamed.mean()
-    return Interval(float(total), float(tamed.std()), float(lower), float(upper))
+    return holding(Interval(float(total), float(tamed.std()), float(lower), float(upper)))
+
+
+def holding(interval: Interval) -> Interval:
+    """A central interval at a low level may miss the mean of skewed draws. It then reaches out to it."""
+    total = interval.total
+    return replace(interval, lower=min(interval.lower, total), upper=max(interval.upper, total))
 
 
 def has_long_tail(draws: FloatArray) -> bool:

@@ -11,6 +11,7 @@ import shapely
 from estimators.arrays import ShapeArray
 from estimators.errors import InputError
 from estimators.io.layer import Layer
+from estimators.results import Check
 from estimators.spatial.projection import LONGITUDE_LATITUDE, Plane, lacks_datum_shift, parse_crs
 from estimators.spatial.quadrature import polygon_parts
 
@@ -41,6 +42,8 @@ def align(
         layer, region = _guessing(layer, region, "Neither layer names a coordinate system.")
     if not _possible(region) or not _possible(layer):
         raise _apart(*as_read)
+    layer = _on_the_side_of(layer, region)
+    region = _on_the_side_of(region, layer)
 
     plane = Plane.around(region.shapes, region.crs)
     layer, region = _projected(layer, plane), _projected(region, plane)
@@ -49,6 +52,8 @@ def align(
     outline = _dissolved(region)
     if not shapely.intersects(outline, layer.shapes).any():
         raise _apart(*as_read)
+    if not all(each.crs for each in as_read):
+        layer = _in_the_same_unit(layer, outline, region.name)
     return plane, layer, region, outline
 
 
@@ -74,19 +79,63 @@ def alone(layer: Layer, crs: Any = None) -> tuple[Plane, Layer]:
     return plane, layer
 
 
-def placed(layer: Layer, plane: Plane, region: shapely.Geometry | None) -> Layer:
-    """Put a further layer on a survey's plane. It must meet the region, if one is given."""
+def placed(
+    layer: Layer, plane: Plane, region: shapely.Geometry | None, sample: bool = True
+) -> Layer:
+    """Put a further layer on a survey's plane. It must meet the region, if one is given.
+
+    A `sample` should spread over the region, where a subarea may well fill one corner.
+    """
     layer = as_read = _without_false_degrees(layer)
     readings = [_borrowing(layer, plane.source_crs, "the region")]
     if plane.on_earth and not layer.crs:
         note = f"{layer.name} names no coordinate system, and fits the region as longitude and latitude."
         readings.append(replace(layer, crs=parse_crs(LONGITUDE_LATITUDE)).noting(note))
-    for reading in filter(_possible, readings):
-        layer = _projected(reading, plane)
-        if region is None or shapely.intersects(region, layer.shapes).any():
-            return layer
     outline = np.array([shapely.transform(region or shapely.Point(0, 0), plane.to_source)])
-    raise _apart(as_read, Layer(replace(layer.table, name="the region"), outline, plane.source_crs))
+    whole = Layer(replace(layer.table, name="the region"), outline, plane.source_crs)
+    for reading in filter(_possible, readings):
+        layer = _projected(_on_the_side_of(reading, whole), plane)
+        if region is None:
+            return layer
+        if shapely.intersects(region, layer.shapes).any():
+            unnamed = sample and not as_read.crs
+            return _in_the_same_unit(layer, region, whole.name) if unnamed else layer
+    raise _apart(as_read, whole)
+
+
+def _on_the_side_of(layer: Layer, other: Layer) -> Layer:
+    """Longitudes written with an O lie on whichever side of Greenwich the other layer does."""
+    if not layer.may_be_east:
+        return layer
+    mirrored = shapely.transform(layer.shapes, partial(np.multiply, [-1, 1]))
+    east = _share_met(mirrored, layer.crs, other) > _share_met(layer.shapes, layer.crs, other)
+    layer = replace(layer, shapes=mirrored if east else layer.shapes, may_be_east=False)
+    return layer.noting(f"{layer.name}: O is read as {'east' if east else 'west'}.")
+
+
+def _in_the_same_unit(layer: Layer, region: shapely.Geometry, name: str) -> Layer:
+    """Local grids in two units still meet, near their origin. One then fills a corner of the other."""
+    corners = shapely.get_coordinates(layer.shapes)
+    low, high = np.reshape(region.bounds, (2, 2))
+
+    def agreement(points: np.ndarray) -> float:
+        """The share of their two extents that both cover, along the worse axis."""
+        own_low, own_high = points.min(axis=0), points.max(axis=0)
+        shared = np.minimum(high, own_high) - np.maximum(low, own_low)
+        return float((shared / (np.maximum(high, own_high) - np.minimum(low, own_low))).min())
+
+    for ratio, units in _UNIT_RATIOS.items():
+        rescaled = max(agreement(corners * factor) for factor in (ratio, 1 / ratio))
+        if rescaled > max(0.6 if ratio < 10 else 0.1, 2.5 * agreement(corners)):
+            message = (
+                f"{layer.name} and {name} meet only in a corner, but would match if their "
+                f"coordinates' units differed, as between {units}."
+            )
+            if ratio > 10:
+                raise InputError(f"{message} Save both in one unit.")
+            check = Check("units-differ", message, "If they do, save both in one unit.")
+            return replace(layer, table=layer.table.doubting(check))
+    return layer
 
 
 def _without_false_degrees(layer: Layer) -> Layer:
@@ -213,8 +262,12 @@ def _likely_cause(layer: Layer, region: Layer) -> str:
 
 
 def _meet(shapes: ShapeArray, crs: pyproj.CRS | None, other: Layer) -> bool:
+    return _share_met(shapes, crs, other) > 0.5
+
+
+def _share_met(shapes: ShapeArray, crs: pyproj.CRS | None, other: Layer) -> float:
     if crs and other.crs:
         shapes = Plane(other.crs).project(shapely.centroid(shapes), crs)
     box = shapely.box(*_bounds(other))
     with np.errstate(invalid="ignore"):
-        return bool(shapely.intersects(box, shapely.envelope(shapes)).mean() > 0.5)
+        return float(shapely.intersects(box, shapely.envelope(shapes)).mean())

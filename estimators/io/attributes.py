@@ -4,12 +4,14 @@ GDAL reads `NA` or a blank in a field of numbers as 0, and `1,200` as 1. Such a 
 text, to be read by the rules for any table.
 """
 
+import os
 import re
 import sqlite3
 import struct
 from collections.abc import Mapping
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 import numpy as np
 import pandas as pd
@@ -21,7 +23,18 @@ _REAL = re.compile(rb"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|\**")
 
 
 def opened(path: Path) -> "closing[sqlite3.Connection]":
-    return closing(sqlite3.connect(f"{path.as_uri()}?mode=ro&immutable=1", uri=True))
+    return closing(sqlite3.connect(f"{sqlite_uri(path)}?mode=ro&immutable=1", uri=True))
+
+
+def sqlite_uri(path: PurePath) -> str:
+    """SQLite allows no host in a URI, so a network path keeps its server among the folders.
+
+    >>> from pathlib import PureWindowsPath
+    >>> [sqlite_uri(PureWindowsPath(own)) for own in ("//gis/seals/a b.gpkg", "C:/a.gpkg")]
+    ['file:////gis/seals/a%20b.gpkg', 'file:///C:/a.gpkg']
+    """
+    written = quote(os.fsencode(path.as_posix()), safe="/:")
+    return f"file://{written}" if written.startswith("/") else f"file:///{written}"
 
 
 def of_geopackage(

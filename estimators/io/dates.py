@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 
 from estimators.errors import InputError
+from estimators.io.names import words
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = re.compile(
@@ -14,6 +15,15 @@ _MONTH = re.compile(
 _CLOCK = r"(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?\s*([ap])?(?:\.?m\.?)?"
 _NOT_THE_DATE = re.compile(
     rf"[t ]\s*{_CLOCK}\s*(z|utc|[-+]\d\d:?\d\d)?$|^(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b"
+)
+_OCCASION = (
+    "date|datum|fecha|day|week|month|season|year|yr|survey|visit|replicate|rep|repeat|occasion|round|"
+    "pass|session|period|trip"
+)
+_TIME_IN_A_NAME = re.compile(
+    rf"(?<![a-z])({_MONTH.pattern}|spring|summer|autumn|fall|winter|(wet|dry)( season)?|"
+    rf"({_OCCASION})[ _-]?\d+)(?![a-z])|(?<!\d)(19|20)\d\d([-/.]\d\d?){{0,2}}(?!\d)",
+    re.IGNORECASE,
 )
 NO_YEAR = 1904
 """Stands in for the year of a date such as 11-Mar. It is a leap year, so that 29-Feb exists."""
@@ -41,6 +51,31 @@ def read_dates(cells: Iterable[str], where: str) -> dict[str, datetime.date] | N
             f"first. Write the dates as in {readings[0][example].isoformat()}."
         )
     return readings[0] if readings and distinct else None
+
+
+def names_an_occasion(column: str) -> bool:
+    """Whether a column's name says that it tells one search from another.
+
+    >>> [names_an_occasion(name) for name in ("SurveyDate", "visit_no", "time_of_day", "species")]
+    [True, True, False, False]
+    """
+    own = [word for word in words(column) if word not in ("id", "no", "nr", "num", "number")]
+    if "time" in own and "date" not in own:
+        return False
+    return (
+        bool(re.fullmatch(rf"(survey|obs|sample|sighting)?({_OCCASION})", "".join(own)))
+        or "date" in own
+    )
+
+
+def without_occasion(name: str) -> str:
+    """What is left of a label without its month, season, year or visit.
+
+    >>> [without_occasion(name) for name in ("June 2021", "North-spring", "Mayfield")]
+    ['', 'North', 'Mayfield']
+    """
+    rest = _TIME_IN_A_NAME.sub("", name)
+    return name if rest == name else rest.strip(" _-/.,")
 
 
 def read_hours(cells: Iterable[str]) -> dict[str, float] | None:
@@ -74,9 +109,9 @@ def _date(cell: str, day_first: bool) -> datetime.date:
     text = _NOT_THE_DATE.sub("", cell.lower()).strip(" ,.")
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)", text):
         return datetime.date(*map(int, compact.groups()))
-    words = re.findall(r"\d+|[^\W\d]+", text)
-    numbers = [word for word in words if word.isdecimal()]
-    names = [word for word in words if not word.isdecimal()]
+    parts = re.findall(r"\d+|[^\W\d]+", text)
+    numbers = [part for part in parts if part.isdecimal()]
+    names = [part for part in parts if not part.isdecimal()]
     if len(names) == 1 and _MONTH.fullmatch(names[0]) and 1 <= len(numbers) <= 2:
         month = str(_MONTHS.index(names[0][:3]) + 1)
         if len(numbers[0]) == 4:

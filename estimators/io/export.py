@@ -2,16 +2,16 @@
 
 import io
 import json
-import tempfile
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pyogrio
 import shapely
 
+from estimators.io.scratch import scratch_folder, unwritable
 from estimators.overlapping import NO_WARNINGS
 from estimators.spatial.projection import Plane
 from estimators.surface import Surface
@@ -55,13 +55,16 @@ def xlsx_bytes(sheets: Mapping[str, pd.DataFrame], tips: Mapping[str, str] | Non
 
 def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
     # A layer on a plain grid has no coordinate system, and that is no fault.
-    with tempfile.TemporaryDirectory(prefix="wildtally-") as folder, NO_WARNINGS:
-        path = Path(folder) / "layers.gpkg"
+    with scratch_folder() as folder, NO_WARNINGS:
+        path = folder / "layers.gpkg"
         for name, layer in layers.items():
-            # A user's column named fid would be taken for the key.
-            _distinct_in_any_case(layer).to_file(
-                path, layer=name, driver="GPKG", index=False, FID="gpkg_fid"
-            )
+            try:
+                # A user's column named fid would be taken for the key.
+                _distinct_in_any_case(layer).to_file(
+                    path, layer=name, driver="GPKG", index=False, FID="gpkg_fid"
+                )
+            except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+                raise unwritable(" ".join(str(error).split())[-120:]) from None
         return path.read_bytes()
 
 

@@ -4,18 +4,29 @@ import hashlib
 import os
 import posixpath
 import re
-import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from estimators.errors import InputError
-from estimators.io import archives, delimited, limits, parquet, raster, rfiles, vector, workbooks
+from estimators.io import (
+    archives,
+    delimited,
+    gpx,
+    limits,
+    parquet,
+    raster,
+    rfiles,
+    sidecars,
+    vector,
+    workbooks,
+)
+from estimators.io.scratch import NO_ROOM, scratch_folder
 from estimators.io.table import Table
 
 FORMATS = (
     "a table (CSV, TSV, xlsx, xls, ods, Parquet, rda or rds), "
-    "a layer (shapefile, GeoPackage, GeoJSON, KML or GeoParquet) or a GeoTIFF"
+    "a layer (shapefile, GeoPackage, GeoJSON, KML, GPX or GeoParquet) or a GeoTIFF"
 )
 _READERS: dict[str, Callable[[Path], list[Table]]] = {
     **dict.fromkeys(
@@ -25,10 +36,13 @@ _READERS: dict[str, Callable[[Path], list[Table]]] = {
     **dict.fromkeys(parquet.SUFFIXES, parquet.read_parquet),
     **dict.fromkeys(rfiles.SUFFIXES, rfiles.read_r),
     **dict.fromkeys(vector.SUFFIXES, vector.read_vector),
+    **dict.fromkeys(gpx.SUFFIXES, gpx.read_gpx),
     **dict.fromkeys(raster.SUFFIXES, lambda path: [raster.read_raster(path)]),
 }
 _ARCHIVES = (".zip", ".kmz")
 SUFFIXES = (*_READERS, *_ARCHIVES)
+COMPANIONS = (*vector.SHAPEFILE_PARTS, *sidecars.ENDINGS)
+"""The endings of files that belong with another."""
 
 
 def read_file(path: Path) -> list[Table]:
@@ -50,11 +64,18 @@ def read_file(path: Path) -> list[Table]:
         checksums = {part.name: checksum(part.read_bytes()) for part in parts_of(path)}
     except OSError as error:
         raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
+    except MemoryError:
+        raise InputError(
+            f"{path.name}: there is too little memory to read it. Close other programs, or remove "
+            "the columns that the estimate does not need."
+        ) from None
     return [replace(table, checksums=checksums) for table in tables]
 
 
 def parts_of(path: Path) -> list[Path]:
-    """The file, and for a shapefile the others that go with it."""
+    """The file, and for a shapefile or a GeoTIFF the others that go with it."""
+    if path.suffix.lower() in raster.SUFFIXES:
+        return [path, *sidecars.beside(path)]
     return [path, *(vector.shapefile_parts(path) if path.suffix.lower() == ".shp" else ())]
 
 
@@ -81,35 +102,63 @@ def read_uploads(files: Mapping[str, bytes]) -> tuple[list[Table], list[str]]:
 
 def safe_name(name: str) -> str:
     """A file's name as it is stored while it is read: one that every system allows."""
+    if name.lower().endswith(".aux.xml"):
+        return safe_name(name[: -len(".aux.xml")]) + ".aux.xml"
     safe = PurePosixPath(re.sub(r'[\x00-\x1f<>:"|?*!/\\]', "_", name)[-120:])
     return (safe.stem.strip(".") or "upload") + safe.suffix.lower()
 
 
 def _read_folder(files: Mapping[str, bytes]) -> tuple[list[Table], list[str]]:
     tables, problems = [], []
-    with tempfile.TemporaryDirectory(prefix="wildtally-") as folder:
-        paths: list[Path] = []
-        for name, content in files.items():
-            path = Path(folder) / safe_name(name)
-            try:
-                with path.open("xb") as file:
-                    file.write(content)
-                paths.append(path)
-            except (OSError, ValueError):
-                problems.append(f"{name}: this name is too long, or too like another. Rename it.")
-        shapefiles = {path.stem for path in paths if path.suffix == ".shp"}
-        for path in paths:
-            beside_a_shapefile = path.name.split(".shp")[0].removesuffix(path.suffix) in shapefiles
-            if path.suffix in SUFFIXES or not beside_a_shapefile:
-                try:
-                    tables += read_file(path)
-                except InputError as error:
-                    problems.append(str(error).replace(folder + os.sep, ""))
+    try:
+        with scratch_folder() as folder:
+            paths: list[Path] = []
+            for name, content in files.items():
+                if _stored(path := folder / safe_name(name), content):
+                    paths.append(path)
+                else:
+                    problems.append(
+                        f"{name}: this name is too long, or too like another. Rename it."
+                    )
+            shapefiles = {path.stem for path in paths if path.suffix == ".shp"}
+            of_rasters = {
+                part for path in paths if path.suffix in raster.SUFFIXES for part in parts_of(path)
+            }
+            for path in paths:
+                stem = path.name.split(".shp")[0].removesuffix(path.suffix)
+                if path.suffix in SUFFIXES or not (stem in shapefiles or path in of_rasters):
+                    try:
+                        tables += read_file(path)
+                    except InputError as error:
+                        problems.append(str(error).replace(f"{folder}{os.sep}", ""))
+    except InputError as error:
+        return [], [str(error)]
     return tables, problems
+
+
+def _stored(path: Path, content: bytes) -> bool:
+    """False if the name will not do."""
+    try:
+        with path.open("xb") as file:
+            file.write(content)
+    except (OSError, ValueError) as error:
+        if getattr(error, "errno", None) in NO_ROOM:
+            raise
+        return False
+    return True
 
 
 def _read_archive(path: Path) -> list[Table]:
     files = archives.members(path.read_bytes(), path.name, _is_data)
+    rasters = tuple(
+        name.rpartition(".")[0] for name in files if name.lower().endswith(raster.SUFFIXES)
+    )
+    files = {
+        name: content
+        for name, content in files.items()
+        if not vector.is_other_json(name, content)
+        and (name.startswith(rasters) or not name.lower().endswith(sidecars.ENDINGS))
+    }
     if len({posixpath.dirname(name) for name in files}) == 1:
         files = {posixpath.basename(name): content for name, content in files.items()}
     tables, problems = read_uploads(files)
@@ -122,5 +171,5 @@ def _read_archive(path: Path) -> list[Table]:
 
 def _is_data(member: str) -> bool:
     """Whether a member of an archive is survey data, and not a read-me or another archive."""
-    suffix = PurePosixPath(member).suffix.lower()
-    return suffix in (*_READERS, *vector.SHAPEFILE_PARTS) and suffix != ".txt"
+    name = member.lower()
+    return name.endswith((*_READERS, *COMPANIONS)) and not name.endswith(".txt")

@@ -2,172 +2,130 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from estimators.arrays import BoolArray
 from estimators.errors import InputError, rows
-from estimators.io import limits, numbers
+from estimators.io import limits, numbers, totals
+from estimators.io.headers import Header, Lines, filled, find_header, is_number
 from estimators.io.table import Table, table_of
 from estimators.results import SetAside
 
-Lines = dict[int, list[str]]
-"""Rows of cells, under the numbers that a spreadsheet shows for them."""
-
 SAMPLE_ROWS = 200
-_SUM = r"(?:grand |sub[- ]?)?(?:totals?|totaal|total[et]|sum|summe|somme|suma|gesamt)"
-_OTHER_SUMMARY = r"(?:all|overall|mean|average)\b.{0,25}"
-_NUMBER = re.compile(r"[-+]?[\d.,]+")
 _SHAPE = re.compile(r"(MULTI)?(POINT|LINESTRING|POLYGON)\b", re.IGNORECASE)
 
 
-def framed(lines: Lines, name: str, decimal_mark: str | None) -> Table:
-    """The table, with the rows round it set aside. `decimal_mark` holds unless the cells prove another."""
-    lines = {number: cells for number, cells in lines.items() if any(cells)}
-    if not lines:
+def framed(
+    cells: pd.DataFrame, name: str, decimal_mark: str | None, lengths: pd.Series | None = None
+) -> Table:
+    """The table, with the rows round it set aside.
+
+    `cells` holds stripped text, under the row numbers that a spreadsheet shows. `decimal_mark` holds
+    unless the cells prove another. `lengths` says how many cells each row of a text file had.
+    """
+    if not (used := _any_filled(cells)).all():
+        cells = cells[used]
+    if cells.empty:
         raise InputError(f"{name}: the file is empty.")
-    numbered = list(lines)
-    width = _usual_width([lines[number] for number in numbered[:SAMPLE_ROWS]])
-    start = _header(lines, numbered, width)
-    header = lines[numbered[start]]
-    if _is_data(header, [lines[number] for number in numbered[start + 1 : start + 2]]):
-        raise InputError(
-            f"{name}: row {numbered[start]} holds numbers where the column names should be. "
-            "Add a header row."
-        )
-    end = _start_of_legend(lines, numbered, width, start)
-    while end > start + 1 and _is_footer(lines[numbered[end - 1]], width):
-        end -= 1
-    body = numbered[start + 1 : end]
-    if not body:
+    head = _lines(cells.head(SAMPLE_ROWS))
+    width = _usual_width(head)
+    header = find_header(head, width, name)
+    above = [number for number in head if number < header.rows[0]]
+    body = cells.iloc[len(above) + len(header.rows) :]
+    below = _rows_under_the_table(body, width)
+    if (body := body.iloc[: len(body) - len(below)]).empty:
         raise InputError(f"{name}: there are column names but no rows.")
     limits.require_rows(name, len(body))
 
-    frame = _frame(lines, header, body, name)
+    named = len(header.names) if lengths is None else int(lengths[list(header.rows)].max())
+    frame = _named(body, header, named, name)
     sample = numbers.cleaned(pd.Series(frame.head(SAMPLE_ROWS).to_numpy().ravel()))
-    mark = numbers.decimal_mark(sample) or decimal_mark
-    summaries = _summary_rows(frame, width)
-    summaries[-1] |= _ends_in_sums(Table(frame, name, decimal_mark=mark))
-    outside = {
-        "above the header": numbered[:start],
-        "holding totals": frame.index[summaries].tolist(),
-        "under the table": numbered[end:],
-    }
-    if (frame := frame[~summaries]).empty:
-        raise InputError(f"{name}: there are column names but no rows.")
-    set_aside = tuple(SetAside(tuple(which), why) for why, which in outside.items() if which)
-    notes = tuple(f"{name}: set aside {rows(each.rows)}, {each.why}." for each in set_aside)
-    return Table(frame, name, notes, mark, set_aside=set_aside)
-
-
-def _frame(lines: Lines, header: list[str], body: list[int], name: str) -> pd.DataFrame:
-    width = len(header)
-    uneven = [number for number in body if len(lines[number]) != width]
-    if long := [number for number in uneven if any(lines[number][width:])]:
-        raise InputError(
-            f"{name}: there are more cells than column names in {rows(long)}. "
-            "Put quotation marks round cells that hold the separator."
-        )
-    for number in uneven:
-        lines[number] = (lines[number] + [""] * width)[:width]
-    frame = pd.DataFrame(
-        [lines[number] for number in body],
-        index=body,
-        columns=[cell or f"column {place}" for place, cell in enumerate(header, 1)],
-        dtype="str",
+    outside = {"above the header": above, "under the table": below}
+    table = Table(
+        frame,
+        name,
+        decimal_mark=numbers.decimal_mark(sample) or decimal_mark,
+        set_aside=tuple(SetAside(tuple(which), why) for why, which in outside.items() if which),
+        units={c: unit for c, unit in zip(frame.columns, header.units, strict=False) if unit},
     )
-    return table_of(frame, name).frame
+    table = table.without(_repeats(body, head[header.rows[0]]), "repeating the header")
+    if (table := totals.without_totals(table)).frame.empty:
+        raise InputError(f"{name}: there are column names but no rows.")
+    notes = [f"{name}: set aside {rows(each.rows)}, {each.why}." for each in table.set_aside]
+    if len(header.rows) > 1:
+        notes.append(f"{name}: {rows(header.rows)} together are taken as the header.")
+    return replace(table, notes=tuple(notes))
 
 
-def _header(lines: Lines, numbered: list[int], width: int) -> int:
-    """The place of the first row that is about as wide as the table, unless it is a wide title."""
-    wide = (p for p, n in enumerate(numbered) if _filled(lines[n]) > max(width / 2, width > 1))
-    first = place = next(wide)
-    while place < min(first + 20, len(numbered) - 2):
-        own, under, further = (lines[number] for number in numbered[place : place + 3])
-        label_and_value = _filled(own) < width and next(filter(None, own)).endswith(":")
-        parted = numbered[place + 1] > numbered[place] + 1
-        names_under = (
-            _filled(under) + parted > _filled(own) and _numbers(under) == 0 < _numbers(further) - 1
-        )
-        if not (label_and_value or names_under):
-            break
-        place += 1
-    return place
-
-
-def _summary_rows(frame: pd.DataFrame, width: int) -> BoolArray:
-    """Rows labelled as totals, wherever they stand. A full row may be a site named Total Lake."""
-    found = np.zeros(len(frame), dtype=bool)
-    for place, (_, cells) in enumerate(frame.iloc[:, :4].items()):
-        labelled = cells.str.fullmatch(rf"{_SUM}\b.{{0,25}}", case=False).to_numpy(dtype=bool)
-        other = cells.str.fullmatch(_OTHER_SUMMARY, case=False).to_numpy(dtype=bool)
-        # Those words are also ordinary categories, as a region named All is.
-        other = other * (place == 0 and other.sum() <= 2 and not other[:-3].any())
-        for row in np.flatnonzero(labelled | other) if labelled.mean() <= 0.5 else ():
-            own = frame.iloc[row].tolist()
-            bare = bool(re.fullmatch(rf"{_SUM}\W*", own[place], re.IGNORECASE))
-            sparse = _filled(own) < width or (width < 4 and _numbers(own) == _filled(own) - 1 > 0)
-            first = not any(own[:place])
-            found[row] |= (first and (bare or sparse)) or (bare and _filled(own) <= width)
+def _any_filled(cells: pd.DataFrame) -> np.ndarray:
+    found = np.zeros(len(cells), dtype=bool)
+    for _, column in cells.items():
+        found |= (column != "").to_numpy(dtype=bool)
     return found
 
 
-def _numbers(cells: list[str]) -> int:
-    return sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+def _lines(cells: pd.DataFrame) -> Lines:
+    return dict(zip(cells.index.tolist(), cells.to_numpy().tolist(), strict=True))
 
 
-def _is_data(header: list[str], next_rows: list[list[str]]) -> bool:
-    """Names may be numbers, as histories such as 010 are, if others are words with numbers under them."""
-    words_over_numbers = sum(
-        not _NUMBER.fullmatch(name)
-        and name.lower() not in numbers.MISSING
-        and bool(_NUMBER.fullmatch(cell))
-        for cells in next_rows
-        for name, cell in zip(header, cells, strict=False)
-    )
-    return bool(next_rows) and _numbers(header) >= _filled(header) / 2 and words_over_numbers < 2
-
-
-def _filled(cells: list[str]) -> int:
-    return sum(map(bool, cells))
-
-
-def _usual_width(sample: list[list[str]]) -> int:
-    widths = Counter(map(_filled, sample))
+def _usual_width(sample: Lines) -> int:
+    widths = Counter(map(filled, sample.values()))
     return max(widths, key=lambda width: (widths[width] * width, width))
 
 
-def _start_of_legend(lines: Lines, numbered: list[int], width: int, header: int) -> int:
-    """The place of the first row of a few words that a blank row parts from the table, or the end."""
-    start = len(lines)
-    for place in range(len(numbered) - 1, header + 1, -1):
-        cells = lines[numbered[place]]
-        if _filled(cells) > max(width / 3, 2 * (width > 2)) or any(map(_is_datum, cells)):
+def _named(body: pd.DataFrame, header: Header, named: int, name: str) -> pd.DataFrame:
+    if (long := _any_filled(body.iloc[:, named:])).any():
+        raise InputError(
+            f"{name}: there are more cells than column names in {rows(body.index[long])}. "
+            "Put quotation marks round cells that hold the separator."
+        )
+    names = [cell or f"column {place}" for place, cell in enumerate(header.names[:named], 1)]
+    return table_of(body.iloc[:, :named].set_axis(names, axis=1), name).frame
+
+
+def _repeats(body: pd.DataFrame, header: list[str]) -> np.ndarray:
+    """The header comes again where one file was pasted under another."""
+    same = np.full(len(body), filled(header) > 1)
+    for name, (_, column) in zip(header, body.items(), strict=True):
+        if same.any():
+            same &= (column == name).to_numpy(dtype=bool)
+    return same
+
+
+def _rows_under_the_table(body: pd.DataFrame, width: int) -> list[int]:
+    """Remarks and legends: the last rows, as long as they are narrow and unlike the rows of data."""
+    tail = _lines(body.tail(SAMPLE_ROWS))
+    numbered = list(tail)
+    wide = [cells for cells in tail.values() if filled(cells) > max(width / 2, 1)]
+    start = len(numbered)
+    for place in range(len(numbered) - 1, 0, -1):
+        cells = tail[numbered[place]]
+        if not _is_remark(cells, [other for other in wide if other is not cells], width):
             break
-        if numbered[place] > numbered[place - 1] + 1:
+        parted = numbered[place] > numbered[place - 1] + 1
+        # Two cells right under the table may be a row with gaps, unless they are a label and its value.
+        plain = filled(cells) == 1 or any(cell.endswith(":") for cell in cells)
+        if parted or (plain and start == place + 1):
             start = place
-    return start
+    return numbered[start:]
 
 
-def _is_footer(cells: list[str], width: int) -> bool:
-    """A line of a legend, or the totals above one."""
-    first = next(filter(None, cells))
-    lone_text = _filled(cells) == 1 < width and not _is_datum(first)
-    return lone_text or bool(re.fullmatch(rf"{_SUM}\W*", first, re.IGNORECASE))
-
-
-def _is_datum(cell: str) -> bool:
-    return bool(_NUMBER.fullmatch(cell) or _SHAPE.match(cell))
-
-
-def _ends_in_sums(table: Table) -> bool:
-    """Whether the last row has no label, and holds nothing but the sums of its columns."""
-    last = table.frame.iloc[-1]
-    if len(table.frame) < 4 or last.iloc[0] or not table.frame.iloc[:-1, 0].ne("").all():
+def _is_remark(cells: list[str], data: list[list[str]], width: int) -> bool:
+    place, first = next((place, cell) for place, cell in enumerate(cells) if cell)
+    if is_number(first) or _SHAPE.match(first) or width < 2:
         return False
-    columns = [table.parsed(column)[0] for column in last.index[last != ""]]
-    return all(
-        np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-3) for values in columns
-    ) and any((values[:-1] > 0).sum() > 1 for values in columns)
+    if first.endswith(":") and not totals.is_label(first):
+        return filled(cells) <= max(width - 1, 2)
+    if _pattern(first) in {_pattern(row[place]) for row in data if not row[place].endswith(":")}:
+        return False
+    over_numbers = sum(is_number(row[place]) for row in data) > len(data) / 2
+    if any(map(is_number, cells)) and (totals.is_label(first) or not over_numbers):
+        return False
+    return filled(cells) <= max(width / 3, 2 if width > 2 else 1)
+
+
+def _pattern(cell: str) -> str:
+    """What labels such as S7 and S12 have in common."""
+    return re.sub(r"\d+", "0", cell.casefold())

@@ -3,6 +3,7 @@
 from xml.etree import ElementTree
 
 from estimators.errors import InputError
+from estimators.io import markup
 
 _NAMESPACE = "http://www.opengis.net/kml/2.2"
 _KEPT = {
@@ -19,10 +20,8 @@ DISPLAY_COLUMNS = (
 
 
 def placemarks_only(text: str, name: str) -> bytes:
-    if "<!DOCTYPE" in text:
-        raise InputError(f"{name}: a KML file cannot have a DOCTYPE. Export it again.")
-    root = ElementTree.fromstring(text.lstrip())
-    if root.find(".//{*}NetworkLink") is not None:
+    root = markup.parse(text, name)
+    if root.find(".//NetworkLink") is not None:
         raise InputError(
             f"{name} links to other files, which are not fetched. Save the shapes themselves as KML."
         )
@@ -43,6 +42,19 @@ def _copied(element: ElementTree.Element, tag: str) -> ElementTree.Element:
         elif name == "schemaUrl":
             copy.set(name, "#" + value.rpartition("#")[2])
     for child in element:
-        if (own := child.tag.rpartition("}")[2]) in _KEPT:
-            copy.append(_copied(child, own))
+        if child.tag == "Track":
+            copy.append(_track_as_line(child))
+        elif child.tag == "MultiTrack":
+            copy.append(_copied(child, "MultiGeometry"))
+        elif child.tag in _KEPT:
+            copy.append(_copied(child, child.tag))
     return copy
+
+
+def _track_as_line(track: ElementTree.Element) -> ElementTree.Element:
+    """Google Earth's form for what a GPS recorded. A fix may be empty."""
+    fixes = [(fix.text or "").split() for fix in track.findall("coord")]
+    line = ElementTree.Element("LineString")
+    coordinates = ElementTree.SubElement(line, "coordinates")
+    coordinates.text = " ".join(",".join(fix[:2]) for fix in fixes if fix)
+    return line

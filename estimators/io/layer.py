@@ -1,6 +1,5 @@
 """A table with a place for each row."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -11,17 +10,15 @@ import shapely
 from estimators.arrays import BoolArray, ShapeArray
 from estimators.errors import listing
 from estimators.io import angles
-from estimators.io.table import Table, key
+from estimators.io.names import key
+from estimators.io.positions import DEGREE_PAIRS, coordinate_columns
+from estimators.io.table import Table
 from estimators.results import Input
 from estimators.spatial.projection import LONGITUDE_LATITUDE, parse_crs
 
-_DEGREE_PAIRS = [
-    *((east, "lat") for east in ("lon", "long", "lng")),
-    ("longitude", "latitude"),
-    ("decimallongitude", "decimallatitude"),
-]
-_PLANAR_PAIRS = [("x", "y"), ("easting", "northing"), ("east", "north")]
 _FURTHEST = 1e12
+_LEAST_PROJECTED = 36_000
+"""Below this, a longitude may be degrees and minutes run together."""
 _SHAPE_COLUMNS = ("geometry", "wkt", "geom", "the_geom", "shape")
 
 
@@ -34,6 +31,8 @@ class Layer:
     crs: pyproj.CRS | None
     notes: tuple[str, ...] = ()
     place_columns: tuple[str, ...] = ()
+    may_be_east: bool = False
+    """Whether longitudes that were read as west are written with an O, which is also Ost."""
 
     @property
     def name(self) -> str:
@@ -129,7 +128,7 @@ def _from_columns(table: Table, x: str | None, y: str | None) -> Layer:
     notes = table.notes
     if x and y:
         x, y = table.column(x, "--x"), table.column(y, "--y")
-    elif not (x or y) and (pair := _coordinate_columns(table)):
+    elif not (x or y) and (pair := coordinate_columns(table)):
         x, y = pair
         notes += (f"{table.name}: positions are taken from the columns {x!r} and {y!r}.",)
     else:
@@ -151,9 +150,15 @@ def _from_columns(table: Table, x: str | None, y: str | None) -> Layer:
     degrees = (
         east_angles
         or north_angles
-        or (key(x), key(y)) in _DEGREE_PAIRS
+        or (key(x), key(y)) in DEGREE_PAIRS
         or ("lon" in key(x) and "lat" in key(y))
     )
+    written = east_angles or north_angles
+    if degrees and not written and (np.fmax(abs(east), abs(north)) > _LEAST_PROJECTED).mean() > 0.5:
+        degrees = False
+        notes += (
+            f"{table.name}: {x!r} and {y!r} are too large for degrees, so they are projected.",
+        )
     if degrees and (beyond := (np.abs(north) > 90) | (np.abs(east) > 360)).any():
         swapped = not (np.abs(east) > 90).any() and not (np.abs(north) > 360).any()
         raise table.error(
@@ -165,26 +170,5 @@ def _from_columns(table: Table, x: str | None, y: str | None) -> Layer:
             )
         )
     crs = parse_crs(LONGITUDE_LATITUDE) if degrees else None
-    return Layer(table, np.asarray(shapely.points(east, north)), crs, notes, (x, y))
-
-
-def _coordinate_columns(table: Table) -> tuple[str, str] | None:
-    """Degrees come first, because they say where on Earth they are."""
-    pairs = [*_DEGREE_PAIRS, *_PLANAR_PAIRS]
-    for pair in pairs:
-        if len(found := table.matching(pair)) == 2:
-            return found[0], found[1]
-    # Names that differ in that one word alone, such as POINT_X and POINT_Y.
-    for east, north in pairs:
-        word = re.compile(rf"(?<![a-z]){east}(?![a-z])", re.IGNORECASE)
-        for column in filter(word.search, table.columns):
-            if found := table.matching([word.sub(north, column)]):
-                return column, found[0]
-    # Run together, such as centrlon and centrlat.
-    for column in table.columns:
-        north = re.sub(
-            r"lon(g(itude)?)?", lambda word: "latitude" if word[2] else "lat", key(column)
-        )
-        if north != key(column) and (found := table.matching([north])):
-            return column, found[0]
-    return None
+    unsettled = east_angles and angles.has_unsettled_o(table, x)
+    return Layer(table, np.asarray(shapely.points(east, north)), crs, notes, (x, y), unsettled)

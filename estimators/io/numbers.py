@@ -6,17 +6,28 @@ import numpy as np
 import pandas as pd
 
 from estimators.arrays import BoolArray, FloatArray
+from estimators.spatial import units
 
 MISSING = frozenset(
     ["", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "-", "–", "—", ".", "?"]
 )
+MAY_MEAN_ZERO = frozenset(["-", "–", "—", ".", "none"])
+"""Those of the words for a missing value that people also write where they saw nothing."""
+_WITH_A_UNIT = r"([-+−]?[\d.,][\d.,\s]*?)\s*(%|[A-Za-z][A-Za-z. ]{0,16}\^?[2²]?)"
 _GROUPING_SPACE = "[ \u00a0\u202f\u2009'’]"
 
 
 def cleaned(cells: pd.Series) -> pd.Series:
-    """Text without stray spaces, and empty where a value is missing."""
+    """Text without stray spaces, and empty where a value is missing.
+
+    Among numbers, None is a missing one. Among words it is a category, as in None, Light and Heavy.
+    """
     text = cells.astype("str").fillna("").str.strip()
-    return text.mask(text.str.lower().isin(MISSING), "")
+    lower = text.str.lower()
+    missing = lower.isin(MISSING)
+    if (none := lower == "none").any() and text[~missing].str.match(r"[-+.]?\d").mean() < 0.5:
+        missing &= ~none
+    return text.mask(missing, "")
 
 
 def decimal_mark(text: pd.Series) -> str | None:
@@ -45,6 +56,22 @@ def parse(text: pd.Series, usual_mark: str | None) -> tuple[FloatArray, BoolArra
     values = plain.where(readable, "nan").to_numpy(dtype=float)
     unreadable = (text != "").to_numpy() & ~np.isfinite(values)
     return np.where(unreadable, np.nan, values), unreadable
+
+
+def parse_quantities(text: pd.Series, usual_mark: str | None) -> tuple[FloatArray, str] | None:
+    """The numbers and their unit, if every cell but a blank or a 0 is like `12 ha` or `50%`."""
+    bare = text.isin(["", "0"])
+    if bare.all() or not re.fullmatch(_WITH_A_UNIT, text[~bare].iloc[0]):
+        return None
+    parts = text[~bare].str.extract(f"^{_WITH_A_UNIT}$").fillna("")
+    names = parts[1].map({own: units.named(own) or "" for own in parts[1].unique()})
+    unit = names.iloc[0]
+    sizes = next((own for own in (units.METRES, units.SQUARE_METRES) if unit in own), {"%": 1.0})
+    values, unreadable = parse(text.mask(~bare, parts[0]), usual_mark)
+    if unreadable.any() or not names.isin(sizes).all():
+        return None
+    values[~bare] *= names.map(sizes).to_numpy(dtype=float) / sizes[unit]
+    return values, unit
 
 
 def _has_mark(text: pd.Series) -> pd.Series:

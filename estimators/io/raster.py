@@ -1,15 +1,17 @@
 """GeoTIFF files, read as a table of their cells' centres."""
 
-import re
 from itertools import compress
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pyproj
 import shapely
 
+from estimators.arrays import FloatArray
 from estimators.errors import InputError
+from estimators.io import sidecars
 from estimators.io.table import Table
 from estimators.overlapping import NO_WARNINGS
 
@@ -23,16 +25,18 @@ def read_raster(path: Path) -> Table:
     """One column a band, named as the band is, or else after the file. Cells without data are left out."""
     import rasterio  # Slow to load, and few surveys need it.
 
-    _refuse_settings_beside(path)
+    settings = sidecars.settings_of(path)
     try:
         # GDAL must not look for files beside this one, which could name others.
         alone = rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO")
         with (
             NO_WARNINGS,
             alone,
-            rasterio.open(path, driver="GTiff") as raster,
+            rasterio.MemoryFile(path.read_bytes() or b"empty") as memory,
+            memory.open(driver="GTiff") as raster,
         ):
-            if raster.transform.is_identity:
+            own = None if raster.transform.is_identity else raster.transform[:6]
+            if not (transform := settings.transform or own or settings.world_transform):
                 raise InputError(f"{path.name}: the image has no position. Export it as a GeoTIFF.")
             if (
                 raster.count > _MOST_BANDS
@@ -41,22 +45,22 @@ def read_raster(path: Path) -> Table:
                 raise InputError(f"{path.name} is too large. Crop it, or keep fewer bands.")
             step = max(1, int(np.ceil(np.sqrt(raster.width * raster.height / _MOST_CELLS))))
             shape = -(-raster.height // step), -(-raster.width // step)
-            bands = np.ma.filled(_cells(raster, shape).astype(float), np.nan)
-            bands = (bands.T * raster.scales + raster.offsets).T
             kept = [kind != rasterio.enums.ColorInterp.alpha for kind in raster.colorinterp]
-            bands = bands[kept]
+            bands = _values(raster, shape, settings)[kept]
             row, column = np.nonzero(np.isfinite(bands).any(axis=0))
-            a, b, c, d, e, f = raster.transform[:6]
+            a, b, c, d, e, f = transform
             across, down = (
                 (column + 0.5) * raster.width / shape[1],
                 (row + 0.5) * raster.height / shape[0],
             )
-            crs, described = (
-                raster.crs and raster.crs.to_wkt(),
-                [*compress(raster.descriptions, kept)],
-            )
+            crs = pyproj.CRS.from_wkt(settings.crs) if settings.crs else None
+            crs = crs or (raster.crs and raster.crs.to_wkt())
+            described = [
+                settings.descriptions.get(band, name)
+                for band, name in compress(enumerate(raster.descriptions, 1), kept)
+            ]
             thinned = raster.width * raster.height / (shape[0] * shape[1])
-    except rasterio.errors.RasterioError:
+    except (rasterio.errors.RasterioError, pyproj.exceptions.CRSError):
         raise InputError(
             f"{path.name}: this is not a readable GeoTIFF file. Export it again."
         ) from None
@@ -90,13 +94,16 @@ def _cells(raster: Any, shape: tuple[int, int]) -> np.ma.MaskedArray:
     return np.ma.concatenate([line[..., columns] for line in lines], axis=1)
 
 
-def _refuse_settings_beside(path: Path) -> None:
-    """A GIS may keep them in a second file, which is not followed. Most hold only statistics."""
-    beside = path.with_name(f"{path.name}.aux.xml")
-    if beside.is_file() and re.search(
-        rb"<(NoDataValue|GeoTransform|Scale|Offset)\b", beside.read_bytes()
-    ):
-        raise InputError(
-            f"{path.name} has its no-data value, scale or position in {beside.name}, which is not read. "
-            "Export it as one GeoTIFF."
-        )
+def _values(raster: Any, shape: tuple[int, int], settings: sidecars.Settings) -> FloatArray:
+    """Each band in its own unit, with NaN where it has no data."""
+    stored = _cells(raster, shape)
+    bands = np.ma.filled(stored.astype(float), np.nan)
+    for place, band in enumerate(bands):
+        own = {name: value for (of, name), value in settings.numbers.items() if of == place + 1}
+        if "NoDataValue" in own:
+            # It is written in decimals, and may be stored in single precision.
+            tolerance = 1e-6 if stored.dtype.kind == "f" else 0
+            band[np.isclose(band, own["NoDataValue"], rtol=tolerance, atol=0)] = np.nan
+        band *= own.get("Scale", raster.scales[place])
+        band += own.get("Offset", raster.offsets[place])
+    return bands

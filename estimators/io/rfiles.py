@@ -1,4 +1,4 @@
-"""R's .rda and .rds files: each data frame in them, with its sf geometry. Nothing in them is run."""
+"""R's .rda and .rds files: each data frame in them, and each layer of sf or sp. Nothing in them is run."""
 
 import bz2
 import gzip
@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from zoneinfo import ZoneInfo
 
 import geopandas as gpd
 import numpy as np
@@ -14,44 +15,40 @@ import pandas as pd
 import shapely
 
 from estimators.errors import InputError
-from estimators.io import limits
+from estimators.io import limits, r_spatial
 from estimators.io.table import Table, stored_table
 from estimators.overlapping import NO_WARNINGS
+from estimators.spatial import units
 
 SUFFIXES = (".rda", ".rdata", ".rds")
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
-_SHAPES = {
-    "POINT": lambda point: shapely.points(np.ravel(point)[:2]),
-    "MULTIPOINT": lambda points: shapely.multipoints(_flat(points)),
-    "LINESTRING": lambda line: shapely.LineString(_flat(line)),
-    "MULTILINESTRING": lambda lines: shapely.MultiLineString([*map(_flat, lines)]),
-    "POLYGON": lambda rings: _polygon(rings),
-    "MULTIPOLYGON": lambda parts: shapely.MultiPolygon([*map(_polygon, parts)]),
-}
+_PROGRAMS = ("CLO", "ENV", "PROM", "LANG", "EXPR", "BCODE", "EXTPTR", "WEAKREF", "RAW")
+"""R's types that hold no table, and that a saved workspace is full of."""
+_MODELS = ("lm", "glm", "gam", "ggplot")
+"""They hold copies of their data, which would pass for further surveys."""
+_CLOCK = {"year": 1900, "mon": 1, "mday": 0, "hour": 0, "min": 0, "sec": 0}
+"""The parts of a POSIXlt, and what each is counted from."""
 
 
 def read_r(path: Path) -> list[Table]:
     import rdata  # Slow to load, and few surveys need it.
 
-    constructors = {
-        **rdata.conversion.DEFAULT_CLASS_MAP,
-        **{name: lambda data, _, make=make: make(data) for name, make in _SHAPES.items()},
-        "sfc": _geometry_column,
-        "sf": _layer,
-        "Date": lambda days, _: _moments(days, "D"),
-        "POSIXct": lambda seconds, _: _moments(seconds, "s"),
-    }
     try:
         with NO_WARNINGS:
             parsed = rdata.parser.parse_data(
                 _unpacked(path), altrep_constructor_dict=_bounded(path, rdata)
             )
+            _drop_programs(parsed.object, rdata.parser.RObjectType)
+            notes: list[str] = []
+            constructors = _constructors(rdata, path.name, notes)
             stored = rdata.conversion.convert(parsed, constructors, default_encoding="utf-8")
             frames = dict(_frames(stored, ""))
             tables = [
                 replace(
                     stored_table(frame, f"{path.name}:{part}" if len(frames) > 1 else path.name),
                     part=part,
+                    units=frame.attrs.get("units", {}),
+                    notes=tuple(notes[:1]),
                 )
                 for part, frame in frames.items()
             ]
@@ -65,6 +62,70 @@ def read_r(path: Path) -> list[Table]:
     if not tables:
         raise InputError(f"{path.name} holds no data frame. Convert the data with as.data.frame.")
     return tables
+
+
+def _drop_programs(stored: Any, types: Any) -> None:
+    """Make NULL of functions and their like, wherever they lie."""
+    waiting = [stored]
+    while waiting:
+        own = waiting.pop()
+        if (own.referenced_object or own).info.type.name in _PROGRAMS:
+            own.info = replace(own.info, type=types.NILVALUE, object=False)
+            own.value = own.attributes = own.referenced_object = None
+        elif own.info.type in (types.LIST, types.VEC):
+            waiting += own.value
+        if own.attributes is not None:
+            waiting.append(own.attributes)
+
+
+def _constructors(rdata: Any, name: str, notes: list[str]) -> dict[Any, Any]:
+    measured: list[tuple[Any, str | None]] = []
+    usual = {**rdata.conversion.DEFAULT_CLASS_MAP, **r_spatial.constructors()}
+
+    def with_a_unit(values: Any, attributes: Mapping[str, Any]) -> Any:
+        measured.append((values, _unit(attributes["units"])))
+        return values
+
+    def keeping_units(make: Any) -> Any:
+        def frame_of(columns: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
+            frame = make(columns, attributes)
+            named = columns.items() if isinstance(columns, Mapping) else ()
+            frame.attrs["units"] = {
+                str(column).strip(): unit
+                for column, cells in named
+                for values, unit in measured
+                if unit and cells is values
+            }
+            return frame
+
+        return frame_of
+
+    def clock_times(seconds: Any, attributes: Mapping[str, Any]) -> Any:
+        """As R shows them. In UTC, midnight on New Year's Day may fall in the year before."""
+        moments, zone = _moments(seconds, "s"), str(attributes.get("tzone", [""])[0] or "")
+        try:
+            return moments.tz_localize("UTC").tz_convert(ZoneInfo(zone)).tz_localize(None)
+        except (KeyError, ValueError, OSError):
+            notes.append(f"{name}: its times name no known time zone, and are read in UTC.")
+            return moments
+
+    return {
+        **usual,
+        **{kind: keeping_units(usual[kind]) for kind in ("data.frame", "sf")},
+        **dict.fromkeys(_MODELS, lambda *_: None),
+        "units": with_a_unit,
+        "Date": lambda days, _: _moments(days, "D"),
+        "POSIXct": clock_times,
+        "POSIXlt": _from_clock_parts,
+    }
+
+
+def _unit(symbols: Mapping[str, Any]) -> str | None:
+    """The package units writes km² as km twice."""
+    above = [str(own) for own in symbols["numerator"]]
+    if len(symbols["denominator"]) or len(set(above)) != 1 or len(above) > 2:
+        return None
+    return units.named(above[0] + "2" * (len(above) == 2))
 
 
 def _unpacked(path: Path) -> bytes:
@@ -102,6 +163,10 @@ def _frames(stored: Any, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
     """Data frames under the names that R would use. A list of matching ones is also one table."""
     if isinstance(stored, pd.DataFrame):
         yield name, stored
+    elif isinstance(stored, gpd.array.GeometryArray):
+        yield name, gpd.GeoDataFrame(geometry=stored)
+    elif isinstance(stored, shapely.Geometry):
+        yield name, gpd.GeoDataFrame(geometry=[stored])
     elif isinstance(stored, Mapping):
         parts = list(stored.values())
         if name and len(parts) > 1 and all(type(part) is pd.DataFrame for part in parts):
@@ -113,27 +178,13 @@ def _frames(stored: Any, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
             yield from _frames(part, f"{name}${own}" if name else str(own))
 
 
-def _flat(corners: Any) -> np.ndarray:
-    return np.asarray(corners, dtype=float)[:, :2]
-
-
-def _polygon(rings: Any) -> shapely.Polygon:
-    return shapely.Polygon(*([_flat(rings[0]), [*map(_flat, rings[1:])]] if len(rings) else []))
-
-
-def _geometry_column(shapes: Any, attributes: Mapping[str, Any]) -> Any:
-    crs = attributes.get("crs", {})
-    described = [crs[name][0] for name in ("wkt", "proj4string") if name in crs]
-    shapes = list(shapes.values() if isinstance(shapes, Mapping) else shapes)
-    return gpd.array.from_shapely(shapes, crs=str(described[0]) if any(described) else None)
-
-
-def _layer(columns: Mapping[str, Any], attributes: Mapping[str, Any]) -> gpd.GeoDataFrame:
-    geometry = str(attributes["sf_column"][0])
-    shapes = columns[geometry]
-    others = {str(n): pd.Series(column) for n, column in columns.items() if n != geometry}
-    return gpd.GeoDataFrame(pd.DataFrame(others, index=range(len(shapes))), geometry=shapes)
-
-
 def _moments(since_1970: Any, unit: str) -> Any:
     return pd.to_datetime(np.ma.filled(since_1970.astype(float), np.nan), unit=unit).array
+
+
+def _from_clock_parts(parts: Mapping[str, Any], _: Mapping[str, Any]) -> Any:
+    own = np.broadcast_arrays(
+        *(np.ma.filled(parts[n].astype(float), np.nan) + start for n, start in _CLOCK.items())
+    )
+    names = "year", "month", "day", "hour", "minute", "second"
+    return pd.to_datetime(pd.DataFrame(dict(zip(names, own, strict=True))), errors="coerce").array

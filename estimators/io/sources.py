@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import TypeAlias
 
@@ -13,7 +13,9 @@ import shapely
 
 from estimators.errors import InputError, listing
 from estimators.io.files import SUFFIXES, read_file
-from estimators.io.table import Table, key, table_of
+from estimators.io.names import key
+from estimators.io.rival_layers import REGION_NAMES, with_rivals
+from estimators.io.table import Table, table_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +78,11 @@ def _one_of(
 ) -> Table:
     if part is None and len(tables) == 1:
         return tables[0]
-    if named := named_table(tables, part or role):
+    if named := named_table(tables, part) if part else named_for(role, tables):
         return named
     if part is None and choose and not _has_a_twin(table := choose(tables), tables):
         note = f"{file} holds several tables; {table.name} is taken as the {role}."
-        return replace(table, notes=(*table.notes, note))
+        return with_rivals(table, role, tables).noting(note)
     names = [table.name.partition(":")[2] or table.part or table.name for table in tables]
     unread = [
         note for note in tables[0].notes if part and f"{file}:{part}:".lower() in note.lower()
@@ -115,6 +117,12 @@ def named_table(tables: Sequence[Table], name: str) -> Table | None:
     found = [table for table in tables if name == inside(table)]
     found = found or [table for table in tables if key(name) in loosely(table)]
     return found[0] if len(found) == 1 else None
+
+
+def named_for(role: str, tables: Sequence[Table]) -> Table | None:
+    """The table that is named as its role, or as people name a region."""
+    found = (named_table(tables, name) for name in (role, *REGION_NAMES * (role == "region")))
+    return next(filter(None, found), None)
 
 
 def _has_a_twin(table: Table, tables: Sequence[Table]) -> bool:

@@ -19,7 +19,7 @@ def read_subareas(
     layer = located(load(source, "subareas"))
     if not shapely.area(layer.shapes).any():
         layer = as_polygons(layer)
-    layer = placed(layer, plane, region)
+    layer = placed(layer, plane, region, sample=False)
     table = layer.table
     if (flat := ~(shapely.area(layer.shapes) > 0)).any():
         raise table.error(f"a subarea must be a polygon, and is not in {table.rows(flat)}.")

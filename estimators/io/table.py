@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 import geopandas as gpd
@@ -13,8 +13,12 @@ import shapely
 from estimators.arrays import BoolArray, FloatArray, IntArray
 from estimators.errors import InputError, listing, rows
 from estimators.io import limits, numbers
-from estimators.results import Input, SetAside
+from estimators.io.names import is_short_for, key
+from estimators.results import Check, Input, SetAside
+from estimators.spatial import units
 
+UNCALCULATED = "=formula"
+"""Stands in a cell whose formula was saved without its result."""
 _LABEL = re.compile(
     r"(site|plot|photo|unit|cell|quadrat|square|point|station|segment|seg|sample|transect|object|f)?"
     r"(id|name|label|code|no|number)?"
@@ -41,10 +45,18 @@ class Table:
     """By default, those of the frame and those set aside. A selection of rows leaves it as it is."""
     thinned: float = 1.0
     """How many cells of a raster each row stands for."""
+    cautions: tuple[Check, ...] = ()
+    """Doubts about how it was read. They become warnings of any survey that uses it."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """Those that the file declares for its columns, in a row or an attribute."""
+    merged: tuple[str, ...] = ()
+    """The columns in which a cell is merged over several rows."""
+    effort_only: tuple[Hashable, ...] = ()
+    """Rows of another species, which only show that their line was searched."""
     _cells: dict[str, tuple[pd.Series, IntArray]] = field(
         default_factory=dict, init=False, repr=False
     )
-    _parsed: dict[str, tuple[FloatArray, BoolArray]] = field(
+    _parsed: dict[str, tuple[FloatArray, BoolArray, str | None]] = field(
         default_factory=dict, init=False, repr=False
     )
 
@@ -90,7 +102,16 @@ class Table:
             for option, own in columns.items()
             if own
         }
-        return Input(role, self.name, self.rows_read, self.set_aside, named, dict(self.checksums))
+        checksums = dict(self.checksums)
+        return Input(
+            role, self.name, self.rows_read, self.set_aside, named, checksums, self.cautions
+        )
+
+    def noting(self, note: str) -> "Table":
+        return replace(self, notes=(*self.notes, note))
+
+    def doubting(self, *cautions: Check) -> "Table":
+        return replace(self, cautions=(*self.cautions, *cautions))
 
     def labelling(self, results: pd.DataFrame) -> pd.DataFrame:
         """Results for some of the rows, after the user's own labels, by which they can be joined back."""
@@ -102,14 +123,24 @@ class Table:
         return results.assign(**labels)[[*names, *results.columns]]
 
     def matching(self, names: Iterable[str]) -> list[str]:
-        """The columns with these names, in their order, whatever their case and punctuation."""
-        return [column for name in names for column in self.columns if key(column) == key(name)]
+        """The columns with these names, in their order, whatever their case and punctuation.
+
+        A name is also found as a shapefile shortens it.
+        """
+        keys = {column: key(column) for column in self.columns}
+        found: list[str] = []
+        for name in names:
+            same = [column for column, own in keys.items() if own == key(name)]
+            found += same or [column for column in keys if is_short_for(column, name)]
+        return list(dict.fromkeys(found))
 
     def column(self, name: str, flag: str) -> str:
         """The column that the user named with `flag`."""
         if name in self.columns:
             return name
-        if len(found := self.matching([name])) == 1:
+        found = self.matching([name])
+        # Elsewhere, `pups_count2` is a slip and not the long name of `pups_count`.
+        if len(found) == 1 and (key(found[0]) == key(name) or ".shp" in self.name.lower()):
             return found[0]
         near = difflib.get_close_matches(key(name), [*map(key, self.columns)], 1, 0.7)
         hint = f"Did you mean {self.matching(near)[0]!r}? " if near else ""
@@ -129,17 +160,38 @@ class Table:
             values = cells.to_numpy(dtype=float, na_value=np.nan)
             # This also replaces R's NA, a kind of NaN on which NumPy's arithmetic warns.
             return np.where(np.isfinite(values), values, np.nan), np.isinf(values)
-        distinct, place = self._distinct(column)
-        if column not in self._parsed:
-            self._parsed[column] = numbers.parse(distinct, self.decimal_mark)
-        values, unreadable = self._parsed[column]
+        values, unreadable, _ = self._parsed_cells(column)
+        place = self._distinct(column)[1]
         return values[place], unreadable[place]
+
+    def unit_of(self, column: str) -> str | None:
+        """The unit that a column's cells carry, or else that the file declares for it."""
+        is_text = not pd.api.types.is_numeric_dtype(self.frame[column])
+        return (self._parsed_cells(column)[2] if is_text else None) or self.units.get(column)
+
+    def length_unit(self, column: str) -> str | None:
+        """That unit, or else the one that its name ends in."""
+        unit = self.unit_of(column) or units.length_unit_in(column)
+        return unit if unit in units.METRES else None
+
+    def area_unit(self, column: str) -> str | None:
+        unit = self.unit_of(column) or units.area_unit_in(column)
+        return unit if unit in units.SQUARE_METRES else None
+
+    def _parsed_cells(self, column: str) -> tuple[FloatArray, BoolArray, str | None]:
+        if column not in self._parsed:
+            distinct, unit = self._distinct(column)[0], None
+            values, unreadable = numbers.parse(distinct, self.decimal_mark)
+            if unreadable.any() and (own := numbers.parse_quantities(distinct, self.decimal_mark)):
+                (values, unit), unreadable = own, np.zeros_like(unreadable)
+            self._parsed[column] = values, unreadable, unit
+        return self._parsed[column]
 
     def _distinct(self, column: str) -> tuple[pd.Series, IntArray]:
         """A column's distinct cells, cleaned, and each row's place among them."""
         if column not in self._cells:
             place, distinct = pd.factorize(self.frame[column].astype("str"), use_na_sentinel=False)
-            self._cells[column] = numbers.cleaned(pd.Series(distinct)), place
+            self._cells[column] = numbers.cleaned(pd.Series(distinct)), place.astype(np.int32)
         return self._cells[column]
 
     def numbers(self, column: str) -> FloatArray:
@@ -147,6 +199,11 @@ class Table:
         values, unreadable = self.parsed(column)
         if unreadable.any():
             example = str(self.frame[column][unreadable].iloc[0])[:40]
+            if example == UNCALCULATED:
+                raise self.error(
+                    f"column {column!r} holds a formula that was saved without its result "
+                    f"({self.rows(unreadable)}). Open the workbook in a spreadsheet, and save it again."
+                )
             unclear = re.fullmatch(r"\s*[-+]?[\d.,]+\s*", example)
             raise self.error(
                 f"column {column!r} holds {example!r}, which "
@@ -160,11 +217,6 @@ class Table:
                 )
             )
         return values
-
-
-def key(name: object) -> str:
-    """A name without its case, spaces and punctuation."""
-    return re.sub(r"[\W_]+", "", str(name)).casefold() or str(name)
 
 
 def table_of(frame: pd.DataFrame, name: str) -> Table:

@@ -9,14 +9,12 @@ import json
 import re
 import sqlite3
 import struct
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
 
 import pandas as pd
 import pyogrio
@@ -24,7 +22,8 @@ import pyproj
 import shapely
 
 from estimators.errors import InputError, listing
-from estimators.io import attributes, kml, limits
+from estimators.io import archives, attributes, kml, limits
+from estimators.io.scratch import scratch_folder
 from estimators.io.table import Table, stored_table
 from estimators.io.text import decoded
 from estimators.overlapping import NO_WARNINGS, Overlapping
@@ -41,6 +40,7 @@ _SIGNATURES = {".shp": b"\x00\x00\x27\x0a", ".gpkg": b"SQLite format 3\0"}
 _CRS_NAME = re.compile(
     r"(urn:[\w:.,-]+|(EPSG|ESRI|OGC):\w+|https?://www\.opengis\.net/def/crs/[\w/.]+)", re.I
 )
+_MISREAD_PATH = re.compile(r"[!?;\t]|^[/\\]{2}")
 _DEPTHS = {"MultiPoint": 1, "LineString": 1, "MultiLineString": 2, "Polygon": 2, "MultiPolygon": 3}
 _FAULTS = (
     pyogrio.errors.DataSourceError,
@@ -50,7 +50,6 @@ _FAULTS = (
     sqlite3.Error,
     struct.error,
     TypeError,
-    ParseError,
     RecursionError,
     ValueError,
     IndexError,
@@ -83,16 +82,32 @@ def _read_binary(path: Path) -> list[Table]:
             raise _damaged(path)
     if suffix == ".gpkg":
         notes = _unsaved_changes(path)
-        return [
-            replace(table, notes=notes) for table in _layers(str(path), path, _stored_layers(path))
-        ]
+        stored = _stored_layers(path)
+        return [replace(table, notes=notes) for table in _layers(_source(path), path, stored)]
     present = [part.suffix.lower() for part in shapefile_parts(path)]
     if missing := [path.stem + part for part in (".shx", ".dbf") if part not in present]:
         raise InputError(
             f"{path.name}: a shapefile is several files, and this one lacks {listing(missing)}. "
             "Keep them together, or zip them."
         )
-    return _layers(str(path), path)
+    return _layers(_source(path), path)
+
+
+def _source(path: Path) -> str | bytes:
+    """The path; or the content, where pyogrio would take the path for an archive's or an address."""
+    if not _MISREAD_PATH.search(str(path)):
+        return str(path)
+    if path.suffix.lower() == ".gpkg":
+        return path.read_bytes()
+    parts = path, *shapefile_parts(path)
+    return archives.zipped({path.stem + own.suffix.lower(): own.read_bytes() for own in parts})
+
+
+def is_other_json(name: str, content: bytes) -> bool:
+    """Whether a file is JSON that holds no shapes, such as a data set's metadata."""
+    if not name.lower().endswith(".json"):
+        return False
+    return not re.search(rb'"(coordinates|features|geometries)"', content.replace(b"\0", b""))
 
 
 def _unsaved_changes(path: Path) -> tuple[str, ...]:
@@ -112,15 +127,15 @@ def _unsaved_changes(path: Path) -> tuple[str, ...]:
 
 def _read_text(path: Path) -> list[Table]:
     text, notes = decoded(path.read_bytes(), path.name)
-    with tempfile.TemporaryDirectory(prefix="wildtally-") as folder:
+    with scratch_folder() as folder:
         if path.suffix.lower() == ".kml":
-            (copy := Path(folder) / "layer.kml").write_bytes(kml.placemarks_only(text, path.name))
+            (copy := folder / "layer.kml").write_bytes(kml.placemarks_only(text, path.name))
             tables = [_without_display_columns(table) for table in _layers(str(copy), path)]
         else:
             content = json.loads(
                 text, object_hook=lambda member: _without_links(_whole(member, path), path)
             )
-            (copy := Path(folder) / "layer.geojson").write_text(json.dumps(content), "ascii")
+            (copy := folder / "layer.geojson").write_text(json.dumps(content), "ascii")
             tables = _layers(f"GeoJSON:{copy}", path)
     return [replace(table, notes=(*notes, *table.notes)) for table in tables]
 
@@ -189,7 +204,7 @@ def _stored_layers(path: Path) -> list[str]:
     return [name for name in tables if name not in ("layer_styles", "qgis_projects")]
 
 
-def _layers(source: str, path: Path, allowed: list[str] | None = None) -> list[Table]:
+def _layers(source: str | bytes, path: Path, allowed: list[str] | None = None) -> list[Table]:
     frames = {}
     for layer, _ in pyogrio.list_layers(source):
         if allowed is None or layer in allowed:
@@ -210,7 +225,7 @@ def _layers(source: str, path: Path, allowed: list[str] | None = None) -> list[T
     ]
 
 
-def _frame(source: str, path: Path, layer: str, about: dict[str, Any]) -> pd.DataFrame:
+def _frame(source: str | bytes, path: Path, layer: str, about: dict[str, Any]) -> pd.DataFrame:
     read = partial(
         pyogrio.read_dataframe,
         source,

@@ -10,29 +10,31 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from estimators.errors import InputError, counted, listing
-from estimators.io import archives, limits, numbers
+from estimators.io import archives, limits, markup, numbers
+from estimators.io.counts import possible_counts
 from estimators.io.framing import SAMPLE_ROWS, framed
-from estimators.io.table import Table, key
+from estimators.io.names import key
+from estimators.io.table import UNCALCULATED, Table
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _PROSE_SHEETS = ("readme", "notes", "legend", "metadata", "instructions", "about")
-_LABEL_WORD = re.compile("year|date|season|survey$|strat|region|label|transect|segment|^site$")
 _PATIENCE_SECONDS = 120
 _WITHOUT_A_VALUE = re.compile(
     rb'<c r="([A-Z]+\d+)"(?:[^<>]* t="e"|'
-    rb'(?![^<>]* t="str")[^<>]*><f[^<>]*>[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)'
+    rb'(?![^<>]* t="str")[^<>]*>(<f)[^<>]*>[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)'
 )
 
 
 def read_workbook(path: Path) -> list[Table]:
-    valueless = _cells_without_a_value(path) if zipfile.is_zipfile(path) else []
+    valueless, formulas = _cells_without_a_value(path) if zipfile.is_zipfile(path) else ([], {})
     book = _parsed(path)
     sheets, valueless = book["sheets"], valueless + book["errors"]
     notes = [
         f"{path.name} has {counted(len(valueless), 'cell')} with an error such as #N/A, or a formula "
-        f"that was never worked out ({listing(valueless)}). Such a cell is read as blank."
+        f"that was never worked out ({listing(valueless)}). An error is read as blank."
     ] * bool(valueless)
     if hidden := [sheet["name"] for sheet in sheets if sheet["hidden"] and sheet["height"]]:
         notes.append(f"{path.name}: hidden sheets are not read ({listing(hidden)}).")
@@ -45,7 +47,8 @@ def read_workbook(path: Path) -> list[Table]:
     for sheet in sheets:
         name = f"{path.name}:{sheet['name']}" if len(sheets) > 1 else path.name
         try:
-            tables.append(replace(_table(sheet, name), part=sheet["name"]))
+            table = _table(sheet, name, formulas.get(sheet["name"], []))
+            tables.append(replace(table, part=sheet["name"]))
         except InputError as error:
             faults.append(str(error))
     if not tables:
@@ -75,30 +78,54 @@ def _parsed(path: Path) -> dict[str, Any]:
     return dict(json.loads(done.stdout))
 
 
-def _table(sheet: dict[str, Any], name: str) -> Table:
+def _table(sheet: dict[str, Any], name: str, formulas: list[str]) -> Table:
     """Numbers become text with the decimal mark of any that were typed as text beside them."""
     columns = list(zip(*sheet["rows"], strict=True))
     usual = _proven_mark([cell for row in sheet["rows"][:SAMPLE_ROWS] for cell in row]) or "."
     written = [_written(column, _proven_mark(column) or usual) for column in columns]
-    lines = dict(enumerate(map(list, zip(*written, strict=True)), sheet["start"][0] + 1))
-    return _merged_labels_filled(replace(framed(lines, name, usual), decimal_mark=usual), sheet)
+    cells = pd.DataFrame(dict(enumerate(written)), dtype="str")
+    table = framed(cells.set_axis(cells.index + sheet["start"][0] + 1), name, usual)
+    table = _with_formulas_marked(replace(table, decimal_mark=usual), formulas, sheet["start"][1])
+    return _merged_cells_filled(table, sheet)
 
 
-def _merged_labels_filled(table: Table, sheet: dict[str, Any]) -> Table:
-    """A label merged down a column holds for each of its rows. A count must not be repeated so."""
-    frame, filled = table.frame.copy(), []
-    for (top, left), (bottom, right) in sheet["merged"]:
-        place = left - sheet["start"][1]
-        if left == right and top + 1 in frame.index and 0 <= place < len(frame.columns):
-            column = frame.columns[place]
-            if (
-                _LABEL_WORD.search(key(column))
-                or table.parsed(column)[1].mean() > table.text(column).ne("").mean() / 2
-            ):
-                frame.loc[top + 1 : bottom + 1, column] = frame.at[top + 1, column]
-                filled.append(column)
-    note = f"{table.name}: merged cells are filled down in {listing(dict.fromkeys(filled))}."
-    return replace(table, frame=frame, notes=(*table.notes, note)) if filled else table
+def _with_formulas_marked(table: Table, formulas: list[str], margin: int) -> Table:
+    """A formula without its result must not pass for a blank, which would mean not surveyed."""
+    rows: dict[int, list[int]] = {}
+    for cell in formulas:
+        row, column = xl_cell_to_rowcol(cell)
+        rows.setdefault(column - margin, []).append(row + 1)
+    marked = {
+        column: table.frame[column].mask(table.frame.index.isin(rows[place]), UNCALCULATED)
+        for place, column in enumerate(table.columns)
+        if place in rows
+    }
+    return replace(table, frame=table.frame.assign(**marked)) if marked else table
+
+
+def _merged_cells_filled(table: Table, sheet: dict[str, Any]) -> Table:
+    """A value merged down a column holds for each of its rows. A count must not be repeated so."""
+    down = [
+        (table.columns[place], top + 1, bottom + 1)
+        for (top, left), (bottom, right) in sheet["merged"]
+        if left == right
+        and top + 1 in table.frame.index
+        and 0 <= (place := left - sheet["start"][1]) < len(table.columns)
+    ]
+    if not down:
+        return table
+    frame, counts = table.frame.copy(), possible_counts(table)
+    for column, top, bottom in down:
+        if column not in counts:
+            frame.loc[top:bottom, column] = frame.at[top, column]
+    merged = tuple(dict.fromkeys(column for column, _, _ in down))
+    table = replace(table, frame=frame, merged=merged)
+    filled = listing(column for column in merged if column not in counts)
+    return (
+        table.noting(f"{table.name}: merged cells are filled down in {filled}.")
+        if filled
+        else table
+    )
 
 
 def _proven_mark(cells: Any) -> str | None:
@@ -113,12 +140,37 @@ def _written(cells: Any, mark: str) -> list[str]:
     ]
 
 
-def _cells_without_a_value(path: Path) -> list[str]:
-    """The parser gives a blank for an error or an uncalculated formula. This also checks the size."""
-    sheets = archives.members(
-        path.read_bytes(), path.name, lambda name: "worksheets/" in name or name == "content.xml"
+def _cells_without_a_value(path: Path) -> tuple[list[str], dict[str, list[str]]]:
+    """All such cells, and for each sheet those with a formula. This also checks the size.
+
+    The parser gives a blank for an error, and for a formula that was never worked out.
+    """
+    parts = archives.members(
+        path.read_bytes(),
+        path.name,
+        lambda name: "worksheets/" in name or "workbook.xml" in name or name == "content.xml",
     )
-    cells = [cell.decode() for xml in sheets.values() for cell in _WITHOUT_A_VALUE.findall(xml)]
-    return cells + ["at an unknown place"] * sheets.get("content.xml", b"").count(
-        b'value-type="error"'
-    )
+    found = {part: _WITHOUT_A_VALUE.findall(xml) for part, xml in parts.items()}
+    cells = [cell.decode() for own in found.values() for cell, _ in own]
+    cells += ["at an unknown place"] * parts.get("content.xml", b"").count(b'value-type="error"')
+    formulas = {
+        sheet: [cell.decode() for cell, formula in found.get(part, []) if formula]
+        for sheet, part in (_sheet_parts(parts) if cells else {}).items()
+    }
+    return cells, formulas
+
+
+def _sheet_parts(parts: dict[str, bytes]) -> dict[str, str]:
+    """Each sheet's file within an xlsx workbook."""
+    try:
+        book, links = (
+            markup.parse(parts[name].decode(), name)
+            for name in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels")
+        )
+    except (KeyError, ValueError):
+        return {}
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    return {
+        sheet.get("name", ""): "xl/" + targets.get(sheet.get("id"), "").split("xl/")[-1]
+        for sheet in book.iter("sheet")
+    }

@@ -8,9 +8,21 @@ import shapely
 
 from estimators.arrays import FloatArray
 from estimators.io.layer import Layer
-from estimators.io.table import Table, key
+from estimators.io.names import key, words
+from estimators.io.table import Table
 from estimators.spatial import units
 from estimators.spatial.projection import Plane
+
+_SIZE_WORDS = (
+    "size",
+    "surface",
+    "superficie",
+    "fläche",
+    "flaeche",
+    "oppervlakte",
+    "ha",
+    "hectares",
+)
 
 
 def with_footprints(
@@ -69,7 +81,7 @@ def _areas(
             raise table.error(f"`--area` must be above zero, not {area}.")
     else:
         areas, source = table.numbers(column), f"column {column!r}"
-        unit = unit or units.area_unit_in(column)
+        unit = unit or table.area_unit(column)
         if (bad := ~(areas > 0)).any():
             raise table.error(
                 f"the area in {source} is missing or not above zero in {table.rows(bad)}."
@@ -96,9 +108,16 @@ def _area_column(table: Table, area: str | float | None) -> str | None:
         is_size = area not in table.columns and units.split_quantity(str(area))
         return None if is_size else table.column(str(area), "--area")
     found = table.matching(["area"]) or [name for name in table.columns if "area" in key(name)]
+    found = found or [name for name in table.columns if _is_a_size(table, name)]
     if len(found) != 1:
         raise table.error(
             "the plots are points, so their size is needed. Set `--area` to the column that holds "
             "it, or to one area for all, such as 0.96ha."
         )
     return found[0]
+
+
+def _is_a_size(table: Table, column: str) -> bool:
+    """Such as `Surface (ha)`. A density such as `seals_per_ha`, or `forest_ha`, has a unit of area too."""
+    named = words(column)[:1] and words(column)[0] in _SIZE_WORDS
+    return bool(named and table.area_unit(column))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from estimators import options as shared
 from estimators.kinds import Kind, Sidebar
-from estimators.options import CRS, LEVEL, Option
+from estimators.options import CRS, IGNORE, LEVEL, Option
 from estimators.simulation.options import LAYOUT
 
 FILES = (
@@ -56,7 +56,7 @@ OVERLAP = Option(
     default="auto",
     choices={"auto": "Automatic", "twice": "Counted in each plot", "once": "Counted once"},
 )
-READING = (COUNT, X, Y, CRS, AREA, AREA_UNIT, EDGES, OVERLAP)
+READING = (COUNT, X, Y, CRS, AREA, AREA_UNIT, EDGES, OVERLAP, IGNORE)
 
 COARSE = Option(
     "coarse",
@@ -208,7 +208,7 @@ KIND = Kind(
         upload_help="Drop both the plots with their counts, and the region's outline.",
         with_files=(COUNT,),
         sections={"Density map": (COARSE, FINE), "Interval": INTERVAL},
-        details=(X, Y, CRS, AREA, AREA_UNIT, EDGES, OVERLAP, COVARIATES),
+        details=(X, Y, CRS, AREA, AREA_UNIT, EDGES, OVERLAP, COVARIATES, IGNORE),
     ),
     scenarios=SCENARIOS,
     extent="area",

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from estimators.io import columns
+from estimators.io.counts import has_counts
+from estimators.io.names import key
 from estimators.io.sources import Chooser
-from estimators.io.table import Table, key
+from estimators.io.table import Table
 
 _REGION_WORDS = ("region", "outline", "boundary", "extent")
 
@@ -21,7 +22,7 @@ def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[
 
 def likely_plots(tables: Sequence[Table]) -> Table:
     """The longest table that has a column of counts. One shape alone is an outline."""
-    return max(tables, key=lambda t: (len(t.frame) > 1, columns.has_counts(t), len(t.frame)))
+    return max(tables, key=lambda t: (len(t.frame) > 1, has_counts(t), len(t.frame)))
 
 
 def likely_region(tables: Sequence[Table], plots: Table | None = None) -> Table:
@@ -43,10 +44,10 @@ def likeness(tables: Sequence[Table]) -> int:
     region = likely_region(tables)
     outlined = (
         region is not plots
-        and not columns.has_counts(region)
+        and not has_counts(region)
         and (region.dimension == 2 or any(word in key(region.name) for word in _REGION_WORDS))
     )
-    return columns.has_counts(plots) * (1 + 2 * outlined)
+    return has_counts(plots) * (1 + 2 * outlined)
 
 
 CHOOSERS: dict[str, Chooser] = {"plots": likely_plots, "region": likely_region}

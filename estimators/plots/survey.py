@@ -1,5 +1,6 @@
 """A plot survey, checked and placed on a plane."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +12,9 @@ from estimators.arrays import FloatArray
 from estimators.base import BaseSurvey
 from estimators.errors import counted
 from estimators.formatting import number, percent
-from estimators.io import columns, suspicions
+from estimators.io import accounting, columns, suspicions
 from estimators.io.alignment import align, placed
+from estimators.io.counts import count_column, read_counts
 from estimators.io.layer import Layer, as_polygons, located
 from estimators.io.sources import Source, load
 from estimators.plots import options
@@ -49,13 +51,18 @@ class Survey(BaseSurvey[SurveyData]):
         edges: str = "auto",
         overlap: str = "auto",
         covariate_map: Source | None = None,
+        ignore: str | Sequence[str] | None = None,
     ) -> None:
         edges, overlap = options.EDGES.check(edges), options.OVERLAP.check(overlap)
-        layer = located(load(plots, "plots", likely_plots), x, y)
+        ignored = accounting.Ignored(ignore)
+        layer = located(ignored.out_of(load(plots, "plots", likely_plots)), x, y)
+        ignored.require_found()
         outline = as_polygons(located(load(region, "region", likely_region)))
         _refuse_exchanged(layer, outline)
-        count, notes = columns.count_column(layer, count)
-        layer, counts, cautions = _counted_plots(layer, count)
+        found = count_column(layer, count, [area if isinstance(area, str) else None])
+        count, notes = found.name, list(found.notes)
+        cautions = [*found.cautions, *suspicions.dashes(layer.table, [count])]
+        layer, counts = _counted_plots(layer, count, cautions)
         own_crs = layer.crs
         plane, layer, outline, whole = align(layer, outline, crs)
         layer, area_column = with_footprints(layer, plane, own_crs, area, area_unit)
@@ -77,6 +84,8 @@ class Survey(BaseSurvey[SurveyData]):
         remedy = "For all animals, add a column with {}, and name it in `--count`."
         cautions += suspicions.doubtful_count_column(layer.table, [count], counts, remedy)
         cautions += suspicions.several_surveys(layer.table)
+        cautions += suspicions.several_species(layer.table)
+        cautions += suspicions.stray_corner(outline, whole, layer.shapes)
         cautions += suspicions.unsearched_rows(layer.table)
         cautions += suspicions.overlapping_parts(outline, whole)
         inputs = (
@@ -84,6 +93,7 @@ class Survey(BaseSurvey[SurveyData]):
             outline.as_input("region"),
             *([covariates.as_input("covariate_map")] if covariates else []),
         )
+        cautions += accounting.unaccounted(layer.table, inputs[0], accounting.OF_COUNTS)
         cautions += placement.cautions
         self._hold(
             SurveyData(
@@ -135,11 +145,10 @@ def _refuse_exchanged(plots: Layer, region: Layer) -> None:
         )
 
 
-def _counted_plots(layer: Layer, column: str) -> tuple[Layer, FloatArray, list[Check]]:
-    """The rows that have a count. Each of them must have a position."""
+def _counted_plots(layer: Layer, column: str, cautions: list[Check]) -> tuple[Layer, FloatArray]:
+    """The rows that have a count. Each of them must have a position. It adds to the cautions."""
     table = layer.table
-    counts = columns.read_counts(table, column)
-    cautions = []
+    counts = read_counts(table, column)
     for flag in columns.flag_columns(table):
         skipped = (columns.read_flags(table, flag) == 0) & ~(counts > 0)
         if (zeros := skipped & (counts == 0)).any():
@@ -168,4 +177,4 @@ def _counted_plots(layer: Layer, column: str) -> tuple[Layer, FloatArray, list[C
         layer = layer.noting(
             f"{table.name}: set aside {table.rows(nowhere)}, with no position or count."
         )
-    return layer.without(blank, "with no count"), counts[~blank], cautions
+    return layer.without(blank, "with no count"), counts[~blank]

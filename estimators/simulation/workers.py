@@ -113,7 +113,18 @@ class DaskCluster:
 
     def submit(self, task: Callable[[], T]) -> Future[T]:
         self.require_scheduler()
-        return self._executor.submit(task)
+        import cloudpickle  # It comes with Dask.
+
+        # A nested function is sent whole, so it runs even where wildtally is missing. The scheduler
+        # sees only bytes, and does without it.
+        def run(packed: bytes) -> T:
+            try:
+                own = pickle.loads(packed)
+            except (ImportError, AttributeError) as error:
+                raise ImportError(str(error)) from None
+            return own()
+
+        return self._executor.submit(run, cloudpickle.dumps(task))
 
     def require_scheduler(self) -> None:
         """What was sent while the client tried to reconnect would never finish."""
@@ -176,6 +187,11 @@ def in_order(
             except ShutdownExecutorError:
                 return
             except Exception as error:
+                if cluster and isinstance(error, ImportError):
+                    raise InputError(
+                        f"A Dask worker cannot load wildtally ({error}). Install the same version of "
+                        "it on every worker, and start them again."
+                    ) from None
                 if not isinstance(error, (BrokenExecutor, CancelledError, *given_up)):
                     raise
                 if attempt < _MOST_ATTEMPTS and not isinstance(error, given_up):

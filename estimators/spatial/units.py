@@ -20,6 +20,12 @@ SQUARE_METRES = {
     "acre": 4046.8564224,
 }
 
+_SPELLINGS = {
+    "metre": "m", "meter": "m", "kilometre": "km", "kilometer": "km", "centimetre": "cm",
+    "centimeter": "cm", "mile": "mi", "feet": "ft", "foot": "ft", "yard": "yd", "nm": "nmi",
+    "nauticalmile": "nmi",
+}  # fmt: skip
+
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(\D.*)?", re.IGNORECASE)
 
 
@@ -65,19 +71,55 @@ def square_metres(unit: str) -> float:
     return SQUARE_METRES[name]
 
 
-def area_unit_in(column: str) -> str | None:
-    """The unit that a column's name ends in.
+def named(text: str) -> str | None:
+    """The usual name of the unit of length or area, or the percentage, that this text spells.
 
-    >>> [area_unit_in(name) for name in ("area_km2", "Area (ha)", "AREA_SQMI", "AreaMi", "area")]
+    >>> [named(text) for text in ("Metres", "(ha)", "sq. miles", "m^2", "%", "seals")]
+    ['m', 'ha', 'mi2', 'm2', '%', None]
+    """
+    if text.strip("()[] ").lower() in ("%", "percent"):
+        return "%"
+    name = _area_name(text)
+    return name if name in METRES or name in SQUARE_METRES else None
+
+
+def area_unit_in(column: str) -> str | None:
+    """The unit of area that a column's name ends in.
+
+    >>> [area_unit_in(name) for name in ("area_km2", "Surface (ha)", "AREA_SQMI", "AreaMi", "alpha")]
     ['km2', 'ha', 'mi2', 'mi2', None]
     """
-    name = _area_name(re.sub(r".*area", "", column, flags=re.IGNORECASE))
-    return next((unit for unit in (name, f"{name}2") if unit in SQUARE_METRES), None)
+    if len(parts := re.split("area", column, flags=re.IGNORECASE)) > 1:
+        name = _area_name(re.sub(r"^[\W_]*in[\W_]", "", parts[-1]))
+        if found := next((unit for unit in (name, f"{name}2") if unit in SQUARE_METRES), None):
+            return found
+    return next((unit for unit in _endings(column) if unit in SQUARE_METRES), None)
+
+
+def length_unit_in(column: str) -> str | None:
+    """The unit of length that a column's name ends in.
+
+    >>> [length_unit_in(name) for name in ("range_m", "Distance (metres)", "EffortKM", "stratum")]
+    ['m', 'm', 'km', None]
+    """
+    joined = re.sub(r"[\W_]+", "", column).lower()
+    ending = re.fullmatch(r".*(?:distance|dist|perp|effort|length)(?:in)?([a-z]+)", joined)
+    unit = next(iter(_endings(column)), None) or (named(ending[1]) if ending else None)
+    return unit if unit in METRES else None
+
+
+def _endings(column: str) -> list[str]:
+    """The units that the last two words, or the last, may spell."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column).replace("^", "")
+    words = re.findall(r"[^\W_]+", spaced)
+    return [unit for last in (2, 1) if (unit := named(" ".join(words[-last:])))]
 
 
 def _area_name(unit: str) -> str:
-    name = re.sub(r"[^a-z0-9]", "", unit.lower().replace("²", "2"))
-    name = re.sub(r"^sq(.+)|(.+)sq$", r"\1\g<2>2", name)
+    name = re.sub(r"[\W_]", "", unit.lower().replace("²", "2"))
+    name = re.sub(r"^sq(?:uare)?(.+)|(.+)sq$", r"\1\g<2>2", name)
+    length, power = name.removesuffix("2"), "2" * name.endswith("2")
+    name = _SPELLINGS.get(length.removesuffix("s"), length) + power
     return {"acres": "acre", "ac": "acre", "hectare": "ha", "hectares": "ha"}.get(name, name)
 
 

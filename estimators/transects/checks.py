@@ -1,6 +1,7 @@
 """When not to trust a transect survey's result, in plain words."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,19 +9,26 @@ import shapely
 from scipy.spatial import KDTree
 from scipy.special import bdtrc, chdtrc
 
+from estimators.arrays import ShapeArray
 from estimators.errors import counted, listing
 from estimators.formatting import number, percent
 from estimators.inference.draws import has_long_tail
+from estimators.io.suspicions import hull_of
 from estimators.results import Check
+from estimators.transects.data import SurveyData
 
 if TYPE_CHECKING:
     from estimators.transects.result import Fit
 
 _FEW_SIGHTINGS = 40
 _FEW_TRANSECTS = 6
+_LIMITS = {"log_scale": "its scale", "log_shape": "its shape", "covariate": "a covariate's effect"}
+_MOST_COVERAGE = 20
+"""Strips overlap, and lines are walked again. A wrong unit gives a hundred times too much, or more."""
 
 
 def of(fit: "Fit", method: str, year: int) -> Iterator[Check]:
+    yield from _rival_checks(fit, method, year)
     yield from _unit_checks(fit, year)
     yield from _detection_checks(fit)
     yield from _map_checks(fit, year) if method == "lgcp" else _conventional_checks(fit, year)
@@ -43,12 +51,25 @@ def subarea_doubt(fit: "Fit", part: shapely.Geometry) -> str:
     return ""
 
 
+def _rival_checks(fit: "Fit", method: str, year: int) -> Iterator[Check]:
+    for rival in fit.survey._data.rivals:
+        if rival.method in (None, method):
+            own, other = (
+                fit._model.conventional(year, effort=e).total for e in (None, rival.effort)
+            )
+            if abs(other - own) > rival.tolerance * own:
+                both = (
+                    f"Read that way, the conventional total is {number(other)}, not {number(own)}."
+                )
+                yield Check(rival.code, f"{rival.message} {both}", rival.remedy)
+
+
 def _unit_checks(fit: "Fit", year: int) -> Iterator[Check]:
     data, model = fit.survey._data, fit._model
     effort, seen = model.effort, data.sightings
     covered = 2 * model.truncation * effort.length[effort.year == year].sum() / effort.areas.sum()
     if (
-        covered > 1
+        covered > (_MOST_COVERAGE if data.units_are_named else 1)
         or covered < 2e-5
         or model.truncation > np.bincount(effort.transect, effort.length).max()
     ):
@@ -106,6 +127,16 @@ def _detection_checks(fit: "Fit") -> Iterator[Check]:
             "poor-detection-fit", message, "Try another curve or truncation, and compare AIC."
         )
     chance, se = detection.mean_chance
+    if detection.at_limits and chance <= 0.98:
+        limits = listing(
+            dict.fromkeys(_LIMITS.get(name, "a slope") for name in detection.at_limits)
+        )
+        yield Check(
+            "detection-on-bound",
+            f"The detection curve has no best fit: {limits} stopped at the limit that is allowed, so "
+            "the standard error is unsound, and the total may be too.",
+            "Use the half-normal, or fewer `--detection-covariates`.",
+        )
     if chance > 0.98 or se > 0.4 * chance:
         message = (
             "The distances say little of detection, which comes to "
@@ -135,6 +166,12 @@ def _conventional_checks(fit: "Fit", year: int) -> Iterator[Check]:
             found["empty"].append(label)
         elif len(set(effort.transect[lines])) < _FEW_TRANSECTS:
             found["few"].append(label)
+    if not found["unsearched"] and (share := _beyond_the_lines(data)) > 0.25:
+        yield Check(
+            "extrapolation",
+            f"{percent(share, 2)} of the region lies well beyond the lines, and is given their density.",
+            "Check the outline, or cut it down to the ground that was surveyed.",
+        )
     if found["unsearched"]:
         message = (
             f"No line was searched in {listing(found['unsearched'])}, so the total leaves it out."
@@ -153,6 +190,19 @@ def _conventional_checks(fit: "Fit", year: int) -> Iterator[Check]:
             "so the error is itself uncertain."
         )
         yield Check("few-transects", message, "Aim for 10 to 20 in each stratum.")
+
+
+def _beyond_the_lines(data: SurveyData) -> float:
+    """The share of the region further outside the lines than they lie from each other."""
+    if data.lines is None or data.region is None:
+        return 0.0
+
+    def share(lines: ShapeArray, region: shapely.Geometry) -> float:
+        transects = len(np.unique(data.effort.transect))
+        spacing = min(region.area / shapely.length(lines).sum(), np.sqrt(region.area / transects))
+        return float(region.difference(hull_of(lines).buffer(spacing)).area / region.area)
+
+    return data.memory.recall("beyond", None, partial(share, data.lines.shapes, data.region))
 
 
 def _map_checks(fit: "Fit", year: int) -> Iterator[Check]:

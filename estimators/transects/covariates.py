@@ -14,7 +14,7 @@ from estimators.formatting import percent
 from estimators.inference.terms import Term, TermDesign, columns_of
 from estimators.io import columns
 from estimators.io.layer import Layer
-from estimators.io.table import key
+from estimators.io.names import key
 from estimators.results import Check
 from estimators.spatial.nearest import NearestFeature
 from estimators.spatial.projection import LONGITUDE_LATITUDE, transformed

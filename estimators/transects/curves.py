@@ -105,12 +105,38 @@ class Distances:
     curve: Curve
     values: FloatArray
     classes: IntArray
+    rounded: bool = False
+    """Whether each value stands for all the distances that are nearer to it than to another value."""
 
     def log_densities(self, parameters: FloatArray) -> FloatArray:
-        """One for each sighting."""
+        """One for each sighting. For a rounded one, it is the mean over its interval."""
         curve = self.curve
-        chances = curve.log_chance(parameters, self.values, curve.conditions[self.classes])
+        if self.rounded:
+            nodes, conditions, place = self._intervals
+            logs = curve.log_chance(parameters, nodes.ravel(), conditions).clip(-300, 50)
+            means = np.exp(logs).reshape(*parameters.shape[:-1], *nodes.shape) @ _WEIGHTS
+            chances = np.log(means)[..., place]
+        else:
+            chances = curve.log_chance(parameters, self.values, curve.conditions[self.classes])
         return chances - np.log(curve.mean_chance(parameters))[..., self.classes]
+
+    @property
+    def cost(self) -> int:
+        """How often one likelihood evaluates the curve."""
+        own = self._intervals[0].size if self.rounded else len(self.values)
+        return own + len(_NODES) * len(self.curve.conditions)
+
+    @cached_property
+    def _intervals(self) -> tuple[FloatArray, FloatArray, IntArray]:
+        """For each distinct interval and class, its nodes and their conditions; and each sighting's."""
+        distinct, value = np.unique(self.values, return_inverse=True)
+        last = min(1.0, distinct[-1] + (distinct[-1] - distinct[-2]) / 2)
+        edges = np.r_[0, (distinct[1:] + distinct[:-1]) / 2, last]
+        pairs, place = np.unique(
+            np.column_stack([value, self.classes]), axis=0, return_inverse=True
+        )
+        nodes = edges[pairs[:, :1]] + np.diff(edges)[pairs[:, :1]] * _NODES
+        return nodes, self.curve.conditions[pairs[:, 1]].repeat(len(_NODES), axis=0), place
 
     def starts(self) -> FloatArray:
         scale = max(float(np.sqrt(np.mean(self.values**2))), 0.01)

@@ -11,6 +11,7 @@ from estimators.results import Check, Input
 from estimators.spatial.projection import Plane
 from estimators.transects import sightings as st
 from estimators.transects.conventional import Effort
+from estimators.transects.rivals import Rival
 from estimators.transects.scales import Unit
 
 
@@ -33,4 +34,6 @@ class SurveyData:
     inputs: tuple[Input, ...]
     covariate_map: Layer | None = None
     land: shapely.Geometry | None = None
+    rivals: tuple[Rival, ...] = ()
+    units_are_named: bool = False
     memory: Memory = field(default_factory=Memory)

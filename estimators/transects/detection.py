@@ -1,6 +1,6 @@
 """Fitting a detection curve to the distances: by maximum likelihood, and as a posterior."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -8,12 +8,14 @@ from numpy.random import Generator
 from scipy.special import gammaln, kv
 
 from estimators.arrays import FloatArray
+from estimators.errors import InputError
 from estimators.inference.importance import (
     curvature,
     derivatives,
     importance_draws,
     in_chunks,
-    maximum,
+    local_maxima,
+    on_bounds,
 )
 from estimators.transects.curves import Distances
 
@@ -22,11 +24,42 @@ from estimators.transects.curves import Distances
 class DetectionFit:
     """The maximum likelihood curve. A spline keeps its smoothness prior as a penalty."""
 
-    distances: Distances
+    recorded: Distances
+
+    @property
+    def distances(self) -> Distances:
+        """As they are fitted: exact, or else rounded."""
+        return self._found[0]
+
+    @property
+    def parameters(self) -> FloatArray:
+        return self._found[1]
 
     @cached_property
-    def parameters(self) -> FloatArray:
-        return _maximum(self.distances, with_prior=self.distances.curve.is_spline)
+    def _found(self) -> tuple[Distances, FloatArray]:
+        """With a distance of 0, the hazard rate's likelihood rises for ever as its scale falls.
+
+        So a maximum short of that spike is taken. If there is none, the distances are taken as
+        rounded, which bounds the likelihood.
+        """
+        curve = self.recorded.curve
+        for own in (self.recorded, replace(self.recorded, rounded=True)):
+            if (found := _maximum(own, with_prior=curve.is_spline)) is not None:
+                return own, found
+        raise InputError(
+            f"The {curve.name} curve has no best fit to these distances: it shrinks to a spike on the "
+            "line, and the total grows without end. Check how the distances nearest the line were "
+            "recorded" + ", and try `--detection` half-normal." * (curve.name != "half-normal")
+        )
+
+    @cached_property
+    def at_limits(self) -> list[str]:
+        """The parameters that stopped on a bound. A monotone spline's level stretches are meant to."""
+        curve = self.distances.curve
+        sides = on_bounds(self.parameters, curve.bounds)
+        names = [*curve.shape_names, *["covariate"] * curve.conditions.shape[1]]
+        meant = (curve.bounds[:, 0] == 0) & (sides < 0)
+        return [name for name, side in zip(names, sides * ~meant, strict=True) if side]
 
     @cached_property
     def covariance(self) -> FloatArray:
@@ -94,10 +127,11 @@ def cramer_von_mises_tail(statistic: float) -> float:
 def posterior_draws(distances: Distances, number: int, rng: Generator) -> FloatArray:
     """Draws of the curve's parameters, given the distances."""
     curve, centre = distances.curve, _maximum(distances, with_prior=True)
+    if centre is None:
+        centre = DetectionFit(distances).parameters
     scores = derivatives(distances.log_densities, centre)
-    cells = len(distances.values) + 45 * len(curve.conditions)
     return importance_draws(
-        lambda draws: in_chunks(partial(_height, distances, True), draws, cells),
+        lambda draws: in_chunks(partial(_height, distances, True), draws, distances.cost),
         centre, scores @ scores.T + curvature(curve.log_prior, centre), curve.bounds, number, rng,
     )  # fmt: skip
 
@@ -107,6 +141,21 @@ def _height(distances: Distances, with_prior: bool, parameters: FloatArray) -> F
     return distances.log_densities(parameters).sum(axis=-1) + prior
 
 
-def _maximum(distances: Distances, with_prior: bool) -> FloatArray:
-    height = partial(_height, distances, with_prior)
-    return maximum(height, distances.starts(), distances.curve.bounds)
+def _maximum(distances: Distances, with_prior: bool) -> FloatArray | None:
+    """The highest maximum that is no spike on the line."""
+    curve, height = distances.curve, partial(_height, distances, with_prior)
+    for found in local_maxima(height, distances.starts(), curve.bounds):
+        if curve.is_spline or not _is_spike(distances, found):
+            return np.asarray(found)
+    return None
+
+
+def _is_spike(distances: Distances, parameters: FloatArray) -> bool:
+    """Whether the curve has collapsed: on to a lower bound, or inside the nearest distance above 0."""
+    curve, shape = distances.curve, len(distances.curve.shape_names)
+    if on_bounds(parameters, curve.bounds)[0] < 0:
+        return True
+    if distances.rounded or distances.values.all() or curve.name != "hazard-rate":
+        return False
+    scales = np.exp(parameters[0] + curve.conditions[distances.classes] @ parameters[shape:])
+    return bool(scales.min() < distances.values[distances.values > 0].min())

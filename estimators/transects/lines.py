@@ -10,14 +10,18 @@ import shapely
 from estimators.arrays import FloatArray, IntArray
 from estimators.errors import listing
 from estimators.io import columns
+from estimators.io.counts import refuse_merged
 from estimators.io.layer import Layer, located
-from estimators.io.table import Table, key
+from estimators.io.names import key
+from estimators.io.table import Table
 from estimators.spatial.mesh import straight_pieces
 from estimators.spatial.projection import LONGITUDE_LATITUDE, Plane, transformed
 
 SEGMENT_NAMES = ("Sample.Label", "segment", "segment_id", "seg", "seg_id", "sample", "leg")
 TRANSECT_NAMES = ("Transect.Label", "transect", "transect_id", "line", "line_id")
 STRATUM_NAMES = ("Region.Label", "stratum", "strata", "strat")
+YEAR_NAMES = ("year", "yr", "survey_year")
+EFFORT_STEM = "effort|(line|transect|seg(ment)?)?length"
 _ENDS = (
     ("start", "end"),
     ("begin", "end"),
@@ -38,10 +42,18 @@ _AXES = (
 def named(table: Table, name: str | None, flag: str, usual: tuple[str, ...]) -> str | None:
     """The column that the user named, or else the first with a usual name. The word none gives None."""
     if name is None:
-        return next(iter(table.matching(usual)), None)
+        # In a shapefile, `transect_l` may be what is left of a label or of a length.
+        whole = [*map(key, usual)]
+        found = (c for c in table.matching(usual) if key(c) in whole or _holds_labels(table, c))
+        return next(found, None)
     return (
         None if name.lower() == "none" and name not in table.columns else table.column(name, flag)
     )
+
+
+def _holds_labels(table: Table, column: str) -> bool:
+    values, words = table.parsed(column)
+    return bool(words.any() or not ((values % 1 > 0).any() or np.ptp(values) == 0))
 
 
 def measured(table: Table, name: str | None, flag: str, stem: str) -> str | None:
@@ -53,9 +65,19 @@ def measured(table: Table, name: str | None, flag: str, stem: str) -> str | None
         for c in table.columns
         if re.fullmatch(rf"({stem})(in)?({'|'.join(_UNIT_WORDS)})?", key(c))
     ]
+    found = found or _shortened(table, stem)
     if len(found) > 1:
         raise table.error(f"{listing(found)} are alike. Name the right one with `{flag}`.")
     return found[0] if found else None
+
+
+def _shortened(table: Table, stem: str) -> list[str]:
+    """Such a column as a shapefile leaves its name."""
+    plain = ("distance", "perp_distance", "perpendicular", "effort", "line_length")
+    names = [
+        name + unit for name in plain for unit in ("", "_m", "_km") if re.fullmatch(stem, key(name))
+    ]
+    return table.matching(names)
 
 
 _UNIT_WORDS = (
@@ -94,6 +116,7 @@ def line_shapes(table: Table) -> Layer | None:
             start.crs,
             (*table.notes, note),
             (*ends[0], *ends[1]),
+            start.may_be_east,
         )
     if not (table.has_shapes or table.matching(("geometry", "wkt"))):
         return None
@@ -120,6 +143,8 @@ def true_lengths(layer: Layer, plane: Plane) -> FloatArray:
 
 def per_line(table: Table, column: str, line: IntArray, what: str, remedy: str) -> FloatArray:
     """One positive value for each line or stratum, from rows that repeat it. Some may leave it blank."""
+    if what == "effort" and len(np.unique(line)) == len(line):
+        refuse_merged(table, column)
     values = table.numbers(column)
     groups = pd.Series(values).groupby(line)
     low, high = groups.min().to_numpy(), groups.max().to_numpy()
@@ -130,7 +155,8 @@ def per_line(table: Table, column: str, line: IntArray, what: str, remedy: str) 
     if (differs := (high > low * (1 + 1e-6))[line]).any():
         raise table.error(
             f"the {what} in {column!r} differs between {table.rows(line == line[differs][0])}, which have "
-            "the same label. Correct the value or the label."
+            "the same label. Correct the value or the label"
+            + (", or name the column of strata with `--strata`." if what == "area" else ".")
         )
     return high
 

@@ -10,7 +10,6 @@ from estimators.formatting import number
 from estimators.io.layer import Layer
 from estimators.io.table import Table
 from estimators.results import Check
-from estimators.spatial import units
 from estimators.spatial.projection import Plane
 from estimators.transects import lines as ln
 from estimators.transects import scales
@@ -24,19 +23,27 @@ class Measures:
     """It adds to the reader's notes and cautions."""
 
     table: Table
+    sighted: Table
     has_region: bool
     given: dict[str, Any]
     notes: list[str]
     cautions: list[Check]
+    all_named: bool = False
+    """Whether no unit had to be assumed."""
 
     def units(
         self, plane: Plane, layer: Layer | None, own_crs: Any, distance: str | None, effort: str | None,
         area: str | None, row_line: IntArray,
     ) -> tuple[Unit, Unit, Unit]:  # fmt: skip
         table, given = self.table, self.given
-        of_distance = scales.length_unit(given["distance_unit"], distance, "--distance-unit")
-        of_effort = scales.length_unit(given["effort_unit"], effort, "--effort-unit")
-        of_area = given["area_unit"] or (area and units.area_unit_in(area))
+        of_distance = scales.length_unit(
+            given["distance_unit"], self.sighted, distance, "--distance-unit"
+        )
+        of_effort = scales.length_unit(given["effort_unit"], table, effort, "--effort-unit")
+        of_area = given["area_unit"] or (area and table.area_unit(area))
+        self.all_named = bool(
+            (of_distance or not distance) and (of_effort or not effort) and (of_area or plane.crs)
+        )
         if not self.has_region:
             return scales.flat_file_units(
                 table, of_distance, of_effort, of_area, self.notes, self.cautions

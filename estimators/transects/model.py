@@ -36,14 +36,18 @@ class Model:
         assert self.process is not None
         assert self.places is not None
         return self.process().posterior(
-            self.distances, self.line, self.places, np.random.default_rng(self.seed)
+            self.detection.distances, self.line, self.places, np.random.default_rng(self.seed)
         )
 
-    def conventional(self, year: int, strata: list[int] | None = None) -> Conventional:
+    def conventional(
+        self, year: int, strata: list[int] | None = None, effort: Effort | None = None
+    ) -> Conventional:
+        """`effort` is another reading of the same lines."""
+        effort = effort or self.effort
         sizes = np.ones(len(self.line)) if self.sizes is None else self.sizes
-        strata = list(range(len(self.effort.areas))) if strata is None else strata
+        strata = list(range(len(effort.areas))) if strata is None else strata
         return conventional_total(
-            self.effort, self.detection, self.truncation, self.line, sizes, year, strata
+            effort, self.detection, self.truncation, self.line, sizes, year, strata
         )
 
     def total(self, year: int, areas: FloatArray | None = None) -> FloatArray:

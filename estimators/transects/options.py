@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from estimators import options as shared
 from estimators.kinds import Kind, Sidebar
-from estimators.options import CRS, LEVEL, SEED, Option
+from estimators.options import CRS, IGNORE, LEVEL, SEED, Option
 
 FILES = (
     Option("lines", "Lines", "The lines or segments that were searched, or Distance's flat file."),
@@ -43,11 +43,22 @@ SIZE = _column(
     "sightings",
     "None",
 )
-DISTANCE = _column(
-    "distance",
-    "Distance column",
-    "Each sighting's perpendicular distance from the line.",
-    "sightings",
+DISTANCE = replace(
+    _column(
+        "distance",
+        "Distance column",
+        "Each sighting's perpendicular distance from the line. The word none measures it from the "
+        "sighting's position.",
+        "sightings",
+    ),
+    can_be_none=True,
+)
+SAMPLER = Option(
+    "sampler",
+    "Searched from",
+    "Whether the search was along lines or from points. Point transects are not supported yet, and "
+    "data that look like them are refused unless this says line.",
+    choices={"line": "Lines", "point": "Points"},
 )
 SEGMENT = _column(
     "segment", "Segment column", "The label that ties a sighting to its line or segment.", "lines"
@@ -231,7 +242,7 @@ KIND = Kind(
     required_files=1,
     reading=(
         SIZE, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS,
-        DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT, X, Y, CRS,
+        DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT, X, Y, CRS, SAMPLER, IGNORE,
     ),
     model=(
         TRUNCATION, DETECTION, DETECTION_COVARIATES, COVARIATES, CENTRING, YEAR_EFFECTS, FIELD,
@@ -260,7 +271,7 @@ KIND = Kind(
         },
         details=(
             EFFORT_UNIT, AREA_UNIT, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS, X, Y, CRS,
-            GEOMETRY, PRIOR_RANGE, PRIOR_SD,
+            SAMPLER, IGNORE, GEOMETRY, PRIOR_RANGE, PRIOR_SD,
         ),
     ),
     scenarios={
@@ -277,4 +288,5 @@ KIND = Kind(
     stand_ins={"sightings": "lines", "covariate_map": "lines"},
     replicates=100,
     most_cards=5,
+    has_flat_file=True,
 )  # fmt: skip

@@ -11,14 +11,18 @@ from estimators.errors import NothingSeenError, listing
 from estimators.formatting import percent
 from estimators.io.alignment import align, placed
 from estimators.io.layer import Layer, as_polygons, located
+from estimators.io.names import are_alike
+from estimators.io.suspicions import stray_corner
 from estimators.io.table import Table
 from estimators.results import Check
 from estimators.spatial.projection import Plane, parse_crs
 from estimators.transects import lines as ln
+from estimators.transects import rivals, survey_types
 from estimators.transects import sightings as st
 from estimators.transects.coast import read_land
 from estimators.transects.conventional import Effort
 from estimators.transects.data import SurveyData
+from estimators.transects.measured_distances import rival_columns
 from estimators.transects.measures import Measures
 from estimators.transects.scales import Unit
 from estimators.transects.strata import Strata
@@ -42,11 +46,16 @@ class Reader:
 
     def read(self) -> SurveyData:
         table, given = self.table, self.given
+        survey_types.refuse_point_sampler(given["sampler"])
+        distance_column = ln.measured(
+            self.sighted or table, given["distance"], "--distance", st.DISTANCE_STEM
+        )
+        survey_types.refuse_by_columns(self.sighted or table, table, distance_column)
         segment = ln.named(table, given["segment"], "--segment", ln.SEGMENT_NAMES)
         transect = ln.named(table, given["transect"], "--transect", ln.TRANSECT_NAMES)
         strata, year = (
             self._strata_column(),
-            ln.named(table, given["years"], "--years", ("year", "yr", "survey_year")),
+            ln.named(table, given["years"], "--years", ln.YEAR_NAMES),
         )
         if segment is None and self.sighted is not None and transect is None:
             segment = next(
@@ -57,14 +66,13 @@ class Reader:
             ln.labels_of(table, strata, "stratum"),
             ln.labels_of(table, year, "year"),
         )
-        row_line = self._rows_to_lines(segment or transect, stratum_labels, year_labels)
+        row_line = self._rows_to_lines(
+            segment or transect, distance_column, stratum_labels, year_labels
+        )
         first = np.zeros(len(row_line), dtype=bool)
         first[np.unique(row_line, return_index=True)[1]] = True
 
         plane, layer, outline, whole, own_crs = self._geometry(first)
-        distance_column = ln.measured(
-            self.sighted or table, given["distance"], "--distance", st.DISTANCE_STEM
-        )
         sighted, places = self._sighting_rows(
             distance_column, plane, whole if layer else None, row_line
         )
@@ -80,11 +88,14 @@ class Reader:
                 year_labels,
             )
 
-        effort_column = ln.measured(
-            table, given["effort"], "--effort", "effort|(line|transect|seg(ment)?)?length"
-        )
+        effort_column = ln.measured(table, given["effort"], "--effort", ln.EFFORT_STEM)
+        if distance_column:
+            is_line = bool(layer) or given["sampler"] == "line"
+            self.cautions += survey_types.distance_checks(
+                sighted, distance_column, table, segment or transect, effort_column, is_line
+            )
         area_column = None if outline else ln.measured(table, None, "--area-unit", "area")
-        measures = Measures(table, bool(self.region), given, self.notes, self.cautions)
+        measures = Measures(table, sighted, bool(self.region), given, self.notes, self.cautions)
         distance_unit, effort_unit, area_unit = measures.units(
             plane, layer, own_crs, distance_column, effort_column, area_column, row_line
         )
@@ -94,6 +105,11 @@ class Reader:
             names, stratum, areas = self._strata_of(outline, whole, layer, names, stratum)
             areas = areas * plane.reported**2
         elif area_column:
+            if (table.numbers(area_column) == 0).all():
+                raise table.error(
+                    f"{area_column!r} is 0, which asks for a density without an area, and that is not "
+                    "supported yet. Give the area for which you want a total."
+                )
             remedy = "Give each stratum's area, or the region's outline with `--region`."
             areas = (
                 ln.per_line(table, area_column, stratum[row_line], "area", remedy) * area_unit.size
@@ -126,16 +142,37 @@ class Reader:
         }  # fmt: skip
         size = given["size"] and sighted.column(given["size"], "--size")
         of_sightings = {"distance": distance_column, "size": size, "geometry": self.place_columns}
+        accounted = table if self.sighted else replace(table, set_aside=sighted.set_aside)
         inputs = (
-            table.as_input("lines", **(of_lines if self.sighted else of_sightings | of_lines)),
+            accounted.as_input("lines", **(of_lines if self.sighted else of_sightings | of_lines)),
             *([sighted.as_input("sightings", **of_sightings)] if self.sighted else []),
             *([outline.as_input("region")] if outline else []),
             *([self.coast.as_input("coast")] if self.coast else []),
         )
+        found = [
+            *rivals.of_repeats(table, row_line, effort),
+            *rivals.of_sightings(
+                sighted,
+                line,
+                table if self.sighted else None,
+                effort,
+                {segment, transect, strata, year},
+            ),
+        ]
+        if len(names) > 1 and strata and not outline:
+            labels = ln.labels_of(table, segment or transect, "label")[first]
+            found += rivals.of_strata_in_time(table, strata, names, labels, effort)
+        elif len(names) == 1 and given["strata"] is None:
+            if outline:
+                found += rivals.of_polygons(outline, table.only(first), layer, effort)
+            elif area_column:
+                found += rivals.of_blocks(table.only(first), effort, area_column)
+        if outline and layer:
+            self.cautions += stray_corner(outline, whole, layer.shapes)
         return SurveyData(
             plane, table.only(first), layer, whole, effort, tuple(names), tuple(years), sightings,
             distance_unit, "units" if distance_unit.name == "units" else "km", tuple(self.cautions),
-            inputs, land=self.land,
+            inputs, land=self.land, rivals=tuple(found), units_are_named=measures.all_named,
         )  # fmt: skip
 
     def _strata_column(self) -> str | None:
@@ -152,7 +189,9 @@ class Reader:
             self.notes.append(f"{self.table.name}: strata are taken from the column {found!r}.")
         return found
 
-    def _rows_to_lines(self, label: str | None, strata: np.ndarray, years: np.ndarray) -> IntArray:
+    def _rows_to_lines(
+        self, label: str | None, distance: str | None, strata: np.ndarray, years: np.ndarray
+    ) -> IntArray:
         """Labels may start again in each stratum and year."""
         table = self.table
         if self.sighted is not None:
@@ -163,9 +202,10 @@ class Reader:
                 )
                 self.cautions.append(Check("repeated-rows", message, "If it is a copy, delete it."))
             return np.arange(len(table.frame))
-        if not st.has_distances(table) and not self.given["distance"]:
+        if distance is None:
             raise table.error(
-                "there is no column of distances. Give the sightings with `--sightings`."
+                "there is no column of distances. Name it with `--distance`, or give the sightings "
+                f"with `--sightings`. The columns are {listing(table.columns, 20)}."
             )
         if label is None:
             raise table.error("no column labels the transects. Name it with `--transect`.")
@@ -213,6 +253,14 @@ class Reader:
         table = self.sighted or self.table
         if self.sighted is None and distance:
             table = table.only(st.rows_with_a_group(table, distance, self.given["size"], row_line))
+        if missed := st.undetected(table):
+            column, rows = missed
+            message = (
+                f"{table.name}: {column!r} says no in {table.rows(rows)}, which are set aside."
+            )
+            remedy = f"If they were seen all the same, set `--ignore` to {column}."
+            self.cautions.append(Check("undetected-rows", message, remedy))
+            table = table.without(rows, "not detected")
         if table.frame.empty:
             raise NothingSeenError(
                 f"{table.name}: there is no sighting, so detection cannot be estimated."
@@ -231,7 +279,8 @@ class Reader:
     ) -> tuple[np.ndarray, IntArray, FloatArray]:
         """The strata's names, each line's stratum and their areas, from the region's polygons."""
         wanted = self.given["strata"]
-        column = next(iter(outline.table.matching([wanted] if wanted else ln.STRATUM_NAMES)), None)
+        alike = [c for c in outline.table.columns if wanted and are_alike(c, wanted)]
+        column = next(iter(alike if wanted else outline.table.matching(ln.STRATUM_NAMES)), None)
         as_one = np.array([""], dtype=object), 0 * stratum, np.array([whole.area])
         remedy = "Give the polygons and the lines the same stratum column."
         if column is None or wanted == "none":
@@ -286,14 +335,11 @@ class Reader:
             points, feet = ends[::2], ends[1::2]
         if column:
             distances = st.read_distances(table, column) * unit.size
-        elif table.matching(("distbegin", "distend")):
-            raise table.error(
-                "distances in classes are not supported. Give each class's middle as `distance`."
-            )
-        elif (
-            points is not None and feet is not None and known.all() and not st.has_distances(table)
-        ):
+        elif points is not None and feet is not None and known.all() and self._may_measure(table):
             distances = np.hypot(*(points - feet).T) * plane.reported
+            if self.given["distance"] is None:
+                taken = {*self.place_columns, size, *self.table.columns}
+                self.cautions += rival_columns(table, distances, taken)
             self.notes.append(
                 f"{table.name}: distances are measured from each position to its line, in {unit.name}."
             )
@@ -303,3 +349,7 @@ class Reader:
                 f"The columns are {listing(table.columns, 20)}."
             )
         return st.Sightings(table, line, distances, sizes, points, feet, bool(known.all()))
+
+    def _may_measure(self, table: Table) -> bool:
+        """Whether distances may be taken from the positions. The user's word for that is none."""
+        return self.given["distance"] is not None or not st.has_distances(table)

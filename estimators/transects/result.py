@@ -25,6 +25,10 @@ from estimators.transects.options import METHOD
 from estimators.transects.survey import Survey
 
 Year = str | int | None
+_ROUNDED = (
+    "Taken as exact, the distances of 0 would shrink the hazard rate to a spike. So each distance is "
+    "taken as rounded to the nearest that was recorded."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -75,6 +79,7 @@ class Fit(BaseFit):
                 *self.survey.notes,
                 *[f"The truncation leaves out {cut:,} of the sightings, and no effort."]
                 * bool(cut),
+                *[_ROUNDED] * model.detection.distances.rounded,
             ),
             details=details.of(self, method, chosen),
             inputs=self._inputs(),

@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 
+from estimators.io.names import key
 from estimators.io.sources import Chooser
-from estimators.io.table import Table, key
+from estimators.io.table import Table
 from estimators.transects.sightings import DISTANCE_STEM, has_distances
 
 

@@ -1,20 +1,14 @@
 """The units of distance, effort and area. They are named, never given as a factor."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from estimators.arrays import FloatArray
 from estimators.errors import InputError, listing
-from estimators.io.table import Table, key
+from estimators.io.table import Table
 from estimators.results import Check
 from estimators.spatial import units
-
-_SPELLINGS = {
-    "metre": "m", "meter": "m", "kilometre": "km", "kilometer": "km", "mile": "mi", "feet": "ft",
-    "foot": "ft", "nm": "nmi", "nauticalmile": "nmi",
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -28,16 +22,11 @@ class Unit:
 UNKNOWN = Unit("units", 1), Unit("units", 1), Unit("units²", 1)
 
 
-def length_unit(given: str | None, column: str | None, flag: str) -> str | None:
-    """The unit that the user named, or that the column's name ends in."""
+def length_unit(given: str | None, table: Table, column: str | None, flag: str) -> str | None:
+    """The unit that the user named, or else the column's own."""
     if given is None:
-        ending = re.fullmatch(
-            r".*(?:distance|dist|perp|effort|length)(?:in)?([a-z]+?)s?", key(column or "")
-        )
-        name = _SPELLINGS.get(ending[1], ending[1]) if ending else None
-        return name if name in units.METRES else None
-    name = _SPELLINGS.get(key(given).removesuffix("s"), key(given))
-    if name not in units.METRES:
+        return table.length_unit(column) if column else None
+    if (name := units.named(given)) not in units.METRES:
         raise InputError(f"`{flag}` must name a unit ({listing(units.METRES, 9)}), not {given!r}.")
     return name
 

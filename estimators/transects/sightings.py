@@ -1,6 +1,7 @@
 """The sightings: their distances, their sizes, and the line that each belongs to."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,11 @@ import shapely
 from estimators.arrays import BoolArray, FloatArray, IntArray, ShapeArray
 from estimators.errors import InputError, listing
 from estimators.io import columns
+from estimators.io.counts import refuse_merged
 from estimators.io.layer import Layer, located
-from estimators.io.table import Table, key
-from estimators.transects.lines import labels_of
+from estimators.io.names import are_alike, key
+from estimators.io.table import Table
+from estimators.transects.lines import SEGMENT_NAMES, TRANSECT_NAMES, labels_of
 
 DISTANCE_STEM = "(perp(endicular)?)?dist(ance)?|pdist|perp"
 SIZE_NAMES = ("size", "group_size", "cluster_size", "school_size", "pod_size")
@@ -50,12 +53,26 @@ def rows_with_a_group(
     numbered = [table.text(c).to_numpy() != "" for c in table.matching(["object"])]
     # An empty transect has one row, and none besides with a distance.
     beside_others = np.bincount(row_line, np.isfinite(distances))[row_line] > 0
+    if numbered:
+        # Where sightings are numbered, a row without a number or a distance is none.
+        beside_others &= np.isfinite(distances)
     found = np.any([beside_others, *numbered, *(own > 0 for own in sizes)], axis=0)
+    found &= ~table.frame.index.isin(table.effort_only)
     return found & ~((sizes[0] == 0) & ~(np.abs(distances) > 0)) if sizes else found
+
+
+def undetected(table: Table) -> tuple[str, BoolArray] | None:
+    """A column `detected`, as mrds has it, and the rows of groups that it says were missed."""
+    for column in table.matching(("detected", "seen", "sighted")):
+        flags, unreadable = columns.parsed_flags(table, column)
+        if not unreadable.any() and (flags == 0).any() and (flags == 1).any():
+            return column, flags == 0
+    return None
 
 
 def read_distances(table: Table, column: str) -> FloatArray:
     """Signed distances lose their sign, since both sides of the line count."""
+    refuse_merged(table, column)
     values = table.numbers(column)
     if (
         bad := np.isnan(values)
@@ -70,6 +87,7 @@ def read_distances(table: Table, column: str) -> FloatArray:
 
 
 def read_sizes(table: Table, column: str) -> FloatArray:
+    refuse_merged(table, column)
     sizes = table.numbers(column)
     if (bad := ~(sizes > 0) | np.isin(sizes, (9999, 99999))).any():
         raise table.error(
@@ -88,10 +106,12 @@ def lines_of(
 ) -> IntArray:
     """Each sighting's line: by the labels that both tables have, and among lines alike, the nearest."""
     shared = [
-        (own[0], name)
+        (own, name)
         for name in dict.fromkeys(filter(None, keys))
-        if (own := table.matching([name]))
+        if (own := next((c for c in table.columns if are_alike(c, name)), None))
     ]
+    if not shared or keys[0] is None:
+        shared += _labels_under_other_names(table, lines)
     if not shared and (places is None or shapes is None):
         raise table.error(
             f"no column ties the sightings to the lines of {lines.name}. Give both the same label, and "
@@ -130,6 +150,16 @@ def lines_of(
     return line
 
 
+def _labels_under_other_names(table: Table, lines: Table) -> list[tuple[str, str]]:
+    """A GPS track has only a `name`. It is the sightings' label, if it has every one of their values."""
+    labels = table.matching((*SEGMENT_NAMES, *TRANSECT_NAMES, "track"))
+    for own, name in product(labels, lines.matching(["name"])):
+        named = all(each.text(c).ne("").all() for each, c in ((table, own), (lines, name)))
+        if named and set(_keys(table, [own])) <= set(_keys(lines, [name])):
+            return [(own, name)]
+    return []
+
+
 def _keys(table: Table, names: list[str]) -> np.ndarray:
     keys = np.full(len(table.frame), "", dtype=object)
     for name in names:
@@ -142,7 +172,7 @@ def _keys(table: Table, names: list[str]) -> np.ndarray:
 
 def has_distances(table: Table) -> bool:
     return any(
-        key(column).startswith(("dist", "perp", "pdist", "radial"))
+        key(column).startswith(("dist", "dstnc", "perp", "pdist", "radial"))
         for column in table.columns
         if "district" not in key(column)
     )

@@ -1,5 +1,6 @@
 """A line transect survey, checked and placed on a plane."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,7 @@ import shapely
 from estimators.base import BaseSurvey
 from estimators.errors import InputError, counted
 from estimators.formatting import number
+from estimators.io.accounting import Ignored
 from estimators.io.alignment import placed
 from estimators.io.layer import located
 from estimators.io.sources import Source, load
@@ -18,6 +20,7 @@ from estimators.io.suspicions import unsearched_rows
 from estimators.io.table import Table
 from estimators.transects import suspicions
 from estimators.transects.data import SurveyData
+from estimators.transects.options import SAMPLER
 from estimators.transects.reading import Reader
 from estimators.transects.roles import CHOOSERS
 
@@ -53,19 +56,23 @@ class Survey(BaseSurvey[SurveyData]):
         x: str | None = None,
         y: str | None = None,
         crs: Any = None,
+        sampler: str | None = None,
+        ignore: str | Sequence[str] | None = None,
     ) -> None:
         given = {
             "size": size, "distance": distance, "segment": segment, "transect": transect, "effort": effort,
             "strata": strata, "years": years, "distance_unit": distance_unit, "effort_unit": effort_unit,
-            "area_unit": area_unit, "x": x, "y": y, "crs": crs,
+            "area_unit": area_unit, "x": x, "y": y, "crs": crs, "sampler": SAMPLER.check(sampler),
         }  # fmt: skip
+        ignored = Ignored(ignore)
         reader = Reader(
-            _table(lines, "lines"),
-            _optional(sightings, "sightings"),
-            _optional(region, "region"),
-            _optional(coast, "land"),
+            ignored.out_of(_table(lines, "lines")),
+            None if sightings is None else ignored.out_of(_table(sightings, "sightings")),
+            None if region is None else ignored.out_of(_table(region, "region")),
+            None if coast is None else _table(coast, "land"),
             given,
         )
+        ignored.require_found()
         data, notes = reader.read(), reader.notes
         if (covariate_map is not None or coast is not None) and data.lines is None:
             raise InputError(
@@ -145,7 +152,3 @@ def read(
 
 def _table(source: Source, role: str) -> Table:
     return load(source, role, CHOOSERS.get(role))
-
-
-def _optional(source: Source | None, role: str) -> Table | None:
-    return None if source is None else _table(source, role)

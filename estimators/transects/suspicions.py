@@ -1,6 +1,7 @@
 """Transect files that can be read, but may not mean what they seem to."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from difflib import SequenceMatcher
 from itertools import combinations
 
@@ -8,22 +9,37 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.io import columns
-from estimators.io.suspicions import count_codes, several_species, several_surveys
-from estimators.io.table import Table, key
+from estimators.io import accounting, columns
+from estimators.io.copies import pasted_twice
+from estimators.io.names import key
+from estimators.io.suspicions import count_codes, several_species
+from estimators.io.table import Table
 from estimators.results import Check
 from estimators.transects.data import SurveyData
 
 _REPEAT_NAMES = ("visit", "replicate", "occasion")
+_MEANINGS = (
+    *accounting.SHARED,
+    replace(
+        accounting.SIGN_RATE,
+        matters=lambda table, column: True,
+        sense="shows this to be a survey of dung, nests or cues. The total is of those, not of animals",
+    ),
+    accounting.Meaning(
+        r"(obs(erver)?|seen|det(ected)?|platform)[12ab]|ch|(capture|detection)history",
+        lambda table, column: set(table.text(column)) <= {"", "0", "1", "10", "01", "11"},
+        "looks like the record of two observers. Groups on the line that both missed are left out",
+        "Two observers are not supported yet, so take the total as a minimum.",
+    ),
+)
 
 
 def of(data: SurveyData, flat: bool) -> Iterator[Check]:
     seen, lines = data.sightings, data.line_table
-    # Repeats that have lines of their own bring their own effort, and pool soundly.
-    own = [c for c in seen.table.columns if flat or not lines.matching([c])]
-    if len(data.years) == 1:
-        yield from several_surveys(Table(seen.table.frame[own], seen.table.name), _REPEAT_NAMES)
-    yield from _repeated(data)
+    of_lines, of_sightings = data.inputs[0], data.inputs[0 if flat else 1]
+    yield from accounting.unaccounted(lines, of_lines, _MEANINGS)
+    yield from accounting.unaccounted(seen.table, of_sightings, _MEANINGS)
+    yield from list(_repeated(data)) or pasted_twice(seen.table)
     yield from _mixed_rows(seen.table, lines)
     if seen.size is not None:
         yield from count_codes(seen.table, seen.size)
@@ -59,7 +75,7 @@ def _repeated(data: SurveyData) -> Iterator[Check]:
         yield Check(
             "repeated-rows",
             message,
-            "Keep one row for each group, also where two observers saw it.",
+            "If they are copies, delete them.",
         )
     if data.lines:
         rounds = [
@@ -92,16 +108,3 @@ def _mixed_rows(sightings: Table, lines: Table) -> Iterator[Check]:
                 yield Check(
                     "off-effort", message, "Delete the rows that were not part of the search."
                 )
-    angles = sightings.matching(("angle", "bearing", "sighting_angle"))
-    if angles and not any(
-        key(c).startswith(("perp", "pdist", "radial")) for c in sightings.columns
-    ):
-        message = (
-            f"{sightings.name} has the column {angles[0]!r}, "
-            "but its distances are taken as perpendicular to the line."
-        )
-        yield Check(
-            "radial-distances",
-            message,
-            "If they are from the observer, multiply them by the sine of the angle.",
-        )

@@ -101,7 +101,7 @@ def read_areas(table: Table, given: str | float | None, flag: str) -> FloatArray
         values, unit = np.full(len(table.frame), quantity[0]), quantity[1] or None
     else:
         column = table.column(str(given), flag)
-        values, unit = table.numbers(column), units.area_unit_in(column)
+        values, unit = table.numbers(column), table.area_unit(column)
     if unit is None:
         raise InputError(
             f"`{flag}` needs a unit, as in 3ha or a column named area_km2, not {given}."

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.spatial import KDTree
 
+from estimators.arrays import BoolArray
 from estimators.errors import counted
 from estimators.formatting import number, percent
 from estimators.inference.draws import has_long_tail
+from estimators.inference.terms import Columns
 from estimators.results import Check
 from estimators.visits.details import shares
 
@@ -45,6 +47,12 @@ def _count_checks(fit: "Fit") -> Iterator[Check]:
             else "The interval cannot be trusted: turn the field on."
         )
         yield Check("poor-fit", message, remedy)
+    if not fit._model.field and fit._best is drawn:
+        message = (
+            "The likelihood has no clear maximum, since fewer animals that are easily seen fit about as "
+            "well as many that are not. So the total is the posterior's, and leans on the priors."
+        )
+        yield Check("flat-likelihood", message, "Quote the interval, and try fewer covariates.")
     if has_long_tail(drawn.whole.expected):
         message = (
             "The data do not rule out very large totals, so the median "
@@ -92,12 +100,19 @@ def _covariate_checks(fit: "Fit") -> Iterator[Check]:
             continue
         values, sd = abundance.cell_values[name], sampled.std()
         beyond = (values < sampled.min() - sd / 2) | (values > sampled.max() + sd / 2)
-        if max(beyond.mean(), share := animals @ beyond / animals.sum()) > 0.01:
+        # A model may empty such cells just because it is stretched, so they are also tried at its edge.
+        edge = {**abundance.cell_values, name: values.clip(sampled.min(), sampled.max())}
+        share = animals @ beyond / animals.sum()
+        if beyond.any() and max(share, at_edge := _share_with(fit, edge, beyond)) > 0.01:
+            held = (
+                f"They hold {percent(share, 2)} of the total."
+                if share > 0.01
+                else f"At the nearest sampled value, they would add {percent(at_edge, 2)} to the total."
+            )
             yield Check(
                 "covariates-extrapolated",
                 f"In {percent(beyond.mean(), 2)} of the cells, {name} lies far outside the sampled "
-                f"{number(sampled.min())} to {number(sampled.max())}. "
-                f"They hold {percent(round(share, 4), 2)} of the total.",
+                f"{number(sampled.min())} to {number(sampled.max())}. {held}",
                 "If that seems wrong, check the units, or leave those cells out of the grid.",
             )
         own = values[data.cell_of[inside]]
@@ -122,6 +137,15 @@ def _covariate_checks(fit: "Fit") -> Iterator[Check]:
             message,
             "Add sites there, or cut the grid down to the ground that was sampled.",
         )
+
+
+def _share_with(fit: "Fit", values: Columns, chosen: BoolArray) -> float:
+    """What some cells would hold with other covariates, as a share of what the covariates give all."""
+    abundance, sizes = fit._abundance, fit.survey._data.cells.sizes
+    coefficients = fit._model.posterior.coefficients.mean(axis=1)
+    own = abundance.design.at({n: v[chosen] for n, v in values.items()}, int(chosen.sum()))
+    some, whole = (np.exp(np.minimum(rows @ coefficients, 60)) for rows in (own, abundance.cells))
+    return float(some @ sizes[chosen] / (whole @ sizes))
 
 
 def _far_from_sites(fit: "Fit") -> float:

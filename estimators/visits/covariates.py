@@ -11,7 +11,8 @@ from estimators.arrays import FloatArray
 from estimators.errors import InputError, counted, listing
 from estimators.inference.terms import Columns, Factor, Term, TermDesign, columns_of
 from estimators.io import columns, dates
-from estimators.io.table import Table, key
+from estimators.io.names import key
+from estimators.io.table import Table
 from estimators.visits.data import SurveyData
 from estimators.visits.tally import numbered_columns
 

@@ -26,6 +26,7 @@ class SurveyData:
     cells: Cells
     cautions: tuple[Check, ...] = ()
     inputs: tuple[Input, ...] = ()
+    count_columns: tuple[str, ...] = ()
     memory: Memory = field(default_factory=Memory)
 
     @cached_property

@@ -22,6 +22,10 @@ _UNIDENTIFIED = {
     "removal": "The catches do not fall from one pass to the next",
     "distance": "Next to every animal lies in the first distance class",
 }
+_REMEDIES = {
+    "removal": "If each pass counted all animals again, these are repeated counts, which are not "
+    "supported yet. Otherwise check the order of `--counts`, or make more passes."
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +63,13 @@ class Detection:
             centre, curvature(self._log_posterior, centre), self.bounds, number, rng,
         )  # fmt: skip
 
+    @cached_property
+    def most_likely(self) -> FloatArray:
+        """The maximum of a likelihood with one parameter. It is scanned first, since it has a long ridge."""
+        scan = np.linspace(self.bounds[:, 0], self.bounds[:, 1], 49)
+        heights = in_chunks(self.log_likelihood, scan, self._occupied.tally.caught.size)
+        return maximum(self.log_likelihood, scan[heights.argmax()][None], self.bounds)
+
     def identified(self) -> "Detection":
         """This, or the reason why the counts cannot tell detection from abundance."""
         tally = self.tally
@@ -70,15 +81,16 @@ class Detection:
                 "so detection cannot be told from abundance."
             )
         plain = Detection.of(tally, np.ones((tally.made.sum(), 1)))
-        best = maximum(plain.log_likelihood, np.zeros((1, 1)), plain.bounds)
+        best = plain.most_likely
         lowest = plain.log_likelihood(plain.bounds[:, 0])
         if (
             np.exp(plain.log_seen(best)).mean() < _LEAST_CHANCE
             or lowest > plain.log_likelihood(best) - 0.5
         ):
+            remedy = _REMEDIES.get(tally.protocol, "Check `--counts`, or gather more data.")
             raise InputError(
                 f"{_UNIDENTIFIED[tally.protocol]}, so detection cannot be told from abundance, and the total "
-                "could be of any size. Check `--protocol` and `--counts`, or gather more data."
+                f"could be of any size. {remedy}"
             )
         return self
 
@@ -125,7 +137,7 @@ class Detection:
             return np.log(shares @ ones + 1e-300), np.log(shares + 1e-300).reshape(
                 predictor.shape
             ) @ caught.ravel()
-        missed = -np.log(1 + np.exp(np.minimum(predictor, 200))) * tally.made.ravel()
+        missed = -np.log1p(np.exp(np.minimum(predictor, 200))) * tally.made.ravel()
         gone = (caught.cumsum(axis=1) - caught) * (tally.protocol == "removal")
         joint = predictor @ caught.ravel() + missed @ (tally.seen[:, None] - gone).ravel()
         return np.log(1e-16 - np.expm1(missed.reshape(shape) @ ones)), joint

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from estimators.inference.terms import parse_terms
 from estimators.options import SEED
-from estimators.visits import options
+from estimators.visits import options, survey_types
 from estimators.visits.covariates import Abundance, detection_design
 from estimators.visits.detection import Detection
 from estimators.visits.layout import Layout
@@ -34,9 +34,11 @@ def fit(
     data = survey._data
     abundance = Abundance.of(data, parse_terms(covariates))
     conditions, notes = detection_design(data, parse_terms(detection_covariates))
+    detection = Detection.of(data.tally, conditions.sampled)
+    cautions = tuple(survey_types.removal_checks(data, detection))
     layout = data.memory.recall("layout", None, lambda: Layout.of(data))
     model = Model(
-        Detection.of(data.tally, conditions.sampled).identified(), abundance.design.sampled, data.sizes,
+        detection.identified(), abundance.design.sampled, data.sizes,
         layout.field if options.FIELD.check(field) else None, SEED.check(seed),
     )  # fmt: skip
-    return Fit(survey, model, layout, abundance, conditions, tuple(notes))
+    return Fit(survey, model, layout, abundance, conditions, tuple(notes), cautions)

@@ -9,6 +9,7 @@ import pandas as pd
 from estimators.arrays import BoolArray, FloatArray, IntArray
 from estimators.errors import listing
 from estimators.io import columns
+from estimators.io.counts import read_counts
 from estimators.io.table import Table
 from estimators.results import Check
 from estimators.visits.tally import Tally, numbered_columns
@@ -66,9 +67,7 @@ def from_columns(
             f"the columns {listing(names, 20)} hold only "
             f"{len(distinct)} different histories. Merge or rename them."
         )
-    counts = np.column_stack(
-        [columns.read_counts(table, name, may_be_blank=True) for name in names]
-    )
+    counts = np.column_stack([read_counts(table, name, may_be_blank=True) for name in names])
     never = np.nansum(marks, axis=1) == 0
     if (counts[:, never] > 0).any():
         raise table.error("a history without a 1 cannot have been seen. Delete its column.")
@@ -131,7 +130,7 @@ def _frequencies(
     repeats = pd.DataFrame(marks).assign(site=site)[seen].duplicated().any()
     column = next(iter(table.matching(_FREQUENCY_NAMES)), None)
     if column and not repeats:
-        times = np.where(seen, columns.read_counts(table, column), 0)
+        times = np.where(seen, read_counts(table, column), 0)
         if np.isnan(times).any():
             raise table.error(f"{column!r} is blank in {table.rows(np.isnan(times))}. Fill it in.")
         notes.append(f"{table.name}: each row stands for as many animals as {column!r} says.")

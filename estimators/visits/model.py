@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from estimators.arrays import FloatArray
 from estimators.inference.cholesky import Pattern
-from estimators.inference.importance import in_chunks, maximum
+from estimators.inference.importance import in_chunks, maximum, on_bounds
 from estimators.inference.latent import DRAWS, LatentPoisson, Precision
 from estimators.inference.nested import Lattice
 from estimators.inference.thinning import Thinning
@@ -64,8 +64,8 @@ class Model:
         )  # fmt: skip
 
     @cached_property
-    def maximum_likelihood(self) -> Posterior:
-        """Without a field, as one draw."""
+    def maximum_likelihood(self) -> Posterior | None:
+        """Without a field, as one draw. None if the likelihood rises until no animal is seen at all."""
         detection, terms, seen = self.detection, self.design.shape[1], self.detection.tally.seen
 
         def height(point: FloatArray) -> FloatArray:
@@ -78,6 +78,8 @@ class Model:
         ]
         bounds = np.vstack([start[:terms, None] + [-10, 10], detection.bounds])
         coefficients, chances = np.split(maximum(height, start[None], bounds), [terms])
+        if on_bounds(chances, detection.bounds)[0] < 0:
+            return None
         log_seen = detection.log_seen(chances)[:, None]
         return Posterior(coefficients[:, None], chances[None], log_seen, 0 * log_seen)
 

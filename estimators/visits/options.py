@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from estimators import options as shared
 from estimators.kinds import Kind, Sidebar
-from estimators.options import CRS, LEVEL, SEED, Option
+from estimators.options import CRS, IGNORE, LEVEL, SEED, Option
 
 FILES = (
     Option(
@@ -54,7 +54,8 @@ ROUTE_LENGTH = Option(
 BREAKS = Option(
     "breaks",
     "Edges of the classes",
-    "For distance classes, such as 0,25,50,100m. By default they are read from names such as 0-25.",
+    "For distance classes, such as 0,25,50,100m. By default they are read from names such as 0-25. "
+    "Bare numbers are metres, if the coordinates are.",
     metavar="LENGTHS",
 )
 DISTANCE_FROM = Option(
@@ -134,6 +135,7 @@ KIND = Kind(
         X,
         Y,
         CRS,
+        IGNORE,
     ),
     model=(COVARIATES, DETECTION_COVARIATES, FIELD, SEED),
     interval=(METHOD, LEVEL),
@@ -157,7 +159,7 @@ KIND = Kind(
         upload_help="Drop the sites with their counts, and the grid of the whole region.",
         with_files=(PROTOCOL, ROUTE_LENGTH),
         sections={"Model": (COVARIATES, DETECTION_COVARIATES, FIELD, LEVEL)},
-        details=(COUNTS, SITE, SITE_AREA, CELL_AREA, BREAKS, DISTANCE_FROM, X, Y, CRS),
+        details=(COUNTS, SITE, SITE_AREA, CELL_AREA, BREAKS, DISTANCE_FROM, X, Y, CRS, IGNORE),
     ),
     scenarios={
         "visits-birds": "The dashboard's example: a forest bird in a mountain country, on uneven routes.",

@@ -8,7 +8,7 @@ import numpy as np
 
 from estimators.arrays import FloatArray
 from estimators.errors import InputError, listing
-from estimators.io import columns
+from estimators.io.counts import read_counts
 from estimators.io.table import Table
 from estimators.results import Check
 from estimators.spatial import units
@@ -49,7 +49,7 @@ def count_columns(table: Table, protocol: str) -> list[str]:
 
 
 def counts_of(table: Table, names: Sequence[str]) -> FloatArray:
-    return np.column_stack([columns.read_counts(table, name, may_be_blank=True) for name in names])
+    return np.column_stack([read_counts(table, name, may_be_blank=True) for name in names])
 
 
 def removal(table: Table, names: Sequence[str]) -> Tally:
@@ -75,6 +75,14 @@ def double_observer(
             "`--counts` needs three columns for two observers: the first alone, the second alone, and both."
         )
     names = sorted(names, key=lambda name: bool(_BOTH.search(name)))
+    if [list(own) for own in numbered_columns(table).values() if names[2] in own.values()] == [
+        [1, 2, 3]
+    ]:
+        message = (
+            f"{listing(names)} are numbered like repeated counts or three observers, which are not "
+            f"supported yet. {names[2]!r} is taken as the animals that both of two observers saw."
+        )
+        cautions.append(Check("observers-unclear", message, "If that is so, rename it `both`."))
     notes.append(
         f"{names[2]!r} is taken as seen by both observers, and {listing(map(repr, names[:2]))} by one alone."
     )
@@ -105,9 +113,14 @@ def distance_classes(
     names: Sequence[str],
     breaks: str | Sequence[float] | None,
     origin: str | None,
+    in_metres: bool,
+    notes: list[str],
     cautions: list[Check],
 ) -> tuple[Tally, float | None]:
-    """The tally, and the square metres within the last ring if those are known."""
+    """The tally, and the square metres within the last ring if those are known.
+
+    `in_metres` says whether the coordinates are.
+    """
     ranges = [match for name in names if (match := _RANGE.fullmatch(name))]
     named = len(ranges) == len(names)
     if named and not all(_follows(a[2], b[1]) for a, b in pairwise(ranges)):
@@ -133,6 +146,10 @@ def distance_classes(
         )
     edges, metres = _edges(range(len(names) + 1) if breaks is None else breaks, len(names))
     counts, rings = counts_of(table, names), origin != "line"
+    # Breaks such as 0,1,2,3 give only the classes' proportions.
+    if breaks is not None and rings and not metres and in_metres and 10 <= edges[-1] <= 2000:
+        metres = 1.0
+        notes.append("The breaks are taken to be in metres, like the coordinates.")
     area = np.pi * (edges[-1] * metres) ** 2 if rings and metres else None
     return Tally("distance", counts, np.nansum(counts, axis=1), edges / edges[-1], rings), area
 

@@ -1,7 +1,7 @@
 """From the table of sites, in any of its forms, to one row and one tally for each site."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from typing import Any
@@ -13,11 +13,19 @@ import shapely
 from estimators.arrays import IntArray
 from estimators.errors import counted, listing
 from estimators.io import columns
+from estimators.io.copies import pasted_twice
 from estimators.io.layer import Layer
-from estimators.io.suspicions import count_codes, several_species, several_surveys
-from estimators.io.table import Table, key
+from estimators.io.names import key
+from estimators.io.suspicions import (
+    count_codes,
+    dashes,
+    only_presence,
+    several_species,
+    several_surveys,
+)
+from estimators.io.table import Table
 from estimators.results import Check
-from estimators.visits import histories, protocols
+from estimators.visits import histories, protocols, survey_types
 from estimators.visits.tally import Tally, history_like
 
 _SITE_NAMES = [
@@ -34,6 +42,8 @@ class Reader:
     layer: Layer
     animals: Table | None
     given: dict[str, Any]
+    in_metres: bool = False
+    """Whether the coordinates are."""
     notes: list[str] = field(default_factory=list)
     cautions: list[Check] = field(default_factory=list)
     circle: float | None = None
@@ -42,8 +52,10 @@ class Reader:
 
     def read(self) -> tuple[Layer, Tally]:
         for own in filter(None, (self.layer.table, self.animals)):
-            self.cautions += [*several_surveys(own), *several_species(own)]
+            self.cautions += [*several_surveys(own), *several_species(own), *pasted_twice(own)]
         tally = self._without_unflagged(self._tally())
+        if not self.animals:
+            self.cautions += dashes(self.layer.table, self.count_columns)
         table = self.layer.table
         if not (surveyed := tally.made.sum(axis=1) > 0).all():
             message = f"{table.name}: there is no count in {table.rows(~surveyed)}, taken as not surveyed."
@@ -72,6 +84,9 @@ class Reader:
                     "Add the sites where nothing was seen, or the total is too high.",
                 )
             )
+        self.cautions += only_presence(table, tally.seen)
+        if not any(check.code == "repeated-rows" for check in self.cautions):
+            self.cautions += _sites_twice(layer)
         self.cautions += count_codes(layer.table, np.nanmax(tally.caught, axis=1))
         return layer, tally
 
@@ -98,13 +113,19 @@ class Reader:
             )
         names = names or self._guessed(table, protocols.count_columns(table, protocol))
         if protocol == "removal":
-            return self._without_undated(
-                self._blanks_checked(protocols.removal(table, names)), names
-            )
+            tally = self._blanks_checked(protocols.removal(table, names))
+            self.cautions += _lost_passes(table, names, tally)
+            return self._without_undated(tally, names)
         if protocol == "double-observer":
             return protocols.double_observer(table, names, self.notes, self.cautions)
         tally, self.circle = protocols.distance_classes(
-            table, names, self.given["breaks"], self.given["distance_from"], self.cautions
+            table,
+            names,
+            self.given["breaks"],
+            self.given["distance_from"],
+            self.in_metres,
+            self.notes,
+            self.cautions,
         )
         return self._blanks_checked(tally)
 
@@ -145,7 +166,9 @@ class Reader:
     def _guessed(self, table: Table, names: list[str]) -> list[str]:
         if not names:
             raise table.error(
-                "name the columns of counts with `--counts`, and check `--protocol`. "
+                "name the columns of counts with `--counts`. They must hold encounter histories, "
+                "unless `--protocol` names removal, two observers or distance classes; plain repeated "
+                "counts and detections are not supported yet. "
                 f"The columns are {listing(table.columns, 25)}."
             )
         if strays := [
@@ -189,14 +212,12 @@ class Reader:
         if len(names) > 1 and (
             one_each or any(np.nanmax(table.parsed(name)[0], initial=0) > 1 for name in names)
         ):
-            raise table.error(
-                f"{listing(names)} seem to be each visit's count, which does not say which animals were seen "
-                "again, so detection is unknown. Give histories such as 101, or set `--protocol`."
-            )
+            raise survey_types.not_histories(table, names)
         sites = len(self.layer.shapes)
-        return self._without_undated(
-            histories.from_animals(table, names, site, sites, self.notes, self.cautions), names
-        )
+        tally = histories.from_animals(table, names, site, sites, self.notes, self.cautions)
+        if one_each:
+            survey_types.refuse_site_histories(table, names[0], tally)
+        return self._without_undated(tally, names)
 
     def _site_of_each_animal(self, animals: Table) -> IntArray:
         """If the sites' own table has a row for each animal, it is cut down to a row for each site."""
@@ -263,6 +284,31 @@ class Reader:
             Check("visits-unclear", message, "If it was made, fill in one of its covariates.")
         )
         return replace(tally, caught=np.where(undated, np.nan, tally.caught))
+
+
+def _lost_passes(table: Table, names: list[str], tally: Tally) -> Iterator[Check]:
+    """A pass that was made has removed animals, even if its count was lost."""
+    later = np.logical_or.accumulate(tally.made[:, ::-1], axis=1)[:, ::-1]
+    if (gaps := np.asarray(later & ~tally.made)).any():
+        yield Check(
+            "pass-skipped",
+            f"{table.name}: {listing(np.array(names)[gaps.any(axis=0)])} is blank in "
+            f"{table.rows(gaps.any(axis=1))}, before a pass that has a count. It is taken as never made.",
+            "If it was made and its count is lost, the total is too low: delete those sites.",
+        )
+
+
+def _sites_twice(layer: Layer) -> Iterator[Check]:
+    table = layer.table
+    for column in table.matching((*_SITE_NAMES, "id"))[:1]:
+        labels = pd.Series(columns.read_labels(table, column))
+        own = pd.DataFrame({"label": labels, "place": shapely.to_wkb(layer.shapes)})
+        if (twice := (own.duplicated() & (labels != "")).to_numpy()).any():
+            message = (
+                f"{table.name}: {table.rows(twice)} repeat an earlier row's {column!r} and position, "
+                "but are taken as further sites."
+            )
+            yield Check("repeated-sites", message, "If they were entered twice, delete the copies.")
 
 
 def _looks_like(column: str, names: list[str]) -> bool:

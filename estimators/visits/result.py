@@ -13,7 +13,7 @@ from scipy.special import gammaln, xlogy
 from estimators.arrays import FloatArray
 from estimators.base import BaseFit
 from estimators.errors import InputError
-from estimators.inference.draws import total_interval
+from estimators.inference.draws import holding, total_interval
 from estimators.io.sources import Source
 from estimators.io.subareas import read_subareas
 from estimators.options import LEVEL
@@ -42,6 +42,7 @@ class Fit(BaseFit):
     _abundance: Abundance
     _conditions: Design
     _notes: tuple[str, ...]
+    _cautions: tuple[Check, ...] = ()
 
     def estimate(self, level: float = LEVEL.default, method: str = METHOD.default) -> Estimate:
         """The animals in all the grid's cells, seen or not."""
@@ -81,7 +82,7 @@ class Fit(BaseFit):
             names, shapes, point_shares(data.cells.points, shapes), strict=True
         ):
             drawn = self._drawn.total(shares)
-            best = drawn if self._model.field else self._best.total(shares)
+            best = drawn if self._best is self._drawn else self._best.total(shares)
             held = shares @ data.cells.areas / shape.area
             rough = shares.sum() < _FEW_CELLS and not 0.9 < held < 1.1
             doubt = "It holds the centres of few cells, which match its area poorly." * bool(rough)
@@ -163,7 +164,11 @@ class Fit(BaseFit):
 
     def checks(self, method: str = METHOD.default) -> list[Check]:
         """Reasons not to trust the result, each with a remedy. Empty if none was found."""
-        return [*self.survey._data.cautions, *checks.of(self, METHOD.check(method))]
+        return [
+            *self.survey._data.cautions,
+            *self._cautions,
+            *checks.of(self, METHOD.check(method)),
+        ]
 
     @property
     def _methods(self) -> tuple[str, ...]:
@@ -176,7 +181,12 @@ class Fit(BaseFit):
     @cached_property
     def _best(self) -> Prediction:
         """Its means are the point estimates."""
-        return self._drawn if self._model.field else self._predicted(self._model.maximum_likelihood)
+        if self._model.field or (likeliest := self._model.maximum_likelihood) is None:
+            return self._drawn
+        best = self._predicted(likeliest)
+        # On the ridge between detection and abundance, the maximum can lie far from all the posterior.
+        lower, upper = np.quantile(self._drawn.whole.realised, [0.05, 0.95])
+        return best if lower <= best.whole.expected.item() <= upper else self._drawn
 
     def _predicted(self, posterior: Posterior) -> Prediction:
         data = self.survey._data
@@ -207,6 +217,5 @@ class Fit(BaseFit):
 
 def _interval(drawn: Totals, best: Totals, level: float) -> Interval:
     # The expected totals have the same mean as the realised ones, with less noise.
-    return replace(
-        total_interval(drawn.realised, level), total=total_interval(best.expected, level).total
-    )
+    total = total_interval(best.expected, level).total
+    return holding(replace(total_interval(drawn.realised, level), total=total))

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
+from estimators.io.names import key
 from estimators.io.sources import Chooser
-from estimators.io.table import Table, key
+from estimators.io.table import Table
 from estimators.visits.histories import HISTORY_NAMES, history_columns
 from estimators.visits.tally import numbered_columns
 

@@ -13,6 +13,7 @@ from estimators.base import BaseSurvey
 from estimators.errors import InputError, counted
 from estimators.formatting import number, percent
 from estimators.io import raster
+from estimators.io.accounting import SHARED, Ignored, unaccounted
 from estimators.io.alignment import alone, placed
 from estimators.io.layer import Layer, located
 from estimators.io.sources import Source, load
@@ -51,6 +52,7 @@ class Survey(BaseSurvey[SurveyData]):
         x: str | None = None,
         y: str | None = None,
         crs: Any = None,
+        ignore: str | Sequence[str] | None = None,
     ) -> None:
         given = {
             "protocol": options.PROTOCOL.check(protocol), "counts": counts, "site": site, "breaks": breaks,
@@ -58,12 +60,21 @@ class Survey(BaseSurvey[SurveyData]):
         }  # fmt: skip
         if (breaks or distance_from) and given["protocol"] != "distance":
             raise InputError("`--breaks` and `--distance-from` are for `--protocol` distance.")
-        plane, layer, frame = _aligned(load(sites, "sites"), load(grid, "grid"), x, y, crs)
-        reader = Reader(layer, None if animals is None else load(animals, "animals"), given)
+        ignored = Ignored(ignore)
+        tables = ignored.out_of(load(sites, "sites")), ignored.out_of(load(grid, "grid"))
+        listed = None if animals is None else ignored.out_of(load(animals, "animals"))
+        ignored.require_found()
+        plane, layer, frame = _aligned(*tables, x, y, crs)
+        reader = Reader(layer, listed, given, plane.metres_a_unit == 1 and not plane.reprojected)
         layer, tally = reader.read()
         of_sites = read_areas(layer.table, site_area, "--site-area")
         if of_sites is None and reader.circle:
             of_sites = np.full(len(tally.seen), reader.circle)
+        if of_sites is None and route_length and given["distance_from"] == "line":
+            raise InputError(
+                "Distance classes along lines need the area of each strip, which `--route-length` does "
+                "not give. Leave that out, and set `--site-area` to twice the last break times the length."
+            )
         of_cells = read_areas(frame.table, cell_area, "--cell-area")
         cells, sizes = _sized(plane, layer, frame, of_sites, of_cells, reader)
         route = route_length and layer.table.column(route_length, "--route-length")
@@ -84,7 +95,13 @@ class Survey(BaseSurvey[SurveyData]):
             frame.as_input("grid"),
             *([reader.animals.as_input("animals", counts=counts)] if reader.animals else []),
         )
-        cautions = *reader.cautions, *suspicions.of(data)
+        cautions = (
+            *reader.cautions,
+            *suspicions.of(data),
+            *unaccounted(layer.table, inputs[0], SHARED),
+            *(unaccounted(listed, inputs[-1], SHARED) if listed else ()),
+        )
+        data = replace(data, count_columns=tuple(counts))
         self._hold(replace(data, cautions=cautions, inputs=inputs), notes)
 
     @property
@@ -174,6 +191,8 @@ def _sized(
             f"it has only {counted(len(cells.points), 'cell')}, too few for each to "
             "be the size of a site. Give every cell of the region, or `--site-area`."
         )
+    if reader.given["distance_from"] == "line":
+        remedy = "If not, set `--site-area` to the strip's: twice the last break times the line's length."
     # A raster's pixels, like a listening circle, seldom have the size of the other.
     if reader.given["protocol"] == "distance" or is_raster:
         reader.cautions.append(Check("site-area-assumed", message, remedy))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from estimators.errors import counted
-from estimators.io.table import key
+from estimators.io.names import key
 from estimators.results import Check
 from estimators.visits.data import SurveyData
 
@@ -18,7 +18,8 @@ def of(data: SurveyData) -> Iterator[Check]:
         for c in table.columns
         if re.fullmatch(r"(route|transect|path)?length(k?m)?|routek?m", key(c))
     ]
-    if found and not data.route:
+    # In distance classes the strip or the circle is the site, and nothing lies beyond a route.
+    if found and not data.route and data.tally.protocol != "distance":
         message = (
             f"{table.name}: the column {found[0]!r} is not used, "
             "so the total is only of the animals that such routes reach."

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimators.arrays import BoolArray, FloatArray
-from estimators.io.table import Table, key
+from estimators.io.names import key
+from estimators.io.table import Table
 
 
 @dataclass(frozen=True, eq=False)

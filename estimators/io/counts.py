@@ -1,0 +1,220 @@
+"""Finding and checking a column of counts."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtr
+
+from estimators.arrays import FloatArray
+from estimators.errors import listing
+from estimators.formatting import number
+from estimators.io.layer import Layer
+from estimators.io.names import key, words
+from estimators.io.table import UNCALCULATED, Table
+from estimators.results import Check
+
+_COUNT_NAMES = ("count", "counts", "total", "totalcount", "animals", "abundance", "seen")
+_VAGUE_NAMES = ("number", "n")
+_COUNT_WORD = re.compile(r"count(?!y|ry|ed|er)|total|animals|abund", re.IGNORECASE)
+_LABEL_WORD = re.compile(
+    r"(id|fid|no|nr|index|row|col|column|year|month|day|date|time|hour|line|transect|strip|frame|"
+    r"photo|image|plot|site|zone|stratum|class|code|type|flag|observer|x|y|z)$|"
+    r"(shape|area|len|depth|elev|alt|dist|perim|objectid)"
+)
+_CONDITION_WORD = re.compile(
+    r"(beaufort|bft|bss|seastate|state|swell|glare|wind|windspeed|speed|clouds?|temp|temperature|"
+    r"visibility|weather|tide|cover|quality|gsd|resolution|iso|zoom|focal|heading|bearing|slope|aspect|"
+    r"effort|duration|minutes|width|height|flight|camera|pilot|crew|block|segment|label|season|survey|"
+    r"visit|pct|percent)$"
+)
+_CLASS_NAME = re.compile(
+    r"(n|no|num|count)?((sub)?adult|juvenile|juv|immature|young|yearling|(fe)?male|bull|cow|cal[fv]e?|pup|"
+    r"chick|cub|fawn|lamb|ewe|ram|buck|doe|unknown|unk|unclassified|unclass)s?(count|seen)?"
+)
+_MOST_ANIMALS = 1e9
+_TOO_EVEN = 1e-6
+"""The chance of so small a variance among Poisson counts. Real ones vary more than those."""
+
+
+@dataclass(frozen=True)
+class CountColumn:
+    name: str
+    notes: tuple[str, ...] = ()
+    cautions: tuple[Check, ...] = ()
+
+
+def count_column(
+    layer: Layer, name: str | None, taken: Collection[str | None] = (), adds: bool = False
+) -> CountColumn:
+    """The column of counts. Those `taken` have another job.
+
+    `adds` says whether the caller can add several up.
+    """
+    table = layer.table
+    if name is not None:
+        return CountColumn(table.column(name, "--count"))
+    columns = [column for column in table.columns if column not in layer.place_columns]
+    free = [column for column in columns if column not in taken]
+    candidates = _possible_counts(table, free)
+    damaged = [c for c in free if c not in candidates and _may_hold_counts(table, c)]
+    # If the counts have a fault, reading them will name it.
+    if len(candidates := candidates or damaged) != 1:
+        found = (
+            f"any of {listing(candidates)} could hold" if candidates else "no column seems to hold"
+        )
+        if len(classes := class_columns(table)) > 1:
+            found = f"{listing(classes, 8)} seem to hold parts of"
+        points = (
+            "" if candidates or adds else " Animals as points of their own are not supported yet."
+        )
+        raise table.error(
+            f"{found} the counts. Name the column with `--count`{how_to_add(classes) * adds}.{points} "
+            f"The columns are {listing(columns, most=20) or 'none'}."
+        )
+    chosen = candidates[0]
+    note = f"{table.name}: counts are taken from the column {chosen!r}."
+    rivals = [column for column in damaged if column != chosen]
+    doubts = () if key(chosen) in _COUNT_NAMES else _doubts(table, chosen, rivals)
+    return CountColumn(chosen, (note,), tuple(doubts))
+
+
+def class_columns(table: Table) -> list[str]:
+    """Those that count one age or sex, by their names."""
+    named = [column for column in table.columns if _CLASS_NAME.fullmatch(key(column))]
+    return [c for c in named if _holds_counts(table, c) and np.nansum(table.parsed(c)[0]) > 0]
+
+
+def how_to_add(classes: list[str]) -> str:
+    return f", or add several up, as in {'+'.join(classes)}" * (len(classes) > 1)
+
+
+def has_counts(table: Table) -> bool:
+    return bool(possible_counts(table))
+
+
+def possible_counts(table: Table) -> list[str]:
+    return _possible_counts(table, table.columns)
+
+
+def read_counts(table: Table, column: str, may_be_blank: bool = False) -> FloatArray:
+    """The counts, NaN where one is missing."""
+    counts = table.numbers(column)
+    refuse_merged(table, column)
+    if unit := table.unit_of(column):
+        raise table.error(
+            f"column {column!r} is in {unit}, so it does not hold counts. Name the column that does."
+        )
+    faults = {
+        "is negative": (
+            counts < 0,
+            "If it is a code for “not counted”, leave the cell blank.",
+        ),
+        "is not a whole number": (
+            np.abs(counts - counts.round()) > 1e-6,
+            "Give the animals counted, not a density or an average.",
+        ),
+        "is too large to be real": (counts > _MOST_ANIMALS, "Check that this is the right column."),
+    }
+    for fault, (chosen, remedy) in faults.items():
+        if chosen.any():
+            raise table.error(
+                f"the count {counts[chosen][0]:,.10g} in column {column!r} {fault} "
+                f"({table.rows(chosen)}). {remedy}"
+            )
+    if np.isnan(counts).all() and not may_be_blank:
+        raise table.error(f"column {column!r} is blank in every row. Name another with `--count`.")
+    return counts.round()
+
+
+def refuse_merged(table: Table, column: str) -> None:
+    """For an amount that is added up over the rows."""
+    if column in table.merged:
+        raise table.error(
+            f"cells of {column!r} are merged over several rows, and may hold the value of each or "
+            "their sum. Unmerge them, and give each row its own."
+        )
+
+
+def _doubts(table: Table, chosen: str, rivals: list[str]) -> Iterator[Check]:
+    """A column that was only the last one left may be wrong, if another was ruled out by a fault."""
+    values = table.parsed(chosen)[0]
+    values = values[np.isfinite(values)]
+    start = f"{table.name}: counts are taken from {chosen!r}, which sums to {number(values.sum())}"
+    remedy = "Name the right column with `--count`."
+    for rival in rivals[:1]:
+        own, unreadable = table.parsed(rival)
+        odd = table.text(rival)[unreadable | (own < 0) | (own % 1 > 0)].unique()
+        message = (
+            f"{start}. They could as well be in {rival!r}, which sums to {number(own[own > 0].sum())}"
+            + (f", and also holds {listing(odd, 3)}." if len(odd) else ".")
+        )
+        yield Check("count-guessed", message, remedy)
+    scatter = ((values - values.mean()) ** 2).sum() / values.mean() if values.any() else np.inf
+    if not rivals and scatter and chdtr(len(values) - 1, scatter) < _TOO_EVEN:
+        message = (
+            f"{start}. It only runs from {number(values.min())} to {number(values.max())}, which is "
+            "more even than counts of animals are."
+        )
+        yield Check("count-guessed", message, remedy)
+
+
+def _possible_counts(table: Table, columns: list[str]) -> list[str]:
+    """Only a plain name settles it: `pup_count` must not win over `adults`."""
+    return [column for column in columns if key(column) in _COUNT_NAMES] or [
+        column
+        for column in columns
+        if key(column) in _VAGUE_NAMES
+        or (
+            (_COUNT_WORD.search(column) or not _is_named_otherwise(table, column))
+            and _holds_counts(table, column)
+            and (_COUNT_WORD.search(column) or not _never_repeats(table, column))
+        )
+    ]
+
+
+def _whole_share(table: Table, column: str) -> float:
+    values, unreadable = table.parsed(column)
+    values = values[~np.isnan(values)]
+    if table.frame[column].dtype.kind == "b" or table.unit_of(column):
+        return 0.0
+    whole = (values >= 0) & (values == values.round())
+    return float(whole.sum() / max(len(values) + unreadable.sum(), 1))
+
+
+def _holds_counts(table: Table, column: str) -> bool:
+    # A few slips of the keyboard must not make the guess pass on to another column.
+    return _whole_share(table, column) > 0.9
+
+
+def _may_hold_counts(table: Table, column: str) -> bool:
+    """Whether only codes, formulas or large numbers that never repeat rule it out."""
+    if _is_named_otherwise(table, column) and not _COUNT_WORD.search(column):
+        return False
+    values, unreadable = table.parsed(column)
+    if _holds_counts(table, column):
+        steps = np.diff(np.sort(values))
+        return bool(np.median(steps) > 1 and (np.diff(values) < 0).any() and values.min() < 1000)
+    if (table.text(column) == UNCALCULATED).any():
+        return True
+    # Measurements are whole now and then. Counts with codes among them are whole but for the codes.
+    fractions = (values % 1 > 0).sum() / max(np.isfinite(values).sum(), 1)
+    codes = table.text(column)[unreadable].nunique()
+    return fractions < 0.3 and _whole_share(table, column) > (0.1 if codes < 4 else 0.5)
+
+
+def _is_named_otherwise(table: Table, column: str) -> bool:
+    """Whether its name is that of a label, a measurement or a condition of the survey."""
+    own = words(column)
+    ends = [word for word in own[-1:] + own[:1] if word != "no"]
+    return (
+        any(map(_LABEL_WORD.match, ends))
+        or any(map(_CONDITION_WORD.match, own[-1:]))
+        or bool(table.area_unit(column))
+    )
+
+
+def _never_repeats(table: Table, column: str) -> bool:
+    values = table.parsed(column)[0]
+    return len(values) > 5 and len(np.unique(values)) == len(values)

@@ -1,0 +1,80 @@
+"""Tables that could have played a role as well as the one that was guessed for it."""
+
+from collections.abc import Iterable
+
+from estimators.formatting import number
+from estimators.io.counts import possible_counts
+from estimators.io.names import key, words
+from estimators.io.positions import coordinate_columns
+from estimators.io.table import Table
+from estimators.overlapping import NO_WARNINGS
+from estimators.results import Check
+
+REGION_NAMES = ("study_area", "survey_area", "study_region", "survey_region", "outline")
+_OTHER_ROLES = {
+    *(
+        "land",
+        "coast",
+        "coastline",
+        "shore",
+        "shoreline",
+        "roads",
+        "rivers",
+        "habitat",
+        "covariates",
+    ),
+    *("subareas", "units", "zones", "management", "plots", "photos"),
+}
+_EQUAL_AREA = "EPSG:6933"
+_MOST_PARTS = 50
+
+
+def with_rivals(table: Table, role: str, others: Iterable[Table]) -> Table:
+    """The table, with a warning if one of the others would give another total."""
+    if role == "region" and key(_own_name(table)) in map(key, (role, *REGION_NAMES)):
+        return table
+    for other in others:
+        if other is not table and (difference := _difference(table, other, role)):
+            message = (
+                f"{table.name} is taken as the {role}, but {other.name} could be too: {difference}."
+            )
+            return table.doubting(Check("layer-guessed", message, "Name the right one."))
+    return table
+
+
+def _own_name(table: Table) -> str:
+    name = table.name.rpartition(":")[2].rpartition("/")[2]
+    return name.rpartition(".")[0] or name
+
+
+def _difference(table: Table, other: Table, role: str) -> str:
+    """How another table of the same sort differs. Empty if it is of another sort, or as good."""
+    if role in ("plots", "sites"):
+        placed = other.has_shapes or coordinate_columns(other)
+        shared = other.matching(possible_counts(table)) if placed and len(other.frame) > 1 else []
+        return f"it has positions and the column {shared[0]!r}" if shared else ""
+    dimension = {"region": 2, "lines": 1}.get(role)
+    if not dimension == table.dimension == other.dimension:
+        return ""
+    if _OTHER_ROLES & set(words(_own_name(other))):
+        return ""
+    if role == "region" and (len(other.frame) > _MOST_PARTS or _is_a_sample(other)):
+        return ""
+    own, its = (
+        _size(each, dimension, bool(table.frame.crs and other.frame.crs)) for each in (table, other)
+    )
+    if not own or abs(its / own - 1) < 0.02:
+        return ""
+    return f"its {'area' if dimension == 2 else 'length'} is {number(its / own)} times as large"
+
+
+def _is_a_sample(table: Table) -> bool:
+    return len(table.frame) > 5 and bool(possible_counts(table))
+
+
+def _size(table: Table, dimension: int, on_earth: bool) -> float:
+    with NO_WARNINGS:
+        shapes = table.frame.geometry
+        if on_earth and shapes.crs.geodetic_crs:
+            shapes = shapes.to_crs(_EQUAL_AREA)
+        return float((shapes.area if dimension == 2 else shapes.length).sum())

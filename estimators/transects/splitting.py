@@ -1,0 +1,103 @@
+"""Splitting a flat file by a column, which may tell the searches apart or only the sightings."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimators.errors import counted
+from estimators.io import dates
+from estimators.io.columns import read_labels
+from estimators.io.suspicions import names_a_class
+from estimators.io.table import Table
+from estimators.results import Check
+from estimators.transects import lines as ln
+from estimators.transects.sightings import DISTANCE_STEM
+
+_NOTHING = ("none", "nil", "nothing", "empty", "no sighting", "no sightings")
+
+
+class FlatFile:
+    """A line has no row of a species that was not seen on it, but was searched for it all the same."""
+
+    def __init__(self, table: Table, column: str, settings: Mapping[str, Any]) -> None:
+        self._table, self._column = table, column
+        segment, transect, strata, years = (
+            ln.named(table, settings.get(option), f"--{option}", usual)
+            for option, usual in (
+                ("segment", ln.SEGMENT_NAMES),
+                ("transect", ln.TRANSECT_NAMES),
+                ("strata", ln.STRATUM_NAMES),
+                ("years", ln.YEAR_NAMES),
+            )
+        )
+        keys = [segment or transect, strata, years]
+        self._splits_lines = column in keys or keys[0] is None
+        others = [read_labels(table, own) for own in keys if own and own != column]
+        self._line = ln.numbered(np.zeros(len(table.frame)), *others)
+        distance = ln.measured(table, settings.get("distance"), "--distance", DISTANCE_STEM)
+        labels = pd.Series(read_labels(table, column))
+        self._empty = (table.text(distance) if distance else labels).to_numpy() == ""
+        self.labels = labels.mask(self._empty & labels.str.casefold().isin(_NOTHING), "").to_numpy()
+        self._labels = np.array([label.casefold() for label in self.labels], dtype=object)
+        self._effort = ln.measured(table, settings.get("effort"), "--effort", ln.EFFORT_STEM)
+        self._shares_lines, self._is_plain = self._decided()
+
+    @property
+    def may_be_blank(self) -> np.ndarray:
+        """The rows that need no label."""
+        return self._empty & self._shares_lines
+
+    def rows_of(self, name: str) -> Table:
+        table, own = self._table, self._labels == name.casefold()
+        first = ~pd.Index(self._line).duplicated()
+        missing = first & ~np.isin(self._line, self._line[own])
+        lines = f"{counted(missing.sum(), 'line')} without a row of {self._column} = {name}"
+        chosen = own | (missing & self._shares_lines)
+        part = replace(table.only(chosen), rows_read=-1)
+        if not missing.any():
+            return part
+        if self._shares_lines:
+            part = replace(part, effort_only=tuple(table.frame.index[missing]))
+            message = f"{table.name}: {lines} count as searched, with nothing seen."
+            remedy = "If they were not searched, give each survey a file of its own."
+        else:
+            message = f"{table.name}: {lines} are taken as not searched in that survey."
+            remedy = "If they were, add a row without a distance for each: otherwise the total is too high."
+        if self._is_plain:
+            return part.noting(message)
+        return part.doubting(Check("lines-differ", message, remedy))
+
+    def _decided(self) -> tuple[bool, bool]:
+        """Whether all surveys share all lines, and whether the file leaves no doubt of that."""
+        labels, line = self._labels, self._line
+        labelled = labels != ""
+        surveys_a_line = pd.Series(labels[labelled]).groupby(line[labelled]).nunique()
+        lists_empty_lines = (self._empty & labelled).any()
+        names = list(set(labels[labelled]))
+        in_time = dates.names_an_occasion(self._column) or not any(
+            map(dates.without_occasion, names)
+        )
+        if self._splits_lines or in_time:
+            reused = (surveys_a_line > 1).mean() > 0.5 and (in_time or not self._splits_lines)
+            return False, lists_empty_lines or not reused
+        if self._effort_differs():
+            return False, True
+        if names_a_class(self._column):
+            # A species with empty lines of its own may have been searched for on those alone.
+            own_rows = len(set(labels[self._empty & labelled])) > 1
+            return True, not own_rows
+        if (self._empty & ~labelled).any():
+            return True, True
+        if lists_empty_lines or surveys_a_line.max() == 1:
+            return False, True
+        # Sightings of several kinds are mixed along a line, where surveys follow one another.
+        return bool((labels[1:] != labels[:-1]).sum() > 2 * len(names)), False
+
+    def _effort_differs(self) -> bool:
+        if self._effort is None:
+            return False
+        efforts = pd.Series(self._table.parsed(self._effort)[0]).groupby(self._line)
+        return bool((efforts.max() > efforts.min() * (1 + 1e-6)).any())
