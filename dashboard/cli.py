@@ -29,6 +29,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # These matrices are too small to gain from threads. It only counts before NumPy loads.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    # Arrow's own allocator claims a gigabyte at once, which counts against a limit on memory.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     for stream in (sys.stdout, sys.stderr):
         # A Windows console or pipe may have no byte for − or ².
         if isinstance(stream, io.TextIOWrapper):

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotri, dtrtrs
-from scipy.optimize import minimize
 
 from estimators.arrays import FloatArray
 from estimators.grid.stratum import Stratum, Thinning
+from estimators.inference.search import minimum
 from estimators.spatial.covariance import Covariance, correlation, range_derivative
 
 LEAST_SITES = 8
@@ -92,21 +92,15 @@ class _Profile:
         for log_range in ranges:
             correlations = correlation(self.model, self.distances / np.exp(log_range))
             starts += [(self._at(r, correlations)[0], r, log_range) for r in (-1.5, 1.0)]
-        # The spherical model's kink gives its likelihood several peaks.
-        tried = sorted(starts)[: 3 if self.model == "spherical" else 1]
-        best = min(
-            (
-                minimize(self._with_gradient, start[1:], jac=True, method="L-BFGS-B", bounds=bounds,
-                         options={"ftol": 1e-9, "gtol": 2e-3})
-                for start in tried
-            ),
-            key=lambda result: result.fun,
-        )  # fmt: skip
-        ratio, reach = np.exp(best.x)
+        # The spherical and Gaussian likelihoods often have several peaks.
+        tried = sorted(starts)[: 1 if self.model == "exponential" else 3]
+        found = (minimum(self._with_gradient, start[1:], bounds, 1e-9, 2e-3) for start in tried)
+        best, objective = min(found, key=lambda each: each[1])
+        ratio, reach = np.exp(best)
         _, _, coefficients, nugget = self._at(
-            best.x[0], correlation(self.model, self.distances / reach)
+            best[0], correlation(self.model, self.distances / reach)
         )
-        gain = (self._at(-np.inf, self.distances)[0] - best.fun) / 2
+        gain = (self._at(-np.inf, self.distances)[0] - objective) / 2
         covariance = Covariance(self.model, nugget, float(nugget * ratio), float(reach))
         return Parameters(covariance, coefficients, gain, bool(gain < 0.1 or reach > 3 * widest))
 
@@ -156,15 +150,12 @@ class _Thinned:
         position = np.r_[0, ratio, np.log(first.range), self.start.coefficients / self._step]
         spatial = [_LOG_RATIOS, (np.log(shortest / 4), np.log(_LONGEST_RANGE * widest))]
         bounds = [(-6, 6), *(spatial if first.partial_sill else [(p, p) for p in position[1:3]])]
-        best = minimize(
-            self._with_gradient, position, jac=True, method="L-BFGS-B",
-            bounds=bounds + [(None, None)] * len(self.start.coefficients),
-            options={"ftol": 1e-9, "gtol": 5e-3},
-        )  # fmt: skip
-        covariance = self._covariance(best.x)
+        bounds += [(-np.inf, np.inf)] * len(self.start.coefficients)
+        best = minimum(self._with_gradient, position, bounds, 1e-9, 5e-3)[0]
+        covariance = self._covariance(best)
         flat = self.start.gain < 0.1 or covariance.range > 3 * widest
         return Parameters(
-            covariance, best.x[3:] * self._step, self.start.gain, flat and first.model != "none"
+            covariance, best[3:] * self._step, self.start.gain, flat and first.model != "none"
         )
 
     @property

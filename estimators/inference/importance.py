@@ -4,20 +4,16 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
-from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from estimators.arrays import FloatArray, IntArray
-from estimators.errors import InputError
+from estimators.arrays import FloatArray
 from estimators.inference.draws import effective_size, resampled
+from estimators.inference.search import minimum
 
 Function = Callable[[FloatArray], FloatArray]
 
 _LEAST_FREEDOM = 6
 _STIRS = 30
-_MOST_SEARCHES = 4
-_LEVEL_SLOPE = 1e-4
-"""Of the log-likelihood's own size, which sets how finely it can be differenced."""
 
 
 def derivatives(function: Function, point: FloatArray, step: float = 1e-5) -> FloatArray:
@@ -42,32 +38,12 @@ def maximum(height: Function, starts: FloatArray, bounds: FloatArray) -> FloatAr
 
 def local_maxima(height: Function, starts: FloatArray, bounds: FloatArray) -> FloatArray:
     """The point that each start leads to, from the highest down. Some may lie on a bound."""
-    found = np.array([_climbed(height, start.clip(*bounds.T), bounds) for start in starts])
-    return found[np.argsort(-height(found), kind="stable")]
 
+    def depth(point: FloatArray) -> tuple[float, FloatArray]:
+        return -float(height(point)), -derivatives(height, point)
 
-def on_bounds(point: FloatArray, bounds: FloatArray) -> IntArray:
-    """For each parameter, −1 on its lower bound, 1 on its upper one, and 0 between them."""
-    return (point > bounds[:, 1] - 1e-3).astype(np.intp) - (point < bounds[:, 0] + 1e-3)
-
-
-def _climbed(height: Function, start: FloatArray, bounds: FloatArray) -> FloatArray:
-    """L-BFGS-B's first step is the gradient itself. Unscaled, it can leap over the maximum to a
-    plateau by a bound, and stay there. A search that gives up is started again where it stopped."""
-    point = start
-    for _ in range(_MOST_SEARCHES):
-        scale = max(2 * float(np.linalg.norm(derivatives(height, point))), 1.0)
-        result = minimize(
-            lambda at, by: (-height(at) / by, -derivatives(height, at) / by), point, args=(scale,),
-            jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-13 / scale, "gtol": 1e-6 / scale},
-        )  # fmt: skip
-        point, slope = result.x, -scale * result.jac
-        blocked = on_bounds(point, bounds) * slope > 0
-        if np.abs(slope[~blocked]).max(initial=0) < _LEVEL_SLOPE * max(
-            abs(scale * result.fun), 1e3
-        ):
-            return np.asarray(point)
-    raise InputError("The search for the best fit did not settle. Try a simpler model.")
+    found = [minimum(depth, start, bounds, ftol=1e-13, gtol=1e-6) for start in starts]
+    return np.array([point for point, _ in sorted(found, key=lambda each: each[1])])
 
 
 def in_chunks(function: Function, points: FloatArray, cells_a_point: int) -> FloatArray:

@@ -12,6 +12,7 @@ from scipy import sparse
 from estimators.arrays import FloatArray, IntArray
 from estimators.inference.cholesky import Factor, Pattern
 from estimators.inference.nested import Axis, Lattice, explore
+from estimators.inference.search import NotSettledError
 
 DRAWS = 2000
 _MOST_STEPS = 60
@@ -143,7 +144,7 @@ class LatentPoisson:
             if not steps:
                 evidence = height + (prior.log_determinant - gaussian.log_determinant) / 2
                 return replace(gaussian, mean=start), evidence
-        raise np.linalg.LinAlgError("Newton's method did not settle.")
+        raise NotSettledError
 
     def draw(
         self, prior: Prior, start: FloatArray | None, rng: Generator, pairs: int

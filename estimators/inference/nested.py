@@ -13,6 +13,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from estimators.arrays import FloatArray
+from estimators.inference.search import NotSettledError
 
 Marginal = Callable[[Sequence[float], Any], tuple[Any, float]]
 """From the hyperparameters and a neighbour's state, to this point's state and log marginal likelihood."""
@@ -104,7 +105,7 @@ def explore(marginal: Marginal, axes: Sequence[Axis]) -> Lattice:
 
     steps, best = [_UNITS_A_STEP] * len(axes), (0,) * len(axes)
     if not np.isfinite(height(best, best)):
-        raise np.linalg.LinAlgError("The model cannot be fitted even at the prior's centre.")
+        raise NotSettledError
     while True:
         around = [sides(best, axis) for axis in range(len(axes))]
         highest = max((p for pair in around for p in pair), key=lambda p: height(p, best))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import chdtr
@@ -34,6 +34,7 @@ _CLASS_NAME = re.compile(
     r"chick|cub|fawn|lamb|ewe|ram|buck|doe|unknown|unk|unclassified|unclass)s?(count|seen)?"
 )
 _MOST_ANIMALS = 1e9
+_SAMPLE_ROWS = 5000
 _TOO_EVEN = 1e-6
 """The chance of so small a variance among Poisson counts. Real ones vary more than those."""
 
@@ -174,7 +175,17 @@ def _possible_counts(table: Table, columns: list[str]) -> list[str]:
     ]
 
 
+def _is_a_measurement(table: Table, column: str) -> bool:
+    """Whether many of its first values have decimals. In a long table, that saves reading it all."""
+    long = len(table.frame) > _SAMPLE_ROWS
+    first = replace(table, frame=table.frame[[column]].head(_SAMPLE_ROWS)) if long else table
+    values = first.parsed(column)[0]
+    return bool((values % 1 > 0).sum() >= max(0.3 * np.isfinite(values).sum(), 1))
+
+
 def _whole_share(table: Table, column: str) -> float:
+    if _is_a_measurement(table, column):
+        return 0.0
     values, unreadable = table.parsed(column)
     values = values[~np.isnan(values)]
     if table.frame[column].dtype.kind == "b" or table.unit_of(column):
@@ -192,16 +203,16 @@ def _may_hold_counts(table: Table, column: str) -> bool:
     """Whether only codes, formulas or large numbers that never repeat rule it out."""
     if _is_named_otherwise(table, column) and not _COUNT_WORD.search(column):
         return False
+    if _is_a_measurement(table, column):
+        return False
     values, unreadable = table.parsed(column)
     if _holds_counts(table, column):
         steps = np.diff(np.sort(values))
         return bool(np.median(steps) > 1 and (np.diff(values) < 0).any() and values.min() < 1000)
     if (table.text(column) == UNCALCULATED).any():
         return True
-    # Measurements are whole now and then. Counts with codes among them are whole but for the codes.
-    fractions = (values % 1 > 0).sum() / max(np.isfinite(values).sum(), 1)
-    codes = table.text(column)[unreadable].nunique()
-    return fractions < 0.3 and _whole_share(table, column) > (0.1 if codes < 4 else 0.5)
+    few_codes = table.text(column)[unreadable].nunique() < 4
+    return _whole_share(table, column) > (0.1 if few_codes else 0.5)
 
 
 def _is_named_otherwise(table: Table, column: str) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.arrays import FloatArray, ShapeArray
+from estimators.arrays import FloatArray
 from estimators.errors import listing
 from estimators.formatting import number, percent
 from estimators.io import numbers
@@ -20,7 +20,10 @@ from estimators.results import Check
 
 _CODES = (88, 99, 888, 998, 999, 8888, 9998, 9999, 99999, 999999)
 _SURVEY_COLUMNS = ("year", "yr", "survey_year", "season", "survey", "survey_id")
-_SPECIES = r"(species|taxon|soort|esp[eèé]c(e|ie))(code|name|id)?|spp?(code)?|art|(common|latin|scientific)name"
+_SPECIES = (
+    r"(species|taxon|soort|esp[eèé]c(e|ie))(code|name|id)?|spp?(code)?|art|"
+    r"(common|latin|scientific)name"
+)
 _CLASS = r"sex|age(class|group)?|(life)?stage|class|colou?r|behaviou?r|cue(type)?"
 
 
@@ -34,16 +37,16 @@ def overlapping_parts(region: Layer, outline: shapely.Geometry) -> Iterator[Chec
         )
 
 
-def stray_corner(region: Layer, outline: shapely.Geometry, units: ShapeArray) -> Iterator[Check]:
+def stray_corner(region: Layer, outline: shapely.Geometry, places: FloatArray) -> Iterator[Check]:
     """One corner of an outline that lies far beyond the survey, as a slip in typing puts it."""
     # Projecting an outline adds points along its edges.
     plain = outline.convex_hull.simplify(0.02 * np.sqrt(outline.area))
     corners = np.unique(shapely.get_coordinates(plain), axis=0)
-    if len(corners) < 3 or len(units) < 6:
+    if len(corners) < 3 or len(places) < 6:
         return
-    surveyed = hull_of(units)
+    surveyed = hull_of(places)
     apart = shapely.distance(shapely.points(corners), surveyed)
-    spacing = np.sqrt(surveyed.area / len(units))
+    spacing = np.sqrt(surveyed.area / len(places))
     if not spacing or apart.max() < max(4 * np.sort(apart)[-2], 3 * spacing):
         return
     rest = shapely.multipoints(corners[apart < apart.max()])
@@ -57,8 +60,9 @@ def stray_corner(region: Layer, outline: shapely.Geometry, units: ShapeArray) ->
         )
 
 
-def hull_of(shapes: ShapeArray) -> shapely.Geometry:
-    return shapely.linestrings(shapely.get_coordinates(shapes)).convex_hull
+def hull_of(points: FloatArray) -> shapely.Geometry:
+    """As one line, the points take far less memory than they would apart."""
+    return shapely.LineString(points).convex_hull
 
 
 def dashes(table: Table, columns: Sequence[str]) -> Iterator[Check]:

@@ -86,7 +86,7 @@ class Table:
         return rows(self.frame.index[chosen])
 
     def only(self, chosen: BoolArray) -> "Table":
-        return replace(self, frame=self.frame[chosen])
+        return self if chosen.all() else replace(self, frame=self.frame[chosen])
 
     def without(self, chosen: BoolArray, why: str) -> "Table":
         """The other rows, with these on record as set aside."""

@@ -114,9 +114,7 @@ def _information_checks(data: SurveyData, overdispersion: Overdispersion) -> Ite
 def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterator[Check]:
     model = overdispersion.model
     layout, whole = model.layout, model.whole
-    if not model.converged:
-        yield Check("not-converged", "The fit did not settle.", "Use fewer knots or covariates.")
-    elif model.steadied:
+    if model.steadied:
         yield Check(
             "steadied",
             "With these knots the map could swing freely where there are no plots, so it was"

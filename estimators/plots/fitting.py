@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from estimators.errors import InputError
+from estimators.inference.search import NotSettledError
 from estimators.inference.terms import parse_terms
 from estimators.io.sources import Source
 from estimators.plots import options
@@ -71,7 +72,9 @@ def fit(
             (options.FINE_RANGE, fine_range),
         )
     ]
-    return Fit(survey, fit_model(layout, counts, chosen, effects, *ranges), tuple(cautions))
+    if not (model := fit_model(layout, counts, chosen, effects, *ranges)).converged:
+        raise NotSettledError("The fit did not settle. Use fewer knots or covariates.")
+    return Fit(survey, model, tuple(cautions))
 
 
 def _range(value: str | float, flag: str, plane: Plane, area: float) -> float:

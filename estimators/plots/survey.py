@@ -85,7 +85,7 @@ class Survey(BaseSurvey[SurveyData]):
         cautions += suspicions.doubtful_count_column(layer.table, [count], counts, remedy)
         cautions += suspicions.several_surveys(layer.table)
         cautions += suspicions.several_species(layer.table)
-        cautions += suspicions.stray_corner(outline, whole, layer.shapes)
+        cautions += suspicions.stray_corner(outline, whole, placement.layout.centres)
         cautions += suspicions.unsearched_rows(layer.table)
         cautions += suspicions.overlapping_parts(outline, whole)
         inputs = (

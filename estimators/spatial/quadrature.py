@@ -38,11 +38,16 @@ class Domain:
     @classmethod
     def of(cls, shapes: shapely.Geometry | ShapeArray) -> "Domain":
         """The area inside polygons that do not overlap each other."""
-        parts = polygon_parts(shapes)
-        rings = shapely.get_rings(shapely.orient_polygons(parts))
-        corners, ring = shapely.get_coordinates(rings, return_index=True)
-        edges = np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]]
-        return cls(edges, shapely.bounds(parts), float(shapely.area(parts).sum()))
+        edges, boxes, area = [], [], 0.0
+        # Each step copies the shapes, so a million are taken some at a time.
+        for some in np.array_split(np.atleast_1d(shapes), 1 + np.size(shapes) // 20_000):
+            parts = polygon_parts(some)
+            rings = shapely.get_rings(shapely.orient_polygons(parts))
+            corners, ring = shapely.get_coordinates(rings, return_index=True)
+            edges.append(np.stack([corners[:-1], corners[1:]], axis=1)[ring[:-1] == ring[1:]])
+            boxes.append(shapely.bounds(parts))
+            area += float(shapely.area(parts).sum())
+        return cls(np.concatenate(edges), np.concatenate(boxes), area)
 
     def without(self, inner: "Domain") -> "Domain":
         """This domain less one that lies inside it."""

@@ -102,7 +102,7 @@ def _unit_checks(fit: "Fit", year: int) -> Iterator[Check]:
 
 def _detection_checks(fit: "Fit") -> Iterator[Check]:
     model = fit._model
-    distances, detection = model.distances.values, model.detection
+    distances, detection = model.distances.unrounded, model.detection
     if len(distances) < _FEW_SIGHTINGS:
         message = (
             f"With only {counted(len(distances), 'sighting')}, "
@@ -119,7 +119,8 @@ def _detection_checks(fit: "Fit") -> Iterator[Check]:
             "zero, or animals drawn to the observer, would make the total too high.",
             "Check how distances were recorded. Prefer the half-normal, which a spike sways least.",
         )
-    if (p_value := detection.goodness[1]) < 0.05:
+    if detection.fits_poorly:
+        p_value = detection.goodness[1]
         message = (
             f"The detection curve fits the distances poorly (Cramér-von Mises p = {p_value:.3f})."
         )
@@ -200,7 +201,8 @@ def _beyond_the_lines(data: SurveyData) -> float:
     def share(lines: ShapeArray, region: shapely.Geometry) -> float:
         transects = len(np.unique(data.effort.transect))
         spacing = min(region.area / shapely.length(lines).sum(), np.sqrt(region.area / transects))
-        return float(region.difference(hull_of(lines).buffer(spacing)).area / region.area)
+        near = hull_of(shapely.get_coordinates(lines)).buffer(spacing)
+        return float(region.difference(near).area / region.area)
 
     return data.memory.recall("beyond", None, partial(share, data.lines.shapes, data.region))
 

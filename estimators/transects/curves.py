@@ -126,12 +126,33 @@ class Distances:
         own = self._intervals[0].size if self.rounded else len(self.values)
         return own + len(_NODES) * len(self.curve.conditions)
 
+    @property
+    def are_coarse(self) -> bool:
+        """Whether so many were rounded to 0 that the curve's shoulder lies among them."""
+        return bool((self.values == 0).mean() > 0.15 and len(np.unique(self.values)) <= 15)
+
+    @cached_property
+    def unrounded(self) -> FloatArray:
+        """With equal values spread evenly over their interval, so that rounding is no lack of fit."""
+        edges, value = self._edges
+        order = np.argsort(value, kind="stable")
+        rank = np.empty(len(value))
+        rank[order] = np.arange(len(value)) - value[order].searchsorted(value[order])
+        times = np.bincount(value)[value]
+        spread = edges[value] + np.diff(edges)[value] * (rank + 0.5) / times
+        return np.where(times > 1, spread, self.values)
+
+    @cached_property
+    def _edges(self) -> tuple[FloatArray, IntArray]:
+        """Midway between the distinct values; and the interval of each sighting."""
+        distinct, value = np.unique(self.values, return_inverse=True)
+        last = min(1.0, distinct[-1] + np.diff(distinct, prepend=0)[-1] / 2)
+        return np.r_[0, (distinct[1:] + distinct[:-1]) / 2, last], value
+
     @cached_property
     def _intervals(self) -> tuple[FloatArray, FloatArray, IntArray]:
         """For each distinct interval and class, its nodes and their conditions; and each sighting's."""
-        distinct, value = np.unique(self.values, return_inverse=True)
-        last = min(1.0, distinct[-1] + (distinct[-1] - distinct[-2]) / 2)
-        edges = np.r_[0, (distinct[1:] + distinct[:-1]) / 2, last]
+        edges, value = self._edges
         pairs, place = np.unique(
             np.column_stack([value, self.classes]), axis=0, return_inverse=True
         )

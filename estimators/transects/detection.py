@@ -15,8 +15,8 @@ from estimators.inference.importance import (
     importance_draws,
     in_chunks,
     local_maxima,
-    on_bounds,
 )
+from estimators.inference.search import on_bounds
 from estimators.transects.curves import Distances
 
 
@@ -39,11 +39,12 @@ class DetectionFit:
     def _found(self) -> tuple[Distances, FloatArray]:
         """With a distance of 0, the hazard rate's likelihood rises for ever as its scale falls.
 
-        So a maximum short of that spike is taken. If there is none, the distances are taken as
-        rounded, which bounds the likelihood.
+        So a maximum short of that spike is taken. If there is none, or the rounding is coarse, the
+        distances are taken as rounded, which bounds the likelihood.
         """
         curve = self.recorded.curve
-        for own in (self.recorded, replace(self.recorded, rounded=True)):
+        coarse = curve.name == "hazard-rate" and self.recorded.are_coarse
+        for own in (self.recorded, replace(self.recorded, rounded=True))[coarse:]:
             if (found := _maximum(own, with_prior=curve.is_spline)) is not None:
                 return own, found
         raise InputError(
@@ -99,9 +100,25 @@ class DetectionFit:
     @cached_property
     def goodness(self) -> tuple[float, float]:
         """The Cramér-von Mises statistic and its p-value. Fitting the curve makes the test lenient."""
+        return self._test_of_fit(self.distances.values)
+
+    @cached_property
+    def fits_poorly(self) -> bool:
+        """Whether the test fails, and not merely because the distances were rounded."""
+        return self.goodness[1] < 0.05 and self._test_of_fit(self.distances.unrounded)[1] < 0.05
+
+    def _test_of_fit(self, values: FloatArray) -> tuple[float, float]:
         distances, curve = self.distances, self.distances.curve
-        below = curve.chance_within(
-            self.parameters, distances.values, curve.conditions[distances.classes]
+        parts = np.array_split(np.arange(len(values)), 1 + len(values) // 5000)
+        below = np.concatenate(
+            [
+                curve.chance_within(
+                    self.parameters,
+                    values[some],
+                    curve.conditions[distances.classes[some]],
+                )
+                for some in parts
+            ]
         )
         ranks, n = np.sort(below / self.chances()), len(below)
         statistic = float(1 / (12 * n) + ((ranks - (np.arange(n) + 0.5) / n) ** 2).sum())

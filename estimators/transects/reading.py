@@ -168,7 +168,7 @@ class Reader:
             elif area_column:
                 found += rivals.of_blocks(table.only(first), effort, area_column)
         if outline and layer:
-            self.cautions += stray_corner(outline, whole, layer.shapes)
+            self.cautions += stray_corner(outline, whole, shapely.get_coordinates(layer.shapes))
         return SurveyData(
             plane, table.only(first), layer, whole, effort, tuple(names), tuple(years), sightings,
             distance_unit, "units" if distance_unit.name == "units" else "km", tuple(self.cautions),

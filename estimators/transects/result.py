@@ -26,7 +26,7 @@ from estimators.transects.survey import Survey
 
 Year = str | int | None
 _ROUNDED = (
-    "Taken as exact, the distances of 0 would shrink the hazard rate to a spike. So each distance is "
+    "Taken as exact, the distances of 0 would distort the hazard rate. So each distance is "
     "taken as rounded to the nearest that was recorded."
 )
 

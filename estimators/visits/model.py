@@ -8,9 +8,10 @@ from numpy.random import Generator
 
 from estimators.arrays import FloatArray
 from estimators.inference.cholesky import Pattern
-from estimators.inference.importance import in_chunks, maximum, on_bounds
+from estimators.inference.importance import in_chunks, maximum
 from estimators.inference.latent import DRAWS, LatentPoisson, Precision
 from estimators.inference.nested import Lattice
+from estimators.inference.search import on_bounds
 from estimators.inference.thinning import Thinning
 from estimators.visits.detection import Detection
 from estimators.visits.field import Field

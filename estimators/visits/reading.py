@@ -75,7 +75,9 @@ class Reader:
             self.notes.append(
                 f"{counted(missed, 'site')} missed a {tally.occasion}, which is not taken as a zero."
             )
-        if tally.seen.min() > 0 and (tally.seen == 1).sum() > max(3, len(tally.seen) / 20):
+        # Chao's lower bound on the empty sites that go with so many ones and twos.
+        ones, twos = ((tally.seen == number).sum() for number in (1, 2))
+        if tally.seen.min() > 0 and ones * (ones - 1) / (2 * twos + 2) > 3:
             message = f"{table.name}: every site has an animal, although the counts are low."
             self.cautions.append(
                 Check(
@@ -289,11 +291,11 @@ class Reader:
 def _lost_passes(table: Table, names: list[str], tally: Tally) -> Iterator[Check]:
     """A pass that was made has removed animals, even if its count was lost."""
     later = np.logical_or.accumulate(tally.made[:, ::-1], axis=1)[:, ::-1]
-    if (gaps := np.asarray(later & ~tally.made)).any():
+    if (gaps := later & ~tally.made).any():
         yield Check(
             "pass-skipped",
             f"{table.name}: {listing(np.array(names)[gaps.any(axis=0)])} is blank in "
-            f"{table.rows(gaps.any(axis=1))}, before a pass that has a count. It is taken as never made.",
+            f"{table.rows(gaps.sum(axis=1) > 0)}, before a pass that has a count. It is taken as never made.",
             "If it was made and its count is lost, the total is too low: delete those sites.",
         )
 
