@@ -161,7 +161,11 @@ def _hidden_flag(table: Table, counts: Counts, taken: list[str | None]) -> list[
             f"{table.name}: {counted(number, 'row')} with {words} all have a count of 0, and are "
             "taken as flown and empty. If they were not flown, the total is far too low."
         )
-        remedy = f"Then leave their counts blank, or set `--surveyed` to a yes/no column such as {column}."
+        flags, unreadable = columns.parsed_flags(table, column)
+        serves = not unreadable.any() and not ((flags != 1) & (counts.values > 0)).any()
+        remedy = "Then leave their counts blank" + (
+            f", or set `--surveyed` to {column}." if serves else "."
+        )
         return [Check("possible-flag", message, remedy)]
     if known.all():
         message = f"{table.name}: every site has a count, so this is taken as a census of the whole region."

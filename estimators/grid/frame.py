@@ -92,7 +92,8 @@ def position_checks(table: Table, points: FloatArray, plane: Plane) -> Iterator[
             "duplicate-sites",
             f"{table.name}: {counted(shared.sum(), 'site')} share a position with another "
             f"({table.rows(shared)}). Each is taken as a site of its own.",
-            "If rows were entered twice, remove the copies: otherwise the total is too high.",
+            "Each site needs one row. Delete copies, add up the groups of one site, or set `--by` to the "
+            "column that tells surveys apart.",
         )
     from_centre = np.hypot(*(points - np.median(points, axis=0)).T)
     if (stray := from_centre > 10 * np.quantile(from_centre, 0.9)).any() and np.median(from_centre):

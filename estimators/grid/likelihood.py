@@ -88,10 +88,10 @@ class _Profile:
         shortest, widest = _range_span(self.distances)
         bounds = [_LOG_RATIOS, (np.log(shortest / 4), np.log(_LONGEST_RANGE * widest))]
         ranges = np.log(np.geomspace(shortest, widest, _STARTS[self.model]))
-        starts = []
+        starts, ratios = [], (-1.5, 1.0, 4.0)[: 2 + (self.model == "gaussian")]
         for log_range in ranges:
             correlations = correlation(self.model, self.distances / np.exp(log_range))
-            starts += [(self._at(r, correlations)[0], r, log_range) for r in (-1.5, 1.0)]
+            starts += [(self._at(r, correlations)[0], r, log_range) for r in ratios]
         # The spherical and Gaussian likelihoods often have several peaks.
         tried = sorted(starts)[: 1 if self.model == "exponential" else 3]
         found = (minimum(self._with_gradient, start[1:], bounds, 1e-9, 2e-3) for start in tried)

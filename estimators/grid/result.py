@@ -168,7 +168,9 @@ class Fit(BaseFit):
 
     def checks(self, method: str | None = None) -> list[Check]:
         """Reasons not to trust the result, each with a remedy. Empty if none was found."""
-        return [*self.survey._data.cautions, *checks.of(self, self._method(method))]
+        settled = "detection-unused" if self._model.detection else None
+        of_files = [check for check in self.survey._data.cautions if check.code != settled]
+        return [*of_files, *checks.of(self, self._method(method))]
 
     @property
     def _methods(self) -> tuple[str, ...]:

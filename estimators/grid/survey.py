@@ -1,7 +1,7 @@
 """A grid survey, checked and placed on a plane."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import geopandas as gpd
@@ -15,11 +15,18 @@ from estimators.grid import frame
 from estimators.grid.data import SurveyData
 from estimators.grid.flown import read_site_counts
 from estimators.grid.roles import likely_sites, likely_trials
-from estimators.grid.trials import read_trials
+from estimators.grid.trials import OF_TRIALS, read_trials
 from estimators.io import accounting, suspicions
 from estimators.io.alignment import alone
 from estimators.io.layer import located
 from estimators.io.sources import Source, load
+
+_MEANINGS = (
+    *accounting.OF_COUNTS,
+    replace(
+        accounting.DETECTION, remedy="If it is the chance of being seen, name it in `--detection`."
+    ),
+)
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -96,7 +103,12 @@ class Survey(BaseSurvey[SurveyData]):
             ),
             *([sightings.table.as_input("trials", seen=sightings.column)] if sightings else []),
         )
-        cautions += tuple(accounting.unaccounted(table, inputs[0], accounting.OF_COUNTS))
+        # Zeros that some column marks off have a warning of their own.
+        doubted = any(check.code == "possible-flag" for check in cautions)
+        searched = counts.values > 0 if doubted else flown
+        cautions += tuple(accounting.unaccounted(table, inputs[0], _MEANINGS, searched))
+        if sightings:
+            cautions += tuple(accounting.unaccounted(sightings.table, inputs[1], OF_TRIALS))
         data = SurveyData(
             plane, layer, points, areas, frame.read_strata(table, strata), counts.values,
             tuple(counts.columns), sightings, cautions, inputs,

@@ -11,13 +11,32 @@ from estimators.arrays import FloatArray
 from estimators.errors import InputError, counted, listing
 from estimators.grid.sightability import Sightability
 from estimators.inference.terms import Term, TermDesign, columns_of
-from estimators.io import columns
+from estimators.io import accounting, columns
 from estimators.io.copies import pasted_twice
 from estimators.io.table import Table
 from estimators.results import Check
 
 _SEEN_NAMES = ("seen", "detected", "sighted", "observed", "detection", "detect", "found")
 _MOST_SUBSET_TERMS = 10
+
+
+def _is_a_tally(table: Table, column: str) -> bool:
+    """Each outcome comes once for each set of conditions. A group's size would go with repeats."""
+    others = table.frame.drop(columns=column).astype("str")
+    labels = [c for c in others if others[c].nunique() > len(others) / 2 and len(others) > 4]
+    values = table.parsed(column)[0]
+    return not (labels or others.duplicated().any()) and bool(np.nansum(values) > 2 * len(values))
+
+
+OF_TRIALS = (
+    *accounting.EXCLUSIONS,
+    accounting.Meaning(
+        r"n|number|count|freq(uency)?|tally|n?(animals|trials|collars)",
+        _is_a_tally,
+        "may say how many trials each row stands for. Each is taken as one",
+        "If so, give each trial a row of its own.",
+    ),
+)
 
 
 @dataclass(frozen=True, eq=False)

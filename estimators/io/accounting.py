@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from estimators.arrays import BoolArray
 from estimators.errors import InputError, listing
 from estimators.io.columns import parsed_flags
 from estimators.io.names import key
@@ -24,6 +25,7 @@ class Meaning:
     sense: str
     """Completes "the column 'x' is not used, but …"."""
     remedy: str
+    code: str = "column-unused"
 
     def columns(self, table: Table) -> list[str]:
         named = [column for column in table.columns if re.fullmatch(self.names, key(column))]
@@ -48,29 +50,73 @@ def says(answer: int) -> Callable[[Table, str], bool]:
     return matters
 
 
+SEARCHED_WORDS = {"effort", "searched", "surveyed", "covered", "flown", "walked", "visible"}
+_DELETE = "Delete those rows, but keep one for each line or site that was searched."
 _SHARE = "(frac(tion)?|prop(ortion)?|pct|perc(ent(age)?)?|share)"
-_SEARCHED = "(searched|surveyed|covered|flown|sampled?|sampling|visible|counted)"
-REPEATS = r"(n(o|um(ber)?)?(of)?)?(repeats|reps|replicates|visits|passes|walks)|times[a-z]+ed"
+_SEARCHED = (
+    "(searched|surveyed|covered|flown|walked|sampled?|sampling|visible|counted|oneffort|"
+    "in(side)?(region|unit|studyarea|frame))"
+)
+_WITHIN = r"in(the)?(region|unit|(study|survey)?area|(sampl(e|ing))?frame)|samp(le|ling)?frame"
+_NOT_SURVEYED = (
+    r"cancell?ed|aborted|abandoned|not (flown|surveyed|searched|walked|done|counted)|skipped|transit|"
+    r"deadhead|ferry|off[ _-]?(effort|transect|line|survey)|incidental|opportunistic|casual|"
+    r"fly[ _-]?(over|by)|excluded?|invalid|duplicate|outside"
+)
+REPEATS = (
+    r"(n(o|b|um(ber)?)?(of|de)?|anzahl)?"
+    r"(repeats|reps|replicates|visits|walks|nights|begehungen|durchg(ä|ae)nge|passages|visit[ae]s)|"
+    r"times[a-z]+ed"
+)
 SIGN_RATE = Meaning(
-    r"(defa?ecation|dung|pellet|decay|cue|call|song|blow|production|nestbuilding)(rate|time|days)"
-    r"|defa?ecation|decay|(days|time)todecay",
+    r"(defa?ecation|dung|pellet|cue|call|song|blow|production|nestbuilding)(rate|time|days)|"
+    r"defa?ecation|(nest|dung|mean|daysto|timeto)?decay(rate|time|days)?|(days)?accum(ulation)?(days|time)?",
     has_values_besides(0),
     "is a rate for turning signs or cues into animals. The total is of those signs or cues",
     "Divide the total by the rates yourself.",
 )
-SHARED = (
+DETECTION = Meaning(
+    r"scf|vcf|sightability|detectability|sichtbarkeit|"
+    r"(detection|detect|det|sight(ing)?)(prob(ability)?|rate)|p(rob)?(detect(ion|ed)?|det|seen)",
+    has_values_besides(0, 1),
+    "looks like a correction for animals that were missed. The total is of those seen",
+    "Apply it to the total yourself.",
+    code="detection-unused",
+)
+PART_SEARCHED = Meaning(
+    rf"{_SHARE}(area|plot|site|unit)?{_SEARCHED}|{_SEARCHED}{_SHARE}|samplefra|smplfr|coverage",
+    has_values_besides(1, 100),
+    "says that only a part was searched, or belongs to the region. If so, the total is wrong",
+    "Multiply the area or effort by it, if that is not yet done.",
+)
+EXCLUSIONS = (
     Meaning(
-        r"multiplier|correction(factor)?|cf|scf|vcf|g0|sightability|availability|haulout(prop|rate)|"
-        r"(detection|detect|det|sighting)(prob(ability)?|rate)|p(rob)?(detect(ion|ed)?|det|seen|avail)",
-        has_values_besides(0, 1),
-        "looks like a correction. The total is not corrected by it",
-        "Apply it to the total yourself.",
+        r"(is)?(excluded?|omit(ted)?|discard(ed)?|invalid|duplicate|recount|resight(ed|ing)?|offeffort|"
+        r"incidental|opportunistic|flyover|cancell?ed|outside)",
+        says(1),
+        "marks some rows as not to be counted",
+        _DELETE,
     ),
     Meaning(
-        rf"{_SHARE}(area|plot|site|unit)?{_SEARCHED}|{_SEARCHED}{_SHARE}|samplefra",
-        has_values_besides(1, 100),
-        "says that only a part was searched. If so, the total is too low",
-        "Multiply the area or effort by it, if that is not yet done.",
+        rf"(is)?(included?|valid|use|usable|keep|inside|{_WITHIN})",
+        says(0),
+        "marks some rows as not to be counted",
+        _DELETE,
+    ),
+)
+SHARED = (
+    Meaning(
+        r"multiplier|correction(factor)?|cf|g0|availability|pavail|haulout(prop|rate)",
+        has_values_besides(0, 1),
+        "looks like a correction. The total is not corrected by it",
+        "If no other correction covers it, apply it to the total yourself.",
+    ),
+    PART_SEARCHED,
+    Meaning(
+        r"(one|single)sided?|half(strip|width)only",
+        lambda table, column: bool((parsed_flags(table, column)[0] == 1).any()),
+        "says that only one side was searched. If so, the total is too low",
+        "Halve the area or effort of those rows, if that is not yet done.",
     ),
     Meaning(
         r"(sampl(e|ing)|design|survey)weight|(inclusion|selection)prob(ability)?",
@@ -78,18 +124,13 @@ SHARED = (
         "says that some units were likelier to be drawn than others",
         "If those were richer in animals, the total is too high: estimate each stratum apart.",
     ),
-    Meaning(
-        r"(is)?(excluded?|omit(ted)?|discard(ed)?|invalid|duplicate|recount|resight(ed|ing)?|offeffort)",
-        says(1),
-        "marks some rows as not to be counted",
-        "Delete those rows.",
-    ),
-    Meaning(
-        r"(is)?(included?|valid|use|usable|keep|in(sampl(e|ing))?frame|samp(le|ling)?frame)",
-        says(0),
-        "marks some rows as not to be counted",
-        "Delete those rows.",
-    ),
+    *EXCLUSIONS,
+)
+_STATUS = Meaning(
+    r"(?!.*(comment|note|remark)).*",
+    lambda table, column: _has_a_status(table, column),
+    "marks some rows as cancelled, off effort or otherwise no part of the survey",
+    _DELETE,
 )
 OF_COUNTS = (
     *SHARED,
@@ -104,13 +145,26 @@ OF_COUNTS = (
 """For plots and sites that are counted once."""
 
 
-def unaccounted(table: Table, account: Input, meanings: Iterable[Meaning]) -> Iterator[Check]:
-    """A warning for each column that matters and is not in use."""
+def unaccounted(
+    table: Table, account: Input, meanings: Iterable[Meaning], searched: BoolArray | None = None
+) -> Iterator[Check]:
+    """A warning for each column that matters and is not in use.
+
+    If only some rows were `searched`, the others may well say that they were not.
+    """
     used = {column for own in account.columns.values() for column in own}
-    for meaning in meanings:
-        if found := [column for column in meaning.columns(table) if column not in used]:
+    for meaning in (*meanings, _STATUS):
+        own = table.only(searched) if meaning is _STATUS and searched is not None else table
+        if found := [column for column in meaning.columns(own) if column not in used]:
             message = f"{table.name}: the column {found[0]!r} is not used, but {meaning.sense}."
-            yield Check("column-unused", message, f"{meaning.remedy} {how_to_settle(*found)}")
+            yield Check(meaning.code, message, f"{meaning.remedy} {how_to_settle(*found)}")
+
+
+def _has_a_status(table: Table, column: str) -> bool:
+    cells = table.frame[column]
+    if cells.dtype.kind != "O" or cells.head(1000).astype("str").nunique() > 12:
+        return False
+    return bool(table.text(column).str.fullmatch(_NOT_SURVEYED, case=False).any())
 
 
 def how_to_settle(*columns: str) -> str:

@@ -16,14 +16,18 @@ _FLAG_NAME = re.compile(
 )
 # A spreadsheet saves TRUE and FALSE in its own language.
 _YES = (
-    "1 -1 y yes t true x seen detected j ja oui si sí sì sim tak kyllä wahr vrai verdadero verdadeiro "
+    "1 -1 y yes t true x j ja oui si sí sì sim tak kyllä wahr vrai verdadero verdadeiro "
     "vero waar sant sann sand tosi prawda pravda igaz истина да"
 )
 _NO = (
     "0 n no f false missed nein nee nej nei non não nao nie ei falsch faux falso onwaar falskt usann "
     "falsk epätosi fałsz nepravda hamis ложь нет"
 )
-_FLAGS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys([*_NO.split(), "not seen"], 0.0)
+_DONE = ("seen", "detected", "flown", "surveyed", "searched", "counted", "sampled")
+_FLAGS = {
+    **dict.fromkeys([*_YES.split(), *_DONE], 1.0),
+    **dict.fromkeys([*_NO.split(), *(no + word for no in ("not ", "un") for word in _DONE)], 0.0),
+}
 
 
 def parsed_flags(table: Table, column: str) -> tuple[FloatArray, pd.Series]:

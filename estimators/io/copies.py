@@ -15,10 +15,10 @@ _LEAST_HALF = 12
 
 
 def pasted_twice(table: Table) -> Iterator[Check]:
-    """Single rows may well be alike. A run of rows that repeats an earlier run is a copy."""
+    """Single rows may well be alike. Copies repeat an earlier run, or all follow rows that differ."""
     if (copies := _copied_run(row_codes(table))).any():
         message = (
-            f"{table.name}: {table.rows(copies)} repeat earlier rows in the same order, as if pasted "
+            f"{table.name}: {table.rows(copies)} repeat earlier rows, as if pasted "
             "twice, and are counted again."
         )
         yield Check("repeated-rows", message, "If they are copies, delete them.")
@@ -44,6 +44,9 @@ def _copied_run(codes: IntArray) -> BoolArray:
     lags = np.arange(rows) - first[codes]
     if not lags.any():
         return found
+    distinct = int(np.argmax(lags > 0))
+    if distinct >= 20 and rows - distinct >= 3 and lags[distinct:].all():
+        return lags > 0
     surprise = -np.log(times / rows)[codes]
     usual = np.argsort(-np.bincount(lags)[1:], kind="stable")[:3] + 1
     for lag in (*usual, rows // 2):

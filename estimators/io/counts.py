@@ -20,12 +20,13 @@ _VAGUE_NAMES = ("number", "n")
 _COUNT_WORD = re.compile(r"count(?!y|ry|ed|er)|total|animals|abund", re.IGNORECASE)
 _LABEL_WORD = re.compile(
     r"(id|fid|no|nr|index|row|col|column|year|month|day|date|time|hour|line|transect|strip|frame|"
-    r"photo|image|plot|site|zone|stratum|class|code|type|flag|observer|x|y|z)$|"
+    r"photo|image|plot|site|zone|stratum|class|code|type|flag|observer|x|y|z|"
+    r"jahr|jaar|année|annee|año|ano|comments?|notes?|remarks?)$|"
     r"(shape|area|len|depth|elev|alt|dist|perim|objectid)"
 )
 _CONDITION_WORD = re.compile(
     r"(beaufort|bft|bss|seastate|state|swell|glare|wind|windspeed|speed|clouds?|temp|temperature|"
-    r"visibility|weather|tide|cover|quality|gsd|resolution|iso|zoom|focal|heading|bearing|slope|aspect|"
+    r"visibility|weather|tide|cover|quality|gsd|resolution|iso|zoom|focal|heading|bearing|angle|slope|aspect|"
     r"effort|duration|minutes|width|height|flight|camera|pilot|crew|block|segment|label|season|survey|"
     r"visit|pct|percent)$"
 )
@@ -77,7 +78,8 @@ def count_column(
     chosen = candidates[0]
     note = f"{table.name}: counts are taken from the column {chosen!r}."
     rivals = [column for column in damaged if column != chosen]
-    doubts = () if key(chosen) in _COUNT_NAMES else _doubts(table, chosen, rivals)
+    plain = key(chosen) in _COUNT_NAMES
+    doubts = _further_counts(table, chosen, free) if plain else _doubts(table, chosen, rivals)
     return CountColumn(chosen, (note,), tuple(doubts))
 
 
@@ -138,6 +140,25 @@ def refuse_merged(table: Table, column: str) -> None:
         )
 
 
+def _further_counts(table: Table, chosen: str, columns: list[str]) -> Iterator[Check]:
+    """A plain name may stand for the whole. But a part of it is never above it."""
+    counts = table.parsed(chosen)[0]
+    for column in columns:
+        named = "count" in words(column) or _CLASS_NAME.fullmatch(key(column))
+        if column != chosen and named and not _is_named_otherwise(table, column):
+            own = table.parsed(column)[0]
+            is_second = bool(re.search(r"\d|left|right", column, re.IGNORECASE))
+            if _holds_counts(table, column) and (is_second or (own > counts).any()):
+                yield Check(
+                    "count-guessed",
+                    f"{table.name}: counts are taken from {chosen!r}, which sums to "
+                    f"{number(np.nansum(counts))}. {column!r} sums to {number(np.nansum(own))}, and seems "
+                    "to be no part of it.",
+                    "If it holds further animals, add the two up. Then name the column with `--count`.",
+                )
+                return
+
+
 def _doubts(table: Table, chosen: str, rivals: list[str]) -> Iterator[Check]:
     """A column that was only the last one left may be wrong, if another was ruled out by a fault."""
     values = table.parsed(chosen)[0]
@@ -166,7 +187,7 @@ def _possible_counts(table: Table, columns: list[str]) -> list[str]:
     return [column for column in columns if key(column) in _COUNT_NAMES] or [
         column
         for column in columns
-        if key(column) in _VAGUE_NAMES
+        if (key(column) in _VAGUE_NAMES and not _is_serial(table, column))
         or (
             (_COUNT_WORD.search(column) or not _is_named_otherwise(table, column))
             and _holds_counts(table, column)
@@ -229,3 +250,7 @@ def _is_named_otherwise(table: Table, column: str) -> bool:
 def _never_repeats(table: Table, column: str) -> bool:
     values = table.parsed(column)[0]
     return len(values) > 5 and len(np.unique(values)) == len(values)
+
+
+def _is_serial(table: Table, column: str) -> bool:
+    return len(table.frame) > 5 and bool((np.diff(table.parsed(column)[0]) == 1).all())

@@ -18,10 +18,11 @@ _NOT_THE_DATE = re.compile(
 )
 _OCCASION = (
     "date|datum|fecha|day|week|month|season|year|yr|survey|visit|replicate|rep|repeat|occasion|round|"
-    "pass|session|period|trip"
+    "pass|session|period|trip|night|nacht|durchgang|begehung|passage|ronde|visita|visite|jahr|monat"
 )
 _TIME_IN_A_NAME = re.compile(
     rf"(?<![a-z])({_MONTH.pattern}|spring|summer|autumn|fall|winter|(wet|dry)( season)?|"
+    r"pre|post|before|after|"
     rf"({_OCCASION})[ _-]?\d+)(?![a-z])|(?<!\d)(19|20)\d\d([-/.]\d\d?){{0,2}}(?!\d)",
     re.IGNORECASE,
 )

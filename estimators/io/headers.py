@@ -40,7 +40,12 @@ def find_header(lines: Lines, width: int, name: str) -> Header:
             f"{name}: row {row} holds numbers where the column names should be. Add a header row."
         )
     if len(body) > 2 and _continues_header(cells, body[0], body[1:], numeric):
-        return _joined(cells, body[0], (row, numbered[place + 1]))
+        # Under groups, a row that names nearly every column has the better names.
+        unnamed_below = any(
+            own and not under for own, under in zip(cells[1:], body[0][1:], strict=True)
+        )
+        lower_first = not (all(cells) or unnamed_below or any(map(_is_unit, body[0])))
+        return _joined(cells, body[0], (row, numbered[place + 1]), lower_first)
     unnamed = any(any(under) and not own for own, *under in zip(cells, *body, strict=True))
     twice = len(set(filter(None, cells))) < filled(cells)
     if (twice or (unnamed and cells[0])) and filled(lines.get(row - 1, [])) > 1:

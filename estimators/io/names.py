@@ -28,7 +28,11 @@ def is_short_for(short: str, full: str) -> bool:
     """
     if len(short.encode()) == _SHAPEFILE_WIDTH < len(full.encode()):
         return len(key(short)) >= _SF_WIDTH and key(full).startswith(key(short))
-    return len(short) == _SF_WIDTH < len(full) and key(short) == key(_abbreviated(full))
+    if not len(short) == _SF_WIDTH < len(full):
+        return False
+    # A name that only lacks a further word or number, as `X_WGS84` does of `X_WGS84_hem`, is another.
+    is_start = key(full).startswith(key(short)) and not full.isalpha()
+    return not is_start and key(short) == key(_abbreviated(full))
 
 
 def are_alike(one: str, other: str) -> bool:

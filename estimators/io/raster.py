@@ -1,5 +1,6 @@
 """GeoTIFF files, read as a table of their cells' centres."""
 
+from collections.abc import Iterator
 from itertools import compress
 from pathlib import Path
 from typing import Any
@@ -11,11 +12,14 @@ import shapely
 
 from estimators.arrays import FloatArray
 from estimators.errors import InputError
+from estimators.formatting import percent
 from estimators.io import sidecars
 from estimators.io.table import Table
 from estimators.overlapping import NO_WARNINGS
+from estimators.results import Check
 
 SUFFIXES = (".tif", ".tiff")
+_NO_DATA_CODES = (255, 65535, -128, -999, -9999, -32768)
 _MOST_CELLS = 250_000
 _MOST_BANDS = 200
 _MOST_STORED = 2e9
@@ -79,7 +83,22 @@ def read_raster(path: Path) -> Table:
         crs=crs or None,
     )
     notes = (f"{path.name}: one cell in {step} is read each way.",) * (step > 1)
-    return Table(frame.set_axis(range(1, len(frame) + 1)), path.name, notes, thinned=thinned)
+    table = Table(frame.set_axis(range(1, len(frame) + 1)), path.name, notes, thinned=thinned)
+    return table.doubting(*_undeclared_no_data(bands[:, row, column], path.name))
+
+
+def _undeclared_no_data(bands: FloatArray, name: str) -> Iterator[Check]:
+    """A customary code that fills many cells of every band, far from all other values."""
+    for code in _NO_DATA_CODES:
+        if (coded := (bands == code).all(axis=0)).any() and not coded.all():
+            others = bands[:, ~coded]
+            if coded.mean() > 0.02 and np.nanmin(np.abs(others - code)) > abs(code) / 2:
+                yield Check(
+                    "no-data-undeclared",
+                    f"{name}: {percent(coded.mean(), 2)} of its cells hold {code}, which looks like a "
+                    "code for no data, but is taken as a value.",
+                    "If it is, set it as the no-data value in a GIS.",
+                )
 
 
 def _cells(raster: Any, shape: tuple[int, int]) -> np.ma.MaskedArray:

@@ -42,7 +42,7 @@ def read_r(path: Path) -> list[Table]:
             notes: list[str] = []
             constructors = _constructors(rdata, path.name, notes)
             stored = rdata.conversion.convert(parsed, constructors, default_encoding="utf-8")
-            frames = dict(_frames(stored, ""))
+            frames = dict(_frames(stored, "")) or dict(_matrices(stored))
             tables = [
                 replace(
                     stored_table(frame, f"{path.name}:{part}" if len(frames) > 1 else path.name),
@@ -88,7 +88,7 @@ def _constructors(rdata: Any, name: str, notes: list[str]) -> dict[Any, Any]:
 
     def keeping_units(make: Any) -> Any:
         def frame_of(columns: Any, attributes: Mapping[str, Any]) -> pd.DataFrame:
-            frame = make(columns, attributes)
+            frame = make(_flattened(columns), attributes)
             named = columns.items() if isinstance(columns, Mapping) else ()
             frame.attrs["units"] = {
                 str(column).strip(): unit
@@ -118,6 +118,26 @@ def _constructors(rdata: Any, name: str, notes: list[str]) -> dict[Any, Any]:
         "POSIXct": clock_times,
         "POSIXlt": _from_clock_parts,
     }
+
+
+def _flattened(columns: Any) -> Any:
+    """A matrix in a data frame, as `y` often is, gives `y.1`, `y.2` and so on."""
+    if not isinstance(columns, Mapping):
+        return columns
+    flat: dict[str, Any] = {}
+    for name, cells in columns.items():
+        if getattr(cells, "ndim", 1) == 2 and not isinstance(cells, pd.DataFrame):
+            labels = _column_names(cells) or range(1, cells.shape[1] + 1)
+            values = cells if isinstance(cells, np.ndarray) else cells.values
+            flat |= {f"{name}.{label}": values[:, place] for place, label in enumerate(labels)}
+        else:
+            flat[name] = cells
+    return flat
+
+
+def _column_names(matrix: Any) -> list[str]:
+    is_named = len(getattr(matrix, "dims", ())) == 2 and matrix.dims[1] in matrix.coords
+    return [*map(str, matrix.coords[matrix.dims[1]].values)] if is_named else []
 
 
 def _unit(symbols: Mapping[str, Any]) -> str | None:
@@ -176,6 +196,13 @@ def _frames(stored: Any, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
                 return
         for own, part in stored.items():
             yield from _frames(part, f"{name}${own}" if name else str(own))
+
+
+def _matrices(stored: Any) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Those with named columns serve in a file that has no data frame."""
+    for name, own in stored.items() if isinstance(stored, Mapping) else [("", stored)]:
+        if names := _column_names(own):
+            yield str(name), pd.DataFrame(own.values, columns=names)
 
 
 def _moments(since_1970: Any, unit: str) -> Any:

@@ -31,14 +31,20 @@ _MOST_PARTS = 50
 
 def with_rivals(table: Table, role: str, others: Iterable[Table]) -> Table:
     """The table, with a warning if one of the others would give another total."""
-    if role == "region" and key(_own_name(table)) in map(key, (role, *REGION_NAMES)):
-        return table
+    name = key(_own_name(table))
+    if name in map(key, (role, *REGION_NAMES * (role == "region"))):
+        # Its name settles it, except among its namesakes and the tables that have its very columns.
+        others = [
+            other for other in others if name in key(_own_name(other)) or _is_a_twin(table, other)
+        ]
     for other in others:
         if other is not table and (difference := _difference(table, other, role)):
             message = (
                 f"{table.name} is taken as the {role}, but {other.name} could be too: {difference}."
             )
-            return table.doubting(Check("layer-guessed", message, "Name the right one."))
+            return table.doubting(
+                Check("layer-guessed", message, "Name the right one, or join them into one.")
+            )
     return table
 
 
@@ -49,6 +55,8 @@ def _own_name(table: Table) -> str:
 
 def _difference(table: Table, other: Table, role: str) -> str:
     """How another table of the same sort differs. Empty if it is of another sort, or as good."""
+    if _is_a_twin(table, other):
+        return "it has the same columns"
     if role in ("plots", "sites"):
         placed = other.has_shapes or coordinate_columns(other)
         shared = other.matching(possible_counts(table)) if placed and len(other.frame) > 1 else []
@@ -66,6 +74,14 @@ def _difference(table: Table, other: Table, role: str) -> str:
     if not own or abs(its / own - 1) < 0.02:
         return ""
     return f"its {'area' if dimension == 2 else 'length'} is {number(its / own)} times as large"
+
+
+def _is_a_twin(table: Table, other: Table) -> bool:
+    """Such as a second day's sheet. The corners of a region are only positions, as any table's may be."""
+    columns = set(map(key, table.columns))
+    telling = len(columns) > 2 or not (table.has_shapes or coordinate_columns(table))
+    alike = columns == set(map(key, other.columns)) and table.dimension == other.dimension
+    return alike and telling and len(other.frame) > 1 and not table.frame.equals(other.frame)
 
 
 def _is_a_sample(table: Table) -> bool:

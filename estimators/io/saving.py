@@ -26,7 +26,9 @@ def write_results(
         record = _record_of(folder)
         _require_our_own(folder, files, record)
     record |= {name: checksum(content) for name, content in files.items()}
-    return write_files(folder, {**files, RECORD: json.dumps(record, indent=1).encode()})[:-1]
+    return write_files(
+        folder, {**files, RECORD: json.dumps(record, indent=1, sort_keys=True).encode()}
+    )[:-1]
 
 
 def write_files(

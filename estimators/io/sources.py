@@ -42,6 +42,7 @@ Source: TypeAlias = (
 )
 Chooser = Callable[[Sequence[Table]], Table]
 
+_NOT_THE_SURVEY = re.compile("plan|draft|old|buffer|backup|copy", re.IGNORECASE)
 _WITH_A_PART = re.compile(rf"(.+?(?:{'|'.join(map(re.escape, SUFFIXES))})):(.+)", re.IGNORECASE)
 
 
@@ -79,17 +80,18 @@ def _one_of(
     if part is None and len(tables) == 1:
         return tables[0]
     if named := named_table(tables, part) if part else named_for(role, tables):
-        return named
+        return named if part else with_rivals(named, role, tables)
     if part is None and choose and not _has_a_twin(table := choose(tables), tables):
         note = f"{file} holds several tables; {table.name} is taken as the {role}."
         return with_rivals(table, role, tables).noting(note)
     names = [table.name.partition(":")[2] or table.part or table.name for table in tables]
+    example = next((own for own in names if not _NOT_THE_SURVEY.search(own)), names[0])
     unread = [
         note for note in tables[0].notes if part and f"{file}:{part}:".lower() in note.lower()
     ]
     raise InputError(
         next(iter(unread), "")
-        or f"{file} holds {listing(names, most=20)}. Name the {role} as in {file}:{names[0]}."
+        or f"{file} holds {listing(names, most=20)}. Name the {role} as in {file}:{example}."
     )
 
 

@@ -8,18 +8,22 @@ import pandas as pd
 import shapely
 
 from estimators.arrays import FloatArray
-from estimators.errors import listing
+from estimators.errors import InputError, listing
 from estimators.formatting import number, percent
 from estimators.io import numbers
 from estimators.io.columns import flag_columns, read_flags, read_labels
 from estimators.io.counts import class_columns
+from estimators.io.dates import read_dates
 from estimators.io.layer import Layer
 from estimators.io.names import key
 from estimators.io.table import Table
 from estimators.results import Check
 
 _CODES = (88, 99, 888, 998, 999, 8888, 9998, 9999, 99999, 999999)
-_SURVEY_COLUMNS = ("year", "yr", "survey_year", "season", "survey", "survey_id")
+_SURVEY_COLUMNS = (
+    *("year", "yr", "survey_year", "jahr", "jaar", "année", "annee", "año", "ano"),
+    *("season", "winter", "survey", "survey_id"),
+)
 _SPECIES = (
     r"(species|taxon|soort|esp[eèé]c(e|ie))(code|name|id)?|spp?(code)?|art|"
     r"(common|latin|scientific)name"
@@ -132,7 +136,8 @@ def doubtful_count_column(
 def several_surveys(table: Table) -> Iterator[Check]:
     labels = {column: table.text(column) for column in table.matching(_SURVEY_COLUMNS)}
     for column in table.columns:
-        if key(column).startswith("date") or key(column).endswith("date"):
+        dated = key(column).startswith("date") or key(column).endswith("date")
+        if dated and not _is_one_season(table.text(column)):
             labels[column] = table.text(column).pipe(_years)
     for column, values in labels.items():
         if len(distinct := sorted(set(values) - {""})) > 1:
@@ -158,7 +163,7 @@ def unsearched_rows(table: Table) -> Iterator[Check]:
 
 def several_species(table: Table) -> Iterator[Check]:
     for column in (column for column in table.columns if re.fullmatch(_SPECIES, key(column))):
-        if len(names := sorted(set(read_labels(table, column)) - {""})) > 1:
+        if len(names := sorted(set(read_labels(table, column)) - {"", "none", "None"})) > 1:
             message = (
                 f"{table.name}: {column!r} holds {listing(names)}, which are all counted together."
             )
@@ -168,6 +173,15 @@ def several_species(table: Table) -> Iterator[Check]:
 def names_a_class(column: str) -> bool:
     """Whether a column sorts the animals, as by species or sex, and not the searches."""
     return bool(re.fullmatch(f"{_SPECIES}|{_CLASS}", key(column)))
+
+
+def _is_one_season(cells: pd.Series) -> bool:
+    """A survey may run through New Year."""
+    try:
+        found = read_dates(cells.unique(), "")
+    except InputError:
+        return False
+    return bool(found and (max(found.values()) - min(found.values())).days < 120)
 
 
 def _years(dates: pd.Series) -> pd.Series:

@@ -13,12 +13,13 @@ import shapely
 from estimators.arrays import BoolArray, FloatArray, IntArray
 from estimators.errors import InputError, listing, rows
 from estimators.io import limits, numbers
-from estimators.io.names import is_short_for, key
+from estimators.io.names import is_short_for, key, words
 from estimators.results import Check, Input, SetAside
 from estimators.spatial import units
 
 UNCALCULATED = "=formula"
 """Stands in a cell whose formula was saved without its result."""
+_MEASURE = re.compile(r"(perp)?dist(ance)?|effort|length|area")
 _LABEL = re.compile(
     r"(site|plot|photo|unit|cell|quadrat|square|point|station|segment|seg|sample|transect|object|f)?"
     r"(id|name|label|code|no|number)?"
@@ -167,7 +168,24 @@ class Table:
     def unit_of(self, column: str) -> str | None:
         """The unit that a column's cells carry, or else that the file declares for it."""
         is_text = not pd.api.types.is_numeric_dtype(self.frame[column])
-        return (self._parsed_cells(column)[2] if is_text else None) or self.units.get(column)
+        in_cells = self._parsed_cells(column)[2] if is_text else None
+        return in_cells or self.units.get(column) or self._unit_beside(column)
+
+    def _unit_beside(self, column: str) -> str | None:
+        """From a column such as `area_unit`, or a plain `unit` if only one column could be meant."""
+        if not _MEASURE.fullmatch(key(column)):
+            return None
+        measures = [own for own in self.columns if _MEASURE.fullmatch(key(own))]
+        for other in (own for own in self.columns if words(own)[-1:] in (["unit"], ["units"])):
+            stem = key(other).removesuffix("s").removesuffix("unit")
+            if key(column).startswith(stem) if stem else measures == [column]:
+                named = {units.named(own) for own in self.text(other).unique() if own}
+                if len(named) > 1 and None not in named:
+                    raise self.error(
+                        f"{other!r} gives {column!r} several units. Convert it to one."
+                    )
+                return named.pop() if len(named) == 1 else None
+        return None
 
     def length_unit(self, column: str) -> str | None:
         """That unit, or else the one that its name ends in."""

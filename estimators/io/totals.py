@@ -26,6 +26,8 @@ _STATISTIC = r"all|overall|mean|average|avg|median|sd|se|min|max|minimum|maximum
 _LABEL = rf"(?:{_SUM}|{_STATISTIC})\b.{{0,25}}|.{{1,25}}\b{_SUM}\W*"
 _LABEL_COLUMNS = 4
 _MOST_SUSPECTS = 5000
+_LAST_ROWS = 5
+"""A formula dragged along the foot of a table sums or averages its positions too."""
 
 
 def without_totals(table: Table) -> Table:
@@ -67,7 +69,8 @@ class _Search:
         frame, last = self.table.frame, len(self.table.frame) - 1
         labelled = self.labels != ""
         suspects = (labelled & ~self.placed) | self.sparse
-        suspects[last] |= labelled[last] or self.lacking[last] > 0 or last < _MOST_SUSPECTS
+        suspects[-_LAST_ROWS:] |= labelled[-_LAST_ROWS:]
+        suspects[last] |= self.lacking[last] > 0 or last < _MOST_SUSPECTS
         if suspects.sum() > _MOST_SUSPECTS:
             suspects &= labelled & self.sparse
         data = ~(suspects & (labelled | self.sparse))
@@ -105,11 +108,14 @@ class _Search:
                 run for run in runs if len(run) > (not sparse) and np.count_nonzero(run) >= least
             ]
             summaries = [own for run in runs for own in _summaries(run, label, is_sum)]
+            # A mean may have been rounded to the digits that it shows.
+            digits = len(re.split(r"[.,]", cells[column])[-1]) if value % 1 else 0
+            slack = 0.5 * 10.0**-digits if label and not is_sum else 1e-3 * abs(value)
             # A label may come with the number of rows, their mean, or a value that they all repeat.
             beside = [values[place - 1], *(own for run in runs for own in (run.mean(), len(run)))]
-            if (label or order) and np.isclose(value, summaries, rtol=1e-3, atol=0).any():
+            if (label or order) and np.isclose(value, summaries, rtol=1e-9, atol=slack).any():
                 sums += 1
-            elif value and not (label and np.isclose(value, beside, rtol=1e-3, atol=0).any()):
+            elif value and not (label and np.isclose(value, beside, rtol=1e-9, atol=slack).any()):
                 strays += 1
             if strays and not (label and sparse):
                 break
@@ -128,7 +134,7 @@ class _Search:
             found = cells.str.fullmatch(_LABEL, case=False).to_numpy(dtype=bool, copy=True)
             if found.any():
                 in_a_run = (cells == cells.shift()).to_numpy(dtype=bool) & ~self.sparse
-                placed = self.placed & (np.arange(len(cells)) < len(cells) - 1)
+                placed = self.placed & (np.arange(len(cells)) < len(cells) - _LAST_ROWS)
                 found &= ~cells.isin(cells[found & (in_a_run | placed)].unique()).to_numpy()
                 labels[found] = cells[found].to_numpy(dtype=object)
         return labels

@@ -18,10 +18,12 @@ from estimators.io.counts import possible_counts
 from estimators.io.framing import SAMPLE_ROWS, framed
 from estimators.io.names import key
 from estimators.io.table import UNCALCULATED, Table
+from estimators.results import Check
 
 SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _PROSE_SHEETS = ("readme", "notes", "legend", "metadata", "instructions", "about")
 _PATIENCE_SECONDS = 120
+_HIDDEN_ROW = re.compile(rb'<row r="(\d+)"[^<>]* hidden="(?:1|true)"')
 _WITHOUT_A_VALUE = re.compile(
     rb'<c r="([A-Z]+\d+)"(?:[^<>]* t="e"|'
     rb'(?![^<>]* t="str")[^<>]*>(<f)[^<>]*>[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)'
@@ -29,7 +31,7 @@ _WITHOUT_A_VALUE = re.compile(
 
 
 def read_workbook(path: Path) -> list[Table]:
-    valueless, formulas = _cells_without_a_value(path) if zipfile.is_zipfile(path) else ([], {})
+    valueless, xml = _unseen_by_the_parser(path) if zipfile.is_zipfile(path) else ([], {})
     book = _parsed(path)
     sheets, valueless = book["sheets"], valueless + book["errors"]
     notes = [
@@ -47,7 +49,7 @@ def read_workbook(path: Path) -> list[Table]:
     for sheet in sheets:
         name = f"{path.name}:{sheet['name']}" if len(sheets) > 1 else path.name
         try:
-            table = _table(sheet, name, formulas.get(sheet["name"], []))
+            table = _table(sheet, name, xml.get(sheet["name"], b""))
             tables.append(replace(table, part=sheet["name"]))
         except InputError as error:
             faults.append(str(error))
@@ -78,15 +80,26 @@ def _parsed(path: Path) -> dict[str, Any]:
     return dict(json.loads(done.stdout))
 
 
-def _table(sheet: dict[str, Any], name: str, formulas: list[str]) -> Table:
+def _table(sheet: dict[str, Any], name: str, xml: bytes) -> Table:
     """Numbers become text with the decimal mark of any that were typed as text beside them."""
     columns = list(zip(*sheet["rows"], strict=True))
     usual = _proven_mark([cell for row in sheet["rows"][:SAMPLE_ROWS] for cell in row]) or "."
     written = [_written(column, _proven_mark(column) or usual) for column in columns]
     cells = pd.DataFrame(dict(enumerate(written)), dtype="str")
     table = framed(cells.set_axis(cells.index + sheet["start"][0] + 1), name, usual)
+    formulas = [cell.decode() for cell, formula in _WITHOUT_A_VALUE.findall(xml) if formula]
     table = _with_formulas_marked(replace(table, decimal_mark=usual), formulas, sheet["start"][1])
-    return _merged_cells_filled(table, sheet)
+    return _with_hidden_rows_named(_merged_cells_filled(table, sheet), xml)
+
+
+def _with_hidden_rows_named(table: Table, xml: bytes) -> Table:
+    """A filter that was left on hides rows of data. Rows hidden by hand are often meant to be gone."""
+    if not (hidden := table.frame.index.isin([*map(int, _HIDDEN_ROW.findall(xml))])).any():
+        return table
+    message = f"{table.name}: {table.rows(hidden)} are hidden, and are used all the same."
+    if b"<filterColumn" in xml:
+        return table.noting(message)
+    return table.doubting(Check("hidden-rows", message, "If they do not belong, delete them."))
 
 
 def _with_formulas_marked(table: Table, formulas: list[str], margin: int) -> Table:
@@ -140,8 +153,8 @@ def _written(cells: Any, mark: str) -> list[str]:
     ]
 
 
-def _cells_without_a_value(path: Path) -> tuple[list[str], dict[str, list[str]]]:
-    """All such cells, and for each sheet those with a formula. This also checks the size.
+def _unseen_by_the_parser(path: Path) -> tuple[list[str], dict[str, bytes]]:
+    """The cells without a value, and the XML of each sheet of an xlsx. This also checks the size.
 
     The parser gives a blank for an error, and for a formula that was never worked out.
     """
@@ -150,14 +163,9 @@ def _cells_without_a_value(path: Path) -> tuple[list[str], dict[str, list[str]]]
         path.name,
         lambda name: "worksheets/" in name or "workbook.xml" in name or name == "content.xml",
     )
-    found = {part: _WITHOUT_A_VALUE.findall(xml) for part, xml in parts.items()}
-    cells = [cell.decode() for own in found.values() for cell, _ in own]
+    cells = [cell.decode() for xml in parts.values() for cell, _ in _WITHOUT_A_VALUE.findall(xml)]
     cells += ["at an unknown place"] * parts.get("content.xml", b"").count(b'value-type="error"')
-    formulas = {
-        sheet: [cell.decode() for cell, formula in found.get(part, []) if formula]
-        for sheet, part in (_sheet_parts(parts) if cells else {}).items()
-    }
-    return cells, formulas
+    return cells, {sheet: parts.get(part, b"") for sheet, part in _sheet_parts(parts).items()}
 
 
 def _sheet_parts(parts: dict[str, bytes]) -> dict[str, str]:

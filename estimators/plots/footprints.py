@@ -1,5 +1,6 @@
 """Plots that were given as points, turned into squares of their area."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -7,22 +8,16 @@ import pyproj
 import shapely
 
 from estimators.arrays import FloatArray
+from estimators.formatting import percent
+from estimators.io.accounting import SEARCHED_WORDS
 from estimators.io.layer import Layer
 from estimators.io.names import key, words
 from estimators.io.table import Table
+from estimators.results import Check
 from estimators.spatial import units
 from estimators.spatial.projection import Plane
 
-_SIZE_WORDS = (
-    "size",
-    "surface",
-    "superficie",
-    "fläche",
-    "flaeche",
-    "oppervlakte",
-    "ha",
-    "hectares",
-)
+_SIZE_WORDS = ("size", "surface", "superficie", "fläche", "oppervlakte", "ha", "hectares", "acres")
 
 
 def with_footprints(
@@ -55,6 +50,25 @@ def with_footprints(
         f"{table.name}: each point is taken as the centre of a square plot, of "
         f"{plane.area_text(float(areas.mean()))} on average ({source})."
     ), column
+
+
+def rival_areas(layer: Layer, plane: Plane, used: str | None) -> Iterator[Check]:
+    """A column with the area that was really searched, where that is not the plots' own."""
+    table = layer.table
+    for column in table.columns:
+        unit = SEARCHED_WORDS & set(words(column)) and column != used and table.area_unit(column)
+        if unit and plane.metres_a_unit:
+            own = np.nansum(table.parsed(column)[0]) * units.square_metres(unit)
+            if (
+                abs((ratio := own / plane.metres_a_unit**2 / shapely.area(layer.shapes).sum()) - 1)
+                > 0.05
+            ):
+                yield Check(
+                    "areas-unused",
+                    f"{table.name}: the column {column!r} is not used, but comes to {percent(ratio, 2)} "
+                    "of the plots' area. If it is what was searched, the total is wrong by as much.",
+                    f"Then give the plots as points, and set `--area` to {column}.",
+                )
 
 
 def _areas(

@@ -20,7 +20,7 @@ from estimators.io.sources import Source, load
 from estimators.plots import options
 from estimators.plots.data import SurveyData
 from estimators.plots.edges import place_plots
-from estimators.plots.footprints import with_footprints
+from estimators.plots.footprints import rival_areas, with_footprints
 from estimators.plots.roles import likely_plots, likely_region
 from estimators.results import Check
 
@@ -93,7 +93,9 @@ class Survey(BaseSurvey[SurveyData]):
             outline.as_input("region"),
             *([covariates.as_input("covariate_map")] if covariates else []),
         )
-        cautions += accounting.unaccounted(layer.table, inputs[0], accounting.OF_COUNTS)
+        meanings = *accounting.OF_COUNTS, accounting.DETECTION
+        cautions += accounting.unaccounted(layer.table, inputs[0], meanings)
+        cautions += rival_areas(layer, plane, area_column)
         cautions += placement.cautions
         self._hold(
             SurveyData(

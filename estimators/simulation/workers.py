@@ -115,9 +115,9 @@ class DaskCluster:
         self.require_scheduler()
         import cloudpickle  # It comes with Dask.
 
-        # A nested function is sent whole, so it runs even where wildtally is missing. The scheduler
-        # sees only bytes, and does without it.
-        def run(packed: bytes) -> T:
+        # Dask hangs on a task that a worker cannot unpack. A nested function that names nothing of
+        # ours is sent whole, so it runs even where wildtally is missing.
+        def run(packed: bytes) -> object:
             try:
                 own = pickle.loads(packed)
             except (ImportError, AttributeError) as error:

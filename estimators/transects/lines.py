@@ -66,6 +66,8 @@ def measured(table: Table, name: str | None, flag: str, stem: str) -> str | None
         if re.fullmatch(rf"({stem})(in)?({'|'.join(_UNIT_WORDS)})?", key(c))
     ]
     found = found or _shortened(table, stem)
+    # What was worked out as `perpendicular` stands beside the distance that it came from.
+    found = [c for c in found if "perp" in key(c)] or found
     if len(found) > 1:
         raise table.error(f"{listing(found)} are alike. Name the right one with `{flag}`.")
     return found[0] if found else None

@@ -49,7 +49,7 @@ def rival_columns(
             f"If it holds the perpendicular distances, set `--distance` to {column}. To measure them "
             "from the positions, set it to none."
         )
-        if named and not agrees and (not measured or (ratio or 0) > 4):
+        if named and (not measured or (ratio or 0) > 4):
             raise table.error(f"{message} {remedy}")
         yield Check("distance-guessed", f"{table.name}: {message}", remedy)
         return

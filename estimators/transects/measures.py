@@ -44,6 +44,15 @@ class Measures:
         self.all_named = bool(
             (of_distance or not distance) and (of_effort or not effort) and (of_area or plane.crs)
         )
+        if (
+            distance
+            and not given["distance_unit"]
+            and _may_be_cut_from_miles(self.sighted, distance)
+        ):
+            message = (
+                f"{self.sighted.name}: {distance!r} is taken to be in m, but may be cut from mi."
+            )
+            self.cautions.append(Check("unit-assumed", message, "Set `--distance-unit`."))
         if not self.has_region:
             return scales.flat_file_units(
                 table, of_distance, of_effort, of_area, self.notes, self.cautions
@@ -71,12 +80,12 @@ class Measures:
             )
             message = f"Distances are taken to be in {of_distance}, like the coordinates."
             self._assume(of_distance, message, "If not, set `--distance-unit`.")
-        for name, column, unit in (
-            ("distance", distance, of_distance),
-            ("effort", effort, of_effort),
+        for name, own, column, unit in (
+            ("distance", self.sighted, distance, of_distance),
+            ("effort", table, effort, of_effort),
         ):
             if column and not unit:
-                raise table.error(
+                raise own.error(
                     f"the unit of {column!r} is unknown. Name it with `--{name}-unit`, such as m or km."
                 )
         return (
@@ -118,3 +127,9 @@ class Measures:
                 )
             )
         return lengths
+
+
+def _may_be_cut_from_miles(table: Table, column: str) -> bool:
+    """A shapefile keeps ten characters of `distance_mi`."""
+    cut = ".shp" in table.name.lower() and len(column) == 10 and column.lower().endswith("_m")
+    return cut and bool(np.nanmax(np.abs(table.parsed(column)[0]), initial=0) < 10)

@@ -1,6 +1,6 @@
 """From the tables of a transect survey to its checked data."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,13 @@ from estimators.io.layer import Layer, as_polygons, located
 from estimators.io.names import are_alike
 from estimators.io.suspicions import stray_corner
 from estimators.io.table import Table
-from estimators.results import Check
+from estimators.results import Check, Input
 from estimators.spatial.projection import Plane, parse_crs
 from estimators.transects import lines as ln
 from estimators.transects import rivals, survey_types
 from estimators.transects import sightings as st
 from estimators.transects.coast import read_land
+from estimators.transects.columns import Columns
 from estimators.transects.conventional import Effort
 from estimators.transects.data import SurveyData
 from estimators.transects.measured_distances import rival_columns
@@ -47,152 +48,129 @@ class Reader:
     def read(self) -> SurveyData:
         table, given = self.table, self.given
         survey_types.refuse_point_sampler(given["sampler"])
-        distance_column = ln.measured(
-            self.sighted or table, given["distance"], "--distance", st.DISTANCE_STEM
-        )
-        survey_types.refuse_by_columns(self.sighted or table, table, distance_column)
-        segment = ln.named(table, given["segment"], "--segment", ln.SEGMENT_NAMES)
-        transect = ln.named(table, given["transect"], "--transect", ln.TRANSECT_NAMES)
-        strata, year = (
-            self._strata_column(),
-            ln.named(table, given["years"], "--years", ln.YEAR_NAMES),
-        )
-        if segment is None and self.sighted is not None and transect is None:
-            segment = next(
-                (c for c in table.matching(("id", "label", "name")) if self.sighted.matching([c])),
-                None,
-            )
-        stratum_labels, year_labels = (
-            ln.labels_of(table, strata, "stratum"),
-            ln.labels_of(table, year, "year"),
-        )
-        row_line = self._rows_to_lines(
-            segment or transect, distance_column, stratum_labels, year_labels
-        )
+        columns = Columns.of(table, self.sighted, self.region, given)
+        survey_types.refuse_by_columns(self.sighted or table, table, columns.distance)
+        stratum_labels = ln.labels_of(table, columns.strata, "stratum")
+        year_labels = ln.labels_of(table, columns.years, "year")
+        row_line = self._rows_to_lines(columns, stratum_labels, year_labels)
         first = np.zeros(len(row_line), dtype=bool)
         first[np.unique(row_line, return_index=True)[1]] = True
 
         plane, layer, outline, whole, own_crs = self._geometry(first)
         sighted, places = self._sighting_rows(
-            distance_column, plane, whole if layer else None, row_line
+            columns.distance, plane, whole if layer else None, row_line
         )
         if self.sighted is None:
             line = row_line[table.frame.index.isin(sighted.frame.index)]
         else:
-            line = st.lines_of(
-                sighted,
-                places,
-                table,
-                layer.shapes if layer else None,
-                [segment or transect, strata, year],
-                year_labels,
-            )
+            shapes = layer.shapes if layer else None
+            line = st.lines_of(sighted, places, table, shapes, columns.keys, year_labels)
+        is_line = bool(layer) or given["sampler"] == "line"
+        self.cautions += survey_types.distance_checks(sighted, line, table, columns, is_line)
 
-        effort_column = ln.measured(table, given["effort"], "--effort", ln.EFFORT_STEM)
-        if distance_column:
-            is_line = bool(layer) or given["sampler"] == "line"
-            self.cautions += survey_types.distance_checks(
-                sighted, distance_column, table, segment or transect, effort_column, is_line
-            )
-        area_column = None if outline else ln.measured(table, None, "--area-unit", "area")
+        area = None if outline else ln.measured(table, None, "--area-unit", "area")
         measures = Measures(table, sighted, bool(self.region), given, self.notes, self.cautions)
         distance_unit, effort_unit, area_unit = measures.units(
-            plane, layer, own_crs, distance_column, effort_column, area_column, row_line
+            plane, layer, own_crs, columns.distance, columns.effort, area, row_line
         )
-        length = measures.lengths(plane, layer, effort_column, effort_unit, row_line)
+        length = measures.lengths(plane, layer, columns.effort, effort_unit, row_line)
         names, stratum = np.unique(stratum_labels[first], return_inverse=True)
-        if outline is not None:
+        if outline:
             names, stratum, areas = self._strata_of(outline, whole, layer, names, stratum)
             areas = areas * plane.reported**2
-        elif area_column:
-            if (table.numbers(area_column) == 0).all():
-                raise table.error(
-                    f"{area_column!r} is 0, which asks for a density without an area, and that is not "
-                    "supported yet. Give the area for which you want a total."
-                )
-            remedy = "Give each stratum's area, or the region's outline with `--region`."
-            areas = (
-                ln.per_line(table, area_column, stratum[row_line], "area", remedy) * area_unit.size
-            )
         else:
-            raise table.error(
-                "the region's area is unknown. Give its outline with `--region`, or a column `Area`."
-            )
+            areas = self._areas(area, stratum[row_line]) * area_unit.size
         years, year_of = np.unique(year_labels[first], return_inverse=True)
+        lines = table.only(first)
         own = (
-            ln.labels_of(table, transect, "transect")[first] if transect else np.arange(first.sum())
+            ln.labels_of(lines, columns.transect, "transect")
+            if columns.transect
+            else row_line[first]
         )
         effort = Effort(length, ln.numbered(stratum, year_of, own), stratum, year_of, areas)
-        if len(years) > 1:
-            self.notes.append(
-                f"{table.name}: each year in the column {year!r} gets a total of its own."
-            )
-        if transect and segment:
-            self.notes.append(
-                f"{table.name}: the column {transect!r} joins segments into transects."
-            )
+        self._note_columns(columns, len(years))
 
         sightings = self._sightings(
-            sighted, places, layer, line, distance_column, distance_unit, plane
+            sighted, places, layer, line, columns.distance, distance_unit, plane
         )
         self.notes += [*(layer or table).notes, *(outline.notes if outline else ())]
-        of_lines = {
-            "segment": segment, "transect": transect, "effort": effort_column, "strata": strata,
-            "years": year, "area": area_column, "geometry": layer.place_columns if layer else None,
-        }  # fmt: skip
-        size = given["size"] and sighted.column(given["size"], "--size")
-        of_sightings = {"distance": distance_column, "size": size, "geometry": self.place_columns}
-        accounted = table if self.sighted else replace(table, set_aside=sighted.set_aside)
-        inputs = (
-            accounted.as_input("lines", **(of_lines if self.sighted else of_sightings | of_lines)),
-            *([sighted.as_input("sightings", **of_sightings)] if self.sighted else []),
-            *([outline.as_input("region")] if outline else []),
-            *([self.coast.as_input("coast")] if self.coast else []),
-        )
+        inputs = self._inputs(columns, area, sighted, layer, outline)
+        used = {column for each in inputs for named in each.columns.values() for column in named}
         found = [
             *rivals.of_repeats(table, row_line, effort),
-            *rivals.of_sightings(
-                sighted,
-                line,
-                table if self.sighted else None,
-                effort,
-                {segment, transect, strata, year},
-            ),
+            *rivals.of_lengths(table, row_line, effort, columns.effort, distance_unit),
+            *rivals.of_sightings(sighted, line, table if self.sighted else None, effort, used),
         ]
-        if len(names) > 1 and strata and not outline:
-            labels = ln.labels_of(table, segment or transect, "label")[first]
-            found += rivals.of_strata_in_time(table, strata, names, labels, effort)
+        if len(names) > 1 and columns.strata and not outline:
+            labels = ln.labels_of(lines, columns.label, "label")
+            found += rivals.of_strata_in_time(table, columns.strata, names, labels, effort)
         elif len(names) == 1 and given["strata"] is None:
-            if outline:
-                found += rivals.of_polygons(outline, table.only(first), layer, effort)
-            elif area_column:
-                found += rivals.of_blocks(table.only(first), effort, area_column)
-        if outline and layer:
-            self.cautions += stray_corner(outline, whole, shapely.get_coordinates(layer.shapes))
+            found += rivals.of_polygons(outline, lines, layer, effort) if outline else ()
+            found += rivals.of_blocks(lines, effort, area) if area else ()
         return SurveyData(
-            plane, table.only(first), layer, whole, effort, tuple(names), tuple(years), sightings,
+            plane, lines, layer, whole, effort, tuple(names), tuple(years), sightings,
             distance_unit, "units" if distance_unit.name == "units" else "km", tuple(self.cautions),
             inputs, land=self.land, rivals=tuple(found), units_are_named=measures.all_named,
         )  # fmt: skip
 
-    def _strata_column(self) -> str | None:
-        name = self.given["strata"]
-        if (
-            name
-            and not self.table.matching([name])
-            and self.region
-            and self.region.matching([name])
-        ):
-            return None
-        found = ln.named(self.table, name, "--strata", ln.STRATUM_NAMES)
-        if found and name is None:
-            self.notes.append(f"{self.table.name}: strata are taken from the column {found!r}.")
-        return found
+    def _areas(self, column: str | None, row_stratum: IntArray) -> FloatArray:
+        """Each stratum's, in the column's own unit."""
+        if column is None:
+            raise self.table.error(
+                "the region's area is unknown. Give its outline with `--region`, or a column `Area`."
+            )
+        if (self.table.numbers(column) == 0).all():
+            raise self.table.error(
+                f"{column!r} is 0, which asks for a density without an area, and that is not "
+                "supported yet. Give the area for which you want a total."
+            )
+        remedy = "Give each stratum's area, or the region's outline with `--region`."
+        return ln.per_line(self.table, column, row_stratum, "area", remedy)
 
-    def _rows_to_lines(
-        self, label: str | None, distance: str | None, strata: np.ndarray, years: np.ndarray
-    ) -> IntArray:
-        """Labels may start again in each stratum and year."""
+    def _note_columns(self, columns: Columns, years: int) -> None:
+        name = self.table.name
+        if columns.strata and self.given["strata"] is None:
+            self.notes.insert(0, f"{name}: strata are taken from the column {columns.strata!r}.")
+        if years > 1:
+            self.notes.append(
+                f"{name}: each year in the column {columns.years!r} gets a total of its own."
+            )
+        if columns.transect and columns.segment:
+            self.notes.append(
+                f"{name}: the column {columns.transect!r} joins segments into transects."
+            )
+
+    def _inputs(
+        self,
+        columns: Columns,
+        area: str | None,
+        sighted: Table,
+        layer: Layer | None,
+        outline: Layer | None,
+    ) -> tuple[Input, ...]:
+        of_lines = asdict(columns) | {
+            "area": area,
+            "geometry": layer.place_columns if layer else None,
+        }
+        size = self.given["size"] and sighted.column(self.given["size"], "--size")
+        of_sightings = {
+            "distance": of_lines.pop("distance"), "size": size, "geometry": self.place_columns,
+        }  # fmt: skip
+        if self.sighted:
+            own = [
+                self.table.as_input("lines", **of_lines),
+                sighted.as_input("sightings", **of_sightings),
+            ]
+        else:
+            whole = replace(self.table, set_aside=sighted.set_aside)
+            own = [whole.as_input("lines", **of_sightings | of_lines)]
+        return (
+            *own,
+            *([outline.as_input("region")] if outline else []),
+            *([self.coast.as_input("coast")] if self.coast else []),
+        )
+
+    def _rows_to_lines(self, columns: Columns, strata: np.ndarray, years: np.ndarray) -> IntArray:
         table = self.table
         if self.sighted is not None:
             if (twice := table.frame.duplicated().to_numpy()).any() and not ln.line_shapes(table):
@@ -202,14 +180,14 @@ class Reader:
                 )
                 self.cautions.append(Check("repeated-rows", message, "If it is a copy, delete it."))
             return np.arange(len(table.frame))
-        if distance is None:
+        if columns.distance is None:
             raise table.error(
                 "there is no column of distances. Name it with `--distance`, or give the sightings "
                 f"with `--sightings`. The columns are {listing(table.columns, 20)}."
             )
-        if label is None:
+        if columns.label is None:
             raise table.error("no column labels the transects. Name it with `--transect`.")
-        return ln.numbered(strata, years, ln.labels_of(table, label, "label"))
+        return ln.numbered(strata, years, ln.labels_of(table, columns.label, "label"))
 
     def _geometry(self, first: np.ndarray) -> tuple[Plane, Layer | None, Layer | None, Any, Any]:
         """The plane, the lines and the region on it, the joined outline, and the lines' own system."""
@@ -244,6 +222,7 @@ class Reader:
                 "Cut the lines to the region."
             )
             self.cautions.append(Check("lines-outside", message, remedy))
+        self.cautions += stray_corner(outline, whole, shapely.get_coordinates(lines.shapes))
         given = self.given["crs"] and parse_crs(self.given["crs"])
         return plane, lines, outline, whole, layer.crs or given or plane.source_crs
 
@@ -324,7 +303,7 @@ class Reader:
     ) -> st.Sightings:
         size = self.given["size"]
         sizes = None if size is None else st.read_sizes(table, table.column(size, "--size"))
-        if size is None and (found := table.matching(st.SIZE_NAMES)):
+        if size is None and (found := table.matching((*st.SIZE_NAMES, *st.COUNT_NAMES))):
             self.notes.append(f"The total is of groups. For animals, set `--size` to {found[0]}.")
         points = feet = None
         known = np.zeros(len(line), dtype=bool) if places is None else ~shapely.is_missing(places)

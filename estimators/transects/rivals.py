@@ -8,19 +8,24 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.arrays import FloatArray
+from estimators.arrays import FloatArray, IntArray
 from estimators.errors import listing
 from estimators.io import dates
-from estimators.io.accounting import REPEATS, how_to_settle
+from estimators.io.accounting import REPEATS, SEARCHED_WORDS, how_to_settle
 from estimators.io.columns import read_labels
 from estimators.io.layer import Layer
 from estimators.io.names import key, words
+from estimators.io.suspicions import names_a_class
 from estimators.io.table import Table
 from estimators.transects.conventional import Effort
 from estimators.transects.lines import STRATUM_NAMES
+from estimators.transects.scales import Unit, in_kilometres
+from estimators.transects.sightings import SIZE_NAMES
 from estimators.transects.strata import Strata
 
 _BLOCK = r"(region|block|zone|sector|subarea|strat(um|a)?)(name|id|no|code)?"
+_BY_DATE = "dated"
+_MOST_ROUNDS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +43,7 @@ class Rival:
 def of_repeats(table: Table, row_line: np.ndarray, effort: Effort) -> Iterator[Rival]:
     """`table` is that of the lines, and `row_line` gives the line of each of its rows."""
     for column in table.columns:
-        if re.fullmatch(REPEATS, key(column)):
+        if re.fullmatch(f"{REPEATS}|n?passes", key(column)):
             times = _of_each_line(table.parsed(column)[0], row_line, effort)
             yield Rival(
                 "column-unused",
@@ -53,6 +58,23 @@ def of_repeats(table: Table, row_line: np.ndarray, effort: Effort) -> Iterator[R
             yield one_sided(table, column, effort)
 
 
+def of_lengths(
+    table: Table, row_line: np.ndarray, effort: Effort, used: str | None, unit: Unit
+) -> Iterator[Rival]:
+    """A column such as `walked_km`, beside the effort or the lines that are used."""
+    for column in table.columns if unit.name != "units" else ():
+        own = column != used and SEARCHED_WORDS & set(words(column)) and table.length_unit(column)
+        if own and (table.parsed(column)[0] > 0).all():
+            lengths = np.zeros(len(effort.length))
+            lengths[row_line] = table.parsed(column)[0] * in_kilometres(own).size
+            yield Rival(
+                "column-unused",
+                f"{table.name}: the column {column!r} is not used, but may be the length searched.",
+                f"Then set `--effort` to {column}. If not, set `--ignore` to it.",
+                replace(effort, length=lengths),
+            )
+
+
 def one_sided(table: Table, column: str, effort: Effort) -> Rival:
     return Rival(
         "column-unused",
@@ -63,7 +85,7 @@ def one_sided(table: Table, column: str, effort: Effort) -> Rival:
 
 
 def of_sightings(
-    table: Table, line: np.ndarray, lines: Table | None, effort: Effort, used: set[str | None]
+    table: Table, line: np.ndarray, lines: Table | None, effort: Effort, used: set[str]
 ) -> Iterator[Rival]:
     """Sightings from several occasions on a line whose effort is entered once.
 
@@ -74,7 +96,7 @@ def of_sightings(
             continue
         if lines and key(column) == "side" and _is_one_sided(table, column):
             yield one_sided(table, column, effort)
-        if (labels := _occasions(table, column)) is None:
+        if (labels := _occasions(table, column, line)) is None:
             continue
         times = labels.groupby(line).nunique().reindex(range(len(effort.length)), fill_value=1)
         if times.max() > 1:
@@ -95,12 +117,7 @@ def of_strata_in_time(
     table: Table, column: str, names: np.ndarray, labels: np.ndarray, effort: Effort
 ) -> Iterator[Rival]:
     """Strata that are the same ground at different times. `labels` are the lines' own."""
-    grounds = [
-        _ground(name, labels[own], effort.length[own], area)
-        for place, (name, area) in enumerate(zip(names, effort.areas, strict=True))
-        for own in [effort.stratum == place]
-    ]
-    ground = pd.factorize(pd.Series(grounds))[0]
+    ground = _grounds(names, labels, effort)
     if (shared := np.bincount(ground)[ground] > 1).any():
         areas = np.bincount(ground, effort.areas) / np.bincount(ground)
         yield Rival(
@@ -181,10 +198,11 @@ def _is_one_sided(table: Table, column: str) -> bool:
     return len(sides) >= 10 and sides.nunique() == 1 and bool(re.fullmatch(single, sides.iloc[0]))
 
 
-def _occasions(table: Table, column: str) -> pd.Series | None:
+def _occasions(table: Table, column: str, line: np.ndarray) -> pd.Series | None:
     """Each row's day, visit or season, if this column gives one."""
     stamped = {"datetime", "timestamp"} & {key(column), *words(column)}
-    if not (stamped or dates.names_an_occasion(column) or column in table.matching(STRATUM_NAMES)):
+    named = stamped or dates.names_an_occasion(column) or column in table.matching(STRATUM_NAMES)
+    if not (named or _goes_round_the_lines(table, column, line)):
         return None
     # A time of day is no occasion.
     labels = table.text(column).str.casefold().str.replace(r"[t ]*\d+:\d\d.*", "", regex=True)
@@ -193,10 +211,41 @@ def _occasions(table: Table, column: str) -> pd.Series | None:
     return labels.mask(labels == "").reset_index(drop=True)
 
 
-def _ground(name: str, labels: np.ndarray, lengths: FloatArray, area: float) -> str:
-    """Alike for strata that cover the same ground."""
+def _goes_round_the_lines(table: Table, column: str, line: np.ndarray) -> bool:
+    """Whether the file lists most lines under one value of the column, and then again under another."""
+    if names_a_class(column) or column in table.matching((*SIZE_NAMES, "side")):
+        return False
+    cells = table.frame[column].astype("str").fillna("")
+    if (
+        not 1 < (runs := int((cells != cells.shift()).sum())) <= _MOST_ROUNDS
+        or runs != cells.nunique()
+    ):
+        return False
+    rounds = cells.groupby(line).nunique()
+    return len(rounds) >= 4 and (rounds > 1).mean() > 0.6
+
+
+def _grounds(names: np.ndarray, labels: np.ndarray, effort: Effort) -> IntArray:
+    """One number for strata that cover the same ground: of one size, and alike in name or in lines."""
+    keys = [
+        _ground(name, labels[effort.stratum == place], effort.length[effort.stratum == place])
+        for place, name in enumerate(names)
+    ]
+    first = [
+        next(
+            other
+            for other, its_area in enumerate(effort.areas)
+            if keys[other] == own and (abs(its_area / area - 1) < 0.02 or own == _BY_DATE)
+        )
+        for own, area in zip(keys, effort.areas, strict=True)
+    ]
+    return pd.factorize(np.array(first))[0]
+
+
+def _ground(name: str, labels: np.ndarray, lengths: FloatArray) -> str:
     if (place := dates.without_occasion(name)) != name:
-        return f"at {key(place)} of {area:.6g}" if place else "everywhere"
+        # May and March are also places, but 2021 is not.
+        return _BY_DATE if not place and re.search(r"\d", name) else f"at {place.casefold()}"
     if len(np.unique(lengths)) > 2:
-        return f"{area:.6g} with {sorted(zip(labels.tolist(), lengths.round(9).tolist(), strict=True))}"
+        return f"with {sorted(zip(labels.tolist(), lengths.round(9).tolist(), strict=True))}"
     return f"named {name}"

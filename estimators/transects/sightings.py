@@ -1,6 +1,6 @@
 """The sightings: their distances, their sizes, and the line that each belongs to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -16,8 +16,9 @@ from estimators.io.names import are_alike, key
 from estimators.io.table import Table
 from estimators.transects.lines import SEGMENT_NAMES, TRANSECT_NAMES, labels_of
 
-DISTANCE_STEM = "(perp(endicular)?)?dist(ance)?|pdist|perp"
+DISTANCE_STEM = "(perp(endicular)?)?dist(ance)?|pdist|(dist(ance)?)?perp(endicular)?"
 SIZE_NAMES = ("size", "group_size", "cluster_size", "school_size", "pod_size")
+COUNT_NAMES = ("count", "number", "n", "individuals", "anzahl", "effectif", "aantal")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,16 @@ def sighting_places(table: Table, x: str | None, y: str | None) -> Layer | None:
     return layer if (shapely.get_dimensions(layer.shapes) <= 0).all() else None
 
 
+def with_distinct_row_labels(flat_file: Table) -> Table:
+    """Its sightings are told from its lines by their rows' labels, which joining data frames repeats."""
+    frame = flat_file.frame
+    return (
+        flat_file
+        if frame.index.is_unique
+        else replace(flat_file, frame=frame.reset_index(drop=True))
+    )
+
+
 def rows_with_a_group(
     table: Table, distance: str, size: str | None, row_line: IntArray
 ) -> BoolArray:
@@ -63,7 +74,7 @@ def rows_with_a_group(
 
 def undetected(table: Table) -> tuple[str, BoolArray] | None:
     """A column `detected`, as mrds has it, and the rows of groups that it says were missed."""
-    for column in table.matching(("detected", "seen", "sighted")):
+    for column in table.matching(["detected"]):
         flags, unreadable = columns.parsed_flags(table, column)
         if not unreadable.any() and (flags == 0).any() and (flags == 1).any():
             return column, flags == 0

@@ -14,7 +14,8 @@ from estimators.io.suspicions import names_a_class
 from estimators.io.table import Table
 from estimators.results import Check
 from estimators.transects import lines as ln
-from estimators.transects.sightings import DISTANCE_STEM
+from estimators.transects.columns import Columns
+from estimators.transects.sightings import with_distinct_row_labels
 
 _NOTHING = ("none", "nil", "nothing", "empty", "no sighting", "no sightings")
 
@@ -23,26 +24,17 @@ class FlatFile:
     """A line has no row of a species that was not seen on it, but was searched for it all the same."""
 
     def __init__(self, table: Table, column: str, settings: Mapping[str, Any]) -> None:
-        self._table, self._column = table, column
-        segment, transect, strata, years = (
-            ln.named(table, settings.get(option), f"--{option}", usual)
-            for option, usual in (
-                ("segment", ln.SEGMENT_NAMES),
-                ("transect", ln.TRANSECT_NAMES),
-                ("strata", ln.STRATUM_NAMES),
-                ("years", ln.YEAR_NAMES),
-            )
-        )
-        keys = [segment or transect, strata, years]
-        self._splits_lines = column in keys or keys[0] is None
+        self._table, self._column = (table := with_distinct_row_labels(table)), column
+        columns = Columns.of(table, None, None, dict(settings))
+        keys, distance = columns.keys, columns.distance
+        self._splits_lines = column in keys or columns.label is None
         others = [read_labels(table, own) for own in keys if own and own != column]
         self._line = ln.numbered(np.zeros(len(table.frame)), *others)
-        distance = ln.measured(table, settings.get("distance"), "--distance", DISTANCE_STEM)
         labels = pd.Series(read_labels(table, column))
         self._empty = (table.text(distance) if distance else labels).to_numpy() == ""
         self.labels = labels.mask(self._empty & labels.str.casefold().isin(_NOTHING), "").to_numpy()
         self._labels = np.array([label.casefold() for label in self.labels], dtype=object)
-        self._effort = ln.measured(table, settings.get("effort"), "--effort", ln.EFFORT_STEM)
+        self._effort = columns.effort
         self._shares_lines, self._is_plain = self._decided()
 
     @property

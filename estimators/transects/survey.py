@@ -23,6 +23,7 @@ from estimators.transects.data import SurveyData
 from estimators.transects.options import SAMPLER
 from estimators.transects.reading import Reader
 from estimators.transects.roles import CHOOSERS
+from estimators.transects.sightings import with_distinct_row_labels
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -65,8 +66,9 @@ class Survey(BaseSurvey[SurveyData]):
             "area_unit": area_unit, "x": x, "y": y, "crs": crs, "sampler": SAMPLER.check(sampler),
         }  # fmt: skip
         ignored = Ignored(ignore)
+        table = ignored.out_of(_table(lines, "lines"))
         reader = Reader(
-            ignored.out_of(_table(lines, "lines")),
+            with_distinct_row_labels(table) if sightings is None else table,
             None if sightings is None else ignored.out_of(_table(sightings, "sightings")),
             None if region is None else ignored.out_of(_table(region, "region")),
             None if coast is None else _table(coast, "land"),

@@ -7,20 +7,22 @@ from itertools import product
 import numpy as np
 from scipy.special import ndtr
 
-from estimators.arrays import FloatArray
+from estimators.arrays import FloatArray, IntArray
 from estimators.errors import InputError, listing
 from estimators.io.accounting import SIGN_RATE, how_to_settle
 from estimators.io.columns import parsed_flags
 from estimators.io.names import key, words
 from estimators.io.table import Table
 from estimators.results import Check
+from estimators.transects.columns import Columns
+from estimators.transects.lines import SEGMENT_NAMES, STRATUM_NAMES, TRANSECT_NAMES, YEAR_NAMES
 
 _NOT_YET = "are not supported yet"
 _POINT_WORDS = {"point", "points", "pt", "station", "camera", "cam"}
 _TIME_WORDS = {"visits", "time", "min", "minutes", "seconds", "hours", "days", "snapshots"}
 _ANGLE = (
     r"(?!.*(track|transect|ship|boat|sun|glare|wind|slope|head|course|declin|vert|quadr|triangle))"
-    r".*(angle|bearing|azimuth|theta|winkel).*"
+    r".*(angle|[aá]ngulo|angolo|bearing|azimut|theta|winkel|hoek|gisement|peilung).*"
 )
 _CLASS_EDGES = r"dist(ance)?(begin|end|from|to|lower|upper)"
 _SPAN = r"[\d.]+ ?(-|–|to) ?[\d.]+ ?[a-z]*"
@@ -49,17 +51,14 @@ def refuse_point_sampler(sampler: str | None) -> None:
 
 
 def distance_checks(
-    sightings: Table,
-    distance: str,
-    lines: Table,
-    label: str | None,
-    effort: str | None,
-    is_line: bool,
+    sightings: Table, line: IntArray, lines: Table, columns: Columns, is_line: bool
 ) -> Iterator[Check]:
     """Round a point or an observer, the ground grows with the distance, so few animals are seen near it.
 
     `is_line` says that the shapes or the user rule points out.
     """
+    if (distance := columns.distance) is None:
+        return
     distances = np.abs(sightings.parsed(distance)[0])
     chance = _chance_of_the_dip(distances)
     if len(distances) >= 25 and 1 < (values := len(np.unique(distances))) <= 5:
@@ -69,17 +68,25 @@ def distance_checks(
             f"Classes {_NOT_YET}, and taking them as exact may bias the total either way.",
             "With a count for each class and site, use `wildtally visits` with `--protocol` distance.",
         )
-    if (angles := _angles_of_radial(sightings, distance)) is not None:
+    for rival in sightings.columns if "perp" not in key(distance) else ():
+        if rival != distance and "offset" in words(rival) and sightings.length_unit(rival):
+            message = (
+                f"{sightings.name}: {distance!r} is taken as perpendicular, but {rival!r} may be."
+            )
+            remedy = f"Then set `--distance` to {rival}. If not, set `--ignore` to it."
+            yield Check("distance-guessed", message, remedy)
+    if (angles := _angles_of_radial(sightings, line, distance)) is not None:
         yield _radial(sightings, distance, angles, certain=chance < 1e-3)
     else:
-        yield from _point_checks(sightings, chance, lines, label, effort, is_line)
+        yield from _point_checks(sightings, chance, lines, columns.label, columns.effort, is_line)
 
 
-def _angles_of_radial(table: Table, distance: str) -> list[str] | None:
+def _angles_of_radial(table: Table, line: IntArray, distance: str) -> list[str] | None:
     """An angle goes with a distance from the observer. None if another column holds that one."""
     angles = [column for column in table.columns if re.fullmatch(_ANGLE, key(column))]
     angles = [column for column in angles if np.isfinite(table.parsed(column)[0]).any()]
-    if key(distance).startswith(("perp", "pdist")) or not (angles or "radial" in key(distance)):
+    angles = [column for column in angles if not _is_of_the_line(table, column, line)]
+    if re.search("perp|pdist", key(distance)) or not (angles or "radial" in key(distance)):
         return None
     values = np.abs(table.parsed(distance)[0])
     for angle, other in product(angles, table.columns):
@@ -88,6 +95,12 @@ def _angles_of_radial(table: Table, distance: str) -> list[str] | None:
         if other != distance and (close.mean() > 0.8 or "radial" in key(other)):
             return None
     return angles
+
+
+def _is_of_the_line(table: Table, column: str, line: IntArray) -> bool:
+    """A bearing that is the line's own changes between lines, and not along one."""
+    along = table.text(column).groupby(line).nunique()
+    return bool(along.max() == 1 and len(along) < len(line) / 1.5 and "angle" not in key(column))
 
 
 def _radial(table: Table, distance: str, angles: list[str], certain: bool) -> Check:
@@ -186,14 +199,19 @@ def _refuse_two_observers(table: Table, distance: str) -> None:
         who = seen.text(column)
         if who.nunique() != 2:
             continue
-        own = seen.frame.drop(columns=[column, *table.matching(["detected", "seen"])])
-        names = table.matching(("object", "sighting_id", "group_id")) or [
-            c for c in table.columns if c in own
-        ]
+        objects = table.matching(("object", "sighting_id", "group_id"))
+        # The groups' labels may start again on each line.
+        names = objects + table.matching(
+            (*SEGMENT_NAMES, *TRANSECT_NAMES, *STRATUM_NAMES, *YEAR_NAMES)
+        )
+        if not objects:
+            names = [
+                c for c in table.columns if c not in (column, *table.matching(["detected", "seen"]))
+            ]
         groups = who.groupby([seen.text(name) for name in names]).transform("nunique")
         flagged = any((parsed_flags(seen, c)[0] == 0).any() for c in seen.matching(["detected"]))
         # Without labels of the groups, two rows may be alike by chance.
-        if (groups > 1).mean() > (0.2 if flagged or len(names) == 1 else 0.8):
+        if (groups > 1).mean() > (0.2 if flagged or objects else 0.8):
             raise table.error(
                 f"each group has a row for each {column}, so this is a survey by two observers, and "
                 f"those {_NOT_YET}. With one row for each group that either saw, the total is too low "

@@ -26,6 +26,12 @@ _MEANINGS = (
         sense="shows this to be a survey of dung, nests or cues. The total is of those, not of animals",
     ),
     accounting.Meaning(
+        "seen|sighted|found|gesehen|vu|visto",
+        lambda table, column: accounting.says(0)(table, column) and not table.matching(["heard"]),
+        "says no in some rows. If those groups were missed, the total is too high",
+        "Then delete those rows, but keep their lines.",
+    ),
+    accounting.Meaning(
         r"(obs(erver)?|seen|det(ected)?|platform)[12ab]|ch|(capture|detection)history",
         lambda table, column: set(table.text(column)) <= {"", "0", "1", "10", "01", "11"},
         "looks like the record of two observers. Groups on the line that both missed are left out",

@@ -17,7 +17,7 @@ from estimators.visits.tally import Tally, numbered_columns
 
 _STEMS = (
     "pass", "removal", "catch", "count", "y", "c", "n", "period", "interval", "class", "band", "bin", "dc",
-    "d", "dist", "distance", "visit", "v", "obs", "observer", "occasion", "run",
+    "d", "dist", "distance", "visit", "v", "obs", "observer", "occasion", "run", "passage", "durchgang",
 )  # fmt: skip
 _BOTH = re.compile("both|shared|1[12]$", re.IGNORECASE)
 _RANGE = re.compile(

@@ -13,7 +13,7 @@ from estimators.base import BaseSurvey
 from estimators.errors import InputError, counted
 from estimators.formatting import number, percent
 from estimators.io import raster
-from estimators.io.accounting import SHARED, Ignored, unaccounted
+from estimators.io.accounting import Ignored, unaccounted
 from estimators.io.alignment import alone, placed
 from estimators.io.layer import Layer, located
 from estimators.io.sources import Source, load
@@ -98,8 +98,13 @@ class Survey(BaseSurvey[SurveyData]):
         cautions = (
             *reader.cautions,
             *suspicions.of(data),
-            *unaccounted(layer.table, inputs[0], SHARED),
-            *(unaccounted(listed, inputs[-1], SHARED) if listed else ()),
+            *suspicions.unused_areas(
+                layer.table, "--site-area", site_area, sizes * cells.usual_area, plane
+            ),
+            *suspicions.unused_areas(frame.table, "--cell-area", cell_area, cells.areas, plane),
+            *unaccounted(layer.table, inputs[0], suspicions.meanings(tally.protocol)),
+            *unaccounted(frame.table, inputs[1], suspicions.OF_CELLS),
+            *(unaccounted(listed, inputs[-1], suspicions.meanings("histories")) if listed else ()),
         )
         data = replace(data, count_columns=tuple(counts))
         self._hold(replace(data, cautions=cautions, inputs=inputs), notes)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import chdtr, chdtrc, expit
@@ -16,7 +17,18 @@ from estimators.visits.data import SurveyData
 from estimators.visits.detection import Detection
 from estimators.visits.tally import Tally, numbered_columns
 
-_REMOVAL_WORDS = {"pass", "removal", "catch", "run", "period", "interval", "min", "mins", "minutes"}
+_REMOVAL_WORDS = {
+    "pass",
+    "removal",
+    "catch",
+    "run",
+    "passage",
+    "period",
+    "interval",
+    "min",
+    "mins",
+    "minutes",
+}
 _VISIT_WORDS = {"visit", "v", "survey", "occasion", "rep", "replicate", "round", "day"}
 _PROTOCOLS = {
     "removal": {"pass", "removal", "catch"},
@@ -138,9 +150,12 @@ def _lengths_of_periods(table: Table, names: Sequence[str]) -> list[float]:
     """From names such as 0-3min and 3-5min, or min3 and min5, or columns of durations. Else empty."""
     spans = [(float(own[1]), float(own[2])) for own in map(_PERIOD.fullmatch, names) if own]
     if len(spans) == len(names):
-        # Minutes may be counted from 1, as in 1-3, 4-6 and 7-9.
-        first = spans[0][0] - (spans[0][0] == 1 and spans[1][0] == spans[0][1] + 1)
-        return np.diff([first, *(end for _, end in spans)]).round(6).tolist()
+        # Whole minutes may be counted, as in 0-2, 3-5 and 6-8.
+        inclusive = all(start == end + 1 for (_, end), (start, _) in pairwise(spans))
+        lengths = [round(end - start + inclusive, 6) for start, end in spans]
+        # In 0-3, 4-6 and 7-9, the 0 is the start of the first minute.
+        lengths[0] -= inclusive and spans[0][0] == 0 and lengths[0] != lengths[1]
+        return lengths
     ends = [re.fullmatch(r"\D*(\d+)\D*", name) for name in names]
     if all(ends) and "min" in key(names[0]):
         marks = [float(own[1]) for own in ends if own]
@@ -154,5 +169,7 @@ def _lengths_of_periods(table: Table, names: Sequence[str]) -> list[float]:
         ):
             values = np.array([table.parsed(column)[0] for column in own.values()])
             if np.isfinite(values).all() and not np.ptp(values, axis=1).any():
-                return values[:, 0].tolist()
+                # They may also be the times at which equal periods ended.
+                steps = np.diff(values[:, 0], prepend=0)
+                return (values[:, 0] if np.ptp(steps) else steps).tolist()
     return []

@@ -5,10 +5,34 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from estimators.arrays import FloatArray
 from estimators.errors import counted
+from estimators.formatting import percent
+from estimators.io import accounting
 from estimators.io.names import key
+from estimators.io.table import Table
 from estimators.results import Check
+from estimators.spatial import units
+from estimators.spatial.projection import Plane
 from estimators.visits.data import SurveyData
+
+OF_CELLS = (*accounting.EXCLUSIONS, accounting.PART_SEARCHED)
+_GROUPS = accounting.Meaning(
+    r"(group|flock|covey|cluster|herd)size",
+    accounting.has_values_besides(0, 1),
+    "gives the size of groups. Each history is counted once, so the total is of groups",
+    "For animals, multiply the total by the mean size.",
+)
+_POOLED = accounting.Meaning(
+    accounting.REPEATS,
+    accounting.has_values_besides(0, 1),
+    "says that sites were searched more than once. If the counts are their sums, the total is too high",
+    "Give the counts of one search.",
+)
+
+
+def meanings(protocol: str) -> tuple[accounting.Meaning, ...]:
+    return *accounting.SHARED, _POOLED if protocol == "distance" else _GROUPS
 
 
 def of(data: SurveyData) -> Iterator[Check]:
@@ -52,13 +76,33 @@ def of(data: SurveyData) -> Iterator[Check]:
     if twice := len(places) - len(np.unique(places)):
         message = f"{grid.name}: {counted(twice, 'cell')} repeat another's position, and are counted again."
         yield Check("duplicate-cells", message, "If they are copies, delete them.")
-    for own, flag, used in (
-        (table, "--site-area", data.sizes),
-        (grid, "--cell-area", data.cells.sizes),
-    ):
-        areas = [c for c in own.columns if key(c).startswith("area") and own.frame[c].nunique() > 1]
-        if areas and not np.ptp(used):
-            message = (
-                f"{own.name}: the column {areas[0]!r} varies, but all are taken to be of one size."
+
+
+def unused_areas(
+    table: Table, flag: str, given: str | None, used: FloatArray, plane: Plane
+) -> Iterator[Check]:
+    """A column of sizes that are not those in use. `used` is on the plane."""
+    for column in table.columns if given is None else ():
+        if not _is_a_size(table, column) or not ((values := table.parsed(column)[0]) > 0).any():
+            continue
+        ratio = 1.0
+        if (unit := table.area_unit(column)) and plane.metres_a_unit:
+            ratio = (
+                float(np.nanmean(values / used))
+                * units.square_metres(unit)
+                / plane.metres_a_unit**2
             )
-            yield Check("areas-unused", message, f"Name it in `{flag}`.")
+        if abs(ratio - 1) > 0.1:
+            fault = f"comes to {percent(ratio, 2)} of the area that is taken"
+        elif table.frame[column].nunique() > 1 and not np.ptp(used):
+            fault = "varies, but all are taken to be of one size"
+        else:
+            continue
+        message = f"{table.name}: the column {column!r} {fault}."
+        yield Check("areas-unused", message, f"If it is their area, name it in `{flag}`.")
+        return
+
+
+def _is_a_size(table: Table, column: str) -> bool:
+    sized = re.match("(site|plot|cell|quadrat|square|strip)?(area|size|surface)", key(column))
+    return bool(key(column).startswith("area") or (sized and table.area_unit(column)))

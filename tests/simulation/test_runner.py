@@ -1,4 +1,5 @@
 import os
+import sys
 import threading
 from functools import partial
 
@@ -117,6 +118,19 @@ def test_a_task_that_kills_dask_workers_is_given_up_and_a_lost_scheduler_is_name
         workers._client.close()
         with pytest.raises(InputError, match="scheduler has gone"):
             list(in_order([int], workers))
+
+
+def test_a_dask_worker_without_wildtally_is_named():
+    def uninstall():
+        sys.modules.update(
+            {name: None for name in ("estimators", *sys.modules) if name.startswith("estimators")}
+        )
+
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(n_workers=1, **settings) as cluster, cluster.get_client() as client:
+        client.run(uninstall)
+        with pytest.raises(InputError, match="A Dask worker cannot load wildtally"):
+            simulation.run(Normal(), 20, scheduler=cluster.scheduler_address)
 
 
 def test_workers_and_a_scheduler_together_are_refused():
