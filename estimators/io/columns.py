@@ -55,7 +55,8 @@ def read_flags(table: Table, column: str) -> FloatArray:
 
 def read_labels(table: Table, column: str) -> NDArray[np.object_]:
     """Names such as strata, empty where missing. Spellings that differ only in case are one name."""
-    text = table.text(column).str.replace(r"^(-?\d+)\.0+$", r"\1", regex=True)
+    # A Mac may write é as two characters, and an Asian keyboard may write wide letters.
+    text = table.text(column).str.normalize("NFKC").str.replace(r"^(-?\d+)\.0+$", r"\1", regex=True)
     text = text.str.replace(r"\s+", " ", regex=True)
     return text.groupby(text.str.casefold().to_numpy()).transform("first").to_numpy(dtype=object)
 

@@ -51,7 +51,8 @@ def framed(
         units={c: unit for c, unit in zip(frame.columns, header.units, strict=False) if unit},
     )
     table = table.without(_repeats(body, head[header.rows[0]]), "repeating the header")
-    if (table := totals.without_totals(table)).frame.empty:
+    table = table.without(_ruled(table.frame), "holding only dashes")
+    if table.frame.empty or (table := totals.without_totals(table)).frame.empty:
         raise InputError(f"{name}: there are column names but no rows.")
     notes = [f"{name}: set aside {rows(each.rows)}, {each.why}." for each in table.set_aside]
     if len(header.rows) > 1:
@@ -92,6 +93,15 @@ def _repeats(body: pd.DataFrame, header: list[str]) -> np.ndarray:
         if same.any():
             same &= (column == name).to_numpy(dtype=bool)
     return same
+
+
+def _ruled(frame: pd.DataFrame) -> np.ndarray:
+    """Rows that only draw a line."""
+    ruled = np.full(len(frame), len(frame.columns) > 1)
+    for _, column in frame.items():
+        if ruled.any():
+            ruled &= column.str.fullmatch("[-–—=_]*").to_numpy(dtype=bool)
+    return ruled
 
 
 def _rows_under_the_table(body: pd.DataFrame, width: int) -> list[int]:

@@ -49,13 +49,22 @@ def of(data: SurveyData, flat: bool) -> Iterator[Check]:
     yield from _mixed_rows(seen.table, lines)
     if seen.size is not None:
         yield from count_codes(seen.table, seen.size)
-    for (one, area), (other, its_area) in combinations(
-        zip(data.strata, data.effort.areas, strict=True), 2
-    ):
-        alike = SequenceMatcher(None, key(one), key(other)).ratio() > 0.85 and not any(
-            map(str.isdigit, one)
+    yield from _slips_among_strata(data)
+
+
+def _slips_among_strata(data: SurveyData) -> Iterator[Check]:
+    """A slip in a stratum's name makes a second stratum, with the whole area of the first."""
+    effort = data.effort
+    for first, second in combinations(range(len(data.strata)), 2):
+        one, other = data.strata[first], data.strata[second]
+        alike = SequenceMatcher(None, key(one), key(other)).ratio() > 0.85
+        few, many = sorted(
+            (effort.length[effort.stratum == own] for own in (first, second)), key=len
         )
-        if area == its_area and alike:
+        stray_line = len(few) == 1 and len(many) > 3 and few[0] in many and bool(np.ptp(many))
+        if effort.areas[first] == effort.areas[second] and (
+            stray_line or (alike and not any(map(str.isdigit, one)))
+        ):
             message = (
                 f"The strata {one!r} and {other!r} have the same area, which is counted for each."
             )

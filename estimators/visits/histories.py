@@ -1,7 +1,7 @@
 """Encounter histories such as 101 and 10x: as columns of counts, or as one row for each animal."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -50,6 +50,29 @@ def history_columns(table: Table, named: Sequence[str] = ()) -> dict[str, str]:
         if c not in serial and (len(h) == longest or c[0].isdigit() or h.isdigit())
     }
     return found if longest > 1 and len(found) > 1 else {}
+
+
+def misnamed_history(table: Table, found: dict[str, str]) -> Iterator[Check]:
+    """One history is missing, and a column among or beside the others holds counts like theirs."""
+    visits = max(map(len, found.values()))
+    complete = {own.zfill(visits) for own in found.values() if own.isdigit() and int(own)}
+    if not 0 < 2**visits - 1 - len(complete) <= 2:
+        return
+    places = [table.columns.index(column) for column in found]
+    most = max(np.nansum(table.parsed(column)[0]) for column in found)
+    for column in table.columns[max(min(places) - 1, 0) : max(places) + 2]:
+        values, unreadable = table.parsed(column)
+        counts_like = not (unreadable.any() or (values % 1 > 0).any()) and (values == 0).any()
+        if column not in found and counts_like and 0 < np.nansum(values) <= 3 * most:
+            every = (f"{number:0{visits}b}" for number in range(1, 2**visits))
+            missing = listing(own for own in every if own not in complete)
+            message = (
+                f"{table.name}: no column is named {missing}, while {column!r} holds counts like the "
+                "histories', and is not used."
+            )
+            remedy = "If it is that history, correct its name: otherwise the total is too low."
+            yield Check("histories-unused", message, remedy)
+            return
 
 
 def _whole(name: str) -> str:

@@ -190,6 +190,7 @@ class Reader:
         if not self.animals and (found := histories.history_columns(table, names)):
             if not names:
                 self._guessed(table, list(found))
+                self.cautions += histories.misnamed_history(table, found)
             if unnamed := [
                 c
                 for c in histories.history_columns(table)

@@ -79,6 +79,7 @@ def test_a_stratum_may_have_any_name(word, stratum, shuffled, seed):
         ],
         [HEADER, *BODY, ["Total", *np.sum(BODY, axis=0)[1:]]],
         [HEADER, *BODY, ["Mean", *np.mean(BODY, axis=0)[1:].round(2)]],
+        [HEADER, ["---"] * 5, *BODY],
         [HEADER, *BODY[:30], HEADER, *BODY[30:]],
         [["photo", "lon", "lat", "area", "count"], [None, "°", "°", "(ha)", "seals"], *BODY],
         [["photo", "Position", None, "area_ha", "count"], [None, "lon", "lat", None, None], *BODY],
@@ -91,7 +92,7 @@ def test_a_stratum_may_have_any_name(word, stratum, shuffled, seed):
         [["photo", "lon", "lat", "area", "count"], *([*r[:3], "12 ha", r[4]] for r in BODY)],
         [HEADER, *([*r[:3], ["12ha", "0.12 km²"][r[0] % 2], r[4]] for r in BODY)],
     ],
-    ids=range(16),
+    ids=range(17),
 )
 @pytest.mark.parametrize("delimiter", ",;")
 def test_what_stands_round_the_table_leaves_the_total_alone(rows, delimiter):

@@ -141,6 +141,15 @@ def test_strata_that_are_times_are_not_added_up_in_silence(names):
     assert f"total is {RIGHT.total / 2:,.0f}, not" in said(flat(table), "strata-in-time")
 
 
+def test_a_strata_name_may_be_typed_in_two_ways_and_a_stray_line_is_named():
+    table = FLAT.replace({"West": "Forêt"}).assign(Effort=60 + FLAT["Sample.Label"])
+    right, first = flat(table), table.index == 0
+    found = flat(table.assign(**{"Region.Label": table["Region.Label"].mask(first, "Fore\u0302t")}))
+    assert found.total == right.total
+    slipped = table.assign(**{"Region.Label": table["Region.Label"].mask(first, "<b>F</b>")})
+    assert "'<b>F</b>'" in " ".join(map(str, flat(slipped).warnings))
+
+
 def test_strata_under_another_name_are_tried():
     blocks = FLAT.rename(columns={"Region.Label": "Block"})
     blocks["Sample.Label"] += 5 * (blocks.Block == "East")

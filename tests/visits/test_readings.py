@@ -115,3 +115,9 @@ def test_surveys_by_a_column_of_the_animals_share_all_sites():
     described["files"] = {"sites": animals.merge(sites), "grid": GRID}
     wrens = analysis.run(described, workers=1).estimates["wren"]
     assert "zeros-missing" in {check.code for check in wrens.warnings}
+
+
+def test_a_history_whose_name_was_damaged_is_not_dropped_in_silence():
+    table = made_up.histories()
+    assert "histories-unused" in codes(plain(table.rename(columns={"100": "1.00E+02"})))
+    assert "histories-unused" not in codes(plain(table.drop(columns="100")))
