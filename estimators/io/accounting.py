@@ -162,9 +162,9 @@ def unaccounted(
 
 def _has_a_status(table: Table, column: str) -> bool:
     cells = table.frame[column]
-    if cells.dtype.kind != "O" or cells.head(1000).astype("str").nunique() > 12:
+    if cells.dtype.kind != "O" or len(distinct := cells.astype("str").unique()) > 12:
         return False
-    return bool(table.text(column).str.fullmatch(_NOT_SURVEYED, case=False).any())
+    return any(re.fullmatch(_NOT_SURVEYED, str(own).strip(), re.IGNORECASE) for own in distinct)
 
 
 def how_to_settle(*columns: str) -> str:

@@ -58,6 +58,12 @@ def parse(text: pd.Series, usual_mark: str | None) -> tuple[FloatArray, BoolArra
     return np.where(unreadable, np.nan, values), unreadable
 
 
+def may_have_a_unit(cells: pd.Series) -> bool:
+    """A quick look at the first cells, which rules most columns out."""
+    first = (str(cell).strip() for cell in cells.head(20))
+    return all(own.lower() in {*MISSING, "0"} or re.fullmatch(_WITH_A_UNIT, own) for own in first)
+
+
 def parse_quantities(text: pd.Series, usual_mark: str | None) -> tuple[FloatArray, str] | None:
     """The numbers and their unit, if every cell but a blank or a 0 is like `12 ha` or `50%`."""
     bare = text.isin(["", "0"])

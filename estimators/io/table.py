@@ -167,8 +167,9 @@ class Table:
 
     def unit_of(self, column: str) -> str | None:
         """The unit that a column's cells carry, or else that the file declares for it."""
-        is_text = not pd.api.types.is_numeric_dtype(self.frame[column])
-        in_cells = self._parsed_cells(column)[2] if is_text else None
+        cells = self.frame[column]
+        possible = not pd.api.types.is_numeric_dtype(cells) and numbers.may_have_a_unit(cells)
+        in_cells = self._parsed_cells(column)[2] if possible else None
         return in_cells or self.units.get(column) or self._unit_beside(column)
 
     def _unit_beside(self, column: str) -> str | None:
