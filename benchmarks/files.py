@@ -33,6 +33,7 @@ def figures() -> Iterator[Figure]:
         yield from _many_surveys(Path(folder))
         for suffix in _WRITERS:
             yield from _growth(Path(folder), suffix)
+        yield _wide_table(Path(folder))
         (path := Path(folder) / "long.csv").write_text("x,y,count\n" + "1.5,2.5,3\n" * 2_100_000)
         yield Figure("Refusing 2.1 million rows", seconds(partial(_refuse, path)), "s")
 
@@ -73,6 +74,17 @@ def _growth(folder: Path, suffix: str) -> Iterator[Figure]:
     yield Figure(f"{name}: time", long / short, "×", beside, at_most=12)
     beside = f"{large - idle:,.0f} MB against {small - idle:,.0f} MB, above an idle process"
     yield Figure(f"{name}: memory", (large - idle) / (small - idle), "×", beside, at_most=12)
+
+
+def _wide_table(folder: Path) -> Figure:
+    """Close to the limit on a file's size."""
+    others = np.random.default_rng(1).random((900_000, 25)).round(4)
+    table = _photos(len(others), 1).join(pd.DataFrame(others).add_prefix("v"))
+    table.to_csv(path := folder / "wide.csv", index=False)
+    time, memory = in_a_new_process(partial(_read, path))
+    plain = in_a_new_process(partial(pd.read_csv, path))[1]
+    beside = f"in {time:.0f} s; pandas, with no checks, {plain:,.0f} MB"
+    return Figure("csv, 900,000 rows by 30 columns", memory, "MB", beside, at_most=2000)
 
 
 def _photos(rows: int, seed: int) -> pd.DataFrame:

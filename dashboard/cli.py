@@ -58,7 +58,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         except OSError:
             _drop_output()
         return 2
-    except MemoryError:
+    except Exception as error:
+        # GEOS has no error of its own for that.
+        if not isinstance(error, MemoryError) and "bad_alloc" not in str(error):
+            raise
         print(f"wildtally: {_NO_MEMORY}", file=sys.stderr)
         return 2
     return 0

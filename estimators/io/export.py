@@ -63,8 +63,9 @@ def geopackage_bytes(layers: Mapping[str, gpd.GeoDataFrame]) -> bytes:
                 _distinct_in_any_case(layer).to_file(
                     path, layer=name, driver="GPKG", index=False, FID="gpkg_fid"
                 )
-            except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-                raise unwritable(" ".join(str(error).split())[-120:]) from None
+            except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError):
+                # GDAL tells only of the SQL that failed.
+                raise unwritable("a GeoPackage could not be made there") from None
         return path.read_bytes()
 
 

@@ -12,7 +12,7 @@ from estimators.formatting import percent
 from estimators.io.alignment import align, placed
 from estimators.io.layer import Layer, as_polygons, located
 from estimators.io.names import are_alike
-from estimators.io.suspicions import stray_corner
+from estimators.io.suspicions import several_surveys, stray_corner
 from estimators.io.table import Table
 from estimators.results import Check, Input
 from estimators.spatial.projection import Plane, parse_crs
@@ -135,6 +135,11 @@ class Reader:
             self.notes.append(
                 f"{name}: each year in the column {columns.years!r} gets a total of its own."
             )
+        else:
+            self.notes += [
+                f"{check.message} So the total is their average."
+                for check in several_surveys(self.table)
+            ]
         if columns.transect and columns.segment:
             self.notes.append(
                 f"{name}: the column {columns.transect!r} joins segments into transects."

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 
 from estimators.io.names import key
+from estimators.io.positions import coordinate_columns
+from estimators.io.rival_layers import REGION_NAMES
 from estimators.io.sources import Chooser
 from estimators.io.table import Table
 from estimators.transects.sightings import DISTANCE_STEM, has_distances
@@ -29,7 +31,7 @@ def _fit_for(role: str, table: Table) -> int:
         "coast": dimension == 2 and is_land and "island" not in key(table.name),
         "lines": 4 * (dimension == 1) + 2 * (effort and dimension < 2) + (dimension < 0),
         "sightings": 2 * has_distances(table) + ("sight" in key(table.name)),
-        "region": (dimension == 2) * (1 + (len(table.frame) < 50)),
+        "region": (dimension == 2) * (1 + (len(table.frame) < 50)) or _is_corners(table),
         "covariate_map": len(table.frame) >= 50 and not effort,
     }
     return int(suits[role])
@@ -42,6 +44,11 @@ def likeness(tables: Sequence[Table]) -> int:
         re.fullmatch(rf"({DISTANCE_STEM})\w{{0,3}}", key(c)) for t in tables for c in t.columns
     )
     return 5 if searched and measured else int(any(table.dimension == 1 for table in tables))
+
+
+def _is_corners(table: Table) -> bool:
+    named = any(key(word) in key(table.name) for word in ("region", *REGION_NAMES))
+    return named and len(table.columns) <= 3 and coordinate_columns(table) is not None
 
 
 def _has_effort(table: Table) -> bool:

@@ -25,6 +25,7 @@ _ANGLE = (
     r".*(angle|[aá]ngulo|angolo|bearing|azimut|theta|winkel|hoek|gisement|peilung).*"
 )
 _CLASS_EDGES = r"dist(ance)?(begin|end|from|to|lower|upper)"
+_MOST_CLASSES = 25
 _SPAN = r"[\d.]+ ?(-|–|to) ?[\d.]+ ?[a-z]*"
 _CLASS_LABEL = r"dist(ance)?(class|band|bin|cat(egory)?|interval)|band|bin"
 
@@ -183,7 +184,7 @@ def _refuse_classes(table: Table, distance: str | None) -> None:
     else:
         # Beside the classes, a column with one value for each is no measurement.
         values = table.text(distance).nunique()
-        in_classes = [c for c in edges if values <= table.text(c).nunique() + 1]
+        in_classes = [c for c in edges if values <= table.text(c).nunique() + 1 <= _MOST_CLASSES]
     if in_classes:
         raise table.error(
             f"distances in classes ({listing(in_classes)}) {_NOT_YET}, and one value for each class "

@@ -12,6 +12,7 @@ from estimators import InputError, plots, transects
 from estimators.io.archives import zipped
 from estimators.io.export import geopackage_bytes
 from estimators.io.files import read_file, read_uploads
+from estimators.transects.options import KIND
 from estimators.transects.template import sheets
 from tests.io.test_gdal import geotiff
 from tests.plots import made_up
@@ -63,6 +64,17 @@ def test_tracks_are_lines_that_sightings_name(tmp_path, name, text):
     (path := tmp_path / name).write_text(text)
     for sightings in (SIGHTINGS.drop(columns=["lon", "lat"]), *[path] * name.endswith("gpx")):
         assert total(path, sightings).total == pytest.approx(total().total)
+
+
+def test_dropped_tracks_sightings_and_corners_find_their_roles():
+    files = {
+        "region.csv": CORNERS.to_csv(index=False),
+        "seen.csv": SIGHTINGS.to_csv(index=False),
+        "a.kml": kml_tracks(),
+    }
+    tables = read_uploads({name: text.encode() for name, text in files.items()})[0]
+    roles = KIND.assign(tables, dict.fromkeys(file.name for file in KIND.files))
+    assert [roles[role].name for role in ("region", "sightings", "lines")] == list(files)
 
 
 def test_the_gap_between_a_tracks_segments_was_not_searched(tmp_path):

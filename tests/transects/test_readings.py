@@ -132,7 +132,9 @@ def test_occasions_with_lines_of_their_own_and_times_of_day_are_harmless():
     table = FLAT.assign(
         date=days, season=FLAT["Sample.Label"] % 2, side=np.resize(["L", "R"], len(FLAT))
     )
-    assert flat(table.assign(repeats=1)).warnings == RIGHT.warnings
+    found = flat(table.assign(repeats=1))
+    assert found.warnings == RIGHT.warnings
+    assert "the total is their average" in " ".join(found.notes)
 
 
 @pytest.mark.parametrize("names", [("May", "June"), ("2021", "2022"), ("Bay spring", "Bay autumn")])
