@@ -3,16 +3,19 @@
 import asyncio
 import errno
 import gc
+import multiprocessing
 import os
 import secrets
 import signal
 import socket
 import sys
 import threading
+import time
 import warnings
 import webbrowser
 from functools import partial
 from importlib.resources import files
+from queue import SimpleQueue
 from typing import Any
 from urllib.parse import quote
 
@@ -45,6 +48,8 @@ _ARRIVAL_SECONDS = 90
 """How long a page that was served waits for its browser to connect. A class may come all at once."""
 _LINGER_SECONDS = 4
 """How long a visit outlives its connection."""
+_STOP_SECONDS = 5
+"""How long an orderly stop may take before the process ends without one."""
 _MOST_MESSAGE_BYTES = 4_000_000
 _visits: set[App] = set()
 _arrived: set[str] = set()
@@ -77,8 +82,36 @@ class _OwnVisit(web.OutputTransform):
             request.query_arguments.pop(name, None)
 
 
+class _StopSignals:
+    """Stops the loop on Ctrl+C or SIGTERM, and ends the process if it is still there after a while.
+
+    The handler raises nothing. It runs wherever the main thread happens to be, and Python discards
+    an exception that is raised in a finalizer or a weak reference's callback.
+    """
+
+    def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
+        self.terminated = False
+        self._loop = loop
+        # Unlike an event, this queue takes no lock that the interrupted code could be holding.
+        self._received: SimpleQueue[int] = SimpleQueue()
+        threading.Thread(target=self._stop_when_asked, daemon=True).start()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda received, _: self._received.put(received))
+
+    def _stop_when_asked(self) -> None:
+        self.terminated = self._received.get() == signal.SIGTERM
+        self._loop.call_soon_threadsafe(self._loop.stop)
+        time.sleep(_STOP_SECONDS)
+        # A callback is holding up the loop, or the pool awaits the rest of a killed worker's result.
+        try:
+            for worker in multiprocessing.active_children():
+                worker.terminate()
+        finally:
+            os._exit(130 if self.terminated else 0)
+
+
 def serve(port: int | None, address: str | None, public: bool, open_browser: bool) -> None:
-    """Run until interrupted."""
+    """Run until Ctrl+C, and return, or until SIGTERM, and raise `KeyboardInterrupt`."""
     if address not in (None, _LOOPBACK, "localhost", "::1") and not public:
         raise InputError(
             "`--address` would let other computers in. Add `--public` if you mean that."
@@ -92,6 +125,20 @@ def serve(port: int | None, address: str | None, public: bool, open_browser: boo
     server = _listening(port, address or ("0.0.0.0" if public else _LOOPBACK), public)
     host = f"[{address}]" if address and ":" in address else address or "localhost"
     url = f"http://{host}:{server.port}/"
+    # This replaces the handler that Panel has just set, and comes before any worker starts.
+    signals = _StopSignals(server.io_loop.asyncio_loop)
+    try:
+        _run(server, url, public, open_browser)
+    finally:
+        # Cancelled first, their jobs do not report the loss of the workers as an error.
+        for visit in list(_visits):
+            visit.close()
+        shared_workers().close()
+    if signals.terminated:
+        raise KeyboardInterrupt
+
+
+def _run(server: pn.io.server.Server, url: str, public: bool, open_browser: bool) -> None:
     warm_start()
     _spare_the_pages_thread()
     if public:
@@ -106,11 +153,7 @@ def serve(port: int | None, address: str | None, public: bool, open_browser: boo
         print("Note: WILDTALLY_ORIGINS names no host, so only localhost works.", file=sys.stderr)
     if open_browser:
         server.io_loop.add_callback(webbrowser.open, url)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        server.io_loop.start()
-    finally:
-        shared_workers().close()
+    server.io_loop.start()
 
 
 def _spare_the_pages_thread() -> None:

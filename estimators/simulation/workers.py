@@ -3,12 +3,13 @@
 import importlib
 import os
 import pickle
+import signal
 import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Future
-from contextlib import contextmanager
+from concurrent.futures import BrokenExecutor, CancelledError, Future, InvalidStateError
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
@@ -52,23 +53,40 @@ class InProcess:
         return future
 
 
+class _PoolFuture(Future[T]):
+    """On closing, loky fails every waiting task. One that was cancelled would crash its thread."""
+
+    def set_exception(self, exception: BaseException | None) -> None:
+        with suppress(InvalidStateError):
+            super().set_exception(exception)
+
+
 class LocalProcesses:
-    """A pool that starts on first use, and starts again if a process dies."""
+    """A pool that starts on first use, and starts again if a process dies, until it is closed."""
 
     def __init__(self, size: int | None = None, background: bool = False) -> None:
         self.size: int = size or loky.cpu_count()
         self._background = background
         self._pool: Any = None
+        self._closed = False
         self._lock = threading.Lock()
 
     def submit(self, task: Callable[[], T]) -> Future[T]:
+        future: Future[T]
         with self._lock:
+            if self._closed:
+                # Another thread may still be at work. A new pool would keep Python from exiting.
+                future = Future()
+                future.set_exception(ShutdownExecutorError("The workers have been closed."))
+                return future
             try:
                 self._pool = self._pool or self._new_pool()
-                return self._pool.submit(task)
+                future = self._pool.submit(task)
             except BrokenExecutor:
                 self._pool = self._new_pool()
-                return self._pool.submit(task)
+                future = self._pool.submit(task)
+        future.__class__ = _PoolFuture
+        return future
 
     def warm(self, module: str) -> None:
         """Start the processes and load a module in them, ahead of the first real task."""
@@ -76,15 +94,16 @@ class LocalProcesses:
             self.submit(lambda: importlib.import_module(module).__name__)
 
     def close(self) -> None:
+        """Kill the processes. Tasks that are unfinished, or are submitted later, fail."""
         with self._lock:
-            if self._pool:
-                self._pool.shutdown(wait=True, kill_workers=True)
-            self._pool = None
+            pool, self._pool, self._closed = self._pool, None, True
+        if pool:
+            pool.shutdown(wait=True, kill_workers=True)
 
     def _new_pool(self) -> Any:
         # loky replaces a worker that has grown by 300 MB, as one does on a large survey. No work is lost.
         warnings.filterwarnings("ignore", "A worker was restarted while some jobs")
-        start = _give_way if self._background else None
+        start = partial(_start_worker, self._background)
         return loky.ProcessPoolExecutor(self.size, env=ONE_THREAD, initializer=start)
 
 
@@ -235,7 +254,10 @@ def _forget(key: tuple[bytes, int]) -> None:
         _KEPT.pop(key, None)
 
 
-def _give_way() -> None:
-    """Let the screen go first. The lowest priority would stall whenever another program is busy."""
-    if hasattr(os, "nice"):
+def _start_worker(background: bool) -> None:
+    # A terminal sends Ctrl+C to the workers too. One that stopped halfway through sending a result
+    # would leave the pool waiting for the rest, so they leave it to their parent to stop them.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Let the screen go first. The lowest priority would stall whenever another program is busy.
+    if background and hasattr(os, "nice"):
         os.nice(6)

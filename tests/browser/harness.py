@@ -1,16 +1,19 @@
 """A real server and a real browser, for the tests and the benchmarks."""
 
+import os
 import re
+import signal
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import psutil
 from playwright.sync_api import Browser, Locator, expect, sync_playwright
 
 from tests.browser.chromium import installed
@@ -40,6 +43,7 @@ def served(
 ) -> Iterator[Server]:
     with tempfile.TemporaryDirectory() as scratch, (Path(scratch) / "log").open("wb") as output:
         log = Path(output.name)
+        env = {**(os.environ if env is None else env), "PYTHONFAULTHANDLER": "1"}
         process = subprocess.Popen(command, stdout=output, stderr=output, cwd=folder, env=env)
         try:
             deadline = time.monotonic() + 2 * PATIENCE_SECONDS
@@ -49,8 +53,22 @@ def served(
                 time.sleep(0.05)
             yield Server(found[1], process, log)
         finally:
-            process.terminate()
-            process.wait(PATIENCE_SECONDS)
+            _stop(process, log)
+
+
+def _stop(process: "subprocess.Popen[bytes]", log: Path) -> None:
+    """A server that outlives SIGTERM is an error, which shows its log and where each thread stood."""
+    process.terminate()
+    try:
+        process.wait(PATIENCE_SECONDS)
+    except subprocess.TimeoutExpired:
+        family = [server := psutil.Process(process.pid), *server.children(recursive=True)]
+        if os.name == "posix":
+            process.send_signal(signal.SIGABRT)  # faulthandler writes the threads to the log.
+        for survivor in psutil.wait_procs(family, timeout=5)[1]:
+            with suppress(psutil.NoSuchProcess):
+                survivor.kill()
+        raise RuntimeError(f"The server did not stop:\n{log.read_text('utf-8')}") from None
 
 
 @contextmanager

@@ -1,6 +1,8 @@
 import os
+import signal
 import sys
 import threading
+import time
 from functools import partial
 
 import dask
@@ -85,6 +87,16 @@ def test_a_local_worker_that_dies_is_replaced(tmp_path):
     study = simulation.run(Normal(fuse=fuse), 600, workers=2)
     assert not fuse.exists()
     assert study.to_dict() == simulation.run(Normal(), 600, workers=1).to_dict()
+
+
+def test_workers_ignore_ctrl_c_and_once_closed_stay_closed_without_complaint(caplog):
+    with opened(2, None) as workers:
+        assert workers.submit(partial(signal.getsignal, signal.SIGINT)).result() == signal.SIG_IGN
+        # More than the pool hands on at once, so that the last can still be cancelled.
+        *_, last = (workers.submit(partial(time.sleep, 600)) for _ in range(12))
+        assert last.cancel()
+    assert caplog.text == ""
+    assert list(in_order([int], workers)) == []
 
 
 def test_a_dask_cluster_that_loses_a_worker_midway_gives_the_same_result(wildtally):
