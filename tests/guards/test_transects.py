@@ -29,14 +29,14 @@ NO_FIELD = {"prior": "pc", "prior_sd": 0.01, "mesh_nodes": 60}
 NODES, WEIGHTS = np.polynomial.legendre.leggauss(100)
 
 
-def simulated(seed, density, x=None, length=HEIGHT):
-    """North-south lines, of which every other is rough, and the groups seen from them."""
+def simulated(seed, density, x=None, length=HEIGHT, rough=None):
+    """North-south lines, of which by default every other is rough, and the groups seen from them."""
     rng, x = np.random.default_rng(seed), np.arange(2.5, WIDTH, 5) if x is None else x
     lines = pd.DataFrame({"segment": range(len(x)), "x1": x, "y1": 0.0, "x2": x, "y2": length})
-    lines["rough"] = lines["segment"] % 2 * 1.0
+    lines["rough"] = 1.0 * (lines["segment"] % 2 if rough is None else rough)
     line = np.arange(len(x)).repeat(rng.poisson(2 * TRUNCATION * lines["y2"]))
     y, distance = rng.random(len(line)) * lines["y2"].to_numpy()[line], rng.random(len(line))
-    scale = np.where(line % 2, 0.35, 0.6)
+    scale = np.where(lines["rough"][line], 0.35, 0.6)
     seen = rng.random(len(line)) < density(x[line], y) * np.exp(-((distance / scale) ** 2) / 2)
     sightings = pd.DataFrame({"segment": line, "x": x[line], "y": y, "distance": distance})
     sightings["size"] = rng.geometric(0.25, len(line))
@@ -118,6 +118,21 @@ class Conventional:
         return Answer(estimate, se, estimate / ratio, estimate * ratio)
 
 
+@pytest.mark.parametrize("sized", [False, True], ids=["groups", "animals"])
+@pytest.mark.parametrize("covariate", [None, "rough"], ids=["plain", "covariate"])
+@pytest.mark.parametrize("curve", ["half-normal", "hazard-rate"])
+def test_the_conventional_total_and_its_strata_follow_the_formulas(curve, covariate, sized):
+    table = flat_file(LINES, SIGHTINGS, ["rough"] + ["size"] * sized)
+    survey = transects.read(table, size="size" if sized else None)
+    fit = transects.fit(survey, TRUNCATION, curve, detection_covariates=covariate)
+    estimate = fit.estimate(LEVEL, "conventional")
+    reference = Conventional(LINES, SIGHTINGS, curve, covariate, sized)
+    assert_agrees(estimate, reference.answer(), SEARCHED)
+    assert {part["name"] for part in estimate.parts} == set(STRATA)
+    for part in estimate.parts:
+        assert_agrees(part, reference.answer(f"stratum == '{part['name']}'"), SEARCHED)
+
+
 class Spline(Conventional):
     """g = exp(−G), where G′ is 0 on the line and linear between five slopes, which are penalised."""
 
@@ -145,21 +160,6 @@ class Spline(Conventional):
 def test_a_spline_has_its_penalty_in_the_variance_of_detection(curve):
     fit = transects.fit(transects.read(flat_file(LINES, SIGHTINGS)), TRUNCATION, curve)
     assert_agrees(fit.estimate(LEVEL), Spline(LINES, SIGHTINGS, curve).answer(), SEARCHED)
-
-
-@pytest.mark.parametrize("sized", [False, True], ids=["groups", "animals"])
-@pytest.mark.parametrize("covariate", [None, "rough"], ids=["plain", "covariate"])
-@pytest.mark.parametrize("curve", ["half-normal", "hazard-rate"])
-def test_the_conventional_total_and_its_strata_follow_the_formulas(curve, covariate, sized):
-    table = flat_file(LINES, SIGHTINGS, ["rough"] + ["size"] * sized)
-    survey = transects.read(table, size="size" if sized else None)
-    fit = transects.fit(survey, TRUNCATION, curve, detection_covariates=covariate)
-    estimate = fit.estimate(LEVEL, "conventional")
-    reference = Conventional(LINES, SIGHTINGS, curve, covariate, sized)
-    assert_agrees(estimate, reference.answer(), SEARCHED)
-    assert {part["name"] for part in estimate.parts} == set(STRATA)
-    for part in estimate.parts:
-        assert_agrees(part, reference.answer(f"stratum == '{part['name']}'"), SEARCHED)
 
 
 def test_a_stratum_with_one_transect_has_the_poisson_variance():
@@ -268,22 +268,24 @@ def test_each_year_has_its_own_count_and_group_size():
 
 def test_groups_in_clumps_count_as_fewer_sightings():
     (lines, sightings), rng = simulated(3, lambda x, y: 0.04), np.random.default_rng(0)
-    clumps, sightings = len(sightings), pd.concat([sightings] * 3, ignore_index=True)
+    sightings = pd.concat([sightings] * 6, ignore_index=True)
     sightings["distance"] = stats.truncnorm(0, 2, scale=0.5).rvs(len(sightings), rng)
     estimate = mapped(lines, sightings, **NO_FIELD).estimate(LEVEL)
-    # It estimates the clumps' size of 3, by a chi-square on about 16 squares of the mesh.
+    # It estimates the clumps' size of 6, by a chi-square on the 15 squares that are two edges wide.
     dispersion = estimate.details["dispersion"]
-    assert 3 * stats.chi2.ppf(0.005, 16) < 16 * dispersion < 3 * stats.chi2.ppf(0.995, 16)
-    count = dispersion * rng.gamma(3 * clumps / dispersion, size=DRAWS)
+    assert stats.chi2.ppf(0.005, 15) < 15 * dispersion / 6 < stats.chi2.ppf(0.995, 15)
+    count = dispersion * rng.gamma(len(sightings) / dispersion, size=DRAWS)
     density = count / (strip_area(lines) * probability_draws(sightings["distance"], rng))
     assert_within_monte_carlo_error(estimate, density * WIDTH * HEIGHT)
 
 
 def test_covariates_of_density_and_of_detection_carry_their_errors_into_the_total():
-    lines, sightings = simulated(4, lambda x, y: 0.12 + x / 900, np.arange(2.5, 70, 5))
+    # The eastern lines are the rough ones, so an error in detection becomes one in the slope.
+    x = np.arange(2.5, 70, 5)
+    lines, sightings = simulated(4, lambda x, y: 0.12 + x / 900, x, rough=x > 35)
     fit = mapped(lines, sightings, covariates="x", detection_covariates="rough", **NO_FIELD)
     rng, line, rough = np.random.default_rng(0), sightings["segment"], lines["rough"].to_numpy()
-    rough, x = (rough - rough[line].mean()) / rough[line].std(), lines["x1"].to_numpy() / WIDTH
+    rough, x = (rough - rough[line].mean()) / rough[line].std(), x / WIDTH
     squares = np.bincount(line, sightings["distance"] ** 2, len(lines))
 
     def scales(points):
@@ -343,7 +345,7 @@ class Field:
     def priors(self, points):
         """Precisions and their log priors, on a square grid of standard deviations and ranges."""
         (mass, stiffness), rate = finite_elements(self.mesh), -np.log(0.01)
-        for sd, scale in product(np.geomspace(0.15, 1.8, points), np.geomspace(25, 700, points)):
+        for sd, scale in product(np.geomspace(0.15, 2.2, points), np.geomspace(25, 1000, points)):
             operator = 8 / scale**2 * np.diag(mass) + stiffness
             precision = operator / mass @ operator * scale**2 / (32 * np.pi * sd**2)
             # Fuglstad et al. (2019), as a density of the two logarithms.
@@ -371,7 +373,7 @@ def test_a_field_leaves_unsearched_water_as_uncertain_as_the_exact_posterior_doe
     (lines, sightings), rng = simulated(5, density, np.arange(2.5, 70, 5)), np.random.default_rng(0)
     fit = mapped(lines, sightings, mesh_nodes=60, **Field.SETTINGS)
     field = Field(fit)
-    precisions, log_priors = map(np.array, zip(*field.priors(9), strict=True))
+    precisions, log_priors = map(np.array, zip(*field.priors(12), strict=True))
     _, level, effects = posteriors.latent_sample(
         precisions, log_priors, field.counts(sightings), field.exposures(lines), rng
     )
@@ -392,7 +394,7 @@ def test_a_field_that_drifts_carries_part_of_one_year_into_the_next():
     fit = mapped(lines, sightings, field="ar1", mesh_nodes=25, **Field.SETTINGS)
     field, precisions, log_priors = Field(fit), [], []
     levels = 2**2 * np.kron(np.eye(2), np.ones((field.mesh.npoints,) * 2))
-    for precision, log_prior in field.priors(6):
+    for precision, log_prior in field.priors(7):
         space = np.linalg.inv(precision)
         for logit in np.arange(-2, 6, 1.75):
             time = expit(logit) ** (1 - np.eye(2))
