@@ -26,6 +26,7 @@ STUDIES = {
     "transects-solvers": "benchmarks.studies.solvers:compare",
     "visits-coverage": "benchmarks.studies.visits:coverage",
     "visits-sampler": "benchmarks.studies.visits:sampler",
+    "mutations": "benchmarks.studies.mutations:run",
 }
 
 
