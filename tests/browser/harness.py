@@ -21,11 +21,36 @@ from tests.browser.chromium import installed
 PATIENCE_SECONDS = 60
 SERVE = (sys.executable, "-m", "dashboard", "serve", "--port", "0", "--no-browser")
 _ONLY_THIS_COMPUTER = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"
+# Without a graphics card, Chromium would imitate one, which costs more than drawing directly.
+_FLAGS = [_ONLY_THIS_COMPUTER, "--no-proxy-server", "--disable-gpu"]
+_POLL_MILLISECONDS = 100
 _HELPERS = """
 window.model = (name) =>
     Bokeh.documents.flatMap((d) => [...d.all_models]).findLast((m) => m.name === name)
 window.viewOf = (name) => Bokeh.index.find_one(model(name))
 """
+# FilePond, the drop zone, asks for 60 frames a second for as long as a page is open, unless it
+# finds a painter to join. Its uploads wait for its animations, so this one takes many steps a frame.
+_THRIFTY_PAINTER = """{
+    const painter = window.__framePainter = {readers: [], writers: []}
+    setInterval(() => {
+        painter.readers.forEach((read) => read())
+        for (let step = 0; step < 15; step++)
+            painter.writers.forEach((write) => write(performance.now()))
+    }, 50)
+}"""
+# A spinner or a progress bar has the page drawn 60 times a second, while the server needs the cores.
+_STILL_SPINNERS = """{
+    const attach = Element.prototype.attachShadow
+    Element.prototype.attachShadow = function (options) {
+        const root = attach.call(this, options)
+        root.addEventListener("animationstart", ({target}) => {
+            for (const animation of target.getAnimations())
+                if (animation.effect.getTiming().iterations == Infinity) animation.pause()
+        })
+        return root
+    }
+}"""
 
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
@@ -75,9 +100,7 @@ def _stop(process: "subprocess.Popen[bytes]", log: Path) -> None:
 def chromium() -> Iterator[Browser]:
     """A browser that can reach no other computer."""
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=installed(), args=[_ONLY_THIS_COMPUTER, "--no-proxy-server"]
-        )
+        browser = playwright.chromium.launch(executable_path=installed(), args=_FLAGS)
         yield browser
         browser.close()
 
@@ -95,7 +118,8 @@ class Screen:
         self.page.on("pageerror", lambda error: self.errors.append(str(error)))
         self.page.on("console", self._note_message)
         self.page.on("request", self._note_request)
-        self.page.add_init_script(_HELPERS)
+        for script in (_HELPERS, _THRIFTY_PAINTER, _STILL_SPINNERS):
+            self.page.add_init_script(script)
         self.page.goto(url)
         if wait:
             self.until("window.Bokeh?.documents[0]?.is_idle")
@@ -119,12 +143,17 @@ class Screen:
     def choose(self, label: str, choice: str) -> None:
         self.control(label).select_option(label=choice)
 
-    def drop(self, paths: Iterable[Path]) -> None:
-        self.page.locator(".filepond--root:visible input[type=file]").set_input_files(list(paths))
+    def drop(self, paths: Iterable[Path], paced: bool = False) -> None:
+        """`paced` keeps the second or so for which FilePond makes every upload seem to last."""
+        field = self.page.locator(".filepond--root:visible input[type=file]")
+        field.evaluate(
+            "(_, paced) => FilePond.setOptions({allowMinimumUploadDuration: paced})", paced
+        )
+        field.set_input_files(list(paths))
 
-    def upload(self, paths: Iterable[Path]) -> None:
+    def upload(self, paths: Iterable[Path], paced: bool = False) -> None:
         self.press("My files")
-        self.drop(paths)
+        self.drop(paths, paced)
 
     def download(self, folder: Path, *labels: str) -> Path:
         """Press these buttons in turn, and keep the file that comes of it."""
@@ -160,7 +189,7 @@ class Screen:
         return self.page.evaluate(expression)
 
     def until(self, expression: str) -> None:
-        self.page.wait_for_function(expression)
+        self.page.wait_for_function(expression, polling=_POLL_MILLISECONDS)
 
     def column(self, source: str, name: str) -> list[Any]:
         return list(self.read(f"Array.from(model({source!r}).data[{name!r}])"))

@@ -72,7 +72,7 @@ def test_the_seals_by_upload_give_the_published_values(screen, data, tmp_path):
 
 
 def test_a_table_and_a_loose_shapefile_upload_and_get_their_own_check(screen, photos):
-    screen.upload(photos.iterdir())
+    screen.upload(photos.iterdir(), paced=True)
     shows(screen, plots.fit(plots.read(photos / "photos.csv", photos / "bay.shp")).estimate())
     screen.press("Run 2,000")
     screen.sees(re.compile("The 90% interval holds for robust"))
