@@ -18,8 +18,8 @@ ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
 PYTHON = str(ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
 FIND_BROWSER = ["-m", "tests.browser.chromium"]
-# A file stays on one worker, so that its costly fixtures are made once. In the files' own order,
-# the slow browser tests come first.
+# A file stays on one worker, so that its costly fixtures are made once. tests/conftest.py sets
+# their order.
 IN_PARALLEL = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile", "--no-loadscope-reorder"]
 
 
@@ -38,6 +38,8 @@ def main(arguments: list[str]) -> int:
         # In this process's place, a server stops when this is killed. Windows cannot do that.
         return subprocess.call(command) if os.name == "nt" else os.execv(PYTHON, command)
     install("requirements-dev.txt")
+    # The tests start dozens of processes, each of which would compile the project again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     for step in for_developers[task]:
         if status := subprocess.call([PYTHON, *step], cwd=ROOT):
             return status

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 
@@ -7,6 +8,7 @@ for library in ("OMP", "OPENBLAS", "MKL"):
 
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
+from xdist.scheduler import LoadFileScheduling  # noqa: E402
 
 from dashboard.cli import main  # noqa: E402
 from tests.surveys import DATA, NO_DATA  # noqa: E402
@@ -23,6 +25,35 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# By default Python spends a twentieth of the run looking for cycles among the libraries' objects.
+gc.set_threshold(50_000, 10, 10)
+
+
+def pytest_collection_modifyitems(items):
+    """The slow browser tests come first, so that all workers finish together."""
+    items.sort(key=lambda item: not item.nodeid.startswith("tests/browser/"))
+
+
+def pytest_collection_finish():
+    gc.collect()
+    gc.freeze()
+
+
+class OneServer(LoadFileScheduling):
+    """Gives one worker every test of the shared server, which then starts and warms up only once."""
+
+    def _split_scope(self, nodeid):
+        file = super()._split_scope(nodeid)
+        return "server" if file.startswith("tests/browser/") and "jupyterlab" not in file else file
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_make_scheduler(config, log):
+    # With more workers, the others would finish long before that one.
+    if config.getvalue("dist") == "loadfile" and len(config.getvalue("tx")) == 2:
+        return OneServer(config, log)
+    return None
 
 
 @pytest.fixture(scope="session")
