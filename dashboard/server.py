@@ -1,6 +1,7 @@
 """Serving the dashboard."""
 
 import asyncio
+import atexit
 import errno
 import gc
 import multiprocessing
@@ -13,10 +14,11 @@ import threading
 import time
 import warnings
 import webbrowser
+from contextlib import suppress
 from functools import partial
 from importlib.resources import files
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, NoReturn
 from urllib.parse import quote
 
 import panel as pn
@@ -90,7 +92,7 @@ class _StopSignals:
     """
 
     def __init__(self, loop: asyncio.AbstractEventLoop) -> None:
-        self.terminated = False
+        self.status = 0
         self._loop = loop
         # Unlike an event, this queue takes no lock that the interrupted code could be holding.
         self._received: SimpleQueue[int] = SimpleQueue()
@@ -99,7 +101,7 @@ class _StopSignals:
             signal.signal(number, lambda received, _: self._received.put(received))
 
     def _stop_when_asked(self) -> None:
-        self.terminated = self._received.get() == signal.SIGTERM
+        self.status = 130 if self._received.get() == signal.SIGTERM else 0
         self._loop.call_soon_threadsafe(self._loop.stop)
         time.sleep(_STOP_SECONDS)
         # A callback is holding up the loop, or the pool awaits the rest of a killed worker's result.
@@ -107,11 +109,11 @@ class _StopSignals:
             for worker in multiprocessing.active_children():
                 worker.terminate()
         finally:
-            os._exit(130 if self.terminated else 0)
+            os._exit(self.status)
 
 
-def serve(port: int | None, address: str | None, public: bool, open_browser: bool) -> None:
-    """Run until Ctrl+C, and return, or until SIGTERM, and raise `KeyboardInterrupt`."""
+def serve(port: int | None, address: str | None, public: bool, open_browser: bool) -> NoReturn:
+    """Run until Ctrl+C or SIGTERM, and then end the process, with status 0 or 130."""
     if address not in (None, _LOOPBACK, "localhost", "::1") and not public:
         raise InputError(
             "`--address` would let other computers in. Add `--public` if you mean that."
@@ -134,8 +136,16 @@ def serve(port: int | None, address: str | None, public: bool, open_browser: boo
         for visit in list(_visits):
             visit.close()
         shared_workers().close()
-    if signals.terminated:
-        raise KeyboardInterrupt
+    _exit_without_teardown(signals.status)
+
+
+def _exit_without_teardown(status: int) -> NoReturn:
+    """A fit cannot be stopped, and its thread may crash an interpreter that is being taken apart."""
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError):
+            stream.flush()
+    os._exit(status)
 
 
 def _run(server: pn.io.server.Server, url: str, public: bool, open_browser: bool) -> None:

@@ -40,6 +40,8 @@ class Garbage:
         signal.raise_signal(signal.SIGTERM)
 
 moment = Garbage
+# Nor may stopping wait on threads that are still at work.
+threading.Thread(target=time.sleep, args=[600]).start()
 """
 CTRL_C_IN_A_CALLBACK_THAT_NEVER_ENDS = """
 server._STOP_SECONDS = 0.2
