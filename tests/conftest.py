@@ -1,10 +1,13 @@
 import gc
 import json
 import os
+import sys
 
 # As the command line does. It only counts before NumPy loads.
 for library in ("OMP", "OPENBLAS", "MKL"):
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+# jsonschema would spend two seconds on a grammar of IRIs, a format that notebooks do not use.
+sys.modules.setdefault("rfc3987_syntax", None)
 
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402

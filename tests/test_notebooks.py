@@ -17,7 +17,7 @@ def kernel(tmp_path_factory):
     """One for all the notebooks, since loading the libraries takes longer than running any."""
     manager = AsyncKernelManager()
     # Or else a dashboard would simulate on through the later notebooks. JupyterLab's test sees it start.
-    env = {**os.environ, "WILDTALLY_SIMULATE": "asked"}
+    env = {**os.environ, "WILDTALLY_SIMULATE": "asked", "LOKY_MAX_CPU_COUNT": "1"}
     run_sync(manager.start_kernel)(
         cwd=tmp_path_factory.mktemp("kernel"),
         env=env,

@@ -129,7 +129,8 @@ def test_offline_a_case_study_says_so_and_offers_the_simulated_one(browser, publ
 
 
 def test_a_password_guards_the_page_but_not_the_health_route(browser):
-    env = {**os.environ, "WILDTALLY_PASSWORD": "open sesame", "WILDTALLY_SIMULATE": "asked"}
+    thrifty = {"WILDTALLY_SIMULATE": "asked", "LOKY_MAX_CPU_COUNT": "1"}
+    env = {**os.environ, **thrifty, "WILDTALLY_PASSWORD": "open sesame"}
     with served(SERVE, env=env) as server:
         assert health(server)["visitors"] == 0
         screen = Screen(browser, server.url + "?fine=9", wait=False)
