@@ -12,8 +12,8 @@ import pandas as pd
 
 from benchmarks.measure import Figure, in_a_new_process, seconds
 from estimators import InputError, plots
-from estimators.io.export import xlsx_bytes
 from estimators.io.files import read_file
+from estimators.io.output.export import xlsx_bytes
 
 _SURVEYS, _PLOTS = 100, 500
 _WRITERS: dict[str, tuple[int, Callable[[pd.DataFrame, Path], object]]] = {

@@ -21,8 +21,8 @@ def figures() -> Iterator[Figure]:
     )
     alaska = grid.read(real_survey("alaska-moose") / "sites.csv", x="x", y="y")
     assert togiak._data.trials is not None
-    strata, seen = grid.fit(togiak)._model.strata, togiak._data.trials.seen
-    (frame,) = grid.fit(alaska, "strat")._model.strata
+    strata, seen = grid.fit(togiak)._fitted.model.strata, togiak._data.trials.seen
+    (frame,) = grid.fit(alaska, "strat")._fitted.model.strata
     for name, ours, baseline, most in (
         (
             "Togiak SPEDRA with its bootstrap",

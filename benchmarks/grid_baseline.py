@@ -5,8 +5,8 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 from statsmodels.discrete.discrete_model import Logit
 
-from estimators.arrays import FloatArray
-from estimators.grid.stratum import Stratum
+from estimators.core.arrays import FloatArray
+from estimators.grid.model.stratum import Stratum
 
 
 def block_kriging(stratum: Stratum) -> tuple[float, float]:

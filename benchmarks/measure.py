@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from estimators.formatting import number
+from estimators.core.formatting import number
 from tests.surveys import DATA, NO_DATA
 
 

@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 from scipy.spatial.distance import cdist, pdist
 from scipy.special import expit
 
-from estimators.arrays import FloatArray, ShapeArray
+from estimators.core.arrays import FloatArray, ShapeArray
 
 _GRID_POINTS = 10_000
 _R_STEPS = 25

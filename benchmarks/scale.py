@@ -31,9 +31,9 @@ def figures() -> Iterator[Figure]:
 
 
 def whole_job(name: str, times: int) -> Any:
-    kind = kinds.declared(name)
-    survey = kind.module().Survey(**getattr(sized, name)(times))
-    fit = kind.module().fit(survey, **_MODELS.get(name, {}))
+    kind = kinds.KINDS[name]
+    survey = kind.estimation().survey(**getattr(sized, name)(times))
+    fit = kind.estimation().fit(survey, **_MODELS.get(name, {}))
     estimate, pictures = fit.estimate(), kind.pictures
     pictures.ground(fit, estimate)
     for layer in kind.layers.choices:

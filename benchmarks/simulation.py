@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.measure import Figure, peak_megabytes, seconds
 from benchmarks.plots_baseline import PublishedAlgorithm
 from estimators import plots, simulation
-from estimators.plots.replicate import PlotScenario
+from estimators.plots.studies.replicate import PlotScenario
 from estimators.simulation.runner import LEVELS
 from estimators.simulation.workers import LocalProcesses
 

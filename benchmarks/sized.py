@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.arrays import FloatArray
+from estimators.core.arrays import FloatArray
 
 _UTM = 32606
 _ORIGIN = np.array([300_000, 6_000_000])

@@ -49,7 +49,7 @@ def figures() -> Iterator[Figure]:
     for nodes in (600, 1500, 3500, 8000):
         survey = _dolphins()
         elapsed = seconds(partial(_mesh_to_map, survey, nodes))
-        times[len(transects.fit(survey, mesh_nodes=nodes)._mapped().layout.areas)] = elapsed
+        times[len(transects.fit(survey, mesh_nodes=nodes)._fitted.mapped().layout.areas)] = elapsed
     power = np.polyfit(np.log(list(times)), np.log(list(times.values())), 1)[0]
     beside = "; ".join(f"{vertices:,}: {time:.1f} s" for vertices, time in times.items())
     yield Figure("Dolphins: time as a power of the vertices", float(power), "", beside, at_most=1.5)

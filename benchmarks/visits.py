@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.measure import Figure, in_a_new_process, real_survey, seconds
 from estimators import visits
-from estimators.visits.simulated import simulate
+from estimators.visits.studies.simulated import simulate
 from tests.visits import jay
 
 

@@ -18,7 +18,7 @@ from dashboard.widgets.address_bar import AddressBar
 from dashboard.widgets.control import button, control
 from dashboard.widgets.courier import Courier
 from dashboard.widgets.sheet import Part, Sheet
-from estimators.options import Option
+from estimators.core.options import Option
 
 _PAGES = ("estimate", "summary", "plan", "compare", "learn")
 _PAGE = Option(

@@ -12,7 +12,7 @@ from dashboard.commands import plan, run, serve, simulate
 from dashboard.commands.estimate import EstimateCommand
 from dashboard.commands.output import PLAINER
 from estimators import kinds
-from estimators.errors import InputError
+from estimators.core.errors import InputError
 
 _NO_MEMORY = "There is too little memory for this survey. Close other programs, or split it up."
 
@@ -44,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         given.run(given)
         sys.stdout.flush()
     except InputError as error:
-        print(f"wildtally: {error}", file=sys.stderr)
+        print(f"wildtally: {error.with_flags}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -81,7 +81,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", required=True, metavar="COMMAND")
     listed: list[tuple[str, str, Any]] = [
         ("serve", serve.SUMMARY, serve),
-        *((k.name, k.summary, EstimateCommand(k)) for k in map(kinds.declared, kinds.KINDS)),
+        *((k.name, k.summary, EstimateCommand(k)) for k in kinds.KINDS.values()),
         ("run", run.SUMMARY, run),
         ("plan", plan.SUMMARY, plan),
         ("simulate", simulate.SUMMARY, simulate),

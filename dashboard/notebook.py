@@ -4,12 +4,14 @@ from dataclasses import replace
 from typing import Any
 
 from dashboard.app import App
+from dashboard.state.analysis import Analysis
 from estimators import kinds
 from estimators.analysis import stored
 from estimators.analysis.recipe import file_options
-from estimators.errors import InputError
+from estimators.contract.fit import Fit
+from estimators.core.errors import InputError
+from estimators.core.results import Estimate
 from estimators.io.sources import load
-from estimators.results import Estimate
 
 
 class Dashboard(App):
@@ -22,15 +24,15 @@ class Dashboard(App):
 
     def __init__(self, kind: str = "plots", by: str | None = None, **given: Any) -> None:
         roles = (
-            [option.name for option in file_options(kinds.declared(kind))]
+            [option.name for option in file_options(kinds.KINDS[kind])]
             if kind in kinds.KINDS
             else []
         )
         files = {role: source for role in roles if (source := given.pop(role, None)) is not None}
         own = {"files": files, "by": by} if files else {"example": {}}
-        usual = {} if files or not roles else kinds.declared(kind).example_model
+        usual = {} if files or not roles else kinds.KINDS[kind].example_model
         recipe = stored.from_mapping({"kind": kind, "settings": {**usual, **given}, **own})
-        choosers = recipe.kind.module("roles").CHOOSERS
+        choosers = recipe.kind.tables().roles.CHOOSERS
         tables = {role: load(source, role, choosers.get(role)) for role, source in files.items()}
         super().__init__(start={"kind": kind})
         self.workspace.uploads.hold(list(tables.values()))
@@ -38,7 +40,7 @@ class Dashboard(App):
         self._current()
 
     @property
-    def fit(self) -> Any:
+    def fit(self) -> Fit:
         """The `Fit` of the present files and settings. It waits for one that is under way."""
         return self._current().result.fit
 
@@ -47,12 +49,10 @@ class Dashboard(App):
         """The estimate on the Estimate page."""
         return self._current().outcome().whole
 
-    def _current(self) -> Any:
+    def _current(self) -> Analysis:
         for job in (self.workspace.uploads.job, self.workspace.job):
             job.wait()
         (analysis := self.workspace.analysis).job.wait()
         if analysis.stale:
-            raise InputError(
-                analysis.survey_problem or analysis.model_problem or analysis.why_stale()
-            )
+            raise InputError(analysis.problem or analysis.why_stale())
         return analysis

@@ -33,7 +33,7 @@ from dashboard.app import App
 from dashboard.state import changes, hosting
 from dashboard.state.jobs import shared_workers
 from dashboard.state.warming import warm_examples, warm_start
-from estimators.errors import InputError
+from estimators.core.errors import InputError
 
 _USUAL_PORT = 5006
 _LOOPBACK = "127.0.0.1"

@@ -1,4 +1,7 @@
-from .errors import InputError as InputError
-from .results import Check as Check
-from .results import Estimate as Estimate
-from .surface import Surface as Surface
+from .contract.fit import Fit as Fit
+from .contract.survey import Survey as Survey
+from .core.corrections import Correction as Correction
+from .core.errors import InputError as InputError
+from .core.results import Check as Check
+from .core.results import Estimate as Estimate
+from .spatial.surface import Surface as Surface

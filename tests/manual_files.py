@@ -5,9 +5,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.grid import template as grid
-from estimators.transects import template as transects
-from estimators.visits import template as visits
+from estimators.grid.reading import template as grid
+from estimators.transects.reading import template as transects
+from estimators.visits.reading import template as visits
 from tests.analysis.made_up import CORNERS, PHOTOS, yearly
 
 

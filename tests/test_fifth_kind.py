@@ -1,4 +1,4 @@
-"""A new kind of survey is one folder and one name in `KINDS`. A copy of the grid stands in for it."""
+"""A new kind of survey is one folder and one entry in the register. A copy of the grid stands in for it."""
 
 import json
 import os
@@ -10,7 +10,7 @@ import sys
 import pytest
 
 from estimators import grid
-from estimators.grid.template import sheets
+from estimators.grid.reading.template import sheets
 from tests.surveys import ROOT
 
 USE = """
@@ -34,16 +34,13 @@ app.close()
 def test_a_copied_folder_gets_a_command_a_report_a_saved_analysis_and_a_page(tmp_path):
     for package in ("estimators", "dashboard"):
         shutil.copytree(ROOT / package, tmp_path / package)
-    (folder := tmp_path / "estimators/aerial").mkdir()
-    for path in (ROOT / "estimators/grid").glob("*.py*"):
-        renamed = re.sub(
-            r'(?<=estimators\.)grid|(?<=")grid(?=["-])', "aerial", path.read_text("utf-8")
-        )
-        (folder / path.name).write_text(renamed, "utf-8")
+    folder = shutil.copytree(ROOT / "estimators/grid", tmp_path / "estimators/aerial")
+    for path in [*folder.rglob("*.py"), *folder.rglob("*.pyi")]:
+        names = r'(?<=estimators\.)grid|(?<=")grid(?=["-])|grid(?= as package)'
+        path.write_text(re.sub(names, "aerial", path.read_text("utf-8")), "utf-8")
     register = tmp_path / "estimators/kinds.py"
-    register.write_text(
-        register.read_text("utf-8").replace('"visits")', '"visits", "aerial")'), "utf-8"
-    )
+    added = register.read_text("utf-8").replace("VISITS)", "VISITS, AERIAL)")
+    register.write_text(f"from estimators.aerial.kind import KIND as AERIAL\n{added}", "utf-8")
     sheets()["sites"].to_csv(tmp_path / "sites.csv", index=False)
 
     environment = {**os.environ, "PYTHONPATH": str(tmp_path), "WILDTALLY_SIMULATE": "asked"}

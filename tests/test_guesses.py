@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from estimators import InputError, analysis, grid, plots, transects, visits
-from estimators.grid.template import sheets
+from estimators.grid.reading.template import sheets
 from tests.analysis.made_up import CORNERS, PHOTOS
 from tests.grid import made_up as made_up_grid
 from tests.transects.made_up import flat_file

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimators import InputError, grid, plots, transects, visits
-from estimators.grid.template import sheets
+from estimators.grid.reading.template import sheets
 from tests.analysis.made_up import CORNERS, PHOTOS
 from tests.io import writers
 from tests.transects.made_up import flat_file

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 
-from estimators.arrays import FloatArray
-from estimators.formatting import number
+from estimators.core.arrays import FloatArray
+from estimators.core.formatting import number
 from estimators.inference.draws import summary
 from estimators.simulation import Study
 from tests.sampling import effective_size

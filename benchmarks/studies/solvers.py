@@ -15,10 +15,10 @@ from scipy.spatial import Delaunay
 
 from benchmarks.measure import seconds
 from benchmarks.studies.markdown import print_heading, print_row
+from estimators.fields.spde import Spde
 from estimators.spatial.mesh import Mesh
-from estimators.spatial.spde import Spde
-from estimators.transects.layout import edge_for
-from estimators.transects.simulated import coastal_sea
+from estimators.transects.model.layout import edge_for
+from estimators.transects.studies.simulated import coastal_sea
 
 
 def compare(repeats: int = 9) -> None:

@@ -10,8 +10,8 @@ from benchmarks.studies.markdown import (
 )
 from estimators import simulation, transects
 from estimators.inference.draws import summary
-from estimators.transects.options import KIND
-from estimators.transects.simulated import PLACE_EFFECT, YEAR_EFFECT
+from estimators.transects.kind import KIND
+from estimators.transects.studies.simulated import PLACE_EFFECT, YEAR_EFFECT
 from tests.transects import sampler as reference
 
 _SEED = 2026

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from dashboard.commands.flags import add_options, add_outputs, values
 from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
 from estimators.analysis.recipe import Recipe, file_options, setting_options
-from estimators.kinds import Kind
+from estimators.contract.kind import Kind
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from estimators.options import SEED, Option
+from estimators.core.options import SEED, Option
 from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
 
 
 def add_options(
     parser: ArgumentParser, title: str, options: Iterable[Option], defaults: bool = True
 ) -> None:
-    """Without `defaults`, an option that is not given is None."""
+    """Without `defaults`, an option that is not given is None, and has no alias."""
     group = parser.add_argument_group(title)
     for option in options:
         if option.type is bool:
@@ -23,7 +23,8 @@ def add_options(
             continue
         default = "" if option.default is None else f" Default: {option.default}."
         group.add_argument(
-            option.flag,
+            *[option.flag, f"--{option.alias}"] if option.alias and defaults else [option.flag],
+            action="append" if option.normalise else "store",
             type=option.type,
             required=option.required,
             default=option.default if defaults else None,

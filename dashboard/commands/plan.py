@@ -6,11 +6,11 @@ from pathlib import Path
 from dashboard.commands.flags import add_json, add_options, values
 from dashboard.commands.output import print_json, remark
 from estimators import planning
-from estimators.errors import InputError
-from estimators.formatting import percent
-from estimators.options import CRS, SEED
+from estimators.core.errors import InputError
+from estimators.core.formatting import percent
+from estimators.core.options import CRS, SEED
+from estimators.core.results import Check, checks_as_json
 from estimators.planning import options
-from estimators.results import Check
 
 SUMMARY = "Work out the precision of a survey, or the effort that a precision needs."
 _GOALS = (options.FRACTION, options.TARGET_CV, options.BUDGET)
@@ -71,7 +71,7 @@ def run(arguments: Namespace) -> None:
             f"{percent(power, 2)} of the time (one-sided test at {percent(arguments.alpha)})."
         )
     further = unstated + (_write(design, arguments) if arguments.out else [])
-    result["warnings"] += [check._to_dict() for check in further]
+    result["warnings"] += checks_as_json(further)
     remark("Warning", [*design.checks(), *further])
     if arguments.json:
         print_json(result)
@@ -101,7 +101,7 @@ def _design(arguments: Namespace) -> "planning.Design":
 
 
 def _write(design: "planning.Design", arguments: Namespace) -> list[Check]:
-    from estimators.io.saving import write_files
+    from estimators.io.output.saving import write_files
     from estimators.planning.drawing import drawing_checks, field_files
 
     if arguments.region is None:

@@ -7,13 +7,13 @@ from pathlib import Path
 from dashboard.commands.output import print_json, remark
 from estimators import planning
 from estimators.analysis.bundles import open_analysis
-from estimators.analysis.effort import NO_BASIS, effort_for, more_effort
+from estimators.analysis.effort import NO_BASIS, effort_for, floor_sentence, more_effort
 from estimators.analysis.single import Outcome, estimated
-from estimators.errors import InputError, listing
-from estimators.formatting import percent, text_table
+from estimators.core.errors import InputError, listing
+from estimators.core.formatting import percent, text_table
+from estimators.core.results import JSON_FORMAT, checks_as_json
 from estimators.planning import options
 from estimators.planning.drawing import outline_of, unit_size_of
-from estimators.results import JSON_FORMAT
 
 _FOR_PLOTS = (
     *options.SETTING,
@@ -40,6 +40,7 @@ def fill_in(arguments: Namespace, outcome: Outcome) -> None:
     found: dict[str, object] = {"population": setting.population}
     if arguments.cluster_size is None and arguments.cluster_spread is None:
         found |= {name: getattr(setting, name) for name in ("cluster_size", "cluster_spread")}
+    found["correction_cv"] = outcome.whole.corrections.cv or None
     if arguments.budget is None:
         found |= {"unit_size": unit_size_of(survey)}
     taken = {
@@ -72,12 +73,13 @@ def give_effort(arguments: Namespace, outcome: Outcome) -> None:
         raise InputError(NO_BASIS)
     planned = effort_for(fit, estimate, target) if target else None
     if arguments.json:
-        warnings = [check._to_dict() for check in estimate.warnings]
+        warnings = checks_as_json(estimate.warnings)
         print_json(
             {
                 "format": JSON_FORMAT,
                 "planned": planned and asdict(planned),
                 "efforts": [*map(asdict, efforts)],
+                "floor_cv": estimate.corrections.cv,
                 "warnings": warnings,
             }
         )
@@ -92,5 +94,8 @@ def give_effort(arguments: Namespace, outcome: Outcome) -> None:
         for each in efforts
     ]
     print(text_table([["Times", "Effort", "CV", f"{percent(estimate.level)} interval"], *rows]))
-    unit = outcome.recipe.kind.module("effort").EFFORT
-    print(f"\nA rough guide, with more or fewer {unit}, if the animals are spread as they were.")
+    unit = outcome.recipe.kind.estimation().effort.EFFORT
+    print(
+        f"\n{floor_sentence(estimate)}A rough guide, with more or fewer {unit}, "
+        f"if the animals are spread as they were."
+    )

@@ -13,11 +13,11 @@ from estimators.analysis import outputs, pictures, stored
 from estimators.analysis.recipe import Recipe
 from estimators.analysis.running import run_all
 from estimators.analysis.single import Outcome, checksums_of, estimated
-from estimators.errors import InputError, listing
-from estimators.formatting import number, text_table
-from estimators.io import export
-from estimators.io.saving import write_results
-from estimators.options import SEED
+from estimators.core.errors import InputError, listing
+from estimators.core.formatting import number, summary_text, text_table
+from estimators.core.options import SEED
+from estimators.io.output import export
+from estimators.io.output.saving import write_results
 from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
 from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, verdict
 
@@ -91,6 +91,7 @@ def _many(recipe: Recipe, arguments: Namespace) -> Given:
     remark("Warning", programme.checks())
     text = [
         "".join(pictures.phrases(programme)) + f"\n{pictures.meaning(programme)}",
+        *dict.fromkeys(each.corrections.sentence() for each in programme.estimates.values()),
         text_table(pictures.surveys_table(programme)),
     ]
     if parts := [
@@ -123,7 +124,7 @@ def _described(outcome: Outcome) -> list[str]:
         rows.append(("design-based", asdict(outcome.whole.design_based)))
     cards = kind.pictures.cards(fit, outcome.whole, ())
     text = [
-        repr(outcome.estimate),
+        summary_text(outcome.estimate),
         _table("Method", rows),
         *(f"{card.title}\n{text_table(card.table)}" for card in cards if card.table),
     ]
@@ -137,7 +138,7 @@ def _checked(
 ) -> tuple[simulation.Study, str]:
     kind, settings = outcome.recipe.kind, values(arguments, (REPLICATES, SEED, WORKERS, SCHEDULER))
     tuning = {name: value for name, value in shown.items() if name != "level"}
-    scenario = kind.module().scenario_like(outcome.fit, **tuning)
+    scenario = kind.studies().scenario_like(outcome.fit, **tuning)
     progress = Progress("simulated surveys")
     study = simulation.run(
         scenario,
@@ -146,6 +147,8 @@ def _checked(
         **settings,
     )
     words = verdict(study, kind.method_names, **shown)
+    if outcome.whole.corrections:
+        words += " That is for the animals that could be seen: no simulation can test a correction."
     if study.replicates < LEAST_FOR_A_VERDICT:
         words += f" With under {LEAST_FOR_A_VERDICT} surveys, that says little."
     return study, f"{words} {scenario.description}"

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from dashboard.commands.flags import add_options
-from estimators.options import Option
+from estimators.core.options import Option
 
 SUMMARY = "Serve the dashboard, and open it in a browser."
 _PORT = Option(

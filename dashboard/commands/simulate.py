@@ -6,8 +6,8 @@ from typing import Any
 from dashboard.commands.flags import add_json, add_options, values
 from dashboard.commands.output import Progress, print_json, remark
 from estimators import kinds, simulation
-from estimators.errors import InputError
-from estimators.options import LEVEL, SEED, Option
+from estimators.core.errors import InputError
+from estimators.core.options import LEVEL, SEED, Option
 from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
 
 SUMMARY = "Measure bias, error and coverage on simulated surveys."
@@ -22,7 +22,7 @@ def declare(parser: ArgumentParser) -> None:
     parser.add_argument("scenario", metavar="SCENARIO", help="One of those listed below.")
     add_json(parser)
     declared: set[str] = set()
-    for kind in map(kinds.declared, kinds.KINDS):
+    for kind in kinds.KINDS.values():
         own = [option for option in _model_options(kind) if option.name not in declared]
         declared |= {option.name for option in own}
         add_options(
@@ -35,7 +35,7 @@ def run(arguments: Namespace) -> None:
     kind, settings = kinds.of_scenario(arguments.scenario), values(arguments, _STUDY)
     model = _model(arguments, kind)
     shown = {"level": settings["level"], **{name: model[name] for name in {"trim"} & set(model)}}
-    scenario = kind.module().scenario(arguments.scenario, **model)
+    scenario = kind.studies().scenario(arguments.scenario, **model)
     progress, study = Progress("replicates"), None
     try:
         for study in simulation.stream(scenario, **settings):
@@ -58,7 +58,7 @@ def _model(arguments: Namespace, kind: kinds.Kind) -> dict[str, Any]:
     """The model options that were given. One that belongs to another kind is refused."""
     own = {option.name: option for option in _model_options(kind)}
     model = {}
-    for other in map(kinds.declared, kinds.KINDS):
+    for other in kinds.KINDS.values():
         for option in _model_options(other):
             if (value := getattr(arguments, option.name)) is None:
                 continue

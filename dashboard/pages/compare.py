@@ -20,9 +20,9 @@ from estimators.analysis import pictures
 from estimators.analysis.options import BY
 from estimators.analysis.programme import Programme
 from estimators.analysis.trend import signed
-from estimators.errors import InputError
-from estimators.formatting import number
-from estimators.options import SEED
+from estimators.core.errors import InputError
+from estimators.core.formatting import number
+from estimators.core.options import SEED
 
 _ONE_SURVEY = (
     "These files are taken as one survey. If a column tells several apart, such as the year, choose it "
@@ -148,7 +148,7 @@ class ComparePage(pn.viewable.Viewer):
         if comparison.invented:
             truth = signed(comparison.simulated.trend)
             about = f"Simulated seals, whose true trend is {truth} a year. {about}"
-        return wording.headline(*pictures.phrases(programme), about, pictures.cautions(programme))
+        return wording.headline(*pictures.phrases(programme), about, pictures.warnings(programme))
 
     def _show_change(self) -> None:
         programme: Programme | None = self._comparison.programme
@@ -169,7 +169,7 @@ class ComparePage(pn.viewable.Viewer):
                 f"<p>{escape(programme.change(*chosen).sentence())} From {totals}.</p>"
             )
         except InputError as error:
-            self._change.html = f'<p class="quiet">{escape(str(error))}</p>'
+            self._change.html = f'<p class="quiet">{escape(error.with_flags)}</p>'
 
     def _show_pins(self, *_: Any) -> None:
         pins = self._workspace.pins

@@ -91,7 +91,7 @@ class EstimatePage(pn.viewable.Viewer):
 
     def _show_guess(self) -> None:
         guessed, kind = self._workspace.guessed, self._workspace.analysis.kind
-        words = guessed and f"These files look like: {kinds.declared(guessed).label.lower()}."
+        words = guessed and f"These files look like: {kinds.KINDS[guessed].label.lower()}."
         remedy = " If not, choose above." * (guessed == kind.name)
         self._guess.html = Wording([]).alert(words + remedy, "info")
 

@@ -25,7 +25,8 @@ from dashboard.widgets.control import button, control
 from dashboard.widgets.sheet import Part
 from estimators.analysis import outputs
 from estimators.cases import catalogue
-from estimators.formatting import number
+from estimators.core.formatting import number
+from estimators.core.results import phrases
 
 _ABOUT_PINS = "Keep this result and its settings, to see it beside others on the Compare page."
 _INTERACTIVE_CARDS = {"plots": KnotCard}
@@ -172,10 +173,14 @@ class EstimateResults:
         self._exports.offer(
             outputs.names_for(outcome), outcome.recipe.source, bool(analysis.uploads.contents)
         )
-        total, interval = estimate._phrases()
+        total, interval = phrases(estimate)
         about = f"{outcome.recipe.title or outcome.title}: {self._pictures.effort(estimate)}"
         if truth is not None:
-            about += f" The true total is {number(truth)}."
+            about += (
+                f" The true total {'would be' if estimate.corrections else 'is'} {number(truth)}."
+            )
+        if estimate.corrections:
+            about += f" {estimate.corrections.sentence()}"
         self._headline.html = self._wording.headline(
             total, f"; {interval}", about, estimate.warnings, analysis.why_stale()
         )
@@ -202,5 +207,11 @@ class EstimateResults:
             f"The analysis file sets {own} for this survey, whatever the controls say."
         ] * bool(own)
         self._notes.html = self._wording.bullets(
-            [*fixed, *self._pictures.assumptions(estimate), error, *estimate.notes]
+            [
+                *fixed,
+                estimate.corrections.sentence(),
+                *self._pictures.assumptions(estimate),
+                error,
+                *estimate.notes,
+            ]
         )

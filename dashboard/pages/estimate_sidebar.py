@@ -9,8 +9,17 @@ from dashboard.widgets import boxes
 from dashboard.widgets.control import Control, button, choices_of, control
 from dashboard.widgets.sheet import Part, Sheet
 from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
-from estimators.errors import listing
-from estimators.options import Option
+from estimators.core.errors import listing
+from estimators.core.options import CORRECTIONS, Option
+
+_USUAL_CORRECTIONS = [
+    ["availability=0.7:0.05", "Availability"],
+    ["haulout=0.65:0.05", "Haul-out share"],
+    ["g0=0.8:0.08", "g(0)"],
+    ["cue_rate=2:0.2", "Cue rate"],
+    ["decay=150:15", "Days to decay"],
+]
+"""Starting points for a what-if, and no species' measured values."""
 
 
 class EstimateSidebar:
@@ -21,7 +30,9 @@ class EstimateSidebar:
         self._by_column = {BY: kind.files[0].name, SUBAREA_NAME: SUBAREAS.name}
         if kind.subareas_by_column:
             self._by_column[SUBAREA_COLUMN] = kind.files[0].name
-        self._problems = {name: boxes.text() for name in ("files", "design", "model")}
+        self._problems = {
+            name: boxes.text() for name in ("files", "design", "model", "corrections")
+        }
         self._unused = boxes.text()
         self._design = boxes.section(
             "Simulated design",
@@ -45,6 +56,7 @@ class EstimateSidebar:
             self._design,
             self._problems["model"],
             *sections,
+            boxes.section("Missed animals", self._part(CORRECTIONS), self._problems["corrections"]),
             self._upload_parts[1],
         )
         analysis.param.watch(
@@ -67,13 +79,15 @@ class EstimateSidebar:
             analysis.choice,
         )
         own = settings or next(group for group in groups if option.name in group.options)
-        appearance = {}
+        appearance: dict[str, object] = {}
         if (
             option in (*self._roles, *self._by_column, SHOWN)
             or option.columns_of
             or option.choices_from
         ):
             appearance = {"kind": "terms" if option.joiner else "select", "joiner": option.joiner}
+        elif option is CORRECTIONS:
+            appearance = {"kind": "corrections", "choices": _USUAL_CORRECTIONS}
         elif settings and option.choices:
             appearance = {"variant": "inline"}
         widget = control(own, option.name, **appearance)
@@ -99,6 +113,7 @@ class EstimateSidebar:
             "files": analysis.survey_problem * uploading,
             "design": analysis.survey_problem * (not uploading),
             "model": analysis.model_problem,
+            "corrections": analysis.interval_problem,
         }
         for name, problem in problems.items():
             self._problems[name].html = self._wording.alert(problem)

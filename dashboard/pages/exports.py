@@ -8,7 +8,7 @@ from dashboard.widgets.control import button, menu
 from dashboard.widgets.courier import Courier
 from dashboard.widgets.sheet import Part
 from estimators.analysis.recipe import Recipe
-from estimators.errors import InputError
+from estimators.core.errors import InputError
 
 _LABELS = {
     "results.xlsx": "All tables (Excel)",

@@ -13,11 +13,11 @@ from dashboard.widgets import boxes
 from dashboard.widgets.control import button, control
 from dashboard.widgets.sheet import Part
 from estimators.analysis.recipe import file_options
-from estimators.errors import counted
+from estimators.core.errors import counted
+from estimators.core.options import Option
+from estimators.core.results import Input
 from estimators.io.problems import by_row
 from estimators.io.table import Table
-from estimators.options import Option
-from estimators.results import Input
 
 _TABLE = Option("table", "Table", "")
 _OTHER_USES = {"x": "East", "y": "North", "geometry": "Position", "area": "Area"}

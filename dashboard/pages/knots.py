@@ -8,7 +8,7 @@ from dashboard.state.knots import KnotSensitivity
 from dashboard.state.trust import Trust
 from dashboard.views.knot_grid import knot_grid
 from dashboard.widgets import boxes
-from estimators.plots.sensitivity import se_by
+from estimators.plots.studies.sensitivity import se_by
 
 _ABOUT = (
     "The total ± its standard error. Pale cells agree with each other. Click a cell to use its knots. "
@@ -34,7 +34,12 @@ class KnotCard:
         if table is None:
             self._grid.html = ""
         else:
-            chosen = se_by(table, analysis.interval.overdispersion, analysis.interval.trim)
+            chosen = se_by(
+                table,
+                analysis.estimate.method,
+                analysis.interval.trim,
+                analysis.estimate.corrections,
+            )
             details = analysis.estimate.details
             self._grid.html = knot_grid(chosen, (details["coarse"], details["fine"]))
 

@@ -12,8 +12,8 @@ from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button, control
 from dashboard.widgets.sheet import Part, Sheet
+from estimators.contract.pictures import Card
 from estimators.lessons import LESSONS
-from estimators.pictures import Card
 
 _WORDING = Wording([])
 

@@ -17,7 +17,7 @@ from dashboard.widgets.control import Control, button, control
 from dashboard.widgets.courier import Courier
 from dashboard.widgets.dropper import Dropper
 from dashboard.widgets.sheet import Part, Sheet
-from estimators.formatting import number, percent
+from estimators.core.formatting import number, percent
 
 _WORDING = Wording([*ANIMALS, *SURVEY])
 _ABOUT_SURVEY = (

@@ -19,7 +19,8 @@ from dashboard.widgets.control import control
 from dashboard.widgets.sheet import Part, Sheet
 from estimators.analysis import pictures
 from estimators.cases import catalogue
-from estimators.pictures import Card
+from estimators.contract.pictures import Card
+from estimators.core.results import phrases
 
 _ONE_SURVEY = "One survey cannot show a trend. With surveys of several years, it appears here."
 _YEARS = "These years were estimated together. For a trend, choose the year as the survey column."
@@ -72,7 +73,7 @@ class SummaryPage(pn.viewable.Viewer):
             return
         outcome, kind = analysis.outcome(), analysis.kind
         estimate = outcome.whole
-        total, interval = estimate._phrases()
+        total, interval = phrases(estimate)
         credit = f" {catalogue.named(outcome.recipe.case).credit}" if outcome.recipe.case else ""
         about = f"{outcome.recipe.title or outcome.title}. {meaning(estimate)}{credit}"
         with pn.io.hold():
@@ -93,15 +94,17 @@ class SummaryPage(pn.viewable.Viewer):
         programme = comparison.programme
         if comparison.running or not (programme and programme.estimates):
             return Card("The trend", comparison.problem or "Estimating each year…")
-        cautions = " ".join(check.message for check in pictures.cautions(programme))
+        warnings = " ".join(check.message for check in pictures.warnings(programme))
         return Card(
-            "".join(pictures.phrases(programme)), cautions, pictures.totals_card(programme).charts
+            "".join(pictures.phrases(programme)), warnings, pictures.totals_card(programme).charts
         )
 
     def _draw_map(self) -> None:
         analysis = self._workspace.analysis
         result, estimate, kind = analysis.result, analysis.estimate, analysis.kind
-        if self._mapped == (mapped := (result, estimate.method, estimate.details.get("year"))):
+        if self._mapped == (
+            mapped := (result, estimate.method, estimate.details.get("year"), estimate.corrections)
+        ):
             return
         self._mapped, self._map.html = mapped, ""
 

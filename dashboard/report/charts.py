@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from dashboard.report.figures import PLAIN_NUMBERS, WIDTH, as_image, new_figure
 from dashboard.views import palettes
-from estimators.pictures import Card, Chart, Series
+from estimators.contract.pictures import Card, Chart, Series
 
 _MOST_CHARTS = 12
 

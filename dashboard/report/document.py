@@ -15,9 +15,9 @@ from dashboard.views.messages import Wording
 from dashboard.views.tables import table_html
 from estimators.analysis.recipe import Recipe, design_options, setting_options
 from estimators.analysis.single import version
-from estimators.errors import counted
-from estimators.pictures import Card
-from estimators.results import Check, Input
+from estimators.contract.pictures import Card
+from estimators.core.errors import counted
+from estimators.core.results import Check, Estimate, Input
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -51,7 +51,7 @@ def section(title: str, *contents: str) -> str:
     return f"<h2>{escape(title)}</h2>{''.join(contents)}" if any(contents) else ""
 
 
-def cautions(checks: Sequence[Check], wording: Wording) -> str:
+def warnings(checks: Sequence[Check], wording: Wording) -> str:
     if not checks:
         return paragraphs(["✓ None of the automatic checks found a reason for caution."], "clear")
     items = "".join(
@@ -68,6 +68,17 @@ def card(shown: Card) -> str:
     return (
         f"<figure><h3>{escape(shown.title)}</h3>{paragraphs([caption + '.' * bool(caption)], 'quiet')}"
         f"{card_image(shown)}{table_html(shown.table)}</figure>"
+    )
+
+
+def corrections(estimate: Estimate) -> str:
+    """Their method."""
+    if not estimate.corrections:
+        return ""
+    return (
+        f"{estimate.corrections.sentence()} So are the maps and the parts. Each correction's CV is added "
+        "to the survey's in quadrature, and its lognormal interval is joined to the survey's on the "
+        "log scale."
     )
 
 

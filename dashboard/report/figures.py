@@ -12,8 +12,8 @@ from matplotlib import ticker
 from matplotlib.figure import Figure
 
 from dashboard.views import palettes
-from estimators.formatting import number
-from estimators.overlapping import NO_WARNINGS
+from estimators.core.formatting import number
+from estimators.core.overlapping import NO_WARNINGS
 
 WIDTH = 7.2
 _STYLE = {

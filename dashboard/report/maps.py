@@ -14,7 +14,7 @@ from matplotlib.path import Path
 
 from dashboard.report.figures import PLAIN_NUMBERS, WIDTH, as_image, new_figure
 from dashboard.views import palettes
-from estimators.pictures import Ground, Layer
+from estimators.contract.pictures import Ground, Layer
 from estimators.spatial.quadrature import polygon_parts
 
 

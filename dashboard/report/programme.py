@@ -11,14 +11,18 @@ from estimators.analysis.recipe import Recipe
 
 def programme_report(programme: Programme, recipe: Recipe) -> bytes:
     kind, estimates = recipe.kind, programme.estimates
-    wording, description = Wording(kind.options), kind.module("description")
+    wording, description = Wording(kind.options), kind.estimation().description
     last_name, last = list(estimates.items())[-1]
     first = [
         doc.headline(*pictures.phrases(programme)),
         doc.paragraphs(
-            [pictures.meaning(programme), f"In {last_name}: {last.sentence()}."], "lead"
+            [
+                pictures.meaning(programme),
+                f"In {last_name}: {last.sentence()}. {last.corrections.sentence()}",
+            ],
+            "lead",
         ),
-        doc.cautions(pictures.cautions(programme), wording),
+        doc.warnings(pictures.warnings(programme), wording),
         f"<figure>{card_image(pictures.totals_card(programme), 3)}</figure>",
         table_html(pictures.surveys_table(programme)),
     ]
@@ -26,12 +30,20 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
         f"<h3>{wording(name)}</h3>"
         + "".join(wording.alert(check, "warning") for check in estimate.warnings)
         + table_html(parts_table(estimate, "Part")) * bool(estimate.parts)
-        + wording.bullets([*estimate.inputs, *pictures.own_notes(programme, name)])
+        + wording.bullets(
+            [
+                *estimate.inputs,
+                estimate.corrections.sentence(),
+                *pictures.own_notes(programme, name),
+            ]
+        )
         for name, estimate in estimates.items()
     ]
     methods = [f"Each survey is estimated on its own. For {last_name}:", *description.methods(last)]
     rest = [
-        doc.section("Methods", doc.paragraphs([*methods, pictures.TREND_METHOD])),
+        doc.section(
+            "Methods", doc.paragraphs([*methods, doc.corrections(last), pictures.TREND_METHOD])
+        ),
         doc.references([*description.CITATIONS, *pictures.CITATIONS]),
         doc.section("Each survey", wording.bullets(pictures.common_notes(programme)), *each),
         doc.settings(recipe, {}),

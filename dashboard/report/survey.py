@@ -7,7 +7,8 @@ from dashboard.views.messages import Wording, meaning
 from dashboard.views.tables import effort_html, parts_table, table_html
 from estimators.analysis.single import Outcome
 from estimators.cases import catalogue
-from estimators.formatting import number
+from estimators.core.formatting import number
+from estimators.core.results import phrases
 
 _PARTS_ON_PAGE_ONE = 6
 
@@ -16,10 +17,11 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
     """`coverage` is the verdict of any simulations of the survey."""
     kind, estimate, whole = outcome.recipe.kind, outcome.estimate, outcome.whole
     fit, pictures, wording = outcome.fit, kind.pictures, Wording(kind.options)
-    total, interval = estimate._phrases()
+    total, interval = phrases(estimate)
     about = pictures.effort(whole)
     if outcome.truth is not None:
-        about += f" This survey is simulated, and its true total is {number(outcome.truth)}."
+        verb = "would be" if whole.corrections else "is"
+        about += f" This survey is simulated, and its true total {verb} {number(outcome.truth)}."
     if outcome.recipe.case:
         case = catalogue.named(outcome.recipe.case)
         about += f" Published: {case.published} {case.credit}"
@@ -28,12 +30,12 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
     first = [
         doc.headline(total, f"; {interval}"),
         doc.paragraphs([f"{meaning(estimate)} {about}"], "lead"),
-        doc.cautions(estimate.warnings, wording),
+        doc.warnings(estimate.warnings, wording),
         _map(outcome),
         doc.section("Management units", units * few),
         doc.section("What is assumed", wording.bullets(pictures.assumptions(whole))),
     ]
-    description = kind.module("description")
+    description = kind.estimation().description
     methods = interval_table(
         kind, kind.estimates(fit, outcome.interval), whole.method, outcome.truth
     )
@@ -45,7 +47,9 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
     rest = [
         doc.section("Management units", units * (not few)),
         doc.section("What would more effort buy?", effort_html(fit, whole)),
-        doc.section("Methods", doc.paragraphs([*description.methods(whole), error])),
+        doc.section(
+            "Methods", doc.paragraphs([*description.methods(whole), doc.corrections(whole), error])
+        ),
         doc.references(description.CITATIONS),
         doc.section(
             "Diagnostics",

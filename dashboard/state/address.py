@@ -8,8 +8,8 @@ from urllib.parse import urlencode
 import param
 
 from dashboard.state.settings import Settings
-from estimators.errors import InputError
-from estimators.options import Option
+from estimators.core.errors import InputError
+from estimators.core.options import Option
 
 _LONGEST_TEXT = 200
 _NONE = "auto"

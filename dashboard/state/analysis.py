@@ -15,13 +15,13 @@ from dashboard.state.snapshots import SurveySnapshot
 from dashboard.state.uploads import Uploads
 from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
 from estimators.analysis.recipe import Recipe, design_options
-from estimators.analysis.single import Outcome, changes_since_saved
+from estimators.analysis.single import Outcome, changes_since_saved, true_total
 from estimators.cases import catalogue
-from estimators.errors import InputError
+from estimators.contract.kind import Kind
+from estimators.core.errors import InputError
+from estimators.core.options import CORRECTIONS, Option
+from estimators.core.results import Estimate
 from estimators.io.sources import load
-from estimators.kinds import Kind
-from estimators.options import Option
-from estimators.results import Estimate
 
 _NO_CASE = "This kind of survey has no case study."
 _BACKGROUND = Option(
@@ -42,6 +42,7 @@ class Analysis(param.Parameterized):
     drawn = param.Dict({}, doc="Management units drawn on the map, as a recipe holds them.")
     survey_problem = param.String("")
     model_problem = param.String("")
+    interval_problem = param.String("", doc="What is wrong with the corrections.")
     waiting = param.Boolean(False, doc="Whether the chosen source has no survey yet.")
     busy = param.Boolean(False)
     active = param.Boolean(True)
@@ -59,12 +60,12 @@ class Analysis(param.Parameterized):
             Settings.of(o for o in kind.model if o.metavar != "FILE"),
         )
         self.view = Settings.of([kind.layers, _BACKGROUND])
-        self.interval = Settings.of(kind.interval)
+        self.interval, self._corrections = Settings.of(kind.interval), None
         self.units = Settings.of([SUBAREA_NAME, *[SUBAREA_COLUMN] * kind.subareas_by_column])
         self.job = Job()
-        # The example's covariates, lengths and units mean nothing for an upload, and the other way round.
+        # The example's covariates, units and corrections mean nothing for an upload, and the other way round.
         self._parked = {
-            source: (self.usual_model(source), self.drawn) for source in ("upload", "case")
+            source: (self.usual_model(source), self.drawn, None) for source in ("upload", "case")
         }
         self._source, self._holding = "example", False
         self._opened: Recipe | None = None
@@ -88,15 +89,19 @@ class Analysis(param.Parameterized):
         return self.estimates.get(chosen) or next(iter(self.estimates.values()))
 
     @property
+    def problem(self) -> str:
+        return self.survey_problem or self.model_problem or self.interval_problem
+
+    @property
     def stale(self) -> bool:
         """Whether the result is not that of the present files and settings."""
         other_source = self.result.recipe.source != self.choice.source
-        return bool(self.waiting or self.survey_problem or self.model_problem or other_source)
+        return bool(self.waiting or self.problem or other_source)
 
     def why_stale(self) -> str:
         if self.waiting:
             return f"{self.kind.sidebar.upload_help} Until then, this is the earlier survey."
-        if problem := self.survey_problem or self.model_problem:
+        if problem := self.problem:
             if self.result.recipe.source != self.choice.source:
                 return f"{problem} Until then, this is the earlier survey."
             return f"This is the last good result, not that of the present files and settings. {problem}"
@@ -114,6 +119,7 @@ class Analysis(param.Parameterized):
         uploaded = source == "upload"
         groups = (self.model, self.interval, *(self.reading, self.units) * uploaded)
         settings = {name: value for group in groups for name, value in group.values().items()}
+        settings[CORRECTIONS.name] = self._corrections
         files = self.roles.tables() if uploaded else {}
         recipe = Recipe(
             self.kind,
@@ -137,21 +143,21 @@ class Analysis(param.Parameterized):
         result: Result = self.result
         loaded, estimate, present = result.loaded, self.estimate, self.recipe()
         recipe = result.recipe if self.stale or self.busy else present
-        interval = self.kind.interval_for(result.fit, self.interval.values())
+        interval = self.kind.interval_for(result.fit, self._interval(result))
         own = {**recipe.settings, **interval, self.kind.method.name: estimate.method}
         recipe = replace(recipe, settings={k: v for k, v in own.items() if v is not None})
         if recipe.has_many:
             recipe = replace(recipe.of_entry(loaded.entry), title="")
         changed = () if self.stale or self.busy else changes_since_saved(recipe, estimate)
         estimate = replace(estimate, warnings=(*changed, *estimate.warnings))
-        truth = loaded.truth(estimate) if callable(loaded.truth) else loaded.truth
+        truth = None if loaded.truth is None else true_total(loaded.truth, estimate)
         return Outcome(recipe, result.fit, estimate, None, loaded.title, truth)
 
     def snapshot(self, coverage: str = "") -> SurveySnapshot:
         """`coverage` is the verdict of any simulations."""
         if self.stale:
             waiting = self.kind.sidebar.upload_help if self.waiting else "It is being worked out."
-            raise InputError(self.survey_problem or self.model_problem or waiting)
+            raise InputError(self.problem or waiting)
         recipe = self.result.recipe if self.busy else self.recipe()
         many = recipe if recipe.has_many else None
         return SurveySnapshot(
@@ -182,7 +188,7 @@ class Analysis(param.Parameterized):
             if recipe.example is not None:
                 design = {name: option.default for name, option in self.design.options.items()}
                 self.design.param.update(design | dict(recipe.example))
-            choosers = self.kind.module("roles").CHOOSERS
+            choosers = self.kind.tables().roles.CHOOSERS
             try:
                 names = {r: load(file, r, choosers.get(r)).name for r, file in recipe.files.items()}
                 self.roles.chosen.param.update(
@@ -240,10 +246,11 @@ class Analysis(param.Parameterized):
 
     def _follow_source(self) -> None:
         if self._source != self.choice.source:
-            self._parked[self._source] = self.model.values(), self.drawn
+            self._parked[self._source] = self.model.values(), self.drawn, self.interval.corrections
             self._source = self.choice.source
-            model, self.drawn = self._parked[self._source]
+            model, self.drawn, corrections = self._parked[self._source]
             self.model.param.update(model)
+            self.interval.corrections = corrections
 
     def _has(self, role: str, columns: str, joiner: str = "") -> bool:
         table = self.roles.table_for(role)
@@ -272,7 +279,7 @@ class Analysis(param.Parameterized):
     def _show(self, changes: dict[str, Any]) -> None:
         if "result" in changes:
             changes["estimates"] = self.kind.estimates(
-                changes["result"].fit, self.interval.values()
+                changes["result"].fit, self._interval(changes["result"])
             )
         self.param.update(**changes, busy=False)
 
@@ -280,6 +287,17 @@ class Analysis(param.Parameterized):
         self.param.update(busy=False, model_problem=problem or self.model_problem)
 
     def _reestimate(self) -> None:
+        problem = ""
+        try:
+            self._corrections = CORRECTIONS.check(self.interval.corrections)
+        except InputError as error:
+            problem = explained(error)
         with param.discard_events(self):
-            self.estimates = self.kind.estimates(self.result.fit, self.interval.values())
+            self.interval_problem = problem
+            self.estimates = self.kind.estimates(self.result.fit, self._interval(self.result))
         self.param.trigger("estimates")
+
+    def _interval(self, result: Result) -> dict[str, Any]:
+        """With the last corrections that could be read, or those that the file sets for this survey."""
+        corrections = result.loaded.entry.settings.get(CORRECTIONS.name, self._corrections)
+        return self.interval.values() | {CORRECTIONS.name: corrections}

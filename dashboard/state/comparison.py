@@ -18,8 +18,8 @@ from dashboard.state.workspace import Workspace
 from estimators import kinds
 from estimators.analysis import running, stored
 from estimators.analysis.recipe import Entry, Recipe
-from estimators.errors import InputError
-from estimators.options import LEVEL, SEED, Option
+from estimators.core.errors import InputError
+from estimators.core.options import LEVEL, SEED, Option
 
 YEARS = Option(
     "years", "Years surveyed", "One survey is flown each year.",
@@ -89,7 +89,7 @@ class Comparison(param.Parameterized):
             is_fjord or (self.illustrates and recipe.source != "upload")
         )
         if self.invented:
-            last = recipe if is_fjord else first_result(kinds.declared("plots")).recipe
+            last = recipe if is_fjord else first_result(kinds.PLOTS).recipe
             recipe = simulated_programme(last, **self.simulated.values())
         # A year of transects is a survey of its own here.
         settings = {name: value for name, value in recipe.settings.items() if name != "year"}

@@ -14,9 +14,11 @@ from estimators.analysis.recipe import Entry, Recipe, design_options
 from estimators.analysis.single import survey_of
 from estimators.analysis.splitting import Surveys
 from estimators.cases import catalogue
-from estimators.errors import InputError
-from estimators.kinds import Kind
-from estimators.results import Estimate
+from estimators.contract.fit import Fit
+from estimators.contract.kind import Kind
+from estimators.contract.survey import Survey
+from estimators.core.errors import InputError
+from estimators.core.results import Estimate
 from estimators.simulation.scenario import Scenario
 
 
@@ -24,7 +26,7 @@ from estimators.simulation.scenario import Scenario
 class Loaded:
     """A survey, and where it came from."""
 
-    survey: Any
+    survey: Survey[Any]
     title: str
     inputs: object
     """All that it depends on."""
@@ -47,7 +49,7 @@ class Result:
     recipe: Recipe
     loaded: Loaded
     model: Mapping[str, Any]
-    fit: Any
+    fit: Fit
 
     @property
     def kind(self) -> Kind:
@@ -61,7 +63,7 @@ class Result:
         """The simulated design itself, or else an imitation of the uploaded survey."""
         with self.loaded.turn:
             if self.loaded.scenario is None:
-                return self.kind.module().scenario_like(self.fit)
+                return self.kind.studies().scenario_like(self.fit)
             return self.loaded.scenario(self.model)
 
 
@@ -126,14 +128,10 @@ def _fitted(recipe: Recipe, loaded: Loaded) -> Result:
     kind, model = recipe.kind, _model(recipe, loaded)
     hosting.allowed(Recipe(kind, settings=model))
 
-    def fitted() -> Any:
+    def fitted() -> Fit:
         with loaded.turn:
-            fit = kind.module().fit(loaded.survey, **model)
-            # A fit works things out when they are first asked for. That must happen here, off the page.
-            for estimate in kind.estimates(fit, recipe.values(kind.interval)).values():
-                kind.pictures.ground(fit, estimate)
-                kind.pictures.cards(fit, estimate, ())
-            fit._prepare_maps()
+            fit = kind.estimation().fit(loaded.survey, **model)
+            kind.prepare(fit, recipe.values(kind.interval))
             return fit
 
     # With the survey itself in the key, a fit is always that of the survey whose turn guards it.
@@ -159,7 +157,7 @@ def _load(recipe: Recipe, shown: str | None, surveys: Surveys | None, key: str |
     if own.case:
         survey, title = survey_of(own), catalogue.named(own.case).title
     elif own.example is not None:
-        drawn = kind.module("simulated").simulate(**own.example)
+        drawn = kind.studies().simulate(**own.example)
         survey, title, truth, scenario = drawn.survey, drawn.title, drawn.truth, drawn.scenario
     else:
         tables = [own.files[file.name] for file in kind.files if file.name in own.files][:2]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields
 
 from estimators.analysis.recipe import Recipe, design_options
 from estimators.analysis.splitting import Surveys
-from estimators.errors import InputError
+from estimators.core.errors import InputError
 from estimators.io import limits
 
 _OWN_COMPUTER = "For more, run wildtally on your own computer."
@@ -89,9 +89,9 @@ def allowed(recipe: Recipe) -> Recipe:
                     raise InputError(
                         f"Here `{option.flag}` runs from {low:,g} to {high:,g}. {_OWN_COMPUTER}"
                     )
-    drifts = given.get("field") == "ar1"
-    most = caps.mesh // _DRIFT_COST if drifts else caps.mesh
-    if given.get("mesh_size") or (given.get("mesh_nodes") or drifts * caps.mesh) > most:
+    autoregressive = given.get("field") == "ar1"
+    most = caps.mesh // _DRIFT_COST if autoregressive else caps.mesh
+    if given.get("mesh_size") or (given.get("mesh_nodes") or autoregressive * caps.mesh) > most:
         raise InputError(f"Here `--mesh-nodes` must be set, to {most:,} at most. {_OWN_COMPUTER}")
     if (given.get("bootstrap") or 0) > _MOST_BOOTSTRAP:
         raise InputError(f"Here `--bootstrap` is {_MOST_BOOTSTRAP:,} at most. {_OWN_COMPUTER}")

@@ -16,7 +16,7 @@ from panel.io.state import set_curdoc
 
 from dashboard.state import changes, hosting
 from dashboard.state.notebooks import changing_the_page, wait_for_the_browser
-from estimators.errors import InputError
+from estimators.core.errors import InputError
 from estimators.simulation.workers import LocalProcesses
 
 Work = Callable[[threading.Event], Iterable[Any]]
@@ -36,7 +36,7 @@ def shared_workers() -> LocalProcesses:
 def explained(error: Exception) -> str:
     """What a page may say of an error. A traceback goes to the log alone."""
     if isinstance(error, InputError):
-        return str(error)
+        return error.with_flags
     _log.error("Unexpected error", exc_info=error)
     return (
         f"This could not be worked out ({type(error).__name__}). The server's log has the details."

@@ -10,7 +10,7 @@ from dashboard.state.fitting import Result
 from dashboard.state.jobs import Job, Work, shared_workers
 from dashboard.state.shared import RESULTS
 from dashboard.state.trust import Trust
-from estimators.plots.sensitivity import knot_table
+from estimators.plots.studies.sensitivity import knot_table
 
 
 class KnotSensitivity(param.Parameterized):

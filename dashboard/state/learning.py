@@ -10,9 +10,9 @@ from dashboard.state.jobs import Job, shared_workers
 from dashboard.state.settings import Settings
 from dashboard.state.shared import RESULTS
 from dashboard.views.glossary import TERMS
+from estimators.core.options import SEED, Option
 from estimators.lessons import LESSONS
 from estimators.lessons.lesson import Answer
-from estimators.options import SEED, Option
 from estimators.simulation.workers import in_order
 
 GLOSSARY = "glossary"

@@ -6,9 +6,9 @@ from typing import Any
 
 from estimators.analysis.recipe import design_options, setting_options
 from estimators.analysis.single import Outcome
-from estimators.formatting import number, percent
-from estimators.options import Option
-from estimators.results import Estimate
+from estimators.core.formatting import number, percent
+from estimators.core.options import Option
+from estimators.core.results import Estimate
 
 
 @dataclass(frozen=True, eq=False)

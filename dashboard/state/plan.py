@@ -15,12 +15,12 @@ from dashboard.state.shared import RESULTS
 from dashboard.state.uploads import Uploads
 from dashboard.state.workspace import Workspace
 from estimators import planning
-from estimators.errors import InputError
-from estimators.options import SEED, Option
+from estimators.core.errors import InputError
+from estimators.core.options import SEED, Option
 from estimators.planning import curves, options
 from estimators.planning.drawing import field_files, read_region
 from estimators.planning.preview import Preview, preview, square_region
-from estimators.plots.roles import likely_region
+from estimators.plots.reading.roles import likely_region
 from estimators.simulation.workers import in_order
 
 _LOG = 0
@@ -37,6 +37,7 @@ ANIMALS = (
     ),
     options.DETECTION,
     options.DETECTION_SE,
+    options.CORRECTION_CV,
 )
 GOAL = Option(
     "goal",
@@ -112,12 +113,13 @@ class Plan(param.Parameterized):
             setting = planning.Setting.from_fit(result.fit)
             self._use_region(result.loaded.title, result.fit.survey.region)
         except InputError as error:
-            self.region_problem = str(error)
+            self.region_problem = error.with_flags
             return
         survey = result.fit.survey
         metres = survey.crs.axis_info[0].unit_conversion_factor if survey.crs else 1
         self.animals.param.update(
             population=round(setting.population),
+            correction_cv=_tidy(self.workspace.analysis.estimate.corrections.cv),
             cluster_size=_tidy(setting.cluster_size),
             cluster_spread=_tidy(setting._herds.spread)
             if setting.cluster_size

@@ -4,10 +4,10 @@ from dashboard.state.settings import Settings
 from dashboard.state.uploads import Uploads
 from estimators.analysis.options import SUBAREAS
 from estimators.analysis.recipe import file_options
+from estimators.contract.kind import Kind
 from estimators.io.names import key
 from estimators.io.rival_layers import with_rivals
 from estimators.io.table import Table
-from estimators.kinds import Kind
 
 NONE = "none"
 """A role's value if no table is to be guessed for it."""

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import param
 
-from estimators.options import Option
+from estimators.core.options import Option
 
 
 class Settings(param.Parameterized):

@@ -10,6 +10,7 @@ from dashboard.state.analysis import Analysis
 from dashboard.state.jobs import Job, queued
 from estimators.analysis.options import SUBAREA_COLUMN, SUBAREAS
 from estimators.analysis.single import Outcome, subareas_of
+from estimators.contract.survey import plane_of
 
 
 class Units(param.Parameterized):
@@ -46,7 +47,7 @@ class Units(param.Parameterized):
                 "A unit needs three corners or more, in order round its edge. Draw it again."
             )
             return
-        analysis, plane = self._analysis, self._analysis.result.fit.survey._data.plane
+        analysis, plane = self._analysis, plane_of(self._analysis.result.fit.survey)
         placed = shapely.transform(shape, lambda points: plane.carried(points, plane.source_crs))
         decimals = 6 - int(np.floor(np.log10(placed.length)))
         name = next(n for i in range(1, 10_000) if (n := f"Unit {i}") not in analysis.drawn)

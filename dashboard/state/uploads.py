@@ -9,7 +9,7 @@ from dashboard.state.jobs import Job, queued
 from estimators import kinds
 from estimators.analysis import bundles
 from estimators.analysis.recipe import Recipe
-from estimators.errors import InputError
+from estimators.core.errors import InputError
 from estimators.io.files import read_uploads
 from estimators.io.table import Table
 
@@ -103,7 +103,7 @@ def _read(contents: Mapping[str, bytes], problems: list[str]) -> _Read:
         recipe, data = bundles.among(contents)
     except InputError as error:
         # Guessed settings must not pass for those of an analysis that could not be opened.
-        return _Read([], [str(error), *problems], {}, None, {})
+        return _Read([], [error.with_flags, *problems], {}, None, {})
     tables, faults = read_uploads(data)
     recipe = recipe and bundles.with_tables(recipe, tables, faults)
     likeness = kinds.likeness(tables) if tables and not recipe else {}

@@ -13,8 +13,8 @@ from estimators import kinds
 
 
 def warm_start() -> None:
-    shared_workers().warm("estimators.plots.sensitivity")
-    first_result(kinds.declared(kinds.KINDS[0]))
+    shared_workers().warm("estimators.plots.studies.sensitivity")
+    first_result(kinds.PLOTS)
 
 
 def warm_examples() -> None:
@@ -22,7 +22,7 @@ def warm_examples() -> None:
     never = threading.Event()
     for module in ("pages.plan", "pages.summary", "pages.learn", "report.survey"):
         import_module(f"dashboard.{module}")
-    first, *_ = (first_result(kinds.declared(name)) for name in kinds.KINDS)
+    first, *_ = map(first_result, kinds.KINDS.values())
     if not hosting.simulates_unasked():
         return
     for work in (study_work(first, first.kind.replicates), knot_work(first)):

@@ -12,7 +12,7 @@ from dashboard.state.uploads import Uploads
 from estimators import kinds
 from estimators.analysis.options import BY
 from estimators.analysis.recipe import Recipe
-from estimators.options import Option
+from estimators.core.options import Option
 
 KIND = Option(
     "kind",
@@ -20,10 +20,10 @@ KIND = Option(
     "How the animals were counted. "
     + " ".join(
         f"{kind.label}: {kind.summary.removeprefix('Estimate a total from ')}"
-        for kind in map(kinds.declared, kinds.KINDS)
+        for kind in kinds.KINDS.values()
     ),
-    default=kinds.KINDS[0],
-    choices={name: kinds.declared(name).label for name in kinds.KINDS},
+    default=kinds.PLOTS.name,
+    choices={name: kinds.KINDS[name].label for name in kinds.KINDS},
 )
 SOURCE = Option(
     "source",
@@ -55,7 +55,7 @@ class Workspace(param.Parameterized):
         self.uploads, self.job = Uploads(), Job()
         self._analyses: dict[str, Analysis] = {}
         self._to_open: Recipe | None = None
-        self._open(first_result(kinds.declared(self.choice.kind)))
+        self._open(first_result(kinds.KINDS[self.choice.kind]))
         self.choice.param.watch(lambda _: self._change_kind(), "kind")
         self.uploads.param.watch(lambda _: self._take_uploads(), "tables")
 
@@ -89,7 +89,7 @@ class Workspace(param.Parameterized):
 
     def _change_kind(self) -> None:
         self.job.cancel()
-        kind = kinds.declared(self.choice.kind)
+        kind = kinds.KINDS[self.choice.kind]
         if kind.name in self._analyses:
             self._show(self._analyses[kind.name])
         else:

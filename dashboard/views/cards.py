@@ -13,7 +13,7 @@ from dashboard.views.charts import ChartView, form_of, key_of
 from dashboard.views.tables import table_html
 from dashboard.widgets import boxes
 from dashboard.widgets.sheet import Part, Sheet
-from estimators.pictures import Card
+from estimators.contract.pictures import Card
 
 _MOST_CHARTS = 12
 _MANY_UNITS = 400

@@ -17,7 +17,7 @@ from bokeh.models import (
 from bokeh.plotting import figure
 
 from dashboard.views import palettes, theme
-from estimators.pictures import Chart, Series
+from estimators.contract.pictures import Chart, Series
 
 _COLUMNS = {
     "areas": ("xs", "ys", "colour", "alpha"),

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 
-from estimators.arrays import FloatArray, IntArray, ShapeArray
+from estimators.core.arrays import FloatArray, IntArray, ShapeArray
 
 MOST_DRAWN = 8000
 _PIXELS = 700

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from estimators.formatting import number, percent
+from estimators.core.formatting import number, percent
 from estimators.planning import Design
 
 

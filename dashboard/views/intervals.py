@@ -7,9 +7,9 @@ from html import escape
 import numpy as np
 
 from dashboard.views.palettes import BLUE, method_colours
-from estimators.formatting import number, percent
-from estimators.kinds import Kind
-from estimators.results import Estimate, Interval
+from estimators.contract.kind import Kind
+from estimators.core.formatting import number, percent
+from estimators.core.results import Estimate, Interval
 
 
 def interval_table(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dashboard.views import theme
-from estimators.formatting import number
+from estimators.core.formatting import number
 
 _DIVERGING = ("#e9a36b", "#fae3cf", "#fafafa", "#d3e7f4", "#7db6dc")
 _KEY = theme.legend(

@@ -10,7 +10,7 @@ from bokeh.models import MercatorTicker, MercatorTickFormatter, WheelZoomTool, W
 from bokeh.plotting import figure
 
 from dashboard.views import theme
-from estimators.arrays import FloatArray
+from estimators.core.arrays import FloatArray
 from estimators.spatial.projection import LONGITUDE_LATITUDE, transformed
 from estimators.spatial.quadrature import polygon_parts
 

@@ -10,8 +10,8 @@ from bokeh.plotting import figure
 
 from dashboard.views import crowds, palettes, theme
 from dashboard.views.map_frame import MapFrame, outlines, paths
-from estimators.arrays import IntArray
-from estimators.pictures import Ground
+from estimators.contract.pictures import Ground
+from estimators.core.arrays import IntArray
 
 _EMPTY = "#8fa3b3"
 

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
-from estimators.errors import counted
-from estimators.formatting import percent
-from estimators.options import Option
-from estimators.results import Check, Estimate
+from estimators.core.errors import counted
+from estimators.core.formatting import percent
+from estimators.core.options import Option
+from estimators.core.results import Check, Estimate
 
 
 class Wording:
@@ -65,10 +65,12 @@ class Wording:
 
 
 def meaning(estimate: Estimate) -> str:
-    """What the interval says, for someone who has not met one."""
+    """What the interval says, and what the total is of, for someone who has not met one."""
+    corrected = estimate.corrections.sentence()
     if estimate.lower == estimate.upper:
-        return "Nothing had to be estimated, so the total is as good as the counts."
+        return f"Nothing had to be estimated, so the total is as good as the counts. {corrected}"
     return (
         "The true number may lie anywhere in that interval, and is most likely near the estimate. "
-        f"Intervals made this way are meant to hold it in {percent(estimate.level, 4)} of surveys."
+        f"Intervals made this way are meant to hold it in {percent(estimate.level, 4)} of surveys. "
+        + corrected
     )

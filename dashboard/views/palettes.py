@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from estimators import pictures
+from estimators.contract import pictures
 
 INK, QUIET, RULE = "#17293a", "#55687a", "#e6ebf0"
 BLUE, ORANGE, GREEN, SELECTED = "#0072b2", "#d55e00", "#009e73", "#c2187a"

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from dashboard.views.messages import Wording
-from estimators.errors import InputError
+from estimators.core.errors import InputError
 from estimators.io.layer import Layer, located
 from estimators.io.problems import Problem
 from estimators.io.table import Table

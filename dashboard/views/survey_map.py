@@ -18,9 +18,10 @@ from dashboard.views.unit_outlines import UnitOutlines
 from dashboard.widgets import boxes
 from dashboard.widgets.sheet import Part, Sheet
 from estimators import kinds
-from estimators.arrays import FloatArray
-from estimators.pictures import Ground, Layer, Marks
-from estimators.results import Estimate
+from estimators.contract.fit import Fit
+from estimators.contract.pictures import Ground, Layer, Marks
+from estimators.core.arrays import FloatArray
+from estimators.core.results import Estimate
 
 _POINT_MARKS = {
     "diamond": ("◇", 13, None),
@@ -36,7 +37,7 @@ class SurveyMap(pn.viewable.Viewer):
 
     def __init__(
         self,
-        fit: Any,
+        fit: Fit,
         layer: str | None = None,
         base_map: bool = False,
         estimate: Estimate | None = None,
@@ -62,19 +63,26 @@ class SurveyMap(pn.viewable.Viewer):
 
     def show(
         self,
-        fit: Any,
+        fit: Fit,
         layer: str | None = None,
         base_map: bool = False,
         estimate: Estimate | None = None,
     ) -> None:
-        kind, estimate = kinds.of(fit), estimate or fit.estimate()
+        kind, estimate = kinds.kind_of(fit), estimate or fit.estimate()
         layer = kind.layers.check(layer or kind.layers.default)
         ground = kind.pictures.ground(fit, estimate)
         if ground is None:
             self.chart.object, self._ground, self._form, self._shown = None, None, None, ()
             self.key.html = '<p class="quiet">This survey has no positions, so there is no map.</p>'
             return
-        shown = fit, layer, base_map, ground, estimate.method * kind.map_follows_method
+        shown = (
+            fit,
+            layer,
+            base_map,
+            ground,
+            estimate.corrections,
+            kind.map_follows_method and estimate.method,
+        )
         if shown == self._shown:
             return
         canvas = None

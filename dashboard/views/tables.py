@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from html import escape
-from typing import Any
 
 from estimators import kinds
-from estimators.analysis.effort import more_effort
-from estimators.formatting import number, percent, rounded
-from estimators.results import Estimate
+from estimators.analysis.effort import floor_sentence, more_effort
+from estimators.contract.fit import Fit
+from estimators.core.formatting import number, percent, rounded
+from estimators.core.results import Estimate
 
 
 def parts_table(estimate: Estimate, noun: str) -> list[list[str]]:
@@ -37,8 +37,8 @@ def table_html(table: Sequence[Sequence[str]]) -> str:
     return f'<div class="scrolls">{whole}</div>'
 
 
-def effort_html(fit: Any, estimate: Estimate) -> str:
-    efforts, unit = more_effort(fit, estimate), kinds.of(fit).module("effort").EFFORT
+def effort_html(fit: Fit, estimate: Estimate) -> str:
+    efforts, unit = more_effort(fit, estimate), kinds.kind_of(fit).estimation().effort.EFFORT
     if not efforts:
         return '<p class="quiet">This survey gives no basis for that.</p>'
     widest, names = (
@@ -56,6 +56,6 @@ def effort_html(fit: Any, estimate: Estimate) -> str:
     )
     return (
         f'<p class="quiet small">Roughly how far the interval would reach, '
-        f"with more or fewer {escape(unit)}.</p>"
+        f"with more or fewer {escape(unit)}. {floor_sentence(estimate)}</p>"
         f'<table class="forest ruled"><tbody>{rows}</tbody></table>'
     )

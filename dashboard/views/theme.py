@@ -13,7 +13,7 @@ from bokeh.palettes import interp_palette
 from bokeh.plotting import figure
 
 from dashboard.views.palettes import FONT, QUIET, RULE
-from estimators.formatting import number
+from estimators.core.formatting import number
 
 
 def plain_text(words: str) -> str:

@@ -12,7 +12,7 @@ from bokeh.plotting import figure
 
 from dashboard.views import palettes, theme
 from dashboard.views.map_frame import MapFrame, paths
-from estimators.formatting import number
+from estimators.core.formatting import number
 
 _MOST_LABELS = 30
 

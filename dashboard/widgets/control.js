@@ -62,6 +62,56 @@ function terms(model) {
   }, field]
 }
 
+// The text field of corrections, with a menu that adds one, and sliders for each one's value and error.
+function corrections(model) {
+  const [field, refresh] = text(model)
+  const menu = element("select")
+  menu.setAttribute("aria-label", "Add a correction")
+  menu.append(new Option("Add", ""), ...model.choices.map(([value, label]) => new Option(label, value)))
+  menu.addEventListener("change", () => {
+    model.value = [model.value, menu.value].filter(Boolean).join(",")
+    menu.selectedIndex = 0
+  })
+  const sliders = element("div", {className: "sliders"})
+  let rows = [], lastSlid
+  const parsed = () => {
+    const found = (model.value ?? "").split(",").map((part) => part.trim().match(/^([^=]+)=([\d.]+)(?::([\d.]+))?$/))
+    return found.every(Boolean) ? found.map(([, name, value, se]) => ({name, value: Number(value), se: Number(se ?? 0)})) : []
+  }
+  const row = (correction, key, label, step, min, max) => {
+    const input = element("input", {type: "range", min, max, step})
+    const number = element("span", {className: "readout"})
+    const show = () => {
+      input.style.setProperty("--filled", `${100 * (input.value - min) / (max - min)}%`)
+      number.textContent = correction[key]
+    }
+    input.value = correction[key]
+    input.setAttribute("aria-label", label)
+    input.addEventListener("input", () => {
+      correction[key] = Number(input.value)
+      show()
+      model.value = lastSlid = rows.map(({name, value, se}) => `${name}=${value}${se ? `:${se}` : ""}`).join(",")
+    })
+    show()
+    return [element("div", {className: "head"}, element("span", {textContent: label}), number), input]
+  }
+  return [element("div", {}, element("div", {className: "terms"}, field, menu), sliders), () => {
+    refresh()
+    // Sliders that were made anew would be taken from under the pointer.
+    if (lastSlid && (model.value === lastSlid || sliders.matches(":active"))) return
+    lastSlid = null
+    rows = parsed()
+    sliders.replaceChildren(...rows.flatMap((correction) => {
+      const top = correction.value <= 1 ? 1 : 2 * correction.value
+      const step = 10 ** (Math.floor(Math.log10(top)) - 2)
+      return [
+        ...row(correction, "value", correction.name, step, step, top),
+        ...row(correction, "se", `SE of ${correction.name}`, step / 2, 0, Math.max(top / 4, correction.se)),
+      ]
+    }))
+  }, field]
+}
+
 function buttons(model) {
   const input = element("div", {className: "buttons", role: "group"})
   input.setAttribute("aria-label", model.label)
@@ -149,7 +199,7 @@ function help(model) {
 
 export function render({model}) {
   const readout = element("span", {className: "readout"})
-  const [input, refresh, labelled = input] = {slider, select, buttons, action, text, terms, menu}[model.kind](model, readout)
+  const [input, refresh, labelled = input] = {slider, select, buttons, action, text, terms, corrections, menu}[model.kind](model, readout)
   labelled.id = "input"
   labelled.setAttribute("aria-describedby", "help")
   const label = element("label", {htmlFor: "input", textContent: model.label})

@@ -21,7 +21,8 @@ class Control(JSComponent):
     """
 
     kind = param.Selector(
-        default="slider", objects=["slider", "select", "buttons", "action", "text", "terms", "menu"]
+        default="slider",
+        objects=["slider", "select", "buttons", "action", "text", "terms", "corrections", "menu"],
     )
     label = param.String()
     help = param.String()

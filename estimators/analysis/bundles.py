@@ -6,8 +6,9 @@ from pathlib import Path
 
 from estimators.analysis.recipe import Recipe
 from estimators.analysis.stored import NAME, all_files, parsed, toml_bytes, with_files
-from estimators.errors import InputError, listing
-from estimators.io import archives, files, limits, sources
+from estimators.core.errors import InputError, listing
+from estimators.io import files, limits, sources
+from estimators.io.formats import archives
 from estimators.io.table import Table
 
 _SUFFIXES = (".toml", *files.SUFFIXES, *files.COMPANIONS)

@@ -1,14 +1,15 @@
 """What more effort would buy: the interval that a larger survey of the same kind could expect."""
 
+import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from estimators import kinds
-from estimators.errors import InputError
-from estimators.formatting import percent
-from estimators.results import Estimate
+from estimators.contract.fit import Fit
+from estimators.core.errors import InputError
+from estimators.core.formatting import percent
+from estimators.core.results import Estimate
 
 NO_BASIS = "This survey gives no basis for a plan: it saw no animal, or all of them."
 _FACTORS = (0.5, 1, 1.5, 2, 4)
@@ -27,12 +28,12 @@ class Effort:
     """Half the interval's width, as a share of the total."""
 
 
-def more_effort(fit: Any, estimate: Estimate) -> list[Effort]:
+def more_effort(fit: Fit, estimate: Estimate) -> list[Effort]:
     """Up to the effort that would cover the whole region. Empty if the survey gives no basis."""
     return [effort for factor in _FACTORS if (effort := _scaled(fit, estimate, factor))]
 
 
-def effort_for(fit: Any, estimate: Estimate, target_cv: float) -> Effort:
+def effort_for(fit: Fit, estimate: Estimate, target_cv: float) -> Effort:
     """The least effort, to within 1%, that reaches a CV."""
     possible = [effort for factor in _SOUGHT if (effort := _scaled(fit, estimate, float(factor)))]
     if not possible:
@@ -41,16 +42,25 @@ def effort_for(fit: Any, estimate: Estimate, target_cv: float) -> Effort:
         return enough[0]
     raise InputError(
         f"A CV of {percent(target_cv)} is out of reach: even {possible[-1].amount} would give "
-        f"{percent(possible[-1].cv, 2)}. Raise `--target-cv`."
+        f"{percent(possible[-1].cv, 2)}. {floor_sentence(estimate)}Raise `--target-cv`."
     )
 
 
-def _scaled(fit: Any, estimate: Estimate, factor: float) -> Effort | None:
-    if not (estimate.observed and estimate.se and estimate.upper > estimate.lower):
+def floor_sentence(estimate: Estimate) -> str:
+    """What no effort can buy. It ends in a space, unless it is empty."""
+    if not (cv := estimate.corrections.cv):
+        return ""
+    return f"The corrections alone have a CV of {percent(cv, 2)}, a floor that no effort lowers. "
+
+
+def _scaled(fit: Fit, estimate: Estimate, factor: float) -> Effort | None:
+    corrections, total = estimate.corrections, estimate.total
+    survey_cv = corrections.survey_se(total, estimate.se) / total if total else 0
+    if not (estimate.observed and survey_cv > 1e-6 and estimate.upper > estimate.lower):
         return None
-    own = kinds.of(fit).module("effort")
-    if (ratio := own.variance_ratio(fit, estimate, factor)) is None:
+    effort = kinds.kind_of(fit).estimation().effort
+    if (ratio := effort.variance_ratio(fit, estimate, factor)) is None:
         return None
-    scale = ratio**0.5 / estimate.total
-    margin = (estimate.upper - estimate.lower) / 2
-    return Effort(factor, own.amount(estimate, factor), estimate.se * scale, margin * scale)
+    cv = math.hypot(survey_cv * ratio**0.5, corrections.cv)
+    margin = cv * (estimate.upper - estimate.lower) / 2 / estimate.se
+    return Effort(factor, effort.amount(estimate, factor), cv, margin)

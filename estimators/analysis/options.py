@@ -1,6 +1,6 @@
 """The settings that an analysis of any kind of survey has."""
 
-from estimators.options import Option
+from estimators.core.options import Option
 
 BY = Option(
     "by",

@@ -9,8 +9,9 @@ import pandas as pd
 
 from estimators.analysis.programme import Programme
 from estimators.analysis.single import Outcome
-from estimators.io import export
-from estimators.results import Estimate
+from estimators.contract.survey import plane_of
+from estimators.core.results import Estimate
+from estimators.io.output import export
 
 Files = dict[str, Callable[[], bytes]]
 
@@ -42,7 +43,7 @@ _FIGURES = ("total", "se", "lower", "upper")
 def of_survey(outcome: Outcome) -> Files:
     """Tables as CSV and in one workbook; layers and the density map in the user's own coordinates."""
     fit, kind, estimate = outcome.fit, outcome.recipe.kind, outcome.estimate
-    plane, own = fit.survey._data.plane, kind.pictures.tables(fit, outcome.whole)
+    plane, own = plane_of(fit.survey), kind.pictures.tables(fit, outcome.whole)
     tables = {"estimate": _totals(outcome), **own}
     if outcome.subareas is not None:
         tables["subareas"] = outcome.subareas

@@ -6,16 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.analysis.programme import Programme, compare
-from estimators.errors import counted, listing
-from estimators.formatting import number, percent
-from estimators.pictures import Card, Chart, Series
-from estimators.results import Check, Estimate
+from estimators.contract.pictures import Card, Chart, Series
+from estimators.core.errors import counted, listing
+from estimators.core.formatting import number, percent
+from estimators.core.results import Check, Estimate
 
 TREND_METHOD = (
     "The trend is a straight line through the logarithms of the totals. Each is weighted by its own "
     "variance plus a variance between years, which is estimated by restricted maximum likelihood. The "
     "interval is the wider of the normal one and that of Knapp and Hartung (2003). The surveys' errors "
-    "are taken as independent, and so are the years' departures from the line."
+    "are taken as independent, and so are the years' departures from the line. The error of a "
+    "correction that all surveys share cancels, and is left out."
 )
 CITATIONS = (
     "Knapp, G. and Hartung, J. (2003). Improved tests for a random effects meta-regression with a "
@@ -44,7 +45,7 @@ def meaning(programme: Programme) -> str:
     )
 
 
-def cautions(programme: Programme) -> list[Check]:
+def warnings(programme: Programme) -> list[Check]:
     """The programme's own checks, and one that stands for those of its surveys."""
     checks = programme.checks()
     if warned := [name for name, each in programme.estimates.items() if each.warnings]:

@@ -12,10 +12,12 @@ import pandas as pd
 
 from estimators import kinds
 from estimators.analysis.splitting import times_of
-from estimators.analysis.trend import Change, Growth, Trend
-from estimators.errors import InputError, counted, listing
-from estimators.formatting import Summarised, number, percent
-from estimators.results import JSON_FORMAT, Check, Estimate
+from estimators.analysis.trend import Change, Growth, Trend, shared_corrections
+from estimators.core.corrections import plain_name
+from estimators.core.errors import InputError, counted, listing
+from estimators.core.formatting import Summarised, number, percent
+from estimators.core.frozen import freeze
+from estimators.core.results import JSON_FORMAT, Check, Estimate, checks_as_json
 
 _SHORTEST_YEARS, _LONGEST_GAP = 0.75, 30
 _IF_FEW = "If that is for want of animals, the other surveys hide a low point."
@@ -30,6 +32,9 @@ class Programme(Summarised):
     times: Mapping[str, float] = field(default_factory=dict)
     _empty: tuple[str, ...] = ()
     """The surveys that failed because no animal was seen."""
+
+    def __post_init__(self) -> None:
+        freeze(self, "estimates", "failures", "times")
 
     @cached_property
     def trend(self) -> Trend | None:
@@ -94,7 +99,7 @@ class Programme(Summarised):
                 {"from": first, "to": second, **asdict(self.change(first, second))}
                 for first, second in pairwise(self.estimates)
             ],
-            "warnings": [check._to_dict() for check in self.checks()],
+            "warnings": checks_as_json(self.checks()),
         }
 
     @property
@@ -105,7 +110,11 @@ class Programme(Summarised):
     def _growth(self) -> Growth | None:
         if self._why_no_trend():
             return None
-        rows = [(self.times[name], each.total, each.se) for name, each in self.estimates.items()]
+        shared = shared_corrections(self.estimates.values())
+        rows = [
+            (self.times[name], each.total, shared.survey_se(each.total, each.se))
+            for name, each in self.estimates.items()
+        ]
         return Growth.of(*np.array(rows, dtype=float).T)
 
     def _why_no_trend(self) -> tuple[str, str] | None:
@@ -151,7 +160,7 @@ class Programme(Summarised):
 
     def _likeness_checks(self) -> Iterator[Check]:
         estimates = list(self.estimates.values())
-        extents = [each.details[kinds.declared(each.survey).extent] for each in estimates]
+        extents = [each.details[kinds.KINDS[each.survey].extent] for each in estimates]
         if len({each.survey for each in estimates}) == 1 and max(extents) > 1.02 * min(extents):
             yield Check(
                 "regions-differ",
@@ -163,6 +172,8 @@ class Programme(Summarised):
             "methods": [each.method for each in estimates],
             "things": [f"{each.details.get('counting', 'animal')}s" for each in estimates],
         }
+        named = [[plain_name(c.name) for c in each.corrections] for each in estimates]
+        traits["corrections"] = [" with ".join(sorted(names)) or "none" for names in named]
         for trait, values in traits.items():
             if len(distinct := dict.fromkeys(values)) > 1:
                 yield Check(

@@ -9,8 +9,8 @@ from typing import Any
 
 from estimators import kinds
 from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
-from estimators.errors import InputError, listing
-from estimators.options import SEED, Option
+from estimators.core.errors import InputError, listing
+from estimators.core.options import SEED, Option
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +84,11 @@ def design_options(kind: kinds.Kind) -> tuple[Option, ...]:
 def checked(given: Mapping[str, Any], options: Iterable[Option], where: str) -> dict[str, Any]:
     """Values as the command line would give them. Names may be spelt as its flags are."""
     known = {option.name: option for option in options}
-    given = {name.replace("-", "_"): value for name, value in given.items()}
+    aliases = {option.alias: name for name, option in known.items()}
+    names = [aliases.get(name, name).replace("-", "_") for name in given]
+    if len(set(names)) < len(names):
+        raise InputError(f"{max(names, key=names.count)!r} is set twice {where}, under two names.")
+    given = dict(zip(names, given.values(), strict=True))
     require_known(given, known, where)
     return {name: _value(known[name], value) for name, value in given.items() if value is not None}
 
@@ -102,7 +106,7 @@ def require_known(names: Iterable[str], known: Iterable[str], where: str) -> Non
 
 
 def _value(option: Option, value: Any) -> Any:
-    if option.type is not str or option.choices:
+    if option.type is not str or option.choices or option.normalise:
         return option.check(value)
     if isinstance(value, list | tuple) and (option.joiner or option.metavar == "LENGTHS"):
         return (option.joiner or ",").join(map(str, value))

@@ -13,8 +13,8 @@ from estimators.analysis.programme import Programme
 from estimators.analysis.recipe import Recipe
 from estimators.analysis.single import estimated
 from estimators.analysis.splitting import Surveys
-from estimators.errors import InputError, NothingSeenError
-from estimators.results import Estimate
+from estimators.core.errors import InputError, NothingSeenError
+from estimators.core.results import Estimate
 from estimators.simulation.workers import Workers, in_order, opened
 
 _FEW = 4
@@ -78,7 +78,7 @@ def stream(
         try:
             return partial(_estimate_or_problem, surveys.recipe(name))
         except InputError as error:
-            return partial(type(error), str(error))
+            return partial(type(error), error.with_flags)
 
     estimates: dict[str, Estimate] = {}
     failures: dict[str, str] = {}
@@ -89,7 +89,7 @@ def stream(
         with closing(results):
             for name, result in zip(surveys.entries, results, strict=False):
                 if isinstance(result, InputError):
-                    failures[name] = str(result)
+                    failures[name] = result.with_flags
                     empty += (name,) * isinstance(result, NothingSeenError)
                 else:
                     estimates[name] = result

@@ -8,7 +8,7 @@ from typing import Any
 from estimators.analysis import stored
 from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME
 from estimators.analysis.recipe import Recipe, design_options
-from estimators.options import Option
+from estimators.core.options import Option
 
 _WIDTH = 88
 

@@ -1,11 +1,11 @@
 """One survey, from its recipe to its estimate."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from importlib import metadata
 from numbers import Real
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import pandas as pd
 
@@ -13,19 +13,27 @@ from estimators import cases
 from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
 from estimators.analysis.recipe import Recipe
 from estimators.cases import catalogue
-from estimators.errors import InputError, listing
-from estimators.formatting import number
+from estimators.contract.checks import of_subareas
+from estimators.contract.fit import Fit
+from estimators.contract.survey import Survey
+from estimators.core.errors import InputError, called, listing
+from estimators.core.formatting import number
+from estimators.core.results import Check, Estimate
 from estimators.io.table import table_of
-from estimators.results import Check, Estimate
 
 DRAWN = "the drawn units"
 _NOTABLE_CHANGE = 1e-3
 
 
+@runtime_checkable
+class _HasColumns(Protocol):
+    def estimate_by(self, column: str) -> pd.DataFrame: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Outcome:
     recipe: Recipe
-    fit: Any
+    fit: Fit
     whole: Estimate
     subareas: pd.DataFrame | None = None
     title: str = ""
@@ -34,7 +42,12 @@ class Outcome:
     @property
     def estimate(self) -> Estimate:
         """With any subareas as its parts."""
-        return self.whole if self.subareas is None else self.whole._with_parts(self.subareas)
+        if self.subareas is None:
+            return self.whole
+        parts = tuple(self.subareas.drop(columns="geometry", errors="ignore").to_dict("records"))
+        return replace(
+            self.whole, parts=parts, warnings=(*self.whole.warnings, *of_subareas(parts))
+        )
 
     @property
     def interval(self) -> dict[str, Any]:
@@ -52,32 +65,37 @@ class Outcome:
 
 
 def estimated(recipe: Recipe) -> Outcome:
-    kind, package = recipe.kind, recipe.kind.module()
+    kind = recipe.kind
     if recipe.example is None:
         survey, drawn = survey_of(recipe), None
     else:
-        drawn = kind.module("simulated").simulate(**recipe.example)
+        drawn = kind.studies().simulate(**recipe.example)
         survey = drawn.survey
-    fit = package.fit(survey, **recipe.values(kind.model))
+    fit = kind.estimation().fit(survey, **recipe.values(kind.model))
     whole = fit.estimate(**recipe.values(kind.interval))
     whole = replace(whole, warnings=(*changes_since_saved(recipe, whole), *whole.warnings))
     names = " with ".join(each.name for each in whole.inputs[:2])
     title = drawn.title if drawn else catalogue.named(recipe.case).title if recipe.case else names
-    truth = drawn and (drawn.truth(whole) if callable(drawn.truth) else drawn.truth)
+    truth = true_total(drawn.truth, whole) if drawn else None
     return Outcome(recipe, fit, whole, subareas_of(recipe, fit), title, truth)
 
 
-def survey_of(recipe: Recipe) -> Any:
+def true_total(truth: float | Callable[[Estimate], float], estimate: Estimate) -> float:
+    """That of a simulated survey, if the estimate's corrections are right."""
+    return (truth(estimate) if callable(truth) else truth) / estimate.corrections.divisor
+
+
+def survey_of(recipe: Recipe) -> Survey[Any]:
     kind = recipe.kind
     if recipe.case:
         return cases.read(recipe.case)
     needed = kind.files[: kind.required_files]
     if missing := [file.name for file in needed if recipe.files.get(file.name) is None]:
         raise InputError(f"The analysis names no file for {listing(missing)}. Add it to [files].")
-    return kind.module().Survey(**recipe.values((*kind.files, *kind.reading)))
+    return kind.estimation().survey(**recipe.values((*kind.files, *kind.reading)))
 
 
-def subareas_of(recipe: Recipe, fit: Any) -> pd.DataFrame | None:
+def subareas_of(recipe: Recipe, fit: Fit) -> pd.DataFrame | None:
     """A row for each management unit, whether from a file, a column or the map."""
     interval = recipe.values(recipe.kind.interval)
     polygons, name, column = recipe.values((SUBAREAS, SUBAREA_NAME, SUBAREA_COLUMN)).values()
@@ -87,8 +105,9 @@ def subareas_of(recipe: Recipe, fit: Any) -> pd.DataFrame | None:
         raise InputError("`--subarea-name` names a column of `--subareas`. Give that file too.")
     found = []
     if polygons is not None:
-        found.append(fit.estimate_in(polygons, name=name, **interval))
-    if column:
+        with called("--subarea-name", "subarea_name"):
+            found.append(fit.estimate_in(polygons, name=name, **interval))
+    if column and isinstance(fit, _HasColumns):
         found.append(fit.estimate_by(column, **interval))
     if recipe.drawn:
         shapes = pd.DataFrame(recipe.drawn.items(), columns=["name", "wkt"])

@@ -12,16 +12,17 @@ import pandas as pd
 import shapely
 
 from estimators.analysis.recipe import Entry, Recipe
-from estimators.errors import InputError, NothingSeenError
+from estimators.contract.protocols import FlatFile
+from estimators.core.errors import InputError, NothingSeenError
+from estimators.core.results import Check
 from estimators.io import dates, sources
+from estimators.io.checks import names_a_class
 from estimators.io.columns import read_labels
 from estimators.io.files import read_file
 from estimators.io.layer import located
 from estimators.io.names import key
 from estimators.io.positions import coordinate_columns
-from estimators.io.suspicions import names_a_class
 from estimators.io.table import Table
-from estimators.results import Check
 
 _MOST_SURVEYS = 10_000
 _YEAR = re.compile(r"(?<!\d)(?:1[89]|2[01])\d\d(?:\.\d+)?(?!\d)")
@@ -33,7 +34,7 @@ class Surveys:
     def __init__(self, recipe: Recipe) -> None:
         self._recipe, self._read = recipe, lru_cache(maxsize=8)(read_file)
         self._groups: dict[str, tuple[Table, str, dict[str, Any]]] = {}
-        self._flat: Any = None
+        self._flat: FlatFile | None = None
         entries = self._split(recipe.by) if recipe.by else recipe.surveys
         guessed = times_of([e.name for e in entries if e.time is None], recipe.by or "")
         self.times = {
@@ -55,7 +56,7 @@ class Surveys:
         return replace(own, files=tables)
 
     def _loaded(self, role: str, file: Any) -> Table:
-        choose = self._recipe.kind.module("roles").CHOOSERS.get(role)
+        choose = self._recipe.kind.tables().roles.CHOOSERS.get(role)
         return sources.load(file, role, choose, self._read)
 
     def _split(self, by: str) -> Sequence[Entry]:
@@ -75,8 +76,8 @@ class Surveys:
             column = table.column(by, "--by")
             labels = read_labels(table, column)
             blank = labels == ""
-            if role == first and kind.has_flat_file and not of_animals:
-                self._flat = kind.module("splitting").FlatFile(table, column, self._recipe.settings)
+            if role == first and (flat_file := kind.tables().flat_file) and not of_animals:
+                self._flat = flat_file(table, column, self._recipe.settings)
                 labels = self._flat.labels
                 blank = (labels == "") & ~self._flat.may_be_blank
             if blank.any():
@@ -115,7 +116,7 @@ class Surveys:
             return self._flat.rows_of(name)
         own = replace(table, frame=table.frame.iloc[groups[name.casefold()]], rows_read=-1)
         if role == first:
-            return own.doubting(*_units_without_a_row(table, own, column, name))
+            return own.with_warnings(*_units_without_a_row(table, own, column, name))
         if first in self._groups:
             return own.noting(
                 f"{table.name} has the column {column!r} too, so each survey takes its own rows."
@@ -126,7 +127,7 @@ class Surveys:
         if names_a_class(column):
             return own.noting(message)
         remedy = f"If some were not searched in every survey, give the {first} that column too."
-        return own.doubting(Check("effort-shared", message, remedy))
+        return own.with_warnings(Check("effort-shared", message, remedy))
 
 
 def _units_without_a_row(whole: Table, own: Table, column: str, name: str) -> Iterator[Check]:

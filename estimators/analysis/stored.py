@@ -16,9 +16,10 @@ from estimators import kinds
 from estimators.analysis import recipe as rc
 from estimators.analysis.recipe import Entry, Recipe
 from estimators.cases import catalogue
-from estimators.errors import InputError, listing
+from estimators.core.errors import InputError, listing
+from estimators.core.options import CORRECTIONS
 from estimators.io import sources
-from estimators.io.text import decoded
+from estimators.io.formats.text import decoded
 
 FORMAT = 1
 NAME = "analysis.toml"
@@ -60,7 +61,7 @@ def from_mapping(described: Mapping[str, Any]) -> Recipe:
     rc.require_known(described, _KEYS, "in an analysis")
     if (name := str(described.get("kind")).strip().lower()) not in kinds.KINDS:
         raise InputError(f"`kind` must be one of {listing(kinds.KINDS)}, not {name!r}.")
-    kind = kinds.declared(str(name))
+    kind = kinds.KINDS[name]
     shared = _entry(described, kind, "", shared=True)
     recipe = Recipe(
         kind,
@@ -178,8 +179,12 @@ def _entry(
         for role, file in _typed(described, "files", Mapping, {}).items()
     }
     rc.require_known(given, (option.name for option in rc.file_options(kind)), "among the files")
-    # Totals can be compared only by one method and at one level.
-    options = [o for o in rc.setting_options(kind) if shared or o in (*kind.reading, *kind.model)]
+    # Totals can be compared only by one method and at one level. Availability may differ by year.
+    options = [
+        o
+        for o in rc.setting_options(kind)
+        if shared or o in (*kind.reading, *kind.model, CORRECTIONS)
+    ]
     time = _typed(described, "time", Real | datetime.date, None)
     if isinstance(time, Real) and not 0 <= float(time) < 3000:
         raise InputError(f"`time` must be a year or a date, not {time}.")
@@ -227,4 +232,4 @@ def _within(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{place}: {error.with_flags}") from None

@@ -2,16 +2,16 @@
 
 import pandas as pd
 
-from estimators.io.export import xlsx_bytes
-from estimators.kinds import Kind
+from estimators.contract.kind import Kind
+from estimators.io.output.export import xlsx_bytes
 
 
 def template(kind: Kind) -> bytes:
-    own = kind.module("template")
+    example = kind.tables().template
     lines = [
         ("", "The numbers in this workbook are simulated. Replace them with your own."),
-        *((f"Sheet {name}", about) for name, about in own.ABOUT.items()),
-        *((f"Column {name}", tip) for name, tip in own.TIPS.items()),
+        *((f"Sheet {name}", about) for name, about in example.ABOUT.items()),
+        *((f"Column {name}", tip) for name, tip in example.TIPS.items()),
     ]
     read_me = pd.DataFrame(lines, columns=[kind.label, "How to fill it in"])
-    return xlsx_bytes({"Read me": read_me, **own.sheets()}, own.TIPS)
+    return xlsx_bytes({"Read me": read_me, **example.sheets()}, example.TIPS)

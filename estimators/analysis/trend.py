@@ -1,5 +1,7 @@
 """The trend of several totals, and the change between two."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -7,9 +9,10 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.special import ndtri, stdtrit
 
-from estimators.arrays import FloatArray
-from estimators.formatting import number, percent
-from estimators.results import Estimate
+from estimators.core.arrays import FloatArray
+from estimators.core.corrections import Corrections
+from estimators.core.formatting import number, percent
+from estimators.core.results import Estimate
 
 _LEAST_VARIANCE = 1e-12
 """A census has none, and would get an endless weight."""
@@ -25,7 +28,7 @@ class Line:
     shared_variance: float
     scatter: float
     """The weighted residuals' mean square, which is near 1 if the variances are right."""
-    freedom: int
+    df: int
 
     def reach(self, level: float) -> float:
         """Standard errors from the estimate to an interval's end.
@@ -34,14 +37,14 @@ class Line:
         the known variances permit. So the wider of it and the normal interval is taken (Jackson et al.).
         """
         normal = float(ndtri((1 + level) / 2))
-        if not self.freedom:
+        if not self.df:
             return normal
-        return max(normal, float(stdtrit(self.freedom, (1 + level) / 2)) * self.scatter**0.5)
+        return max(normal, float(stdtrit(self.df, (1 + level) / 2)) * self.scatter**0.5)
 
 
 def meta_regression(x: FloatArray, y: FloatArray, variances: FloatArray) -> Line:
     """Weighted least squares, with the shared variance by restricted maximum likelihood."""
-    design, freedom = np.column_stack([np.ones(len(x)), x]), len(x) - 2
+    design, df = np.column_stack([np.ones(len(x)), x]), len(x) - 2
     variances = np.maximum(variances, _LEAST_VARIANCE)
 
     def solved(shared: float) -> tuple[FloatArray, FloatArray, float]:
@@ -60,7 +63,7 @@ def meta_regression(x: FloatArray, y: FloatArray, variances: FloatArray) -> Line
         return float(np.log(variances + sd**2).sum() + information + solved(sd**2)[2])
 
     shared = 0.0
-    if freedom and np.ptp(y):
+    if df and np.ptp(y):
         # The likelihood can have two peaks, so a grid comes first.
         grid = np.append(0, np.ptp(y) * np.geomspace(1e-4, 2, 60))
         best = int(np.argmin([deviance(sd) for sd in grid]))
@@ -68,7 +71,7 @@ def meta_regression(x: FloatArray, y: FloatArray, variances: FloatArray) -> Line
         found = minimize_scalar(deviance, bounds=bounds, method="bounded", options={"xatol": 1e-9})
         shared = float(found.x) ** 2 if found.fun < deviance(0) - 1e-9 else 0.0
     (intercept, slope), covariance, squares = solved(shared)
-    return Line(intercept, slope, covariance, shared, squares / max(freedom, 1), freedom)
+    return Line(intercept, slope, covariance, shared, squares / max(df, 1), df)
 
 
 @dataclass(frozen=True)
@@ -118,7 +121,7 @@ class Growth:
         ends = line.slope + line.reach(level) * se * np.array([0, -1, 1])
         change, lower, upper = np.expm1(ends.clip(max=50)).tolist()
         sd = line.shared_variance**0.5
-        return Trend(change, lower, upper, level, float(line.slope), se, sd, line.freedom + 2)
+        return Trend(change, lower, upper, level, float(line.slope), se, sd, line.df + 2)
 
     def curve(self, times: FloatArray, level: float) -> FloatArray:
         """The line's total at each time, and the lower and upper ends of its interval."""
@@ -132,7 +135,7 @@ class Growth:
 
 @dataclass(frozen=True)
 class Change:
-    """From one survey to another, whose errors are taken as independent.
+    """From one survey to another, whose errors are taken as independent but for shared corrections.
 
     `relative` and its interval are shares of the first total, and None if a total is 0.
     """
@@ -149,10 +152,10 @@ class Change:
     @classmethod
     def between(cls, first: Estimate, second: Estimate) -> "Change":
         normal = float(ndtri((1 + first.level) / 2))
-        difference, se = second.total - first.total, float(np.hypot(first.se, second.se))
-        totals, errors = np.array(
-            [[each.total, each.se] for each in (first, second)], dtype=float
-        ).T
+        shared, difference = shared_corrections([first, second]), second.total - first.total
+        totals = np.array([first.total, second.total], dtype=float)
+        errors = np.array([shared.survey_se(each.total, each.se) for each in (first, second)])
+        se = math.hypot(*errors, difference * shared.cv)
         relative = [None] * 3
         if totals.all():
             logs, variances = _logarithms(totals, errors)
@@ -179,6 +182,12 @@ class Change:
             f"{'A rise' if self.difference > 0 else 'A fall'} of {size}, {verdict} "
             f"({percent(self.level, 4)} interval {' to '.join(ends)})."
         )
+
+
+def shared_corrections(estimates: Iterable[Estimate]) -> Corrections:
+    """Those that all have. Their error moves every total alike, and so cancels in a ratio."""
+    first, *others = (estimate.corrections for estimate in estimates)
+    return Corrections(each for each in first if all(each in other for other in others))
 
 
 def signed(share: float) -> str:

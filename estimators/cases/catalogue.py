@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from estimators.errors import InputError, listing
+from estimators.core.errors import InputError, listing
 
 
 @dataclass(frozen=True, eq=False)

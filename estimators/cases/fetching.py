@@ -8,7 +8,7 @@ import pooch
 import requests
 
 from estimators.cases.catalogue import Case
-from estimators.errors import InputError
+from estimators.core.errors import InputError
 from estimators.io.files import checksum
 
 _HOST = "https://raw.githubusercontent.com"

@@ -21,7 +21,7 @@ def read(name: str) -> Any:
     """
     case = catalogue.named(name)
     survey = (
-        kinds.declared(case.kind).module().Survey(**_FILES[name](folder_of(case)), **case.reading)
+        kinds.KINDS[case.kind].estimation().survey(**_FILES[name](folder_of(case)), **case.reading)
     )
     object.__setattr__(survey, "notes", (*survey.notes, case.credit))
     return survey

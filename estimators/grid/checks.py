@@ -1,39 +1,37 @@
 """When not to trust a grid survey's result, in plain words."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from estimators.arrays import FloatArray
-from estimators.errors import counted
-from estimators.formatting import number, percent
-from estimators.grid.kriging import Kriging
-from estimators.grid.likelihood import LEAST_SITES
-from estimators.grid.model import Model
-from estimators.grid.stratum import Stratum
-from estimators.grid.trials import Sighted
-from estimators.inference.terms import columns_of
+from estimators.contract.checks import detection_ignored
+from estimators.core.arrays import BoolArray, FloatArray
+from estimators.core.errors import counted
+from estimators.core.formatting import number, percent
+from estimators.core.results import Check
+from estimators.covariates.checks import extrapolated
+from estimators.covariates.design import Design
+from estimators.covariates.terms import columns_of
+from estimators.detection.selection import Sighted
+from estimators.grid.model.fitted import Fitted
+from estimators.grid.model.kriging import Kriging
+from estimators.grid.model.likelihood import LEAST_SITES
+from estimators.grid.model.stratified import Model
+from estimators.grid.model.stratum import Stratum
 from estimators.io.names import key
 from estimators.io.table import Table
-from estimators.results import Check
-
-if TYPE_CHECKING:
-    from estimators.grid.result import Fit
 
 _FEW_SITES = 15
 _FEW_TRIALS = 20
 _LOW_DETECTION = 0.15
 
 
-def of(fit: "Fit", method: str) -> Iterator[Check]:
-    data, model = fit.survey._data, fit._model
+def fit_checks(fitted: Fitted, method: str) -> Iterator[Check]:
+    data, model = fitted.data, fitted.model
     table = data.sites.table
-    used = [key(name) for each in fit._scalings if each for name in columns_of(each.terms)]
-    unused = data.unused_strata
-    if unused and not any(key(column) in used for column, _ in unused):
-        yield unused[0][1]
-    yield from _detection_checks(fit, method)
+    yield from (c for c in data.warnings if not (model.detection and c.code == "detection-unused"))
+    yield from ignored_strata(fitted)
+    yield from _detection_checks(fitted, method)
     for stratum in model.strata:
         if not stratum.flown.all():
             yield from _sample_checks(stratum, table)
@@ -47,26 +45,26 @@ def of(fit: "Fit", method: str) -> Iterator[Check]:
     if method == "srs" or data.flown.all():
         return
 
-    whole, simple = model.total(method), model.total("srs")
-    for kriging, scaling in zip(model.krigings(method), fit._scalings, strict=True):
+    total = model.total(method).estimate
+    for kriging, design in zip(model.krigings(method), fitted.designs, strict=True):
         if not kriging.stratum.flown.all():
-            yield from _kriging_checks(kriging, whole.total, scaling.names if scaling else ())
-    # Random sampling that ignores real strata is no yardstick.
-    comparable = not unused and (method != "fpbk" or not model.detection)
-    if comparable and simple.total and not 2 / 3 < whole.total / simple.total < 3 / 2:
-        yield Check(
-            "far-from-design-based",
-            f"The total is far from random sampling's {number(simple.total)}. That is right only "
-            "if the flown sites are unlike the others.",
-            "Look at the map, and compare the total without covariates.",
-        )
-    if whole.se > whole.total / 2 > 0:
-        message = f"The standard error is {percent(whole.se / whole.total, 2)} of the total."
-        yield Check("imprecise", message, "Quote the interval, never the total alone.")
+            yield from _kriging_checks(kriging, total, design)
 
 
-def subarea_doubt(model: Model, method: str, shares: FloatArray, total: float) -> str:
-    """A doubt about a subarea's total, if there is one."""
+def ignored_strata(fitted: Fitted) -> list[Check]:
+    """The warning about a column that looks like strata, unless it is a covariate."""
+    scalings = [design.scaling for design in fitted.designs if design.scaling]
+    used = [key(name) for scaling in scalings for name in columns_of(scaling.terms)]
+    unused = fitted.data.unused_strata
+    return (
+        []
+        if any(key(column) in used for column, _ in unused)
+        else [check for _, check in unused[:1]]
+    )
+
+
+def subarea_warning(model: Model, method: str, shares: FloatArray, total: float) -> str:
+    """A warning about a subarea's total, if there is one."""
     flown = ~np.isnan(model.counts)
     if not shares.any():
         return "It holds no site of the frame."
@@ -134,7 +132,7 @@ def _sample_checks(stratum: Stratum, table: Table) -> Iterator[Check]:
         )
 
 
-def _kriging_checks(kriging: Kriging, total: float, terms: tuple[str, ...]) -> Iterator[Check]:
+def _kriging_checks(kriging: Kriging, total: float, design: Design) -> Iterator[Check]:
     stratum, parameters = kriging.stratum, kriging.parameters
     name = _named(stratum)
     if parameters.flat:
@@ -148,17 +146,15 @@ def _kriging_checks(kriging: Kriging, total: float, terms: tuple[str, ...]) -> I
             f"The counts in {name} {cause}. The likelihood is flat, and leaves the range undecided.",
             "The total hardly depends on it. Do not quote the range.",
         )
-    for term, values in zip(terms, stratum.design.T[1:], strict=True):
-        sampled = values[stratum.flown]
-        # Terms are scaled to a standard deviation of 1 in the flown sites.
-        beyond = (values < sampled.min() - 1) | (values > sampled.max() + 1)
-        if np.abs(values[beyond]).sum() > 0.05 * len(values):
-            yield Check(
-                "covariates-extrapolated",
-                f"In {counted(beyond.sum(), 'site')} of {name}, {term} lies well beyond its values "
-                "in the flown sites.",
-                "Check those values, and compare the total without it.",
-            )
+    shares, animals = stratum.areas / stratum.areas.sum(), np.abs(kriging.predictions)
+
+    def share_of_total(sites: BoolArray) -> float:
+        return float(max(shares @ sites, animals @ sites / (animals.sum() or 1)))
+
+    if scaling := design.scaling:
+        rows = (stratum.design[:, 1:] * scaling.scale + scaling.centre).T
+        for term, row in zip(scaling.names, rows, strict=True):
+            yield from extrapolated(term, row[stratum.flown], row, shares, name, share_of_total)
     predictions = kriging.predictions[~stratum.flown]
     if (negative := -predictions[predictions < 0].sum()) > 0.03 * max(total, 1):
         yield Check(
@@ -172,19 +168,14 @@ def _kriging_checks(kriging: Kriging, total: float, terms: tuple[str, ...]) -> I
         )
 
 
-def _detection_checks(fit: "Fit", method: str) -> Iterator[Check]:
-    if not (detection := fit._model.detection):
+def _detection_checks(fitted: Fitted, method: str) -> Iterator[Check]:
+    if not (detection := fitted.model.detection):
         return
     if method == "fpbk":
-        if detection.mean < 1:
-            message = (
-                f"FPBK takes every animal as seen, but only about {percent(detection.mean, 2)} are. "
-                "The total is too low."
-            )
-            yield Check("detection-ignored", message, "Use SPEDRA.")
+        yield from detection_ignored("FPBK", detection.mean, "SPEDRA")
         return
     chances = detection.thinning.probability
-    if method == "spedar" and (seen := fit._model.counts[fit.survey._data.flown]).any():
+    if method == "spedar" and (seen := fitted.model.counts[fitted.data.flown]).any():
         ratio = seen @ (1 / chances) / seen.sum() * detection.mean
         if abs(np.log(ratio)) > 0.15:
             message = (
@@ -192,7 +183,7 @@ def _detection_checks(fit: "Fit", method: str) -> Iterator[Check]:
                 f"site, the correction is {number(ratio, 2)} times as large."
             )
             yield Check("uneven-detection", message, "Use SPEDRA.")
-    if fit._detection_taken_as_exact and detection.mean < 1:
+    if fitted.detection_is_exact and detection.mean < 1:
         message = "Detection is taken as exactly known, so the interval is too narrow."
         yield Check("detection-exact", message, "Give its standard error with `--detection-se`.")
     if chances.min() < _LOW_DETECTION:
@@ -202,8 +193,8 @@ def _detection_checks(fit: "Fit", method: str) -> Iterator[Check]:
             f"to {number(1 / chances.min(), 2)}, which makes the correction unsteady.",
             "Compare SPEDRA with SPEDAR.",
         )
-    if fit._sighted:
-        yield from _trial_checks(fit._sighted)
+    if fitted.sighted:
+        yield from _trial_checks(fitted.sighted)
 
 
 def _trial_checks(sighted: Sighted) -> Iterator[Check]:

@@ -1,20 +1,41 @@
 """The `details` of a grid estimate."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from estimators.arrays import FloatArray
-from estimators.grid.model import Total
-from estimators.grid.trials import Sighted
-from estimators.inference.terms import TermDesign
+from estimators.contract.request import Request
+from estimators.core.arrays import FloatArray
+from estimators.covariates.design import Design
+from estimators.detection.selection import Sighted
+from estimators.grid.model.fitted import Fitted
 
-if TYPE_CHECKING:
-    from estimators.grid.result import Fit
+KEYS = {
+    "sites": "The number of sites in the frame.",
+    "flown": "How many of them have a count.",
+    "area": "The frame's, in `area_unit`.",
+    "area_unit": "Such as km². If the sites have no areas, it is one site.",
+    "length_unit": "km, unless the coordinates name no unit.",
+    "mean": "The total over the number of sites.",
+    "mean_se": "Its standard error.",
+    "density": "Animals per `area_unit`.",
+    "density_se": "Its standard error.",
+    "detection": "None, or the `mean` chance of being seen and its `se`. With trials, also the numbers "
+    "of `trials` and of those `seen`; the logit's `coefficients`, each an `effect` and `se`; and the "
+    "`models`, each with its `covariates`, `aic`, `delta_aic` and whether it is `used`.",
+    "likelihood": "ml or reml. Random sampling lacks this key and the next two.",
+    "strata": "For each: its `name`, `covariance` model, `nugget` and `partial_sill` in animals² a mean "
+    "site, `range` in `length_unit`, and the `coefficients` of its mean, each an `effect` and `se`.",
+    "leave_one_out": "Each count against the others' prediction: the `bias` and `rmspe` in animals, "
+    "the `standardised_rmspe`, which should be near 1, and the share `within_90`% limits.",
+    "next_sites": "From the command alone: the ten to fly next, each with its `row`, `stratum`, "
+    "`variance_cut` and the total's `se_after` it.",
+}
 
 
-def of(fit: "Fit", method: str, whole: Total) -> dict[str, Any]:
-    data, model = fit.survey._data, fit._model
+def details_of(fitted: Fitted, request: Request) -> dict[str, Any]:
+    data, model, method = fitted.data, fitted.model, request.method
+    whole = model.total(method).interval(request.level, request.corrections)
     sites, area = len(data.counts), float(data.areas.values.sum())
     found: dict[str, Any] = {
         "sites": sites,
@@ -26,7 +47,7 @@ def of(fit: "Fit", method: str, whole: Total) -> dict[str, Any]:
         "mean_se": whole.se / sites,
         "density": whole.total / area,
         "density_se": whole.se / area,
-        "detection": _detection(fit) if model.detection else None,
+        "detection": _detection(fitted) if model.detection else None,
     }
     if method != "srs":
         miss, variance = model.left_out(method)
@@ -42,10 +63,10 @@ def of(fit: "Fit", method: str, whole: Total) -> dict[str, Any]:
                 if covariance.partial_sill
                 else None,
                 "coefficients": _effects(
-                    scaling, kriging.coefficients, kriging.coefficient_covariance
+                    design, kriging.coefficients, kriging.coefficient_covariance
                 ),
             }
-            for kriging, scaling in zip(model.krigings(method), fit._scalings, strict=True)
+            for kriging, design in zip(model.krigings(method), fitted.designs, strict=True)
         ]
         found["leave_one_out"] = None if not len(scores) else {
             "bias": float(np.nanmean(miss)),
@@ -68,8 +89,8 @@ def sightability_models(sighted: Sighted) -> list[dict[str, Any]]:
     ]
 
 
-def _detection(fit: "Fit") -> dict[str, Any]:
-    detection, sighted = fit._model.detection, fit._sighted
+def _detection(fitted: Fitted) -> dict[str, Any]:
+    detection, sighted = fitted.model.detection, fitted.sighted
     assert detection is not None
     found: dict[str, Any] = {"mean": detection.mean, "se": detection.se}
     if sighted:
@@ -77,18 +98,17 @@ def _detection(fit: "Fit") -> dict[str, Any]:
         found |= {
             "trials": len(model.seen),
             "seen": int(model.seen.sum()),
-            "coefficients": _effects(sighted.chosen.scaling, model.coefficients, model.covariance),
+            "coefficients": _effects(sighted.chosen.design, model.coefficients, model.covariance),
             "models": sightability_models(sighted),
         }
     return found
 
 
 def _effects(
-    scaling: TermDesign | None, coefficients: FloatArray, covariance: FloatArray
+    design: Design, coefficients: FloatArray, covariance: FloatArray
 ) -> dict[str, dict[str, float]]:
     """Coefficients on the covariates' own scales."""
-    back = scaling.unscaling if scaling else np.eye(1)
-    names = ["intercept", *(scaling.names if scaling else ())]
+    back, names = design.unscaling, design.names
     errors = np.sqrt((back @ covariance @ back.T).diagonal())
     return {
         name: {"effect": float(effect), "se": float(se)}

@@ -6,20 +6,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from estimators.arrays import FloatArray, IntArray
-from estimators.errors import InputError, counted
+from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.docstrings import documented
+from estimators.core.errors import InputError, counted
+from estimators.core.options import SEED
+from estimators.covariates.design import Design
+from estimators.covariates.terms import Term, columns_of, parse_terms
+from estimators.detection.selection import Sighted, candidates
+from estimators.detection.site_detection import Detection
 from estimators.grid import options
-from estimators.grid.data import SurveyData
-from estimators.grid.detection import Detection
-from estimators.grid.model import Model
+from estimators.grid.model.fitted import Fitted
+from estimators.grid.model.stratified import Model
+from estimators.grid.model.stratum import Stratum
+from estimators.grid.reading.data import SurveyData
+from estimators.grid.reading.trials import Trials
 from estimators.grid.result import Fit
-from estimators.grid.stratum import Stratum
 from estimators.grid.survey import Survey
-from estimators.grid.trials import Sighted, Trials, candidates
-from estimators.inference.terms import Term, TermDesign, columns_of, parse_terms
 from estimators.io.columns import read_covariate
 from estimators.io.names import key
-from estimators.options import SEED
 from estimators.spatial.units import split_quantity
 
 MOST_FLOWN = 8000
@@ -27,6 +31,7 @@ MOST_FLOWN = 8000
 _LEAST_DETECTION = 0.01
 
 
+@documented(*options.MODEL, survey="From `read` or `example`.")
 def fit(
     survey: Survey,
     covariates: str | Sequence[str] | None = None,
@@ -46,6 +51,12 @@ def fit(
     If the survey has trials, a sightability model is fitted to them, and `seed` fixes its bootstrap.
     Without trials, `detection` may give the chance of seeing an animal, or the column that holds it.
 
+    Returns
+    -------
+    The `Fit`, whose `estimate` gives the total.
+
+    Examples
+    --------
     >>> from estimators import grid
     >>> estimate = grid.fit(grid.example(), detection_covariates="cover").estimate()
     >>> estimate.method, estimate.observed < estimate.lower < estimate.total < estimate.upper
@@ -64,7 +75,7 @@ def fit(
     if sighting_terms and not data.trials:
         raise InputError("`--detection-covariates` needs sightability trials. Give `--trials`.")
 
-    strata, scalings = _strata(data, terms)
+    strata, designs = _strata(data, terms)
     sighted = None
     if data.trials:
         sighted = _sighted(
@@ -89,30 +100,34 @@ def fit(
             "the detection data, and that covariates have one unit in the trials and the sites."
         )
     exact = detection is not None and detection_se is None
-    return Fit(survey, Model(strata, found, covariance, likelihood), scalings, sighted, exact)
+    return Fit(
+        survey, Fitted(data, Model(strata, found, covariance, likelihood), designs, sighted, exact)
+    )
 
 
 def _strata(
     data: SurveyData, terms: tuple[Term, ...]
-) -> tuple[tuple[Stratum, ...], tuple[TermDesign | None, ...]]:
+) -> tuple[tuple[Stratum, ...], tuple[Design, ...]]:
     table = data.sites.table
     if own := [name for name in columns_of(terms) if key(name) in map(key, data.count_columns)]:
         raise table.error(f"the count {own[0]!r} cannot be its own covariate. Leave it out.")
     values = {name: read_covariate(table, name) for name in columns_of(terms)}
     areas = data.areas.values / data.areas.values.mean()
-    strata, scalings = [], []
+    strata, designs = [], []
     for name in sorted(set(data.strata)):
         rows = np.flatnonzero(data.strata == name)
         try:
-            design, scaling = _design(terms, values, rows, data.flown[rows])
+            matrix, design = _design(terms, values, rows, data.flown[rows])
         except InputError as error:
             where = f"in stratum {name}, " if name else ""
-            raise table.error(f"{where}{str(error)[0].lower()}{str(error)[1:]}") from None
+            raise table.error(
+                f"{where}{error.with_flags[0].lower()}{error.with_flags[1:]}"
+            ) from None
         strata.append(
-            Stratum(name, rows, data.points[rows], areas[rows], design, data.counts[rows])
+            Stratum(name, rows, data.points[rows], areas[rows], matrix, data.counts[rows])
         )
-        scalings.append(scaling)
-    return tuple(strata), tuple(scalings)
+        designs.append(design)
+    return tuple(strata), tuple(designs)
 
 
 def _design(
@@ -120,7 +135,7 @@ def _design(
     values: dict[str, NDArray[Any]],
     rows: IntArray,
     flown: NDArray[np.bool_],
-) -> tuple[FloatArray, TermDesign | None]:
+) -> tuple[FloatArray, Design]:
     sampled = int(flown.sum())
     if sampled < 2 and not flown.all():
         raise InputError(
@@ -137,21 +152,19 @@ def _design(
     # What does not vary within a stratum, such as the stratum itself, is part of its intercept.
     varying = {name for name, column in values.items() if (column != column[0]).any()}
     terms = tuple(term for term in terms if varying & set(columns_of([term])))
-    if not terms:
-        return np.ones((len(rows), 1)), None
     sample = {name: column[flown] for name, column in values.items()}
-    scaling = TermDesign.of(terms, sample, values)
-    if sampled < len(scaling.names) + 3:
+    design = Design.of(terms, sample, sampled, values)
+    if terms and sampled < len(design.names) + 2:
         raise InputError(
             f"{counted(sampled, 'flown site')} are too few for these covariates. Leave some out."
         )
-    return np.column_stack([np.ones(len(rows)), *scaling.at(values)]), scaling
+    return design.at(values, len(rows)), design
 
 
 def _sighted(
     data: SurveyData, trials: Trials, terms: tuple[Term, ...], select: str, variance_by: str
 ) -> Sighted:
-    models = candidates(trials, terms, required=select == "aic")
+    models = candidates(trials.table, trials.seen, terms, required=select == "aic")
     chosen = models[0] if select == "aic" else next(m for m in models if m.terms == terms)
     flown = data.sites.table.only(data.flown)
     values = {
@@ -159,7 +172,7 @@ def _sighted(
         for name in columns_of(chosen.terms)
     }
     for name, column in values.items():
-        known = chosen.values[name]
+        known = chosen.design.sample[name]
         if column.dtype != known.dtype:
             raise flown.error(f"{name!r} holds numbers in one file and categories in the other.")
         if column.dtype == object and (unknown := ~np.isin(column, known)).any():
@@ -167,7 +180,7 @@ def _sighted(
                 f"no trial has {name} = {column[unknown][0]}, so detection is unknown in "
                 f"{flown.rows(unknown)}. Merge it with a similar category, or leave the covariate out."
             )
-    return Sighted(tuple(models), chosen, chosen.design(values, len(flown.frame)), variance_by)
+    return Sighted(tuple(models), chosen, chosen.design.at(values, len(flown.frame)), variance_by)
 
 
 def _known(data: SurveyData, detection: float | str | None, se: float | None) -> Detection | None:

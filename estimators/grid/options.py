@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from estimators import options as shared
-from estimators.kinds import Kind, Sidebar
-from estimators.options import CRS, IGNORE, LEVEL, SEED, Option
+from estimators.contract.kind import Sidebar
+from estimators.core import options as shared
+from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, SEED, Option, as_files
 
 SITES = Option("sites", "Sites", "One row for each site of the frame, whether it was flown or not.")
 TRIALS = Option(
@@ -194,53 +194,41 @@ SETTING = Option(
     metavar="N",
 )
 
-KIND = Kind(
-    name="grid",
-    label="Grid of sites",
-    summary="Estimate a total from counts on some of the sites of a grid.",
-    files=(SITES, TRIALS),
-    required_files=1,
-    reading=(COUNT, SURVEYED, STRATA, AREA, AREA_UNIT, SEEN, X, Y, CRS, IGNORE),
-    model=(
-        COVARIANCE, LIKELIHOOD, COVARIATES, DETECTION_COVARIATES, SELECT, DETECTION_VARIANCE,
-        BOOTSTRAP, DETECTION, DETECTION_SE, SEED,
-    ),
-    interval=(METHOD, LEVEL),
-    design=(HIGH_FLOWN, LOW_FLOWN, TRIAL_COUNT, MEAN_DETECTION),
-    method_names={"spedra": "SPEDRA", "fpbk": "FPBK", "spedar": "SPEDAR", "srs": "random sampling"},
-    design_based="Random sampling",
-    layers=Option(
-        "layer",
-        "Map layer",
-        "Predicted animals in each site, the standard error of that prediction (how far off it "
-        "typically is), the counts, or the strata. Select flown sites with the box or lasso to find "
-        "them among the residuals.",
-        default="prediction",
-        choices={"prediction": "Predicted", "se": "Uncertainty", "count": "Counts", "strata": "Strata"},
-    ),
-    sidebar=Sidebar(
-        upload_help="Drop the table or layer of all sites, and any sightability trials.",
-        with_files=(COUNT, SURVEYED, STRATA, SEEN),
-        sections={
-            "Estimate": (METHOD, LEVEL),
-            "Spatial model": (COVARIANCE, LIKELIHOOD, COVARIATES),
-            "Sightability": (DETECTION_COVARIATES, SELECT, DETECTION_VARIANCE),
-        },
-        details=(DETECTION, DETECTION_SE, AREA, AREA_UNIT, X, Y, CRS, IGNORE),
-    ),
-    scenarios={
-        "grid-latin": "Higham et al.'s Latin square: 36 settings of density, range and detection.",
-        "grid-a": "Their setting A: a range of 5, and high detection that varies widely.",
-        "grid-b": "Their setting B: a range of 30, and low detection.",
-        "grid-c": "Their setting C: hardly any spatial pattern.",
-        "grid-togiak": "Zero-heavy counts in two strata, like the Togiak moose survey.",
-        "grid-moose": "The dashboard's example: moose in river valleys, harder to see under cover.",
-    },
-    extent="sites",
-    scenario_options=(COVARIANCE, LIKELIHOOD, DETECTION_VARIANCE, BOOTSTRAP, SETTING),
-    example_model={"detection_covariates": "cover"},
-    example_columns={"sites": ("willow", "cover"), "trials": ("cover",)},
-    most_cards=4,
-    map_follows_method=True,
-    subareas_by_column=True,
+FILES = as_files(SITES, TRIALS)
+READING = (COUNT, SURVEYED, STRATA, AREA, AREA_UNIT, SEEN, X, Y, CRS, IGNORE)
+MODEL = (
+    COVARIANCE, LIKELIHOOD, COVARIATES, DETECTION_COVARIATES, SELECT, DETECTION_VARIANCE,
+    BOOTSTRAP, DETECTION, DETECTION_SE, SEED,
 )  # fmt: skip
+INTERVAL = (METHOD, LEVEL, CORRECTIONS)
+DESIGN = (HIGH_FLOWN, LOW_FLOWN, TRIAL_COUNT, MEAN_DETECTION)
+SHORT_NAMES = {"spedra": "SPEDRA", "fpbk": "FPBK", "spedar": "SPEDAR", "srs": "random sampling"}
+LAYER = Option(
+    "layer",
+    "Map layer",
+    "Predicted animals in each site, the standard error of that prediction (how far off it "
+    "typically is), the counts, or the strata. Select flown sites with the box or lasso to find "
+    "them among the residuals.",
+    default="prediction",
+    choices={"prediction": "Predicted", "se": "Uncertainty", "count": "Counts", "strata": "Strata"},
+)
+SCENARIOS = {
+    "grid-latin": "Higham et al.'s Latin square: 36 settings of density, range and detection.",
+    "grid-a": "Their setting A: a range of 5, and high detection that varies widely.",
+    "grid-b": "Their setting B: a range of 30, and low detection.",
+    "grid-c": "Their setting C: hardly any spatial pattern.",
+    "grid-togiak": "Zero-heavy counts in two strata, like the Togiak moose survey.",
+    "grid-moose": "The dashboard's example: moose in river valleys, harder to see under cover.",
+}
+EXAMPLE_MODEL = {"detection_covariates": "cover"}
+SIDEBAR = Sidebar(
+    upload_help="Drop the table or layer of all sites, and any sightability trials.",
+    with_files=(COUNT, SURVEYED, STRATA, SEEN),
+    sections={
+        "Estimate": (METHOD, LEVEL),
+        "Spatial model": (COVARIANCE, LIKELIHOOD, COVARIATES),
+        "Sightability": (DETECTION_COVARIATES, SELECT, DETECTION_VARIANCE),
+    },
+    details=(DETECTION, DETECTION_SE, AREA, AREA_UNIT, X, Y, CRS, IGNORE),
+)
+SCENARIO_OPTIONS = (COVARIANCE, LIKELIHOOD, DETECTION_VARIANCE, BOOTSTRAP, SETTING)

@@ -1,6 +1,7 @@
 """A fitted grid survey, and all that can be asked of it without fitting again."""
 
-from dataclasses import asdict, dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
@@ -9,191 +10,246 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.arrays import FloatArray
-from estimators.base import BaseFit
-from estimators.errors import InputError
+from estimators.contract.fit import Fit as BaseFit
+from estimators.contract.request import Part, Request
+from estimators.core.arrays import FloatArray, ShapeArray
+from estimators.core.corrections import Corrections, CorrectionsLike
+from estimators.core.docstrings import documented
+from estimators.core.errors import InputError, called
+from estimators.core.options import LEVEL, Option
+from estimators.core.results import Check, Estimate
+from estimators.core.total import Total
 from estimators.grid import checks, details
-from estimators.grid.model import Model, Total
-from estimators.grid.next_sites import ranked
-from estimators.grid.options import METHOD
-from estimators.grid.subareas import shares_in
+from estimators.grid.model.fitted import Fitted
+from estimators.grid.model.next_sites import ranked
+from estimators.grid.model.subareas import inside_frame, shares_in
+from estimators.grid.model.variogram import variogram
+from estimators.grid.options import INTERVAL, METHOD
 from estimators.grid.survey import Survey
-from estimators.grid.trials import Sighted
-from estimators.grid.variogram import variogram
-from estimators.inference.terms import TermDesign
 from estimators.io.columns import read_labels
-from estimators.io.sources import Source
-from estimators.io.subareas import read_subareas
-from estimators.options import LEVEL, Option
-from estimators.results import Check, Estimate, Interval
 from estimators.spatial.nearest import NearestFeature
-from estimators.surface import Surface, pixels_over
+from estimators.spatial.surface import SURFACE_OPTIONS, Surface, pixels_over
 
 _NUMBER = Option("number", "Sites", "How many sites to rank.", type=int, bounds=(1, 10_000))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(BaseFit):
-    """The result of `grid.fit`. `method` is "spedra", "spedar", "fpbk" or "srs" throughout."""
+class Fit(BaseFit[Survey, Fitted]):
+    """The result of `grid.fit`, for its `survey`.
 
-    survey: Survey
-    _model: Model
-    _scalings: tuple[TermDesign | None, ...]
-    _sighted: Sighted | None
-    _detection_taken_as_exact: bool
-    _rankings: dict[str, gpd.GeoDataFrame] = field(default_factory=dict)
+    In a subarea, a site that is a point counts where it lies, and a polygon is shared out by area.
 
-    def estimate(self, level: float = LEVEL.default, method: str | None = None) -> Estimate:
-        """The animals in all sites, with a normal interval. The strata are its `parts`."""
-        level, method = LEVEL.check(level), self._method(method)
-        model, whole = self._model, self._model.total(method)
-        parts = [
-            {
-                "name": stratum.name,
-                **self._row(method, level, self.survey._data.strata == stratum.name),
-            }
-            for stratum in model.strata
-            if stratum.name
-        ]
-        return Estimate(
-            survey="grid",
-            method=method,
-            observed=round(whole.seen),
-            level=level,
-            **asdict(_interval(whole, level)),
-            design_based=_interval(model.total("srs"), level),
-            parts=tuple(parts),
-            warnings=tuple(self.checks(method)),
-            notes=self.survey.notes,
-            inputs=self.survey._data.inputs,
-            details=details.of(self, method, whole),
-        )
+    Examples
+    --------
+    >>> from estimators import grid
+    >>> grid.fit(grid.example()).methods
+    ('spedra', 'spedar', 'fpbk', 'srs')
+    """
 
-    def estimate_in(
+    _kind = "grid"
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return self._fitted.model.methods
+
+    @documented(*INTERVAL, details=details.KEYS)
+    def estimate(
         self,
-        subareas: Source,
         level: float = LEVEL.default,
         method: str | None = None,
         *,
-        name: str | None = None,
-    ) -> gpd.GeoDataFrame:
-        """The same for any polygons, one row each, labelled by the column `name`.
+        corrections: CorrectionsLike = None,
+    ) -> Estimate:
+        """The animals in all sites, with a normal interval.
 
-        A site that is a point belongs to the polygon that holds it. One that is a polygon is shared
-        out by area.
+        Returns
+        -------
+        An `Estimate`, in animals. The strata are its `parts`.
+
+        Examples
+        --------
+        >>> from estimators import grid
+        >>> fit = grid.fit(grid.example())
+        >>> [part["name"] for part in fit.estimate(0.95, "spedar").parts]
+        ['High', 'Low']
         """
-        level, method = LEVEL.check(level), self._method(method)
-        data = self.survey._data
-        extent = shapely.box(*shapely.total_bounds(data.sites.shapes)).buffer(1e-6)
-        names, shapes = read_subareas(subareas, name, data.plane, extent)
-        rows = [
-            {"name": label, **self._subarea(method, level, shares)}
-            for label, shares in zip(names, shares_in(data, shapes), strict=True)
-        ]
-        return gpd.GeoDataFrame(rows, geometry=shapes, crs=data.plane.crs)
+        return self._estimate(self._request(level, method, corrections))
 
+    @documented(*INTERVAL, column="A column of the sites, such as their management unit.")
     def estimate_by(
-        self, column: str, level: float = LEVEL.default, method: str | None = None
-    ) -> pd.DataFrame:
-        """The same for each value of a column of the sites, such as a management unit."""
-        level, method = LEVEL.check(level), self._method(method)
-        table = self.survey._data.sites.table
-        labels = read_labels(table, table.column(column, "--subarea-column"))
+        self, column: str, level: float = LEVEL.default, method: str | None = None, *,
+        corrections: CorrectionsLike = None,
+    ) -> pd.DataFrame:  # fmt: skip
+        """The total for each value of a column.
+
+        Returns
+        -------
+        The table of `estimate_in`, without shapes.
+
+        Examples
+        --------
+        >>> from estimators import grid
+        >>> fit = grid.fit(grid.example())
+        >>> fit.estimate_by("stratum")["sites"].tolist()
+        [200, 400]
+        """
+        request, table = self._request(level, method, corrections), self._fitted.data.sites.table
+        with called("--subarea-column", "column"):
+            labels = read_labels(table, table.column(column, "--subarea-column"))
         return pd.DataFrame(
-            {"name": name or "(blank)", **self._subarea(method, level, labels == name)}
+            self._subarea(1.0 * (labels == name), request).row(name or "(blank)", request)
             for name in sorted(set(labels))
         )
 
-    def predictions(self, method: str | None = None) -> gpd.GeoDataFrame:
-        """Every site with its predicted animals and their standard error."""
-        prediction, se = self._model.sites(self._spatial(method))
+    @documented(*INTERVAL)
+    def predictions(
+        self, method: str | None = None, *, corrections: CorrectionsLike = None
+    ) -> gpd.GeoDataFrame:
+        """The animals in every site.
+
+        Returns
+        -------
+        One row a site: its `stratum`, `area` and `count`, and its `prediction` and `se` in animals.
+
+        Examples
+        --------
+        >>> from estimators import grid
+        >>> fit = grid.fit(grid.example())
+        >>> len(fit.predictions())
+        600
+        """
+        by_site = self._fitted.model.sites(self._spatial(method))
+        prediction, se = Corrections.parse(corrections).applied(*by_site)
         sites = self.survey.sites.assign(prediction=prediction, se=se)
         return sites[["stratum", "area", "count", "prediction", "se", "geometry"]]
 
-    def surface(self, pixels: int = 256, crs: Any = None, method: str | None = None) -> Surface:
-        """Each site's predicted density and its standard error, on a regular grid."""
-        data = self.survey._data
+    @documented(METHOD, *SURFACE_OPTIONS)
+    def surface(
+        self, pixels: int = 256, crs: Any = None, method: str | None = None, *,
+        corrections: CorrectionsLike = None,
+    ) -> Surface:  # fmt: skip
+        """Each site's predicted density and its standard error, on a regular grid.
+
+        Returns
+        -------
+        A `Surface`, in animals per unit of area.
+
+        Examples
+        --------
+        >>> from estimators import grid
+        >>> fit = grid.fit(grid.example())
+        >>> len(fit.surface(50).x)
+        50
+        """
+        data = self._fitted.data
         grid = pixels_over(data.outline, data.plane, pixels, crs)
         site = NearestFeature(data.sites.shapes).find(grid.points)[1]
         density, se = (
-            grid.image((values / data.areas.values)[site])
-            for values in self._model.sites(self._spatial(method))
-        )
-        return Surface(grid.x, grid.y, density, se, grid.crs, data.areas.unit)
+            np.array(self._fitted.model.sites(self._spatial(method))) / data.areas.values
+        )[:, site]
+        return grid.surface(density, se, data.areas.unit, corrections)
 
+    @documented(METHOD)
     def residuals(self, method: str | None = None) -> gpd.GeoDataFrame:
-        """One row a flown site: its count, the count `fitted` from the others, and the miss.
+        """Each flown site against its prediction from the others, with the covariance held fixed.
 
-        `standardised` is the miss over its standard error. The covariance is not estimated again.
+        Returns
+        -------
+        One row a flown site: its `stratum`, its `count` and `fitted` count in animals, their
+        difference `residual`, and that over its standard error, `standardised`.
+
+        Examples
+        --------
+        >>> from estimators import grid
+        >>> fit = grid.fit(grid.example())
+        >>> len(fit.residuals())
+        120
         """
-        miss, variance = self._model.left_out(self._spatial(method))
+        miss, variance = self._fitted.model.left_out(self._spatial(method))
         sites = self.survey.sites[self.survey._data.flown]
         sites = sites.assign(
             fitted=sites["count"] - miss, residual=miss, standardised=miss / np.sqrt(variance)
         )
         return sites[["stratum", "count", "fitted", "residual", "standardised", "geometry"]]
 
+    @documented(METHOD)
     def variogram(self, method: str | None = None) -> pd.DataFrame:
-        """For each stratum and class of distance: the pairs, their semivariance, and the model's."""
+        """The empirical semivariogram, beside the model's.
+
+        Returns
+        -------
+        For each `stratum` and class of `distance`, in km: the `pairs` of sites, and their
+        `semivariance` and the `fitted` one, in animals² for a site of the mean size.
+
+        Examples
+        --------
+        >>> from estimators import grid
+        >>> fit = grid.fit(grid.example())
+        >>> len(fit.variogram())
+        24
+        """
         reported = self.survey._data.plane.reported
         return pd.concat(
             [
                 variogram(kriging, reported).assign(stratum=kriging.stratum.name)
-                for kriging in self._model.krigings(self._spatial(method))
+                for kriging in self._fitted.model.krigings(self._spatial(method))
             ],
             ignore_index=True,
         )[["stratum", "distance", "pairs", "semivariance", "fitted"]]
 
     def sightability(self) -> pd.DataFrame:
-        """Every subset of the sightability covariates with its AIC, the best first."""
-        if not self._sighted:
-            raise InputError("The survey has no sightability trials. Give `--trials`.")
-        return pd.DataFrame(details.sightability_models(self._sighted))
+        """Every subset of the sightability covariates, the best first.
 
-    def next_sites(self, number: int = 10, method: str | None = None) -> gpd.GeoDataFrame:
-        """The sites to fly next, in order, with the standard error of the total after each.
+        Returns
+        -------
+        One row a model: its `covariates`, `aic`, `delta_aic`, and whether it is `used`.
 
-        Each is the one that would cut the variance most, once those before it are flown.
+        Examples
+        --------
+        >>> from estimators import grid
+        >>> grid.fit(grid.example(), detection_covariates="cover").sightability()["covariates"].tolist()
+        ['cover', 'none']
         """
-        model, method = self._model, self._spatial(method)
-        chosen = list(islice(ranked(model.krigings(method)), _NUMBER.check(number)))
-        cuts = np.array([cut for _, cut in chosen])
+        if not self._fitted.sighted:
+            raise InputError("The survey has no sightability trials. Give `--trials`.")
+        return pd.DataFrame(details.sightability_models(self._fitted.sighted))
+
+    @documented(_NUMBER, *INTERVAL)
+    def next_sites(
+        self, number: int = 10, method: str | None = None, *, corrections: CorrectionsLike = None
+    ) -> gpd.GeoDataFrame:
+        """The sites to fly next. Each would cut the variance most, once those before it are flown.
+
+        Returns
+        -------
+        The sites in order: each one's `stratum`, its `variance_cut` in animals², and the total's
+        `se_after` it in animals.
+
+        Examples
+        --------
+        >>> from estimators import grid
+        >>> fit = grid.fit(grid.example())
+        >>> fit.next_sites(3)["se_after"].is_monotonic_decreasing
+        True
+        """
+        model, method, number = self._fitted.model, self._spatial(method), _NUMBER.check(number)
+        ranking = self._fitted.cache.get(
+            method, number, lambda: [*islice(ranked(model.krigings(method)), number)]
+        )
+        cuts, whole = np.array([cut for _, cut in ranking]), model.total(method)
         if method == "spedar" and model.detection:
             cuts *= model.detection.inverse_mean**2 + model.detection.inverse_variance
-        after = np.sqrt(np.maximum(model.total(method).se ** 2 - cuts.cumsum(), 0))
-        sites = self.survey.sites.iloc[[row for row, _ in chosen]]
-        return sites.assign(variance_cut=cuts, se_after=after)[
-            ["stratum", "variance_cut", "se_after", "geometry"]
-        ]
-
-    def checks(self, method: str | None = None) -> list[Check]:
-        """Reasons not to trust the result, each with a remedy. Empty if none was found."""
-        settled = "detection-unused" if self._model.detection else None
-        of_files = [check for check in self.survey._data.cautions if check.code != settled]
-        return [*of_files, *checks.of(self, self._method(method))]
-
-    @property
-    def _methods(self) -> tuple[str, ...]:
-        return self._model.methods
-
-    def _next(self, method: str) -> gpd.GeoDataFrame:
-        if method not in self._rankings:
-            self._rankings[method] = self.next_sites(method=method)
-        return self._rankings[method]
-
-    def _slow_details(self, estimate: Estimate) -> dict[str, Any]:
-        sites = self._next(self._methods[0] if estimate.method == "srs" else estimate.method)
-        return {
-            "next_sites": sites.drop(columns="geometry").reset_index(names="row").to_dict("records")
-        }
-
-    def _prepare_maps(self) -> None:
-        for method in self._methods[:-1]:
-            self._model.sites(method)
+        corrections = Corrections.parse(corrections)
+        after = corrections.applied(
+            whole.estimate, np.sqrt(np.maximum(whole.se**2 - cuts.cumsum(), 0))
+        )[1]
+        sites = self.survey.sites[["stratum", "geometry"]].iloc[[row for row, _ in ranking]]
+        sites = sites.assign(variance_cut=cuts / corrections.divisor**2, se_after=after)
+        return sites[["stratum", "variance_cut", "se_after", "geometry"]]
 
     def _method(self, method: str | None) -> str:
-        method = METHOD.check(method) or self._methods[0]
-        if method not in self._methods:
+        method = METHOD.check(method) or self.methods[0]
+        if method not in self.methods:
             raise InputError(
                 f"{method.upper()} corrects for missed animals, so it needs `--trials` or `--detection`."
             )
@@ -204,26 +260,63 @@ class Fit(BaseFit):
             raise InputError("Random sampling says nothing of single sites. Choose another method.")
         return method
 
-    def _row(self, method: str, level: float, shares: np.ndarray) -> dict[str, Any]:
-        data, shares = self.survey._data, shares.astype(float)
-        total, area = self._model.total(method, shares), float(shares @ data.areas.values)
-        return {
-            **asdict(_interval(total, level)),
-            "observed": total.seen,
+    def _whole(self, request: Request) -> Part:
+        return self._part(np.ones(len(self._fitted.data.counts)), request)
+
+    def _design_based(self, request: Request) -> Total:
+        return self._fitted.model.total("srs")
+
+    def _parts(self, request: Request) -> dict[str, Part]:
+        strata = self._fitted.data.strata
+        names = [stratum.name for stratum in self._fitted.model.strata if stratum.name]
+        return {name: self._part(1.0 * (strata == name), request) for name in names}
+
+    def _extent(self, request: Request) -> shapely.Geometry:
+        return shapely.box(*shapely.total_bounds(self._fitted.data.sites.shapes)).buffer(1e-6)
+
+    def _subareas(self, shapes: ShapeArray, request: Request) -> Iterator[Part]:
+        data = self._fitted.data
+        for shares, inside in zip(shares_in(data, shapes), inside_frame(data, shapes), strict=True):
+            yield replace(self._subarea(shares, request), inside=inside)
+
+    def _subarea(self, shares: FloatArray, request: Request) -> Part:
+        part = self._part(shares, request)
+        warning = checks.subarea_warning(
+            self._fitted.model, request.method, shares, part.total.estimate
+        )
+        return replace(part, warning=warning)
+
+    def _part(self, shares: FloatArray, request: Request) -> Part:
+        data, total = self._fitted.data, self._fitted.model.total(request.method, shares)
+        sites = {
             "sites": int(np.count_nonzero(shares)),
             "flown": int(np.count_nonzero(shares[data.flown])),
-            "area": area,
-            "density": total.total / area if area else 0.0,
-            "density_se": total.se / area if area else 0.0,
         }
+        return Part(total, total.floor, float(shares @ data.areas.values), sites)
 
-    def _subarea(self, method: str, level: float, shares: FloatArray) -> dict[str, Any]:
-        shares = shares.astype(float)
-        row = self._row(method, level, shares)
-        return {**row, "warning": checks.subarea_doubt(self._model, method, shares, row["total"])}
+    def _warnings(self, request: Request) -> Iterator[Check]:
+        return checks.fit_checks(self._fitted, request.method)
 
+    def _details(self, request: Request) -> dict[str, Any]:
+        return details.details_of(self._fitted, request)
 
-def _interval(total: Total, level: float) -> Interval:
-    lower, upper = total.ends(level)
-    # Kriging may predict fewer than no animals where none were flown, but those seen are there.
-    return Interval(max(total.total, total.seen), total.se, lower.item(), upper.item())
+    def _models_detection(self, request: Request) -> bool:
+        return bool(self._fitted.model.detection) and request.method != "fpbk"
+
+    def _should_match_design_based(self, request: Request) -> bool:
+        # Random sampling always corrects for detection, and is no yardstick if it ignores real strata.
+        uncorrected = self._fitted.model.detection and request.method == "fpbk"
+        return not (uncorrected or self._fitted.data.unused_strata)
+
+    def _sites_to_fly(self, estimate: Estimate) -> gpd.GeoDataFrame:
+        return self.next_sites(
+            method=self._fitted.spatial(estimate.method), corrections=estimate.corrections
+        )
+
+    def _slow_details(self, estimate: Estimate) -> dict[str, Any]:
+        sites = self._sites_to_fly(estimate).drop(columns="geometry")
+        return {"next_sites": sites.reset_index(names="row").to_dict("records")}
+
+    def _prepare_maps(self) -> None:
+        for method in self.methods[:-1]:
+            self._fitted.model.sites(method)

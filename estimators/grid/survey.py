@@ -8,15 +8,17 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from estimators.base import BaseSurvey
-from estimators.errors import InputError, counted
-from estimators.formatting import number
-from estimators.grid import frame
-from estimators.grid.data import SurveyData
-from estimators.grid.flown import read_site_counts
-from estimators.grid.roles import likely_sites, likely_trials
-from estimators.grid.trials import OF_TRIALS, read_trials
-from estimators.io import accounting, suspicions
+from estimators.contract.survey import Survey as BaseSurvey
+from estimators.core.docstrings import documented
+from estimators.core.errors import InputError, counted
+from estimators.core.formatting import number
+from estimators.grid import options
+from estimators.grid.reading import frame
+from estimators.grid.reading.data import SurveyData
+from estimators.grid.reading.flown import read_site_counts
+from estimators.grid.reading.roles import likely_sites, likely_trials
+from estimators.grid.reading.trials import OF_TRIALS, read_trials
+from estimators.io import accounting, checks
 from estimators.io.alignment import alone
 from estimators.io.layer import located
 from estimators.io.sources import Source, load
@@ -29,14 +31,20 @@ _MEANINGS = (
 )
 
 
+@documented(*options.FILES, *options.READING)
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Survey(BaseSurvey[SurveyData]):
     """Every site of a frame, with counts on those that were flown, and perhaps sightability trials.
 
-    `sites` holds points or polygons, and `trials` one row a trial. Each is a GeoDataFrame, a
-    DataFrame or a file. A site was not flown if its count is blank, or if the column `surveyed`
-    says so. `count` may add columns up, as in "adult+calf". The other arguments are the command
-    line's flags of the same names. Columns left unnamed are guessed, and `notes` says how.
+    Sites are points or polygons.
+    A column or a unit that is left at None is guessed, and `notes` says how.
+
+    Examples
+    --------
+    >>> from estimators import grid
+    >>> sites = grid.example().sites
+    >>> len(grid.Survey(sites, "count", strata="stratum", area="none").sites)
+    600
     """
 
     def __init__(
@@ -79,17 +87,17 @@ class Survey(BaseSurvey[SurveyData]):
         sightings = None if tried is None else read_trials(tried, seen)
 
         flown = ~np.isnan(counts.values)
-        cautions = (
-            *counts.cautions,
-            *suspicions.count_codes(table.only(flown), counts.values[flown]),
-            *suspicions.doubtful_count_column(
+        warnings = (
+            *counts.warnings,
+            *checks.count_codes(table.only(flown), counts.values[flown]),
+            *checks.doubtful_count_column(
                 table, counts.columns, counts.values[flown], "For all animals, set `--count` to {}."
             ),
-            *suspicions.several_surveys(table),
-            *suspicions.several_species(table),
-            *areas.cautions,
+            *checks.several_surveys(table),
+            *checks.several_species(table),
+            *areas.warnings,
             *frame.position_checks(table, points, plane),
-            *(sightings.cautions if sightings else ()),
+            *(sightings.warnings if sightings else ()),
         )
         counts.values.flags.writeable = False
         notes = (*counts.notes, *layer.notes, *areas.notes, *(sightings.notes if sightings else ()))
@@ -104,14 +112,14 @@ class Survey(BaseSurvey[SurveyData]):
             *([sightings.table.as_input("trials", seen=sightings.column)] if sightings else []),
         )
         # Zeros that some column marks off have a warning of their own.
-        doubted = any(check.code == "possible-flag" for check in cautions)
+        doubted = any(check.code == "possible-flag" for check in warnings)
         searched = counts.values > 0 if doubted else flown
-        cautions += tuple(accounting.unaccounted(table, inputs[0], _MEANINGS, searched))
+        warnings += tuple(accounting.unaccounted(table, inputs[0], _MEANINGS, searched))
         if sightings:
-            cautions += tuple(accounting.unaccounted(sightings.table, inputs[1], OF_TRIALS))
+            warnings += tuple(accounting.unaccounted(sightings.table, inputs[1], OF_TRIALS))
         data = SurveyData(
             plane, layer, points, areas, frame.read_strata(table, strata), counts.values,
-            tuple(counts.columns), sightings, cautions, inputs,
+            tuple(counts.columns), sightings, warnings=warnings, inputs=inputs,
         )  # fmt: skip
         self._hold(data, notes)
 
@@ -144,6 +152,21 @@ class Survey(BaseSurvey[SurveyData]):
         ]
 
 
+@documented(*options.FILES, *options.READING)
 def read(sites: Source, count: str | None = None, **settings: Any) -> Survey:
-    """Read a survey from files. The settings are those of `Survey`."""
+    """Read and check a survey. It is another way to call `Survey`.
+
+    A column or a unit that is left at None is guessed, and `notes` says how.
+
+    Returns
+    -------
+    The `Survey`, for `fit`.
+
+    Examples
+    --------
+    >>> from estimators import grid
+    >>> sites = grid.example().sites
+    >>> len(grid.read(sites, "count", strata="stratum", area="none").sites)
+    600
+    """
     return Survey(sites, count, **settings)

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg.lapack import dpotrf, dtrtri, dtrtrs
 
-from estimators.arrays import FloatArray, IntArray
+from estimators.core.arrays import FloatArray, IntArray
 from estimators.inference.dissection import dissected
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching
 
-from estimators.arrays import FloatArray, IntArray
+from estimators.core.arrays import FloatArray, IntArray
 
 _LEAF = 72
 

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import logsumexp
 
-from estimators.arrays import FloatArray
+from estimators.core.arrays import FloatArray
 from estimators.inference.draws import effective_size, resampled
 from estimators.inference.search import minimum
 
 Function = Callable[[FloatArray], FloatArray]
 
-_LEAST_FREEDOM = 6
+_LEAST_DF = 6
 _STIRS = 30
 
 
@@ -61,17 +61,17 @@ def importance_draws(
     A normal approximation would not do: a posterior of detection may be flat, ridged or against a bound.
     """
     covariance, size = np.linalg.inv(precision), len(centre)
-    freedom = max(_LEAST_FREEDOM, 2 * size)
+    df = max(_LEAST_DF, 2 * size)
 
     def bounded(draws: FloatArray) -> FloatArray:
         allowed = ((draws >= bounds[:, 0]) & (draws <= bounds[:, 1])).all(axis=1)
         return np.where(allowed, log_density(draws.clip(*bounds.T)), -np.inf)
 
     for proposals in (number // 2, number // 2, number * min(size, 3)):
-        spread = np.sqrt(rng.chisquare(freedom, (proposals, 1)) / freedom)
+        spread = np.sqrt(rng.chisquare(df, (proposals, 1)) / df)
         steps = rng.standard_normal((proposals, size)) / spread
         draws = centre + steps @ np.linalg.cholesky(covariance).T
-        logs = bounded(draws) + (freedom + size) / 2 * np.log1p((steps**2).sum(axis=1) / freedom)
+        logs = bounded(draws) + (df + size) / 2 * np.log1p((steps**2).sum(axis=1) / df)
         weights, effective = np.exp(logs - logsumexp(logs)), effective_size(logs)
         # A few heavy draws say little of the posterior's shape.
         trust = effective / (effective + 5 * size)

@@ -1,4 +1,4 @@
-"""A log-linear Poisson likelihood over a sparse Gaussian field, and its Laplace approximation."""
+"""Any likelihood over a sparse Gaussian field, and its Laplace approximation."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -9,8 +9,9 @@ import numpy as np
 from numpy.random import Generator
 from scipy import sparse
 
-from estimators.arrays import FloatArray, IntArray
+from estimators.core.arrays import FloatArray, IntArray
 from estimators.inference.cholesky import Factor, Pattern
+from estimators.inference.likelihoods import Likelihood
 from estimators.inference.nested import Axis, Lattice, explore
 from estimators.inference.search import NotSettledError
 
@@ -18,7 +19,6 @@ DRAWS = 2000
 _MOST_STEPS = 60
 _STEPS_A_FACTOR = 4
 _SETTLED = 2e-4
-_HIGHEST_PREDICTOR = 60.0
 
 
 class Prior(Protocol):
@@ -88,28 +88,24 @@ class Gaussian:
 
 
 @dataclass(frozen=True, eq=False)
-class LatentPoisson:
-    """log-likelihood = observed·x − Σ exposure·exp(field[node] + design·coefficients).
+class LatentModel:
+    """log-likelihood = likelihood(field[node] + design·coefficients) + event_score·(field, coefficients).
 
-    Counts and point patterns both take this form. The design's first column is the intercept, whose
-    prior is flat.
+    The design's first column is the intercept, whose prior is flat.
     """
 
+    likelihood: Likelihood
     node: IntArray
     design: FloatArray
-    exposure: FloatArray
-    observed: FloatArray
-    """What the points add to the score of each node, and then of each coefficient."""
     ridge: FloatArray
     """The prior precision of each coefficient."""
+    event_score: FloatArray
+    """What the events of a point process add to the score of each node, and then of each coefficient.
+    For a likelihood that holds all its data, it is zeros."""
 
     @property
     def nodes(self) -> int:
-        return len(self.observed) - len(self.ridge)
-
-    @property
-    def points(self) -> float:
-        return float(self.observed[self.nodes])
+        return len(self.event_score) - len(self.ridge)
 
     def nested(
         self,
@@ -136,8 +132,8 @@ class LatentPoisson:
     def laplace(self, prior: Prior, start: FloatArray | None = None) -> tuple[Gaussian, float]:
         """The Gaussian at the mode, and the log marginal likelihood up to a constant."""
         if start is None:
-            start = np.zeros(len(self.observed))
-            start[self.nodes] = np.log(self.points / self.exposure.sum())
+            start = np.zeros(len(self.event_score))
+            start[self.nodes] = self.likelihood.intercept_shift(self._predictor(start))
         for _ in range(_MOST_STEPS):
             gaussian = self._curvature(prior, start)
             start, steps, height = self._climb(prior, gaussian, _STEPS_A_FACTOR)
@@ -153,31 +149,28 @@ class LatentPoisson:
 
         A rate's mean exceeds its value at the mode by exp(variance/2), which would inflate every
         total. So the mean is moved to where the expected rates fit the data (van Niekerk and Rue,
-        2024). Then the intercept is drawn from its exact, gamma, conditional.
+        2024). Then the intercept is drawn from its exact conditional, if that is known.
         """
         gaussian = self.laplace(prior, start)[0]
         apart = self.design - gaussian.regression[self.node]
         variance = gaussian.factor.variances()[self.node]
         variance += (apart @ np.linalg.inv(gaussian.border) * apart).sum(axis=1)
-        expected = replace(self, exposure=self.exposure * np.exp(np.minimum(variance / 2, 30)))
+        expected = replace(self, likelihood=self.likelihood.averaged(variance))
         # Its curvature at its own mode is much the same, so the factor usually serves again.
         mean = gaussian.mean.copy()
-        mean[self.nodes] += np.log(self.points / expected.rates(mean).sum())
+        mean[self.nodes] += expected.likelihood.intercept_shift(self._predictor(mean))
         mean, steps = expected._climb(prior, replace(gaussian, mean=mean), 5 * _STEPS_A_FACTOR)[:2]
         if steps == 5 * _STEPS_A_FACTOR:
             mean = expected.laplace(prior, mean)[0].mean
         draws = replace(gaussian, mean=mean).draw(rng, pairs)
-        draws[self.nodes] += np.log(
-            rng.gamma(self.points, size=2 * pairs) / self.rates(draws).sum(axis=0)
-        )
+        draws[self.nodes] += self.likelihood.intercept_shift(self._predictor(draws), rng)
         return draws
 
-    def rates(self, position: FloatArray) -> FloatArray:
-        predictor = position[self.node] + self.design @ position[self.nodes :]
-        return (self.exposure * np.exp(np.minimum(predictor, _HIGHEST_PREDICTOR)).T).T
+    def _predictor(self, position: FloatArray) -> FloatArray:
+        return position[self.node] + self.design @ position[self.nodes :]
 
     def _curvature(self, prior: Prior, position: FloatArray) -> Gaussian:
-        weighted = self.rates(position)[:, None] * self.design
+        weighted = self.likelihood.derivatives(self._predictor(position))[2][:, None] * self.design
         cross = self._gather @ weighted
         factor = prior.factor(cross[:, 0])
         regression = factor.solve(cross)
@@ -200,12 +193,11 @@ class LatentPoisson:
 
     def _at(self, prior: Prior, position: FloatArray) -> tuple[float, FloatArray]:
         """The log posterior and its gradient."""
-        rates, nodes = self.rates(position), self.nodes
+        log_likelihood, by_row, _ = self.likelihood.derivatives(self._predictor(position))
+        nodes = self.nodes
         pull = np.concatenate([prior.times(position[:nodes]), self.ridge * position[nodes:]])
-        expected = np.concatenate([self._gather @ rates, rates @ self.design])
-        return float(
-            (self.observed - pull / 2) @ position - rates.sum()
-        ), self.observed - pull - expected
+        score = np.concatenate([self._gather @ by_row, by_row @ self.design]) + self.event_score
+        return float((self.event_score - pull / 2) @ position + log_likelihood), score - pull
 
     @cached_property
     def _gather(self) -> sparse.csr_array:

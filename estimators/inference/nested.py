@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy.interpolate import make_interp_spline
 
-from estimators.arrays import FloatArray
+from estimators.core.arrays import FloatArray
 from estimators.inference.search import NotSettledError
 
 Marginal = Callable[[Sequence[float], Any], tuple[Any, float]]

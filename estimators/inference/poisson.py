@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from estimators.arrays import FloatArray
+from estimators.core.arrays import FloatArray
 
 _MOST_STEPS = 80
 _SHORTEST_STEP = 1e-9

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 
-from estimators.arrays import FloatArray, IntArray
-from estimators.errors import InputError
+from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.errors import InputError
 
 Objective = Callable[[FloatArray], tuple[float, FloatArray]]
 """A value and its gradient."""

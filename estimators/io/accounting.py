@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimators.arrays import BoolArray
-from estimators.errors import InputError, listing
+from estimators.core.arrays import BoolArray
+from estimators.core.errors import InputError, listing
+from estimators.core.results import Check, Input, UnusedColumns
 from estimators.io.columns import parsed_flags
 from estimators.io.names import key
 from estimators.io.table import Table
-from estimators.results import Check, Input
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,10 @@ def says(answer: int) -> Callable[[Table, str], bool]:
 
 
 SEARCHED_WORDS = {"effort", "searched", "surveyed", "covered", "flown", "walked", "visible"}
+_AS_CORRECTION = (
+    "If nothing else allows for it, give it under that name in `--corrections`. That divides by it, so "
+    "give the inverse of a number to multiply by."
+)
 _DELETE = "Delete those rows, but keep one for each line or site that was searched."
 _SHARE = "(frac(tion)?|prop(ortion)?|pct|perc(ent(age)?)?|share)"
 _SEARCHED = (
@@ -73,14 +77,14 @@ SIGN_RATE = Meaning(
     r"defa?ecation|(nest|dung|mean|daysto|timeto)?decay(rate|time|days)?|(days)?accum(ulation)?(days|time)?",
     has_values_besides(0),
     "is a rate for turning signs or cues into animals. The total is of those signs or cues",
-    "Divide the total by the rates yourself.",
+    _AS_CORRECTION,
 )
 DETECTION = Meaning(
     r"scf|vcf|sightability|detectability|sichtbarkeit|"
     r"(detection|detect|det|sight(ing)?)(prob(ability)?|rate)|p(rob)?(detect(ion|ed)?|det|seen)",
     has_values_besides(0, 1),
     "looks like a correction for animals that were missed. The total is of those seen",
-    "Apply it to the total yourself.",
+    _AS_CORRECTION,
     code="detection-unused",
 )
 PART_SEARCHED = Meaning(
@@ -109,7 +113,7 @@ SHARED = (
         r"multiplier|correction(factor)?|cf|g0|availability|pavail|haulout(prop|rate)",
         has_values_besides(0, 1),
         "looks like a correction. The total is not corrected by it",
-        "If no other correction covers it, apply it to the total yourself.",
+        _AS_CORRECTION,
     ),
     PART_SEARCHED,
     Meaning(
@@ -157,7 +161,11 @@ def unaccounted(
         own = table.only(searched) if meaning is _STATUS and searched is not None else table
         if found := [column for column in meaning.columns(own) if column not in used]:
             message = f"{table.name}: the column {found[0]!r} is not used, but {meaning.sense}."
-            yield Check(meaning.code, message, f"{meaning.remedy} {how_to_settle(*found)}")
+            remedy = f"{meaning.remedy} {how_to_settle(*found)}"
+            if "`--corrections`" in remedy:
+                yield UnusedColumns(meaning.code, message, remedy, tuple(found))
+            else:
+                yield Check(meaning.code, message, remedy)
 
 
 def _has_a_status(table: Table, column: str) -> bool:

@@ -8,10 +8,10 @@ import numpy as np
 import pyproj
 import shapely
 
-from estimators.arrays import ShapeArray
-from estimators.errors import InputError
+from estimators.core.arrays import ShapeArray
+from estimators.core.errors import InputError
+from estimators.core.results import Check
 from estimators.io.layer import Layer
-from estimators.results import Check
 from estimators.spatial.projection import LONGITUDE_LATITUDE, Plane, lacks_datum_shift, parse_crs
 from estimators.spatial.quadrature import polygon_parts
 
@@ -134,7 +134,7 @@ def _in_the_same_unit(layer: Layer, region: shapely.Geometry, name: str) -> Laye
             if ratio > 10:
                 raise InputError(f"{message} Save both in one unit.")
             check = Check("units-differ", message, "If they do, save both in one unit.")
-            return replace(layer, table=layer.table.doubting(check))
+            return replace(layer, table=layer.table.with_warnings(check))
     return layer
 
 

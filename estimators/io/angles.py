@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from estimators.arrays import FloatArray
+from estimators.core.arrays import FloatArray
 from estimators.io.names import key
 from estimators.io.table import Table
 

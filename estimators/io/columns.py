@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from estimators.arrays import FloatArray
+from estimators.core.arrays import FloatArray
 from estimators.io.names import key
 from estimators.io.table import Table
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.arrays import BoolArray, IntArray
+from estimators.core.arrays import BoolArray, IntArray
+from estimators.core.results import Check
 from estimators.io.table import Table
-from estimators.results import Check
 
 _LEAST_DISTINCT = 5
 _LEAST_HALF = 12

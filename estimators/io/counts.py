@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtr
 
-from estimators.arrays import FloatArray
-from estimators.errors import listing
-from estimators.formatting import number
+from estimators.core.arrays import FloatArray
+from estimators.core.errors import listing
+from estimators.core.formatting import number
+from estimators.core.results import Check
 from estimators.io.layer import Layer
 from estimators.io.names import key, words
 from estimators.io.table import UNCALCULATED, Table
-from estimators.results import Check
 
 _COUNT_NAMES = ("count", "counts", "total", "totalcount", "animals", "abundance", "seen")
 _VAGUE_NAMES = ("number", "n")
@@ -44,7 +44,7 @@ _TOO_EVEN = 1e-6
 class CountColumn:
     name: str
     notes: tuple[str, ...] = ()
-    cautions: tuple[Check, ...] = ()
+    warnings: tuple[Check, ...] = ()
 
 
 def count_column(

@@ -4,7 +4,7 @@ import datetime
 import re
 from collections.abc import Iterable
 
-from estimators.errors import InputError
+from estimators.core.errors import InputError
 from estimators.io.names import words
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

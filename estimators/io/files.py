@@ -8,12 +8,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from estimators.errors import InputError
-from estimators.io import (
+from estimators.core.errors import InputError
+from estimators.io import limits
+from estimators.io.formats import (
     archives,
     delimited,
     gpx,
-    limits,
     parquet,
     raster,
     rfiles,
@@ -130,9 +130,9 @@ def _read_folder(files: Mapping[str, bytes]) -> tuple[list[Table], list[str]]:
                     try:
                         tables += read_file(path)
                     except InputError as error:
-                        problems.append(str(error).replace(f"{folder}{os.sep}", ""))
+                        problems.append(error.with_flags.replace(f"{folder}{os.sep}", ""))
     except InputError as error:
-        return [], [str(error)]
+        return [], [error.with_flags]
     return tables, problems
 
 

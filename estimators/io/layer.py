@@ -7,13 +7,13 @@ import numpy as np
 import pyproj
 import shapely
 
-from estimators.arrays import BoolArray, ShapeArray
-from estimators.errors import listing
+from estimators.core.arrays import BoolArray, ShapeArray
+from estimators.core.errors import listing
+from estimators.core.results import Input
 from estimators.io import angles
 from estimators.io.names import key
 from estimators.io.positions import DEGREE_PAIRS, coordinate_columns
 from estimators.io.table import Table
-from estimators.results import Input
 from estimators.spatial.projection import LONGITUDE_LATITUDE, parse_crs
 
 _FURTHEST = 1e12

@@ -2,7 +2,7 @@
 
 import os
 
-from estimators.errors import InputError
+from estimators.core.errors import InputError
 
 _DEFAULTS = {"WILDTALLY_MAX_MB": 200, "WILDTALLY_MAX_ROWS": 2_000_000}
 

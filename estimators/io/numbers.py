@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from estimators.arrays import BoolArray, FloatArray
+from estimators.core.arrays import BoolArray, FloatArray
 from estimators.spatial import units
 
 MISSING = frozenset(

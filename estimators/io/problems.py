@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from estimators.core.results import SetAside
 from estimators.io.table import Table
-from estimators.results import SetAside
 
 _ROWS = re.compile(r"\brows? (\d+(?:(?:, | and )\d+(?![\d,]* more)\b)*)")
 _MOST_A_CAUSE = 200

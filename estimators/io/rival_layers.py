@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
-from estimators.formatting import number
+from estimators.core.formatting import number
+from estimators.core.overlapping import NO_WARNINGS
+from estimators.core.results import Check
 from estimators.io.counts import possible_counts
 from estimators.io.names import key, words
 from estimators.io.positions import coordinate_columns
 from estimators.io.table import Table
-from estimators.overlapping import NO_WARNINGS
-from estimators.results import Check
 
 REGION_NAMES = ("study_area", "survey_area", "study_region", "survey_region", "outline")
 _OTHER_ROLES = {
@@ -42,7 +42,7 @@ def with_rivals(table: Table, role: str, others: Iterable[Table]) -> Table:
             message = (
                 f"{table.name} is taken as the {role}, but {other.name} could be too: {difference}."
             )
-            return table.doubting(
+            return table.with_warnings(
                 Check("layer-guessed", message, "Name the right one, or join them into one.")
             )
     return table

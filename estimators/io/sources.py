@@ -11,7 +11,7 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from estimators.errors import InputError, listing
+from estimators.core.errors import InputError, listing
 from estimators.io.files import SUFFIXES, read_file
 from estimators.io.names import key
 from estimators.io.rival_layers import REGION_NAMES, with_rivals

@@ -2,7 +2,7 @@
 
 import shapely
 
-from estimators.arrays import ShapeArray
+from estimators.core.arrays import ShapeArray
 from estimators.io.alignment import placed
 from estimators.io.layer import as_polygons, located
 from estimators.io.sources import Source, load

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.arrays import BoolArray, FloatArray, IntArray
-from estimators.errors import InputError, listing, rows
+from estimators.core.arrays import BoolArray, FloatArray, IntArray
+from estimators.core.errors import InputError, listing, rows
+from estimators.core.results import Check, Input, SetAside
 from estimators.io import limits, numbers
 from estimators.io.names import is_short_for, key, words
-from estimators.results import Check, Input, SetAside
 from estimators.spatial import units
 
 UNCALCULATED = "=formula"
@@ -46,7 +46,7 @@ class Table:
     """By default, those of the frame and those set aside. A selection of rows leaves it as it is."""
     thinned: float = 1.0
     """How many cells of a raster each row stands for."""
-    cautions: tuple[Check, ...] = ()
+    warnings: tuple[Check, ...] = ()
     """Doubts about how it was read. They become warnings of any survey that uses it."""
     units: Mapping[str, str] = field(default_factory=dict)
     """Those that the file declares for its columns, in a row or an attribute."""
@@ -105,14 +105,14 @@ class Table:
         }
         checksums = dict(self.checksums)
         return Input(
-            role, self.name, self.rows_read, self.set_aside, named, checksums, self.cautions
+            role, self.name, self.rows_read, self.set_aside, named, checksums, self.warnings
         )
 
     def noting(self, note: str) -> "Table":
         return replace(self, notes=(*self.notes, note))
 
-    def doubting(self, *cautions: Check) -> "Table":
-        return replace(self, cautions=(*self.cautions, *cautions))
+    def with_warnings(self, *warnings: Check) -> "Table":
+        return replace(self, warnings=(*self.warnings, *warnings))
 
     def labelling(self, results: pd.DataFrame) -> pd.DataFrame:
         """Results for some of the rows, after the user's own labels, by which they can be joined back."""

@@ -4,9 +4,9 @@ import numpy as np
 
 from estimators.lessons.lesson import Answer, Lesson, estimates_chart, off_by, slider
 from estimators.lessons.square import SQUARE, lattice, map_chart, plots_at
-from estimators.plots.intervals import design_based
-from estimators.plots.layout import Layout
-from estimators.plots.replicate import PlotScenario
+from estimators.plots.model.totals import design_based
+from estimators.plots.reading.layout import Layout
+from estimators.plots.studies.replicate import PlotScenario
 from estimators.simulation.populations import Habitat, Poisson
 
 _PLOTS, _SURVEYS = 160, 60
@@ -26,7 +26,7 @@ def answer(east: float, gradient: int, seed: int) -> Answer:
     scenario, rows = PlotScenario(Layout(SQUARE, plots), animals, coarse=4, fine=4), []
     for _ in range(_SURVEYS):
         truth, counts = scenario.draw(rng)
-        simple = design_based(scenario.layout, counts, 0.9).total
+        simple = design_based(scenario.layout, counts).estimate
         rows.append(np.array([simple, scenario.fit(counts).whole.total]) / truth)
     simple, model = np.array(rows).T
     return Answer(

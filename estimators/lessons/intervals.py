@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from estimators.formatting import percent
+from estimators.contract.pictures import Chart, Series
+from estimators.core.formatting import percent
+from estimators.core.options import LEVEL
 from estimators.lessons.lesson import Answer, Lesson, slider
 from estimators.lessons.square import SQUARE, lattice, plots_at
-from estimators.options import LEVEL
-from estimators.pictures import Chart, Series
-from estimators.plots.intervals import model_intervals
-from estimators.plots.layout import Layout
-from estimators.plots.overdispersion import Overdispersion
-from estimators.plots.replicate import PlotScenario
+from estimators.plots.model.overdispersion import Overdispersion
+from estimators.plots.model.totals import model_total
+from estimators.plots.reading.layout import Layout
+from estimators.plots.studies.replicate import PlotScenario
 from estimators.simulation.populations import Habitat, Poisson, Thomas
 
 _SURVEYS = 100
@@ -29,7 +29,7 @@ def answer(herd: int, level: float, seed: int) -> Answer:
         model = scenario.fit(counts)
         overdispersion = Overdispersion(model)
         for place, method in enumerate(_METHODS):
-            interval = model_intervals(overdispersion, model.whole, method, 0, level).only()
+            interval = model_total(overdispersion, model.whole, method).interval(level)
             ends[place, survey] = 100 * interval.lower / truth, 100 * interval.upper / truth
     held = (ends[..., 0] <= 100) & (ends[..., 1] >= 100)
     surveys = np.arange(1, _SURVEYS + 1)

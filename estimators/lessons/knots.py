@@ -4,12 +4,12 @@ import geopandas as gpd
 import numpy as np
 
 from estimators import plots
-from estimators.arrays import FloatArray
-from estimators.formatting import number, percent
+from estimators.contract.pictures import Chart, Series
+from estimators.core.arrays import FloatArray
+from estimators.core.formatting import number, percent
 from estimators.lessons.lesson import Answer, Lesson, slider
 from estimators.lessons.square import SQUARE, lattice, plots_at
-from estimators.pictures import Chart, Series
-from estimators.plots.layout import Layout
+from estimators.plots.reading.layout import Layout
 from estimators.simulation.populations import Habitat, Poisson
 
 _COUNTS = (0, 4, 8, 12, 20, 30, 45, 60)
@@ -34,9 +34,10 @@ def answer(knots: int, sampled: float, seed: int) -> Answer:
 
     along = np.column_stack([np.linspace(0, 10, 101), np.full(101, 5)])
     true = _colonies(along) * _ANIMALS / (100 * _colonies(lattice(100)).mean())
+    model = fits[knots]._fitted.model
     profile = [
         Series("dashed", along[:, 0], true, "ink", "the truth"),
-        Series("line", along[:, 0], fits[knots]._density_at(along)[0], "orange", "your knots"),
+        Series("line", along[:, 0], model.density(model.design_at(along)), "orange", "your knots"),
     ]
     own = fits[knots].estimate()
     by_knots = [

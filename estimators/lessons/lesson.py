@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from estimators.arrays import FloatArray
-from estimators.options import Option
-from estimators.pictures import Chart, Series
+from estimators.contract.pictures import Chart, Series
+from estimators.core.arrays import FloatArray
+from estimators.core.options import Option
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from estimators import planning
-from estimators.formatting import number, percent
+from estimators.contract.pictures import Chart, Series
+from estimators.core.formatting import number, percent
 from estimators.lessons.lesson import Answer, Lesson, slider
-from estimators.pictures import Chart, Series
 
 _SIDES = np.geomspace(20, 800, 40)
 _FRACTION, _BUDGET = 0.1, 5000

@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from estimators.arrays import FloatArray
-from estimators.formatting import percent
-from estimators.grid.detection import Detection
-from estimators.grid.model import Model, Total
-from estimators.grid.sightability import Sightability
-from estimators.grid.stratum import Stratum
+from estimators.contract.pictures import Chart, Series
+from estimators.core.arrays import FloatArray
+from estimators.core.formatting import percent
+from estimators.core.total import Total
+from estimators.detection.sightability import Sightability
+from estimators.detection.site_detection import Detection
+from estimators.grid.model.stratified import Model
+from estimators.grid.model.stratum import Stratum
 from estimators.lessons.lesson import Answer, Lesson, estimates_chart, off_by, slider
-from estimators.pictures import Chart, Series
 
 _SITES, _SURVEYS = 300, 50
 _TRIALS = (10, 20, 35, 60, 100, 160, 250, 400)
@@ -21,13 +22,13 @@ def answer(detection: float, trials: int, flown: int, seed: int) -> Answer:
     for truth, counts in surveys:
         # With none seen there is no estimate at all, so such trials are flown again.
         seen = max(rng.binomial(trials, detection), 1)
-        rows.append([_total(counts, seen, trials, m).total / truth for m in ("fpbk", "spedra")])
+        rows.append([_total(counts, seen, trials, m).estimate / truth for m in ("fpbk", "spedra")])
     ignored, corrected = np.array(rows).T
 
     def miss(number: int) -> float:
         """The CV when the trials turn out as expected."""
         totals = [_total(counts, detection * number, number, "spedra") for _, counts in surveys[:3]]
-        return 100 * float(np.mean([each.se / each.total for each in totals]))
+        return 100 * float(np.mean([float(each.se) / each.estimate for each in totals]))
 
     numbers = sorted({*_TRIALS, trials})
     misses, floor = [miss(number) for number in numbers], miss(2000)

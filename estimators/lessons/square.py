@@ -3,8 +3,8 @@
 import numpy as np
 import shapely
 
-from estimators.arrays import FloatArray, ShapeArray
-from estimators.pictures import Chart, Series
+from estimators.contract.pictures import Chart, Series
+from estimators.core.arrays import FloatArray, ShapeArray
 
 SQUARE = shapely.box(0, 0, 10, 10)
 _MOST_DRAWN = 1500

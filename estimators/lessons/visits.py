@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from estimators import visits
-from estimators.errors import InputError
-from estimators.formatting import percent
+from estimators.contract.pictures import Chart, Series
+from estimators.core.errors import InputError
+from estimators.core.formatting import percent
 from estimators.lessons.lesson import Answer, Lesson, slider
-from estimators.pictures import Chart, Series
 
 _HOURS, _DENSITY, _SURVEYS = 600, 4.0, 3
 _VISITS = (2, 3, 4, 5, 6)

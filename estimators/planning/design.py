@@ -7,12 +7,12 @@ from typing import Any
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-from estimators.arrays import FloatArray
-from estimators.errors import InputError, counted
-from estimators.formatting import Summarised, number, percent
+from estimators.core.arrays import FloatArray
+from estimators.core.errors import InputError, counted
+from estimators.core.formatting import Summarised, number, percent
+from estimators.core.results import JSON_FORMAT, Check, checks_as_json
 from estimators.planning import options, published
 from estimators.planning.setting import Setting
-from estimators.results import JSON_FORMAT, Check
 from estimators.spatial.herds import Herds
 
 _FEW_UNITS = 20
@@ -73,12 +73,13 @@ class Design(Summarised):
         """The chance that two such surveys show a real `decline`, by a one-sided test of the log ratio.
 
         Groups keep their size and become fewer. Each survey draws its own plots, and estimates
-        detection afresh.
+        detection afresh. Both share the corrections, whose error cancels.
         """
         decline, alpha = options.DECLINE.check(decline), options.ALPHA.check(alpha)
         detection = (self.setting.detection_se / self.setting.detection) ** 2
-        later = (self.cv**2 - detection) / (1 - decline) + detection
-        error = math.sqrt(math.log1p(self.cv**2) + math.log1p(max(later, 0)))
+        first = max(self.cv**2 - self.setting.correction_cv**2, 0)
+        later = (first - detection) / (1 - decline) + detection
+        error = math.sqrt(math.log1p(first) + math.log1p(max(later, 0)))
         return float(ndtr(-math.log(1 - decline) / error - ndtri(1 - alpha))) if error else 1.0
 
     def count_distribution(self, counts: ArrayLike) -> FloatArray:
@@ -119,7 +120,7 @@ class Design(Summarised):
             "fraction": self.fraction,
             "se": self.se,
             "cv": self.cv,
-            "warnings": [check._to_dict() for check in self.checks()],
+            "warnings": checks_as_json(self.checks()),
             "details": {
                 "se_published": self.se_published,
                 "units": self.units,
@@ -145,7 +146,7 @@ class Design(Summarised):
         population, detection = setting.population, setting.detection
         sampling = population * (1 / self.fraction - 1) * frame / (frame - 1) * variance_ratio
         missing = population * (1 - detection) / (detection * self.fraction)
-        return math.sqrt(sampling + missing + (population * setting.detection_se / detection) ** 2)
+        return math.sqrt(sampling + missing + (population * setting._floor) ** 2)
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         facts = [

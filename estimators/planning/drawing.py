@@ -6,16 +6,17 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from estimators.errors import InputError
-from estimators.formatting import percent
+from estimators.contract.survey import plane_of
+from estimators.core.errors import InputError
+from estimators.core.formatting import percent
+from estimators.core.options import SEED
+from estimators.core.results import Check
 from estimators.io.alignment import align
-from estimators.io.export import csv_bytes, geopackage_bytes
 from estimators.io.layer import as_polygons, located
+from estimators.io.output.export import csv_bytes, geopackage_bytes
 from estimators.io.sources import Source, load
-from estimators.options import SEED
 from estimators.planning.design import Design
 from estimators.planning.options import LAYOUT
-from estimators.results import Check
 from estimators.simulation.layouts import lay_out
 from estimators.spatial.projection import LONGITUDE_LATITUDE, Plane, transformed
 
@@ -38,13 +39,13 @@ def side_of(plane: Plane, outline: shapely.Geometry) -> str | float:
 
 def outline_of(survey: Any) -> gpd.GeoSeries:
     """A plot survey's region, in the coordinate system of its file."""
-    plane = survey._data.plane
+    plane = plane_of(survey)
     return survey.region.to_crs(plane.source_crs) if plane.reprojected else survey.region
 
 
 def unit_size_of(survey: Any) -> str | float:
     """The side of a square as large as a plot survey's mean plot."""
-    side, metres = survey.plots.area.mean() ** 0.5, survey._data.plane.metres_a_unit
+    side, metres = survey.plots.area.mean() ** 0.5, plane_of(survey).metres_a_unit
     return f"{side * metres:.4g}m" if metres else float(side)
 
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from estimators.errors import InputError
-from estimators.formatting import number, percent
+from estimators.core.errors import InputError
+from estimators.core.formatting import number, percent
 from estimators.planning import options
 from estimators.planning.design import Design
 from estimators.planning.setting import Setting
@@ -25,7 +25,8 @@ def for_target(setting: Setting, unit_size: str | float, target_cv: float) -> De
     if census.cv > target:
         raise InputError(
             f"A CV of {percent(target)} is out of reach: even counting the whole region gives "
-            f"{percent(census.cv)}, because of missed animals and the doubt in detection. "
+            f"{percent(census.cv)}, because of missed animals, and the errors of detection and of "
+            "any corrections. "
             "Raise `--target-cv`, or improve detection."
         )
     # The squared CV is linear in 1/fraction, so two designs fix it.

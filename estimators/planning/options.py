@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from estimators.options import Option
+from estimators.core.options import Option
 from estimators.simulation import options as simulation
 
 _LARGE = 1e12
@@ -59,7 +59,26 @@ DETECTION_SE = Option(
     percent=True,
     metavar="SE",
 )
-SETTING = (POPULATION, REGION_SIZE, CLUSTER_SIZE, CLUSTER_SPREAD, DETECTION, DETECTION_SE)
+CORRECTION_CV = Option(
+    "correction_cv",
+    "CV of corrections",
+    "The error of any corrections that the total is divided by, as a share. No effort lowers it.",
+    default=0.0,
+    type=float,
+    bounds=(0, 10),
+    slider=(0, 0.5, 0.01),
+    percent=True,
+    metavar="CV",
+)
+SETTING = (
+    POPULATION,
+    REGION_SIZE,
+    CLUSTER_SIZE,
+    CLUSTER_SPREAD,
+    DETECTION,
+    DETECTION_SE,
+    CORRECTION_CV,
+)
 
 UNIT_SIZE = Option(
     "unit_size", "Plot size", "The side of one square plot, such as 32m.", metavar="LENGTH"

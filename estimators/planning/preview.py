@@ -6,12 +6,12 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from estimators.arrays import BoolArray, FloatArray
-from estimators.errors import InputError
+from estimators.core.arrays import BoolArray, FloatArray
+from estimators.core.errors import InputError
+from estimators.core.results import Check
 from estimators.planning.design import Design
 from estimators.planning.drawing import draw_plots, drawing_checks, read_region
 from estimators.planning.setting import Setting
-from estimators.results import Check
 from estimators.simulation.populations import Habitat, Poisson, Thomas
 from estimators.spatial.projection import parse_crs
 
@@ -48,7 +48,7 @@ def preview(design: Design, region: gpd.GeoSeries, layout: str, seed: int) -> Pr
         plots = gpd.GeoSeries(plane.project(drawn.geometry.to_numpy(), drawn.crs), crs=plane.crs)
         checks = drawing_checks(design, drawn)
     except InputError as error:
-        remarks.append(str(error))
+        remarks.append(error.with_flags)
 
     setting = design.setting
     herds, size = setting._herds, min(setting.population, _MOST_ANIMALS)

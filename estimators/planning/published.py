@@ -7,8 +7,8 @@ third. Plans use the exact variance; this is shown beside them.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from estimators.arrays import FloatArray
-from estimators.errors import InputError
+from estimators.core.arrays import FloatArray
+from estimators.core.errors import InputError
 from estimators.spatial.herds import Herds
 
 _WITHIN_REACH = 0.99

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.random import Generator
 
-from estimators.arrays import FloatArray
+from estimators.core.arrays import FloatArray
 from estimators.planning.design import Design
 from estimators.spatial.herds import Herds
 
@@ -54,4 +54,4 @@ def simulated_cv(
         totals = (place < sampled[:, None]) @ seen * frame / sampled / setting.detection
         squares += (totals - len(animals)) ** 2
     sampling = squares / replicates / (population * setting.population)
-    return sampled / frame, np.sqrt(sampling + (setting.detection_se / setting.detection) ** 2)
+    return sampled / frame, np.sqrt(sampling + setting._floor**2)

@@ -1,16 +1,21 @@
 """What a plan takes as given: the animals, the region, detection and costs."""
 
+import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
-from estimators.errors import InputError
-from estimators.formatting import number
+from estimators.core.errors import InputError
+from estimators.core.formatting import number
 from estimators.planning import options
 from estimators.spatial.herds import Herds
 from estimators.spatial.units import length, split_quantity
 
+if TYPE_CHECKING:
+    from estimators.contract.fit import Fit
 
-class _Fitted(Protocol):
+
+@runtime_checkable
+class _OfPlots(Protocol):
     def _planning_inputs(self) -> tuple[float, float, Herds, float | None]:
         """The total, the region's area, the herds, and the metres in a unit of length."""
 
@@ -31,6 +36,7 @@ class Setting:
     detection_se: float = 0.0
     cost_per_unit: float = 0.0
     cost_per_area: float = 0.0
+    correction_cv: float = 0.0
 
     def __post_init__(self) -> None:
         if self.population is None or self.region_size is None:
@@ -47,9 +53,9 @@ class Setting:
             raise InputError("`--cluster-spread` is larger than the region. Check its unit.")
 
     @classmethod
-    def from_fit(cls, fit: _Fitted, **others: float) -> "Setting":
+    def from_fit(cls, fit: "Fit", **others: float) -> "Setting":
         """The population, region and clustering that a fitted plot survey shows."""
-        if not hasattr(fit, "_planning_inputs"):
+        if not isinstance(fit, _OfPlots):
             raise InputError(
                 "Only a survey of plots or photos tells how to choose plots. "
                 "For this one, see “More of the same survey”, or `wildtally plan --from`."
@@ -93,6 +99,11 @@ class Setting:
         if self.cluster_spread is None:
             return Herds(0.0, self._side)
         return Herds(self.cluster_size, self._length(self.cluster_spread, "--cluster-spread"))
+
+    @property
+    def _floor(self) -> float:
+        """The CV that no effort lowers."""
+        return math.hypot(self.detection_se / self.detection, self.correction_cv)
 
     @property
     def _price_of_area(self) -> float:

@@ -1,8 +1,8 @@
 from .fitting import fit as fit
 from .result import Fit as Fit
-from .scenarios import scenario as scenario
-from .scenarios import scenario_like as scenario_like
-from .sensitivity import knot_sensitivity as knot_sensitivity
-from .simulated import example as example
+from .studies.scenarios import scenario as scenario
+from .studies.scenarios import scenario_like as scenario_like
+from .studies.sensitivity import knot_sensitivity as knot_sensitivity
+from .studies.simulated import example as example
 from .survey import Survey as Survey
 from .survey import read as read

@@ -5,20 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import xlogy
 
-from estimators.errors import counted
-from estimators.formatting import number, percent
-from estimators.plots.data import SurveyData
-from estimators.plots.intervals import design_based, model_intervals
+from estimators.contract.checks import extrapolation
+from estimators.core.errors import counted
+from estimators.core.formatting import number, percent
+from estimators.core.results import Check
+from estimators.plots.model.fitted import Fitted
+from estimators.plots.model.overdispersion import Overdispersion
 from estimators.plots.options import OVERDISPERSION, TRIMMED_METHODS
-from estimators.plots.overdispersion import Overdispersion
-from estimators.results import Check, Interval
+from estimators.plots.reading.data import SurveyData
 
 _FEW_OCCUPIED = 15
 _LEAST_FRACTION = 1e-3
 
 
-def fit_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterator[Check]:
-    model = overdispersion.model
+def fit_checks(fitted: Fitted) -> Iterator[Check]:
+    data, model, overdispersion = fitted.data, fitted.model, fitted.overdispersion
+    yield from (*data.warnings, *fitted.warnings)
     if 0 < (fraction := model.layout.sampled_fraction) < _LEAST_FRACTION:
         yield Check(
             "tiny-sample",
@@ -34,22 +36,22 @@ def fit_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterator[Che
             "no-animals",
             "No animal was counted. The upper end assumes that animals live alone and that the "
             "plots are typical of the region.",
-            "Check that this is the right column. If they live in groups, multiply it by a group's"
-            " size.",
+            "Check that this is the right column. If they live in groups, the upper end is too low.",
         )
         return
     yield from _information_checks(data, overdispersion)
     yield from _surface_checks(data, overdispersion)
 
 
-def interval_checks(
-    overdispersion: Overdispersion, interval: Interval, method: str, trim: float
-) -> Iterator[Check]:
-    """Doubts about one method's interval, with the robust one as the yardstick."""
+def interval_checks(overdispersion: Overdispersion, method: str, trim: float) -> Iterator[Check]:
+    """Warnings about one method's interval, with the robust one as the yardstick."""
     model = overdispersion.model
-    if method == "robust" or interval.se == 0 or not model.counts.any():
+    variance = (
+        overdispersion.variance(model.whole, method, trim).item() if model.counts.any() else 0
+    )
+    if method == "robust" or variance <= 0:
         return
-    ratio = interval.se / np.sqrt(overdispersion.variance(model.whole, "robust").item())
+    ratio = np.sqrt(variance / overdispersion.variance(model.whole, "robust").item())
     start = f"The standard error by “{OVERDISPERSION.choices[method]}” is"
     if ratio < 0.8:
         message = (
@@ -114,7 +116,7 @@ def _information_checks(data: SurveyData, overdispersion: Overdispersion) -> Ite
 def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterator[Check]:
     model = overdispersion.model
     layout, whole = model.layout, model.whole
-    if model.steadied:
+    if model.regularised:
         yield Check(
             "steadied",
             "With these knots the map could swing freely where there are no plots, so it was"
@@ -124,14 +126,8 @@ def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterato
 
     cells = layout.whole.quadrature
     reach = np.sqrt(layout.whole.area) * max(2 / np.sqrt(layout.weights.sum()), 0.1)
-    if (far := cells.weights @ (layout.nearest_plot[0] > reach) / layout.whole.area) > 0.05:
-        yield Check(
-            "extrapolation",
-            f"{percent(far, 2)} of the region is more than {data.plane.length_text(reach)} from "
-            "any plot. Density there is a guess, and the interval may not allow for that.",
-            "Add plots there, or cut the region down to the ground that was surveyed.",
-        )
-
+    far = cells.weights @ (layout.nearest_plot[0] > reach) / layout.whole.area
+    yield from extrapolation(far, f"more than {data.plane.length_text(reach)} from any plot")
     density = model.density(model.design_at(cells.nodes))
     ceiling = (model.fitted / layout.exposure).max()
     if (excess := cells.weights @ np.maximum(density - ceiling, 0) / whole.total) > 0.05:
@@ -142,23 +138,7 @@ def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterato
             "Look at the map, and try other numbers of knots.",
         )
 
-    robust = model_intervals(overdispersion, whole, "robust", 0, 0.9).only()
-    simple = design_based(layout, model.counts, 0.9).total
-    if not 2 / 3 < whole.total / simple < 3 / 2:
-        yield Check(
-            "far-from-design-based",
-            f"The total is far from the simple average's {number(simple)}. That is right only if "
-            "the plots were much thicker in some parts than in others.",
-            "Look at the map. If the plots are even, use fewer knots.",
-        )
-    if robust.se > whole.total / 2 and np.count_nonzero(model.counts) >= _FEW_OCCUPIED:
-        yield Check(
-            "imprecise",
-            f"The standard error is {percent(robust.se / whole.total, 2)} of the total.",
-            "Quote the interval, never the total alone.",
-        )
-
-    if overdispersion.shared_herds(whole) > robust.se**2 / 4:
+    if overdispersion.shared_herds(whole) > overdispersion.variance(whole, "robust").item() / 4:
         yield Check(
             "herds-span-plots",
             "Groups of animals reach from one plot into the next. The map takes some of them for "

@@ -2,21 +2,25 @@
 
 from collections.abc import Sequence
 
-from estimators.errors import InputError
+from estimators.core.docstrings import documented
+from estimators.core.errors import InputError
+from estimators.core.results import Check
+from estimators.covariates import checks
+from estimators.covariates.terms import parse_terms
 from estimators.inference.search import NotSettledError
-from estimators.inference.terms import parse_terms
 from estimators.io.sources import Source
 from estimators.plots import options
-from estimators.plots.covariates import fixed_effects
-from estimators.plots.knots import place_knots, read_knots
-from estimators.plots.model import fit_model
+from estimators.plots.model.covariates import fixed_effects
+from estimators.plots.model.fitted import Fitted
+from estimators.plots.model.intensity import fit_model
+from estimators.plots.model.knots import place_knots, read_knots
 from estimators.plots.result import Fit
 from estimators.plots.survey import Survey
-from estimators.results import Check
 from estimators.spatial.projection import Plane
 from estimators.spatial.units import length
 
 
+@documented(*options.MODEL, survey="From `read` or `example`.")
 def fit(
     survey: Survey,
     coarse: int | None = None,
@@ -33,6 +37,12 @@ def fit(
     table of points with a column `scale`, such as `Fit.knots()`. A range is fixed by a length
     such as "1.5km". Nothing is random: the same input gives the same fit.
 
+    Returns
+    -------
+    The `Fit`, whose `estimate` gives the total.
+
+    Examples
+    --------
     >>> from estimators import plots
     >>> fit = plots.fit(plots.example(), coarse=4, fine=15)
     >>> estimate = fit.estimate(level=0.9)
@@ -43,23 +53,21 @@ def fit(
     layout, counts = data.placement.layout, data.counts
     coarse, fine = options.COARSE.check(coarse), options.FINE.check(fine)
     effects = None
-    cautions: list[Check] = []
+    warnings: list[Check] = []
     if terms := parse_terms(covariates):
-        effects, cautions = fixed_effects(data, terms)
+        effects, warnings = fixed_effects(data, terms)
         if 0 < (occupied := int((counts > 0).sum())) <= 2 * len(effects.names):
             raise InputError(
                 f"Only {occupied} of the plots hold animals, which is too few for these "
                 "covariates. Leave some out."
             )
-    elif data.covariate_map:
-        message = f"{data.covariate_map.name} is not used, because no covariate is named."
-        cautions.append(Check("covariates-unused", message, "Name its columns in `--covariates`."))
-
+    else:
+        warnings += checks.unused(data.covariate_map)
     if knots is None:
         chosen, more = place_knots(
             layout, counts, coarse, fine, len(effects.names) if effects else 0
         )
-        cautions += more
+        warnings += more
     elif coarse is None and fine is None:
         chosen = read_knots(knots, data.plane, layout, counts)
     else:
@@ -74,7 +82,7 @@ def fit(
     ]
     if not (model := fit_model(layout, counts, chosen, effects, *ranges)).converged:
         raise NotSettledError("The fit did not settle. Use fewer knots or covariates.")
-    return Fit(survey, model, tuple(cautions))
+    return Fit(survey, Fitted(data, model, tuple(warnings)))
 
 
 def _range(value: str | float, flag: str, plane: Plane, area: float) -> float:

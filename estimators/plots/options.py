@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from estimators import options as shared
-from estimators.kinds import Kind, Sidebar
-from estimators.options import CRS, IGNORE, LEVEL, Option
+from estimators.contract.kind import Sidebar
+from estimators.core import options as shared
+from estimators.core.errors import InputError, called
+from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, Option, as_files
 from estimators.simulation.options import LAYOUT
 
-FILES = (
+FILES = as_files(
     Option(
         "plots", "Plots", "The layer or table with one row for each plot or photo, and its count."
     ),
@@ -101,6 +102,7 @@ OVERDISPERSION = Option(
     "Animals gather in groups, so counts vary more than chance alone would make them. That is "
     "overdispersion, and each method widens the interval for it in its own way. The total stays.",
     default="robust",
+    alias="method",
     choices={
         "robust": "Robust",
         "none": "No correction",
@@ -125,7 +127,7 @@ TRIM = Option(
     percent=True,
     metavar="P",
 )
-INTERVAL = (OVERDISPERSION, TRIM, LEVEL)
+INTERVAL = (OVERDISPERSION, TRIM, LEVEL, CORRECTIONS)
 SHORT_NAMES = {
     **{method: method for method in OVERDISPERSION.choices},
     "none": "no correction",
@@ -183,34 +185,31 @@ SCENARIOS = {
     "plots-blocks": "Blocks of adjoining plots, with herds wider than a plot.",
 }
 
-KIND = Kind(
-    name="plots",
-    label="Plots or photos",
-    summary="Estimate a total from counts in plots or photos.",
-    files=FILES,
-    required_files=2,
-    reading=READING,
-    model=MODEL,
-    interval=INTERVAL,
-    design=(LAYOUT, FRACTION, PLOT_SIZE, POPULATION, CLUSTERING),
-    method_names=SHORT_NAMES,
-    design_based="Design-based (average × area)",
-    layers=Option(
-        "layer",
-        "Map layer",
-        "Density is the model's best guess of animals per unit of area. Uncertainty is its standard"
-        " error: how far off that guess typically is. Select plots with the box or lasso to find"
-        " them among the residuals.",
-        default="density",
-        choices={"density": "Density", "se": "Uncertainty"},
-    ),
-    sidebar=Sidebar(
-        upload_help="Drop both the plots with their counts, and the region's outline.",
-        with_files=(COUNT,),
-        sections={"Density map": (COARSE, FINE), "Interval": INTERVAL},
-        details=(X, Y, CRS, AREA, AREA_UNIT, EDGES, OVERLAP, COVARIATES, IGNORE),
-    ),
-    scenarios=SCENARIOS,
-    extent="area",
-    scenario_options=(COARSE, FINE, TRIM),
+DESIGN = (LAYOUT, FRACTION, PLOT_SIZE, POPULATION, CLUSTERING)
+LAYER = Option(
+    "layer",
+    "Map layer",
+    "Density is the model's best guess of animals per unit of area. Uncertainty is its standard"
+    " error: how far off that guess typically is. Select plots with the box or lasso to find"
+    " them among the residuals.",
+    default="density",
+    choices={"density": "Density", "se": "Uncertainty"},
 )
+SIDEBAR = Sidebar(
+    upload_help="Drop both the plots with their counts, and the region's outline.",
+    with_files=(COUNT,),
+    sections={"Density map": (COARSE, FINE), "Interval": (OVERDISPERSION, TRIM, LEVEL)},
+    details=(X, Y, CRS, AREA, AREA_UNIT, EDGES, OVERLAP, COVARIATES, IGNORE),
+)
+SCENARIO_OPTIONS = (COARSE, FINE, TRIM)
+
+
+def chosen_method(overdispersion: str | None, method: str | None) -> str:
+    """Plots call their method `overdispersion`, and take the other kinds' `method` too."""
+    with called(OVERDISPERSION.flag, "method" if overdispersion is None else "overdispersion"):
+        named = {
+            OVERDISPERSION.check(each) for each in (overdispersion, method) if each is not None
+        }
+    if len(named) > 1:
+        raise InputError("Give either `method` or `overdispersion`, which mean the same.")
+    return named.pop() if named else OVERDISPERSION.default

@@ -1,6 +1,7 @@
 """A fitted plot survey, and all that can be asked of it without fitting again."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,119 +10,150 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.arrays import FloatArray
-from estimators.base import BaseFit
-from estimators.errors import InputError
+from estimators.contract.fit import SUBAREA_HELP
+from estimators.contract.fit import Fit as BaseFit
+from estimators.contract.request import Part, Request
+from estimators.core.arrays import ShapeArray
+from estimators.core.corrections import CorrectionsLike
+from estimators.core.docstrings import documented
+from estimators.core.errors import InputError
+from estimators.core.options import LEVEL
+from estimators.core.results import Check, Estimate
+from estimators.core.total import Total
 from estimators.io.sources import Source
-from estimators.io.subareas import read_subareas
-from estimators.options import LEVEL
-from estimators.plots import details
-from estimators.plots.checks import fit_checks, interval_checks
-from estimators.plots.intervals import design_based, model_intervals
-from estimators.plots.layout import QUADRATURE_CELLS
-from estimators.plots.model import Model
-from estimators.plots.options import OVERDISPERSION, TRIM
-from estimators.plots.overdispersion import Overdispersion
-from estimators.plots.subareas import subarea_interval
+from estimators.plots import checks, details
+from estimators.plots.model.fitted import Fitted
+from estimators.plots.model.subareas import subarea_total
+from estimators.plots.model.totals import design_based, model_total
+from estimators.plots.options import INTERVAL, OVERDISPERSION, TRIM, chosen_method
+from estimators.plots.reading.layout import QUADRATURE_CELLS
 from estimators.plots.survey import Survey
-from estimators.results import Check, Estimate
 from estimators.spatial.herds import Herds
-from estimators.surface import Surface
+from estimators.spatial.surface import SURFACE_OPTIONS, Surface
 
 _LEAST_SUBAREA_CELLS = 500
+_ALIAS = "Another name for `overdispersion`. If both are None, it is 'robust'."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(BaseFit):
-    """The result of `plots.fit`."""
+class Fit(BaseFit[Survey, Fitted]):
+    """The result of `plots.fit`, for its `survey`.
 
-    survey: Survey
-    _model: Model
-    _cautions: tuple[Check, ...]
+    Examples
+    --------
+    >>> from estimators import plots
+    >>> plots.fit(plots.example()).methods[:3]
+    ('robust', 'none', 'OD')
+    """
 
+    _kind = "plots"
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return tuple(OVERDISPERSION.choices)
+
+    @documented(*INTERVAL, method=_ALIAS, details=details.KEYS)
     def estimate(
-        self,
-        level: float = LEVEL.default,
-        overdispersion: str = OVERDISPERSION.default,
-        trim: float = TRIM.default,
-    ) -> Estimate:
-        """The animals seen plus those predicted in the rest of the region, with an interval."""
-        level, method, trim = _checked(level, overdispersion, trim)
-        model = self._model
-        interval = model_intervals(self._overdispersion, model.whole, method, trim, level).only()
-        return Estimate(
-            survey="plots",
-            method=method,
-            observed=_whole_if_so(model.whole.seen),
-            level=level,
-            **asdict(interval),
-            design_based=design_based(model.layout, model.counts, level).only(),
-            warnings=(
-                *self._checks,
-                *interval_checks(self._overdispersion, interval, method, trim),
-            ),
-            notes=self.survey.notes,
-            inputs=self.survey._data.inputs,
-            details=details.of(self, method, trim),
-        )
+        self, level: float = LEVEL.default, overdispersion: str | None = None, trim: float = TRIM.default,
+        *, method: str | None = None, corrections: CorrectionsLike = None,
+    ) -> Estimate:  # fmt: skip
+        """The animals seen plus those predicted in the rest of the region, with an interval.
 
-    def estimate_in(
-        self,
-        subareas: Source,
-        level: float = LEVEL.default,
-        overdispersion: str = OVERDISPERSION.default,
-        trim: float = TRIM.default,
-        *,
-        name: str | None = None,
-    ) -> gpd.GeoDataFrame:
-        """The same for any polygons, one row each, labelled by the column `name`.
+        Returns
+        -------
+        An `Estimate`, in animals.
 
-        Only the part of a polygon inside the region counts; `inside` gives that share of it.
-        `warning` says if a polygon has no plots, or if its counts contradict the map.
+        Examples
+        --------
+        >>> from estimators import plots
+        >>> fit = plots.fit(plots.example())
+        >>> round(fit.estimate(corrections="haulout=0.5:0.05").total / fit.estimate().total, 2)
+        2.0
         """
-        settings = _checked(level, overdispersion, trim)
-        model, plane = self._model, self.survey._data.plane
-        layout = model.layout
-        names, shapes = read_subareas(subareas, name, plane, layout.region)
-        rows = []
-        for label, shape in zip(names, shapes, strict=True):
-            part = shapely.intersection(shape, layout.region)
-            cells = max(_LEAST_SUBAREA_CELLS, int(QUADRATURE_CELLS * part.area / layout.whole.area))
-            prediction = model.predict(layout.ground_in(part, cells))
-            interval, doubt = subarea_interval(self._overdispersion, prediction, *settings)
-            rows.append(
-                {
-                    "name": label,
-                    **asdict(interval),
-                    "observed": prediction.seen,
-                    "area": part.area * plane.reported**2,
-                    "inside": part.area / shape.area,
-                    "warning": doubt,
-                }
-            )
-        return gpd.GeoDataFrame(rows, geometry=shapes, crs=plane.crs)
+        request = self._request(level, chosen_method(overdispersion, method), corrections)
+        return self._estimate(replace(request, trim=TRIM.check(trim)))
 
-    def surface(self, pixels: int = 256, crs: Any = None) -> Surface:
-        """Density and its robust standard error, on a grid with `pixels` along its longer side.
+    @documented(*INTERVAL, method=_ALIAS, **SUBAREA_HELP)
+    def estimate_in(  # type: ignore[override]
+        self, subareas: Source | None = None, level: float = LEVEL.default,
+        overdispersion: str | None = None, trim: float = TRIM.default, *, name: str | None = None,
+        polygons: Source | None = None, method: str | None = None, corrections: CorrectionsLike = None,
+    ) -> gpd.GeoDataFrame:  # fmt: skip
+        """The total in each of some polygons. Only their parts inside the region count.
 
-        The grid is laid out in `crs`, or else in the survey's.
+        Returns
+        -------
+        {returns}
+
+        Examples
+        --------
+        >>> from estimators import plots
+        >>> fit = plots.fit(plots.example())
+        >>> fit.estimate_in(fit.survey.region)["inside"].round(3).tolist()
+        [1.0]
         """
-        plane = self.survey._data.plane
-        grid = self.survey._data.pixels(pixels, crs)
-        images = [grid.image(values) for values in self._density_at(grid.points)]
-        return Surface(grid.x, grid.y, images[0], images[1], grid.crs, plane.area_unit)
+        request = self._request(level, chosen_method(overdispersion, method), corrections)
+        return self._estimate_in(subareas, polygons, name, replace(request, trim=TRIM.check(trim)))
+
+    @documented(*SURFACE_OPTIONS)
+    def surface(
+        self, pixels: int = 256, crs: Any = None, *, corrections: CorrectionsLike = None
+    ) -> Surface:
+        """Density and its robust standard error, on a regular grid.
+
+        Returns
+        -------
+        A `Surface`, in animals per unit of area.
+
+        Examples
+        --------
+        >>> from estimators import plots
+        >>> fit = plots.fit(plots.example())
+        >>> len(fit.surface(50).x)
+        50
+        """
+        data, model = self._fitted.data, self._fitted.model
+        grid = data.pixels(pixels, crs)
+        design = model.design_at(grid.points)
+        density = model.density(design) / data.plane.reported**2
+        se = density * np.sqrt(self._fitted.overdispersion.density_variance(design))
+        return grid.surface(density, se, data.plane.area_unit, corrections)
 
     def residuals(self) -> gpd.GeoDataFrame:
-        """One row a plot: its count, the fitted count, and their difference, raw and Pearson's."""
-        model = self._model
+        """How each plot's count differs from the map.
+
+        Returns
+        -------
+        One row a plot: its `count` and `fitted` count in animals, their difference `residual`,
+        and that over √fitted, `pearson`.
+
+        Examples
+        --------
+        >>> from estimators import plots
+        >>> fit = plots.fit(plots.example())
+        >>> list(fit.residuals())
+        ['count', 'fitted', 'residual', 'pearson', 'geometry']
+        """
+        model = self._fitted.model
         residual = model.counts - model.fitted
-        pearson = np.sign(residual) * np.sqrt(self._overdispersion.squared_pearson)
+        pearson = np.sign(residual) * np.sqrt(self._fitted.overdispersion.squared_pearson)
         table = self.survey.plots.assign(fitted=model.fitted, residual=residual, pearson=pearson)
         return table[["count", "fitted", "residual", "pearson", "geometry"]]
 
     def knots(self) -> gpd.GeoDataFrame:
-        """The knots, in the form that `fit(knots=...)` takes."""
-        knots = self._model.knots
+        """The knots, in the form that `fit(knots=...)` takes.
+
+        Returns
+        -------
+        One row a knot: its `scale`, coarse or fine, and its point in the survey's `crs`.
+
+        Examples
+        --------
+        >>> from estimators import plots
+        >>> len(plots.fit(plots.example(), coarse=3, fine=8).knots())
+        11
+        """
+        knots = self._fitted.model.knots
         return gpd.GeoDataFrame(
             {
                 "scale": pd.Series(
@@ -132,22 +164,37 @@ class Fit(BaseFit):
             crs=self.survey.crs,
         )
 
-    def checks(self) -> list[Check]:
-        """Reasons not to trust the result, each with a remedy. Empty if none was found."""
-        return list(self._checks)
+    def _method(self, method: str | None) -> str:
+        return chosen_method(None, method)
 
-    @property
-    def _methods(self) -> tuple[str, ...]:
-        return tuple(OVERDISPERSION.choices)
+    def _whole(self, request: Request) -> Part:
+        whole = self._fitted.model.whole
+        total = model_total(self._fitted.overdispersion, whole, request.method, request.trim)
+        return Part(total, whole.seen, whole.ground.area * self._fitted.data.plane.reported**2)
+
+    def _design_based(self, request: Request) -> Total:
+        return design_based(self._fitted.model.layout, self._fitted.model.counts)
+
+    def _subareas(self, shapes: ShapeArray, request: Request) -> Iterator[Part]:
+        model, layout = self._fitted.model, self._fitted.model.layout
+        for shape in shapes:
+            part = shapely.intersection(shape, layout.region)
+            cells = max(_LEAST_SUBAREA_CELLS, int(QUADRATURE_CELLS * part.area / layout.whole.area))
+            prediction = model.predict(layout.ground_in(part, cells))
+            total, warning = subarea_total(self._fitted.overdispersion, prediction, request)
+            area = part.area * self._fitted.data.plane.reported**2
+            yield Part(total, prediction.seen, area, inside=part.area / shape.area, warning=warning)
+
+    def _warnings(self, request: Request) -> Iterator[Check]:
+        yield from self._fit_checks
+        yield from checks.interval_checks(self._fitted.overdispersion, request.method, request.trim)
+
+    def _details(self, request: Request) -> dict[str, Any]:
+        return details.details_of(self._fitted, request.method, request.trim)
 
     @cached_property
-    def _overdispersion(self) -> Overdispersion:
-        return Overdispersion(self._model)
-
-    @cached_property
-    def _checks(self) -> tuple[Check, ...]:
-        data = self.survey._data
-        return (*data.cautions, *self._cautions, *fit_checks(data, self._overdispersion))
+    def _fit_checks(self) -> tuple[Check, ...]:
+        return tuple(checks.fit_checks(self._fitted))
 
     def _planning_inputs(self) -> tuple[float, float, Herds, float | None]:
         """What `planning.Setting.from_fit` needs.
@@ -155,7 +202,7 @@ class Fit(BaseFit):
         A random sample cannot use the map, so its herds must explain all the scatter about the
         mean density, and not just what the fitted surface leaves.
         """
-        model, layout = self._model, self._model.layout
+        model, layout = self._fitted.model, self._fitted.model.layout
         if not model.counts.any():
             raise InputError(
                 "No animal was counted, so this survey says nothing of how they cluster."
@@ -171,14 +218,8 @@ class Fit(BaseFit):
         capped = Herds(min(herds.size, total), min(herds.spread, layout.whole.area**0.5 / 2))
         return total, layout.whole.area, capped, self.survey._data.plane.metres_a_unit
 
-    def _density_at(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Density and its standard error, in the reported unit."""
-        design = self._model.design_at(points)
-        density = self._model.density(design) / self.survey._data.plane.reported**2
-        return density, density * np.sqrt(self._overdispersion.density_variance(design))
-
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
-        model, plane = self._model, self.survey._data.plane
+        model, plane = self._fitted.model, self.survey._data.plane
         title, facts = self.estimate()._summary()
         scales = {
             "Coarse": (model.knots.coarse, model.coarse_range),
@@ -191,11 +232,3 @@ class Fit(BaseFit):
             )
             for scale, (knots, reach) in scales.items()
         ] + facts
-
-
-def _checked(level: float, method: str, trim: float) -> tuple[float, str, float]:
-    return LEVEL.check(level), OVERDISPERSION.check(method), TRIM.check(trim)
-
-
-def _whole_if_so(count: float) -> float:
-    return round(count) if abs(count - round(count)) < 1e-6 else count

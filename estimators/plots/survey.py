@@ -8,33 +8,40 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from estimators.arrays import FloatArray
-from estimators.base import BaseSurvey
-from estimators.errors import counted
-from estimators.formatting import number, percent
-from estimators.io import accounting, columns, suspicions
+from estimators.contract.survey import Survey as BaseSurvey
+from estimators.core.arrays import FloatArray
+from estimators.core.docstrings import documented
+from estimators.core.errors import counted
+from estimators.core.formatting import number, percent
+from estimators.core.results import Check
+from estimators.io import accounting, checks, columns
 from estimators.io.alignment import align, placed
 from estimators.io.counts import count_column, read_counts
 from estimators.io.layer import Layer, as_polygons, located
 from estimators.io.sources import Source, load
 from estimators.plots import options
-from estimators.plots.data import SurveyData
-from estimators.plots.edges import place_plots
-from estimators.plots.footprints import rival_areas, with_footprints
-from estimators.plots.roles import likely_plots, likely_region
-from estimators.results import Check
+from estimators.plots.reading.data import SurveyData
+from estimators.plots.reading.edges import place_plots
+from estimators.plots.reading.footprints import rival_areas, with_footprints
+from estimators.plots.reading.roles import likely_plots, likely_region
 
 _LEAST_PLOTS = 2
 
 
+@documented(*options.FILES, *options.READING)
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Survey(BaseSurvey[SurveyData]):
     """Counts in plots, and the region for which a total is wanted.
 
-    `plots` holds polygons, or points with an `area`; `region` holds the outline. Each is a
-    GeoDataFrame, a DataFrame or a file. Columns left unnamed are guessed, and `notes` says how.
-    `covariate_map` gives the covariates between the plots, as points or polygons. The other
-    arguments are the command line's flags of the same names.
+    Plots are polygons, or points with an `area`.
+    A column or a unit that is left at None is guessed, and `notes` says how.
+
+    Examples
+    --------
+    >>> from estimators import plots
+    >>> source = plots.example()
+    >>> plots.Survey(source.plots, source.region, "count").plots.shape == source.plots.shape
+    True
     """
 
     def __init__(
@@ -61,8 +68,8 @@ class Survey(BaseSurvey[SurveyData]):
         _refuse_exchanged(layer, outline)
         found = count_column(layer, count, [area if isinstance(area, str) else None])
         count, notes = found.name, list(found.notes)
-        cautions = [*found.cautions, *suspicions.dashes(layer.table, [count])]
-        layer, counts = _counted_plots(layer, count, cautions)
+        warnings = [*found.warnings, *checks.dashes(layer.table, [count])]
+        layer, counts = _counted_plots(layer, count, warnings)
         own_crs = layer.crs
         plane, layer, outline, whole = align(layer, outline, crs)
         layer, area_column = with_footprints(layer, plane, own_crs, area, area_unit)
@@ -80,26 +87,33 @@ class Survey(BaseSurvey[SurveyData]):
         counts = counts[placement.kept]
         counts.flags.writeable = False
         layer = layer.without(~placement.kept, "outside the region")
-        cautions += suspicions.count_codes(layer.table, counts)
+        warnings += checks.count_codes(layer.table, counts)
         remedy = "For all animals, add a column with {}, and name it in `--count`."
-        cautions += suspicions.doubtful_count_column(layer.table, [count], counts, remedy)
-        cautions += suspicions.several_surveys(layer.table)
-        cautions += suspicions.several_species(layer.table)
-        cautions += suspicions.stray_corner(outline, whole, placement.layout.centres)
-        cautions += suspicions.unsearched_rows(layer.table)
-        cautions += suspicions.overlapping_parts(outline, whole)
+        warnings += checks.doubtful_count_column(layer.table, [count], counts, remedy)
+        warnings += checks.several_surveys(layer.table)
+        warnings += checks.several_species(layer.table)
+        warnings += checks.stray_corner(outline, whole, placement.layout.centres)
+        warnings += checks.unsearched_rows(layer.table)
+        warnings += checks.overlapping_parts(outline, whole)
         inputs = (
             layer.as_input("plots", count=count, area=area_column),
             outline.as_input("region"),
             *([covariates.as_input("covariate_map")] if covariates else []),
         )
         meanings = *accounting.OF_COUNTS, accounting.DETECTION
-        cautions += accounting.unaccounted(layer.table, inputs[0], meanings)
-        cautions += rival_areas(layer, plane, area_column)
-        cautions += placement.cautions
+        warnings += accounting.unaccounted(layer.table, inputs[0], meanings)
+        warnings += rival_areas(layer, plane, area_column)
+        warnings += placement.warnings
         self._hold(
             SurveyData(
-                plane, layer, outline, covariates, counts, placement, tuple(cautions), inputs
+                plane,
+                layer,
+                outline,
+                covariates,
+                counts,
+                placement,
+                warnings=tuple(warnings),
+                inputs=inputs,
             ),
             (*notes, *layer.notes, *outline.notes, *placement.notes),
         )
@@ -131,10 +145,22 @@ class Survey(BaseSurvey[SurveyData]):
         ]
 
 
+@documented(*options.FILES, *options.READING)
 def read(plots: Source, region: Source, count: str | None = None, **settings: Any) -> Survey:
-    """Read a survey from files. The settings are those of `Survey`.
+    """Read and check a survey. It is another way to call `Survey`.
 
-    `file.gpkg:layer` or `file.xlsx:sheet` names one table of several.
+    A column or a unit that is left at None is guessed, and `notes` says how.
+
+    Returns
+    -------
+    The `Survey`, for `fit`.
+
+    Examples
+    --------
+    >>> from estimators import plots
+    >>> source = plots.example()
+    >>> plots.read(source.plots, source.region, "count").plots.shape == source.plots.shape
+    True
     """
     return Survey(plots, region, count, **settings)
 
@@ -147,7 +173,7 @@ def _refuse_exchanged(plots: Layer, region: Layer) -> None:
         )
 
 
-def _counted_plots(layer: Layer, column: str, cautions: list[Check]) -> tuple[Layer, FloatArray]:
+def _counted_plots(layer: Layer, column: str, warnings: list[Check]) -> tuple[Layer, FloatArray]:
     """The rows that have a count. Each of them must have a position. It adds to the cautions."""
     table = layer.table
     counts = read_counts(table, column)
@@ -157,7 +183,7 @@ def _counted_plots(layer: Layer, column: str, cautions: list[Check]) -> tuple[La
             message = (
                 f"{table.name}: {flag!r} says no in {table.rows(zeros)}, so a 0 there is ignored."
             )
-            cautions.append(
+            warnings.append(
                 Check("zeros-not-flown", message, "If they were searched, correct that column.")
             )
         layer, counts = layer.without(skipped, "not surveyed"), counts[~skipped]
@@ -174,7 +200,7 @@ def _counted_plots(layer: Layer, column: str, cautions: list[Check]) -> tuple[La
             f"({table.rows(uncounted)}). They are treated as not surveyed."
         )
         remedy = "If a blank means no animals, enter 0: otherwise the total is too high."
-        cautions.append(Check("blank-counts", message, remedy))
+        warnings.append(Check("blank-counts", message, remedy))
     if nowhere.any():
         layer = layer.noting(
             f"{table.name}: set aside {table.rows(nowhere)}, with no position or count."

@@ -8,9 +8,9 @@ import shapely
 from numpy.random import Generator
 from scipy.spatial import KDTree
 
-from estimators.arrays import FloatArray, IntArray, ShapeArray
-from estimators.errors import InputError, listing
-from estimators.formatting import percent
+from estimators.core.arrays import FloatArray, IntArray, ShapeArray
+from estimators.core.errors import InputError, listing
+from estimators.core.formatting import percent
 from estimators.simulation.populations import within
 
 MOST_PLOTS = 200_000

@@ -1,6 +1,9 @@
 """The settings of a simulation study."""
 
-from estimators.options import Option
+from collections.abc import Collection
+
+from estimators.core.errors import InputError, listing
+from estimators.core.options import Option
 
 REPLICATES = Option(
     "replicates",
@@ -40,3 +43,9 @@ LAYOUT = Option(
         "balanced": "Spatially balanced",
     },
 )
+
+
+def require_scenario(name: str, known: Collection[str]) -> None:
+    if name not in known:
+        choices = listing(known, len(known))
+        raise InputError(f"There is no scenario {name!r}. The choices are {choices}.")

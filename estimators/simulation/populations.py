@@ -10,7 +10,7 @@ import shapely
 from numpy.random import Generator
 from scipy import fft
 
-from estimators.arrays import FloatArray
+from estimators.core.arrays import FloatArray
 from estimators.spatial.quadrature import Domain
 
 _HABITAT_CELLS = 10_000

@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from estimators.arrays import FloatArray
-from estimators.options import LEVEL, SEED
+from estimators.core.arrays import FloatArray
+from estimators.core.options import LEVEL, SEED
 from estimators.simulation.options import REPLICATES
 from estimators.simulation.scenario import Outcome, Scenario
 from estimators.simulation.study import Study

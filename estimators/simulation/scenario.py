@@ -1,13 +1,15 @@
 """What a kind of survey gives the engine."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
+import numpy as np
 from numpy.random import Generator
 
-from estimators.arrays import FloatArray
-from estimators.results import Estimate
+from estimators.core.arrays import FloatArray
+from estimators.core.results import Estimate
+from estimators.core.total import Total
 
 S = TypeVar("S")
 
@@ -29,6 +31,11 @@ class Outcome:
     """Indexed by method, then level."""
     upper: FloatArray
     failure: str | None = None
+
+    @classmethod
+    def from_totals(cls, truth: float, totals: Sequence[Total], levels: FloatArray) -> "Outcome":
+        lower, upper = np.array([total.ends(levels) for total in totals]).swapaxes(0, 1)
+        return cls(truth, np.array([total.estimate for total in totals]), lower, upper)
 
 
 class Scenario(Protocol):

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimators.arrays import FloatArray
-from estimators.errors import InputError, counted
-from estimators.formatting import percent, text_table
-from estimators.results import JSON_FORMAT
+from estimators.core.arrays import FloatArray
+from estimators.core.errors import InputError, counted
+from estimators.core.formatting import percent, text_table
+from estimators.core.results import JSON_FORMAT
 from estimators.simulation.scenario import Method, Outcome
 
 _Z_95 = 1.959964

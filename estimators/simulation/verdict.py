@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from estimators.errors import listing
-from estimators.formatting import percent
+from estimators.core.errors import listing
+from estimators.core.formatting import percent
 from estimators.simulation.study import Study
 
 TOLERANCE = 0.03

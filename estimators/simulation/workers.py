@@ -17,8 +17,8 @@ import loky
 from loky.process_executor import ShutdownExecutorError
 from threadpoolctl import threadpool_limits
 
-from estimators.errors import InputError
-from estimators.overlapping import Overlapping
+from estimators.core.errors import InputError
+from estimators.core.overlapping import Overlapping
 from estimators.simulation.options import WORKERS
 
 T = TypeVar("T")

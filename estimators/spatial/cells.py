@@ -1,4 +1,4 @@
-"""Cells to draw for sites that are known only as points."""
+"""Cells for sites that are known only as points, and how cells fall in polygons."""
 
 from collections.abc import Iterator
 
@@ -6,9 +6,10 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from estimators.arrays import FloatArray, ShapeArray
+from estimators.core.arrays import FloatArray, ShapeArray
 
 _SAMPLE = 5000
+_SLIVER = 1e-3
 
 
 def spacing(points: FloatArray) -> float:
@@ -70,3 +71,22 @@ def point_shares(points: FloatArray, shapes: ShapeArray) -> Iterator[FloatArray]
         shares = np.zeros(len(points))
         shares[whole], shares[shared] = 1, 1 / meeting[shared]
         yield shares
+
+
+def polygon_shares(cells: ShapeArray, shapes: ShapeArray) -> Iterator[FloatArray]:
+    """The share of each cell that lies in each polygon."""
+    tree = shapely.STRtree(cells)
+    for shape in shapes:
+        share = np.zeros(len(cells))
+        share[tree.query(shape, predicate="contains")] = 1
+        edge = tree.query(shape, predicate="intersects")
+        edge = edge[share[edge] == 0]
+        inside = shapely.area(shapely.intersection(cells[edge], shape)) / shapely.area(cells[edge])
+        share[edge] = np.where(np.abs(inside - inside.round()) < _SLIVER, inside.round(), inside)
+        yield share
+
+
+def share_covered(shape: shapely.Geometry, covered: float, side: float) -> float:
+    """Cells that are sketched round points of this spacing have a ragged edge, which leaves no real gap."""
+    ragged = min(shape.length * side / 8, shape.area / 10)
+    return 1.0 if covered + ragged >= shape.area else float(covered / shape.area)

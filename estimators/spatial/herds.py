@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
-from estimators.arrays import FloatArray
+from estimators.core.arrays import FloatArray
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from estimators.arrays import FloatArray, IntArray
+from estimators.core.arrays import FloatArray, IntArray
 from estimators.spatial.quadrature import Domain
 
 _CELLS_A_CENTRE = 24

@@ -8,7 +8,7 @@ import shapely
 from scipy import sparse
 from scipy.spatial import Delaunay, KDTree
 
-from estimators.arrays import FloatArray, IntArray, ShapeArray
+from estimators.core.arrays import FloatArray, IntArray, ShapeArray
 
 _OUTER_EDGE = 2.6
 """In inner edges."""

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from estimators.arrays import FloatArray, IntArray, ShapeArray
+from estimators.core.arrays import FloatArray, IntArray, ShapeArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +19,7 @@ class NearestFeature:
     def find(self, points: FloatArray) -> tuple[FloatArray, IntArray]:
         """For each point, the distance to its feature and the feature's row."""
         if not self._are_polygons:
-            distance, feature = self._centres.query(points)
+            distance, feature = self.centres.query(points)
             return np.asarray(distance), np.asarray(feature)
         places = np.asarray(shapely.points(points))
         distances, features = np.zeros(len(points)), np.full(len(points), -1)
@@ -37,12 +37,12 @@ class NearestFeature:
         """How far from a feature a point can lie and still count as covered by the layer."""
         if self._are_polygons:
             return float(np.sqrt(np.median(shapely.area(self.shapes))) / 100)
-        return 2 * float(np.median(self._centres.query(self._centres.data, k=[2])[0]))
+        return 2 * float(np.median(self.centres.query(self.centres.data, k=[2])[0]))
 
     @cached_property
     def _are_polygons(self) -> bool:
         return bool(shapely.area(self.shapes).all())
 
     @cached_property
-    def _centres(self) -> KDTree:
+    def centres(self) -> KDTree:
         return KDTree(shapely.get_coordinates(shapely.centroid(self.shapes)))

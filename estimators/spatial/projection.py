@@ -7,9 +7,9 @@ import numpy as np
 import pyproj
 import shapely
 
-from estimators.arrays import FloatArray, ShapeArray
-from estimators.errors import InputError
-from estimators.formatting import number
+from estimators.core.arrays import FloatArray, ShapeArray
+from estimators.core.errors import InputError
+from estimators.core.formatting import number
 from estimators.spatial.units import METRES
 
 LONGITUDE_LATITUDE = "EPSG:4326"

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from estimators.arrays import FloatArray, ShapeArray
+from estimators.core.arrays import FloatArray, ShapeArray
 
 MOST_CELLS = 1_000_000
 _ROUNDING = 1e-9

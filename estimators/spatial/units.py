@@ -3,7 +3,7 @@
 import math
 import re
 
-from estimators.errors import InputError, listing
+from estimators.core.errors import InputError, listing
 
 METRES = {
     "m": 1.0,

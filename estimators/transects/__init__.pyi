@@ -1,7 +1,7 @@
 from .fitting import fit as fit
 from .result import Fit as Fit
-from .scenarios import scenario as scenario
-from .scenarios import scenario_like as scenario_like
-from .simulated import example as example
+from .studies.scenarios import scenario as scenario
+from .studies.scenarios import scenario_like as scenario_like
+from .studies.simulated import example as example
 from .survey import Survey as Survey
 from .survey import read as read

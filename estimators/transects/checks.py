@@ -2,23 +2,22 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 from scipy.spatial import KDTree
 from scipy.special import bdtrc, chdtrc
 
-from estimators.arrays import ShapeArray
-from estimators.errors import counted, listing
-from estimators.formatting import number, percent
-from estimators.inference.draws import has_long_tail
-from estimators.io.suspicions import hull_of
-from estimators.results import Check
-from estimators.transects.data import SurveyData
-
-if TYPE_CHECKING:
-    from estimators.transects.result import Fit
+from estimators.contract.checks import extrapolation, long_tail
+from estimators.contract.request import Request
+from estimators.core.arrays import ShapeArray
+from estimators.core.errors import counted, listing
+from estimators.core.formatting import number, percent
+from estimators.core.results import Check
+from estimators.detection.samplers import strip_area
+from estimators.io.checks import hull_of
+from estimators.transects.model.fitted import Fitted
+from estimators.transects.reading.data import SurveyData
 
 _FEW_SIGHTINGS = 40
 _FEW_TRANSECTS = 6
@@ -27,15 +26,17 @@ _MOST_COVERAGE = 20
 """Strips overlap, and lines are walked again. A wrong unit gives a hundred times too much, or more."""
 
 
-def of(fit: "Fit", method: str, year: int) -> Iterator[Check]:
-    yield from _rival_checks(fit, method, year)
-    yield from _unit_checks(fit, year)
-    yield from _detection_checks(fit)
-    yield from _map_checks(fit, year) if method == "lgcp" else _conventional_checks(fit, year)
+def fit_checks(fitted: Fitted, request: Request) -> Iterator[Check]:
+    yield from (*fitted.data.warnings, *fitted.warnings)
+    yield from _rival_checks(fitted, request)
+    yield from _unit_checks(fitted, request.year)
+    yield from _detection_checks(fitted)
+    of_method = _map_checks if request.method == "lgcp" else _conventional_checks
+    yield from of_method(fitted, request.year)
 
 
-def subarea_doubt(fit: "Fit", part: shapely.Geometry) -> str:
-    lines, model = fit.survey._data.lines, fit._model
+def subarea_warning(fitted: Fitted, part: shapely.Geometry) -> str:
+    lines, model = fitted.data.lines, fitted.model
     if lines and not shapely.intersects(part, lines.shapes).any():
         return "No line crosses it, so its total rests on the map alone."
     if model.sizes is None or model.places is None:
@@ -51,23 +52,27 @@ def subarea_doubt(fit: "Fit", part: shapely.Geometry) -> str:
     return ""
 
 
-def _rival_checks(fit: "Fit", method: str, year: int) -> Iterator[Check]:
-    for rival in fit.survey._data.rivals:
-        if rival.method in (None, method):
+def _rival_checks(fitted: Fitted, request: Request) -> Iterator[Check]:
+    for rival in fitted.data.rivals:
+        if rival.method in (None, request.method):
             own, other = (
-                fit._model.conventional(year, effort=e).total for e in (None, rival.effort)
+                fitted.model.conventional(request.year, effort=e).estimate
+                for e in (None, rival.effort)
             )
             if abs(other - own) > rival.tolerance * own:
                 both = (
-                    f"Read that way, the conventional total is {number(other)}, not {number(own)}."
+                    f"Read that way, the conventional total is {request.quoted(other)}, "
+                    f"not {request.quoted(own)}."
                 )
                 yield Check(rival.code, f"{rival.message} {both}", rival.remedy)
 
 
-def _unit_checks(fit: "Fit", year: int) -> Iterator[Check]:
-    data, model = fit.survey._data, fit._model
+def _unit_checks(fitted: Fitted, year: int) -> Iterator[Check]:
+    data, model = fitted.data, fitted.model
     effort, seen = model.effort, data.sightings
-    covered = 2 * model.truncation * effort.length[effort.year == year].sum() / effort.areas.sum()
+    covered = (
+        strip_area(model.truncation, effort.length[effort.year == year].sum()) / effort.areas.sum()
+    )
     if (
         covered > (_MOST_COVERAGE if data.units_are_named else 1)
         or covered < 2e-5
@@ -83,7 +88,7 @@ def _unit_checks(fit: "Fit", year: int) -> Iterator[Check]:
     if seen.placed and seen.places is not None and seen.on_line is not None:
         offset = np.hypot(*(seen.places - seen.on_line).T) * data.plane.reported
         if (
-            astray := fit._kept
+            astray := fitted.kept
             & (offset > 3 * model.truncation)
             & (offset > effort.length[seen.line] / 20)
         ).any():
@@ -93,15 +98,15 @@ def _unit_checks(fit: "Fit", year: int) -> Iterator[Check]:
                 f"{number(offset[astray].max())} {data.length_unit} from its line, well outside the strip.",
                 "Check the positions, the labels and `--distance-unit`.",
             )
-    if (cut := (~fit._kept).mean()) > 0.25:
+    if (cut := (~fitted.kept).mean()) > 0.25:
         message = f"The truncation leaves out {percent(cut, 2)} of the sightings."
         yield Check(
             "heavy-truncation", message, "Check `--truncation` and its unit. A twentieth is usual."
         )
 
 
-def _detection_checks(fit: "Fit") -> Iterator[Check]:
-    model = fit._model
+def _detection_checks(fitted: Fitted) -> Iterator[Check]:
+    model = fitted.model
     distances, detection = model.distances.unrounded, model.detection
     if len(distances) < _FEW_SIGHTINGS:
         message = (
@@ -127,7 +132,7 @@ def _detection_checks(fit: "Fit") -> Iterator[Check]:
         yield Check(
             "poor-detection-fit", message, "Try another curve or truncation, and compare AIC."
         )
-    chance, se = detection.mean_chance
+    chance, se = detection.mean_probability
     if detection.at_limits and chance <= 0.98:
         limits = listing(
             dict.fromkeys(_LIMITS.get(name, "a slope") for name in detection.at_limits)
@@ -146,7 +151,7 @@ def _detection_checks(fit: "Fit") -> Iterator[Check]:
         yield Check("detection-unsteady", message, "Try the half-normal, or a wider truncation.")
     if model.sizes is not None and np.ptp(model.sizes):
         together = np.corrcoef(np.log(model.sizes), distances)[0, 1]
-        if together * np.sqrt(len(distances)) > 2 and not fit._scaling:
+        if together * np.sqrt(len(distances)) > 2 and not fitted.scaling:
             yield Check(
                 "size-bias",
                 "Far groups are larger than near ones, so small groups were "
@@ -155,8 +160,8 @@ def _detection_checks(fit: "Fit") -> Iterator[Check]:
             )
 
 
-def _conventional_checks(fit: "Fit", year: int) -> Iterator[Check]:
-    data, model = fit.survey._data, fit._model
+def _conventional_checks(fitted: Fitted, year: int) -> Iterator[Check]:
+    data, model = fitted.data, fitted.model
     effort, found = model.effort, {"unsearched": [], "few": [], "empty": []}  # type: ignore[var-annotated]
     for place, name in enumerate(data.strata):
         lines = (effort.stratum == place) & (effort.year == year)
@@ -167,12 +172,8 @@ def _conventional_checks(fit: "Fit", year: int) -> Iterator[Check]:
             found["empty"].append(label)
         elif len(set(effort.transect[lines])) < _FEW_TRANSECTS:
             found["few"].append(label)
-    if not found["unsearched"] and (share := _beyond_the_lines(data)) > 0.25:
-        yield Check(
-            "extrapolation",
-            f"{percent(share, 2)} of the region lies well beyond the lines, and is given their density.",
-            "Check the outline, or cut it down to the ground that was surveyed.",
-        )
+    if not found["unsearched"]:
+        yield from extrapolation(_beyond_the_lines(data), "well beyond the lines")
     if found["unsearched"]:
         message = (
             f"No line was searched in {listing(found['unsearched'])}, so the total leaves it out."
@@ -204,16 +205,13 @@ def _beyond_the_lines(data: SurveyData) -> float:
         near = hull_of(shapely.get_coordinates(lines)).buffer(spacing)
         return float(region.difference(near).area / region.area)
 
-    return data.memory.recall("beyond", None, partial(share, data.lines.shapes, data.region))
+    return data.cache.get("beyond", None, partial(share, data.lines.shapes, data.region))
 
 
-def _map_checks(fit: "Fit", year: int) -> Iterator[Check]:
-    data, model, mapping = fit.survey._data, fit._model, fit._mapped()
+def _map_checks(fitted: Fitted, year: int) -> Iterator[Check]:
+    data, model, mapping = fitted.data, fitted.model, fitted.mapped()
     layout, effort, unit = mapping.layout, model.effort, data.length_unit
-    yield from mapping.design.cautions
-    if data.covariate_map and not mapping.terms:
-        message = f"{data.covariate_map.name} is not used, because no covariate is named."
-        yield Check("covariates-unused", message, "Name its columns in `--covariates`.")
+    yield from mapping.design.warnings
     sd, reach = (float(np.median(model.posterior.lattice.spread(axis))) for axis in (0, 1))
     clumping = model.posterior.dispersion
     # On a coarse mesh, some of the field passes for clumps, and the rest then looks smoother.
@@ -233,47 +231,28 @@ def _map_checks(fit: "Fit", year: int) -> Iterator[Check]:
             "sightings-unplaced", message, "Give their positions, or use the conventional method."
         )
 
-    shared = not mapping.drifts
+    shared = not mapping.autoregressive
     searched = (effort.length * (shared | (effort.year == year))) @ layout.shares > 0
     apart = (
         KDTree(layout.mesh.vertices[searched]).query(layout.mesh.vertices)[0] * data.plane.reported
     )
     far = max(min(reach / 2, layout.domain / 8), 2 * layout.edge)
-    if (share := float(layout.areas @ (apart > far) / layout.areas.sum())) > 0.1:
-        yield Check(
-            "extrapolation",
-            f"{percent(share, 2)} of the region is more than {number(far, 2)} {unit} from any line. Density "
-            "there rests on the model and its prior.",
-            "Add lines there, or cut the region down to the ground that was surveyed.",
-        )
+    share = float(layout.areas @ (apart > far) / layout.areas.sum())
+    yield from extrapolation(share, f"more than {number(far, 2)} {unit} from any line")
     if clumping > 1.5:
         message = (
             f"Sightings come in clumps finer than the mesh, with {number(clumping, 2)} times the variance of "
             "independent ones. The interval is widened for that, but only roughly."
         )
         yield Check("clumped-sightings", message, "Quote the conventional interval if it is wider.")
-    draws = model.total(year)
     if not (effort.year[model.line] == year).any():
         message = (
             f"Nothing was seen in {data.years[year]}, "
             "so its total rests on the other years and the priors."
         )
         yield Check("empty-year", message, "Check that the sightings of that year are in the file.")
-    elif has_long_tail(draws):
-        message = "The data do not rule out very large totals, so the median is given in place of the mean."
-        yield Check("long-tail", message, "Quote the interval, and try `--prior` pc.")
-    simple, total = model.conventional(year), float(np.median(draws))
-    if (
-        simple.total
-        and not 2 / 3 < total / simple.total < 3 / 2
-        and abs(total - simple.total) > 1.5 * simple.se
-    ):
-        yield Check(
-            "far-from-design-based",
-            f"The total is far from the conventional {number(simple.total)}. That is right only if the "
-            "lines were much thicker in some parts than in others.",
-            "Look at the map, and compare the total without covariates.",
-        )
+    else:
+        yield from long_tail(model.draws(year))
     if len(data.years) > 1 and not mapping.free_years:
         seen = np.bincount(effort.year[model.line], minlength=len(data.years))
         expected = np.bincount(effort.year, model.line_expectations)

@@ -1,23 +1,48 @@
 """The `details` of a transect estimate."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from estimators.arrays import FloatArray
+from estimators.contract.request import Request
+from estimators.core.arrays import FloatArray
 from estimators.inference.draws import summary
-from estimators.transects.layout import nodes_for
+from estimators.transects.model.fitted import Fitted
+from estimators.transects.model.layout import nodes_for
 
-if TYPE_CHECKING:
-    from estimators.transects.result import Fit
+KEYS = {
+    "counting": "What the total is of: group, or with a `size`, animal.",
+    "years": "The survey's years. Empty if it has none.",
+    "year": "The one that the total is for, or None.",
+    "sightings": "That year's groups within the truncation.",
+    "lines": "That year's lines or segments.",
+    "effort": "Their length, in `length_unit`.",
+    "area": "The region's, in `length_unit` squared.",
+    "length_unit": "km, unless the files name no unit.",
+    "distance_unit": "That of the distances.",
+    "truncation": "In `distance_unit`.",
+    "truncation_span": "The start, end and step of a slider for it.",
+    "mean_size": "The animals in a group seen that year. None without a `size`.",
+    "detection": "The maximum likelihood `curve`; the `mean` share of groups seen in the strip and its "
+    "`se`; its `aic`; its `parameters` (the `scale` in `distance_unit`, any `shape` or slopes, and each "
+    "covariate's effect on log scale); and the `cramer_von_mises` statistic with its `p_value`.",
+    "degrees_of_freedom": "Conventional alone: of the interval's t quantile. None for a normal one.",
+    "median": "The posterior median of the total. The conventional method lacks this key and those below.",
+    "mesh_nodes": "About how many vertices lie in the region.",
+    "dispersion": "The variance of counts within a triangle, over the Poisson's.",
+    "mesh_vertices": "All vertices, with the margin's.",
+    "mesh_edge": "The side of a triangle, in `length_unit`.",
+    "geometry": "plane or sphere.",
+    "posterior": "For each parameter: its `mean`, `sd`, `q025`, `median` and `q975`.",
+}
 
 
-def of(fit: "Fit", method: str, year: int) -> dict[str, Any]:
-    data, model = fit.survey._data, fit._model
+def details_of(fitted: Fitted, request: Request) -> dict[str, Any]:
+    data, model, year = fitted.data, fitted.model, request.year
     unit, effort, detection = data.distance_unit, model.effort, model.detection
     furthest = float(data.sightings.distance.max()) / unit.size
     step = 10 ** np.floor(np.log10(furthest / 20))
-    chance, se = detection.mean_chance
+    chance, se = detection.mean_probability
     statistic, p_value = detection.goodness
     found: dict[str, Any] = {
         "counting": "group" if model.sizes is None else "animal",
@@ -42,24 +67,24 @@ def of(fit: "Fit", method: str, year: int) -> dict[str, Any]:
             "aic": detection.aic(model.truncation / unit.size),
             "parameters": {
                 name: float(value)
-                for name, value in curve_parameters(fit, detection.parameters).items()
+                for name, value in curve_parameters(fitted, detection.parameters).items()
             },
             "cramer_von_mises": statistic,
             "p_value": p_value,
         },
     }
-    if method == "conventional":
-        freedom = model.conventional(year).freedom
-        return found | {"degrees_of_freedom": freedom if np.isfinite(freedom) else None}
-    mapping = fit._mapped()
+    if request.method == "conventional":
+        df = model.conventional(year).df
+        return found | {"degrees_of_freedom": df if np.isfinite(df) else None}
+    mapping = fitted.mapped()
     return found | {
-        "median": float(np.median(model.total(year))),
+        "median": float(np.median(model.draws(year))) / request.corrections.divisor,
         "mesh_nodes": mapping.mesh_nodes or nodes_for(data.region, mapping.edge),
         "dispersion": model.posterior.dispersion,
         "mesh_vertices": len(mapping.layout.areas),
         "mesh_edge": mapping.layout.edge,
         "geometry": "sphere" if mapping.layout.on_sphere else "plane",
-        "posterior": posterior_table(fit),
+        "posterior": posterior_table(fitted),
     }
 
 
@@ -67,14 +92,14 @@ def _mean(values: FloatArray) -> float | None:
     return float(values.mean()) if len(values) else None
 
 
-def curve_parameters(fit: "Fit", parameters: FloatArray) -> dict[str, FloatArray]:
+def curve_parameters(fitted: Fitted, parameters: FloatArray) -> dict[str, FloatArray]:
     """The scale at the mean conditions, in the distances' unit; and each covariate's effect on its log."""
-    model, scaling = fit._model, fit._scaling
+    model, scaling = fitted.model, fitted.scaling
     curve, columns = model.distances.curve, np.moveaxis(parameters, -1, 0)
     named = dict(zip(curve.shape_names, columns, strict=False))
     if not curve.is_spline:
         named = {name.removeprefix("log_"): np.exp(value) for name, value in named.items()}
-        named["scale"] = named["scale"] * model.truncation / fit.survey._data.distance_unit.size
+        named["scale"] = named["scale"] * model.truncation / fitted.data.distance_unit.size
     if scaling:
         effects = columns[len(curve.shape_names) :]
         named |= {
@@ -84,8 +109,8 @@ def curve_parameters(fit: "Fit", parameters: FloatArray) -> dict[str, FloatArray
     return named
 
 
-def posterior_table(fit: "Fit") -> dict[str, dict[str, float]]:
-    model, design = fit._model, fit._mapped().design
+def posterior_table(fitted: Fitted) -> dict[str, dict[str, float]]:
+    model, design = fitted.model, fitted.mapped().design
     posterior = model.posterior
     draws = dict(zip(design.names, posterior.coefficients / design.scales[:, None], strict=True))
     if years := [name for name in draws if name.startswith("year ")]:
@@ -100,10 +125,10 @@ def posterior_table(fit: "Fit") -> dict[str, dict[str, float]]:
     }
     draws |= {
         f"detection {name}": values
-        for name, values in curve_parameters(fit, posterior.curves).items()
+        for name, values in curve_parameters(fitted, posterior.curves).items()
     }
     draws["mean detection"] = 1 / (1 / model.detection.chances(posterior.curves[::4])).mean(axis=1)
     if model.sizes is not None:
-        for place, year in enumerate(fit._years):
+        for place, year in enumerate(fitted.data.years):
             draws[f"mean group size {year}".strip()] = model.mean_size(place)
     return {name: summary(values) for name, values in draws.items()}

@@ -4,23 +4,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from estimators.arrays import BoolArray, IntArray
-from estimators.errors import InputError, counted, listing
-from estimators.formatting import number
-from estimators.inference.terms import Term, TermDesign, columns_of, parse_terms
+from estimators.core.arrays import BoolArray, IntArray
+from estimators.core.docstrings import documented
+from estimators.core.errors import InputError, counted, listing
+from estimators.core.formatting import number
+from estimators.core.options import SEED
+from estimators.core.results import Check
+from estimators.covariates.terms import Term, TermDesign, columns_of, parse_terms
+from estimators.detection.distances import Distances
+from estimators.detection.key_functions import DetectionFunction
 from estimators.io.columns import read_covariate
-from estimators.options import SEED
-from estimators.results import Check
 from estimators.spatial import units
 from estimators.transects import options
-from estimators.transects.curves import Curve, Distances
-from estimators.transects.data import SurveyData
-from estimators.transects.mapping import Mapping
-from estimators.transects.model import Model
+from estimators.transects.model.fitted import Fitted
+from estimators.transects.model.mapping import Mapping
+from estimators.transects.model.sample import Model
+from estimators.transects.reading.data import SurveyData
 from estimators.transects.result import Fit
 from estimators.transects.survey import Survey
 
 
+@documented(*options.MODEL, survey="From `read` or `example`.")
 def fit(
     survey: Survey,
     truncation: str | float | None = None,
@@ -44,18 +48,24 @@ def fit(
     `truncation` is a length such as "8km", or a number in the unit of the distances; by default the
     largest distance. The density map is worked out when it is first asked for, and `seed` fixes its draws.
 
+    Returns
+    -------
+    The `Fit`, whose `estimate` gives the total.
+
+    Examples
+    --------
     >>> from estimators import transects
     >>> estimate = transects.fit(transects.example(), "6km", covariates="sst").estimate()
     >>> estimate.method, [part["name"] for part in estimate.parts]
     ('lgcp', ['2021', '2022', '2023', '2024', '2025'])
     """
     data, seen = survey._data, survey._data.sightings
-    width, cautions = _truncation(data, truncation)
+    width, warnings = _truncation(data, truncation)
     kept = seen.distance <= width * (1 + 1e-12)
     conditions, of_lines, of_sightings, scaling = _conditions(
         data, parse_terms(detection_covariates), kept
     )
-    curve = Curve(options.DETECTION.check(detection), conditions)
+    curve = DetectionFunction(options.DETECTION.check(detection), conditions)
     if kept.sum() < max(3, 1 + curve.size):
         raise seen.table.error(
             f"with {counted(kept.sum(), 'sighting')} within the truncation of "
@@ -91,7 +101,7 @@ def fit(
         seen.line[kept], None if seen.size is None else seen.size[kept], places,
         mapping.process if mapping else None, SEED.check(seed),
     )  # fmt: skip
-    return Fit(survey, model, mapping, scaling, kept, cautions)
+    return Fit(survey, Fitted(data, model, mapping, scaling, kept, warnings))
 
 
 def _truncation(

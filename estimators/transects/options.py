@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from estimators import options as shared
-from estimators.kinds import Kind, Sidebar
-from estimators.options import CRS, IGNORE, LEVEL, SEED, Option
+from estimators.contract.kind import Sidebar
+from estimators.core import options as shared
+from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, SEED, Option, as_files
 
-FILES = (
+FILES = as_files(
     Option("lines", "Lines", "The lines or segments that were searched, or Distance's flat file."),
     Option(
         "sightings", "Sightings", "One row for each group seen, with its distance from the line."
@@ -234,59 +234,47 @@ PATTERN = Option(
     choices={"zigzag": "Zigzag", "parallel": "Parallel"},
 )
 
-KIND = Kind(
-    name="transects",
-    label="Line transects",
-    summary="Estimate a total from sightings and their distances along lines.",
-    files=FILES,
-    required_files=1,
-    reading=(
-        SIZE, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS,
-        DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT, X, Y, CRS, SAMPLER, IGNORE,
-    ),
-    model=(
-        TRUNCATION, DETECTION, DETECTION_COVARIATES, COVARIATES, CENTRING, YEAR_EFFECTS, FIELD,
-        MESH_NODES, MESH_SIZE, GEOMETRY, PRIOR, PRIOR_RANGE, PRIOR_SD, SEED,
-    ),
-    interval=(METHOD, YEAR, LEVEL),
-    design=(PATTERN, SPACING),
-    method_names={"lgcp": "the density map", "conventional": "conventional"},
-    design_based="Conventional",
-    layers=Option(
-        "layer",
-        "Map layer",
-        "Density is the median of what the data allow. Uncertainty is the middle half of those values, "
-        "divided by the median (RWPCI). The field is the part of log density that covariates do not "
-        "explain. Mesh adds the triangles on which all is worked out.",
-        default="density",
-        choices={"density": "Density", "rwpci": "Uncertainty", "field": "Field", "mesh": "Mesh"},
-    ),
-    sidebar=Sidebar(
-        upload_help="Drop the lines, the sightings and the region's outline; or Distance's flat file.",
-        with_files=(SIZE, DISTANCE_UNIT),
-        sections={
-            "Estimate": (METHOD, YEAR, LEVEL),
-            "Detection": (TRUNCATION, DETECTION, DETECTION_COVARIATES),
-            "Density map": (MESH_NODES, COVARIATES, CENTRING, YEAR_EFFECTS, FIELD, PRIOR),
-        },
-        details=(
-            EFFORT_UNIT, AREA_UNIT, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS, X, Y, CRS,
-            SAMPLER, IGNORE, GEOMETRY, PRIOR_RANGE, PRIOR_SD,
-        ),
-    ),
-    scenarios={
-        "transects-whales": "The dashboard's example: five years of whales that favour cool water.",
-        "transects-sparse": "One year of the same sea, with about 50 sightings and no density covariate.",
-    },
-    extent="area",
-    files_of_one_survey=("sightings",),
-    scenario_options=(MESH_NODES, PRIOR, DETECTION),
-    example_model={
-        "truncation": 6, "detection_covariates": "beaufort", "covariates": "sst", "centring": "within-year",
-    },
-    example_columns={"covariate_map": ("sst", "x", "y"), "lines": ("beaufort",)},
-    stand_ins={"sightings": "lines", "covariate_map": "lines"},
-    replicates=100,
-    most_cards=5,
-    has_flat_file=True,
+READING = (
+    SIZE, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS,
+    DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT, X, Y, CRS, SAMPLER, IGNORE,
 )  # fmt: skip
+MODEL = (
+    TRUNCATION, DETECTION, DETECTION_COVARIATES, COVARIATES, CENTRING, YEAR_EFFECTS, FIELD,
+    MESH_NODES, MESH_SIZE, GEOMETRY, PRIOR, PRIOR_RANGE, PRIOR_SD, SEED,
+)  # fmt: skip
+INTERVAL = (METHOD, YEAR, LEVEL, CORRECTIONS)
+DESIGN = (PATTERN, SPACING)
+SHORT_NAMES = {"lgcp": "the density map", "conventional": "conventional"}
+LAYER = Option(
+    "layer",
+    "Map layer",
+    "Density is the median of what the data allow. Uncertainty is the middle half of those values, "
+    "divided by the median (RWPCI). The field is the part of log density that covariates do not "
+    "explain. Mesh adds the triangles on which all is worked out.",
+    default="density",
+    choices={"density": "Density", "rwpci": "Uncertainty", "field": "Field", "mesh": "Mesh"},
+)
+SCENARIOS = {
+    "transects-whales": "The dashboard's example: five years of whales that favour cool water.",
+    "transects-sparse": "One year of the same sea, with about 50 sightings and no density covariate.",
+}
+EXAMPLE_MODEL = {
+    "truncation": 6,
+    "detection_covariates": "beaufort",
+    "covariates": "sst",
+    "centring": "within-year",
+}
+SIDEBAR = Sidebar(
+    upload_help="Drop the lines, the sightings and the region's outline; or Distance's flat file.",
+    with_files=(SIZE, DISTANCE_UNIT),
+    sections={
+        "Estimate": (METHOD, YEAR, LEVEL),
+        "Detection": (TRUNCATION, DETECTION, DETECTION_COVARIATES),
+        "Density map": (MESH_NODES, COVARIATES, CENTRING, YEAR_EFFECTS, FIELD, PRIOR),
+    },
+    details=(
+        EFFORT_UNIT, AREA_UNIT, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS, X, Y, CRS,
+        SAMPLER, IGNORE, GEOMETRY, PRIOR_RANGE, PRIOR_SD,
+    ),
+)  # fmt: skip
+SCENARIO_OPTIONS = (MESH_NODES, PRIOR, DETECTION)

@@ -1,6 +1,7 @@
 """A fitted transect survey, and all that can be asked of it without fitting again."""
 
-from dataclasses import asdict, dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import geopandas as gpd
@@ -8,20 +9,22 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.arrays import BoolArray, FloatArray
-from estimators.base import BaseFit
-from estimators.errors import InputError, listing
-from estimators.inference.draws import total_interval
-from estimators.inference.terms import TermDesign
+from estimators.contract.fit import SUBAREA_HELP
+from estimators.contract.fit import Fit as BaseFit
+from estimators.contract.request import Part, Request
+from estimators.core.arrays import FloatArray, ShapeArray
+from estimators.core.corrections import Corrections, CorrectionsLike
+from estimators.core.docstrings import documented
+from estimators.core.errors import InputError, listing
+from estimators.core.options import LEVEL
+from estimators.core.results import Check, Estimate, Input, SetAside
+from estimators.core.total import Total, corrected_draws
 from estimators.io.sources import Source
-from estimators.io.subareas import read_subareas
-from estimators.options import LEVEL
-from estimators.results import Check, Estimate, Input, Interval, SetAside
-from estimators.surface import Pixels, Surface, pixels_over
+from estimators.spatial.cells import point_shares
+from estimators.spatial.surface import SURFACE_OPTIONS, Surface
 from estimators.transects import checks, details
-from estimators.transects.mapping import Mapping
-from estimators.transects.model import Model
-from estimators.transects.options import METHOD
+from estimators.transects.model.fitted import Fitted
+from estimators.transects.options import INTERVAL, METHOD, YEAR
 from estimators.transects.survey import Survey
 
 Year = str | int | None
@@ -32,123 +35,188 @@ _ROUNDED = (
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(BaseFit):
-    """From `transects.fit`. `method` is "lgcp" or "conventional", and `year` defaults to the last."""
+class Fit(BaseFit[Survey, Fitted]):
+    """The result of `transects.fit`, for its `survey`. Without a `size`, every total is of groups.
 
-    survey: Survey
-    _model: Model
-    _mapping: Mapping | None
-    _scaling: TermDesign | None
-    _kept: BoolArray
-    _cautions: tuple[Check, ...]
-    _summaries: dict[int, pd.DataFrame] = field(default_factory=dict)
+    Examples
+    --------
+    >>> from estimators import transects
+    >>> transects.fit(transects.example(), "6km").methods
+    ('lgcp', 'conventional')
+    """
 
+    _kind = "transects"
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return ("lgcp", "conventional") if self._fitted.mapping else ("conventional",)
+
+    @documented(*INTERVAL, details=details.KEYS)
     def estimate(
-        self, level: float = LEVEL.default, method: str | None = None, year: Year = None
-    ) -> Estimate:
+        self, level: float = LEVEL.default, method: str | None = None, year: Year = None, *,
+        corrections: CorrectionsLike = None,
+    ) -> Estimate:  # fmt: skip
         """The groups expected in the region, or the animals if the survey has a `size`.
 
-        The `parts` are the years if there are several, or else the conventional method's strata.
-        """
-        level, method, chosen = LEVEL.check(level), self._method(method), self._year(year)
-        data, model = self.survey._data, self._model
-        if len(data.years) > 1:
-            parts = {
-                name: self._interval(method, level, place) for place, name in enumerate(data.years)
-            }
-        elif method == "conventional" and len(data.strata) > 1:
-            parts = {
-                name: self._interval(method, level, 0, [place])
-                for place, name in enumerate(data.strata)
-            }
-        else:
-            parts = {}
-        own = model.effort.year[model.line] == chosen
-        seen = float(own.sum() if model.sizes is None else model.sizes[own].sum())
-        cut = int((~self._kept).sum())
-        return Estimate(
-            survey="transects",
-            method=method,
-            observed=round(seen) if seen.is_integer() else seen,
-            level=level,
-            **asdict(self._interval(method, level, chosen)),
-            design_based=self._interval("conventional", level, chosen),
-            parts=tuple({"name": name, **asdict(interval)} for name, interval in parts.items()),
-            warnings=tuple(self.checks(method, year)),
-            notes=(
-                *self.survey.notes,
-                *[f"The truncation leaves out {cut:,} of the sightings, and no effort."]
-                * bool(cut),
-                *[_ROUNDED] * model.detection.distances.rounded,
-            ),
-            details=details.of(self, method, chosen),
-            inputs=self._inputs(),
-        )
+        Returns
+        -------
+        An `Estimate`. Its `parts` are the years if there are several, or else the conventional
+        method's strata.
 
+        Examples
+        --------
+        >>> from estimators import transects
+        >>> fit = transects.fit(transects.example(), "6km", mesh_nodes=40)
+        >>> fit.estimate(method="conventional", year=2022, corrections="g0=0.8:0.1").details["year"]
+        '2022'
+        """
+        return self._estimate(self._request(level, method, corrections, year))
+
+    @documented(*INTERVAL, **SUBAREA_HELP)
     def estimate_in(
-        self, subareas: Source, level: float = LEVEL.default, method: str | None = None, year: Year = None,
-        *, name: str | None = None,
+        self, subareas: Source | None = None, level: float = LEVEL.default, method: str | None = None,
+        year: Year = None, *, name: str | None = None, polygons: Source | None = None,
+        corrections: CorrectionsLike = None,
     ) -> gpd.GeoDataFrame:  # fmt: skip
-        """The same for any polygons, one row each, from the density map's joint draws.
+        """The total in each of some polygons, from the density map. Only their parts inside count.
 
-        Only the part of a polygon inside the region counts; `inside` gives that share of it.
+        Returns
+        -------
+        {returns}
+
+        Examples
+        --------
+        >>> from estimators import transects
+        >>> fit = transects.fit(transects.example(), "6km", mesh_nodes=40)
+        >>> fit.estimate_in(fit.survey.region, year=2023)["inside"].round(3).tolist()
+        [1.0]
         """
-        if self._method(method) != "lgcp":
-            raise InputError(
-                "The conventional method has totals only for its strata. Subareas need the density map."
-            )
-        data, layout, chosen = self.survey._data, self._mapped().layout, self._year(year)
-        assert data.lines is not None
-        names, shapes = read_subareas(subareas, name, data.plane, data.region)
-        rows = []
-        for label, shape in zip(names, shapes, strict=True):
-            part = shape.intersection(data.region)
-            areas = (
-                layout.mesh.area_weights(part) * data.plane.reported**2
-                if part.area
-                else 0 * layout.areas
-            )
-            rows.append(
-                {
-                    "name": label,
-                    **asdict(total_interval(self._model.total(chosen, areas), LEVEL.check(level))),
-                    "area": float(areas.sum()),
-                    "inside": part.area / shape.area,
-                    "warning": checks.subarea_doubt(self, part),
-                }
-            )
-        return gpd.GeoDataFrame(rows, geometry=shapes, crs=data.plane.crs)
+        request = self._request(level, method, corrections, year)
+        return self._estimate_in(subareas, polygons, name, request)
 
-    def surface(self, pixels: int = 256, crs: Any = None, year: Year = None) -> Surface:
-        """The posterior median density, and its standard deviation, on a regular grid."""
-        grid, (density, se) = self._images(("density", "sd"), pixels, crs, self._year(year))
-        return Surface(grid.x, grid.y, density, se, grid.crs, self.survey._data.plane.area_unit)
+    @documented(*INTERVAL)
+    def checks(
+        self, method: str | None = None, year: Year = None, *, corrections: CorrectionsLike = None
+    ) -> list[Check]:
+        """Reasons not to trust the result.
 
-    def mesh(self, year: Year = None) -> gpd.GeoDataFrame:
+        Returns
+        -------
+        The estimate's warnings, each with a remedy. Empty if none was found.
+
+        Examples
+        --------
+        >>> from estimators import transects
+        >>> fit = transects.fit(transects.example(), "6km", mesh_nodes=40)
+        >>> [check.code for check in fit.checks("conventional", corrections="g0=0.5:0.3")]
+        ['imprecise']
+        """
+        return list(self.estimate(method=method, year=year, corrections=corrections).warnings)
+
+    @documented(YEAR, *SURFACE_OPTIONS)
+    def surface(
+        self,
+        pixels: int = 256,
+        crs: Any = None,
+        year: Year = None,
+        *,
+        corrections: CorrectionsLike = None,
+    ) -> Surface:
+        """The posterior median density, and its standard deviation, on a regular grid.
+
+        Returns
+        -------
+        A `Surface`, in groups or animals per unit of area.
+
+        Examples
+        --------
+        >>> from estimators import transects
+        >>> fit = transects.fit(transects.example(), "6km", mesh_nodes=40)
+        >>> len(fit.surface(50).x)
+        50
+        """
+        grid, basis = self._fitted.pixels(pixels, crs)
+        table = self._fitted.at_vertices(self._year(year), Corrections())
+        density, sd = (basis @ table[["density", "sd"]].to_numpy()).T
+        return grid.surface(density, sd, self._fitted.data.plane.area_unit, corrections)
+
+    @documented(*INTERVAL)
+    def mesh(self, year: Year = None, *, corrections: CorrectionsLike = None) -> gpd.GeoDataFrame:
         """The mesh's vertices, with the posterior at each.
 
-        `density` is the median, and `rwpci` the interquartile range over it. `field` and `field_sd` are
-        the field's median and standard deviation. `area` is the vertex's share of the region.
+        Returns
+        -------
+        One row a vertex: the median `density` per km² and its `sd`; `rwpci`, the interquartile range
+        over that median; the median `field` and its `field_sd`; and its `area` of the region in km².
+
+        Examples
+        --------
+        >>> from estimators import transects
+        >>> fit = transects.fit(transects.example(), "6km", mesh_nodes=40)
+        >>> list(fit.mesh())
+        ['density', 'sd', 'rwpci', 'field', 'field_sd', 'area', 'geometry']
         """
-        layout = self._mapped().layout
-        table = self._at_vertices(self._year(year)).assign(area=layout.areas)
+        layout = self._fitted.mapped().layout
+        table = self._fitted.at_vertices(self._year(year), Corrections.parse(corrections))
+        vertices = shapely.points(layout.mesh.vertices)
         return gpd.GeoDataFrame(
-            table, geometry=shapely.points(layout.mesh.vertices), crs=self.survey.crs
+            table.assign(area=layout.areas), geometry=vertices, crs=self.survey.crs
         )
 
     def posterior(self) -> pd.DataFrame:
-        """Each parameter's mean, standard deviation, and 2.5%, 50% and 97.5% points."""
-        self._mapped()
-        return pd.DataFrame(details.posterior_table(self)).T
+        """The parameters of the density map and of detection.
 
-    def draws(self, year: Year = None) -> FloatArray:
-        """Posterior draws of the total."""
-        self._mapped()
-        return self._model.total(self._year(year)).copy()
+        Returns
+        -------
+        One row a parameter: its `mean`, `sd`, `q025`, `median` and `q975`. The range is in km, and
+        the detection scale in the unit of the distances.
 
+        Examples
+        --------
+        >>> from estimators import transects
+        >>> fit = transects.fit(transects.example(), "6km", mesh_nodes=40)
+        >>> "field range" in fit.posterior().index
+        True
+        """
+        return pd.DataFrame(details.posterior_table(self._fitted)).T
+
+    @documented(*INTERVAL)
+    def draws(self, year: Year = None, *, corrections: CorrectionsLike = None) -> FloatArray:
+        """Posterior draws of the total.
+
+        Returns
+        -------
+        An array, in groups or animals.
+
+        Examples
+        --------
+        >>> from estimators import transects
+        >>> fit = transects.fit(transects.example(), "6km", mesh_nodes=40)
+        >>> len(fit.draws(2024))
+        2000
+        """
+        self._fitted.mapped()
+        return corrected_draws(
+            self._fitted.model.draws(self._year(year)), Corrections.parse(corrections)
+        )
+
+    @documented(METHOD)
     def residuals(self, method: str | None = None) -> pd.DataFrame:
-        """One row a line: the groups seen within the truncation, those `fitted`, and the residuals."""
-        model, effort = self._model, self._model.effort
+        """The groups seen on each line, against those expected.
+
+        Returns
+        -------
+        One row a line: its `count` within the truncation, the `fitted` count, their difference
+        `residual`, and that over √fitted, `pearson`.
+
+        Examples
+        --------
+        >>> from estimators import transects
+        >>> fit = transects.fit(transects.example(), "6km", mesh_nodes=40)
+        >>> bool(abs(fit.residuals("conventional")["residual"].sum()) < 1e-6)
+        True
+        """
+        model, effort = self._fitted.model, self._fitted.model.effort
         count = np.bincount(model.line, minlength=len(effort.length))
         if self._method(method) == "lgcp":
             fitted = model.line_expectations
@@ -164,49 +232,15 @@ class Fit(BaseFit):
             count=count, fitted=fitted, residual=count - fitted, pearson=pearson
         )
 
-    def checks(self, method: str | None = None, year: Year = None) -> list[Check]:
-        """Reasons not to trust the result, each with a remedy. Empty if none was found."""
-        return [
-            *self.survey._data.cautions,
-            *self._cautions,
-            *checks.of(self, self._method(method), self._year(year)),
-        ]
-
-    @property
-    def _methods(self) -> tuple[str, ...]:
-        return ("lgcp", "conventional") if self._mapping else ("conventional",)
-
-    @property
-    def _years(self) -> tuple[str, ...]:
-        return self.survey._data.years
-
-    def _inputs(self) -> tuple[Input, ...]:
-        data = self.survey._data
-        far = tuple(data.sightings.table.frame.index[~self._kept].tolist())
-        # In a flat file the sightings are rows of the lines.
-        role = "sightings" if any(each.role == "sightings" for each in data.inputs) else "lines"
-        return tuple(
-            replace(each, set_aside=(*each.set_aside, SetAside(far, "beyond the truncation")))
-            if far and each.role == role
-            else each
-            for each in data.inputs
-        )
+    def _request(
+        self, level: float, method: str | None, corrections: CorrectionsLike, year: Year = None
+    ) -> Request:
+        return replace(super()._request(level, method, corrections), year=self._year(year))
 
     def _method(self, method: str | None) -> str:
-        if (method := METHOD.check(method) or self._methods[0]) == "lgcp":
-            self._mapped()
+        if (method := METHOD.check(method) or self.methods[0]) == "lgcp":
+            self._fitted.mapped()
         return method
-
-    def _mapped(self) -> Mapping:
-        if self._mapping is None and self.survey._data.lines:
-            raise InputError(
-                "The density map needs its detection covariates on every line, not only at the sightings."
-            )
-        if self._mapping is None:
-            raise InputError(
-                "The density map needs lines with positions, and `--region`. Use `--method conventional`."
-            )
-        return self._mapping
 
     def _year(self, year: Year) -> int:
         if year is None:
@@ -217,61 +251,87 @@ class Fit(BaseFit):
             )
         return self._years.index(str(year))
 
-    def _interval(
-        self, method: str, level: float, year: int, strata: list[int] | None = None
-    ) -> Interval:
-        if method == "lgcp":
-            return total_interval(self._model.total(year), level)
-        found = self._model.conventional(year, strata)
-        lower, upper = found.ends(level)
-        return Interval(found.total, found.se, lower.item(), upper.item())
+    @property
+    def _years(self) -> tuple[str, ...]:
+        return self._fitted.data.years
 
-    def _at_vertices(self, year: int) -> pd.DataFrame:
-        if year not in self._summaries:
-            posterior, parts = self._model.posterior, []
-            everything = np.arange(len(self._mapped().layout.areas))
-            size = float(self._model.mean_size(year).mean())
-            for vertices in np.array_split(everything, 1 + len(everything) // 1000):
-                # Every third draw is enough for a map.
-                field, logs = (
-                    f(vertices, year)[:, ::3] for f in (posterior.field_at, posterior.log_density)
-                )
-                ordered = size * np.exp(np.sort(logs, axis=1).clip(-60, 60))
-                low, median, high, cap = ordered[
-                    :, (np.array([0.25, 0.5, 0.75, 0.997]) * logs.shape[1]).astype(int)
-                ].T
-                sd = np.minimum(ordered, cap[:, None]).std(axis=1)
-                parts.append(
-                    np.column_stack(
-                        [
-                            median,
-                            sd,
-                            (high - low) / median,
-                            np.median(field, axis=1),
-                            field.std(axis=1),
-                        ]
-                    )
-                )
-            self._summaries[year] = pd.DataFrame(
-                np.vstack(parts), columns=["density", "sd", "rwpci", "field", "field_sd"]
+    def _whole(self, request: Request, strata: list[int] | None = None) -> Part:
+        model, year = self._fitted.model, request.year
+        strata = strata or list(range(len(model.effort.areas)))
+        mapped = request.method == "lgcp"
+        total = Total.from_draws(model.draws(year)) if mapped else model.conventional(year, strata)
+        seen = self._observed(year, np.isin(model.effort.stratum[model.line], strata))
+        return Part(total, seen, float(model.effort.areas[strata].sum()))
+
+    def _design_based(self, request: Request) -> Total:
+        return self._fitted.model.conventional(request.year)
+
+    def _parts(self, request: Request) -> dict[str, Part]:
+        strata = self._fitted.data.strata
+        if len(self._years) > 1:
+            return {
+                name: self._whole(replace(request, year=i)) for i, name in enumerate(self._years)
+            }
+        if request.method == "conventional" and len(strata) > 1:
+            return {name: self._whole(request, [place]) for place, name in enumerate(strata)}
+        return {}
+
+    def _extent(self, request: Request) -> shapely.Geometry:
+        if request.method != "lgcp":
+            raise InputError(
+                "The conventional method has totals only for its strata. Subareas need the density map."
             )
-        return self._summaries[year]
+        return self._fitted.data.region
 
-    def _images(
-        self, names: tuple[str, ...], pixels: int, crs: Any, year: int
-    ) -> tuple[Pixels, list[FloatArray]]:
-        data, mesh = self.survey._data, self._mapped().layout.mesh
+    def _subareas(self, shapes: ShapeArray, request: Request) -> Iterator[Part]:
+        data, model, layout = self._fitted.data, self._fitted.model, self._fitted.mapped().layout
+        assert model.places is not None
+        for shape, shares in zip(shapes, point_shares(model.places, shapes), strict=True):
+            part = shape.intersection(data.region)
+            areas = (
+                layout.mesh.area_weights(part) * data.plane.reported**2
+                if part.area
+                else 0 * layout.areas
+            )
+            yield Part(
+                Total.from_draws(model.draws(request.year, areas)), self._observed(request.year, shares),
+                float(areas.sum()), inside=part.area / shape.area,
+                warning=checks.subarea_warning(self._fitted, part),
+            )  # fmt: skip
 
-        def laid() -> tuple[Pixels, Any]:
-            grid = pixels_over(data.region, data.plane, pixels, crs)
-            return grid, mesh.basis(grid.points)
+    def _observed(self, year: int, shares: FloatArray) -> float:
+        model = self._fitted.model
+        sizes = 1 if model.sizes is None else model.sizes
+        return float(np.sum(sizes * shares * (model.effort.year[model.line] == year)))
 
-        grid, basis = data.memory.recall("pixels", (mesh, pixels, str(crs)), laid)
-        return grid, [
-            grid.image(basis @ self._at_vertices(year)[name].to_numpy()) for name in names
-        ]
+    def _warnings(self, request: Request) -> Iterator[Check]:
+        return checks.fit_checks(self._fitted, request)
+
+    def _details(self, request: Request) -> dict[str, Any]:
+        return details.details_of(self._fitted, request)
+
+    def _models_detection(self, request: Request) -> bool:
+        return True
+
+    def _notes(self) -> Iterator[str]:
+        if cut := int((~self._fitted.kept).sum()):
+            yield f"The truncation leaves out {cut:,} of the sightings, and no effort."
+        if self._fitted.model.detection.distances.rounded:
+            yield _ROUNDED
+
+    def _inputs(self) -> tuple[Input, ...]:
+        data = self.survey._data
+        far = tuple(data.sightings.table.frame.index[~self._fitted.kept].tolist())
+        # In a flat file the sightings are rows of the lines.
+        role = "sightings" if any(each.role == "sightings" for each in data.inputs) else "lines"
+        return tuple(
+            replace(each, set_aside=(*each.set_aside, SetAside(far, "beyond the truncation")))
+            if far and each.role == role
+            else each
+            for each in data.inputs
+        )
 
     def _prepare_maps(self) -> None:
-        if self._mapping:
-            self._at_vertices(self._year(None))
+        if self._fitted.mapping:
+            self._fitted.at_vertices(self._year(None), Corrections())
             self.residuals()

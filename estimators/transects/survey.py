@@ -9,31 +9,40 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from estimators.base import BaseSurvey
-from estimators.errors import InputError, counted
-from estimators.formatting import number
+from estimators.contract.survey import Survey as BaseSurvey
+from estimators.core.docstrings import documented
+from estimators.core.errors import InputError, counted
+from estimators.core.formatting import number
 from estimators.io.accounting import Ignored
 from estimators.io.alignment import placed
+from estimators.io.checks import unsearched_rows
 from estimators.io.layer import located
 from estimators.io.sources import Source, load
-from estimators.io.suspicions import unsearched_rows
 from estimators.io.table import Table
-from estimators.transects import suspicions
-from estimators.transects.data import SurveyData
+from estimators.transects import options
 from estimators.transects.options import SAMPLER
-from estimators.transects.reading import Reader
-from estimators.transects.roles import CHOOSERS
-from estimators.transects.sightings import with_distinct_row_labels
+from estimators.transects.reading import checks
+from estimators.transects.reading.data import SurveyData
+from estimators.transects.reading.reader import Reader
+from estimators.transects.reading.roles import CHOOSERS
+from estimators.transects.reading.sightings import with_distinct_row_labels
 
 
+@documented(*options.FILES, *options.READING)
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Survey(BaseSurvey[SurveyData]):
     """Lines, the sightings made from them, and the region for which a total is wanted.
 
     `lines` holds lines, or start and end columns. Without `sightings` it is Distance's flat file, with
-    `Region.Label`, `Area`, `Sample.Label`, `Effort` and `distance`. `covariate_map` is a GeoTIFF, points
-    or polygons, and `coast` holds polygons of land. Each is a GeoDataFrame, a DataFrame or a file. The
-    other arguments are the command line's flags of the same names.
+    `Region.Label`, `Area`, `Sample.Label`, `Effort` and `distance`.
+    A column or a unit that is left at None is guessed, and `notes` says how.
+
+    Examples
+    --------
+    >>> from estimators import transects
+    >>> source = transects.example()
+    >>> transects.Survey(source.lines, source.sightings, source.region, distance_unit="km").crs == source.crs
+    True
     """
 
     def __init__(
@@ -86,10 +95,10 @@ class Survey(BaseSurvey[SurveyData]):
             data, notes = replace(data, covariate_map=layer, inputs=inputs), [*notes, *layer.notes]
         data = replace(
             data,
-            cautions=(
-                *data.cautions,
+            warnings=(
+                *data.warnings,
                 *unsearched_rows(data.line_table),
-                *suspicions.of(data, sightings is None),
+                *checks.of(data, sightings is None),
             ),
         )
         self._hold(data, notes)
@@ -145,10 +154,25 @@ class Survey(BaseSurvey[SurveyData]):
         ]
 
 
+@documented(*options.FILES, *options.READING)
 def read(
     lines: Source, sightings: Source | None = None, region: Source | None = None, **settings: Any
 ) -> Survey:
-    """Read a survey from files. The settings are those of `Survey`."""
+    """Read and check a survey. It is another way to call `Survey`.
+
+    A column or a unit that is left at None is guessed, and `notes` says how.
+
+    Returns
+    -------
+    The `Survey`, for `fit`.
+
+    Examples
+    --------
+    >>> from estimators import transects
+    >>> source = transects.example()
+    >>> transects.read(source.lines, source.sightings, source.region, distance_unit="km").crs == source.crs
+    True
+    """
     return Survey(lines, sightings, region, **settings)
 
 

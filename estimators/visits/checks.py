@@ -1,37 +1,38 @@
 """When not to trust a repeat-visit survey's result, in plain words."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from functools import partial
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from estimators.arrays import BoolArray
-from estimators.errors import counted
-from estimators.formatting import number, percent
-from estimators.inference.draws import has_long_tail
-from estimators.inference.terms import Columns
-from estimators.results import Check
+from estimators.contract.checks import detection_ignored, extrapolation, long_tail
+from estimators.core.arrays import BoolArray
+from estimators.core.errors import counted
+from estimators.core.formatting import number, percent
+from estimators.core.results import Check
+from estimators.covariates.checks import extrapolated
 from estimators.visits.details import shares
-
-if TYPE_CHECKING:
-    from estimators.visits.result import Fit
+from estimators.visits.model.fitted import Fitted
 
 _FEW_SITES, _FEW_ANIMALS = 25, 30
 
 
-def of(fit: "Fit", method: str) -> Iterator[Check]:
+def fit_checks(fitted: Fitted, method: str) -> Iterator[Check]:
+    yield from (*fitted.data.warnings, *fitted.warnings)
     if method == "srs":
-        message = "The naive count leaves out every animal that was missed."
-        yield Check("detection-ignored", message, "Use the hierarchical model for a total.")
+        seen, reached = shares(fitted.best)
+        yield from detection_ignored(
+            "The naive count", np.median(seen * reached.clip(max=1)), "the hierarchical model"
+        )
         return
-    yield from _count_checks(fit)
-    yield from _correction_checks(fit)
-    yield from _covariate_checks(fit)
+    yield from _count_checks(fitted)
+    yield from _correction_checks(fitted)
+    yield from _covariate_checks(fitted)
 
 
-def _count_checks(fit: "Fit") -> Iterator[Check]:
-    seen, drawn = fit.survey._data.tally.seen, fit._drawn
+def _count_checks(fitted: Fitted) -> Iterator[Check]:
+    seen, drawn = fitted.data.count_matrix.seen, fitted.drawn
     if len(seen) < _FEW_SITES or seen.sum() < _FEW_ANIMALS:
         message = (
             f"With only {counted(seen.sum(), 'animal')} at {counted(len(seen), 'site')}, "
@@ -43,33 +44,28 @@ def _count_checks(fit: "Fit") -> Iterator[Check]:
         message = f"The counts vary {how} than the model allows (Bayesian p = {drawn.p_value:.2f})."
         remedy = (
             "Look at the residuals."
-            if fit._model.field
+            if fitted.model.field
             else "The interval cannot be trusted: turn the field on."
         )
         yield Check("poor-fit", message, remedy)
-    if not fit._model.field and fit._best is drawn:
+    if not fitted.model.field and fitted.best is drawn:
         message = (
             "The likelihood has no clear maximum, since fewer animals that are easily seen fit about as "
             "well as many that are not. So the total is the posterior's, and leans on the priors."
         )
         yield Check("flat-likelihood", message, "Quote the interval, and try fewer covariates.")
-    if has_long_tail(drawn.whole.expected):
-        message = (
-            "The data do not rule out very large totals, so the median "
-            "is given in place of the mean, and the map adds up to more."
-        )
-        yield Check("long-tail", message, "Quote the interval, and try fewer covariates.")
+    yield from long_tail(drawn.whole.expected)
 
 
-def _correction_checks(fit: "Fit") -> Iterator[Check]:
-    seen, reached = (np.quantile(draws, [0.05, 0.5, 0.95]) for draws in shares(fit._drawn))
-    if seen[2] > 1.8 * seen[0] or seen[1] < 0.3 * (fit.survey._data.tally.protocol != "distance"):
+def _correction_checks(fitted: Fitted) -> Iterator[Check]:
+    seen, reached = (np.quantile(draws, [0.05, 0.5, 0.95]) for draws in shares(fitted.drawn))
+    if seen[2] > 1.8 * seen[0] or seen[1] < 0.3 * (fitted.data.count_matrix.protocol != "distance"):
         message = (
             f"The share of animals seen lies anywhere from {percent(seen[0], 2)} "
             f"to {percent(seen[2], 2)}, so the correction is large or unsteady."
         )
         yield Check("detection-unsteady", message, "More visits would help most.")
-    if fit.survey._data.route and not set(fit._abundance.design.sample) - {fit.survey._data.route}:
+    if fitted.data.route and not set(fitted.abundance.design.sample) - {fitted.data.route}:
         message = (
             "No covariate is named, so if routes are shorter in poorer habitat, that passes for an "
             "effect of their length, and the total may be too high."
@@ -92,29 +88,15 @@ def _correction_checks(fit: "Fit") -> Iterator[Check]:
         )
 
 
-def _covariate_checks(fit: "Fit") -> Iterator[Check]:
-    data, abundance, animals = fit.survey._data, fit._abundance, fit._best.abundance_map
+def _covariate_checks(fitted: Fitted) -> Iterator[Check]:
+    data, abundance, sizes = fitted.data, fitted.abundance, fitted.data.cells.sizes
     inside = data.cell_of >= 0
     for name, sampled in abundance.design.sample.items():
         if name == data.route or sampled.dtype == object:
             continue
         values, sd = abundance.cell_values[name], sampled.std()
-        beyond = (values < sampled.min() - sd / 2) | (values > sampled.max() + sd / 2)
-        # A model may empty such cells just because it is stretched, so they are also tried at its edge.
-        edge = {**abundance.cell_values, name: values.clip(sampled.min(), sampled.max())}
-        share = animals @ beyond / animals.sum()
-        if beyond.any() and max(share, at_edge := _share_with(fit, edge, beyond)) > 0.01:
-            held = (
-                f"They hold {percent(share, 2)} of the total."
-                if share > 0.01
-                else f"At the nearest sampled value, they would add {percent(at_edge, 2)} to the total."
-            )
-            yield Check(
-                "covariates-extrapolated",
-                f"In {percent(beyond.mean(), 2)} of the cells, {name} lies far outside the sampled "
-                f"{number(sampled.min())} to {number(sampled.max())}. {held}",
-                "If that seems wrong, check the units, or leave those cells out of the grid.",
-            )
+        at_stake = partial(_share_at_stake, fitted, name)
+        yield from extrapolated(name, sampled, values, sizes / sizes.sum(), "the grid", at_stake)
         own = values[data.cell_of[inside]]
         if inside.sum() > 10 and abs((own - sampled[inside]).mean()) > 0.5 * sd:
             message = (
@@ -126,31 +108,24 @@ def _covariate_checks(fit: "Fit") -> Iterator[Check]:
                 message,
                 "Give both files the same unit, or the total is wrong.",
             )
-    far = data.memory.recall("far", None, lambda: _far_from_sites(fit))
-    if far > 0.25:
-        message = (
-            f"{percent(far, 2)} of the grid lies far from any site. "
-            "Its numbers rest on the covariates alone."
-        )
-        yield Check(
-            "extrapolation",
-            message,
-            "Add sites there, or cut the grid down to the ground that was sampled.",
-        )
+    far = data.cache.get("far", None, lambda: _far_from_sites(fitted))
+    yield from extrapolation(far, "far from any site")
 
 
-def _share_with(fit: "Fit", values: Columns, chosen: BoolArray) -> float:
-    """What some cells would hold with other covariates, as a share of what the covariates give all."""
-    abundance, sizes = fit._abundance, fit.survey._data.cells.sizes
-    coefficients = fit._model.posterior.coefficients.mean(axis=1)
-    own = abundance.design.at({n: v[chosen] for n, v in values.items()}, int(chosen.sum()))
-    some, whole = (np.exp(np.minimum(rows @ coefficients, 60)) for rows in (own, abundance.cells))
-    return float(some @ sizes[chosen] / (whole @ sizes))
+def _share_at_stake(fitted: Fitted, name: str, cells: BoolArray) -> float:
+    """A model may empty cells just because it is stretched, so they are also tried at the sample's edge."""
+    abundance, sizes, animals = fitted.abundance, fitted.data.cells.sizes, fitted.best.abundance_map
+    values = {other: column[cells] for other, column in abundance.cell_values.items()}
+    values[name] = values[name].clip(*np.quantile(abundance.design.sample[name], [0, 1]))
+    coefficients = fitted.model.posterior.coefficients.mean(axis=1)
+    designs = abundance.design.at(values, int(cells.sum())), abundance.cells
+    at_edge, whole = (np.exp(np.minimum(rows @ coefficients, 60)) for rows in designs)
+    return float(max(animals @ cells / animals.sum(), at_edge @ sizes[cells] / (whole @ sizes)))
 
 
-def _far_from_sites(fit: "Fit") -> float:
+def _far_from_sites(fitted: Fitted) -> float:
     """The share of cells three times as far from a site as evenly spread sites would be from each other."""
-    data = fit.survey._data
+    data = fitted.data
     some = data.cells.points[:: 1 + len(data.cells.points) // 5000]
     usual = data.cells.side * np.sqrt(max(len(data.cells.points) / len(data.points), 1))
     return float((KDTree(data.points).query(some)[0] > 3 * usual).mean())

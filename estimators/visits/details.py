@@ -1,27 +1,44 @@
 """The `details` of a repeat-visit estimate."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from estimators.arrays import FloatArray
-from estimators.inference.draws import summary, total_interval
-from estimators.visits.model import Posterior
+from estimators.core.arrays import FloatArray
+from estimators.core.corrections import Corrections
+from estimators.inference.draws import summary
+from estimators.visits.model.fitted import Fitted
+from estimators.visits.model.hierarchical import Posterior
+from estimators.visits.model.prediction import Prediction
+from estimators.visits.options import NAIVE
 
-if TYPE_CHECKING:
-    from estimators.visits.result import Fit
+KEYS = {
+    "protocol": "How the counts were made.",
+    "sites": "The number surveyed.",
+    "visits": "The most visits, passes, observers or classes at a site.",
+    "cells": "The number in the grid.",
+    "field": "Whether the model has the spatial field and site noise.",
+    "detection": "The share of the animals within reach that were seen.",
+    "exposure": "The share of all animals that the routes reached.",
+    "split": "The model's total as a sum, in animals: the `naive` count; `placement`, for sites unlike the "
+    "grid; those `missed`; those `unexposed` to the routes; and what the `corrections` add.",
+    "p_value": "The Bayesian p of the test of fit. Near 0 or 1 is poor.",
+    "length_unit": "That of the field's range.",
+    "posterior": "For each parameter: its `estimate`, `mean`, `sd`, `q025`, `median` and `q975`.",
+    "cross_check": "What the design-based total is called.",
+}
 
 
-def of(fit: "Fit", naive: float) -> dict[str, Any]:
-    data, seen, reached = fit.survey._data, *shares(fit._best)
-    total = total_interval(fit._best.whole.expected, 0.9).total
+def details_of(fitted: Fitted, naive: float, corrections: Corrections) -> dict[str, Any]:
+    data, seen, reached = fitted.data, *shares(fitted.best)
+    total = fitted.best.whole.total().estimate
     detection, exposure = float(np.median(seen)), float(np.median(reached))
     return {
-        "protocol": data.tally.protocol,
+        "protocol": data.count_matrix.protocol,
         "sites": len(data.points),
-        "visits": data.tally.caught.shape[1],
+        "visits": data.count_matrix.counts.shape[1],
         "cells": len(data.cells.points),
-        "field": bool(fit._model.field),
+        "field": bool(fitted.model.field),
         "detection": detection,
         "exposure": exposure,
         "split": {
@@ -29,14 +46,16 @@ def of(fit: "Fit", naive: float) -> dict[str, Any]:
             "placement": total * exposure * detection - naive,
             "missed": total * exposure * (1 - detection),
             "unexposed": total * (1 - exposure),
+            "corrections": total / corrections.divisor - total,
         },
-        "p_value": fit._drawn.p_value,
+        "p_value": fitted.drawn.p_value,
         "length_unit": "km" if data.plane.crs else "the unit of the coordinates",
-        "posterior": posterior_table(fit),
+        "posterior": posterior_table(fitted),
+        "cross_check": NAIVE,
     }
 
 
-def shares(prediction: Any) -> tuple[FloatArray, FloatArray]:
+def shares(prediction: Prediction) -> tuple[FloatArray, FloatArray]:
     """Draws of the share of those within reach that are seen, and of all that are within reach."""
     seen, reached, present = (
         each.sum(axis=0, dtype=float)
@@ -45,11 +64,11 @@ def shares(prediction: Any) -> tuple[FloatArray, FloatArray]:
     return seen / reached, reached / present
 
 
-def posterior_table(fit: "Fit") -> dict[str, dict[str, float]]:
-    posterior, best = fit._model.posterior, _coefficients(fit, fit._best.posterior)
-    draws = _coefficients(fit, posterior)
+def posterior_table(fitted: Fitted) -> dict[str, dict[str, float]]:
+    posterior, best = fitted.model.posterior, _coefficients(fitted, fitted.best.posterior)
+    draws = _coefficients(fitted, posterior)
     if lattice := posterior.lattice:
-        reach = lattice.spread(0) * fit.survey._data.plane.reported
+        reach = lattice.spread(0) * fitted.data.plane.reported
         own = {"field range": reach, "field SD": lattice.spread(1), "noise SD": lattice.spread(2)}
         draws, best = (
             draws | own,
@@ -61,8 +80,8 @@ def posterior_table(fit: "Fit") -> dict[str, dict[str, float]]:
     }
 
 
-def _coefficients(fit: "Fit", posterior: Posterior) -> dict[str, FloatArray]:
-    abundance, conditions = fit._abundance.design, fit._conditions
+def _coefficients(fitted: Fitted, posterior: Posterior) -> dict[str, FloatArray]:
+    abundance, conditions = fitted.abundance.design, fitted.detection_design
     names = (*abundance.names, *(f"detection {name}" for name in conditions.names))
     values = np.vstack(
         [abundance.unscaling @ posterior.coefficients, conditions.unscaling @ posterior.detection.T]

@@ -2,17 +2,21 @@
 
 from collections.abc import Sequence
 
-from estimators.inference.terms import parse_terms
-from estimators.options import SEED
-from estimators.visits import options, survey_types
-from estimators.visits.covariates import Abundance, detection_design
-from estimators.visits.detection import Detection
-from estimators.visits.layout import Layout
-from estimators.visits.model import Model
+from estimators.core.docstrings import documented
+from estimators.core.options import SEED
+from estimators.covariates.terms import parse_terms
+from estimators.detection.multinomial import Multinomial
+from estimators.visits import options
+from estimators.visits.model.covariates import Abundance, detection_design
+from estimators.visits.model.fitted import Fitted
+from estimators.visits.model.hierarchical import Model
+from estimators.visits.model.layout import Layout
+from estimators.visits.reading import survey_types
 from estimators.visits.result import Fit
 from estimators.visits.survey import Survey
 
 
+@documented(*options.MODEL, survey="From `read` or `example`.")
 def fit(
     survey: Survey,
     covariates: str | Sequence[str] | None = None,
@@ -26,6 +30,12 @@ def fit(
     `field=False` drops the field and the noise, and the estimates are then maximum likelihood. The
     posterior is worked out when it is first asked for, and `seed` fixes its draws.
 
+    Returns
+    -------
+    The `Fit`, whose `estimate` gives the total.
+
+    Examples
+    --------
     >>> from estimators import visits
     >>> estimate = visits.fit(visits.example(), "elev,elev^2,forest", "date").estimate()
     >>> estimate.lower > estimate.design_based.total > estimate.observed
@@ -34,11 +44,11 @@ def fit(
     data = survey._data
     abundance = Abundance.of(data, parse_terms(covariates))
     conditions, notes = detection_design(data, parse_terms(detection_covariates))
-    detection = Detection.of(data.tally, conditions.sampled)
-    cautions = tuple(survey_types.removal_checks(data, detection))
-    layout = data.memory.recall("layout", None, lambda: Layout.of(data))
+    detection = Multinomial.of(data.count_matrix, conditions.sampled)
+    warnings = tuple(survey_types.removal_checks(data, detection))
+    layout = data.cache.get("layout", None, lambda: Layout.of(data))
     model = Model(
         detection.identified(), abundance.design.sampled, data.sizes,
         layout.field if options.FIELD.check(field) else None, SEED.check(seed),
     )  # fmt: skip
-    return Fit(survey, model, layout, abundance, conditions, tuple(notes), cautions)
+    return Fit(survey, Fitted(data, model, layout, abundance, conditions, tuple(notes), warnings))

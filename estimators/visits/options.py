@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from estimators import options as shared
-from estimators.kinds import Kind, Sidebar
-from estimators.options import CRS, IGNORE, LEVEL, SEED, Option
+from estimators.contract.kind import Sidebar
+from estimators.core import options as shared
+from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, SEED, Option, as_files
 
-FILES = (
+FILES = as_files(
     Option(
         "sites", "Sites", "One row for each site, or for each animal, with positions and counts."
     ),
@@ -96,12 +96,13 @@ FIELD = Option(
     default=True,
     type=bool,
 )
+NAIVE = "Naive count"
 METHOD = Option(
     "method",
     "Estimator",
     "The model corrects for animals that were missed. The naive total is the mean count times the cells.",
     default="hierarchical",
-    choices={"hierarchical": "Hierarchical model", "srs": "Naive count"},
+    choices={"hierarchical": "Hierarchical model", "srs": NAIVE},
 )
 
 SITES = Option(
@@ -117,60 +118,36 @@ ROUTE = Option(
     default=6.0, type=float, bounds=(1, 30), slider=(2, 12, 0.5),
 )  # fmt: skip
 
-KIND = Kind(
-    name="visits",
-    label="Repeat visits",
-    summary="Estimate a total from sites that were searched more than once.",
-    files=FILES,
-    required_files=2,
-    reading=(
-        PROTOCOL,
-        COUNTS,
-        SITE,
-        ROUTE_LENGTH,
-        BREAKS,
-        DISTANCE_FROM,
-        SITE_AREA,
-        CELL_AREA,
-        X,
-        Y,
-        CRS,
-        IGNORE,
-    ),
-    model=(COVARIATES, DETECTION_COVARIATES, FIELD, SEED),
-    interval=(METHOD, LEVEL),
-    design=(SITES, VISITS, ROUTE),
-    method_names={"hierarchical": "the model", "srs": "the naive count"},
-    design_based="Naive count",
-    layers=Option(
-        "layer",
-        "Map layer",
-        "Abundance is the number expected in a cell, and uncertainty its standard error. Occurrence is the "
-        "chance of at least one. The field is the part of log abundance that covariates do not explain.",
-        default="abundance",
-        choices={
-            "abundance": "Number",
-            "se": "Error",
-            "occurrence": "Occurrence",
-            "field": "Field",
-        },
-    ),
-    sidebar=Sidebar(
-        upload_help="Drop the sites with their counts, and the grid of the whole region.",
-        with_files=(PROTOCOL, ROUTE_LENGTH),
-        sections={"Model": (COVARIATES, DETECTION_COVARIATES, FIELD, LEVEL)},
-        details=(COUNTS, SITE, SITE_AREA, CELL_AREA, BREAKS, DISTANCE_FROM, X, Y, CRS, IGNORE),
-    ),
-    scenarios={
-        "visits-birds": "The dashboard's example: a forest bird in a mountain country, on uneven routes.",
-        "visits-removal": "The same birds, on three removal passes through whole squares.",
+READING = (
+    PROTOCOL, COUNTS, SITE, ROUTE_LENGTH, BREAKS, DISTANCE_FROM, SITE_AREA, CELL_AREA,
+    X, Y, CRS, IGNORE,
+)  # fmt: skip
+MODEL = (COVARIATES, DETECTION_COVARIATES, FIELD, SEED)
+INTERVAL = (METHOD, LEVEL, CORRECTIONS)
+DESIGN = (SITES, VISITS, ROUTE)
+SHORT_NAMES = {"hierarchical": "the model", "srs": "the naive count"}
+LAYER = Option(
+    "layer",
+    "Map layer",
+    "Abundance is the number expected in a cell, and uncertainty its standard error. Occurrence is the "
+    "chance of at least one. The field is the part of log abundance that covariates do not explain.",
+    default="abundance",
+    choices={
+        "abundance": "Number",
+        "se": "Error",
+        "occurrence": "Occurrence",
+        "field": "Field",
     },
-    extent="cells",
-    files_of_one_survey=("animals",),
-    scenario_options=(FIELD,),
-    example_model={"covariates": "elev,elev^2,forest", "detection_covariates": "date"},
-    example_columns={"grid": ("elev", "forest"), "sites": ("date", "length", "visit")},
-    replicates=100,
-    most_cards=6,
-    cards_follow_selection=True,
 )
+SCENARIOS = {
+    "visits-birds": "The dashboard's example: a forest bird in a mountain country, on uneven routes.",
+    "visits-removal": "The same birds, on three removal passes through whole squares.",
+}
+EXAMPLE_MODEL = {"covariates": "elev,elev^2,forest", "detection_covariates": "date"}
+SIDEBAR = Sidebar(
+    upload_help="Drop the sites with their counts, and the grid of the whole region.",
+    with_files=(PROTOCOL, ROUTE_LENGTH),
+    sections={"Model": (COVARIATES, DETECTION_COVARIATES, FIELD, LEVEL)},
+    details=(COUNTS, SITE, SITE_AREA, CELL_AREA, BREAKS, DISTANCE_FROM, X, Y, CRS, IGNORE),
+)
+SCENARIO_OPTIONS = (FIELD,)

@@ -1,137 +1,173 @@
 """A fitted repeat-visit survey, and all that can be asked of it without fitting again."""
 
-from collections.abc import Hashable
-from dataclasses import asdict, dataclass, replace
-from functools import cached_property
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 from scipy.special import gammaln, xlogy
 
-from estimators.arrays import FloatArray
-from estimators.base import BaseFit
-from estimators.errors import InputError
-from estimators.inference.draws import holding, total_interval
-from estimators.io.sources import Source
-from estimators.io.subareas import read_subareas
-from estimators.options import LEVEL
-from estimators.results import Check, Estimate, Interval
-from estimators.spatial.cells import point_shares
-from estimators.surface import Pixels, Surface, pixels_over
+from estimators.contract.fit import Fit as BaseFit
+from estimators.contract.request import Part, Request
+from estimators.core.arrays import FloatArray, ShapeArray
+from estimators.core.corrections import Corrections, CorrectionsLike
+from estimators.core.docstrings import documented
+from estimators.core.errors import InputError
+from estimators.core.options import CORRECTIONS, LEVEL
+from estimators.core.results import Check, Estimate
+from estimators.core.total import Total, corrected_draws
+from estimators.spatial.cells import point_shares, share_covered
+from estimators.spatial.surface import SURFACE_OPTIONS, Surface
 from estimators.visits import checks, details
-from estimators.visits.covariates import Abundance, Design
-from estimators.visits.layout import Layout
-from estimators.visits.model import Model, Posterior
-from estimators.visits.naive import naive_total
-from estimators.visits.options import KIND, METHOD
-from estimators.visits.prediction import Prediction, Totals
+from estimators.visits.model.fitted import Fitted
+from estimators.visits.model.prediction import naive_total
+from estimators.visits.options import INTERVAL, LAYER, METHOD
 from estimators.visits.survey import Survey
 
 _FEW_CELLS = 10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(BaseFit):
-    """The result of `visits.fit`. `method` is "hierarchical", or "srs" for the naive count."""
+class Fit(BaseFit[Survey, Fitted]):
+    """The result of `visits.fit`, for its `survey`. In a subarea, a cell counts where its centre lies.
 
-    survey: Survey
-    _model: Model
-    _layout: Layout
-    _abundance: Abundance
-    _conditions: Design
-    _notes: tuple[str, ...]
-    _cautions: tuple[Check, ...] = ()
+    Examples
+    --------
+    >>> from estimators import visits
+    >>> visits.fit(visits.example()).methods
+    ('hierarchical', 'srs')
+    """
 
-    def estimate(self, level: float = LEVEL.default, method: str = METHOD.default) -> Estimate:
-        """The animals in all the grid's cells, seen or not."""
-        level, method, data = LEVEL.check(level), METHOD.check(method), self.survey._data
-        total, se, lower, upper = naive_total(
-            data.tally.seen, data.sizes, data.cells.sizes.sum(), level
-        )
-        naive = Interval(total, se, lower.item(), upper.item())
-        own = naive if method == "srs" else _interval(self._drawn.whole, self._best.whole, level)
-        return Estimate(
-            survey="visits",
-            method=method,
-            observed=int(data.tally.seen.sum()),
-            level=level,
-            **asdict(own),
-            design_based=naive,
-            warnings=tuple(self.checks(method)),
-            notes=(*self.survey.notes, *self._notes),
-            details={**details.of(self, naive.total), "cross_check": KIND.design_based},
-            inputs=self.survey._data.inputs,
-        )
+    _kind = "visits"
 
-    def estimate_in(
-        self,
-        subareas: Source,
-        level: float = LEVEL.default,
-        method: str = METHOD.default,
-        *,
-        name: str | None = None,
-    ) -> gpd.GeoDataFrame:
-        """The same for any polygons, one row each. A cell counts where its centre lies."""
-        if METHOD.check(method) == "srs":
-            raise InputError("Subareas need the hierarchical model, not the naive count.")
-        data, rows = self.survey._data, []
-        names, shapes = read_subareas(subareas, name, data.plane, data.cells.outline)
-        for label, shape, shares in zip(
-            names, shapes, point_shares(data.cells.points, shapes), strict=True
-        ):
-            drawn = self._drawn.total(shares)
-            best = drawn if self._best is self._drawn else self._best.total(shares)
-            held = shares @ data.cells.areas / shape.area
-            rough = shares.sum() < _FEW_CELLS and not 0.9 < held < 1.1
-            doubt = "It holds the centres of few cells, which match its area poorly." * bool(rough)
-            if not shape.intersects(data.cells.outline):
-                doubt = "It lies outside the grid."
-            rows.append(
-                {
-                    "name": label,
-                    **asdict(_interval(drawn, best, LEVEL.check(level))),
-                    "cells": float(shares.sum()),
-                    "warning": doubt,
-                }
-            )
-        return gpd.GeoDataFrame(rows, geometry=shapes, crs=data.plane.crs)
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return tuple(METHOD.choices)
 
-    def predictions(self) -> gpd.GeoDataFrame:
-        """One row a cell: its `abundance` with its `se`, the chance of `occurrence`, and the `field`."""
-        cells = self.survey._data.cells.layer
-        table = {name: self._map(name) for name in ("abundance", "se", "occurrence", "field")}
+    @documented(*INTERVAL, details=details.KEYS)
+    def estimate(
+        self, level: float = LEVEL.default, method: str | None = METHOD.default, *,
+        corrections: CorrectionsLike = None,
+    ) -> Estimate:  # fmt: skip
+        """The animals in all the grid's cells, seen or not.
+
+        Returns
+        -------
+        An `Estimate`, in animals.
+
+        Examples
+        --------
+        >>> from estimators import visits
+        >>> fit = visits.fit(visits.example(site_count=60), "forest", field=False)
+        >>> fit.estimate().total > fit.estimate(method="srs").total
+        True
+        """
+        return self._estimate(self._request(level, method, corrections))
+
+    @documented(CORRECTIONS)
+    def predictions(self, *, corrections: CorrectionsLike = None) -> gpd.GeoDataFrame:
+        """The animals in every cell.
+
+        Returns
+        -------
+        One row a cell: its `abundance` and `se` in animals; the chance of `occurrence`, which no
+        correction changes; and the `field`, on the scale of log abundance.
+
+        Examples
+        --------
+        >>> from estimators import visits
+        >>> fit = visits.fit(visits.example(site_count=60), "forest", field=False)
+        >>> len(fit.predictions())
+        5603
+        """
+        cells = self._fitted.data.cells.layer
+        table = {
+            name: self._fitted.map(name, Corrections.parse(corrections)) for name in LAYER.choices
+        }
         return gpd.GeoDataFrame(
             table, cells.table.frame.index, geometry=cells.shapes.copy(), crs=self.survey.crs
         )
 
-    def surface(self, pixels: int = 256, crs: Any = None) -> Surface:
-        """Density and its standard error on a regular grid, each pixel from the nearest cell."""
-        data = self.survey._data
+    @documented(*SURFACE_OPTIONS)
+    def surface(
+        self, pixels: int = 256, crs: Any = None, *, corrections: CorrectionsLike = None
+    ) -> Surface:
+        """Density and its standard error on a regular grid, each pixel from the nearest cell.
+
+        Returns
+        -------
+        A `Surface`, in animals per unit of area.
+
+        Examples
+        --------
+        >>> from estimators import visits
+        >>> fit = visits.fit(visits.example(site_count=60), "forest", field=False)
+        >>> len(fit.surface(50).x)
+        50
+        """
+        data, (grid, cell) = self._fitted.data, self._fitted.pixels(pixels, crs)
         areas = data.cells.areas * data.plane.reported**2
-        grid, images = self._images(
-            [self._map(name) / areas for name in ("abundance", "se")], pixels, crs
+        density, se = (
+            (self._fitted.map(name, Corrections()) / areas)[cell] for name in ("abundance", "se")
         )
-        return Surface(grid.x, grid.y, images[0], images[1], grid.crs, data.plane.area_unit)
+        return grid.surface(density, se, data.plane.area_unit, corrections)
 
     def posterior(self) -> pd.DataFrame:
-        """Each parameter's `estimate`, and its mean, standard deviation, and 2.5%, 50% and 97.5% points.
+        """The parameters of abundance and of detection, for the terms as they were given.
 
-        Coefficients are for the terms as given. Without the field, `estimate` is maximum likelihood.
+        Returns
+        -------
+        One row a parameter: its `estimate`, `mean`, `sd`, `q025`, `median` and `q975`. Without the
+        field, `estimate` is maximum likelihood. The field's range is in km.
+
+        Examples
+        --------
+        >>> from estimators import visits
+        >>> fit = visits.fit(visits.example(site_count=60), "forest", field=False)
+        >>> fit.posterior().index.tolist()
+        ['intercept', 'forest', '1/length', 'detection intercept']
         """
-        return pd.DataFrame(details.posterior_table(self)).T
+        return pd.DataFrame(details.posterior_table(self._fitted)).T
 
-    def draws(self) -> FloatArray:
-        """Posterior draws of the total."""
-        return self._drawn.whole.realised.copy()
+    @documented(CORRECTIONS)
+    def draws(self, *, corrections: CorrectionsLike = None) -> FloatArray:
+        """Posterior draws of the total.
 
+        Returns
+        -------
+        An array, in animals.
+
+        Examples
+        --------
+        >>> from estimators import visits
+        >>> fit = visits.fit(visits.example(site_count=60), "forest", field=False)
+        >>> len(fit.draws())
+        2000
+        """
+        return corrected_draws(self._fitted.drawn.whole.realised, Corrections.parse(corrections))
+
+    @documented(row="The site's label in `survey.sites`.")
     def at_site(self, row: Hashable) -> pd.Series:
-        """The chance of each number of animals at one site. `row` is its label in `survey.sites`."""
+        """How many animals live at one site, without any correction.
+
+        Returns
+        -------
+        The chance of each number of animals.
+
+        Examples
+        --------
+        >>> from estimators import visits
+        >>> fit = visits.fit(visits.example(site_count=60), "forest", field=False)
+        >>> round(float(fit.at_site(1).sum()), 2)
+        1.0
+        """
         data = self.survey._data
         if (place := data.table.frame.index.get_indexer_for([row])[0]) < 0:
             raise InputError(f"{data.table.name} has no surveyed site in row {row}.")
-        means = self._drawn.unseen[place].astype(float)
+        means = self._fitted.drawn.unseen[place].astype(float)
         top = np.quantile(means, 0.999)
         more = np.arange(min(int(top + 5 * np.sqrt(top)) + 4, 20_000))
         chances = sum(
@@ -140,18 +176,31 @@ class Fit(BaseFit):
         )
         return pd.Series(
             chances / len(means),
-            pd.Index(int(data.tally.seen[place]) + more, name="animals"),
+            pd.Index(int(data.count_matrix.seen[place]) + more, name="animals"),
             name="chance",
         )
 
     def residuals(self) -> gpd.GeoDataFrame:
-        """One row a site: its `count`, that `fitted` without its noise, residuals, and its `abundance`."""
-        posterior, drawn = self._model.posterior, self._drawn
-        fitted, excess = self._best.expected_seen, np.zeros(1)
+        """The animals seen at each site, against those expected without the site's own noise.
+
+        Returns
+        -------
+        One row a site: its `count` and `fitted` count in animals, their difference `residual`, that
+        over its standard deviation, `pearson`, and the site's `abundance`.
+
+        Examples
+        --------
+        >>> from estimators import visits
+        >>> fit = visits.fit(visits.example(site_count=60), "forest", field=False)
+        >>> len(fit.residuals())
+        60
+        """
+        posterior, drawn = self._fitted.model.posterior, self._fitted.drawn
+        fitted, excess = self._fitted.best.expected_seen, np.zeros(1)
         if posterior.field is not None and posterior.hyperparameters is not None:
             variance = posterior.hyperparameters[2] ** 2
             fitted = fitted * np.exp(
-                posterior.field[self._layout.field.place] - posterior.effects + variance / 2
+                posterior.field[self._fitted.layout.field.place] - posterior.effects + variance / 2
             )
             excess = np.expm1(variance)
         fitted, seen = fitted.mean(axis=1, dtype=float), drawn.seen
@@ -159,63 +208,62 @@ class Fit(BaseFit):
             fitted=fitted,
             residual=seen - fitted,
             pearson=(seen - fitted) / np.sqrt(fitted + excess.mean() * fitted**2 + 1e-12),
-            abundance=seen + self._best.unseen.mean(axis=1),
+            abundance=seen + self._fitted.best.unseen.mean(axis=1),
         )
 
-    def checks(self, method: str = METHOD.default) -> list[Check]:
-        """Reasons not to trust the result, each with a remedy. Empty if none was found."""
-        return [
-            *self.survey._data.cautions,
-            *self._cautions,
-            *checks.of(self, METHOD.check(method)),
-        ]
+    def _method(self, method: str | None) -> str:
+        return METHOD.check(method or METHOD.default)
 
-    @property
-    def _methods(self) -> tuple[str, ...]:
-        return tuple(METHOD.choices)
-
-    @cached_property
-    def _drawn(self) -> Prediction:
-        return self._predicted(self._model.posterior)
-
-    @cached_property
-    def _best(self) -> Prediction:
-        """Its means are the point estimates."""
-        if self._model.field or (likeliest := self._model.maximum_likelihood) is None:
-            return self._drawn
-        best = self._predicted(likeliest)
-        # On the ridge between detection and abundance, the maximum can lie far from all the posterior.
-        lower, upper = np.quantile(self._drawn.whole.realised, [0.05, 0.95])
-        return best if lower <= best.whole.expected.item() <= upper else self._drawn
-
-    def _predicted(self, posterior: Posterior) -> Prediction:
-        data = self.survey._data
-        return Prediction(
-            data, self._layout, self._abundance, posterior, data.tally.seen, self._model.seed
+    def _whole(self, request: Request) -> Part:
+        fitted, data = self._fitted, self._fitted.data
+        naive = request.method == "srs"
+        total = (
+            self._design_based(request) if naive else fitted.drawn.whole.total(fitted.best.whole)
+        )
+        return Part(
+            total,
+            float(data.count_matrix.seen.sum()),
+            data.cells.areas.sum() * data.plane.reported**2,
         )
 
-    def _map(self, name: str) -> FloatArray:
-        if name in ("se", "occurrence"):
-            return self._drawn.doubt_maps[name == "occurrence"]
-        return self._best.abundance_map if name == "abundance" else self._best.field_map
+    def _design_based(self, request: Request) -> Total:
+        return naive_total(self._fitted.data, self._fitted.data.count_matrix.seen)
 
-    def _images(
-        self, maps: list[FloatArray], pixels: int, crs: Any
-    ) -> tuple[Pixels, list[FloatArray]]:
-        data = self.survey._data
+    def _extent(self, request: Request) -> shapely.Geometry:
+        if request.method == "srs":
+            raise InputError("Subareas need the hierarchical model, not the naive count.")
+        return self._fitted.data.cells.outline
 
-        def laid() -> tuple[Pixels, Any]:
-            grid = pixels_over(data.cells.outline, data.plane, pixels, crs)
-            return grid, data.cells.tree.query(grid.points)[1]
+    def _subareas(self, shapes: ShapeArray, request: Request) -> Iterator[Part]:
+        fitted, data, cells = self._fitted, self._fitted.data, self._fitted.data.cells
+        of_cells, of_sites = point_shares(cells.points, shapes), point_shares(data.points, shapes)
+        for shape, shares, sites in zip(shapes, of_cells, of_sites, strict=True):
+            best = None if fitted.best is fitted.drawn else fitted.best.total(shares)
+            area, covered = float(shares @ cells.areas), shape.intersection(cells.outline).area
+            rough = shares.sum() < _FEW_CELLS and not 0.9 < area / shape.area < 1.1
+            yield Part(
+                fitted.drawn.total(shares).total(best), float(sites @ data.count_matrix.seen),
+                area * data.plane.reported**2, {"cells": float(shares.sum())},
+                share_covered(shape, covered, cells.side),
+                "It holds the centres of few cells, which match its area poorly." if rough else "",
+            )  # fmt: skip
 
-        grid, nearest = data.memory.recall("pixels", (pixels, str(crs)), laid)
-        return grid, [grid.image(values[nearest]) for values in maps]
+    def _warnings(self, request: Request) -> Iterator[Check]:
+        return checks.fit_checks(self._fitted, request.method)
+
+    def _details(self, request: Request) -> dict[str, Any]:
+        return details.details_of(
+            self._fitted, self._design_based(request).estimate, request.corrections
+        )
+
+    def _models_detection(self, request: Request) -> bool:
+        return request.method != "srs"
+
+    def _should_match_design_based(self, request: Request) -> bool:
+        return False
+
+    def _notes(self) -> tuple[str, ...]:
+        return self._fitted.notes
 
     def _prepare_maps(self) -> None:
-        self._map("se")
-
-
-def _interval(drawn: Totals, best: Totals, level: float) -> Interval:
-    # The expected totals have the same mean as the realised ones, with less noise.
-    total = total_interval(best.expected, level).total
-    return holding(replace(total_interval(drawn.realised, level), total=total))
+        self._fitted.map("se", Corrections())

@@ -8,31 +8,42 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from estimators.arrays import FloatArray
-from estimators.base import BaseSurvey
-from estimators.errors import InputError, counted
-from estimators.formatting import number, percent
-from estimators.io import raster
+from estimators.contract.survey import Survey as BaseSurvey
+from estimators.core.arrays import FloatArray
+from estimators.core.docstrings import documented
+from estimators.core.errors import InputError, counted
+from estimators.core.formatting import number, percent
+from estimators.core.results import Check
 from estimators.io.accounting import Ignored, unaccounted
 from estimators.io.alignment import alone, placed
+from estimators.io.formats import raster
 from estimators.io.layer import Layer, located
 from estimators.io.sources import Source, load
 from estimators.io.table import Table
-from estimators.results import Check
 from estimators.spatial.projection import Plane
-from estimators.visits import options, suspicions
-from estimators.visits.cells import Cells, centres, read_areas
-from estimators.visits.data import SurveyData
-from estimators.visits.reading import Reader
+from estimators.visits import options
+from estimators.visits.reading import checks
+from estimators.visits.reading.cells import Cells, centres, read_areas
+from estimators.visits.reading.data import SurveyData
+from estimators.visits.reading.reader import Reader
 
 
+@documented(*options.FILES, *options.READING)
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Survey(BaseSurvey[SurveyData]):
     """Sites with their counts, and the grid of cells for which a total is wanted.
 
-    `sites` has a column for each history, such as `101` and `10x`, or a row for each animal; `animals`
-    may hold those rows instead. Each is a GeoDataFrame, a DataFrame or a file. The other arguments are
-    the command line's flags of the same names.
+    `sites` has a column for each history, such as `101` and `10x`, or a row for each animal.
+    A column or a unit that is left at None is guessed, and `notes` says how.
+
+    Examples
+    --------
+    >>> from estimators import visits
+    >>> import pandas as pd
+    >>> cells = pd.DataFrame({"x": range(100), "y": 0})
+    >>> sites = cells[::10].assign(pass1=5, pass2=2, pass3=1)
+    >>> len(visits.Survey(sites, cells, protocol="removal").sites)
+    10
     """
 
     def __init__(
@@ -66,10 +77,10 @@ class Survey(BaseSurvey[SurveyData]):
         ignored.require_found()
         plane, layer, frame = _aligned(*tables, x, y, crs)
         reader = Reader(layer, listed, given, plane.metres_a_unit == 1 and not plane.reprojected)
-        layer, tally = reader.read()
+        layer, count_matrix = reader.read()
         of_sites = read_areas(layer.table, site_area, "--site-area")
         if of_sites is None and reader.circle:
-            of_sites = np.full(len(tally.seen), reader.circle)
+            of_sites = np.full(len(count_matrix.seen), reader.circle)
         if of_sites is None and route_length and given["distance_from"] == "line":
             raise InputError(
                 "Distance classes along lines need the area of each strip, which `--route-length` does "
@@ -82,7 +93,9 @@ class Survey(BaseSurvey[SurveyData]):
             raise layer.table.error(
                 f"the route length in {route!r} is missing or not above zero in {layer.table.rows(bad)}."
             )
-        data = SurveyData(plane, layer.table, centres(layer), sizes, tally, route or None, cells)
+        data = SurveyData(
+            plane, layer.table, centres(layer), sizes, count_matrix, route or None, cells
+        )
         notes = [
             *layer.notes,
             *frame.notes,
@@ -95,25 +108,28 @@ class Survey(BaseSurvey[SurveyData]):
             frame.as_input("grid"),
             *([reader.animals.as_input("animals", counts=counts)] if reader.animals else []),
         )
-        cautions = (
-            *reader.cautions,
-            *suspicions.of(data),
-            *suspicions.unused_areas(
+        warnings = (
+            *reader.warnings,
+            *checks.of(data),
+            *checks.unused_areas(
                 layer.table, "--site-area", site_area, sizes * cells.usual_area, plane
             ),
-            *suspicions.unused_areas(frame.table, "--cell-area", cell_area, cells.areas, plane),
-            *unaccounted(layer.table, inputs[0], suspicions.meanings(tally.protocol)),
-            *unaccounted(frame.table, inputs[1], suspicions.OF_CELLS),
-            *(unaccounted(listed, inputs[-1], suspicions.meanings("histories")) if listed else ()),
+            *checks.unused_areas(frame.table, "--cell-area", cell_area, cells.areas, plane),
+            *unaccounted(layer.table, inputs[0], checks.meanings(count_matrix.protocol)),
+            *unaccounted(frame.table, inputs[1], checks.OF_CELLS),
+            *(unaccounted(listed, inputs[-1], checks.meanings("histories")) if listed else ()),
         )
         data = replace(data, count_columns=tuple(counts))
-        self._hold(replace(data, cautions=cautions, inputs=inputs), notes)
+        self._hold(replace(data, warnings=warnings, inputs=inputs), notes)
 
     @property
     def sites(self) -> gpd.GeoDataFrame:
         """Each surveyed site's `count` of different animals, and the `visits` that it had."""
         data = self._data
-        table = {"count": data.tally.seen.astype(int), "visits": data.tally.made.sum(axis=1)}
+        table = {
+            "count": data.count_matrix.seen.astype(int),
+            "visits": data.count_matrix.occasion_mask.sum(axis=1),
+        }
         return gpd.GeoDataFrame(
             table, data.table.frame.index, geometry=shapely.points(data.points), crs=self.crs
         )
@@ -126,13 +142,30 @@ class Survey(BaseSurvey[SurveyData]):
     def _facts(self) -> tuple[str, list[tuple[str, str]]]:
         data = self._data
         return f"Repeat-visit survey of {counted(len(data.points), 'site')}", [
-            ("Seen", number(data.tally.seen.sum())),
+            ("Seen", number(data.count_matrix.seen.sum())),
             ("Grid", counted(len(data.cells.points), "cell")),
         ]
 
 
+@documented(*options.FILES, *options.READING)
 def read(sites: Source, grid: Source, animals: Source | None = None, **settings: Any) -> Survey:
-    """Read a survey from files. The settings are those of `Survey`."""
+    """Read and check a survey. It is another way to call `Survey`.
+
+    A column or a unit that is left at None is guessed, and `notes` says how.
+
+    Returns
+    -------
+    The `Survey`, for `fit`.
+
+    Examples
+    --------
+    >>> from estimators import visits
+    >>> import pandas as pd
+    >>> cells = pd.DataFrame({"x": range(100), "y": 0})
+    >>> sites = cells[::10].assign(pass1=5, pass2=2, pass3=1)
+    >>> len(visits.read(sites, cells, protocol="removal").sites)
+    10
+    """
     return Survey(sites, grid, animals, **settings)
 
 
@@ -200,7 +233,7 @@ def _sized(
         remedy = "If not, set `--site-area` to the strip's: twice the last break times the line's length."
     # A raster's pixels, like a listening circle, seldom have the size of the other.
     if reader.given["protocol"] == "distance" or is_raster:
-        reader.cautions.append(Check("site-area-assumed", message, remedy))
+        reader.warnings.append(Check("site-area-assumed", message, remedy))
     else:
         reader.notes.append(f"{message} {remedy}")
     return cells, np.full(len(of_polygons), 1 / frame.table.thinned)

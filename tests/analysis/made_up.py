@@ -5,8 +5,8 @@ import pandas as pd
 
 from estimators import Estimate, kinds
 from estimators.analysis.templates import template
-from estimators.plots.template import sheets
-from estimators.results import Interval
+from estimators.core.results import Interval
+from estimators.plots.reading.template import sheets
 
 PHOTOS, CORNERS = sheets().values()
 SETTINGS = {
@@ -19,7 +19,7 @@ SETTINGS = {
 
 def workbook(kind, folder):
     """The kind's template, and the same path for each of its roles."""
-    own = kinds.declared(kind)
+    own = kinds.KINDS[kind]
     (path := folder / f"{kind}.xlsx").write_bytes(template(own))
     return dict.fromkeys(own.module("template").sheets(), path)
 

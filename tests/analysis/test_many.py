@@ -9,7 +9,7 @@ from distributed import LocalCluster
 
 from estimators import InputError, analysis, plots, transects
 from estimators.simulation.workers import LocalProcesses, in_order
-from estimators.transects.template import sheets
+from estimators.transects.reading.template import sheets
 from tests.analysis.made_up import CORNERS, yearly
 
 TABLE = yearly()

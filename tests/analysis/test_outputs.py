@@ -15,9 +15,9 @@ import rasterio
 import shapely
 
 from estimators import InputError, kinds
-from estimators.grid.template import sheets
+from estimators.grid.reading.template import sheets
 from estimators.io.files import checksum, read_file
-from estimators.io.saving import write_files
+from estimators.io.output.saving import write_files
 from tests.analysis import made_up
 from tests.plots.made_up import on_earth
 

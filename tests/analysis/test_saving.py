@@ -13,8 +13,8 @@ import pytest
 
 from dashboard.cli import main
 from estimators import InputError
-from estimators.io import saving
 from estimators.io.files import read_uploads
+from estimators.io.output import saving
 from tests.analysis import made_up
 
 
@@ -103,7 +103,7 @@ def test_too_little_memory_ends_in_a_message(wildtally, command, monkeypatch):
     def exhausted(*_):
         raise MemoryError
 
-    for step in ("estimators.plots.fitting.fit_model", "estimators.io.delimited.framed"):
+    for step in ("estimators.plots.fitting.fit_model", "estimators.io.formats.delimited.framed"):
         monkeypatch.setattr(step, exhausted)
         assert "too little memory" in wildtally.refusal(*command)
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from estimators import InputError, analysis
 from estimators.analysis import bundles, stored
 from estimators.analysis.script import script
-from estimators.io.archives import zipped
+from estimators.io.formats.archives import zipped
 from estimators.kinds import KINDS
 from tests.analysis import made_up
 

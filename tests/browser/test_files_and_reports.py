@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import expect
 
 from estimators import analysis, plots
-from estimators.grid.template import sheets
+from estimators.grid.reading.template import sheets
 from tests.analysis import made_up
 from tests.analysis.test_outputs import HOSTILE
 

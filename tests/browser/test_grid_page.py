@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from estimators import grid
-from estimators.grid.simulated import simulate
+from estimators.grid.studies.simulated import simulate
 
 
 def test_the_example_follows_its_design_and_its_settings(screen):

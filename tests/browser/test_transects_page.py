@@ -5,8 +5,8 @@ import re
 from playwright.sync_api import expect
 
 from estimators import transects
-from estimators.transects.options import KIND
-from estimators.transects.simulated import simulate
+from estimators.transects.kind import KIND
+from estimators.transects.studies.simulated import simulate
 
 
 def test_the_example_follows_its_design_and_its_settings(screen):

@@ -5,8 +5,8 @@ import re
 from playwright.sync_api import expect
 
 from estimators import visits
-from estimators.visits.options import KIND
-from estimators.visits.simulated import simulate
+from estimators.visits.kind import KIND
+from estimators.visits.studies.simulated import simulate
 
 
 def test_the_example_follows_its_design_and_a_click_shows_a_site(screen):

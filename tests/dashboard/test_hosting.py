@@ -49,7 +49,7 @@ def public(monkeypatch):
     ],
 )
 def test_a_public_server_caps_what_a_local_one_allows(request, kind, settings, example, words):
-    recipe = Recipe(kinds.declared(kind), settings=settings, example=example)
+    recipe = Recipe(kinds.KINDS[kind], settings=settings, example=example)
     assert hosting.allowed(recipe) is recipe
     request.getfixturevalue("public")
     with pytest.raises(InputError, match=words):
@@ -59,9 +59,9 @@ def test_a_public_server_caps_what_a_local_one_allows(request, kind, settings, e
 def test_surveys_rows_and_replicates_are_capped(public):
     files = {"plots": made_up.yearly(), "region": made_up.CORNERS}
     with pytest.raises(InputError, match="5 surveys, and here the limit is 3"):
-        hosting.AllowedSurveys(Recipe(kinds.declared("plots"), files, by="year"))
+        hosting.AllowedSurveys(Recipe(kinds.KINDS["plots"], files, by="year"))
     with pytest.raises(InputError, match="100 rows at most"):
-        hosting.AllowedSurveys(Recipe(kinds.declared("plots"), files, by="area_ha")).recipe("12")
+        hosting.AllowedSurveys(Recipe(kinds.KINDS["plots"], files, by="area_ha")).recipe("12")
     assert hosting.replicates(5000) == 1000
 
 
@@ -170,7 +170,7 @@ def test_any_link_opens_on_a_result_and_its_own_link_opens_the_same(query):
 
 def test_every_term_of_the_glossary_is_linked_from_some_control():
     options = [
-        *(o for name in kinds.KINDS for o in (*kinds.declared(name).options, kinds.declared(name).layers)),
+        *(o for name in kinds.KINDS for o in (*kinds.KINDS[name].options, kinds.KINDS[name].layers)),
         *(o for lesson in LESSONS.values() for o in lesson.controls),
         *plan.ANIMALS, *plan.SURVEY, *plan.POWER, *comparison.SIMULATED,
     ]  # fmt: skip

@@ -13,9 +13,9 @@ from dashboard.state.workspace import Workspace
 from estimators import kinds, planning, plots
 from estimators.analysis import run
 from estimators.analysis.bundles import bundle_bytes
-from estimators.errors import InputError
-from estimators.io.export import geopackage_bytes
+from estimators.core.errors import InputError
 from estimators.io.files import read_uploads
+from estimators.io.output.export import geopackage_bytes
 from tests.analysis.test_stored import FORMAT_1
 from tests.plots import made_up
 

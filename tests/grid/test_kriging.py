@@ -12,10 +12,10 @@ from scipy import stats
 from scipy.optimize import minimize
 
 from estimators import grid
-from estimators.grid import likelihood
-from estimators.grid.kriging import Kriging
-from estimators.grid.stratum import Thinning
-from estimators.spatial.covariance import Covariance
+from estimators.detection.site_detection import Thinning
+from estimators.fields.covariance import Covariance
+from estimators.grid.model import likelihood
+from estimators.grid.model.kriging import Kriging
 from tests.grid.made_up import dense, fitted, sites, trials
 
 SIGHTED = {"trials": trials(), "area": "size", "model": {"detection_covariates": "cover"}}
@@ -24,7 +24,7 @@ SIGHTED = {"trials": trials(), "area": "size", "model": {"detection_covariates":
 @pytest.mark.parametrize("method", ["fpbk", "spedra"])
 def test_totals_subareas_and_sites_follow_the_printed_equations(method):
     fit = fitted(covariates="willow", **SIGHTED)
-    (kriging,) = fit._model.krigings(method)
+    (kriging,) = fit._fitted.model.krigings(method)
     areas, west = kriging.stratum.areas, (sites()["zone"] == "West").to_numpy()
     site = fit.predictions(method).iloc[7], fit.predictions(method).dropna().iloc[0]
     found = [fit.estimate(method=method), fit.estimate_by("zone", method=method).iloc[1]]
@@ -38,7 +38,7 @@ def test_totals_subareas_and_sites_follow_the_printed_equations(method):
 
 def test_strata_covary_through_the_sightability_model():
     fit = fitted(strata="zone", **SIGHTED)
-    krigings = fit._model.krigings("spedra")
+    krigings = fit._fitted.model.krigings("spedra")
     solved = [dense(each, each.stratum.areas) for each in krigings]
     east, west = (
         lam * k.mean[k.stratum.flown] for (lam, _, _), k in zip(solved, krigings, strict=True)
@@ -55,7 +55,7 @@ def test_the_parameters_maximise_the_normal_likelihood(method):
     fit = fitted(
         trials=trials(), area="size", model={"detection_covariates": "cover", "likelihood": "ml"}
     )
-    (kriging,) = fit._model.krigings(method)
+    (kriging,) = fit._fitted.model.krigings(method)
     stratum, thinning, ours = kriging.stratum, kriging.thinning, kriging.parameters
 
     def deviance(point):
@@ -123,7 +123,7 @@ def with_count(kriging, site, count):
 
 def test_leaving_one_out_in_closed_form_equals_doing_it():
     fit = fitted(covariates="willow", area="size")
-    (kriging,) = fit._model.krigings("fpbk")
+    (kriging,) = fit._fitted.model.krigings("fpbk")
     for site, row in fit.residuals().head(4).iterrows():
         others = Kriging(
             with_count(kriging, site, np.nan), Thinning.perfect(59), kriging.parameters
@@ -137,7 +137,7 @@ def test_leaving_one_out_in_closed_form_equals_doing_it():
 @pytest.mark.parametrize("detection", [{}, {"detection": 0.7, "detection_se": 0.05}])
 def test_the_next_sites_are_those_that_brute_force_finds(detection):
     fit = fitted(covariates="willow", area="size", model=detection)
-    (kriging,) = fit._model.krigings(fit.estimate().method)
+    (kriging,) = fit._fitted.model.krigings(fit.estimate().method)
     for site, row in fit.next_sites(3).iterrows():
         thinning = kriging.thinning.only(np.zeros(len(kriging.flown_points) + 1, dtype=int))
         tried = {

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from estimators import grid, simulation
-from estimators.grid.worlds import LATIN_SQUARE, PatchyCounts
-from estimators.spatial.covariance import Covariance
+from estimators.fields.covariance import Covariance
+from estimators.grid.studies.populations import LATIN_SQUARE, PatchyCounts
 from tests.grid.made_up import fitted
 
 
@@ -15,7 +15,7 @@ def test_the_settings_are_latin_squares_and_hold_the_three_that_the_paper_names(
             (s.mean, s.slope, *(getattr(s, name) for name in pair)) for s in LATIN_SQUARE
         )
         assert len(cells) == 36
-    assert all(grid.scenario(f"grid-{name}").world in LATIN_SQUARE for name in "abc")
+    assert all(grid.scenario(f"grid-{name}").population in LATIN_SQUARE for name in "abc")
 
 
 def test_patchy_counts_have_their_mean_and_variance():

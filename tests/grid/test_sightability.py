@@ -4,7 +4,7 @@ import pytest
 import statsmodels.api as sm
 
 from estimators import InputError
-from estimators.grid.sightability import Sightability
+from estimators.detection.sightability import Sightability
 from tests.grid.made_up import codes, fitted, sites, trials
 
 
@@ -77,7 +77,7 @@ def test_trials_that_were_all_seen_do_not_make_detection_certain():
 def test_separated_trials_get_firths_estimate_and_a_warning():
     table = pd.DataFrame({"zone": ["west"] * 20 + ["EAST"] * 20, "seen": [1] * 30 + [0] * 10})
     fit = fitted(trials=table, model={"detection_covariates": "zone"})
-    assert sorted(set(fit._model.detection.thinning.probability.round(5))) == [
+    assert sorted(set(fit._fitted.model.detection.thinning.probability.round(5))) == [
         0.5,
         round(20.5 / 21, 5),
     ]
@@ -104,7 +104,7 @@ def test_covariates_in_different_units_draw_a_warning():
         ),
         ({}, {"detection": 84}, "give 0.84"),
         ({}, {"detection": 0}, "above 0"),
-        ({}, {"detection_se": 0.1}, "needs `--detection`"),
+        ({}, {"detection_se": 0.1}, "needs `detection`"),
         ({}, {"detection_covariates": "cover"}, "needs sightability trials"),
     ],
 )
@@ -114,5 +114,5 @@ def test_detection_data_that_cannot_be_used_are_refused(reading, model, words):
 
 
 def test_spedra_without_detection_data_is_refused():
-    with pytest.raises(InputError, match="needs `--trials` or `--detection`"):
+    with pytest.raises(InputError, match="needs `trials` or `detection`"):
         fitted().estimate(method="spedra")

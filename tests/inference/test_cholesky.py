@@ -10,7 +10,8 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 from estimators.inference.cholesky import Pattern
-from estimators.inference.latent import LatentPoisson, Precision
+from estimators.inference.latent import LatentModel, Precision
+from estimators.inference.likelihoods import PoissonProcess
 from estimators.inference.nested import Axis, deviation_axis, explore, log_exponential, log_normal
 
 
@@ -45,13 +46,22 @@ def test_without_a_field_the_total_rate_is_gamma_and_a_slope_is_the_log_ratio_of
     pattern, values, _ = scattered(2, 0, 1)
     stiff = Precision(pattern, 1e9 * values, 0.0)
     design, counts = np.array([[1.0, 0], [1, 1]]), np.array([40.0, 90.0])
-    likelihood = LatentPoisson(
-        np.arange(2), design, np.ones(2), np.r_[counts, counts @ design], np.zeros(2)
+    likelihood = LatentModel(
+        PoissonProcess(np.ones(2), 130),
+        np.arange(2),
+        design,
+        np.zeros(2),
+        np.r_[counts, counts @ design],
     )
     mode = likelihood.laplace(stiff)[0].mean
     assert mode[2:] == pytest.approx(np.log([40, 90 / 40]), abs=1e-3)
     draws = likelihood.draw(stiff, mode, np.random.default_rng(1), 4000)
-    assert stats.kstest(likelihood.rates(draws).sum(axis=0), stats.gamma(130).cdf).pvalue > 0.01
+    assert (
+        stats.kstest(
+            np.exp(draws[:2] + design @ draws[2:]).sum(axis=0), stats.gamma(130).cdf
+        ).pvalue
+        > 0.01
+    )
     assert draws[3].std() == pytest.approx(np.sqrt(1 / 40 + 1 / 90), rel=0.04)
 
 

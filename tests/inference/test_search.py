@@ -11,10 +11,11 @@ from scipy.integrate import quad
 from scipy.spatial.distance import cdist
 
 from estimators import InputError, transects
-from estimators.grid.likelihood import _Profile
+from estimators.detection.distances import Distances
+from estimators.detection.key_functions import DetectionFunction
+from estimators.fields.covariance import correlation
+from estimators.grid.model.likelihood import _Profile
 from estimators.inference.search import NotSettledError, minimum
-from estimators.spatial.covariance import correlation
-from estimators.transects.curves import Curve, Distances
 
 
 def test_a_steep_start_does_not_leap_to_the_plateau_beyond_the_minimum():
@@ -88,7 +89,9 @@ def test_a_rounded_distance_has_the_mean_density_of_its_interval():
         return 1 - np.exp(-((z / 0.3) ** -2))
 
     values, edges = np.array([0, 0.2, 0.4]), [1e-9, 0.1, 0.3, 0.5]
-    own = Distances(Curve("hazard-rate", np.zeros((1, 0))), values, np.zeros(3, int), rounded=True)
+    own = Distances(
+        DetectionFunction("hazard-rate", np.zeros((1, 0))), values, np.zeros(3, int), rounded=True
+    )
     means = np.array([quad(curve, a, b)[0] for a, b in pairwise(edges)]) / np.diff(edges)
     found = np.exp(own.log_densities(np.log([0.3, 2])))
     assert found == pytest.approx(means / quad(curve, 1e-9, 1)[0], rel=1e-4)

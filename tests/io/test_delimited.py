@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimators import InputError
-from estimators.io.delimited import read_delimited
+from estimators.io.formats.delimited import read_delimited
 from tests.io import writers
 
 

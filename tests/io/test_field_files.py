@@ -9,11 +9,11 @@ import pytest
 import shapely
 
 from estimators import InputError, plots, transects
-from estimators.io.archives import zipped
-from estimators.io.export import geopackage_bytes
 from estimators.io.files import read_file, read_uploads
-from estimators.transects.options import KIND
-from estimators.transects.template import sheets
+from estimators.io.formats.archives import zipped
+from estimators.io.output.export import geopackage_bytes
+from estimators.transects.kind import KIND
+from estimators.transects.reading.template import sheets
 from tests.io.test_gdal import geotiff
 from tests.plots import made_up
 
@@ -172,6 +172,6 @@ def test_a_guessed_region_names_its_rival(tmp_path):
 
 def test_a_code_for_no_data_that_is_not_declared(tmp_path):
     geotiff(tmp_path / "a.tif", np.array([[[4, 255, 60]]], "uint8")).close()
-    assert read_file(tmp_path / "a.tif")[0].cautions[0].code == "no-data-undeclared"
+    assert read_file(tmp_path / "a.tif")[0].warnings[0].code == "no-data-undeclared"
     geotiff(tmp_path / "b.tif", np.array([[[4, 255, 230]]], "uint8")).close()
-    assert not read_file(tmp_path / "b.tif")[0].cautions
+    assert not read_file(tmp_path / "b.tif")[0].warnings

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from estimators import InputError, plots
 from estimators.io import files, sources
-from estimators.io.archives import zipped
+from estimators.io.formats.archives import zipped
 from tests.plots import made_up
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from estimators import InputError, plots
 from estimators.io.columns import read_flags, read_labels
-from estimators.io.delimited import read_delimited
+from estimators.io.formats.delimited import read_delimited
 from estimators.io.layer import located
 from estimators.io.table import table_of
 from tests.analysis.made_up import CORNERS, PHOTOS
@@ -44,7 +44,7 @@ def test_a_site_may_have_any_name(word, place, counted):
     rows = [list(row) for row in BODY]
     rows[place][0], rows[place][-1] = word, rows[place][-1] if counted else None
     table = read([HEADER, *rows])
-    assert (len(table.frame), table.cautions) == (len(BODY), ())
+    assert (len(table.frame), table.warnings) == (len(BODY), ())
 
 
 @given(TOTAL_WORDS, st.sampled_from(["East", "West"]), st.booleans(), st.integers(0, 99))
@@ -53,7 +53,7 @@ def test_a_stratum_may_have_any_name(word, stratum, shuffled, seed):
     flat.loc[len(flat)] = {"Region.Label": word, "Area": 3000, "Sample.Label": 9, "Effort": 60}
     flat = flat[["Region.Label", "Area", "Sample.Label", "Effort", "distance", "size"]]
     table = read(writers.rows_of(flat.sample(frac=1, random_state=seed) if shuffled else flat))
-    assert (len(table.frame), table.cautions) == (len(flat), ())
+    assert (len(table.frame), table.warnings) == (len(flat), ())
 
 
 @pytest.mark.parametrize(
@@ -114,7 +114,7 @@ def test_a_row_of_totals_that_is_in_doubt_draws_a_warning():
     stale = estimate(read([HEADER, *BODY, ["Total", None, None, None, SEEN + 40]]))
     assert (stale.total, stale.warnings[0].code) == (RIGHT.total, "total-row-differs")
     table = read([["line", "effort"], *([f"L{n}", 10] for n in range(4)), ["Total", 45]])
-    assert (len(table.frame), table.cautions[0].code) == (5, "total-row-used")
+    assert (len(table.frame), table.warnings[0].code) == (5, "total-row-used")
 
 
 def test_the_last_rows_of_data_are_no_legend():

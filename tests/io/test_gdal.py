@@ -13,9 +13,9 @@ import rasterio
 import shapely
 
 from estimators import InputError, plots, visits
-from estimators.io.export import geopackage_bytes
+from estimators.core.overlapping import NO_WARNINGS
 from estimators.io.files import read_file, read_uploads
-from estimators.overlapping import NO_WARNINGS
+from estimators.io.output.export import geopackage_bytes
 
 X, Y = 500_000, 6_600_000
 CELLS = ["5", "", "NA", "1,200", "2.7", "0"]

@@ -13,11 +13,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from estimators import InputError, grid, plots, transects, visits
-from estimators.grid.template import sheets
+from estimators.grid.reading.template import sheets
 from estimators.io import files
 from estimators.io.columns import read_flags, read_labels
 from estimators.io.sources import load
-from estimators.transects.template import sheets as transect_sheets
+from estimators.transects.reading.template import sheets as transect_sheets
 from tests.analysis.made_up import CORNERS, PHOTOS
 from tests.io import writers
 

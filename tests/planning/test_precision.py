@@ -117,7 +117,7 @@ def test_a_plan_from_a_survey_predicts_that_surveys_own_error():
 @pytest.mark.parametrize(
     ("attempt", "reason"),
     [
-        (lambda: Design(HERDS, "32m", 1.5), "--fraction` must be a number from"),
+        (lambda: Design(HERDS, "32m", 1.5), "`fraction` must be a number from"),
         (lambda: Design(HERDS, "2km", 0.5), "must be smaller than"),
         (lambda: Design(HERDS, "500m", 0.01), "less than one plot"),
         (lambda: Design(HERDS, 32, 0.5), "only one has a unit"),

@@ -48,7 +48,7 @@ def test_covariates_known_only_in_the_plots_draw_a_warning():
 
 def test_a_map_that_covers_part_of_the_region_says_how_much_is_missing():
     survey = made_up.survey(SHAPES, covariate_map=depth_map(east=60))
-    assert any("leaves out 3" in str(c) for c in plots.fit(survey, covariates="depth").checks())
+    assert any("does not cover 3" in str(c) for c in plots.fit(survey, covariates="depth").checks())
 
 
 @pytest.mark.parametrize(

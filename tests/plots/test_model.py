@@ -175,8 +175,8 @@ def test_a_subarea_beyond_the_region_holds_nothing(fit):
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"coarse": -1}, "--coarse` must be a whole number"),
-        ({"fine": 2.5}, "--fine` must be a whole number"),
+        ({"coarse": -1}, "`coarse` must be a whole number"),
+        ({"fine": 2.5}, "`fine` must be a whole number"),
         ({"fine_range": "2km"}, "unit of the coordinates is unknown"),
         ({"coarse_range": 1e9}, "out of all scale"),
         ({"covariates": "depth"}, "no column 'depth'"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from estimators.plots.experiments import experiment
+from estimators.plots.studies.experiments import experiment
 from estimators.simulation.populations import Habitat, LogGaussianCox, Poisson, Thomas
 from estimators.spatial.herds import Herds
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from estimators.spatial.covariance import Covariance, correlation, range_derivative
-from estimators.spatial.vecchia import Ordering
+from estimators.fields.covariance import Covariance, correlation, range_derivative
+from estimators.fields.vecchia import Ordering
 
 POINTS = np.random.default_rng(0).uniform(0, 10, (900, 2))
 

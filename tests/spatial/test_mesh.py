@@ -7,9 +7,10 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from estimators.fields.autoregression import Autoregression
+from estimators.fields.spde import Spde, matern, on_the_sphere
 from estimators.spatial.mesh import Mesh
 from estimators.spatial.projection import transformed
-from estimators.spatial.spde import Autoregression, Spde, matern, on_the_sphere
 
 SQUARE = shapely.box(0, 0, 10, 10)
 MESH = Mesh.around(SQUARE, 0.7, 3)

@@ -52,6 +52,6 @@ def test_each_knot_is_the_centroid_of_the_ground_nearest_to_it(seed, number):
     knots = spread_points(shape, number)
     cells = shapely.voronoi_polygons(shapely.multipoints(knots), extend_to=shape, ordered=True)
     own = shapely.intersection(shapely.get_parts(cells), shape) if number > 1 else [shape]
-    drift = shapely.distance(shapely.centroid(own), shapely.points(knots))
+    autoregression = shapely.distance(shapely.centroid(own), shapely.points(knots))
     assert len(knots) == number
-    assert np.median(drift) < 0.1 * np.sqrt(shape.area / number)
+    assert np.median(autoregression) < 0.1 * np.sqrt(shape.area / number)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from estimators.transects.simulated import Ocean, lay_lines, surveyed
+from estimators.transects.studies.simulated import LatticePopulation, lay_lines, surveyed
 
 _CRS = "+proj=laea +lat_0=5 +lon_0=-115 +datum=WGS84 +units=km"
 
@@ -17,4 +17,6 @@ def pacific(seed: int = 1) -> Any:
     )
     warmth = tuple(0.8 * np.sin(1.3 * np.arange(13)))
     lines = lay_lines(region, "zigzag", 900, tuple(range(2000, 2013)), longest=60)
-    return surveyed(Ocean(region, 50.0, warmth, 2150), lines, _CRS, seed, "A simulated ocean")
+    return surveyed(
+        LatticePopulation(region, 50.0, warmth, 2150), lines, _CRS, seed, "A simulated ocean"
+    )

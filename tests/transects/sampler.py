@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from estimators import transects
-from estimators.transects.simulated import sparse_year
+from estimators.transects.studies.simulated import sparse_year
 from tests.sampling import sampled
 
 
@@ -26,7 +26,11 @@ def posterior(fit: Any, draws: int) -> dict[str, np.ndarray]:
     from jax.scipy.special import erf
     from numpyro import distributions
 
-    model, layout, design = fit._model, fit._mapping.layout, fit._mapping.design
+    model, layout, design = (
+        fit._fitted.model,
+        fit._fitted.mapping.layout,
+        fit._fitted.mapping.design,
+    )
     spde, width = layout.spde, model.truncation
     stiffness = sparse.coo_array(
         (spde.terms[1], (spde.pattern.rows, spde.pattern.columns))
@@ -35,7 +39,7 @@ def posterior(fit: Any, draws: int) -> dict[str, np.ndarray]:
     # The constant mode is part of the flat intercept, and sampling both would mix badly.
     modes, eigenvalues = (vectors / np.sqrt(spde.mass)[:, None])[:, 1:], eigenvalues[1:]
     temperature = design.values[0, :, 1]
-    sea_state = model.distances.curve.conditions[fit._mapping.conditions, 0]
+    sea_state = model.distances.curve.conditions[fit._fitted.mapping.conditions, 0]
     at_sightings, shares = layout.mesh.basis(model.places).toarray(), layout.shares.toarray()
     distances, rate = width * model.distances.values, -np.log(0.01)
 
@@ -61,6 +65,6 @@ def posterior(fit: Any, draws: int) -> dict[str, np.ndarray]:
 
     found = sampled(joint, draws)
     found["detection scale"] = np.exp(found["log scale"])
-    found["detection beaufort"] = found["sea"] / fit._scaling.scale[0]
+    found["detection beaufort"] = found["sea"] / fit._fitted.scaling.scale[0]
     names = "total", "sst", "detection scale", "detection beaufort", "field SD", "field range"
     return {name: found[name] for name in names}

@@ -7,15 +7,16 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from estimators import transects
-from estimators.transects.curves import Curve, Distances
-from estimators.transects.detection import DetectionFit, posterior_draws
+from estimators.detection.distance_fit import DetectionFit, posterior_draws
+from estimators.detection.distances import Distances
+from estimators.detection.key_functions import DetectionFunction
 from tests.transects import made_up
 
 PLAIN = np.zeros((1, 0))
 
 
 def distances(name, values):
-    return Distances(Curve(name, PLAIN), values, np.zeros(len(values), dtype=int))
+    return Distances(DetectionFunction(name, PLAIN), values, np.zeros(len(values), dtype=int))
 
 
 def thinned(chance, number, seed=1):
@@ -29,12 +30,12 @@ def test_mean_detection_is_the_curves_integral(scale, shape):
         lambda z: -np.expm1(-((z / scale) ** -shape)), 0, 1, points=[min(scale, 1)]
     )[0]
     normal = scale * np.sqrt(2 * np.pi) * (stats.norm.cdf(1 / scale) - 0.5)
-    assert Curve("hazard-rate", PLAIN).mean_chance(np.log([scale, shape])) == pytest.approx(
-        [hazard], rel=2e-3
-    )
-    assert Curve("half-normal", PLAIN).mean_chance(np.log([scale])) == pytest.approx(
-        [normal], rel=1e-4
-    )
+    assert DetectionFunction("hazard-rate", PLAIN).mean_probability(
+        np.log([scale, shape])
+    ) == pytest.approx([hazard], rel=2e-3)
+    assert DetectionFunction("half-normal", PLAIN).mean_probability(
+        np.log([scale])
+    ) == pytest.approx([normal], rel=1e-4)
 
 
 def test_the_posterior_of_the_scale_is_that_found_by_quadrature():
@@ -57,7 +58,7 @@ def test_the_spline_follows_a_curve_that_rises_and_the_monotone_one_does_not():
     for name in ("spline", "monotone-spline"):
         fit = DetectionFit(distances(name, values))
         curves[name] = np.exp(
-            fit.distances.curve.log_chance(fit.parameters, steps, np.zeros((50, 0)))
+            fit.distances.curve.log_probability(fit.parameters, steps, np.zeros((50, 0)))
         )
     assert np.abs(curves["spline"] - bumpy(steps)).max() < 0.1
     assert np.diff(curves["spline"]).max() > 0

@@ -137,10 +137,10 @@ def test_empty_transects_and_strata_stay_in():
             "group size .* row 4",
         ),
         (lambda: made_up.survey(distance_unit="0.001"), "must name a unit"),
-        (lambda: made_up.survey(region=None), "--region"),
+        (lambda: made_up.survey(region=None), "`region`"),
         (
             lambda: transects.Survey(*(t.to_crs(4326) for t in (LAYER, POINTS, REGION))),
-            "--distance-unit",
+            "`distance_unit`",
         ),
         (
             lambda: transects.Survey(changed(made_up.flat_file(), 1, Effort=50)),
@@ -164,7 +164,7 @@ def test_refusals_name_the_cause(survey, words):
 def test_mixed_units_that_are_not_named_do_not_pass_in_silence():
     in_metres = made_up.flat_file().eval("distance = 1000 * distance")
     assert "units-suspect" in codes(conventional(transects.Survey(in_metres), 1500))
-    with pytest.raises(InputError, match="--distance-unit"):
+    with pytest.raises(InputError, match="`distance_unit`"):
         conventional(made_up.survey(sightings=SIGHTINGS.eval("distance = distance / 1000")))
 
 
@@ -286,7 +286,7 @@ def test_a_column_of_distances_is_never_passed_over_for_the_positions():
     for name in ("distance_meters", "Distance (metres)", "perp_m"):
         survey = made_up.survey(sightings=on_line.rename(columns={"distance": name}))
         assert conventional(survey, "1.5km").total == pytest.approx(USUAL.total)
-    with pytest.raises(InputError, match="--distance"):
+    with pytest.raises(InputError, match="`distance`"):
         made_up.survey(sightings=on_line.rename(columns={"distance": "dist_to_group"}))
 
 

@@ -173,7 +173,7 @@ def test_a_region_that_the_lines_do_not_reach_is_named():
 def test_positions_are_not_measured_while_a_column_may_hold_the_distances():
     near = SIGHTINGS.assign(x=SIGHTINGS.x - 0.95 * SIGHTINGS.distance).drop(columns="distance")
     metres = 1000 * SIGHTINGS.distance.abs()
-    with pytest.raises(InputError, match="`--distance` to range_m"):
+    with pytest.raises(InputError, match="`distance` to range_m"):
         made_up.survey(sightings=near.assign(range_m=metres))
     other = near.assign(etäisyys=metres.to_numpy()[::-1])
     assert "etäisyys" in said(

@@ -19,11 +19,19 @@ def posterior(fit: Any, draws: int, warmup: int = 300) -> dict[str, np.ndarray]:
     from jax.nn import log_sigmoid
     from numpyro import distributions as d
 
-    data, design, conditions = fit.survey._data, fit._model.design, fit._model.detection.design
-    tally, apart, axis = data.tally, cdist(data.points, data.points), fit._model.field.axes[0]
+    data, design, conditions = (
+        fit.survey._data,
+        fit._fitted.model.design,
+        fit._fitted.model.detection.design,
+    )
+    tally, apart, axis = (
+        data.count_matrix,
+        cdist(data.points, data.points),
+        fit._fitted.model.field.axes[0],
+    )
     logs = np.linspace(*axis.bounds, 100)
-    marks = np.array(list(product((1.0, 0.0), repeat=tally.made.shape[1])))[:-1]
-    possible, caught = ~(~tally.made @ (marks.T > 0)), np.nan_to_num(tally.caught)
+    marks = np.array(list(product((1.0, 0.0), repeat=tally.occasion_mask.shape[1])))[:-1]
+    possible, caught = ~(~tally.occasion_mask @ (marks.T > 0)), np.nan_to_num(tally.counts)
 
     def joint() -> None:
         alpha = numpyro.sample("alpha", d.Normal(0, 2).expand([conditions.shape[2]]))
@@ -36,7 +44,9 @@ def posterior(fit: Any, draws: int, warmup: int = 300) -> dict[str, np.ndarray]:
         )
         white = numpyro.sample("white", d.Normal().expand([len(apart)]))
         effects = numpyro.deterministic("effects", jnp.linalg.cholesky(covariance) @ white)
-        seen, missed = (log_sigmoid(sign * conditions @ alpha) * tally.made for sign in (1, -1))
+        seen, missed = (
+            log_sigmoid(sign * conditions @ alpha) * tally.occasion_mask for sign in (1, -1)
+        )
         log_rate = design @ beta + effects
         means = jnp.exp(log_rate[:, None] + seen @ marks.T + missed @ (1 - marks).T) * possible
         counted = (
@@ -50,7 +60,7 @@ def posterior(fit: Any, draws: int, warmup: int = 300) -> dict[str, np.ndarray]:
 
 def named(fit: Any, chains: dict[str, np.ndarray], totals: int) -> dict[str, np.ndarray]:
     """Under the names of `Fit.posterior`, and the total for so many evenly spaced draws."""
-    abundance, conditions = fit._abundance.design, fit._conditions
+    abundance, conditions = fit._fitted.abundance.design, fit._fitted.detection_design
     found = dict(zip(abundance.names, abundance.unscaling @ chains["beta"].T, strict=True))
     for name, values in zip(
         conditions.names, conditions.unscaling @ chains["alpha"].T, strict=True
@@ -89,7 +99,7 @@ def _total(fit: Any, draw: dict[str, np.ndarray], rng: np.random.Generator) -> f
     np.add.at(weights, tuple(sites.T), np.linalg.solve(among, misses))
     given = free + fft.irfft2(fft.rfft2(weights) * spectrum, shape)
     logs = (
-        fit._abundance.cells @ draw["beta"]
+        fit._fitted.abundance.cells @ draw["beta"]
         + given[*cells.T]
         + rng.normal(0, np.sqrt(noise), len(cells))
     )

@@ -173,7 +173,7 @@ ONCE = TABLE.assign(**dict.fromkeys(HISTORIES[3:], 0))
             r"negative \(row 7\)",
         ),
         ({"grid": GRID.assign(forest=GRID.forest.mask(GRID.index == 9))}, "missing in row 9"),
-        ({"table": TABLE.assign(length=5), "covariates": "1/length"}, "--route-length"),
+        ({"table": TABLE.assign(length=5), "covariates": "1/length"}, "`route_length`"),
         (
             {"table": TABLE.assign(length=TABLE.index), "route_length": "length"},
             "not above zero in row 0",

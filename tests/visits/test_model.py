@@ -13,9 +13,9 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 from estimators import simulation, visits
-from estimators.visits.field import Field
-from estimators.visits.layout import Layout
-from estimators.visits.simulated import simulate
+from estimators.fields.exponential import ExponentialField
+from estimators.visits.model.layout import Layout
+from estimators.visits.studies.simulated import simulate
 from tests.visits import made_up, sampler
 from tests.visits.made_up import GRID, plain
 
@@ -59,7 +59,7 @@ def test_a_survey_can_be_checked_by_simulation():
 @given(st.integers(0, 99), st.floats(0.05, 5))
 def test_the_noisy_fields_factor_is_that_of_the_dense_matrix(seed, reach):
     rng = np.random.default_rng(seed)
-    field = Field.of(rng.integers(0, 4, (12, 2)) / 3)
+    field = ExponentialField.of(rng.integers(0, 4, (12, 2)) / 3)
     at_sites = np.eye(len(field.places))[field.place]
     both = np.vstack([np.eye(len(field.places)), at_sites])
     covariance = 0.49 * both @ np.exp(-cdist(field.places, field.places) / reach) @ both.T
@@ -80,8 +80,12 @@ def test_the_noisy_fields_factor_is_that_of_the_dense_matrix(seed, reach):
 
 def test_the_sparse_field_gives_the_dense_ones_answer():
     dense = visits.fit(simulate(site_count=200).survey, *MODEL)
-    field = Field(dense._layout.field.places, dense._layout.field.place, most_dense=0)
-    sparse = replace(dense, _model=replace(dense._model, field=field))
+    field = ExponentialField(
+        dense._fitted.layout.field.places, dense._fitted.layout.field.place, most_dense=0
+    )
+    sparse = replace(
+        dense, _fitted=replace(dense._fitted, model=replace(dense._fitted.model, field=field))
+    )
     assert len(field._pattern.rows) < 0.25 * 200**2
     assert sparse.estimate().total == pytest.approx(
         dense.estimate().total, abs=0.1 * dense.estimate().se
@@ -206,5 +210,5 @@ def test_many_coefficients_of_detection_keep_their_draws_apart():
     one, other = (
         visits.fit(survey, "forest", "surveyor", field=False, seed=seed) for seed in (1, 2)
     )
-    assert len(np.unique(one._model.posterior.detection[:, 0])) > 200
+    assert len(np.unique(one._fitted.model.posterior.detection[:, 0])) > 200
     assert one.draws().mean() == pytest.approx(other.draws().mean(), abs=0.2 * one.draws().std())

@@ -44,7 +44,7 @@ def test_two_passes_give_the_closed_form(seed):
         (repeated("y1 y2 y3"), {"protocol": "removal"}, "look like repeated counts"),
         (repeated("y1 y2 y3").pipe(lambda t: t.assign(y1=t.y1 // 9, y2=0, y3=1)), {}, "Occupancy"),
         (SITES.assign(ch=np.resize(["101", "110", "000", "011"], len(SITES))), {}, "Occupancy"),
-        (removal([0.4] * 3), {}, "set `--protocol` to removal"),
+        (removal([0.4] * 3), {}, "set `protocol` to removal"),
         (
             removal([0.4, 0.3, 0.6], "0-3min 3-5min 5-10min"),
             {"protocol": "removal", "counts": "0-3min,3-5min,5-10min"},

@@ -1,0 +1,1 @@
+"""What every kind of survey must provide, and what is written once for all of them."""

@@ -1,0 +1,223 @@
+"""What the fit of every kind is. A kind supplies totals; intervals and corrections are made here."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any, ClassVar, Generic, TypeVar
+
+import geopandas as gpd
+import pandas as pd
+import shapely
+
+from estimators.contract import checks
+from estimators.contract.request import Part, Request
+from estimators.contract.survey import Survey
+from estimators.core.arrays import ShapeArray
+from estimators.core.corrections import Corrections, CorrectionsLike
+from estimators.core.docstrings import TABLE, documented
+from estimators.core.errors import InputError, called
+from estimators.core.formatting import Summarised
+from estimators.core.options import CORRECTIONS, LEVEL
+from estimators.core.results import Check, Estimate, Input
+from estimators.core.total import Total
+from estimators.io.sources import Source
+from estimators.io.subareas import read_subareas
+from estimators.spatial.surface import Surface
+
+S = TypeVar("S", bound=Survey[Any])
+F = TypeVar("F")
+
+ANY_METHOD = "One of `methods`, as for `estimate`. None is the first."
+SUBAREA_HELP = {
+    "returns": """\
+One row a polygon, in the survey's `crs`: its `name`; its `total`, `se`, `lower` and `upper`
+in animals; the animals `observed` in it; its `area` within the region, and its `density` and
+`density_se` on that; the share of it that is `inside` the region; and any `warning`.""",
+    "subareas": f"Polygons, such as management units. {TABLE}",
+    "polygons": "Another name for `subareas`.",
+    "name": "The column that names them. None guesses it.",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit(Summarised, Generic[S, F]):
+    """A fitted `survey`, and all that can be asked of it without fitting again.
+
+    This is the abstract base of `plots.Fit` and the others, which each kind's `fit` makes.
+
+    Examples
+    --------
+    >>> from estimators import plots
+    >>> isinstance(plots.fit(plots.example()), Fit)
+    True
+    """
+
+    survey: S
+    _fitted: F
+    _kind: ClassVar[str]
+
+    @property
+    @abstractmethod
+    def methods(self) -> tuple[str, ...]:
+        """The methods that this fit allows, with the default first."""
+
+    @abstractmethod
+    def estimate(self) -> Estimate:
+        """The total. Every kind takes `level`, `method` and `corrections`: see its own help."""
+
+    @abstractmethod
+    def surface(self) -> Surface:
+        """The map. Every kind takes `pixels`, `crs` and `corrections`: see its own help."""
+
+    @abstractmethod
+    def residuals(self) -> pd.DataFrame:
+        """Each sampled unit's `count`, `fitted` count and `residual`: see the kind's own help."""
+
+    @documented(LEVEL, CORRECTIONS, method=ANY_METHOD, **SUBAREA_HELP)
+    def estimate_in(
+        self,
+        subareas: Source | None = None,
+        level: float = LEVEL.default,
+        method: str | None = None,
+        *,
+        name: str | None = None,
+        polygons: Source | None = None,
+        corrections: CorrectionsLike = None,
+    ) -> gpd.GeoDataFrame:
+        """The total in each of some polygons. Only their parts inside the region count.
+
+        Returns
+        -------
+        {returns}
+
+        Examples
+        --------
+        >>> from estimators import grid
+        >>> fit = grid.fit(grid.example())
+        >>> whole = fit.estimate_in(fit.survey.region)
+        >>> round(whole["total"].item()) == round(fit.estimate().total)
+        True
+        """
+        return self._estimate_in(
+            subareas, polygons, name, self._request(level, method, corrections)
+        )
+
+    @documented(CORRECTIONS, method=ANY_METHOD)
+    def checks(
+        self, method: str | None = None, *, corrections: CorrectionsLike = None
+    ) -> list[Check]:
+        """Reasons not to trust the result.
+
+        Returns
+        -------
+        The estimate's warnings, each with a remedy. Empty if none was found.
+
+        Examples
+        --------
+        >>> from estimators import plots
+        >>> [check.code for check in plots.fit(plots.example()).checks("none")]
+        ['interval-narrow']
+        """
+        return list(self._estimate(self._request(LEVEL.default, method, corrections)).warnings)
+
+    # What each kind supplies. None of it is corrected, except for figures in `details` and messages.
+
+    @abstractmethod
+    def _method(self, method: str | None) -> str:
+        """The checked method, or the default."""
+
+    @abstractmethod
+    def _whole(self, request: Request) -> Part: ...
+
+    @abstractmethod
+    def _design_based(self, request: Request) -> Total: ...
+
+    @abstractmethod
+    def _subareas(self, shapes: ShapeArray, request: Request) -> Iterable[Part]: ...
+
+    @abstractmethod
+    def _warnings(self, request: Request) -> Iterable[Check]:
+        """Those of the survey, and the kind's own."""
+
+    @abstractmethod
+    def _details(self, request: Request) -> dict[str, Any]: ...
+
+    def _parts(self, request: Request) -> Mapping[str, Part]:
+        """Strata or years."""
+        return {}
+
+    def _extent(self, request: Request) -> shapely.Geometry:
+        """What subareas must meet."""
+        return self.survey.region.iloc[0]
+
+    def _should_match_design_based(self, request: Request) -> bool:
+        return True
+
+    def _models_detection(self, request: Request) -> bool:
+        return False
+
+    def _notes(self) -> Iterable[str]:
+        return ()
+
+    def _inputs(self) -> tuple[Input, ...]:
+        return self.survey._data.inputs
+
+    @property
+    def _years(self) -> tuple[str, ...]:
+        return ()
+
+    def _prepare_maps(self) -> None:
+        """Work out now whatever the maps would be slow to ask for."""
+
+    def _slow_details(self, estimate: Estimate) -> dict[str, Any]:
+        """What the command line adds to an estimate's `details`."""
+        return {}
+
+    # What is written once.
+
+    def _request(self, level: float, method: str | None, corrections: CorrectionsLike) -> Request:
+        return Request(LEVEL.check(level), self._method(method), Corrections.parse(corrections))
+
+    def _estimate(self, request: Request) -> Estimate:
+        whole, corrections = self._whole(request), request.corrections
+        interval, design_based = (
+            total.interval(request.level, corrections)
+            for total in (whole.total, self._design_based(request))
+        )
+        warnings = [
+            *checks.unsettled(self._warnings(request), corrections),
+            *checks.of_corrections(corrections, self._models_detection(request)),
+            *checks.imprecise(interval),
+        ]
+        if self._should_match_design_based(request):
+            warnings += checks.far_from_design_based(interval, design_based)
+        count = round(whole.observed)
+        return Estimate(
+            survey=self._kind,
+            method=request.method,
+            observed=count if abs(whole.observed - count) < 1e-6 else whole.observed,
+            level=request.level,
+            **asdict(interval),
+            design_based=design_based,
+            parts=tuple(part.row(name, request) for name, part in self._parts(request).items()),
+            warnings=tuple(warnings),
+            notes=(*self.survey.notes, *self._notes()),
+            details=self._details(request),
+            inputs=self._inputs(),
+            corrections=corrections,
+        )
+
+    def _estimate_in(
+        self, subareas: Source | None, polygons: Source | None, name: str | None, request: Request
+    ) -> gpd.GeoDataFrame:
+        if (subareas is None) == (polygons is None):
+            raise InputError("Give either `subareas` or `polygons`, which mean the same.")
+        source, plane = polygons if subareas is None else subareas, self.survey._data.plane
+        with called("--subarea-name", "name"):
+            names, shapes = read_subareas(source, name, plane, self._extent(request))
+        parts = zip(names, self._subareas(shapes, request), strict=True)
+        rows = [part.row(label, request) for label, part in parts]
+        return gpd.GeoDataFrame(rows, geometry=shapes, crs=plane.crs)
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        return self.estimate()._summary()

@@ -1,0 +1,153 @@
+"""What a kind of survey declares, so that commands, pages and studies are written once.
+
+It loads no NumPy: a kind's code is loaded when it is first used.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from estimators.core.options import Option
+
+if TYPE_CHECKING:
+    from estimators.contract.fit import Fit
+    from estimators.contract.pictures import Pictures
+    from estimators.contract.protocols import Description, Effort, FlatFile, Roles, Template
+    from estimators.contract.survey import Survey
+    from estimators.core.results import Estimate
+    from estimators.io.table import Table
+    from estimators.simulation.scenario import Scenario, SimulatedSurvey
+
+
+F = TypeVar("F", bound="Fit")
+
+
+@dataclass(frozen=True)
+class Tables:
+    roles: Roles
+    template: Template
+    flat_file: Callable[[Table, str, Mapping[str, Any]], FlatFile] | None = None
+
+
+@dataclass(frozen=True)
+class Estimation(Generic[F]):
+    survey: Callable[..., Survey[Any]]
+    fit: Callable[..., F]
+    pictures: Pictures[F]
+    description: Description
+    effort: Effort[F]
+
+
+@dataclass(frozen=True)
+class Studies:
+    simulate: Callable[..., SimulatedSurvey[Any]]
+    """Takes the `design` options, and gives the built-in example."""
+    scenario: Callable[..., Scenario]
+    scenario_like: Callable[..., Scenario]
+
+
+@dataclass(frozen=True, eq=False)
+class Sidebar:
+    """Where the Estimate page shows a kind's options."""
+
+    upload_help: str
+    with_files: tuple[Option, ...]
+    """Beside the uploads."""
+    sections: Mapping[str, tuple[Option, ...]]
+    details: tuple[Option, ...]
+    """At the foot, and only for uploads."""
+
+
+@dataclass(frozen=True, eq=False)
+class Kind:
+    name: str
+    label: str
+    summary: str
+    tables: Callable[[], Tables]
+    estimation: Callable[[], Estimation[Any]]
+    studies: Callable[[], Studies]
+    files: tuple[Option, ...]
+    """Arguments of `Survey`. The first is the command's FILE."""
+    required_files: int
+    reading: tuple[Option, ...]
+    """The other arguments of `Survey`."""
+    model: tuple[Option, ...]
+    """Arguments of `fit`."""
+    interval: tuple[Option, ...]
+    """Arguments of `Fit.estimate`. The first chooses the method."""
+    design: tuple[Option, ...]
+    """Arguments of `simulate`."""
+    method_names: Mapping[str, str]
+    """A short name for each method of a study. The last is the design-based one."""
+    design_based: str
+    layers: Option
+    sidebar: Sidebar
+    scenarios: Mapping[str, str]
+    extent: str
+    """The key of an estimate's `details` that measures its region."""
+    files_of_one_survey: tuple[str, ...] = ()
+    """Further files whose rows cannot be shared among surveys, so that `--by` must split them."""
+    scenario_options: tuple[Option, ...] = ()
+    example_model: Mapping[str, Any] = field(default_factory=dict)
+    """Settings of the model that the built-in example starts with."""
+    example_columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The covariates in each of the example's files."""
+    stand_ins: Mapping[str, str] = field(default_factory=dict)
+    """For a file that may be absent, the one that then holds its columns."""
+    replicates: int = 400
+    """How many surveys the dashboard simulates unasked."""
+    most_cards: int = 0
+    cards_follow_selection: bool = False
+    map_follows_method: bool = False
+    subareas_by_column: bool = False
+    """Whether its `Fit` has `estimate_by`."""
+
+    @property
+    def method(self) -> Option:
+        return self.interval[0]
+
+    @property
+    def options(self) -> tuple[Option, ...]:
+        return (*self.files, *self.reading, *self.model, *self.interval, *self.design)
+
+    @property
+    def design_based_method(self) -> str:
+        return list(self.method_names)[-1]
+
+    @property
+    def pictures(self) -> Pictures[Any]:
+        return self.estimation().pictures
+
+    def estimates(self, fit: Fit, interval: Mapping[str, Any]) -> dict[str, Estimate]:
+        """A fit's estimate by each method that it allows, with the default first."""
+        interval = self.interval_for(fit, interval)
+        return {name: fit.estimate(**{**interval, self.method.name: name}) for name in fit.methods}
+
+    def interval_for(self, fit: Fit, interval: Mapping[str, Any]) -> dict[str, Any]:
+        """A year that was chosen for another survey falls back to the default."""
+        return {**interval} | {
+            option.name: None
+            for option in self.interval
+            if option.choices_from and str(interval[option.name]) not in fit._years
+        }
+
+    def assign(
+        self, tables: Sequence[Table], chosen: Mapping[str, Table | None]
+    ) -> dict[str, Table | None]:
+        """The table for each role: the one that was chosen, one named as the role, or the likeliest."""
+        from estimators.io.sources import named_for
+
+        roles = dict(chosen)
+        for role in roles:
+            free = [table for table in tables if table not in roles.values() and ":" in table.name]
+            roles[role] = roles[role] or named_for(role, free)
+        return dict(self.tables().roles.assign(tables, roles))
+
+    def prepare(self, fit: Fit, interval: Mapping[str, Any]) -> None:
+        """A fit works things out when they are first asked for. This asks for all that a page shows."""
+        for estimate in self.estimates(fit, interval).values():
+            self.pictures.ground(fit, estimate)
+            self.pictures.cards(fit, estimate, ())
+        fit._prepare_maps()

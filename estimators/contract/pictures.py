@@ -1,0 +1,173 @@
+"""What to draw of a fit, as plain data. The dashboard does the drawing.
+
+Each kind's `presentation.pictures` module has the functions of `Pictures`.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, Protocol, TypeVar
+
+import geopandas as gpd
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from estimators.contract.fit import Fit
+from estimators.core.arrays import FloatArray
+from estimators.core.formatting import number
+from estimators.core.results import Estimate
+from estimators.spatial.surface import Surface
+
+F = TypeVar("F", bound=Fit, contravariant=True)
+
+COLOURS = ("blue", "grey", "amber", "green", "orange", "pink", "sky")
+"""In the order in which a kind's methods take them. The design-based one is "ink"."""
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    shape: Literal["line", "dashed", "band", "points", "bars"]
+    x: ArrayLike
+    y: ArrayLike
+    colour: str = "blue"
+    label: str = ""
+    lower: ArrayLike = 0.0
+    """The foot of a band or of bars."""
+    size: ArrayLike | None = None
+    """A line's width or the points' sizes in pixels, or the bars' width along x."""
+    bold: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    name: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series] = ()
+    title: str = ""
+    axes: Literal["plain", "from zero", "log", "share", "years", "map"] = "plain"
+    """With "share", y runs from 0 to 100%. With "years", x is the year and y starts at zero.
+    With "map", both have one scale."""
+    x_names: Sequence[str] = ()
+    """Names for the positions 0, 1, 2 … in place of numbers."""
+    units: tuple[str, str] | None = None
+    """The columns of `Card.units` to draw as x and y."""
+
+
+@dataclass(frozen=True, eq=False)
+class Card:
+    title: str
+    caption: str = ""
+    charts: Sequence[Chart] = ()
+    table: Sequence[Sequence[str]] = ()
+    """Its first row is the heading."""
+    units: pd.DataFrame | None = None
+    """One row for each of `Ground.units`, with its `count` and what was `fitted`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """The part of a map that a refit leaves as it is."""
+
+    region: gpd.GeoSeries
+    units: gpd.GeoDataFrame
+    """The plots, lines or sites that were searched, each with its `count`."""
+    noun: str
+    cells: gpd.GeoSeries | None = None
+    counted: str = "Animals counted"
+
+
+@dataclass(frozen=True, eq=False)
+class Marks:
+    label: str
+    shape: Literal["diamond", "cross", "circle", "star", "dashed", "mesh"]
+    places: gpd.GeoSeries
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """The colour of the ground: an image with its pixels' centres, or a value for each cell."""
+
+    title: str
+    palette: Literal["density", "doubt", "signed", "category"]
+    values: FloatArray
+    x: FloatArray | None = None
+    y: FloatArray | None = None
+    categories: Sequence[str] = ()
+    marks: Sequence[Marks] = ()
+
+    @classmethod
+    def of(
+        cls, surface: Surface, error: bool, marks: Sequence[Marks] = (), noun: str = "animals"
+    ) -> "Layer":
+        """A surface's density, or its standard error."""
+        title = f"Standard error, {noun}" if error else noun.capitalize()
+        values = surface.se if error else surface.density
+        return cls(
+            f"{title} per {surface.area_unit}",
+            "doubt" if error else "density",
+            values,
+            surface.x,
+            surface.y,
+            marks=marks,
+        )
+
+
+def residual_card(
+    table: pd.DataFrame, title: str, caption: str, expected: str, seen: str, miss: str
+) -> Card:
+    """Counts and Pearson residuals against what was fitted. The last three label the axes."""
+    span = [0, table["fitted"].max()]
+    charts = [
+        Chart(
+            "counts",
+            expected,
+            seen,
+            [Series("dashed", span, span, "ink", "as expected")],
+            units=("fitted", "count"),
+        ),
+        Chart(
+            "misses",
+            expected,
+            miss,
+            [Series("dashed", span, [0, 0], "ink")],
+            units=("fitted", "pearson"),
+        ),
+    ]
+    return Card(title, caption, charts, units=pd.DataFrame(table[["count", "fitted", "pearson"]]))
+
+
+def posterior_rows(posterior: Mapping[str, Mapping[str, float]]) -> list[list[str]]:
+    rows = [
+        [
+            name,
+            number(row.get("estimate", row["mean"])),
+            number(row["sd"], 2),
+            f"{number(row['q025'])} to {number(row['q975'])}",
+        ]
+        for name, row in posterior.items()
+    ]
+    return [["Parameter", "Estimate", "SD", "95% interval"], *rows]
+
+
+class Pictures(Protocol[F]):
+    def ground(self, fit: F, estimate: Estimate) -> Ground | None:
+        """The same object for as long as it has not changed. None if the survey has no positions."""
+
+    def layer(self, fit: F, estimate: Estimate, name: str, crs: Any) -> Layer:
+        """An image is laid out in `crs`, or on the survey's plane if that is None."""
+
+    def residuals(self, fit: F, estimate: Estimate) -> Card: ...
+
+    def cards(self, fit: F, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
+        """The kind's own cards. `selected` holds places in `Ground.units`."""
+
+    def effort(self, estimate: Estimate) -> str:
+        """What was seen, and where."""
+
+    def assumptions(self, estimate: Estimate) -> list[str]: ...
+
+    def tables(self, fit: F, estimate: Estimate) -> dict[str, pd.DataFrame]:
+        """What to write out, by name."""
+
+    def surface(self, fit: F, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
+        """`Fit.surface` for the estimate's method and year. None if there is no density map."""

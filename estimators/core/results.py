@@ -1,0 +1,236 @@
+"""What every kind of survey reports."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from estimators.core.corrections import Corrections
+from estimators.core.errors import counted, rows
+from estimators.core.formatting import Summarised, number, percent, rounded
+from estimators.core.frozen import freeze, thawed
+
+JSON_FORMAT = 1
+_MOST_ROWS_LISTED = 100
+
+
+@dataclass(frozen=True)
+class Check:
+    """A warning: a reason not to trust a result, in plain words.
+
+    Parameters
+    ----------
+    code
+        A short name, such as "imprecise", for programs to test.
+    message, remedy
+        What is wrong, and what to do about it.
+
+    Examples
+    --------
+    >>> str(Check("few-sites", "Only 4 sites were flown.", "Fly more."))
+    'Only 4 sites were flown. Fly more.'
+    """
+
+    code: str
+    message: str
+    remedy: str
+
+    def __str__(self) -> str:
+        return f"{self.message} {self.remedy}"
+
+
+@dataclass(frozen=True)
+class UnusedColumns(Check):
+    """Columns that look like corrections. Corrections of the same names settle it."""
+
+    columns: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class SetAside:
+    rows: tuple[Hashable, ...]
+    why: str
+    """Completes "set aside 3 rows, …"."""
+
+
+@dataclass(frozen=True)
+class Input:
+    """What became of the rows of one file or table."""
+
+    role: str
+    name: str
+    read: int
+    set_aside: tuple[SetAside, ...]
+    columns: Mapping[str, tuple[str, ...]]
+    """The columns in use, under the names of the options that choose them."""
+    checksums: Mapping[str, str]
+    warnings: tuple[Check, ...] = ()
+    """Those about its reading. They are among the estimate's."""
+
+    def __post_init__(self) -> None:
+        freeze(self, "columns", "checksums")
+
+    @property
+    def used(self) -> int:
+        return self.read - sum(len(each.rows) for each in self.set_aside)
+
+    def __str__(self) -> str:
+        reasons = "; ".join(f"{rows(each.rows)}, {each.why}" for each in self.set_aside)
+        rest = f"{self.used:,} used, {self.read - self.used:,} set aside ({reasons})"
+        return f"{self.name}: {counted(self.read, 'row')} read, {rest if reasons else 'all used'}."
+
+    def _to_dict(self) -> dict[str, Any]:
+        return {
+            "role": self.role,
+            "name": self.name,
+            "read": self.read,
+            "used": self.used,
+            "set_aside": [
+                {
+                    "count": len(each.rows),
+                    "why": each.why,
+                    "rows": [
+                        r if type(r) is int else str(r) for r in each.rows[:_MOST_ROWS_LISTED]
+                    ],
+                }
+                for each in self.set_aside
+            ],
+            "columns": {option: list(own) for option, own in self.columns.items()},
+            "sha256": dict(self.checksums),
+        }
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A total with its standard error and the ends of its interval."""
+
+    total: float
+    se: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate(Summarised):
+    """The number of animals in the region, and how sure that is. `Fit.estimate` makes it.
+
+    Parameters
+    ----------
+    survey, method
+        The names of the kind of survey, and of its method.
+    observed
+        The animals seen, before any correction.
+    total, se
+        The animals in the region, and the standard error.
+    level, lower, upper
+        The interval's level as a share, and its ends in animals.
+    design_based
+        The cross-check, with its own `total`, `se`, `lower` and `upper`.
+    parts
+        Strata, years or subareas, each with its `name`, `total`, `se`, `lower` and `upper`.
+    warnings
+        Reasons not to trust it, each a `Check`.
+    notes
+        How the files were read.
+    details
+        Further figures. The help of each kind's `Fit.estimate` lists their keys.
+    inputs
+        For each file, the rows that were read, used and set aside.
+    corrections
+        Each `Correction` that the total is divided by.
+
+    Examples
+    --------
+    >>> from estimators import plots
+    >>> plots.fit(plots.example()).estimate().level
+    0.9
+    """
+
+    survey: str
+    method: str
+    observed: float
+    total: float
+    se: float
+    level: float
+    lower: float
+    upper: float
+    design_based: Interval
+    parts: tuple[Mapping[str, Any], ...] = ()
+    warnings: tuple[Check, ...] = ()
+    notes: tuple[str, ...] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)
+    inputs: tuple[Input, ...] = ()
+    corrections: Corrections = field(default_factory=Corrections)
+
+    def __post_init__(self) -> None:
+        freeze(self, "parts", "details")
+
+    def sentence(self) -> str:
+        """The result for someone who reads one line.
+
+        Returns
+        -------
+        The total and its interval, without the digits that the standard error makes meaningless.
+
+        Examples
+        --------
+        >>> Estimate("plots", "robust", 950, 4027.9, 380, 0.9, 3448, 4704, None).sentence()
+        'About 4,030 animals; 90% interval 3,450 to 4,700'
+        """
+        return "; ".join(phrases(self))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The command line's JSON output.
+
+        Returns
+        -------
+        A dictionary of the fields and `format`. It is a copy, which you may change.
+
+        Examples
+        --------
+        >>> from estimators import plots
+        >>> plots.fit(plots.example()).estimate(corrections="haulout=0.6:0.05").to_dict()["corrections"]
+        [{'name': 'haulout', 'value': 0.6, 'se': 0.05}]
+        """
+        return {
+            "format": JSON_FORMAT,
+            **thawed(vars(self)),
+            "design_based": asdict(self.design_based),
+            "parts": thawed(list(self.parts)),
+            "warnings": checks_as_json(self.warnings),
+            "notes": list(self.notes),
+            "inputs": [each._to_dict() for each in self.inputs],
+            "corrections": [asdict(each) for each in self.corrections],
+        }
+
+    def _summary(self) -> tuple[str, list[tuple[str, str]]]:
+        design, check = self.design_based, self.details.get("cross_check", "Design-based")
+        return self.sentence(), [
+            ("Seen", number(self.observed)),
+            ("Total", number(self.total)),
+            ("Standard error", f"{number(self.se)} ({self.method})"),
+            (check, f"{number(design.total)}, standard error {number(design.se)}"),
+            ("Corrections", self.corrections.sentence()),
+            *(("Input", str(each)) for each in self.inputs if each.checksums or each.set_aside),
+            *(("Warning", str(check)) for check in self.warnings),
+        ]
+
+
+def phrases(estimate: Estimate) -> tuple[str, str]:
+    """The total and its interval, for a headline."""
+    # Rounding must not take a figure below the number seen.
+    total, lower, upper = (
+        rounded(value, estimate.se if abs(value - estimate.observed) > estimate.se / 10 else 0)
+        for value in (estimate.total, estimate.lower, estimate.upper)
+    )
+    noun = estimate.details.get("counting", "animal")
+    animals = f"{total} {noun}" if total == "1" else f"{total} {noun}s"
+    if estimate.lower == estimate.upper:
+        return animals, "the whole region was counted"
+    return (
+        f"About {animals}" if estimate.observed or estimate.total else f"No {noun}s seen",
+        f"{percent(estimate.level, 4)} interval {lower} to {upper}",
+    )
+
+
+def checks_as_json(checks: Iterable[Check]) -> list[dict[str, str]]:
+    return [{"code": check.code, "message": str(check)} for check in checks]

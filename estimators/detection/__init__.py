@@ -1,0 +1,1 @@
+"""The probability that an animal is seen: by distance, on repeat visits, or from trials."""

@@ -1,0 +1,164 @@
+"""The chance of being seen under each protocol, and the likelihood of how the animals were seen.
+
+Parameters may be one vector, or many with the vector's axis last.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import expit
+
+from estimators.core.arrays import FloatArray
+from estimators.core.errors import InputError, NothingSeenError
+from estimators.detection.count_matrix import CountMatrix
+from estimators.detection.key_functions import half_normal_classes
+from estimators.inference.importance import curvature, importance_draws, in_chunks, maximum
+
+_LEAST_CHANCE = 0.02
+_UNIDENTIFIED = {
+    "histories": "Next to no animal was seen on more than one visit",
+    "double-observer": "Next to no animal was seen by both observers",
+    "removal": "The catches do not fall from one pass to the next",
+    "distance": "Next to every animal lies in the first distance class",
+}
+_REMEDIES = {
+    "removal": "If each pass counted all animals again, these are repeated counts, which are not "
+    "supported yet. Otherwise check the order of `--counts`, or make more passes."
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Multinomial:
+    """The predictor is the logit of the chance on one visit, or the log of a half-normal's scale."""
+
+    count_matrix: CountMatrix
+    design: FloatArray
+    """Indexed by site, visit and coefficient."""
+
+    @classmethod
+    def of(cls, count_matrix: CountMatrix, rows: FloatArray) -> "Multinomial":
+        design = np.zeros((*count_matrix.counts.shape, rows.shape[1]))
+        design[count_matrix.occasion_mask] = rows
+        return cls(count_matrix, design)
+
+    @property
+    def bounds(self) -> FloatArray:
+        own = (-3.5, 4.0) if self.count_matrix.protocol == "distance" else (-12.0, 12.0)
+        return np.array([own, *[(-8.0, 8.0)] * (self.design.shape[2] - 1)])
+
+    def log_seen(self, parameters: FloatArray) -> FloatArray:
+        """For each site, the log of the chance that an animal within reach is seen at all."""
+        return self._logs(parameters)[0]
+
+    def log_likelihood(self, parameters: FloatArray) -> FloatArray:
+        """Of how the animals were seen, given that they were."""
+        log_seen, joint = self._occupied._logs(parameters)
+        return joint - log_seen @ self._occupied.count_matrix.seen
+
+    def draws(self, number: int, rng: Generator) -> FloatArray:
+        centre = maximum(self._log_posterior, np.zeros((1, len(self.bounds))), self.bounds)
+        return importance_draws(
+            lambda draws: in_chunks(self._log_posterior, draws, self._occupied.count_matrix.counts.size),
+            centre, curvature(self._log_posterior, centre), self.bounds, number, rng,
+        )  # fmt: skip
+
+    @cached_property
+    def most_likely(self) -> FloatArray:
+        """The maximum of a likelihood with one parameter. It is scanned first, since it has a long ridge."""
+        scan = np.linspace(self.bounds[:, 0], self.bounds[:, 1], 49)
+        heights = in_chunks(self.log_likelihood, scan, self._occupied.count_matrix.counts.size)
+        return maximum(self.log_likelihood, scan[heights.argmax()][None], self.bounds)
+
+    def identified(self) -> "Multinomial":
+        """This, or the reason why the counts cannot tell detection from abundance."""
+        count_matrix = self.count_matrix
+        if not count_matrix.seen.any():
+            raise NothingSeenError("No animal was seen, so detection cannot be estimated.")
+        if (count_matrix.occasion_mask[count_matrix.seen > 0].sum(axis=1) < 2).all():
+            raise InputError(
+                f"No site with animals has more than one {count_matrix.occasion}, "
+                "so detection cannot be told from abundance."
+            )
+        plain = Multinomial.of(count_matrix, np.ones((count_matrix.occasion_mask.sum(), 1)))
+        best = plain.most_likely
+        lowest = plain.log_likelihood(plain.bounds[:, 0])
+        if (
+            np.exp(plain.log_seen(best)).mean() < _LEAST_CHANCE
+            or lowest > plain.log_likelihood(best) - 0.5
+        ):
+            remedy = _REMEDIES.get(count_matrix.protocol, "Check `--counts`, or gather more data.")
+            raise InputError(
+                f"{_UNIDENTIFIED[count_matrix.protocol]}, so detection cannot be told from abundance, "
+                f"and the total could be of any size. {remedy}"
+            )
+        return self
+
+    def surveyed(
+        self, parameters: FloatArray, within_reach: FloatArray, rng: Generator
+    ) -> "Multinomial":
+        """A new tally of so many animals at each site."""
+        count_matrix, predictor = self.count_matrix, self.design @ parameters
+        if count_matrix.protocol == "distance":
+            shares = self._shares(predictor)
+            caught: np.ndarray = rng.multinomial(
+                within_reach.astype(int), np.column_stack([shares, 0 * within_reach])
+            )[:, :-1]
+            return replace(
+                self,
+                count_matrix=replace(
+                    count_matrix,
+                    counts=np.where(count_matrix.occasion_mask, caught, np.nan),
+                    seen=caught.sum(axis=1) * 1.0,
+                ),
+            )
+        caught, seen = np.zeros(predictor.shape), np.zeros(len(predictor), dtype=int)
+        for visit, chance in enumerate((expit(predictor) * count_matrix.occasion_mask).T):
+            new = rng.binomial(within_reach.astype(int) - seen, chance)
+            caught[:, visit] = new + rng.binomial(seen, chance) * (
+                count_matrix.protocol != "removal"
+            )
+            seen += new
+        return replace(
+            self,
+            count_matrix=replace(
+                count_matrix,
+                counts=np.where(count_matrix.occasion_mask, caught, np.nan),
+                seen=seen * 1.0,
+            ),
+        )
+
+    def _log_posterior(self, parameters: FloatArray) -> FloatArray:
+        # The paper's priors are flat, which leaves removal counts without a proper posterior.
+        centre, sd = (np.log(0.5), 1.0) if self.count_matrix.protocol == "distance" else (0.0, 2.0)
+        prior = (parameters[..., 0] - centre) ** 2 + (parameters[..., 1:] ** 2).sum(axis=-1)
+        return self.log_likelihood(parameters) - prior / (2 * sd**2)
+
+    def _logs(self, parameters: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Each site's log chance of being seen, and the log chance of all that happened to those seen."""
+        count_matrix, shape = (
+            self.count_matrix,
+            (*parameters.shape[:-1], *self.count_matrix.counts.shape),
+        )
+        predictor = parameters @ self.design.reshape(-1, parameters.shape[-1]).T
+        caught, ones = np.nan_to_num(count_matrix.counts), np.ones(shape[-1])
+        if count_matrix.protocol == "distance":
+            shares = self._shares(predictor.reshape(shape))
+            return np.log(shares @ ones + 1e-300), np.log(shares + 1e-300).reshape(
+                predictor.shape
+            ) @ caught.ravel()
+        missed = -np.log1p(np.exp(np.minimum(predictor, 200))) * count_matrix.occasion_mask.ravel()
+        gone = (caught.cumsum(axis=1) - caught) * (count_matrix.protocol == "removal")
+        joint = predictor @ caught.ravel() + missed @ (count_matrix.seen[:, None] - gone).ravel()
+        return np.log(1e-16 - np.expm1(missed.reshape(shape) @ ones)), joint
+
+    def _shares(self, log_scale: FloatArray) -> FloatArray:
+        matrix = self.count_matrix
+        assert matrix.edges is not None
+        return half_normal_classes(matrix.edges, log_scale, matrix.rings) * matrix.occasion_mask
+
+    @cached_property
+    def _occupied(self) -> "Multinomial":
+        chosen = self.count_matrix.seen > 0
+        return Multinomial(self.count_matrix.only(chosen), self.design[chosen])

@@ -1,0 +1,108 @@
+"""The chance of seeing an animal, by logistic regression on trials (Higham et al., 2020)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import expit, log_expit
+
+from estimators.core.arrays import FloatArray
+from estimators.core.overlapping import NO_WARNINGS
+
+_SEPARATED_SE = 30.0
+"""Covariates are scaled, so only a coefficient on its way to infinity has such an error."""
+_ANCHOR = 0.02
+"""The precision that holds a resample's coefficient near the estimate, if the resample cannot."""
+_MOST_STEPS = 40
+_CELLS_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Sightability:
+    design: FloatArray
+    """One row a trial; the first column is the intercept."""
+    seen: FloatArray
+    coefficients: FloatArray
+    covariance: FloatArray
+    separated: bool
+    """Whether some kind of trial was always or never seen, so that Firth's penalty was needed."""
+
+    @classmethod
+    def of(cls, design: FloatArray, seen: FloatArray) -> "Sightability":
+        # statsmodels is slow to load, and a survey without trials does without it.
+        from statsmodels.discrete.discrete_model import Logit
+
+        if 0 < seen.mean() < 1:
+            with NO_WARNINGS, np.errstate(all="ignore"):
+                try:
+                    result = Logit(seen, design).fit(disp=False)
+                    if (result.bse < _SEPARATED_SE).all():
+                        return cls(design, seen, result.params, result.cov_params(), False)
+                except (np.linalg.LinAlgError, ValueError):
+                    pass
+        return cls(design, seen, *_firth(design, seen), separated=True)
+
+    @cached_property
+    def aic(self) -> float:
+        signed = (2 * self.seen - 1) * (self.design @ self.coefficients)
+        return float(2 * len(self.coefficients) - 2 * log_expit(signed).sum())
+
+    def probability(self, design: FloatArray) -> FloatArray:
+        return expit(design @ self.coefficients)
+
+    def linear_error(self, design: FloatArray) -> FloatArray:
+        """The standard error of the logit."""
+        return np.sqrt(((design @ self.covariance) * design).sum(axis=1))
+
+    def delta_loadings(self, design: FloatArray) -> FloatArray:
+        chance = self.probability(design)
+        return (chance * (1 - chance))[:, None] * design @ np.linalg.cholesky(self.covariance)
+
+    def resampled(self, samples: int, rng: Generator) -> FloatArray:
+        """The coefficients of each bootstrap sample, all fitted at once."""
+        # Trials that are alike share one row, which makes a model without covariates instant.
+        rows, weights = np.unique(
+            np.column_stack([self.design, self.seen]), axis=0, return_counts=True
+        )
+        size = max(_CELLS_AT_ONCE // len(rows), 1)
+        drawn = (
+            rng.multinomial(len(self.seen), weights / weights.sum(), min(size, samples - start))
+            for start in range(0, samples, size)
+        )
+        return np.vstack([self._refitted(rows[:, :-1], rows[:, -1], times) for times in drawn])
+
+    def _refitted(self, design: FloatArray, seen: FloatArray, times: np.ndarray) -> FloatArray:
+        terms = design.shape[1]
+        products = (design[:, :, None] * design[:, None]).reshape(len(design), -1)
+        coefficients = np.tile(self.coefficients, (len(times), 1))
+        moving = np.arange(len(times))
+        for _ in range(_MOST_STEPS):
+            own, weights = coefficients[moving], times[moving]
+            chance = expit(own @ design.T)
+            score = (weights * (seen - chance)) @ design - _ANCHOR * (own - self.coefficients)
+            information = ((weights * chance * (1 - chance)) @ products).reshape(-1, terms, terms)
+            step = np.linalg.solve(information + _ANCHOR * np.eye(terms), score[..., None])[..., 0]
+            length = np.abs(step).max(axis=1)
+            coefficients[moving] += step / np.maximum(length, 1)[:, None]
+            if not len(moving := moving[length > 1e-2]):
+                break
+        return coefficients
+
+
+def _firth(design: FloatArray, seen: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Firth's (1993) estimate, which is always finite. Without covariates it is (seen + ½)/(n + 1)."""
+    coefficients = np.zeros(design.shape[1])
+    for _ in range(10 * _MOST_STEPS):
+        chance = expit(design @ coefficients)
+        weights = chance * (1 - chance)
+        covariance = np.linalg.inv(
+            (design.T * weights) @ design + 1e-10 * np.eye(len(coefficients))
+        )
+        leverage = weights * ((design @ covariance) * design).sum(axis=1)
+        step = covariance @ ((seen - chance + leverage * (0.5 - chance)) @ design)
+        # Full steps can circle the solution for ever.
+        coefficients = coefficients + 0.5 * step / max(np.abs(step).max(), 1)
+        if np.abs(step).max() < 1e-8:
+            break
+    return coefficients, np.asarray(covariance, dtype=float)

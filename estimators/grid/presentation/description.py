@@ -1,0 +1,30 @@
+"""The grid method in words, for a report."""
+
+from estimators.core.results import Estimate
+
+CITATIONS: tuple[str, ...] = (
+    "Higham, M., Ver Hoef, J., Madsen, L. and Aderman, A. (2020). Adjusting a finite population block "
+    "kriging estimator for imperfect detection. Environmetrics, e2654. doi:10.1002/env.2654",
+    "Ver Hoef, J. M. (2008). Spatial methods for plot-based sampling of wildlife populations. "
+    "Environmental and Ecological Statistics 15, 3–13.",
+)
+_ESTIMATORS = {
+    "fpbk": "The sites not flown are predicted by finite population block kriging (Ver Hoef 2008). "
+    "Every animal in a flown site is taken as seen.",
+    "spedra": "Each flown site is corrected for the animals missed there, and the other sites are then "
+    "predicted by block kriging (SPEDRA; Higham et al. 2020).",
+    "spedar": "The counts of the sites not flown are predicted by block kriging, and the total is then "
+    "divided by the mean chance of being seen (SPEDAR; Higham et al. 2020).",
+    "srs": "The total is that of stratified random sampling: each stratum's density, corrected for any "
+    "missed animals, times its area. The maps and diagnostics are those of block kriging.",
+}
+
+
+def methods(estimate: Estimate) -> list[str]:
+    corrected = estimate.details["detection"] and estimate.method != "fpbk"
+    return [
+        _ESTIMATORS[estimate.method],
+        "Each stratum has its own mean and spatial covariance, and sites are weighted by their areas. "
+        + "The error in the chance of being seen is part of the standard error. " * bool(corrected)
+        + "The interval is normal, and never starts below the number seen.",
+    ]

@@ -1,0 +1,36 @@
+"""The plot method in words, for a report."""
+
+from estimators.core.formatting import percent
+from estimators.core.results import Estimate
+from estimators.plots.options import TRIMMED_METHODS
+
+CITATIONS: tuple[str, ...] = (
+    "Ver Hoef, J. M. and Jansen, J. K. (2014). Estimating abundance from counts in large data sets of "
+    "irregularly spaced plots using spatial basis functions. Journal of Agricultural, Biological, and "
+    "Environmental Statistics. doi:10.1007/s13253-014-0192-z",
+)
+_VARIANCES = {
+    "robust": "Its variance comes from each plot's squared residual, with a term for herds that reach "
+    "from one plot into the next. That goes beyond the paper.",
+    "none": "Its variance is that of Poisson counts, with no allowance for animals that gather.",
+    "OD": "The Poisson variance is multiplied by the mean squared Pearson residual (OD).",
+    "WR": "The Poisson variance is multiplied by the weighted slope of squared residuals on fitted "
+    "counts (WR).",
+    "TG": "The Poisson variance is multiplied by the mean squared Pearson residual (TG).",
+    "TL": "The Poisson variance is widened only where animals are expected (TL).",
+    "TL-printed": "The Poisson variance is widened by the paper's equation 17, as it was printed.",
+}
+
+
+def methods(estimate: Estimate) -> list[str]:
+    details = estimate.details
+    trimmed = f" The emptiest {percent(details['trim'])} of plots are left out of that factor."
+    return [
+        "The counts are modelled as Poisson, with each plot's area as an offset. Log density is an "
+        f"intercept, any covariates, and Gaussian kernels at {details['coarse']} coarse and "
+        f"{details['fine']} fine knots, whose ranges maximise the likelihood (Ver Hoef and Jansen 2014).",
+        "The total is the animals seen, plus the integral of density over the ground that no plot "
+        f"covers. {_VARIANCES[estimate.method]}{trimmed * (estimate.method in TRIMMED_METHODS)} "
+        "The interval is symmetric on the log scale. The design-based check is the mean density in the "
+        "plots times the region's area.",
+    ]

@@ -1,0 +1,118 @@
+"""What to draw of a plot survey."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from estimators.contract.pictures import COLOURS, Card, Chart, Ground, Layer, Marks, Series
+from estimators.core.errors import counted
+from estimators.core.formatting import number, percent
+from estimators.core.results import Estimate
+from estimators.plots import options
+from estimators.plots.result import Fit
+from estimators.spatial.surface import Surface
+
+_PIXELS = 240
+_FLOOR = 1e-3
+"""Smaller values are drawn here, since empty ground would stretch a log axis without end."""
+
+
+def ground(fit: Fit, estimate: Estimate) -> Ground:
+    survey = fit.survey
+    return survey._data.cache.get(
+        "ground", None, lambda: Ground(survey.region, survey.plots, "plot")
+    )
+
+
+def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
+    density, knots = fit.surface(_PIXELS, crs, corrections=estimate.corrections), fit.knots()
+    hull = gpd.GeoSeries([fit._fitted.model.knots.hull], crs=fit.survey.crs)
+    marks = (
+        Marks("coarse knot", "diamond", knots.geometry[knots["scale"] == "coarse"]),
+        Marks("fine knot", "cross", knots.geometry[knots["scale"] == "fine"]),
+        Marks("hull of the plots with animals", "dashed", hull),
+    )
+    return Layer.of(density, name == "se", marks)
+
+
+def residuals(fit: Fit, estimate: Estimate) -> Card:
+    """The paper's figure 4: squared residuals, with each method's overdispersion."""
+    model, overdispersion, trim = (
+        fit._fitted.model,
+        fit._fitted.overdispersion,
+        estimate.details["trim"],
+    )
+    squares = {"pearson": overdispersion.squared_pearson, "raw": overdispersion.squared_residuals}
+    units = pd.DataFrame({"fitted": model.fitted, **squares}).clip(lower=_FLOOR)
+    omega = {name: overdispersion.factor(name, trim).item() for name in ("none", "OD", "WR", "TG")}
+    chosen = "TG" if estimate.method in options.TRIMMED_METHODS else estimate.method
+    names = {**options.SHORT_NAMES, "none": "chance alone", "TG": "TG, TL"}
+    colours = dict(zip(options.SHORT_NAMES, COLOURS, strict=False))
+    lowest_kept = model.fitted[overdispersion.kept(trim)[0] > 0].min()
+
+    def lines(power: int) -> list[Series]:
+        return [
+            Series(
+                "line", span, ratio * span**power, colours[name], f"{names[name]} ×{number(ratio, 2)}",
+                size=3 if name == chosen else 1.3, bold=name == chosen,
+            )
+            for name, ratio in {**omega, "robust": overdispersion.pooled}.items()
+            for span in [np.array([max(lowest_kept * (name == "TG"), _FLOOR), units["fitted"].max()])]
+        ]  # fmt: skip
+
+    x_label = "Expected animals in the plot"
+    return Card(
+        "Residuals: how counts scatter about the map",
+        "A dot is a plot, and its miss is its count minus the number expected. Lines show how far "
+        "each method takes the scatter to exceed chance. Drag over dots to find them on the map.",
+        [
+            Chart(
+                "pearson",
+                x_label,
+                "Squared miss ÷ expected",
+                lines(0),
+                axes="log",
+                units=("fitted", "pearson"),
+            ),
+            Chart(
+                "raw",
+                x_label,
+                "Squared miss (animals²)",
+                lines(1),
+                axes="log",
+                units=("fitted", "raw"),
+            ),
+        ],
+        units=units.assign(count=model.counts).set_axis(fit.survey._data.plots.table.frame.index),
+    )
+
+
+def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
+    return []
+
+
+def effort(estimate: Estimate) -> str:
+    details = estimate.details
+    return (
+        f"{number(estimate.observed)} seen in {counted(details['plots'], 'plot')} that cover "
+        f"{percent(details['sampled_fraction'], 2)} of {number(details['area'])} {details['length_unit']}²."
+    )
+
+
+def assumptions(estimate: Estimate) -> list[str]:
+    return ["Every animal inside a plot was seen, and none moved between plots during the survey."]
+
+
+def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
+    return partial(fit.surface, corrections=estimate.corrections)
+
+
+def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
+    return {
+        "residuals": fit.survey._data.plots.table.labelling(fit.residuals()),
+        "knots": fit.knots(),
+    }

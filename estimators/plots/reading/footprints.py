@@ -1,0 +1,137 @@
+"""Plots that were given as points, turned into squares of their area."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pyproj
+import shapely
+
+from estimators.core.arrays import FloatArray
+from estimators.core.formatting import percent
+from estimators.core.results import Check
+from estimators.io.accounting import SEARCHED_WORDS
+from estimators.io.layer import Layer
+from estimators.io.names import key, words
+from estimators.io.table import Table
+from estimators.spatial import units
+from estimators.spatial.projection import Plane
+
+_SIZE_WORDS = ("size", "surface", "superficie", "fläche", "oppervlakte", "ha", "hectares", "acres")
+
+
+def with_footprints(
+    layer: Layer,
+    plane: Plane,
+    own_crs: pyproj.CRS | None,
+    area: str | float | None,
+    area_unit: str | None,
+) -> tuple[Layer, str | None]:
+    """Each plot's own polygon, or a square of its area about its point; and the column of areas."""
+    table = layer.table
+    points = shapely.get_type_id(layer.shapes) == shapely.GeometryType.POINT
+    if (flat := ~points & ~(shapely.area(layer.shapes) > 0)).any():
+        raise table.error(
+            f"a plot must be a polygon with some area, or a single point, and is not in "
+            f"{table.rows(flat)}. Turn strips into polygons with a GIS's buffer tool."
+        )
+    if not points.any():
+        unused = f"{table.name} holds polygons, so `--area` is not used."
+        return layer if area is None else layer.noting(unused), None
+
+    moved = plane.reprojected or bool(own_crs and not own_crs.equals(plane.crs))
+    column = _area_column(table, area)
+    areas, source = _areas(table.only(points), plane, moved, column, area, area_unit)
+    x, y = shapely.get_coordinates(layer.shapes[points]).T
+    half = np.sqrt(areas) / 2
+    shapes = layer.shapes.copy()
+    shapes[points] = shapely.box(x - half, y - half, x + half, y + half)
+    return replace(layer, shapes=shapes).noting(
+        f"{table.name}: each point is taken as the centre of a square plot, of "
+        f"{plane.area_text(float(areas.mean()))} on average ({source})."
+    ), column
+
+
+def rival_areas(layer: Layer, plane: Plane, used: str | None) -> Iterator[Check]:
+    """A column with the area that was really searched, where that is not the plots' own."""
+    table = layer.table
+    for column in table.columns:
+        unit = SEARCHED_WORDS & set(words(column)) and column != used and table.area_unit(column)
+        if unit and plane.metres_a_unit:
+            own = np.nansum(table.parsed(column)[0]) * units.square_metres(unit)
+            if (
+                abs((ratio := own / plane.metres_a_unit**2 / shapely.area(layer.shapes).sum()) - 1)
+                > 0.05
+            ):
+                yield Check(
+                    "areas-unused",
+                    f"{table.name}: the column {column!r} is not used, but comes to {percent(ratio, 2)} "
+                    "of the plots' area. If it is what was searched, the total is wrong by as much.",
+                    f"Then give the plots as points, and set `--area` to {column}.",
+                )
+
+
+def _areas(
+    table: Table,
+    plane: Plane,
+    moved: bool,
+    column: str | None,
+    area: str | float | None,
+    unit: str | None,
+) -> tuple[FloatArray, str]:
+    """Areas in the plane's square units, and where they came from.
+
+    Points that were `moved` to another system no longer tell the unit of a bare area.
+    """
+    if column is None:
+        quantity = units.split_quantity(str(area))
+        assert quantity is not None
+        areas, unit, source = (
+            np.full(len(table.frame), quantity[0]),
+            quantity[1] or unit,
+            "as given",
+        )
+        if not quantity[0] > 0:
+            raise table.error(f"`--area` must be above zero, not {area}.")
+    else:
+        areas, source = table.numbers(column), f"column {column!r}"
+        unit = unit or table.area_unit(column)
+        if (bad := ~(areas > 0)).any():
+            raise table.error(
+                f"the area in {source} is missing or not above zero in {table.rows(bad)}."
+            )
+
+    if unit is None:
+        if moved:
+            raise table.error(
+                f"the unit of the plot areas ({source}) is unknown. Name it with `--area-unit`, "
+                "such as m2, ha or km2."
+            )
+        return areas, f"{source}, in the coordinates' unit squared; if not, set `--area-unit`"
+    if plane.metres_a_unit is None:
+        raise table.error(
+            f"the plot areas are in {unit}, but the unit of the coordinates is unknown. Name their "
+            "system with `--crs`; for a local grid, `--crs` takes just m, km or ft."
+        )
+    return areas * units.square_metres(unit) / plane.metres_a_unit**2, f"{source}, in {unit}"
+
+
+def _area_column(table: Table, area: str | float | None) -> str | None:
+    """None if `area` is one size for all."""
+    if area is not None:
+        is_size = area not in table.columns and units.split_quantity(str(area))
+        return None if is_size else table.column(str(area), "--area")
+    found = table.matching(["area"]) or [name for name in table.columns if "area" in key(name)]
+    found = found or [name for name in table.columns if _is_a_size(table, name)]
+    if len(found) != 1:
+        raise table.error(
+            "the plots are points, so their size is needed. Set `--area` to the column that holds "
+            "it, or to one area for all, such as 0.96ha."
+        )
+    return found[0]
+
+
+def _is_a_size(table: Table, column: str) -> bool:
+    """Such as `Surface (ha)`. A density such as `seals_per_ha`, or `forest_ha`, has a unit of area too."""
+    named = words(column)[:1] and words(column)[0] in _SIZE_WORDS
+    return bool(named and table.area_unit(column))

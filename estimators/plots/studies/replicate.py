@@ -1,0 +1,112 @@
+"""One simulated plot survey, estimated by every method at every level and trim from one fit."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from estimators.core.arrays import BoolArray, FloatArray
+from estimators.plots.model.intensity import FixedEffects, Model, fit_model
+from estimators.plots.model.knots import place_knots
+from estimators.plots.model.overdispersion import Overdispersion
+from estimators.plots.model.totals import design_based, model_total
+from estimators.plots.options import OVERDISPERSION, TRIM, TRIMMED_METHODS
+from estimators.plots.reading.layout import Layout
+from estimators.simulation.populations import Population
+from estimators.simulation.scenario import Method, Outcome
+
+TRIMS = tuple(step / 20 for step in range(20))
+DESIGN_BASED = "srs"
+
+
+@dataclass(frozen=True, eq=False)
+class OverdispersedCounts:
+    """Independent negative binomial counts, for populations too large to place one by one."""
+
+    in_plots: FloatArray
+    unseen: float
+    variance_ratio: float
+
+    def draw(self, rng: Generator) -> tuple[FloatArray, float]:
+        means = np.append(self.in_plots, self.unseen)
+        if (excess := self.variance_ratio - 1) > 0:
+            means = rng.gamma(means / excess, excess)
+        counts = rng.poisson(means).astype(float)
+        return counts[:-1], counts[-1]
+
+
+@dataclass(frozen=True, eq=False)
+class PlotScenario:
+    """The plots stay where they are, and the animals are drawn anew each time, as in the paper."""
+
+    layout: Layout
+    population: Population | OverdispersedCounts
+    coarse: int | None = None
+    fine: int | None = None
+    covariates: FixedEffects | None = None
+    trim: float = TRIM.default
+    """Recorded as well as every multiple of 0.05."""
+    highest_total: float = np.inf
+    highest_se: float = np.inf
+    description: str = ""
+    batch: int = 20
+
+    @cached_property
+    def methods(self) -> tuple[Method, ...]:
+        return (
+            *(
+                Method(name, trim)
+                for name in OVERDISPERSION.choices
+                for trim in (self._trims if name in TRIMMED_METHODS else [None])
+            ),
+            Method(DESIGN_BASED),
+        )
+
+    def replicate(self, rng: Generator, levels: FloatArray) -> Outcome:
+        truth, counts = self.draw(rng)
+        model = self.fit(counts)
+        overdispersion = Overdispersion(model)
+        failure = self._failure(overdispersion)
+        totals = np.full(len(self.methods), np.nan if failure else model.whole.total)
+        lower, upper = np.empty((2, len(self.methods), len(levels)))
+        for name, rows in self._rows.items():
+            if name == DESIGN_BASED:
+                total = design_based(self.layout, counts)
+                totals[rows] = total.estimate
+            else:
+                total = model_total(overdispersion, model.whole, name, self._trims)
+            lower[rows], upper[rows] = total.ends(levels)
+        return Outcome(truth, totals, lower, upper, failure)
+
+    def draw(self, rng: Generator) -> tuple[float, FloatArray]:
+        """The true total and the counts of one survey."""
+        if isinstance(self.population, OverdispersedCounts):
+            counts, unseen = self.population.draw(rng)
+            return float(self.layout.weights @ counts + unseen), counts
+        animals = self.population.draw(rng)
+        return len(animals), self.layout.count(animals)
+
+    def fit(self, counts: FloatArray) -> Model:
+        terms = len(self.covariates.names) if self.covariates else 0
+        knots = place_knots(self.layout, counts, self.coarse, self.fine, terms)[0]
+        return fit_model(self.layout, counts, knots, self.covariates)
+
+    def _failure(self, overdispersion: Overdispersion) -> str | None:
+        model = overdispersion.model
+        if not model.converged:
+            return "the fit did not converge"
+        if model.whole.total > self.highest_total:
+            return f"the total was over {self.highest_total:,.0f}"
+        if overdispersion.variance(model.whole, "none").item() > self.highest_se**2:
+            return f"the standard error was over {self.highest_se:,.0f}"
+        return None
+
+    @cached_property
+    def _trims(self) -> list[float]:
+        return sorted({*TRIMS, round(self.trim, 10)})
+
+    @cached_property
+    def _rows(self) -> dict[str, BoolArray]:
+        names = np.array([method.name for method in self.methods])
+        return {str(name): names == name for name in names}

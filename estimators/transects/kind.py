@@ -1,0 +1,52 @@
+"""This kind's entry in the register."""
+
+from estimators import transects as package
+from estimators.contract.kind import Estimation, Kind, Studies, Tables
+from estimators.transects import options
+
+
+def _tables() -> Tables:
+    from estimators.transects.reading import roles, splitting, template
+
+    return Tables(roles, template, splitting.FlatFile)
+
+
+def _estimation() -> "Estimation[package.Fit]":
+    from estimators.transects.presentation import description, effort, pictures
+
+    return Estimation(package.Survey, package.fit, pictures, description, effort)
+
+
+def _studies() -> Studies:
+    from estimators.transects.studies.simulated import simulate
+
+    return Studies(simulate, package.scenario, package.scenario_like)
+
+
+KIND = Kind(
+    name="transects",
+    label="Line transects",
+    summary="Estimate a total from sightings and their distances along lines.",
+    tables=_tables,
+    estimation=_estimation,
+    studies=_studies,
+    files=options.FILES,
+    required_files=1,
+    reading=options.READING,
+    model=options.MODEL,
+    interval=options.INTERVAL,
+    design=options.DESIGN,
+    method_names=options.SHORT_NAMES,
+    design_based="Conventional",
+    layers=options.LAYER,
+    sidebar=options.SIDEBAR,
+    scenarios=options.SCENARIOS,
+    extent="area",
+    files_of_one_survey=("sightings",),
+    scenario_options=options.SCENARIO_OPTIONS,
+    example_model=options.EXAMPLE_MODEL,
+    example_columns={"covariate_map": ("sst", "x", "y"), "lines": ("beaufort",)},
+    stand_ins={"sightings": "lines", "covariate_map": "lines"},
+    replicates=100,
+    most_cards=5,
+)

@@ -1,0 +1,84 @@
+"""The internals of a `Fit`."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from estimators.core.arrays import BoolArray
+from estimators.core.cache import Cache
+from estimators.core.corrections import Corrections
+from estimators.core.errors import InputError
+from estimators.core.results import Check
+from estimators.core.total import WINSORISED_AT
+from estimators.covariates.terms import TermDesign
+from estimators.spatial.surface import Pixels, pixels_over
+from estimators.transects.model.mapping import Mapping
+from estimators.transects.model.sample import Model
+from estimators.transects.reading.data import SurveyData
+
+_NORMAL_IQR = 1.349
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    data: SurveyData
+    model: Model
+    mapping: Mapping | None
+    scaling: TermDesign | None
+    """Of the detection covariates."""
+    kept: BoolArray
+    """The sightings within the truncation."""
+    warnings: tuple[Check, ...]
+    """About its settings."""
+    cache: Cache = field(default_factory=Cache)
+
+    def mapped(self) -> Mapping:
+        if self.mapping is None and self.data.lines:
+            raise InputError(
+                "The density map needs its detection covariates on every line, not only at the sightings."
+            )
+        if self.mapping is None:
+            raise InputError(
+                "The density map needs lines with positions, and `--region`. Set `--method` to conventional."
+            )
+        return self.mapping
+
+    def at_vertices(self, year: int, corrections: Corrections) -> pd.DataFrame:
+        """The posterior at the mesh's vertices."""
+        table = self.cache.get(year, None, lambda: self._summaries(year))
+        density, sd = corrections.applied(table["density"], table["sd"])
+        rwpci = np.hypot(table["rwpci"], _NORMAL_IQR * corrections.cv)
+        return table.assign(density=density, sd=sd, rwpci=rwpci)
+
+    def pixels(self, across: int, crs: Any) -> tuple[Pixels, sparse.csr_array]:
+        """A grid over the region, and the weights that carry the vertices' values to it."""
+        data, mesh = self.data, self.mapped().layout.mesh
+
+        def laid() -> tuple[Pixels, sparse.csr_array]:
+            grid = pixels_over(data.region, data.plane, across, crs)
+            return grid, mesh.basis(grid.points)
+
+        return data.cache.get("pixels", (mesh, across, str(crs)), laid)
+
+    def _summaries(self, year: int) -> pd.DataFrame:
+        posterior, parts = self.model.posterior, []
+        everything = np.arange(len(self.mapped().layout.areas))
+        size = float(self.model.mean_size(year).mean())
+        for vertices in np.array_split(everything, 1 + len(everything) // 1000):
+            # Every third draw is enough for a map.
+            field = posterior.field_at(vertices, year)[:, ::3]
+            ordered = size * np.exp(
+                np.sort(posterior.log_density(vertices, year)[:, ::3]).clip(-60, 60)
+            )
+            ranks = (np.array([0.25, 0.5, 0.75, WINSORISED_AT]) * ordered.shape[1]).astype(int)
+            low, median, high, cap = ordered[:, ranks].T
+            sd = np.minimum(ordered, cap[:, None]).std(axis=1)
+            parts.append(
+                [median, sd, (high - low) / median, np.median(field, axis=1), field.std(axis=1)]
+            )
+        return pd.DataFrame(
+            np.hstack(parts).T, columns=["density", "sd", "rwpci", "field", "field_sd"]
+        )

@@ -1,0 +1,125 @@
+"""The settings of the density map, and the model that they make of a survey."""
+
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+import shapely
+
+from estimators.core.arrays import BoolArray, FloatArray, IntArray
+from estimators.core.errors import InputError
+from estimators.covariates.terms import Term
+from estimators.fields.priors import matern_axes
+from estimators.spatial.units import length
+from estimators.transects.model.covariates import DensityDesign, density_design
+from estimators.transects.model.layout import USUAL_NODES, Layout, edge_for
+from estimators.transects.model.process import Process
+from estimators.transects.model.stretches import Stretches
+from estimators.transects.reading.data import SurveyData
+
+_AUTOREGRESSIVE_NODES = 150
+_MOST_FACTOR_CELLS = 4e7
+
+
+@dataclass(frozen=True, eq=False)
+class Mapping:
+    data: SurveyData
+    truncation: float
+    conditions: IntArray
+    terms: tuple[Term, ...]
+    centring: str
+    year_effects: str | None
+    autoregressive: bool
+    mesh_nodes: int | None
+    mesh_size: str | float | None
+    geometry: str | None
+    prior: str
+    prior_range: str | float | None
+    prior_sd: float | None
+
+    @cached_property
+    def edge(self) -> float:
+        """In the plane's unit."""
+        plane, region = self.data.plane, self.data.region
+        if self.mesh_size is None:
+            return edge_for(
+                region,
+                self.mesh_nodes or (_AUTOREGRESSIVE_NODES if self.autoregressive else USUAL_NODES),
+            )
+        edge = length(self.mesh_size, plane.metres_a_unit, "`--mesh-size`")
+        if edge > edge_for(region, 4):
+            raise InputError(
+                f"`--mesh-size` is {plane.length_text(edge)}, which is too large for the region."
+            )
+        return edge
+
+    @cached_property
+    def layout(self) -> Layout:
+        data, key = self.data, (self.edge, self.geometry)
+        assert data.lines is not None
+        make = partial(Layout.of, data.plane, data.region, data.lines.shapes, data.land, *key)
+        return data.cache.get("layout", key, make)
+
+    @property
+    def free_years(self) -> bool:
+        return self.year_effects == "free" if self.year_effects else self.centring == "none"
+
+    @cached_property
+    def design(self) -> DensityDesign:
+        return density_design(self.data, self.layout, self.terms, self.centring, self.free_years)
+
+    def process(self) -> Process:
+        data, layout, plane = self.data, self.layout, self.data.plane
+        years = np.arange(len(data.years), dtype=float)
+        if (
+            all(year.isdigit() for year in data.years)
+            and (np.diff(own := np.array(data.years, float)) > 0).all()
+        ):
+            years = own
+        if self.autoregressive and len(years) < 2:
+            raise InputError(
+                "A field that drifts needs two or more years. Name their column with `--years`."
+            )
+        if self.autoregressive and layout.spde.pattern.cost * len(years) ** 2 > _MOST_FACTOR_CELLS:
+            raise InputError(
+                "A field that drifts over so many years needs a coarser mesh. Lower `--mesh-nodes`."
+            )
+        reach = (
+            self.prior_range
+            and length(self.prior_range, plane.metres_a_unit, "`--prior-range`") * plane.reported
+        )
+        axes = matern_axes(
+            self.prior, layout.domain, reach or None, self.prior_sd, self.autoregressive
+        )
+        return Process(
+            layout,
+            data.effort,
+            years,
+            self.design.values,
+            self.design.ridge,
+            axes,
+            self.truncation,
+            self.conditions,
+            self._pieces(),
+        )
+
+    def _pieces(self) -> tuple[FloatArray, IntArray, FloatArray]:
+        lines, lengths = self.data.lines, self.data.effort.length
+        assert lines is not None
+        if not self.data.sightings.placed:
+            middles = shapely.line_interpolate_point(lines.shapes, 0.5, normalized=True)
+            return shapely.get_coordinates(middles), np.arange(len(lengths)), lengths
+        short = Stretches.of(lines.shapes, lengths, self.edge / 12)
+        return short.ends.mean(axis=1), short.line, short.length
+
+    def places(self, kept: BoolArray) -> FloatArray:
+        """Where the sightings count.
+
+        Effort is gathered along the line. A sighting so far off it that it could lie in other triangles
+        is moved on to the line, or it would raise density where nobody is taken to have looked.
+        """
+        seen = self.data.sightings
+        assert seen.places is not None
+        assert seen.on_line is not None
+        far = np.hypot(*(seen.places - seen.on_line).T) > self.edge / 4
+        return np.where(far[:, None], seen.on_line, seen.places)[kept]

@@ -1,0 +1,168 @@
+"""The cards of a transect survey: its detection curve, its parts and its field."""
+
+import numpy as np
+import pandas as pd
+
+from estimators.contract.pictures import Card, Chart, Series, posterior_rows
+from estimators.core.arrays import FloatArray
+from estimators.core.formatting import number, percent
+from estimators.core.results import Estimate
+from estimators.fields.spde import matern
+from estimators.transects.result import Fit
+
+
+def distances_card(fit: Fit, estimate: Estimate) -> Card:
+    """The histogram, scaled so that it should follow the curve."""
+    model, details = fit._fitted.model, estimate.details
+    distances, curve, width = model.distances, model.distances.curve, details["truncation"]
+    if estimate.method == "lgcp":
+        draws = model.posterior.curves[::5]
+    else:
+        normal = np.random.default_rng(0).multivariate_normal(
+            model.detection.parameters, model.detection.covariance, 400
+        )
+        draws = normal.clip(*curve.bounds.T)
+    steps = np.linspace(0, 1, 41)
+    # The conditions of some of the sightings, each standing for the groups that it hid.
+    some = distances.classes[:: 1 + len(distances.classes) // 25]
+    weights = 1 / curve.mean_probability(model.detection.parameters)[some]
+
+    def chances(parameters: FloatArray) -> FloatArray:
+        logs = curve.log_probability(
+            parameters, np.tile(steps, len(some)), curve.conditions[some].repeat(len(steps), axis=0)
+        )
+        return (
+            weights
+            @ np.exp(logs.clip(max=2)).reshape(len(parameters), len(some), -1)
+            / weights.sum()
+        )
+
+    lower, middle, upper = np.quantile(
+        chances(draws), [(1 - estimate.level) / 2, 0.5, (1 + estimate.level) / 2], axis=0
+    )
+    bins = int(np.clip(np.sqrt(len(distances.values)), 4, 16))
+    heights = np.histogram(distances.values, bins, (0, 1), density=True)[0] * np.trapezoid(
+        middle, steps
+    )
+    series = [
+        Series(
+            "bars",
+            (np.arange(bins) + 0.5) * width / bins,
+            heights,
+            "grey",
+            "sightings",
+            size=0.94 * width / bins,
+        ),
+        Series("band", steps * width, upper, label=f"{percent(estimate.level)} band", lower=lower),
+        Series("line", steps * width, middle, label="fitted curve"),
+    ]
+    own = details["detection"]
+    return Card(
+        "Detection: the chance of being seen",
+        f"About {percent(own['mean'], 2)} of the groups within {number(width)} "
+        f"{details['distance_unit']} of the line are "
+        f"seen. AIC is {own['aic']:.1f}; lower is better at one truncation. "
+        f"The test of fit gives p = {own['p_value']:.2f}; "
+        "under 0.05 is poor.",
+        [
+            Chart(
+                "distances",
+                f"Distance from the line ({details['distance_unit']})",
+                "Chance of being seen",
+                series,
+                axes="from zero",
+            )
+        ],
+    )
+
+
+def parts_card(estimate: Estimate) -> Card:
+    parts = pd.DataFrame(estimate.parts)
+    by_year, places = len(estimate.details["years"]) > 1, np.arange(len(parts))
+    series = [
+        Series(
+            "bars",
+            places,
+            parts["upper"],
+            label=f"{percent(estimate.level)} interval",
+            lower=parts["lower"],
+            size=0.15,
+        ),
+        Series("points", places, parts["total"], "ink", "total", size=9),
+    ]
+    name = "Year" if by_year else "Stratum"
+    rows = [
+        [
+            p["name"],
+            number(p["total"]),
+            number(p["se"]),
+            f"{number(p['lower'])} to {number(p['upper'])}",
+        ]
+        for p in estimate.parts
+    ]
+    chart = Chart(
+        "parts",
+        name,
+        f"{estimate.details['counting'].capitalize()}s",
+        series,
+        axes="from zero",
+        x_names=list(parts["name"]),
+    )
+    return Card(
+        f"Each {name.lower()}'s total",
+        charts=[chart],
+        table=[[name, "Total", "Standard error", "Interval"], *rows],
+    )
+
+
+def field_card(fit: Fit) -> Card:
+    lattice, unit, charts = fit._fitted.model.posterior.lattice, fit.survey._data.length_unit, []
+    for place, label in ((1, f"Range ({unit})"), (0, "Standard deviation")):
+        axis, (steps, density) = lattice.axes[place], lattice.marginal(place)
+        top = 1.4 * np.quantile(lattice.spread(place), 0.98)
+        wide = np.linspace(*axis.bounds, 300)
+        series = []
+        for u, height, colour, name in (
+            (wide, np.exp(axis.log_prior(wide)), "grey", "before the data (prior)"),
+            (steps, density, "blue", "after (posterior)"),
+        ):
+            values = axis.value(u)
+            shown = (values > top / 40) & (values < top)
+            series.append(
+                Series(
+                    "line", values[shown], (height / np.gradient(values, u))[shown], colour, name
+                )
+            )
+        charts.append(
+            Chart(label.split()[0].lower(), label, "Probability density", series, axes="from zero")
+        )
+    return Card(
+        "The field: how patchy, and over what distance",
+        "Beyond the range, two places are hardly alike. The standard deviation is of log density.",
+        charts,
+    )
+
+
+def matern_card(fit: Fit) -> Card:
+    short, usual, long = np.quantile(
+        fit._fitted.model.posterior.lattice.spread(1), [0.025, 0.5, 0.975]
+    )
+    steps = np.linspace(0, 2.2 * usual, 60)
+    series = [
+        Series("band", steps, matern(steps, long), label="95% band", lower=matern(steps, short)),
+        Series("line", steps, matern(steps, usual), label="at the median range"),
+    ]
+    chart = Chart(
+        "matern", f"Distance ({fit.survey._data.length_unit})", "Correlation", series, axes="share"
+    )
+    return Card("How alike two places are", "The Matérn correlation of the field.", [chart])
+
+
+def posterior_card(estimate: Estimate) -> Card:
+    return Card(
+        "The fitted parameters",
+        "A covariate's figure is the change in log density for one unit of it. "
+        f"The field's range is in {estimate.details['length_unit']}. "
+        "Detection here is the posterior's, and may differ a little from the best-fitting curve's.",
+        table=posterior_rows(estimate.details["posterior"]),
+    )

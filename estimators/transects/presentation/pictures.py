@@ -1,0 +1,123 @@
+"""What to draw of a transect survey."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from estimators.contract.pictures import Card, Ground, Layer, Marks, residual_card
+from estimators.core.errors import counted
+from estimators.core.formatting import number
+from estimators.core.results import Estimate
+from estimators.spatial.surface import Surface
+from estimators.transects.presentation import cards as own
+from estimators.transects.result import Fit
+
+_PIXELS = 220
+
+
+def ground(fit: Fit, estimate: Estimate) -> Ground | None:
+    data, year = fit.survey._data, _year(fit, estimate)
+    if data.lines is None:
+        return None
+
+    def searched() -> Ground:
+        count = np.bincount(fit._fitted.model.line, minlength=len(data.effort.length))
+        lines = fit.survey.lines.assign(count=count)[data.effort.year == year]
+        return Ground(fit.survey.region, lines, "segment", counted="Groups seen")
+
+    return data.cache.get(("ground", year), fit._fitted.kept.tobytes(), searched)
+
+
+def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
+    data, year = fit.survey._data, _year(fit, estimate)
+    seen = fit.survey.sightings.geometry[
+        fit._fitted.kept & (data.effort.year[data.sightings.line] == year)
+    ]
+    marks = [Marks("sighting", "circle", seen)]
+    if fit._fitted.mapping is None:
+        return Layer(
+            "No density map",
+            "density",
+            np.full((2, 2), np.nan),
+            np.arange(2.0),
+            np.arange(2.0),
+            marks=marks,
+        )
+    if name == "mesh":
+        mesh = fit._fitted.mapping.layout.mesh
+        edges = shapely.multilinestrings(shapely.linestrings(mesh.vertices[mesh.edges]))
+        marks.append(Marks("mesh", "mesh", gpd.GeoSeries([edges], crs=fit.survey.crs)))
+    grid, basis = fit._fitted.pixels(_PIXELS, crs)
+    table = fit._fitted.at_vertices(year, estimate.corrections)
+    values = grid.image(basis @ table["density" if name == "mesh" else name].to_numpy())
+    if name == "rwpci":
+        return Layer(
+            "Middle half of densities ÷ median", "doubt", values, grid.x, grid.y, marks=marks
+        )
+    if name == "field":
+        return Layer(
+            "Field, on the scale of log density", "signed", values, grid.x, grid.y, marks=marks
+        )
+    per = 10 ** max(0, 3 * int(np.ceil(-np.log10(np.nanmax(values)) / 3 - 0.2)))
+    title = (
+        f"{estimate.details['counting'].capitalize()}s per "
+        f"{f'{per:,} ' * (per > 1)}{data.plane.area_unit}"
+    )
+    return Layer(title, "density", per * values, grid.x, grid.y, marks=marks)
+
+
+def residuals(fit: Fit, estimate: Estimate) -> Card:
+    table = fit.residuals(estimate.method)[fit._fitted.model.effort.year == _year(fit, estimate)]
+    about = "A dot is a segment of line, and its miss is its count minus the number expected."
+    about += " Drag over dots to find them on the map." * bool(fit.survey._data.lines)
+    labels = "Groups expected on the segment", "Groups seen", "Miss ÷ √expected"
+    return residual_card(table, "Residuals: sightings on each segment", about, *labels)
+
+
+def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
+    found = [own.distances_card(fit, estimate)]
+    if estimate.parts:
+        found.append(own.parts_card(estimate))
+    if estimate.method == "lgcp":
+        found += [own.field_card(fit), own.matern_card(fit), own.posterior_card(estimate)]
+    return found
+
+
+def effort(estimate: Estimate) -> str:
+    details, unit = estimate.details, estimate.details["length_unit"]
+    when = f" in {details['year']}" if details["year"] else ""
+    return (
+        f"{counted(details['sightings'], 'group')} seen{when} along {number(details['effort'])} {unit}, "
+        f"in {number(details['area'])} {unit}²."
+    )
+
+
+def assumptions(estimate: Estimate) -> list[str]:
+    return [
+        "Every group on the line itself was seen, where it was before it moved, and its distance is exact.",
+        "Lines were placed without regard to the animals. The total is the number expected at any one time.",
+    ]
+
+
+def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
+    drawn = partial(fit.surface, year=estimate.details["year"], corrections=estimate.corrections)
+    return drawn if fit._fitted.mapping else None
+
+
+def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
+    found = {"residuals": fit.survey._data.line_table.labelling(fit.residuals(estimate.method))}
+    if estimate.method == "lgcp":
+        found |= {
+            "mesh": fit.mesh(estimate.details["year"], corrections=estimate.corrections),
+            "posterior": fit.posterior(),
+        }
+    return found
+
+
+def _year(fit: Fit, estimate: Estimate) -> int:
+    return fit._year(estimate.details["year"])

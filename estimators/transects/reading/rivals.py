@@ -1,0 +1,251 @@
+"""Other readings of a survey's effort and areas. A fit tries each, and warns if the total moves."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.errors import listing
+from estimators.io import dates
+from estimators.io.accounting import REPEATS, SEARCHED_WORDS, how_to_settle
+from estimators.io.checks import names_a_class
+from estimators.io.columns import read_labels
+from estimators.io.layer import Layer
+from estimators.io.names import key, words
+from estimators.io.table import Table
+from estimators.transects.reading.effort import Effort
+from estimators.transects.reading.lines import STRATUM_NAMES
+from estimators.transects.reading.scales import Unit, in_kilometres
+from estimators.transects.reading.sightings import SIZE_NAMES
+from estimators.transects.reading.strata import Strata
+
+_BLOCK = r"(region|block|zone|sector|subarea|strat(um|a)?)(name|id|no|code)?"
+_BY_DATE = "dated"
+_MOST_ROUNDS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Rival:
+    code: str
+    message: str
+    remedy: str
+    effort: Effort
+    tolerance: float = 0.02
+    """How far the total may move by chance."""
+    method: str | None = None
+    """The only one that it concerns."""
+
+
+def of_repeats(table: Table, row_line: np.ndarray, effort: Effort) -> Iterator[Rival]:
+    """`table` is that of the lines, and `row_line` gives the line of each of its rows."""
+    for column in table.columns:
+        if re.fullmatch(f"{REPEATS}|n?passes", key(column)):
+            times = _of_each_line(table.parsed(column)[0], row_line, effort)
+            yield Rival(
+                "column-unused",
+                f"{table.name}: the column {column!r} is not used, but may say how often each line "
+                "was searched.",
+                f"Multiply the effort by it, if that is not yet done. {how_to_settle(column)}",
+                replace(effort, length=effort.length * times),
+            )
+        elif key(column) in ("side", "sides", "sidessearched", "nsides") and _is_one_sided(
+            table, column
+        ):
+            yield one_sided(table, column, effort)
+
+
+def of_lengths(
+    table: Table, row_line: np.ndarray, effort: Effort, used: str | None, unit: Unit
+) -> Iterator[Rival]:
+    """A column such as `walked_km`, beside the effort or the lines that are used."""
+    for column in table.columns if unit.name != "units" else ():
+        own = column != used and SEARCHED_WORDS & set(words(column)) and table.length_unit(column)
+        if own and (table.parsed(column)[0] > 0).all():
+            lengths = np.zeros(len(effort.length))
+            lengths[row_line] = table.parsed(column)[0] * in_kilometres(own).size
+            yield Rival(
+                "column-unused",
+                f"{table.name}: the column {column!r} is not used, but may be the length searched.",
+                f"Then set `--effort` to {column}. If not, set `--ignore` to it.",
+                replace(effort, length=lengths),
+            )
+
+
+def one_sided(table: Table, column: str, effort: Effort) -> Rival:
+    return Rival(
+        "column-unused",
+        f"{table.name}: {column!r} shows only one side, but both are taken to have been watched.",
+        f"If only one was, halve the effort. {how_to_settle(column)}",
+        replace(effort, length=effort.length / 2),
+    )
+
+
+def of_sightings(
+    table: Table, line: np.ndarray, lines: Table | None, effort: Effort, used: set[str]
+) -> Iterator[Rival]:
+    """Sightings from several occasions on a line whose effort is entered once.
+
+    `lines` is None in a flat file. Occasions that have lines of their own pool soundly.
+    """
+    for column in table.columns:
+        if column in used or (lines and lines.matching([column])):
+            continue
+        if lines and key(column) == "side" and _is_one_sided(table, column):
+            yield one_sided(table, column, effort)
+        if (labels := _occasions(table, column, line)) is None:
+            continue
+        times = labels.groupby(line).nunique().reindex(range(len(effort.length)), fill_value=1)
+        if times.max() > 1:
+            yield Rival(
+                "several-surveys",
+                f"{table.name}: the column {column!r} has more than one value on "
+                f"{(times > 1).sum():,} of the lines, as if they were searched again, but their effort "
+                "is counted once.",
+                "Give each search of a line a label of its own, also if nothing was seen; or let the "
+                f"effort be that of all its searches. {how_to_settle(column)}",
+                replace(effort, length=effort.length * times.clip(lower=1).to_numpy()),
+                tolerance=0.05,
+            )
+            return
+
+
+def of_strata_in_time(
+    table: Table, column: str, names: np.ndarray, labels: np.ndarray, effort: Effort
+) -> Iterator[Rival]:
+    """Strata that are the same ground at different times. `labels` are the lines' own."""
+    ground = _grounds(names, labels, effort)
+    if (shared := np.bincount(ground)[ground] > 1).any():
+        areas = np.bincount(ground, effort.areas) / np.bincount(ground)
+        yield Rival(
+            "strata-in-time",
+            f"{table.name}: the strata {listing(names[shared])} look like one area searched at "
+            "different times, but their totals are added up.",
+            f"For a total of each, set `--by` to {column}.",
+            replace(effort, stratum=ground[effort.stratum], areas=areas),
+        )
+
+
+def of_blocks(table: Table, effort: Effort, area: str) -> Iterator[Rival]:
+    """Without strata, the one area of a flat file may be that of each block."""
+    for column in table.columns:
+        if re.fullmatch(_BLOCK, key(column)):
+            block, names = pd.factorize(read_labels(table, column))
+            if 1 < len(names) <= len(block) / 2:
+                yield Rival(
+                    "strata-unused",
+                    f"{table.name}: {area!r} is taken as the whole region's, but may be that of each "
+                    f"{column!r}.",
+                    f"Then set `--strata` to {column}. If not, set `--ignore` to it.",
+                    replace(effort, stratum=block, areas=effort.areas.repeat(len(names))),
+                )
+                return
+
+
+def of_polygons(
+    outline: Layer, table: Table, lines: Layer | None, effort: Effort
+) -> Iterator[Rival]:
+    """The region's parts as strata, under any name, if they were searched unevenly."""
+    for column in outline.table.columns if len(outline.shapes) > 1 else ():
+        labels = read_labels(outline.table, column)
+        if (
+            (labels == "").any()
+            or len(set(labels)) < 2
+            or (outline.table.parsed(column)[0] % 1 > 0).any()
+        ):
+            continue
+        names, part = np.unique(labels, return_inverse=True)
+        strata = Strata(outline, names, part, np.bincount(part, shapely.area(outline.shapes)))
+        if own := table.matching([column]):
+            stratum = pd.Index(names).get_indexer(read_labels(table, own[0]))
+        elif lines and strata.crossed(lines.shapes) <= 0.1:
+            stratum = strata.holding(lines.shapes)
+        else:
+            continue
+        if (stratum < 0).any():
+            continue
+        areas = strata.areas * effort.areas.sum() / strata.areas.sum()
+        coverage = np.bincount(stratum, effort.length, len(names)) / areas
+        searched = coverage > 0
+        if (
+            areas[searched].sum() > 0.98 * areas.sum()
+            and coverage.max() > 1.4 * coverage[searched].min()
+        ):
+            yield Rival(
+                "strata-unused",
+                f"{outline.name}: its parts in {column!r} were searched unevenly, and may be strata.",
+                f"Then set `--strata` to {column}.",
+                replace(effort, stratum=stratum, areas=areas),
+                tolerance=0.05,
+                method="conventional",
+            )
+            return
+
+
+def _of_each_line(values: FloatArray, row_line: np.ndarray, effort: Effort) -> FloatArray:
+    most = np.ones(len(effort.length))
+    np.fmax.at(most, row_line, values)
+    return most
+
+
+def _is_one_sided(table: Table, column: str) -> bool:
+    sides = table.text(column).str.casefold()
+    sides = sides[sides != ""]
+    single = r"1|one|l|r|left|right|p|s|port|starboard|stbd"
+    return len(sides) >= 10 and sides.nunique() == 1 and bool(re.fullmatch(single, sides.iloc[0]))
+
+
+def _occasions(table: Table, column: str, line: np.ndarray) -> pd.Series | None:
+    """Each row's day, visit or season, if this column gives one."""
+    stamped = {"datetime", "timestamp"} & {key(column), *words(column)}
+    named = stamped or dates.names_an_occasion(column) or column in table.matching(STRATUM_NAMES)
+    if not (named or _goes_round_the_lines(table, column, line)):
+        return None
+    # A time of day is no occasion.
+    labels = table.text(column).str.casefold().str.replace(r"[t ]*\d+:\d\d.*", "", regex=True)
+    if (table.parsed(column)[0] % 1 > 0).any():
+        labels = pd.Series(np.floor(table.parsed(column)[0]), index=labels.index)
+    return labels.mask(labels == "").reset_index(drop=True)
+
+
+def _goes_round_the_lines(table: Table, column: str, line: np.ndarray) -> bool:
+    """Whether the file lists most lines under one value of the column, and then again under another."""
+    if names_a_class(column) or column in table.matching((*SIZE_NAMES, "side")):
+        return False
+    cells = table.frame[column].astype("str").fillna("")
+    if (
+        not 1 < (runs := int((cells != cells.shift()).sum())) <= _MOST_ROUNDS
+        or runs != cells.nunique()
+    ):
+        return False
+    rounds = cells.groupby(line).nunique()
+    return len(rounds) >= 4 and (rounds > 1).mean() > 0.6
+
+
+def _grounds(names: np.ndarray, labels: np.ndarray, effort: Effort) -> IntArray:
+    """One number for strata that cover the same ground: of one size, and alike in name or in lines."""
+    keys = [
+        _ground(name, labels[effort.stratum == place], effort.length[effort.stratum == place])
+        for place, name in enumerate(names)
+    ]
+    first = [
+        next(
+            other
+            for other, its_area in enumerate(effort.areas)
+            if keys[other] == own and (abs(its_area / area - 1) < 0.02 or own == _BY_DATE)
+        )
+        for own, area in zip(keys, effort.areas, strict=True)
+    ]
+    return pd.factorize(np.array(first))[0]
+
+
+def _ground(name: str, labels: np.ndarray, lengths: FloatArray) -> str:
+    if (place := dates.without_occasion(name)) != name:
+        # May and March are also places, but 2021 is not.
+        return _BY_DATE if not place and re.search(r"\d", name) else f"at {place.casefold()}"
+    if len(np.unique(lengths)) > 2:
+        return f"with {sorted(zip(labels.tolist(), lengths.round(9).tolist(), strict=True))}"
+    return f"named {name}"

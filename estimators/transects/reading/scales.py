@@ -1,0 +1,77 @@
+"""The units of distance, effort and area. They are named, never given as a factor."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.core.arrays import FloatArray
+from estimators.core.errors import InputError, listing
+from estimators.core.results import Check
+from estimators.io.table import Table
+from estimators.spatial import units
+
+
+@dataclass(frozen=True)
+class Unit:
+    """A column's unit, and the size of one in the survey's reported unit."""
+
+    name: str
+    size: float
+
+
+UNKNOWN = Unit("units", 1), Unit("units", 1), Unit("units²", 1)
+
+
+def length_unit(given: str | None, table: Table, column: str | None, flag: str) -> str | None:
+    """The unit that the user named, or else the column's own."""
+    if given is None:
+        return table.length_unit(column) if column else None
+    if (name := units.named(given)) not in units.METRES:
+        raise InputError(f"`{flag}` must name a unit ({listing(units.METRES, 9)}), not {given!r}.")
+    return name
+
+
+def matching_unit(values: FloatArray, kilometres: FloatArray) -> str | None:
+    """The unit in which values agree with lengths that are known, to within 7%."""
+    metres = 1000 * kilometres.sum() / values.sum()
+    best = min(units.METRES, key=lambda name: abs(np.log(units.METRES[name] / metres)))
+    return best if abs(units.METRES[best] / metres - 1) < 0.07 else None
+
+
+def in_kilometres(name: str) -> Unit:
+    return Unit(name, units.METRES[name] / 1000)
+
+
+def flat_file_units(
+    table: Table,
+    distance: str | None,
+    effort: str | None,
+    area: str | None,
+    notes: list[str],
+    warnings: list[Check],
+) -> tuple[Unit, Unit, Unit]:
+    """The units of a file without coordinates. One that is not named follows those that are."""
+    remedy = "If not, set `--distance-unit`, `--effort-unit` and `--area-unit`."
+    if not (distance or effort or area):
+        notes.append(
+            f"{table.name}: distances and effort are taken to be in one unit, and areas in its square. "
+            + remedy
+        )
+        return UNKNOWN
+    length = effort or distance
+    if length is None:
+        raise table.error(
+            "the unit of area is named, so set `--distance-unit` and `--effort-unit` too."
+        )
+    if not (distance and effort and area):
+        distance, area = distance or length, area or f"{length}2"
+        message = (
+            f"{table.name}: distances are taken to be in {distance}, "
+            f"effort in {length} and areas in {area}."
+        )
+        warnings.append(Check("unit-assumed", message, remedy))
+    return (
+        in_kilometres(distance),
+        in_kilometres(length),
+        Unit(area, units.square_metres(area) / 1e6),
+    )

@@ -1,0 +1,52 @@
+"""This kind's entry in the register."""
+
+from estimators import visits as package
+from estimators.contract.kind import Estimation, Kind, Studies, Tables
+from estimators.visits import options
+
+
+def _tables() -> Tables:
+    from estimators.visits.reading import roles, template
+
+    return Tables(roles, template)
+
+
+def _estimation() -> "Estimation[package.Fit]":
+    from estimators.visits.presentation import description, effort, pictures
+
+    return Estimation(package.Survey, package.fit, pictures, description, effort)
+
+
+def _studies() -> Studies:
+    from estimators.visits.studies.simulated import simulate
+
+    return Studies(simulate, package.scenario, package.scenario_like)
+
+
+KIND = Kind(
+    name="visits",
+    label="Repeat visits",
+    summary="Estimate a total from sites that were searched more than once.",
+    tables=_tables,
+    estimation=_estimation,
+    studies=_studies,
+    files=options.FILES,
+    required_files=2,
+    reading=options.READING,
+    model=options.MODEL,
+    interval=options.INTERVAL,
+    design=options.DESIGN,
+    method_names=options.SHORT_NAMES,
+    design_based=options.NAIVE,
+    layers=options.LAYER,
+    sidebar=options.SIDEBAR,
+    scenarios=options.SCENARIOS,
+    extent="cells",
+    files_of_one_survey=("animals",),
+    scenario_options=options.SCENARIO_OPTIONS,
+    example_model=options.EXAMPLE_MODEL,
+    example_columns={"grid": ("elev", "forest"), "sites": ("date", "length", "visit")},
+    replicates=100,
+    most_cards=6,
+    cards_follow_selection=True,
+)

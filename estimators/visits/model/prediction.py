@@ -1,0 +1,193 @@
+"""From posterior draws to the animals in each site, each cell and any part of the grid."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import ndtri
+
+from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.total import Total
+from estimators.inference.ratio import Ratio
+from estimators.visits.model.covariates import Abundance
+from estimators.visits.model.hierarchical import Posterior
+from estimators.visits.model.layout import Layout
+from estimators.visits.reading.data import SurveyData
+
+_CHUNK = 128
+_HIGHEST = 30.0
+_MAP_STEP = 5
+"""Every fifth draw is enough for the errors and the chances on a map."""
+
+
+@dataclass(frozen=True, eq=False)
+class Totals:
+    expected: FloatArray
+    """Given each draw of the parameters and the field."""
+    realised: FloatArray
+
+    def total(self, best: "Totals | None" = None) -> Total:
+        """The point estimate comes from `best`, if that is another."""
+        return Total.from_draws(self.realised, (best or self).expected)
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """Arrays have one column a draw."""
+
+    data: SurveyData
+    layout: Layout
+    abundance: Abundance
+    posterior: Posterior
+    seen: FloatArray
+    seed: int
+
+    @cached_property
+    def within_reach(self) -> FloatArray:
+        """The animals expected within reach of each site's route."""
+        return self._at_sites(self.abundance.design.sampled)
+
+    @cached_property
+    def expected_seen(self) -> FloatArray:
+        return self.within_reach * np.exp(self.posterior.log_seen)
+
+    @cached_property
+    def saturated(self) -> FloatArray:
+        return self._at_sites(self.abundance.saturated)
+
+    @cached_property
+    def unseen(self) -> FloatArray:
+        """The Poisson mean of the animals at each site that were missed, or beyond reach."""
+        return np.maximum(self.saturated - self.expected_seen, 0)
+
+    @cached_property
+    def whole(self) -> Totals:
+        return self._totals(np.ones(len(self.layout.free)), *self._over_the_grid[:2])
+
+    def total(self, shares: FloatArray) -> Totals:
+        """For this share of each cell."""
+        return self._totals(shares, *self._summed(np.flatnonzero(shares), shares)[:2])
+
+    @cached_property
+    def field_map(self) -> FloatArray:
+        return self.layout.smoothed(self._blocks[0].mean(axis=1), self.data.cells.points)
+
+    @cached_property
+    def abundance_map(self) -> FloatArray:
+        own = self.layout.weights * (self.seen + self.unseen.mean(axis=1))
+        return self.layout.free * self._over_the_grid[2] + self._into_cells(own)
+
+    @cached_property
+    def uncertainty_maps(self) -> tuple[FloatArray, FloatArray]:
+        """The standard error of each cell's number, and the chance that it is above zero."""
+        free, noise = self.layout.free, self._blocks[1][:, ::_MAP_STEP]
+        # Evenly spread normal scores integrate each cell's own noise along with the draws.
+        scores = ndtri((np.arange(1, noise.shape[1] + 1) * 0.6180339887) % 1)
+        tilt = np.exp(np.sqrt(noise) * scores - noise / 2).astype(np.float32)
+        excess = np.exp(noise).astype(np.float32)
+        variance, absent = np.empty(len(free)), np.empty(len(free))
+        for cells, rates in self._rates(np.arange(len(free)), _MAP_STEP):
+            block, mean = self.layout.block[cells], free[cells] * rates.mean(axis=1)
+            rates *= free[cells, None].astype(np.float32)
+            variance[cells] = (
+                mean + np.mean(rates**2 * excess[block], axis=1, dtype=float) - mean**2
+            )
+            absent[cells] = np.exp(-rates * tilt[block]).mean(axis=1)
+        weights = self.layout.weights
+        variance += self._into_cells(weights * (self.unseen.mean(axis=1) + self.unseen.var(axis=1)))
+        empty = np.exp(-self.unseen).mean(axis=1, dtype=float) * (self.seen == 0)
+        absent *= np.exp(self._into_cells(np.log(empty + 1e-300)))
+        return np.sqrt(np.maximum(variance, 0)), 1 - absent
+
+    @cached_property
+    def p_value(self) -> float:
+        """The chance that new counts would fit worse than the real ones, by squared Pearson residuals."""
+        expected = np.clip(self.expected_seen[:, ::2], 1e-12, 1e15)
+        real, new = (
+            ((counts - expected) ** 2 / expected).sum(axis=0)
+            for counts in (self.seen[:, None], self._rng(2).poisson(expected))
+        )
+        return float((new > real).mean())
+
+    def _at_sites(self, design: FloatArray) -> FloatArray:
+        logs = (design @ self.posterior.coefficients).astype(np.float32) + self.posterior.effects
+        return self.data.sizes[:, None].astype(np.float32) * np.exp(np.minimum(logs, _HIGHEST))
+
+    def _into_cells(self, values: FloatArray) -> FloatArray:
+        inside = self.data.cell_of >= 0
+        return np.bincount(self.data.cell_of[inside], values[inside], len(self.layout.free))
+
+    def _totals(self, shares: FloatArray, mean: FloatArray, squares: FloatArray) -> Totals:
+        weights, rng = self.layout.weights * shares[self.data.cell_of], self._rng(1)
+        seen, mean = weights @ self.seen, mean + weights @ self.unseen
+        # The sum of the cells' lognormal noise is close to gamma.
+        scatter = np.maximum(
+            squares * np.expm1(self._blocks[1].mean(axis=0)) / (mean**2 + 1e-300), 1e-14
+        )
+        return Totals(
+            seen + mean,
+            seen + rng.poisson(np.minimum(mean * rng.gamma(1 / scatter, scatter), 1e17)),
+        )
+
+    @cached_property
+    def _over_the_grid(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        cells = len(self.layout.free)
+        return self._summed(np.arange(cells), np.ones(cells))
+
+    def _summed(
+        self, chosen: IntArray, shares: FloatArray
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Each draw's sum of the cells' means and of their squares, and each cell's mean rate."""
+        sums, squares = np.zeros((2, self.posterior.coefficients.shape[1]))
+        sizes, means = (shares * self.layout.free).astype(np.float32), np.zeros(len(shares))
+        average = np.full(len(sums), 1 / len(sums), dtype=np.float32)
+        for cells, rates in self._rates(chosen):
+            sums += sizes[cells] @ rates
+            means[cells] = rates @ average
+            squares += sizes[cells] ** 2 @ np.square(rates, out=rates)
+        return sums, squares, means
+
+    def _rates(self, chosen: IntArray, step: int = 1) -> Iterator[tuple[IntArray, FloatArray]]:
+        """Cells, a few at a time, with the animals expected in a usual cell like each."""
+        field, noise = self._blocks
+        block, effects = self.layout.block, (field + noise / 2)[:, ::step].astype(np.float32)
+        detail = (self.field_map - field.mean(axis=1)[block]).astype(np.float32)
+        coefficients = self.posterior.coefficients[:, ::step].astype(np.float32)
+        # As one more term of the product, the detail costs no pass over the draws.
+        coefficients = np.vstack([coefficients, np.ones_like(coefficients[0])])
+        for cells in filter(len, np.array_split(chosen, 1 + len(chosen) // (_CHUNK * step))):
+            logs = np.column_stack([self.abundance.cells[cells], detail[cells]]) @ coefficients
+            logs += effects[block[cells]]
+            if not -_HIGHEST < logs.min() <= logs.max() < _HIGHEST:
+                logs.clip(-_HIGHEST, _HIGHEST, out=logs)
+            yield cells, np.exp(logs, out=logs)
+
+    @cached_property
+    def _blocks(self) -> tuple[FloatArray, FloatArray]:
+        """The field on each block, and the variance that is left to each of its cells."""
+        posterior, layout, rng = self.posterior, self.layout, self._rng(0)
+        field = np.zeros((len(layout.blocks), posterior.coefficients.shape[1]), dtype=np.float32)
+        if posterior.field is None or posterior.hyperparameters is None:
+            return field, field
+        reach, field_sd, noise_sd = posterior.hyperparameters
+        reaches, which = np.unique(reach, return_inverse=True)
+        for value in reaches:
+            own = reach == value
+            field[:, own] = (
+                layout.joint(value).given(posterior.field[:, own] / field_sd[own], rng)
+                * field_sd[own]
+            )
+        within = layout.within(reaches).take(which, axis=1)
+        return field, (noise_sd**2 + field_sd**2 * within).astype(np.float32)
+
+    def _rng(self, use: int) -> Generator:
+        return np.random.default_rng([self.seed, 1 + use])
+
+
+def naive_total(data: SurveyData, seen: FloatArray) -> Total:
+    """The design-based cross-check: the mean count times the cells, with no correction for those missed."""
+    ratio, cells = Ratio.estimated(seen, data.sizes), float(data.cells.sizes.sum())
+    variance = ratio.variance * max(1 - data.sizes.sum() / cells, 0)
+    return Total(cells * ratio.density, cells * np.sqrt(variance), df=ratio.df)

@@ -1,0 +1,99 @@
+"""What to draw of a repeat-visit survey."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from estimators.contract.pictures import Card, Ground, Layer, residual_card
+from estimators.core.errors import counted
+from estimators.core.formatting import percent
+from estimators.core.results import Estimate
+from estimators.spatial.surface import Surface
+from estimators.visits.presentation import cards as own
+from estimators.visits.presentation import responses
+from estimators.visits.result import Fit
+
+_LAYERS: dict[str, tuple[str, Any]] = {
+    "abundance": ("Animals in a cell", "density"),
+    "se": ("Standard error, animals in a cell", "doubt"),
+    "occurrence": ("Chance of at least one animal", "density"),
+    "field": ("Field, on the scale of log abundance", "signed"),
+}
+
+
+def ground(fit: Fit, estimate: Estimate) -> Ground:
+    survey = fit.survey
+    return survey._data.cache.get(
+        "ground", None, lambda: Ground(survey.region, survey.sites, "site", counted="Animals seen")
+    )
+
+
+def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
+    cells = fit.survey._data.cells
+    west, south, east, north = cells.outline.bounds
+    # A whole number of pixels to a cell keeps the cells square.
+    across = max(round(max(east - west, north - south) / cells.side), 1)
+    grid, cell = fit._fitted.pixels(int(np.clip(across * max(200 // across, 1), 2, 400)), crs)
+    values = grid.image(fit._fitted.map(name, estimate.corrections)[cell])
+    return Layer(*_LAYERS[name], values, grid.x, grid.y)
+
+
+def residuals(fit: Fit, estimate: Estimate) -> Card:
+    return residual_card(
+        fit.residuals(), "Residuals: animals seen at each site",
+        "A dot is a site, and its miss is its count minus the number expected. Click one to look at it.",
+        "Animals expected to be seen", "Animals seen", "Miss ÷ its standard deviation",
+    )  # fmt: skip
+
+
+def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
+    found = [
+        own.site_card(fit, estimate, selected),
+        own.waterfall_card(estimate),
+        responses.detection_card(fit, estimate),
+    ]
+    if fit._fitted.abundance.design.scaling:
+        found.append(responses.abundance_card(fit, estimate))
+    return [*found, own.total_card(fit, estimate), own.posterior_card(estimate)]
+
+
+def effort(estimate: Estimate) -> str:
+    details = estimate.details
+    return (
+        f"{estimate.observed:,} seen at {counted(details['sites'], 'site')}, "
+        f"in a grid of {counted(details['cells'], 'cell')}."
+    )
+
+
+def assumptions(estimate: Estimate) -> list[str]:
+    distance, beyond = estimate.details["protocol"] == "distance", 1 - estimate.details["exposure"]
+    return [
+        "Every animal right beside the observer was seen, before it moved."
+        if distance
+        else "No animal came or went during the survey, each was told from the others, "
+        "and all at a site were equally easy to see.",
+        "Sites are like the cells that share their covariates.",
+        *[
+            f"{percent(beyond, 2)} of the total is of animals beyond the routes' reach. That rests on how "
+            "counts rise with route length, carried on to routes far longer than any walked."
+        ]
+        * (beyond > 0.005 and estimate.method != "srs"),
+    ]
+
+
+def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
+    return partial(fit.surface, corrections=estimate.corrections)
+
+
+def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
+    data = fit.survey._data
+    return {
+        "predictions": data.cells.layer.table.labelling(
+            fit.predictions(corrections=estimate.corrections)
+        ),
+        "residuals": data.table.labelling(fit.residuals()),
+        "posterior": fit.posterior(),
+    }

@@ -1,0 +1,134 @@
+"""Response curves: detection and abundance along one covariate, with the others at their usual values."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import expit
+
+from estimators.contract.pictures import Card, Chart, Series
+from estimators.core.arrays import FloatArray
+from estimators.core.results import Estimate
+from estimators.covariates.design import Design
+from estimators.covariates.terms import Columns
+from estimators.detection.key_functions import log_half_normal
+from estimators.visits.result import Fit
+
+_STEP = 5
+
+
+def detection_card(fit: Fit, estimate: Estimate) -> Card:
+    count_matrix, design, draws = (
+        fit.survey._data.count_matrix,
+        fit._fitted.detection_design,
+        fit._fitted.model.posterior.detection[::_STEP].T,
+    )
+    if count_matrix.protocol == "distance":
+        steps = np.linspace(0, 1, 30)
+        curve = np.exp(log_half_normal(np.log(steps[:, None] + 1e-12) - draws[0]))
+        first = Chart(
+            "distance",
+            "Distance, % of the furthest",
+            "Chance of being seen",
+            _band(100 * steps, curve, estimate.level),
+            axes="share",
+        )
+        label, link = (
+            "Chance at half the distance",
+            lambda predictor: np.exp(log_half_normal(np.log(0.5) - predictor)),
+        )
+    else:
+        times = np.arange(1, max(count_matrix.counts.shape[1] + 2, 5))
+        curve = 1 - expit(-draws[0]) ** times[:, None]
+        plural = f"{count_matrix.occasion.capitalize()}{'es' if count_matrix.occasion == 'pass' else 's'}"
+        first = Chart(
+            "visits",
+            plural,
+            "Seen at least once",
+            _band(times, curve, estimate.level),
+            axes="share",
+        )
+        label, link = f"Chance for one {count_matrix.occasion}", expit
+    charts = [
+        _along(design, name, _usual(design.sample), draws, link, label, "share", estimate.level)
+        for name in design.sample
+    ]
+    return Card("Detection: the chance of being seen", _about(estimate), [first, *charts])
+
+
+def abundance_card(fit: Fit, estimate: Estimate) -> Card:
+    design, route, posterior = (
+        fit._fitted.abundance.design,
+        fit.survey._data.route,
+        fit._fitted.model.posterior,
+    )
+    draws, usual = posterior.coefficients[:, ::_STEP].copy(), _usual(design.sample)
+    # The field's level is part of the usual abundance, and alone the intercept is much less certain.
+    draws[0] += np.log(np.exp(posterior.effects[:, ::_STEP]).mean(axis=0))
+    draws[0] -= np.log(estimate.corrections.divisor)
+    if route:
+        usual[route] = np.array([np.inf])
+    charts = [
+        _along(design, name, usual, draws, np.exp, "Animals in a cell", "from zero", estimate.level)
+        for name in design.sample
+        if name != route
+    ]
+    if route:
+        steps = np.linspace(0.02, 1.3, 40) * design.sample[route].max()
+        reached = np.exp(np.minimum(np.outer(1 / steps, (design.unscaling @ draws)[-1]), 1))
+        charts.append(
+            Chart(
+                "route",
+                f"Route: {route}",
+                "Share within reach",
+                _band(steps, reached, estimate.level),
+                axes="share",
+            )
+        )
+    return Card("Abundance: what it goes with", _about(estimate), charts)
+
+
+def _about(estimate: Estimate) -> str:
+    return (
+        "Each curve holds the other covariates at their usual values. "
+        f"Bands are {estimate.level:.0%} intervals."
+    )
+
+
+def _usual(sample: Columns) -> dict[str, np.ndarray]:
+    def commonest(values: np.ndarray) -> np.ndarray:
+        levels, times = np.unique(values, return_counts=True)
+        return levels[[times.argmax()]]
+
+    return {
+        name: commonest(v) if v.dtype == object else v.mean(keepdims=True)
+        for name, v in sample.items()
+    }
+
+
+def _along(
+    design: Design, name: str, usual: Columns, draws: FloatArray, link: Callable[[FloatArray], FloatArray],
+    label: str, axes: str, level: float,
+) -> Chart:  # fmt: skip
+    sampled = design.sample[name]
+    are_names = sampled.dtype == object
+    steps = np.unique(sampled) if are_names else np.linspace(sampled.min(), sampled.max(), 40)
+    values = {other: own.repeat(len(steps)) for other, own in usual.items()} | {name: steps}
+    curves = link(design.at(values, len(steps)) @ draws)
+    if not are_names:
+        return Chart(f"{label} by {name}", name, label, _band(steps, curves, level), axes=axes)  # type: ignore[arg-type]
+    lower, middle, upper = _quantiles(curves, level)
+    places = np.arange(len(steps))
+    series = [
+        Series("bars", places, upper, lower=lower, size=0.15),
+        Series("points", places, middle, "ink", size=8),
+    ]
+    return Chart(f"{label} by {name}", name, label, series, axes=axes, x_names=list(steps))  # type: ignore[arg-type]
+
+
+def _band(steps: FloatArray, curves: FloatArray, level: float) -> list[Series]:
+    lower, middle, upper = _quantiles(curves, level)
+    return [Series("band", steps, upper, lower=lower), Series("line", steps, middle)]
+
+
+def _quantiles(curves: FloatArray, level: float) -> FloatArray:
+    return np.quantile(curves, [(1 - level) / 2, 0.5, (1 + level) / 2], axis=1)

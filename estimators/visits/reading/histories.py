@@ -1,0 +1,243 @@
+"""Encounter histories such as 101 and 10x: as columns of counts, or as one row for each animal."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from estimators.core.arrays import BoolArray, FloatArray, IntArray
+from estimators.core.errors import listing
+from estimators.core.results import Check
+from estimators.detection.count_matrix import CountMatrix
+from estimators.io import columns
+from estimators.io.counts import read_counts
+from estimators.io.table import Table
+from estimators.visits.reading.columns import numbered_columns
+
+HISTORY_NAMES = ("history", "ch", "capture_history", "encounter_history", "detection_history")
+_PREFIX = r"(?:(?i:history|hist|ch|c|h|y|n|count)[\W_]*|')"
+_FREQUENCY_NAMES = (
+    "count",
+    "freq",
+    "frequency",
+    "n",
+    "number",
+    "animals",
+    "birds",
+    "n_animals",
+    "individuals",
+)
+
+
+def history_columns(table: Table, named: Sequence[str] = ()) -> dict[str, str]:
+    """The columns that are named like histories, each with its history as it was written."""
+    found = {
+        column: re.sub("[.-]", "x", match[1])
+        for column in named or table.columns
+        if (match := re.fullmatch(rf"{_PREFIX}?([01xX.-]*[01][01xX.-]*)", _whole(column)))
+    }
+    # R puts an X before a name that starts with a digit.
+    if not any(history[0].isdigit() for history in found.values()):
+        found = {column: history.removeprefix("X") for column, history in found.items()}
+    if named:
+        return found if len(found) == len(named) else {}
+    longest = max(map(len, found.values()), default=0)
+    # Such as the y1 of y1, y2 and y3.
+    serial = {column for own in numbered_columns(table).values() for column in own.values()}
+    found = {
+        c: h
+        for c, h in found.items()
+        if c not in serial and (len(h) == longest or c[0].isdigit() or h.isdigit())
+    }
+    return found if longest > 1 and len(found) > 1 else {}
+
+
+def misnamed_history(table: Table, found: dict[str, str]) -> Iterator[Check]:
+    """One history is missing, and a column among or beside the others holds counts like theirs."""
+    visits = max(map(len, found.values()))
+    complete = {own.zfill(visits) for own in found.values() if own.isdigit() and int(own)}
+    if not 0 < 2**visits - 1 - len(complete) <= 2:
+        return
+    places = [table.columns.index(column) for column in found]
+    most = max(np.nansum(table.parsed(column)[0]) for column in found)
+    for column in table.columns[max(min(places) - 1, 0) : max(places) + 2]:
+        values, unreadable = table.parsed(column)
+        counts_like = not (unreadable.any() or (values % 1 > 0).any()) and (values == 0).any()
+        if column not in found and counts_like and 0 < np.nansum(values) <= 3 * most:
+            every = (f"{number:0{visits}b}" for number in range(1, 2**visits))
+            missing = listing(own for own in every if own not in complete)
+            message = (
+                f"{table.name}: no column is named {missing}, while {column!r} holds counts like the "
+                "histories', and is not used."
+            )
+            remedy = "If it is that history, correct its name: otherwise the total is too low."
+            yield Check("histories-unused", message, remedy)
+            return
+
+
+def _whole(name: str) -> str:
+    """Without the decimal that a history gains by passing for a number."""
+    return re.sub(r"^([01]{2,})\.0$", r"\1", name.strip())
+
+
+def from_columns(
+    table: Table, found: dict[str, str], notes: list[str], warnings: list[Check]
+) -> CountMatrix:
+    names = list(found)
+    marks = _marks(table, list(found.values()), notes)
+    if len(distinct := np.unique(np.nan_to_num(marks, nan=2), axis=0)) < len(marks):
+        raise table.error(
+            f"the columns {listing(names, 20)} hold only "
+            f"{len(distinct)} different histories. Merge or rename them."
+        )
+    counts = np.column_stack([read_counts(table, name, may_be_blank=True) for name in names])
+    never = np.nansum(marks, axis=1) == 0
+    if (counts[:, never] > 0).any():
+        raise table.error("a history without a 1 cannot have been seen. Delete its column.")
+    marks, counts = marks[~never], counts[:, ~never]
+    made = _visits_made(table, marks, counts, warnings)
+    counts = np.nan_to_num(counts)
+    return CountMatrix(
+        "histories", np.where(made, counts @ np.nan_to_num(marks), np.nan), counts.sum(axis=1)
+    )
+
+
+def from_animals(
+    table: Table,
+    named: Sequence[str],
+    site: IntArray,
+    sites: int,
+    notes: list[str],
+    warnings: list[Check],
+) -> CountMatrix:
+    """`named` holds one column of histories, or a yes-or-no column for each visit."""
+    if len(named) == 1:
+        text = table.text(named[0]).str.replace(r"^'?([01]+)\.0$|^'", r"\1", regex=True)
+        if text.str.fullmatch(r"(?:[01xX](?:[-,; ][01xX])+)?").all():
+            text = text.str.replace("[-,; ]", "", regex=True)
+        text = text.str.replace("[.-]", "x", regex=True)
+        if (bad := ~text.str.fullmatch("[01xX]*").to_numpy(dtype=bool)).any():
+            raise table.error(
+                f"{text[bad].iloc[0]!r} in {table.rows(bad)} is not a history such as 101 or 10x."
+            )
+        written = text.to_numpy(dtype=object)
+        if not (filled := written != "").any():
+            raise table.error(f"column {named[0]!r} holds no history.")
+        place, distinct = pd.factorize(written[filled])
+        marks = _marks(table, list(distinct), notes)[place]
+        table, site = table.only(filled), site[filled]
+    else:
+        marks = np.column_stack([columns.read_flags(table, name) for name in named])
+        # Among ticks x is a yes, but among ones it is a missed visit, as in a history.
+        written = np.column_stack([table.text(name).str.casefold() for name in named])
+        marks[(written == "x") & np.isin(written, ("1", "1.0")).any()] = np.nan
+    times = (np.nansum(marks, axis=1) > 0).astype(float)
+    times *= _frequencies(table, site, marks, notes, warnings)
+    missed = np.zeros((sites, marks.shape[1]), dtype=bool)
+    missed[site] = np.isnan(marks)
+    if (differs := (missed[site] != np.isnan(marks)).any(axis=1)).any():
+        raise table.error(
+            f"{table.rows(site == site[differs][0])} are of one site, but differ in which visits were "
+            "missed. Write 0 for a visit on which an animal was not seen."
+        )
+    caught = np.zeros(missed.shape)
+    np.add.at(caught, site, times[:, None] * np.nan_to_num(marks))
+    return CountMatrix(
+        "histories", np.where(missed, np.nan, caught), np.bincount(site, times, sites)
+    )
+
+
+def _frequencies(
+    table: Table, site: IntArray, marks: FloatArray, notes: list[str], warnings: list[Check]
+) -> FloatArray | float:
+    """How many animals each row stands for. A table of frequencies has a history once at each site."""
+    seen = np.nansum(marks, axis=1) > 0
+    repeats = pd.DataFrame(marks).assign(site=site)[seen].duplicated().any()
+    column = next(iter(table.matching(_FREQUENCY_NAMES)), None)
+    if column and not repeats:
+        times = np.where(seen, read_counts(table, column), 0)
+        if np.isnan(times).any():
+            raise table.error(f"{column!r} is blank in {table.rows(np.isnan(times))}. Fill it in.")
+        notes.append(f"{table.name}: each row stands for as many animals as {column!r} says.")
+        return times
+    if column or (not repeats and seen.sum() > len(set(site[seen])) + 20):
+        why = f"the column {column!r} is not used" if column else "no site has a history twice"
+        message = f"{table.name}: each row is taken as one animal, but {why}."
+        remedy = (
+            "If rows stand for several, give each history once a site, with a column named count."
+        )
+        warnings.append(Check("frequencies-unused", message, remedy))
+    return 1.0
+
+
+def _marks(table: Table, histories: list[str], notes: list[str]) -> FloatArray:
+    """One row a history, with NaN for a visit that was missed. Zeros that a spreadsheet dropped come back."""
+    visits = max(map(len, histories))
+    if short := [history for history in histories if len(history) < visits and history != "0"]:
+        untouched = any(h.isdigit() and h[0] == "0" and h != "0" for h in histories)
+        if untouched or not all(history.isdigit() for history in short):
+            raise table.error(
+                f"the histories {listing(short)} are shorter than the others. Write each with {visits} "
+                "characters, and x for a visit that was missed."
+            )
+        restored = listing(f"{history} as {history.zfill(visits)}" for history in short)
+        notes.append(
+            f"{table.name}: leading zeros seem to have been lost, so histories are read: {restored}."
+        )
+    return np.array(
+        [[float(c) if c in "01" else np.nan for c in h.zfill(visits)] for h in histories]
+    )
+
+
+def _visits_made(
+    table: Table, marks: FloatArray, counts: FloatArray, warnings: list[Check]
+) -> BoolArray:
+    """Each site's visits, from which set of columns it fills."""
+    patterns, of_column = np.unique(~np.isnan(marks), axis=0, return_inverse=True)
+    belongs, filled = of_column[:, None] == np.arange(len(patterns)), ~np.isnan(counts)
+    occupied, possible = (counts > 0) @ belongs, filled @ belongs
+    if (twice := occupied.sum(axis=1) > 1).any():
+        raise table.error(
+            f"the histories in {table.rows(twice)} disagree on which visits were made."
+        )
+    possible = np.where(occupied.any(axis=1, keepdims=True), occupied, possible)
+    # An empty site with zeros in several sets is told by its visit covariates, if it has any.
+    dated = recorded_visits(table, marks.shape[1])
+    agreement = (patterns == (True if dated is None else dated[:, None])).sum(axis=-1)
+    chosen = np.where(possible, agreement, -1).argmax(axis=1)
+    if (unclear := possible.sum(axis=1) > 1).any():
+        how = "the fullest set" if dated is None else "those that have visit covariates"
+        message = (
+            f"{table.name}: zeros in {table.rows(unclear)} leave "
+            f"open which visits were made, so {how} are taken."
+        )
+        warnings.append(
+            Check(
+                "visits-unclear", message, "Leave blank the histories that a site could not have."
+            )
+        )
+
+    own, sighted = belongs.T[chosen], marks == 1
+    # A visit was missed if every history that has it is blank.
+    made = (
+        patterns[chosen]
+        & ((own & filled) @ sighted | ~(own @ sighted))
+        & possible.any(axis=1)[:, None]
+    )
+    if (gaps := (own & ~filled & ~(~made @ sighted.T)).any(axis=1)).any():
+        raise table.error(
+            f"some histories are blank in {table.rows(gaps)}. Write 0 where no animal had one."
+        )
+    return made
+
+
+def recorded_visits(table: Table, visits: int, counts: Sequence[str] = ()) -> BoolArray | None:
+    """For each row and visit, whether it has a covariate and no effort of zero. None without any."""
+    filled, idle = [], np.zeros((len(table.frame), visits), dtype=bool)
+    for stem, own in numbered_columns(table).items():
+        if list(own) == list(range(1, visits + 1)) and own[1] not in counts:
+            filled.append(np.column_stack([table.text(column) != "" for column in own.values()]))
+            if re.search("effort|dur|seconds|minutes|hours", stem):
+                idle |= np.column_stack([table.parsed(column)[0] == 0 for column in own.values()])
+    return np.any(filled, axis=0) & ~idle if filled else None

@@ -1,0 +1,144 @@
+"""The built-in example: a simulated survey of a forest bird in an invented mountain country."""
+
+from collections.abc import Mapping
+from functools import cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.random import Generator
+from scipy import ndimage
+from scipy.special import expit
+
+from estimators.core.docstrings import documented
+from estimators.core.options import SEED
+from estimators.detection.count_matrix import CountMatrix
+from estimators.detection.multinomial import Multinomial
+from estimators.fields.covariance import Covariance
+from estimators.fields.vecchia import Ordering
+from estimators.simulation.scenario import Scenario, SimulatedSurvey
+from estimators.visits import options
+from estimators.visits.fitting import fit
+from estimators.visits.studies.replicate import PopulationModel, Search, estimated_as
+from estimators.visits.survey import Survey
+
+_FIELD_SD, _NOISE_SD, _RANGE = 0.4, 0.3, 10.0
+_ROUTE_EFFECT = -2.0
+_DETECTION = np.array([0.5, -0.012])
+"""The logit of the chance on one visit: at the start of the season, and its change in a day."""
+
+
+@documented(SEED, *options.DESIGN)
+def example(seed: int = SEED.default, **design: Any) -> Survey:
+    """A simulated survey of 150 squares, each walked three times, in a country of 5,603.
+
+    Sites and cells have `elev` and `forest`. Sites have a route `length`, and each visit a `date`.
+
+    Returns
+    -------
+    The `Survey`.
+
+    Examples
+    --------
+    >>> from estimators import visits
+    >>> len(visits.example(site_count=40).sites)
+    40
+    """
+    return simulate(seed=seed, **design).survey
+
+
+def simulate(
+    site_count: int = options.SITES.default,
+    visit_count: int = options.VISITS.default,
+    route: float = options.ROUTE.default,
+    seed: int = SEED.default,
+    protocol: str = "histories",
+) -> SimulatedSurvey[Survey]:
+    count, visits = options.SITES.check(site_count), options.VISITS.check(visit_count)
+    # Separate streams keep the birds still while the design changes.
+    for_birds, for_sites, for_routes, for_visits = np.random.default_rng(SEED.check(seed)).spawn(4)
+    grid, population = country()
+    birds, chosen = population.animals(for_birds), for_sites.permutation(len(grid))[:count]
+    sites = grid.iloc[chosen].set_axis(range(1, count + 1))
+    exposure = np.ones(count)
+    if protocol == "histories":
+        sites["length"] = (options.ROUTE.check(route) * for_routes.uniform(0.3, 1.7, count)).round(
+            1
+        )
+        exposure = np.exp(_ROUTE_EFFECT / sites["length"].to_numpy())
+    dates = (np.arange(visits) + for_visits.random((count, visits))) * 90 // visits + 1
+    sites[[f"date{visit + 1}" for visit in range(visits)]] = dates
+    design = np.stack([np.ones(dates.shape), dates], axis=-1)
+    search = Search(
+        chosen,
+        exposure,
+        Multinomial(CountMatrix(protocol, 0 * dates, np.zeros(count)), design),
+        _DETECTION,
+    )
+    if protocol == "histories":
+        counts = _histories(
+            for_visits.binomial(birds[chosen].astype(int), exposure),
+            expit(design @ _DETECTION),
+            for_visits,
+        )
+    else:
+        counts = pd.DataFrame(
+            search.of(birds, for_visits).count_matrix.counts,
+            columns=[f"pass{t + 1}" for t in range(visits)],
+        )
+    table = pd.concat([sites, counts.set_axis(sites.index)], axis=1)
+    survey = Survey(
+        table,
+        grid,
+        protocol=protocol,
+        route_length="length" if "length" in table else None,
+        crs="km",
+    )
+
+    def scenario(model: Mapping[str, Any]) -> Scenario:
+        about = "The sites, routes and dates stay, and the birds are drawn anew."
+        return estimated_as(fit(survey, **model), population, search, about)
+
+    return SimulatedSurvey(
+        survey, "Simulated birds in an invented country", float(birds.sum()), scenario
+    )
+
+
+@cache
+def country() -> tuple[pd.DataFrame, PopulationModel]:
+    """Squares of 1 km: lowland in the north-west, and a range that rises above the trees."""
+    rng = np.random.default_rng(12)
+    x, y = np.indices((110, 78), dtype=float)
+
+    def rough(scale: float) -> np.ndarray:
+        noise = ndimage.gaussian_filter(rng.standard_normal(x.shape), scale)
+        return (noise - noise.mean()) / noise.std()
+
+    inside = ((x - 55) / 52) ** 2 + ((y - 38 - 0.1 * (x - 55)) / 35) ** 2 + 0.1 * rough(4) < 1
+    ridge = np.exp(-(((y - 12 - 0.28 * x + 4 * rough(9)) / 15) ** 2))
+    elev = 480 + 90 * rough(3) + ridge * (2000 - 650 * np.abs(rough(3.5)) + 130 * rough(1.2))
+    forest = 100 * expit(0.2 - ((elev - 1050) / 620) ** 2 + 0.8 * rough(2) + 0.4 * rough(0.7))
+    grid = pd.DataFrame(
+        {
+            "x": x[inside],
+            "y": y[inside],
+            "elev": elev[inside].round(-1),
+            "forest": forest[inside].round(),
+        }
+    )
+    height = (grid["elev"].to_numpy() - 900) / 1000
+    means = np.exp(1.2 - 1.5 * height**2 + 0.014 * grid["forest"].to_numpy())
+    field = Ordering.of(grid[["x", "y"]].to_numpy(), 12).field(
+        Covariance("exponential", 0, 1, _RANGE).at
+    )
+    return grid, PopulationModel(
+        field, _FIELD_SD, np.arange(len(grid)), means, _NOISE_SD, np.ones(len(grid))
+    )
+
+
+def _histories(within_reach: np.ndarray, chances: np.ndarray, rng: Generator) -> pd.DataFrame:
+    marks = np.array(list(product((1, 0), repeat=chances.shape[1])))
+    shares = np.where(marks, chances[:, None], 1 - chances[:, None]).prod(axis=2)
+    names = ["".join(map(str, row)) for row in marks]
+    return pd.DataFrame(rng.multinomial(within_reach, shares), columns=names).iloc[:, :-1]
