@@ -29,7 +29,7 @@ def posterior(fit: Any, draws: int, warmup: int = 300) -> dict[str, np.ndarray]:
         cdist(data.points, data.points),
         fit._fitted.model.field.axes[0],
     )
-    logs = np.linspace(*axis.bounds, 100)
+    logs = np.linspace(axis.bounds[0], axis.bounds[1], 100)
     marks = np.array(list(product((1.0, 0.0), repeat=tally.occasion_mask.shape[1])))[:-1]
     possible, caught = ~(~tally.occasion_mask @ (marks.T > 0)), np.nan_to_num(tally.counts)
 
