@@ -13,7 +13,7 @@ from estimators import cases
 from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
 from estimators.analysis.recipe import Recipe
 from estimators.cases import catalogue
-from estimators.contract.checks import of_subareas
+from estimators.contract.checks import subarea_checks
 from estimators.contract.fit import Fit
 from estimators.contract.survey import Survey
 from estimators.core.errors import InputError, called, listing
@@ -46,7 +46,7 @@ class Outcome:
             return self.whole
         parts = tuple(self.subareas.drop(columns="geometry", errors="ignore").to_dict("records"))
         return replace(
-            self.whole, parts=parts, warnings=(*self.whole.warnings, *of_subareas(parts))
+            self.whole, parts=parts, warnings=(*self.whole.warnings, *subarea_checks(parts))
         )
 
     @property

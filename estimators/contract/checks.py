@@ -58,7 +58,7 @@ def detection_ignored(method: str, seen: float, better: str) -> Iterator[Check]:
         yield Check("detection-ignored", f"{message} The total is too low.", f"Use {better}.")
 
 
-def of_subareas(parts: Sequence[Mapping[str, Any]]) -> Iterator[Check]:
+def subarea_checks(parts: Sequence[Mapping[str, Any]]) -> Iterator[Check]:
     if outside := [part["name"] for part in parts if part["inside"] < 0.99]:
         message = f"Some subareas reach beyond the region ({listing(outside)})."
         yield Check("subarea-outside", message, "Their totals cover only the part inside.")
@@ -68,7 +68,7 @@ def of_subareas(parts: Sequence[Mapping[str, Any]]) -> Iterator[Check]:
             yield Check("subarea-doubtful", f"Subarea {part['name']}: {part['warning']}", remedy)
 
 
-def of_corrections(corrections: Corrections, models_detection: bool) -> Iterator[Check]:
+def correction_checks(corrections: Corrections, models_detection: bool) -> Iterator[Check]:
     for each in corrections:
         if each.value > 1 and _FACTORS.fullmatch(plain_name(each.name)):
             yield Check(

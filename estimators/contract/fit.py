@@ -186,7 +186,7 @@ class Fit(Summarised, Generic[S, F]):
         )
         warnings = [
             *checks.unsettled(self._warnings(request), corrections),
-            *checks.of_corrections(corrections, self._models_detection(request)),
+            *checks.correction_checks(corrections, self._models_detection(request)),
             *checks.imprecise(interval),
         ]
         if self._should_match_design_based(request):

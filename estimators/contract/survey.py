@@ -59,8 +59,8 @@ class Survey(Summarised, Generic[D]):
 
     def _hold(self, data: D, notes: Iterable[str]) -> None:
         """A kind's `__init__` reads its files, and ends with this."""
-        of_files = [check for each in data.inputs for check in each.warnings]
-        warnings = tuple(dict.fromkeys([*of_files, *data.warnings]))
+        file_warnings = [check for each in data.inputs for check in each.warnings]
+        warnings = tuple(dict.fromkeys([*file_warnings, *data.warnings]))
         object.__setattr__(self, "_data", replace(data, warnings=warnings))
         object.__setattr__(self, "notes", tuple(dict.fromkeys(notes)))
 

@@ -64,7 +64,7 @@ def rows(labels: Iterable[object]) -> str:
     ('row 4', 'rows 4 and 9')
     """
     labels = list(labels)
-    return f"row{'s' * (len(labels) != 1)} {listing(labels)}"
+    return f"{'row' if len(labels) == 1 else 'rows'} {listing(labels)}"
 
 
 def counted(number: float, noun: str) -> str:
@@ -73,4 +73,4 @@ def counted(number: float, noun: str) -> str:
     >>> counted(1, "plot"), counted(2080, "plot")
     ('1 plot', '2,080 plots')
     """
-    return f"{number:,.0f} {noun}{'s' * (round(number) != 1)}"
+    return f"{number:,.0f} {noun}{'' if round(number) == 1 else 's'}"

@@ -51,7 +51,7 @@ class Option:
     @property
     def flag(self) -> str:
         """A yes-or-no setting is on unless its flag is given."""
-        return "--" + "no-" * (self.type is bool) + self.name.replace("_", "-")
+        return ("--no-" if self.type is bool else "--") + self.name.replace("_", "-")
 
     def check(self, value: Any) -> Any:
         """Return the value in its canonical form, or say what is allowed."""

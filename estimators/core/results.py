@@ -94,7 +94,7 @@ class Input:
                 }
                 for each in self.set_aside
             ],
-            "columns": {option: list(own) for option, own in self.columns.items()},
+            "columns": {option: list(names) for option, names in self.columns.items()},
             "sha256": dict(self.checksums),
         }
 

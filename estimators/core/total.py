@@ -13,7 +13,7 @@ from estimators.core.results import Interval
 
 WINSORISED_AT = 0.997
 _LONG_TAIL = 1.5
-"""A mean this many times the median is made by a few wild draws."""
+"""A mean this many times the median is dominated by a few extreme draws."""
 _WIDEST_RATIO = 1e6
 """An upper end this many times the total says nothing; stopping there keeps it finite."""
 _UNCORRECTED = Corrections()
@@ -71,10 +71,10 @@ class Total:
         tails = (1 - np.atleast_1d(levels)) / 2
         lower, upper = self._uncorrected_ends(tails)
         if corrections.cv and self.estimate:
-            spread = ndtri(1 - tails) * np.sqrt(np.log1p(corrections.cv**2))
+            half_width = ndtri(1 - tails) * np.sqrt(np.log1p(corrections.cv**2))
             with np.errstate(divide="ignore"):
-                lower = self.estimate / np.exp(np.hypot(np.log(lower / self.estimate), spread))
-            upper = self.estimate * np.exp(np.hypot(np.log(upper / self.estimate), spread))
+                lower = self.estimate / np.exp(np.hypot(np.log(lower / self.estimate), half_width))
+            upper = self.estimate * np.exp(np.hypot(np.log(upper / self.estimate), half_width))
         # With a rate among them, what was seen were signs, and those may outnumber the animals.
         floor = self.floor if all(each.value <= 1 for each in corrections) else 0
         return np.maximum(lower / corrections.divisor, floor), upper / corrections.divisor
@@ -94,13 +94,13 @@ class Total:
             log_sd = np.sqrt(np.log1p(cv**2)) if self.distribution == "lognormal" else cv
             ratio = np.exp(np.minimum(quantile * log_sd, np.log(_WIDEST_RATIO)))
             lower, upper = estimate / ratio, estimate * ratio
-        # A central interval at a low level may miss the mean of skewed draws.
+        # A central interval at a low level may exclude the mean of skewed draws.
         low, high = self.rival._uncorrected_ends(tails) if self.rival else (estimate, estimate)
         return np.maximum(np.minimum(lower, low), self.floor), np.maximum(upper, high)
 
 
 def corrected_draws(draws: FloatArray, corrections: Corrections) -> FloatArray:
-    """Each is divided by a draw of the corrections, which are always the same draws."""
+    """Each is divided by a lognormal draw of the corrections, from a fixed seed."""
     variance = np.log1p(corrections.cv**2)
     errors = np.random.default_rng(0).lognormal(-variance / 2, np.sqrt(variance), len(draws))
     return draws * errors / corrections.divisor

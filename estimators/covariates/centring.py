@@ -14,14 +14,10 @@ def centred(
     lasting = np.broadcast_to(values.mean(axis=0), values.shape)
     if centring == "none" or np.allclose(values, lasting):
         return {name: values}
+    parts = {"mean of the year": yearly}
     if centring == "within-year":
-        parts = {"mean of the year": yearly, "within the year": values - yearly}
+        parts["within the year"] = values - yearly
     else:
-        parts = {
-            "mean of the year": yearly,
-            "lasting pattern": lasting,
-            "residual": values - yearly - lasting,
-        }
-    return {
-        f"{name}, {part}": own for part, own in parts.items() if own.std() > 1e-3 * values.std()
-    }
+        parts |= {"lasting pattern": lasting, "residual": values - yearly - lasting}
+    negligible = 1e-3 * values.std()
+    return {f"{name}, {label}": part for label, part in parts.items() if part.std() > negligible}

@@ -26,7 +26,7 @@ def extrapolated(
         return
     share = float(np.max(beyond @ shares))
     at_stake = share_of_total(beyond) if share_of_total else share
-    # By chance alone, 2/(n + 1) of the ground lies outside the range of a sample of n.
+    # In expectation, 2/(n + 1) of the ground lies outside the range of a random sample of n.
     if at_stake > max(_NOTABLE_SHARE, 2 / (len(sampled) + 1)):
         yield Check(
             "covariates-extrapolated",

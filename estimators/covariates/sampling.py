@@ -38,8 +38,10 @@ class MappedCovariate:
     def at(self, points: FloatArray) -> NDArray[Any]:
         if not self.interpolated:
             return self.values[self.features.find(points)[1]]
-        apart, near = self.features.centres.query(points, [*range(1, min(4, len(self.values)) + 1)])
-        weights = 1 / np.maximum(apart, 1e-9 * (apart.max() or 1)) ** 2
+        distances, near = self.features.centres.query(
+            points, [*range(1, min(4, len(self.values)) + 1)]
+        )
+        weights = 1 / np.maximum(distances, 1e-9 * (distances.max() or 1)) ** 2
         return (weights * self.values[near]).sum(axis=1) / weights.sum(axis=1)
 
     def gaps(self, points: FloatArray) -> BoolArray:
