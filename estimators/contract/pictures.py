@@ -88,7 +88,7 @@ class Layer:
     """The colour of the ground: an image with its pixels' centres, or a value for each cell."""
 
     title: str
-    palette: Literal["density", "doubt", "signed", "category"]
+    palette: Literal["density", "uncertainty", "signed", "category"]
     values: FloatArray
     x: FloatArray | None = None
     y: FloatArray | None = None
@@ -96,7 +96,7 @@ class Layer:
     marks: Sequence[Marks] = ()
 
     @classmethod
-    def of(
+    def from_surface(
         cls, surface: Surface, error: bool, marks: Sequence[Marks] = (), noun: str = "animals"
     ) -> "Layer":
         """A surface's density, or its standard error."""
@@ -104,7 +104,7 @@ class Layer:
         values = surface.se if error else surface.density
         return cls(
             f"{title} per {surface.area_unit}",
-            "doubt" if error else "density",
+            "uncertainty" if error else "density",
             values,
             surface.x,
             surface.y,
@@ -113,22 +113,22 @@ class Layer:
 
 
 def residual_card(
-    table: pd.DataFrame, title: str, caption: str, expected: str, seen: str, miss: str
+    table: pd.DataFrame, title: str, caption: str, x_label: str, y_label: str, residual_label: str
 ) -> Card:
-    """Counts and Pearson residuals against what was fitted. The last three label the axes."""
+    """Counts and Pearson residuals against the fitted counts, which `x_label` names."""
     span = [0, table["fitted"].max()]
     charts = [
         Chart(
             "counts",
-            expected,
-            seen,
+            x_label,
+            y_label,
             [Series("dashed", span, span, "ink", "as expected")],
             units=("fitted", "count"),
         ),
         Chart(
-            "misses",
-            expected,
-            miss,
+            "pearson",
+            x_label,
+            residual_label,
             [Series("dashed", span, [0, 0], "ink")],
             units=("fitted", "pearson"),
         ),

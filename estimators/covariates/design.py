@@ -20,11 +20,13 @@ class Design:
     """Whether they are also made uncorrelated, so that one weak prior suits all."""
 
     @classmethod
-    def of(
+    def from_sample(
         cls, terms: tuple[Term, ...], sample: Columns, rows: int, others: Columns | None = None,
         whitened: bool = False,
     ) -> "Design":  # fmt: skip
-        return cls(sample, rows, TermDesign.of(terms, sample, others) if terms else None, whitened)
+        return cls(
+            sample, rows, TermDesign.from_sample(terms, sample, others) if terms else None, whitened
+        )
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -74,7 +74,7 @@ class TermDesign:
     scale: FloatArray
 
     @classmethod
-    def of(
+    def from_sample(
         cls, terms: tuple[Term, ...], sample: Columns, others: Columns | None = None
     ) -> "TermDesign":
         """`others` holds the units to predict. A category that only they have is refused."""
@@ -127,9 +127,8 @@ def _rows(
     for term in terms:
         for parts in product(*(_factor_rows(f, levels, values, term) for f in term.factors)):
             label = ", ".join(level for level, _ in parts if level)
-            rows[f"{term.text} = {label}" if label else term.text] = np.prod(
-                [r for _, r in parts], axis=0
-            )
+            name = f"{term.text} = {label}" if label else term.text
+            rows[name] = np.prod([row for _, row in parts], axis=0)
     return rows
 
 

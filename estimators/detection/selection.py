@@ -22,7 +22,7 @@ class Candidate:
 
 
 @dataclass(frozen=True, eq=False)
-class Sighted:
+class SightabilityModels:
     """The sightability models of a fit, and the one in use."""
 
     models: tuple[Candidate, ...]
@@ -51,11 +51,11 @@ def candidates(
     sizes = range(len(terms), -1, -1) if len(terms) <= _MOST_SUBSET_TERMS else [len(terms)]
     found = []
     for subset in (subset for size in sizes for subset in combinations(terms, size)):
-        design = Design.of(subset, values, len(seen))
+        design = Design.from_sample(subset, values, len(seen))
         if len(design.names) > max(len(seen) / 2, 1):
             raise trials.error(
                 f"{counted(len(seen), 'trial')} are too few for {len(design.names)} coefficients. "
                 "Name fewer `--detection-covariates`, or merge categories."
             )
-        found.append(Candidate(subset, design, Sightability.of(design.sampled, seen)))
+        found.append(Candidate(subset, design, Sightability.fitted_to(design.sampled, seen)))
     return sorted(found, key=lambda candidate: candidate.model.aic)

@@ -1,4 +1,4 @@
-"""The chance of seeing an animal, by logistic regression on trials (Higham et al., 2020)."""
+"""Detection probability, by logistic regression on trials (Higham et al., 2020)."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,13 +7,13 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import expit, log_expit
 
-from estimators.core.arrays import FloatArray
+from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.overlapping import NO_WARNINGS
 
 _SEPARATED_SE = 30.0
-"""Covariates are scaled, so only a coefficient on its way to infinity has such an error."""
-_ANCHOR = 0.02
-"""The precision that holds a resample's coefficient near the estimate, if the resample cannot."""
+"""Covariates are scaled, so only a diverging coefficient has such a standard error."""
+_RIDGE = 0.02
+"""A ridge penalty, centred on the estimate, that keeps a separated resample's coefficients finite."""
 _MOST_STEPS = 40
 _CELLS_AT_ONCE = 2_000_000
 
@@ -26,10 +26,10 @@ class Sightability:
     coefficients: FloatArray
     covariance: FloatArray
     separated: bool
-    """Whether some kind of trial was always or never seen, so that Firth's penalty was needed."""
+    """Whether the trials show (quasi-)complete separation, so that Firth's penalty was needed."""
 
     @classmethod
-    def of(cls, design: FloatArray, seen: FloatArray) -> "Sightability":
+    def fitted_to(cls, design: FloatArray, seen: FloatArray) -> "Sightability":
         # statsmodels is slow to load, and a survey without trials does without it.
         from statsmodels.discrete.discrete_model import Logit
 
@@ -51,13 +51,13 @@ class Sightability:
     def probability(self, design: FloatArray) -> FloatArray:
         return expit(design @ self.coefficients)
 
-    def linear_error(self, design: FloatArray) -> FloatArray:
-        """The standard error of the logit."""
+    def logit_se(self, design: FloatArray) -> FloatArray:
         return np.sqrt(((design @ self.covariance) * design).sum(axis=1))
 
     def delta_loadings(self, design: FloatArray) -> FloatArray:
-        chance = self.probability(design)
-        return (chance * (1 - chance))[:, None] * design @ np.linalg.cholesky(self.covariance)
+        """L such that L·L′ is the delta-method covariance of the probabilities."""
+        p = self.probability(design)
+        return (p * (1 - p))[:, None] * design @ np.linalg.cholesky(self.covariance)
 
     def resampled(self, samples: int, rng: Generator) -> FloatArray:
         """The coefficients of each bootstrap sample, all fitted at once."""
@@ -70,22 +70,22 @@ class Sightability:
             rng.multinomial(len(self.seen), weights / weights.sum(), min(size, samples - start))
             for start in range(0, samples, size)
         )
-        return np.vstack([self._refitted(rows[:, :-1], rows[:, -1], times) for times in drawn])
+        return np.vstack([self._refitted(rows[:, :-1], rows[:, -1], batch) for batch in drawn])
 
-    def _refitted(self, design: FloatArray, seen: FloatArray, times: np.ndarray) -> FloatArray:
+    def _refitted(self, design: FloatArray, seen: FloatArray, frequencies: IntArray) -> FloatArray:
         terms = design.shape[1]
         products = (design[:, :, None] * design[:, None]).reshape(len(design), -1)
-        coefficients = np.tile(self.coefficients, (len(times), 1))
-        moving = np.arange(len(times))
+        coefficients = np.tile(self.coefficients, (len(frequencies), 1))
+        unconverged = np.arange(len(frequencies))
         for _ in range(_MOST_STEPS):
-            own, weights = coefficients[moving], times[moving]
-            chance = expit(own @ design.T)
-            score = (weights * (seen - chance)) @ design - _ANCHOR * (own - self.coefficients)
-            information = ((weights * chance * (1 - chance)) @ products).reshape(-1, terms, terms)
-            step = np.linalg.solve(information + _ANCHOR * np.eye(terms), score[..., None])[..., 0]
+            current, weights = coefficients[unconverged], frequencies[unconverged]
+            p = expit(current @ design.T)
+            score = (weights * (seen - p)) @ design - _RIDGE * (current - self.coefficients)
+            information = ((weights * p * (1 - p)) @ products).reshape(-1, terms, terms)
+            step = np.linalg.solve(information + _RIDGE * np.eye(terms), score[..., None])[..., 0]
             length = np.abs(step).max(axis=1)
-            coefficients[moving] += step / np.maximum(length, 1)[:, None]
-            if not len(moving := moving[length > 1e-2]):
+            coefficients[unconverged] += step / np.maximum(length, 1)[:, None]
+            if not len(unconverged := unconverged[length > 1e-2]):
                 break
         return coefficients
 
@@ -94,14 +94,13 @@ def _firth(design: FloatArray, seen: FloatArray) -> tuple[FloatArray, FloatArray
     """Firth's (1993) estimate, which is always finite. Without covariates it is (seen + ½)/(n + 1)."""
     coefficients = np.zeros(design.shape[1])
     for _ in range(10 * _MOST_STEPS):
-        chance = expit(design @ coefficients)
-        weights = chance * (1 - chance)
-        covariance = np.linalg.inv(
-            (design.T * weights) @ design + 1e-10 * np.eye(len(coefficients))
-        )
+        probability = expit(design @ coefficients)
+        weights = probability * (1 - probability)
+        information = (design.T * weights) @ design
+        covariance = np.linalg.inv(information + 1e-10 * np.eye(len(coefficients)))
         leverage = weights * ((design @ covariance) * design).sum(axis=1)
-        step = covariance @ ((seen - chance + leverage * (0.5 - chance)) @ design)
-        # Full steps can circle the solution for ever.
+        step = covariance @ ((seen - probability + leverage * (0.5 - probability)) @ design)
+        # Undamped steps can oscillate about the solution.
         coefficients = coefficients + 0.5 * step / max(np.abs(step).max(), 1)
         if np.abs(step).max() < 1e-8:
             break

@@ -12,65 +12,68 @@ from estimators.detection.sightability import Sightability
 
 
 @dataclass(frozen=True, eq=False)
-class Thinning:
-    """The chance π of seeing an animal at each flown site. Its covariance V is loadings·loadings′."""
+class SiteDetection:
+    """The detection probability π at each flown site. Its covariance V is loadings·loadings′."""
 
     probability: FloatArray
     loadings: FloatArray
 
     @classmethod
-    def perfect(cls, sites: int) -> "Thinning":
+    def perfect(cls, sites: int) -> "SiteDetection":
         return cls(np.ones(sites), np.zeros((sites, 0)))
 
     @property
     def is_perfect(self) -> bool:
         return bool((self.probability == 1).all() and not self.loadings.any())
 
-    def only(self, sites: IntArray) -> "Thinning":
-        return Thinning(self.probability[sites], self.loadings[sites])
+    def only(self, sites: IntArray) -> "SiteDetection":
+        return SiteDetection(self.probability[sites], self.loadings[sites])
 
 
 @dataclass(frozen=True, eq=False)
-class Detection:
-    thinning: Thinning
+class DetectionEstimate:
+    """A survey's detection probabilities, with the moments of 1/π̄ that SPEDAR needs."""
+
+    by_site: SiteDetection
     """For all flown sites, in the frame's order."""
     inverse_mean: float
     """The expectation of 1/π̄ in equation 17 of Higham et al. (2020)."""
     inverse_variance: float
 
     @classmethod
-    def known(cls, probability: FloatArray, se: float) -> "Detection":
-        """The error is one and the same at all sites, in proportion to their probability."""
-        return cls._linearised(
-            Thinning(probability, se * probability[:, None] / probability.mean())
-        )
+    def known(cls, probability: FloatArray, se: float) -> "DetectionEstimate":
+        """The errors are perfectly correlated among sites, and proportional to their probabilities."""
+        loadings = se * probability[:, None] / probability.mean()
+        return cls._linearised(SiteDetection(probability, loadings))
 
     @classmethod
-    def by_delta_method(cls, model: Sightability, design: FloatArray) -> "Detection":
-        return cls._linearised(Thinning(model.probability(design), model.delta_loadings(design)))
+    def by_delta_method(cls, model: Sightability, design: FloatArray) -> "DetectionEstimate":
+        return cls._linearised(
+            SiteDetection(model.probability(design), model.delta_loadings(design))
+        )
 
     @classmethod
     def by_bootstrap(
         cls, model: Sightability, design: FloatArray, samples: int, rng: Generator
-    ) -> "Detection":
+    ) -> "DetectionEstimate":
         if model.separated:
             # Every resample would be separated too, and show no error at all.
             return cls.by_delta_method(model, design)
-        patterns, site, sites = np.unique(design, axis=0, return_inverse=True, return_counts=True)
-        chances = expit(model.resampled(samples, rng) @ patterns.T)
+        classes, site, sites = np.unique(design, axis=0, return_inverse=True, return_counts=True)
+        probabilities = expit(model.resampled(samples, rng) @ classes.T)
         # A resample in which nothing was seen counts as having seen half an animal.
-        inverse = 1 / np.maximum(chances @ sites / len(design), 0.5 / len(model.seen))
-        loadings = _principal((chances - chances.mean(axis=0)) / np.sqrt(samples - 1))
-        thinning = Thinning(model.probability(design), loadings[site])
-        return cls(thinning, float(inverse.mean()), float(inverse.var(ddof=1)))
+        inverse = 1 / np.maximum(probabilities @ sites / len(design), 0.5 / len(model.seen))
+        deviations = (probabilities - probabilities.mean(axis=0)) / np.sqrt(samples - 1)
+        by_site = SiteDetection(model.probability(design), _low_rank_factor(deviations)[site])
+        return cls(by_site, float(inverse.mean()), float(inverse.var(ddof=1)))
 
     @property
     def mean(self) -> float:
-        return float(self.thinning.probability.mean())
+        return float(self.by_site.probability.mean())
 
     @property
     def se(self) -> float:
-        return float(np.linalg.norm(self.thinning.loadings.mean(axis=0)))
+        return float(np.linalg.norm(self.by_site.loadings.mean(axis=0)))
 
     def corrected(self, total: Any, variance: Any) -> tuple[Any, Any]:
         """SPEDAR: equations 16 and 17, and the binomial variance that a census would still have."""
@@ -79,13 +82,13 @@ class Detection:
         return total / self.mean, product + np.maximum(total, 0) * (1 - self.mean) / self.mean**2
 
     @classmethod
-    def _linearised(cls, thinning: Thinning) -> "Detection":
-        mean = float(thinning.probability.mean())
-        return cls(thinning, 1 / mean, float((thinning.loadings.mean(axis=0) ** 2).sum()) / mean**4)
+    def _linearised(cls, by_site: SiteDetection) -> "DetectionEstimate":
+        mean = float(by_site.probability.mean())
+        return cls(by_site, 1 / mean, float((by_site.loadings.mean(axis=0) ** 2).sum()) / mean**4)
 
 
-def _principal(deviations: FloatArray) -> FloatArray:
-    """A few columns L with L·L′ = deviations′·deviations, to a millionth of the largest."""
+def _low_rank_factor(deviations: FloatArray) -> FloatArray:
+    """A few columns L with L·L′ = deviations′·deviations, without eigenvalues below 10⁻⁶ of the largest."""
     if deviations.shape[1] <= len(deviations):
         values, vectors = np.linalg.eigh(deviations.T @ deviations)
         kept = values > 1e-6 * values[-1]

@@ -12,7 +12,7 @@ from estimators.core.results import Check
 from estimators.covariates.checks import extrapolated
 from estimators.covariates.design import Design
 from estimators.covariates.terms import columns_of
-from estimators.detection.selection import Sighted
+from estimators.detection.selection import SightabilityModels
 from estimators.grid.model.fitted import Fitted
 from estimators.grid.model.kriging import Kriging
 from estimators.grid.model.likelihood import LEAST_SITES
@@ -30,17 +30,16 @@ def fit_checks(fitted: Fitted, method: str) -> Iterator[Check]:
     data, model = fitted.data, fitted.model
     table = data.sites.table
     yield from (c for c in data.warnings if not (model.detection and c.code == "detection-unused"))
-    yield from ignored_strata(fitted)
+    yield from _unused_strata_checks(fitted)
     yield from _detection_checks(fitted, method)
     for stratum in model.strata:
         if not stratum.flown.all():
             yield from _sample_checks(stratum, table)
         elif not data.flown.all():
-            message = (
-                f"Every site of stratum {stratum.name} has a count, so it is taken as a census."
-            )
             yield Check(
-                "all-counted", message, "If it has further sites, add them with blank counts."
+                "all-counted",
+                f"Every site of stratum {stratum.name} has a count, so it is taken as a census.",
+                "If it has further sites, add them with blank counts.",
             )
     if method == "srs" or data.flown.all():
         return
@@ -51,35 +50,28 @@ def fit_checks(fitted: Fitted, method: str) -> Iterator[Check]:
             yield from _kriging_checks(kriging, total, design)
 
 
-def ignored_strata(fitted: Fitted) -> list[Check]:
+def _unused_strata_checks(fitted: Fitted) -> Iterator[Check]:
     """The warning about a column that looks like strata, unless it is a covariate."""
     scalings = [design.scaling for design in fitted.designs if design.scaling]
     used = [key(name) for scaling in scalings for name in columns_of(scaling.terms)]
     unused = fitted.data.unused_strata
-    return (
-        []
-        if any(key(column) in used for column, _ in unused)
-        else [check for _, check in unused[:1]]
-    )
+    if unused and not any(key(column) in used for column, _ in unused):
+        yield unused[0][1]
 
 
 def subarea_warning(model: Model, method: str, shares: FloatArray, total: float) -> str:
     """A warning about a subarea's total, if there is one."""
-    flown = ~np.isnan(model.counts)
     if not shares.any():
         return "It holds no site of the frame."
-    if not shares[flown].any():
+    if not shares[model.flown].any():
         if method == "srs":
             return "No site in it was flown, so random sampling cannot estimate it."
         return "No site in it was flown, so its total rests on the model alone."
     cut = (shares > 0) & (shares < 1)
     if np.nansum(model.counts[cut] * shares[cut]) > 0.2 * total:
         return "Its border cuts sites with many animals, which are shared out by area."
-    if (
-        method != "srs"
-        and not flown[shares > 0].all()
-        and total <= np.nansum(shares * model.counts)
-    ):
+    is_predicted = method != "srs" and not model.flown[shares > 0].all()
+    if is_predicted and total <= np.nansum(shares * model.counts):
         return "The model predicts no animals beyond those seen in it."
     return ""
 
@@ -103,7 +95,7 @@ def _sample_checks(stratum: Stratum, table: Table) -> Iterator[Check]:
         yield Check(
             "few-sites",
             f"Only {len(counts)} sites of {name} were flown, so its error is itself uncertain."
-            + " Its sites are taken as independent." * independent,
+            + (" Its sites are taken as independent." if independent else ""),
             "Fly at least 20 sites in each stratum, or merge strata.",
         )
     elif (occupied := int(np.count_nonzero(counts))) < 5:
@@ -161,10 +153,9 @@ def _kriging_checks(kriging: Kriging, total: float, design: Design) -> Iterator[
             "negative-predictions",
             f"The model predicts fewer than no animals in {counted((predictions < 0).sum(), 'site')} "
             f"of {name}, which takes {number(negative, 2)} off the total.",
-            "Try strata in place of covariates"
-            + ", or the exponential covariance"
-            * (kriging.parameters.covariance.model != "exponential")
-            + ".",
+            "Try strata in place of covariates."
+            if parameters.covariance.model == "exponential"
+            else "Try strata in place of covariates, or the exponential covariance.",
         )
 
 
@@ -174,9 +165,9 @@ def _detection_checks(fitted: Fitted, method: str) -> Iterator[Check]:
     if method == "fpbk":
         yield from detection_ignored("FPBK", detection.mean, "SPEDRA")
         return
-    chances = detection.thinning.probability
+    probabilities = detection.by_site.probability
     if method == "spedar" and (seen := fitted.model.counts[fitted.data.flown]).any():
-        ratio = seen @ (1 / chances) / seen.sum() * detection.mean
+        ratio = seen @ (1 / probabilities) / seen.sum() * detection.mean
         if abs(np.log(ratio)) > 0.15:
             message = (
                 "Detection differs between rich and poor sites, but SPEDAR divides all by its mean. Site by "
@@ -186,19 +177,19 @@ def _detection_checks(fitted: Fitted, method: str) -> Iterator[Check]:
     if fitted.detection_is_exact and detection.mean < 1:
         message = "Detection is taken as exactly known, so the interval is too narrow."
         yield Check("detection-exact", message, "Give its standard error with `--detection-se`.")
-    if chances.min() < _LOW_DETECTION:
+    if (low := probabilities < _LOW_DETECTION).any():
         yield Check(
             "low-detection",
-            f"At {counted((chances < _LOW_DETECTION).sum(), 'site')}, one animal seen stands for up "
-            f"to {number(1 / chances.min(), 2)}, which makes the correction unsteady.",
+            f"At {counted(low.sum(), 'site')}, one animal seen stands for up "
+            f"to {number(1 / probabilities.min(), 2)}, which makes the correction unsteady.",
             "Compare SPEDRA with SPEDAR.",
         )
-    if fitted.sighted:
-        yield from _trial_checks(fitted.sighted)
+    if fitted.sightability:
+        yield from _trial_checks(fitted.sightability)
 
 
-def _trial_checks(sighted: Sighted) -> Iterator[Check]:
-    model = sighted.chosen.model
+def _trial_checks(sightability: SightabilityModels) -> Iterator[Check]:
+    model = sightability.chosen.model
     trials = len(model.seen)
     if model.seen.all():
         yield Check(
@@ -217,12 +208,10 @@ def _trial_checks(sighted: Sighted) -> Iterator[Check]:
     if trials < _FEW_TRIALS * (1 + len(model.coefficients)) / 2:
         message = f"With only {counted(trials, 'trial')}, the sightability model is rough."
         yield Check("few-trials", message, "Run more trials, or add those of similar surveys.")
-    low, high = model.design.min(axis=0), model.design.max(axis=0)
-    beyond = ((sighted.design < low - 1) | (sighted.design > high + 1)).any(axis=1)
-    squeezed = (sighted.design.std(axis=0)[1:] < 0.05) & (
-        np.abs(sighted.design.mean(axis=0)[1:]) > 1
-    )
-    if beyond.mean() > 0.02 or squeezed.any():
+    low, high, at_sites = model.design.min(axis=0), model.design.max(axis=0), sightability.design
+    beyond = ((at_sites < low - 1) | (at_sites > high + 1)).any(axis=1)
+    compressed = (at_sites.std(axis=0)[1:] < 0.05) & (np.abs(at_sites.mean(axis=0)[1:]) > 1)
+    if beyond.mean() > 0.02 or compressed.any():
         yield Check(
             "detection-extrapolated",
             "The sightability covariates in the flown sites lie far from their values in the trials.",

@@ -7,7 +7,7 @@ import numpy as np
 from estimators.contract.request import Request
 from estimators.core.arrays import FloatArray
 from estimators.covariates.design import Design
-from estimators.detection.selection import Sighted
+from estimators.detection.selection import SightabilityModels
 from estimators.grid.model.fitted import Fitted
 
 KEYS = {
@@ -50,8 +50,8 @@ def details_of(fitted: Fitted, request: Request) -> dict[str, Any]:
         "detection": _detection(fitted) if model.detection else None,
     }
     if method != "srs":
-        miss, variance = model.left_out(method)
-        scores = (miss / np.sqrt(variance))[np.isfinite(miss)]
+        residuals, variance = model.leave_one_out(method)
+        scores = (residuals / np.sqrt(variance))[np.isfinite(residuals)]
         found["likelihood"] = model.likelihood_of(method)
         found["strata"] = [
             {
@@ -69,37 +69,37 @@ def details_of(fitted: Fitted, request: Request) -> dict[str, Any]:
             for kriging, design in zip(model.krigings(method), fitted.designs, strict=True)
         ]
         found["leave_one_out"] = None if not len(scores) else {
-            "bias": float(np.nanmean(miss)),
-            "rmspe": float(np.sqrt(np.nanmean(miss**2))),
+            "bias": float(np.nanmean(residuals)),
+            "rmspe": float(np.sqrt(np.nanmean(residuals**2))),
             "standardised_rmspe": float(np.sqrt(np.mean(scores**2))),
             "within_90": float(np.mean(np.abs(scores) < 1.645)),
         }  # fmt: skip
     return found
 
 
-def sightability_models(sighted: Sighted) -> list[dict[str, Any]]:
+def sightability_models(sightability: SightabilityModels) -> list[dict[str, Any]]:
     return [
         {
             "covariates": ", ".join(term.text for term in candidate.terms) or "none",
             "aic": candidate.model.aic,
-            "delta_aic": candidate.model.aic - sighted.models[0].model.aic,
-            "used": candidate is sighted.chosen,
+            "delta_aic": candidate.model.aic - sightability.models[0].model.aic,
+            "used": candidate is sightability.chosen,
         }
-        for candidate in sighted.models
+        for candidate in sightability.models
     ]
 
 
 def _detection(fitted: Fitted) -> dict[str, Any]:
-    detection, sighted = fitted.model.detection, fitted.sighted
+    detection, sightability = fitted.model.detection, fitted.sightability
     assert detection is not None
     found: dict[str, Any] = {"mean": detection.mean, "se": detection.se}
-    if sighted:
-        model = sighted.chosen.model
+    if sightability:
+        design, model = sightability.chosen.design, sightability.chosen.model
         found |= {
             "trials": len(model.seen),
             "seen": int(model.seen.sum()),
-            "coefficients": _effects(sighted.chosen.design, model.coefficients, model.covariance),
-            "models": sightability_models(sighted),
+            "coefficients": _effects(design, model.coefficients, model.covariance),
+            "models": sightability_models(sightability),
         }
     return found
 
@@ -108,9 +108,9 @@ def _effects(
     design: Design, coefficients: FloatArray, covariance: FloatArray
 ) -> dict[str, dict[str, float]]:
     """Coefficients on the covariates' own scales."""
-    back, names = design.unscaling, design.names
-    errors = np.sqrt((back @ covariance @ back.T).diagonal())
+    unscaling, names = design.unscaling, design.names
+    errors = np.sqrt((unscaling @ covariance @ unscaling.T).diagonal())
     return {
         name: {"effect": float(effect), "se": float(se)}
-        for name, effect, se in zip(names, back @ coefficients, errors, strict=True)
+        for name, effect, se in zip(names, unscaling @ coefficients, errors, strict=True)
     }

@@ -1,19 +1,17 @@
 """From a survey and its settings to a fit."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.arrays import BoolArray, FloatArray, IntArray
 from estimators.core.docstrings import documented
 from estimators.core.errors import InputError, counted
 from estimators.core.options import SEED
 from estimators.covariates.design import Design
-from estimators.covariates.terms import Term, columns_of, parse_terms
-from estimators.detection.selection import Sighted, candidates
-from estimators.detection.site_detection import Detection
+from estimators.covariates.terms import Columns, Term, columns_of, parse_terms
+from estimators.detection.selection import SightabilityModels, candidates
+from estimators.detection.site_detection import DetectionEstimate
 from estimators.grid import options
 from estimators.grid.model.fitted import Fitted
 from estimators.grid.model.stratified import Model
@@ -49,7 +47,7 @@ def fit(
     """Fit density = covariates + a spatial field + a nugget, on its own in each stratum.
 
     If the survey has trials, a sightability model is fitted to them, and `seed` fixes its bootstrap.
-    Without trials, `detection` may give the chance of seeing an animal, or the column that holds it.
+    Without trials, `detection` may give the detection probability, or the column that holds it.
 
     Returns
     -------
@@ -63,10 +61,8 @@ def fit(
     ('spedra', True)
     """
     data = survey._data
-    covariance, likelihood = (
-        options.COVARIANCE.check(covariance),
-        options.LIKELIHOOD.check(likelihood),
-    )
+    covariance = options.COVARIANCE.check(covariance)
+    likelihood = options.LIKELIHOOD.check(likelihood)
     terms, sighting_terms = parse_terms(covariates), parse_terms(detection_covariates)
     if data.trials and (detection is not None or detection_se is not None):
         raise InputError(
@@ -76,41 +72,37 @@ def fit(
         raise InputError("`--detection-covariates` needs sightability trials. Give `--trials`.")
 
     strata, designs = _strata(data, terms)
-    sighted = None
+    sightability, found = None, None
     if data.trials:
-        sighted = _sighted(
-            data,
-            data.trials,
-            sighting_terms,
-            options.SELECT.check(select),
-            options.DETECTION_VARIANCE.check(detection_variance),
-        )
-        model, design = sighted.chosen.model, sighted.design
-        if sighted.variance_by == "delta":
-            found: Detection | None = Detection.by_delta_method(model, design)
+        select = options.SELECT.check(select)
+        variance_by = options.DETECTION_VARIANCE.check(detection_variance)
+        sightability = _sightability_models(data, data.trials, sighting_terms, select, variance_by)
+        logistic, design = sightability.chosen.model, sightability.design
+        if variance_by == "delta":
+            found = DetectionEstimate.by_delta_method(logistic, design)
         else:
             rng = np.random.default_rng(SEED.check(seed))
-            found = Detection.by_bootstrap(model, design, options.BOOTSTRAP.check(bootstrap), rng)
+            samples = options.BOOTSTRAP.check(bootstrap)
+            found = DetectionEstimate.by_bootstrap(logistic, design, samples, rng)
     else:
         found = _known(data, detection, options.DETECTION_SE.check(detection_se))
-    if found and (hidden := found.thinning.probability < _LEAST_DETECTION).any():
+    if found and (undetectable := found.by_site.probability < _LEAST_DETECTION).any():
         raise data.sites.table.error(
             f"the chance of seeing an animal is under 1% in "
-            f"{data.sites.table.only(data.flown).rows(hidden)}, so those counts say nothing. Check "
+            f"{data.sites.table.only(data.flown).rows(undetectable)}, so those counts say nothing. Check "
             "the detection data, and that covariates have one unit in the trials and the sites."
         )
     exact = detection is not None and detection_se is None
-    return Fit(
-        survey, Fitted(data, Model(strata, found, covariance, likelihood), designs, sighted, exact)
-    )
+    model = Model(strata, found, covariance, likelihood)
+    return Fit(survey, Fitted(data, model, designs, sightability, exact))
 
 
 def _strata(
     data: SurveyData, terms: tuple[Term, ...]
 ) -> tuple[tuple[Stratum, ...], tuple[Design, ...]]:
     table = data.sites.table
-    if own := [name for name in columns_of(terms) if key(name) in map(key, data.count_columns)]:
-        raise table.error(f"the count {own[0]!r} cannot be its own covariate. Leave it out.")
+    if counts := [name for name in columns_of(terms) if key(name) in map(key, data.count_columns)]:
+        raise table.error(f"the count {counts[0]!r} cannot be its own covariate. Leave it out.")
     values = {name: read_covariate(table, name) for name in columns_of(terms)}
     areas = data.areas.values / data.areas.values.mean()
     strata, designs = [], []
@@ -120,9 +112,8 @@ def _strata(
             matrix, design = _design(terms, values, rows, data.flown[rows])
         except InputError as error:
             where = f"in stratum {name}, " if name else ""
-            raise table.error(
-                f"{where}{error.with_flags[0].lower()}{error.with_flags[1:]}"
-            ) from None
+            message = error.with_flags
+            raise table.error(f"{where}{message[0].lower()}{message[1:]}") from None
         strata.append(
             Stratum(name, rows, data.points[rows], areas[rows], matrix, data.counts[rows])
         )
@@ -131,10 +122,7 @@ def _strata(
 
 
 def _design(
-    terms: tuple[Term, ...],
-    values: dict[str, NDArray[Any]],
-    rows: IntArray,
-    flown: NDArray[np.bool_],
+    terms: tuple[Term, ...], values: Columns, rows: IntArray, flown: BoolArray
 ) -> tuple[FloatArray, Design]:
     sampled = int(flown.sum())
     if sampled < 2 and not flown.all():
@@ -153,7 +141,7 @@ def _design(
     varying = {name for name, column in values.items() if (column != column[0]).any()}
     terms = tuple(term for term in terms if varying & set(columns_of([term])))
     sample = {name: column[flown] for name, column in values.items()}
-    design = Design.of(terms, sample, sampled, values)
+    design = Design.from_sample(terms, sample, sampled, values)
     if terms and sampled < len(design.names) + 2:
         raise InputError(
             f"{counted(sampled, 'flown site')} are too few for these covariates. Leave some out."
@@ -161,9 +149,9 @@ def _design(
     return design.at(values, len(rows)), design
 
 
-def _sighted(
+def _sightability_models(
     data: SurveyData, trials: Trials, terms: tuple[Term, ...], select: str, variance_by: str
-) -> Sighted:
+) -> SightabilityModels:
     models = candidates(trials.table, trials.seen, terms, required=select == "aic")
     chosen = models[0] if select == "aic" else next(m for m in models if m.terms == terms)
     flown = data.sites.table.only(data.flown)
@@ -180,28 +168,31 @@ def _sighted(
                 f"no trial has {name} = {column[unknown][0]}, so detection is unknown in "
                 f"{flown.rows(unknown)}. Merge it with a similar category, or leave the covariate out."
             )
-    return Sighted(tuple(models), chosen, chosen.design.at(values, len(flown.frame)), variance_by)
+    design = chosen.design.at(values, len(flown.frame))
+    return SightabilityModels(tuple(models), chosen, design, variance_by)
 
 
-def _known(data: SurveyData, detection: float | str | None, se: float | None) -> Detection | None:
+def _known(
+    data: SurveyData, detection: float | str | None, se: float | None
+) -> DetectionEstimate | None:
     if detection is None:
         if se is not None:
             raise InputError("`--detection-se` needs `--detection`.")
         return None
     flown = data.sites.table.only(data.flown)
     if quantity := split_quantity(detection):
-        chance = quantity[0] / (100 if quantity[1] == "%" else 1)
-        if not 0 < chance <= 1 or quantity[1] not in ("", "%"):
-            hint = f" For {chance:g}%, give {chance / 100:g}." if 1 < chance <= 100 else ""
-            if 1 < chance < 5:
-                hint = f" For a correction factor of {chance:g}, give {1 / chance:.3g}."
+        value = quantity[0] / (100 if quantity[1] == "%" else 1)
+        if not 0 < value <= 1 or quantity[1] not in ("", "%"):
+            hint = f" For {value:g}%, give {value / 100:g}." if 1 < value <= 100 else ""
+            if 1 < value < 5:
+                hint = f" For a correction factor of {value:g}, give {1 / value:.3g}."
             raise InputError(f"`--detection` must be above 0 and at most 1, not {detection}.{hint}")
-        chances = np.full(len(flown.frame), chance)
+        probabilities = np.full(len(flown.frame), value)
     else:
         column = flown.column(str(detection), "--detection")
-        chances = flown.numbers(column)
-        if (bad := ~((chances > 0) & (chances <= 1))).any():
+        probabilities = flown.numbers(column)
+        if (bad := ~((probabilities > 0) & (probabilities <= 1))).any():
             raise flown.error(
                 f"the chance in {column!r} must be above 0 and at most 1, and is not in {flown.rows(bad)}."
             )
-    return Detection.known(chances, se or 0.0)
+    return DetectionEstimate.known(probabilities, se or 0.0)

@@ -144,9 +144,8 @@ class Fit(BaseFit[Survey, Fitted]):
         data = self._fitted.data
         grid = pixels_over(data.outline, data.plane, pixels, crs)
         site = NearestFeature(data.sites.shapes).find(grid.points)[1]
-        density, se = (
-            np.array(self._fitted.model.sites(self._spatial(method))) / data.areas.values
-        )[:, site]
+        by_site = np.array(self._fitted.model.sites(self._spatial(method)))
+        density, se = (by_site / data.areas.values)[:, site]
         return grid.surface(density, se, data.areas.unit, corrections)
 
     @documented(METHOD)
@@ -165,11 +164,10 @@ class Fit(BaseFit[Survey, Fitted]):
         >>> len(fit.residuals())
         120
         """
-        miss, variance = self._fitted.model.left_out(self._spatial(method))
+        residuals, variance = self._fitted.model.leave_one_out(self._spatial(method))
         sites = self.survey.sites[self.survey._data.flown]
-        sites = sites.assign(
-            fitted=sites["count"] - miss, residual=miss, standardised=miss / np.sqrt(variance)
-        )
+        fitted, standardised = sites["count"] - residuals, residuals / np.sqrt(variance)
+        sites = sites.assign(fitted=fitted, residual=residuals, standardised=standardised)
         return sites[["stratum", "count", "fitted", "residual", "standardised", "geometry"]]
 
     @documented(METHOD)
@@ -189,13 +187,10 @@ class Fit(BaseFit[Survey, Fitted]):
         24
         """
         reported = self.survey._data.plane.reported
-        return pd.concat(
-            [
-                variogram(kriging, reported).assign(stratum=kriging.stratum.name)
-                for kriging in self._fitted.model.krigings(self._spatial(method))
-            ],
-            ignore_index=True,
-        )[["stratum", "distance", "pairs", "semivariance", "fitted"]]
+        krigings = self._fitted.model.krigings(self._spatial(method))
+        tables = [variogram(each, reported).assign(stratum=each.stratum.name) for each in krigings]
+        columns = ["stratum", "distance", "pairs", "semivariance", "fitted"]
+        return pd.concat(tables, ignore_index=True)[columns]
 
     def sightability(self) -> pd.DataFrame:
         """Every subset of the sightability covariates, the best first.
@@ -210,9 +205,9 @@ class Fit(BaseFit[Survey, Fitted]):
         >>> grid.fit(grid.example(), detection_covariates="cover").sightability()["covariates"].tolist()
         ['cover', 'none']
         """
-        if not self._fitted.sighted:
+        if not self._fitted.sightability:
             raise InputError("The survey has no sightability trials. Give `--trials`.")
-        return pd.DataFrame(details.sightability_models(self._fitted.sighted))
+        return pd.DataFrame(details.sightability_models(self._fitted.sightability))
 
     @documented(_NUMBER, *INTERVAL)
     def next_sites(
@@ -240,9 +235,8 @@ class Fit(BaseFit[Survey, Fitted]):
         if method == "spedar" and model.detection:
             cuts *= model.detection.inverse_mean**2 + model.detection.inverse_variance
         corrections = Corrections.parse(corrections)
-        after = corrections.applied(
-            whole.estimate, np.sqrt(np.maximum(whole.se**2 - cuts.cumsum(), 0))
-        )[1]
+        variances = np.maximum(whole.se**2 - cuts.cumsum(), 0)
+        after = corrections.applied(whole.estimate, np.sqrt(variances))[1]
         sites = self.survey.sites[["stratum", "geometry"]].iloc[[row for row, _ in ranking]]
         sites = sites.assign(variance_cut=cuts / corrections.divisor**2, se_after=after)
         return sites[["stratum", "variance_cut", "se_after", "geometry"]]
@@ -280,10 +274,8 @@ class Fit(BaseFit[Survey, Fitted]):
             yield replace(self._subarea(shares, request), inside=inside)
 
     def _subarea(self, shares: FloatArray, request: Request) -> Part:
-        part = self._part(shares, request)
-        warning = checks.subarea_warning(
-            self._fitted.model, request.method, shares, part.total.estimate
-        )
+        model, part = self._fitted.model, self._part(shares, request)
+        warning = checks.subarea_warning(model, request.method, shares, part.total.estimate)
         return replace(part, warning=warning)
 
     def _part(self, shares: FloatArray, request: Request) -> Part:

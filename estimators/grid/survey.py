@@ -17,7 +17,7 @@ from estimators.grid.reading import frame
 from estimators.grid.reading.data import SurveyData
 from estimators.grid.reading.flown import read_site_counts
 from estimators.grid.reading.roles import likely_sites, likely_trials
-from estimators.grid.reading.trials import OF_TRIALS, read_trials
+from estimators.grid.reading.trials import TRIAL_MEANINGS, read_trials
 from estimators.io import accounting, checks
 from estimators.io.alignment import alone
 from estimators.io.layer import located
@@ -112,11 +112,11 @@ class Survey(BaseSurvey[SurveyData]):
             *([sightings.table.as_input("trials", seen=sightings.column)] if sightings else []),
         )
         # Zeros that some column marks off have a warning of their own.
-        doubted = any(check.code == "possible-flag" for check in warnings)
-        searched = counts.values > 0 if doubted else flown
+        zeros_suspect = any(check.code == "possible-flag" for check in warnings)
+        searched = counts.values > 0 if zeros_suspect else flown
         warnings += tuple(accounting.unaccounted(table, inputs[0], _MEANINGS, searched))
         if sightings:
-            warnings += tuple(accounting.unaccounted(sightings.table, inputs[1], OF_TRIALS))
+            warnings += tuple(accounting.unaccounted(sightings.table, inputs[1], TRIAL_MEANINGS))
         data = SurveyData(
             plane, layer, points, areas, frame.read_strata(table, strata), counts.values,
             tuple(counts.columns), sightings, warnings=warnings, inputs=inputs,

@@ -7,7 +7,7 @@ from estimators.core.arrays import FloatArray
 from estimators.core.formatting import percent
 from estimators.core.total import Total
 from estimators.detection.sightability import Sightability
-from estimators.detection.site_detection import Detection
+from estimators.detection.site_detection import DetectionEstimate
 from estimators.grid.model.stratified import Model
 from estimators.grid.model.stratum import Stratum
 from estimators.lessons.lesson import Answer, Lesson, estimates_chart, off_by, slider
@@ -70,8 +70,8 @@ def _total(counts: FloatArray, seen: float, trials: int, method: str) -> Total:
     stratum = Stratum("", rows, np.column_stack(np.divmod(rows, 20.0)), ones, ones[:, None], counts)
     # A part of a trial keeps the expected share exact.
     outcomes = np.clip(seen - np.arange(trials), 0, 1)
-    sighting = Sightability.of(np.ones((trials, 1)), outcomes)
-    detection = Detection.by_delta_method(sighting, np.ones((np.isfinite(counts).sum(), 1)))
+    sighting = Sightability.fitted_to(np.ones((trials, 1)), outcomes)
+    detection = DetectionEstimate.by_delta_method(sighting, np.ones((np.isfinite(counts).sum(), 1)))
     return Model((stratum,), detection, "none", None).total(method)
 
 

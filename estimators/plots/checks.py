@@ -46,10 +46,9 @@ def fit_checks(fitted: Fitted) -> Iterator[Check]:
 def interval_checks(overdispersion: Overdispersion, method: str, trim: float) -> Iterator[Check]:
     """Warnings about one method's interval, with the robust one as the yardstick."""
     model = overdispersion.model
-    variance = (
-        overdispersion.variance(model.whole, method, trim).item() if model.counts.any() else 0
-    )
-    if method == "robust" or variance <= 0:
+    if method == "robust" or not model.counts.any():
+        return
+    if (variance := overdispersion.variance(model.whole, method, trim).item()) <= 0:
         return
     ratio = np.sqrt(variance / overdispersion.variance(model.whole, "robust").item())
     start = f"The standard error by “{OVERDISPERSION.choices[method]}” is"
@@ -65,11 +64,8 @@ def interval_checks(overdispersion: Overdispersion, method: str, trim: float) ->
             "where almost no animals are expected."
         )
         yield Check("interval-wide", message, "Use the robust method.")
-    plots = model.layout.weights.sum()
-    if (
-        method in TRIMMED_METHODS
-        and (cut := overdispersion.number_trimmed(trim).item()) <= plots * trim - 1
-    ):
+    plots, cut = model.layout.weights.sum(), overdispersion.number_trimmed(trim).item()
+    if method in TRIMMED_METHODS and cut <= plots * trim - 1:
         message = (
             f"A trim of {percent(trim)} would leave too few plots, so {percent(cut / plots, 2)} is"
             " used."
@@ -125,9 +121,9 @@ def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterato
         )
 
     cells = layout.whole.quadrature
-    reach = np.sqrt(layout.whole.area) * max(2 / np.sqrt(layout.weights.sum()), 0.1)
-    far = cells.weights @ (layout.nearest_plot[0] > reach) / layout.whole.area
-    yield from extrapolation(far, f"more than {data.plane.length_text(reach)} from any plot")
+    radius = np.sqrt(layout.whole.area) * max(2 / np.sqrt(layout.weights.sum()), 0.1)
+    far = cells.weights @ (layout.nearest_plot[0] > radius) / layout.whole.area
+    yield from extrapolation(far, f"more than {data.plane.length_text(radius)} from any plot")
     density = model.density(model.design_at(cells.nodes))
     ceiling = (model.fitted / layout.exposure).max()
     if (excess := cells.weights @ np.maximum(density - ceiling, 0) / whole.total) > 0.05:
@@ -147,9 +143,7 @@ def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterato
         )
 
     side = float(np.sqrt(layout.areas.mean()))
-    if len(model.knots) and side > (
-        shortest := model.knots.each(model.coarse_range, model.fine_range).min()
-    ):
+    if len(model.knots) and side > (shortest := model.ranges.min()):
         yield Check(
             "large-plots",
             f"Plots are about {data.plane.length_text(side)} across, but the map changes within"
@@ -160,7 +154,7 @@ def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterato
 
 
 def _edge_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterator[Check]:
-    """Speak up if the reading of plots across the outline matters and the counts do not back it."""
+    """Warn if the treatment of plots across the outline matters, and the likelihood does not favour it."""
     model, placement = overdispersion.model, data.placement
     across = placement.inside < 1
     counts, inside, fitted = model.counts[across], placement.inside[across], model.fitted[across]
@@ -168,16 +162,12 @@ def _edge_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterator[C
     if at_stake < 0.02:
         return
     other = fitted * inside if placement.shared else fitted / inside
-    support = (xlogy(counts, fitted) - fitted - xlogy(counts, other) + other).sum()
-    if not support > 2 * overdispersion.pooled:
+    log_likelihood_ratio = (xlogy(counts, fitted) - fitted - xlogy(counts, other) + other).sum()
+    if not log_likelihood_ratio > 2 * overdispersion.pooled:
+        low, high = "low if they were all inside it", "high if they live on both sides of it"
         yield Check(
             "edge-plots",
             "Plots across the outline hold many of the animals. The total is about "
-            f"{percent(at_stake, 2)} too "
-            + (
-                "low if they were all inside it."
-                if placement.shared
-                else "high if they live on both sides of it."
-            ),
+            f"{percent(at_stake, 2)} too {low if placement.shared else high}.",
             "Check that `--edges` says how they were counted.",
         )

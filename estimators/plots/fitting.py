@@ -64,21 +64,18 @@ def fit(
     else:
         warnings += checks.unused(data.covariate_map)
     if knots is None:
-        chosen, more = place_knots(
-            layout, counts, coarse, fine, len(effects.names) if effects else 0
-        )
+        term_count = len(effects.names) if effects else 0
+        chosen, more = place_knots(layout, counts, coarse, fine, term_count)
         warnings += more
     elif coarse is None and fine is None:
         chosen = read_knots(knots, data.plane, layout, counts)
     else:
         raise InputError("Give either `--knots` or the numbers `--coarse` and `--fine`, not both.")
 
+    given = {options.COARSE_RANGE: coarse_range, options.FINE_RANGE: fine_range}
     ranges = [
         None if value is None else _range(value, option.flag, data.plane, layout.whole.area)
-        for option, value in (
-            (options.COARSE_RANGE, coarse_range),
-            (options.FINE_RANGE, fine_range),
-        )
+        for option, value in given.items()
     ]
     if not (model := fit_model(layout, counts, chosen, effects, *ranges)).converged:
         raise NotSettledError("The fit did not settle. Use fewer knots or covariates.")

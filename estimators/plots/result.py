@@ -154,15 +154,9 @@ class Fit(BaseFit[Survey, Fitted]):
         11
         """
         knots = self._fitted.model.knots
-        return gpd.GeoDataFrame(
-            {
-                "scale": pd.Series(
-                    ["coarse"] * len(knots.coarse) + ["fine"] * len(knots.fine), dtype="str"
-                )
-            },
-            geometry=shapely.points(np.vstack([knots.coarse, knots.fine])),
-            crs=self.survey.crs,
-        )
+        scale = pd.Series(knots.each("coarse", "fine"), dtype="str")
+        points = shapely.points(knots.points)
+        return gpd.GeoDataFrame({"scale": scale}, geometry=points, crs=self.survey.crs)
 
     def _method(self, method: str | None) -> str:
         return chosen_method(None, method)
@@ -199,8 +193,8 @@ class Fit(BaseFit[Survey, Fitted]):
     def _planning_inputs(self) -> tuple[float, float, Herds, float | None]:
         """What `planning.Setting.from_fit` needs.
 
-        A random sample cannot use the map, so its herds must explain all the scatter about the
-        mean density, and not just what the fitted surface leaves.
+        A design-based estimate cannot use the map, so clustering must explain all the variance about
+        the mean density, and not just the residual variance about the fitted surface.
         """
         model, layout = self._fitted.model, self._fitted.model.layout
         if not model.counts.any():
@@ -208,11 +202,11 @@ class Fit(BaseFit[Survey, Fitted]):
                 "No animal was counted, so this survey says nothing of how they cluster."
             )
         weights = layout.weights
-        even = layout.exposure * (weights @ model.counts) / (weights @ layout.exposure)
-        plots = weights.sum()
-        ratio = weights @ (model.counts - even) ** 2 / (weights @ even) * plots / max(plots - 1, 1)
+        expected = layout.exposure * (weights @ model.counts) / (weights @ layout.exposure)
+        residuals, plots = model.counts - expected, weights.sum()
+        ratio = weights @ residuals**2 / (weights @ expected) * plots / max(plots - 1, 1)
         herds = layout.neighbours.matched_herds(
-            weights * (model.counts - even), weights**2 * even, max(ratio, 1)
+            weights * residuals, weights**2 * expected, max(ratio, 1)
         )
         total = model.whole.total
         capped = Herds(min(herds.size, total), min(herds.spread, layout.whole.area**0.5 / 2))
@@ -221,14 +215,11 @@ class Fit(BaseFit[Survey, Fitted]):
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         model, plane = self._fitted.model, self.survey._data.plane
         title, facts = self.estimate()._summary()
-        scales = {
-            "Coarse": (model.knots.coarse, model.coarse_range),
-            "Fine": (model.knots.fine, model.fine_range),
-        }
-        return title, [
-            (
-                f"{scale} knots",
-                f"{len(knots)}, range {plane.length_text(reach)}" if len(knots) else "0",
+        knot_facts = [
+            (name, f"{len(knots)}, range {plane.length_text(kernel_range)}" if len(knots) else "0")
+            for name, knots, kernel_range in (
+                ("Coarse knots", model.knots.coarse, model.coarse_range),
+                ("Fine knots", model.knots.fine, model.fine_range),
             )
-            for scale, (knots, reach) in scales.items()
-        ] + facts
+        ]
+        return title, knot_facts + facts

@@ -70,18 +70,17 @@ class Survey(BaseSurvey[SurveyData]):
         count, notes = found.name, list(found.notes)
         warnings = [*found.warnings, *checks.dashes(layer.table, [count])]
         layer, counts = _counted_plots(layer, count, warnings)
-        own_crs = layer.crs
+        source_crs = layer.crs
         plane, layer, outline, whole = align(layer, outline, crs)
-        layer, area_column = with_footprints(layer, plane, own_crs, area, area_unit)
+        layer, area_column = with_footprints(layer, plane, source_crs, area, area_unit)
         placement = place_plots(layer, counts, whole, edges, overlap)
         if placement.kept.sum() < _LEAST_PLOTS and placement.layout.sampled_fraction < 1:
             raise layer.table.error("only one counted plot lies in the region, which is too few.")
         covariates = None
         if covariate_map is not None:
             covariates = placed(located(load(covariate_map, "covariate map")), plane, whole)
-            covariates = covariates.without(
-                shapely.is_missing(covariates.shapes), "with no position"
-            )
+            nowhere = shapely.is_missing(covariates.shapes)
+            covariates = covariates.without(nowhere, "with no position")
             notes += covariates.notes
 
         counts = counts[placement.kept]
@@ -135,11 +134,9 @@ class Survey(BaseSurvey[SurveyData]):
 
     def _facts(self) -> tuple[str, list[tuple[str, str]]]:
         data, layout = self._data, self._data.placement.layout
+        occupied = (data.counts > 0).sum()
         return f"Plot survey of {counted(len(data.counts), 'plot')}", [
-            (
-                "Counted",
-                f"{number(data.counts.sum())} in {counted((data.counts > 0).sum(), 'plot')}",
-            ),
+            ("Counted", f"{number(data.counts.sum())} in {counted(occupied, 'plot')}"),
             ("Region", data.plane.area_text(layout.whole.area)),
             ("Sampled", percent(layout.sampled_fraction)),
         ]
@@ -174,7 +171,7 @@ def _refuse_exchanged(plots: Layer, region: Layer) -> None:
 
 
 def _counted_plots(layer: Layer, column: str, warnings: list[Check]) -> tuple[Layer, FloatArray]:
-    """The rows that have a count. Each of them must have a position. It adds to the cautions."""
+    """The rows that have a count. Each of them must have a position. It appends to `warnings`."""
     table = layer.table
     counts = read_counts(table, column)
     for flag in columns.flag_columns(table):
@@ -183,9 +180,8 @@ def _counted_plots(layer: Layer, column: str, warnings: list[Check]) -> tuple[La
             message = (
                 f"{table.name}: {flag!r} says no in {table.rows(zeros)}, so a 0 there is ignored."
             )
-            warnings.append(
-                Check("zeros-not-flown", message, "If they were searched, correct that column.")
-            )
+            remedy = "If they were searched, correct that column."
+            warnings.append(Check("zeros-not-flown", message, remedy))
         layer, counts = layer.without(skipped, "not surveyed"), counts[~skipped]
         table = layer.table
     blank, nowhere = np.isnan(counts), shapely.is_missing(layer.shapes)

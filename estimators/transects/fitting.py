@@ -151,7 +151,7 @@ def _conditions(
                 f"Nothing was seen where {name} is {listing(unseen)}, "
                 "so detection there is unknown. Merge it with a similar category."
             )
-    scaling = TermDesign.of(terms, values, of_lines if everywhere else None)
+    scaling = TermDesign.from_sample(terms, values, of_lines if everywhere else None)
     classes, place = np.unique(
         scaling.at(of_lines if everywhere else values).T, axis=0, return_inverse=True
     )

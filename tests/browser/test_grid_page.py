@@ -37,7 +37,7 @@ def test_the_example_follows_its_design_and_its_settings(screen):
         fit.predictions("spedar")["se"].tolist(), rel=1e-4
     )
 
-    screen.drag(screen.pixel("misses", 0, 1), screen.pixel("misses", 8, -1))
+    screen.drag(screen.pixel("scores", 0, 1), screen.pixel("scores", 8, -1))
     screen.until("model('map units').selected.indices.length > 5")
     screen.simulate_until(4)
     screen.choose("Kind of survey", "Plots or photos")

@@ -49,8 +49,8 @@ def codes(estimate):
 
 def dense(kriging, weights):
     """λ, the total and its variance, by equations 10 to 12 as they are printed."""
-    stratum, thinning, theta = kriging.stratum, kriging.thinning, kriging.parameters.covariance
-    flown, pi, v = stratum.flown, thinning.probability, thinning.loadings @ thinning.loadings.T
+    stratum, detection, theta = kriging.stratum, kriging.detection, kriging.parameters.covariance
+    flown, pi, v = stratum.flown, detection.probability, detection.loadings @ detection.loadings.T
     d = theta.partial_sill * np.exp(-cdist(stratum.points, stratum.points) / theta.range)
     d += theta.nugget * np.eye(len(d))
     mu, d_ss = (stratum.design @ kriging.parameters.coefficients)[flown], d[flown][:, flown]

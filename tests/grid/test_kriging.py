@@ -12,7 +12,7 @@ from scipy import stats
 from scipy.optimize import minimize
 
 from estimators import grid
-from estimators.detection.site_detection import Thinning
+from estimators.detection.site_detection import SiteDetection
 from estimators.fields.covariance import Covariance
 from estimators.grid.model import likelihood
 from estimators.grid.model.kriging import Kriging
@@ -43,7 +43,7 @@ def test_strata_covary_through_the_sightability_model():
     east, west = (
         lam * k.mean[k.stratum.flown] for (lam, _, _), k in zip(solved, krigings, strict=True)
     )
-    between = east @ (krigings[0].thinning.loadings @ krigings[1].thinning.loadings.T) @ west
+    between = east @ (krigings[0].detection.loadings @ krigings[1].detection.loadings.T) @ west
     estimate = fit.estimate()
     assert between > 0.1 * estimate.se**2
     assert estimate.se**2 == pytest.approx(solved[0][2] + solved[1][2] + 2 * between)
@@ -56,13 +56,13 @@ def test_the_parameters_maximise_the_normal_likelihood(method):
         trials=trials(), area="size", model={"detection_covariates": "cover", "likelihood": "ml"}
     )
     (kriging,) = fit._fitted.model.krigings(method)
-    stratum, thinning, ours = kriging.stratum, kriging.thinning, kriging.parameters
+    stratum, detection, ours = kriging.stratum, kriging.detection, kriging.parameters
 
     def deviance(point):
         true = Covariance("exponential", *np.exp(point[:3])).among(kriging.flown_points)
         mean = np.full(len(true), point[3])
-        matrix = likelihood.observed_covariance(true, mean, stratum.areas[stratum.flown], thinning)
-        return -2 * stats.multivariate_normal(thinning.probability * mean, matrix).logpdf(
+        matrix = likelihood.observed_covariance(true, mean, stratum.areas[stratum.flown], detection)
+        return -2 * stats.multivariate_normal(detection.probability * mean, matrix).logpdf(
             stratum.density
         )
 
@@ -126,7 +126,7 @@ def test_leaving_one_out_in_closed_form_equals_doing_it():
     (kriging,) = fit._fitted.model.krigings("fpbk")
     for site, row in fit.residuals().head(4).iterrows():
         others = Kriging(
-            with_count(kriging, site, np.nan), Thinning.perfect(59), kriging.parameters
+            with_count(kriging, site, np.nan), SiteDetection.perfect(59), kriging.parameters
         )
         assert row["fitted"] == pytest.approx(others.predictions[site])
         assert row["standardised"] == pytest.approx(
@@ -139,9 +139,9 @@ def test_the_next_sites_are_those_that_brute_force_finds(detection):
     fit = fitted(covariates="willow", area="size", model=detection)
     (kriging,) = fit._fitted.model.krigings(fit.estimate().method)
     for site, row in fit.next_sites(3).iterrows():
-        thinning = kriging.thinning.only(np.zeros(len(kriging.flown_points) + 1, dtype=int))
+        by_site = kriging.detection.only(np.zeros(len(kriging.flown_points) + 1, dtype=int))
         tried = {
-            other: Kriging(with_count(kriging, other, 1), thinning, kriging.parameters)
+            other: Kriging(with_count(kriging, other, 1), by_site, kriging.parameters)
             for other in np.flatnonzero(~kriging.stratum.flown)
         }
         assert site == min(tried, key=lambda other: tried[other].whole.variance)

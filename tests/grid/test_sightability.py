@@ -42,7 +42,7 @@ def test_each_bootstrap_sample_is_a_logistic_regression_of_its_own():
     )
     times = np.random.default_rng(0).multinomial(80, np.ones(80) / 80, 5)
     for weights, found in zip(
-        times, Sightability.of(design, seen)._refitted(design, seen, times), strict=True
+        times, Sightability.fitted_to(design, seen)._refitted(design, seen, times), strict=True
     ):
         glm = sm.GLM(seen, design, family=sm.families.Binomial(), freq_weights=weights).fit()
         assert found == pytest.approx(glm.params, abs=0.05)
@@ -77,7 +77,7 @@ def test_trials_that_were_all_seen_do_not_make_detection_certain():
 def test_separated_trials_get_firths_estimate_and_a_warning():
     table = pd.DataFrame({"zone": ["west"] * 20 + ["EAST"] * 20, "seen": [1] * 30 + [0] * 10})
     fit = fitted(trials=table, model={"detection_covariates": "zone"})
-    assert sorted(set(fit._fitted.model.detection.thinning.probability.round(5))) == [
+    assert sorted(set(fit._fitted.model.detection.by_site.probability.round(5))) == [
         0.5,
         round(20.5 / 21, 5),
     ]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from estimators.core.cache import Cache
 from estimators.covariates.design import Design
-from estimators.detection.selection import Sighted
+from estimators.detection.selection import SightabilityModels
 from estimators.grid.model.stratified import Model
 from estimators.grid.reading.data import SurveyData
 
@@ -15,7 +15,7 @@ class Fitted:
     model: Model
     designs: tuple[Design, ...]
     """One for each stratum."""
-    sighted: Sighted | None
+    sightability: SightabilityModels | None
     detection_is_exact: bool
     cache: Cache = field(default_factory=Cache)
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from estimators.core.arrays import FloatArray
-from estimators.detection.site_detection import Thinning
+from estimators.detection.site_detection import SiteDetection
 from estimators.grid.model.likelihood import Parameters, cholesky, inverse, observed_covariance
 from estimators.grid.model.stratum import Block, Stratum
 
@@ -21,7 +21,7 @@ _CELLS_AT_ONCE = 2_000_000
 @dataclass(frozen=True, eq=False)
 class Kriging:
     stratum: Stratum
-    thinning: Thinning
+    detection: SiteDetection
     parameters: Parameters
 
     @cached_property
@@ -33,21 +33,16 @@ class Kriging:
         if (shares == 1).all():
             return self.whole
         weights = shares * self.stratum.areas
-        chosen = self._unknown & (weights > 0)
-        spread = np.zeros(len(weights))
-        spread[chosen] = self.parameters.covariance.times(
-            self.stratum.points[chosen], weights[chosen]
-        )
-        return self._block(weights, spread)
+        return self._block(weights, self._covariance_with(weights))
 
     @cached_property
     def predictions(self) -> FloatArray:
         """The animals in each site."""
         stratum, covariance = self.stratum, self.parameters.covariance
-        pull = self.thinning.probability * self._solved
+        dual_weights = self.detection.probability * self._solved
         density = stratum.design @ self.coefficients
-        density += covariance.applied(stratum.points, self.flown_points, pull)
-        density[stratum.flown] += covariance.nugget * pull
+        density += covariance.applied(stratum.points, self.flown_points, dual_weights)
+        density[stratum.flown] += covariance.nugget * dual_weights
         return np.where(self._unknown, density * stratum.areas, stratum.counts)
 
     @cached_property
@@ -57,25 +52,25 @@ class Kriging:
         variance, place = np.zeros(len(stratum.areas)), stratum.flown.cumsum() - 1
         for sites in self.chunks(np.flatnonzero(self._unknown)):
             cross = covariance.between(self.flown_points, stratum.points[sites])
-            own = np.flatnonzero(stratum.flown[sites])
-            cross[place[sites[own]], own] += covariance.nugget
-            cross *= self.thinning.probability[:, None]
+            flown = np.flatnonzero(stratum.flown[sites])
+            cross[place[sites[flown]], flown] += covariance.nugget
+            cross *= self.detection.probability[:, None]
             variance[sites] = covariance.sill - self.explained(cross, stratum.design[sites].T)
         return np.maximum(variance, 0) * stratum.areas**2
 
     @cached_property
-    def left_out(self) -> tuple[FloatArray, FloatArray]:
-        """For each flown site: its count less the count that the others predict, and the variance.
+    def leave_one_out(self) -> tuple[FloatArray, FloatArray]:
+        """Each flown site's leave-one-out residual, in animals, and its variance.
 
         The covariance is held fixed, which gives a closed form (Dubrule, 1983).
         """
-        weighted = self._back(self._white_design)
-        precision = inverse(self._factor).diagonal()
-        own = precision - ((weighted @ self.coefficient_covariance) * weighted).sum(axis=1)
+        weighted = self._back_solve(self._white_design)
+        diagonal = inverse(self._factor).diagonal()
+        precision = diagonal - ((weighted @ self.coefficient_covariance) * weighted).sum(axis=1)
         # A site that alone decides a coefficient cannot be predicted from the others.
-        own = np.where(own > 1e-9 * precision, own, np.nan)
+        precision = np.where(precision > 1e-9 * diagonal, precision, np.nan)
         areas = self.stratum.areas[self.stratum.flown]
-        return self._solved / own * areas, areas**2 / own
+        return self._solved / precision * areas, areas**2 / precision
 
     @cached_property
     def coefficients(self) -> FloatArray:
@@ -99,11 +94,7 @@ class Kriging:
     @cached_property
     def with_total(self) -> FloatArray:
         """For each unknown site, its covariance with the sum of the unknown sites: D·b."""
-        unknown, spread = self._unknown, np.zeros(len(self.stratum.areas))
-        spread[unknown] = self.parameters.covariance.times(
-            self.stratum.points[unknown], self.stratum.areas[unknown]
-        )
-        return spread
+        return self._covariance_with(self.stratum.areas)
 
     def target(self, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
         """R·b and X′b, for a weighted sum of the unknown sites."""
@@ -112,16 +103,16 @@ class Kriging:
         chosen = weights > 0
         cross = covariance.applied(self.flown_points, stratum.points[chosen], weights[chosen])
         cross += covariance.nugget * weights[stratum.flown]
-        return self.thinning.probability * cross, weights @ stratum.design
+        return self.detection.probability * cross, weights @ stratum.design
 
     def solution(self, cross: FloatArray, design: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """λ of equation 11, and the multipliers m.
+        """The kriging weights λ of equation 11, and the Lagrange multipliers m.
 
         The errors of two predictions then covary by their own covariance − cross′λ + design′m.
         """
         white = self._white(cross)
         multipliers = self.coefficient_covariance @ (design - self._white_design.T @ white)
-        return self._back(white + self._white_design @ multipliers), multipliers
+        return self._back_solve(white + self._white_design @ multipliers), multipliers
 
     def explained(self, cross: FloatArray, design: FloatArray) -> FloatArray:
         """How much of each column's variance the counts remove."""
@@ -135,49 +126,54 @@ class Kriging:
         size = max(_CELLS_AT_ONCE // len(self.flown_points), 1)
         return [sites[start : start + size] for start in range(0, len(sites), size)]
 
-    def _block(self, weights: FloatArray, spread: FloatArray) -> Block:
+    def _covariance_with(self, weights: FloatArray) -> FloatArray:
+        """Of each unknown site with their weighted sum. Sites of weight 0 are left at 0."""
+        chosen, products = self._unknown & (weights > 0), np.zeros(len(weights))
+        points = self.stratum.points[chosen]
+        products[chosen] = self.parameters.covariance.times(points, weights[chosen])
+        return products
+
+    def _block(self, weights: FloatArray, with_sum: FloatArray) -> Block:
         flown = self.stratum.flown
         cross, design = self.target(weights)
         kriging_weights, multipliers = self.solution(cross, design)
         known = (weights * ~self._unknown)[flown]
-        variance = weights @ spread - cross @ kriging_weights + design @ multipliers
+        variance = weights @ with_sum - cross @ kriging_weights + design @ multipliers
         return Block(
             float((known + kriging_weights) @ self.stratum.density),
             max(float(variance), 0.0),
-            (kriging_weights * self.mean[flown]) @ self.thinning.loadings,
+            (kriging_weights * self.mean[flown]) @ self.detection.loadings,
         )
 
     @cached_property
     def _unknown(self) -> np.ndarray:
         """The sites to predict. Leaving out those counted in full makes a census's variance exactly 0."""
-        return ~self.stratum.flown | (not self.thinning.is_perfect)
+        return ~self.stratum.flown | (not self.detection.is_perfect)
 
     @cached_property
     def _factor(self) -> FloatArray:
         flown = self.stratum.flown
         matrix = self.parameters.covariance.among(self.flown_points)
-        if not self.thinning.is_perfect:
+        if not self.detection.is_perfect:
             # Even where none was seen, some may have been missed.
             mean = self.mean[flown] if self.stratum.density.any() else 1 / flown.sum()
             mean = np.broadcast_to(mean, len(matrix))
-            matrix = observed_covariance(matrix, mean, self.stratum.areas[flown], self.thinning)
+            matrix = observed_covariance(matrix, mean, self.stratum.areas[flown], self.detection)
         return cholesky(matrix)
 
     @cached_property
     def _white_design(self) -> FloatArray:
-        return self._white(
-            self.thinning.probability[:, None] * self.stratum.design[self.stratum.flown]
-        )
+        design = self.stratum.design[self.stratum.flown]
+        return self._white(self.detection.probability[:, None] * design)
 
     @cached_property
     def _solved(self) -> FloatArray:
         """C⁻¹ times the residuals."""
-        return self._back(
-            self._white(self.stratum.density) - self._white_design @ self.coefficients
-        )
+        residuals = self._white(self.stratum.density) - self._white_design @ self.coefficients
+        return self._back_solve(residuals)
 
     def _white(self, values: FloatArray) -> FloatArray:
         return solve_triangular(self._factor, values, lower=True, check_finite=False)
 
-    def _back(self, values: FloatArray) -> FloatArray:
+    def _back_solve(self, values: FloatArray) -> FloatArray:
         return solve_triangular(self._factor, values, lower=True, trans=1, check_finite=False)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dpotrf, dpotri, dtrtrs
 
 from estimators.core.arrays import FloatArray
-from estimators.detection.site_detection import Thinning
+from estimators.detection.site_detection import SiteDetection
 from estimators.fields.covariance import Covariance, correlation, range_derivative
 from estimators.grid.model.stratum import Stratum
 from estimators.inference.search import minimum
@@ -34,44 +34,46 @@ class Parameters:
 
 
 def estimate_parameters(
-    stratum: Stratum, thinning: Thinning, model: str, restricted: bool
+    stratum: Stratum, detection: SiteDetection, model: str, restricted: bool
 ) -> Parameters:
     flown = np.flatnonzero(stratum.flown)
     if len(flown) > MOST_SITES:
         some = np.random.default_rng(0).permutation(len(flown))[:MOST_SITES]
-        fewer = estimate_parameters(
-            stratum.only(flown[some]), thinning.only(some), model, restricted
-        )
-        return _rescaled(fewer, stratum.density / thinning.probability, some)
+        subsample = stratum.only(flown[some])
+        fewer = estimate_parameters(subsample, detection.only(some), model, restricted)
+        return _rescaled(fewer, stratum.density / detection.probability, some)
 
-    design, corrected = stratum.design[flown], stratum.density / thinning.probability
+    design, corrected = stratum.design[flown], stratum.density / detection.probability
     coefficients = np.linalg.lstsq(design, corrected)[0]
     df = len(flown) - design.shape[1]
-    scatter = float(((corrected - design @ coefficients) ** 2).sum())
-    if df < LEAST_SITES or scatter <= 1e-12 * (corrected @ corrected):
+    residual_squares = float(((corrected - design @ coefficients) ** 2).sum())
+    if df < LEAST_SITES or residual_squares <= 1e-12 * (corrected @ corrected):
         # So few or such even counts understate the variance. One animal is the least to allow for.
-        poisson = (
-            max(corrected.mean(), 1 / stratum.areas[flown].sum()) / stratum.areas[flown].mean()
-        )
-        return Parameters(Covariance("none", max(scatter / max(df, 1), poisson)), coefficients)
+        areas = stratum.areas[flown]
+        poisson = max(corrected.mean(), 1 / areas.sum()) / areas.mean()
+        nugget = max(residual_squares / max(df, 1), poisson)
+        return Parameters(Covariance("none", nugget), coefficients)
 
     if model == "none" or not stratum.distances.any():
-        nugget = scatter / (df if restricted else len(flown))
+        nugget = residual_squares / (df if restricted else len(flown))
         plain = Parameters(Covariance("none", nugget), coefficients)
     else:
         plain = _Profile(stratum.distances, design, corrected, model, restricted).maximised()
-    return (
-        plain if thinning.is_perfect else _Thinned(stratum, thinning, plain, restricted).maximised()
-    )
+    if detection.is_perfect:
+        return plain
+    return _Thinned(stratum, detection, plain, restricted).maximised()
 
 
 def observed_covariance(
-    true: FloatArray, mean: FloatArray, areas: FloatArray, thinning: Thinning
+    true: FloatArray, mean: FloatArray, areas: FloatArray, detection: SiteDetection
 ) -> FloatArray:
-    """Equation 10 for densities. The binomial term is a count's, and so is divided by the area."""
-    chance, doubt = thinning.probability, thinning.loadings @ thinning.loadings.T
-    matrix = (np.outer(chance, chance) + doubt) * true + np.outer(mean, mean) * doubt
-    matrix.flat[:: len(mean) + 1] += np.maximum(mean, 0) * chance * (1 - chance) / areas
+    """The covariance of thinned densities, (ππ′ + V)∘D + μμ′∘V + diag(μπ(1 − π)/area): equation 10.
+
+    The binomial term is a count's, and so is divided by the area.
+    """
+    p, p_covariance = detection.probability, detection.loadings @ detection.loadings.T
+    matrix = (np.outer(p, p) + p_covariance) * true + np.outer(mean, mean) * p_covariance
+    matrix.flat[:: len(mean) + 1] += np.maximum(mean, 0) * p * (1 - p) / areas
     return matrix
 
 
@@ -89,21 +91,21 @@ class _Profile:
         shortest, widest = _range_span(self.distances)
         bounds = [_LOG_RATIOS, (np.log(shortest / 4), np.log(_LONGEST_RANGE * widest))]
         ranges = np.log(np.geomspace(shortest, widest, _STARTS[self.model]))
-        starts, ratios = [], (-1.5, 1.0, 4.0)[: 2 + (self.model == "gaussian")]
+        starts, ratios = [], (-1.5, 1.0, 4.0) if self.model == "gaussian" else (-1.5, 1.0)
         for log_range in ranges:
             correlations = correlation(self.model, self.distances / np.exp(log_range))
             starts += [(self._at(r, correlations)[0], r, log_range) for r in ratios]
-        # The spherical and Gaussian likelihoods often have several peaks.
+        # The spherical and Gaussian likelihoods are often multimodal.
         tried = sorted(starts)[: 1 if self.model == "exponential" else 3]
         found = (minimum(self._with_gradient, start[1:], bounds, 1e-9, 2e-3) for start in tried)
         best, objective = min(found, key=lambda each: each[1])
-        ratio, reach = np.exp(best)
-        _, _, coefficients, nugget = self._at(
-            best[0], correlation(self.model, self.distances / reach)
-        )
+        ratio, fitted_range = np.exp(best)
+        correlations = correlation(self.model, self.distances / fitted_range)
+        _, _, coefficients, nugget = self._at(best[0], correlations)
         gain = (self._at(-np.inf, self.distances)[0] - objective) / 2
-        covariance = Covariance(self.model, nugget, float(nugget * ratio), float(reach))
-        return Parameters(covariance, coefficients, gain, bool(gain < 0.1 or reach > 3 * widest))
+        covariance = Covariance(self.model, nugget, float(nugget * ratio), float(fitted_range))
+        flat = bool(gain < 0.1 or fitted_range > 3 * widest)
+        return Parameters(covariance, coefficients, gain, flat)
 
     def _at(
         self, log_ratio: float, correlations: FloatArray
@@ -126,7 +128,7 @@ class _Profile:
         correlations = correlation(self.model, scaled)
         objective, factor, coefficients, nugget = self._at(position[0], correlations)
         residuals = (self.values - self.design @ coefficients) / np.sqrt(nugget)
-        slope, _ = _slope(factor, self.design, residuals, self.restricted)
+        slope, _ = _covariance_gradient(factor, self.design, residuals, self.restricted)
         changes = correlations, range_derivative(self.model, scaled, correlations)
         return objective, np.exp(position[0]) * np.array([np.vdot(slope, c) for c in changes])
 
@@ -140,7 +142,7 @@ class _Thinned:
     """
 
     stratum: Stratum
-    thinning: Thinning
+    detection: SiteDetection
     start: Parameters
     restricted: bool
 
@@ -161,40 +163,38 @@ class _Thinned:
 
     @property
     def _step(self) -> float:
-        return float(self.stratum.density.std() / self.thinning.probability.mean() / 4) or 1.0
+        return float(self.stratum.density.std() / self.detection.probability.mean() / 4) or 1.0
 
     def _covariance(self, position: FloatArray) -> Covariance:
         first = self.start.covariance
-        sill, ratio = (
-            first.sill * np.exp(position[0]),
-            np.exp(position[1]) * bool(first.partial_sill),
-        )
+        sill = first.sill * np.exp(position[0])
+        ratio = np.exp(position[1]) if first.partial_sill else 0.0
         nugget = float(sill / (1 + ratio))
         return Covariance(first.model, nugget, float(nugget * ratio), float(np.exp(position[2])))
 
     def _with_gradient(self, position: FloatArray) -> tuple[float, FloatArray]:
-        stratum, chance, loadings = self.stratum, self.thinning.probability, self.thinning.loadings
+        stratum, p, loadings = self.stratum, self.detection.probability, self.detection.loadings
         design, areas = stratum.design[stratum.flown], stratum.areas[stratum.flown]
         covariance, mean = self._covariance(position), design @ position[3:] * self._step
         scaled = stratum.distances / covariance.range
         correlations = correlation(covariance.model, scaled)
         true = covariance.partial_sill * correlations + covariance.nugget * np.eye(len(mean))
-        factor = cholesky(observed_covariance(true, mean, areas, self.thinning))
+        factor = cholesky(observed_covariance(true, mean, areas, self.detection))
 
-        thinned, residuals = chance[:, None] * design, stratum.density - chance * mean
-        slope, solved = _slope(factor, thinned, residuals, self.restricted)
+        thinned, residuals = p[:, None] * design, stratum.density - p * mean
+        slope, solved = _covariance_gradient(factor, thinned, residuals, self.restricted)
         objective = 2 * np.log(factor.diagonal()).sum() + residuals @ solved
         if self.restricted:
             white = dtrtrs(factor, thinned, lower=1)[0]
             objective += np.linalg.slogdet(white.T @ white)[1]
 
-        doubt = loadings @ loadings.T
-        by_true = slope * (np.outer(chance, chance) + doubt)
+        p_covariance = loadings @ loadings.T
+        by_true = slope * (np.outer(p, p) + p_covariance)
         by_nugget = covariance.nugget * by_true.trace()
         by_sill = covariance.partial_sill * np.vdot(by_true, correlations)
         by_range = np.vdot(by_true, range_derivative(covariance.model, scaled, correlations))
-        binomial = slope.diagonal() * chance * (1 - chance) / areas * (mean > 0)
-        by_mean = binomial + 2 * (slope * doubt) @ mean - 2 * chance * solved
+        binomial = slope.diagonal() * p * (1 - p) / areas * (mean > 0)
+        by_mean = binomial + 2 * (slope * p_covariance) @ mean - 2 * p * solved
         share = covariance.partial_sill / covariance.sill
         gradient = np.r_[
             by_nugget + by_sill,
@@ -220,7 +220,7 @@ def inverse(factor: FloatArray) -> FloatArray:
     return np.ascontiguousarray(whole)
 
 
-def _slope(
+def _covariance_gradient(
     factor: FloatArray, design: FloatArray, residuals: FloatArray, restricted: bool
 ) -> tuple[FloatArray, FloatArray]:
     """The derivative of −2 log-likelihood by the covariance C, and C⁻¹ times the residuals."""

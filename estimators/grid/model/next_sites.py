@@ -26,37 +26,32 @@ def ranked(krigings: Sequence[Kriging]) -> Iterator[tuple[int, float]]:
 
 
 class _Candidates:
-    """One stratum's sites not yet flown. A new count has the stratum's mean detection."""
+    """One stratum's sites not yet flown. A new count has the stratum's mean detection probability, p."""
 
     def __init__(self, kriging: Kriging) -> None:
-        stratum, thinning = kriging.stratum, kriging.thinning
+        stratum, detection = kriging.stratum, kriging.detection
         covariance, left = kriging.parameters.covariance, ~stratum.flown
         self._kriging, self._covariance = kriging, covariance
-        self.rows, self._points, self._mean = (
-            stratum.rows[left],
-            stratum.points[left],
-            kriging.mean[left],
-        )
+        self.rows, self._points = stratum.rows[left], stratum.points[left]
+        self._mean = kriging.mean[left]
         small = len(self.rows) * len(kriging.flown_points) <= _MOST_KEPT
         self._with_flown = covariance.between(self._points, kriging.flown_points) if small else None
         self.open = np.ones(len(self.rows), dtype=bool)
-        chance, loadings = thinning.probability.mean(), thinning.loadings.mean(axis=0)
-        self._design = chance * stratum.design[left]
+        p, loadings = detection.probability.mean(), detection.loadings.mean(axis=0)
+        self._design = p * stratum.design[left]
         # The terms of equation 10, between a new count and the old ones, and between two new ones.
-        doubt, self._own_doubt = thinning.loadings @ loadings, loadings @ loadings
-        self._scale, self._own_scale = (
-            chance * thinning.probability + doubt,
-            chance**2 + self._own_doubt,
-        )
-        self._shift = doubt * kriging.mean[stratum.flown]
-        self._noise = self._own_scale * covariance.nugget
-        self._noise += np.maximum(self._mean, 0) * chance * (1 - chance) / stratum.areas[left]
+        p_covariance, self._p_variance = detection.loadings @ loadings, loadings @ loadings
+        self._old_scale = p * detection.probability + p_covariance
+        self._new_scale = p**2 + self._p_variance
+        self._shift = p_covariance * kriging.mean[stratum.flown]
+        self._noise = self._new_scale * covariance.nugget
+        self._noise += np.maximum(self._mean, 0) * p * (1 - p) / stratum.areas[left]
 
-        self._variance = self._own_scale * covariance.partial_sill + self._noise
-        self._variance += self._own_doubt * self._mean**2
+        self._variance = self._new_scale * covariance.partial_sill + self._noise
+        self._variance += self._p_variance * self._mean**2
         for sites in kriging.chunks(np.arange(len(self.rows))):
             self._variance[sites] -= kriging.explained(self._cross(sites), self._design[sites].T)
-        self._with_total = chance * kriging.with_total[left]
+        self._with_total = p * kriging.with_total[left]
         self._with_total += self._correction(*kriging.target(stratum.areas))
         self._flown: list[FloatArray] = []
 
@@ -67,8 +62,8 @@ class _Candidates:
     def fly(self, site: int) -> None:
         """Condition on a count there, by one step of a Cholesky factorisation."""
         sites = np.array([site])
-        column = self._own_scale * self._covariance.between(self._points, self._points[sites])[:, 0]
-        column += self._own_doubt * self._mean * self._mean[site]
+        column = self._new_scale * self._covariance.between(self._points, self._points[sites])[:, 0]
+        column += self._p_variance * self._mean * self._mean[site]
         column += self._correction(self._cross(sites)[:, 0], self._design[site])
         for earlier in self._flown:
             column -= earlier * earlier[site]
@@ -80,12 +75,12 @@ class _Candidates:
 
     def _cross(self, sites: np.ndarray) -> FloatArray:
         true = self._covariance.between(self._kriging.flown_points, self._points[sites])
-        return self._scale[:, None] * true + np.outer(self._shift, self._mean[sites])
+        return self._old_scale[:, None] * true + np.outer(self._shift, self._mean[sites])
 
     def _correction(self, cross: FloatArray, design: FloatArray) -> FloatArray:
         """What the old counts change in each candidate's covariance with some target."""
         weights, multipliers = self._kriging.solution(cross, design)
-        scaled = self._scale * weights
+        scaled = self._old_scale * weights
         through_field = (
             self._covariance.applied(self._points, self._kriging.flown_points, scaled)
             if self._with_flown is None

@@ -51,6 +51,14 @@ class Block:
     """How the total moves with the errors of the sightability model, which all strata share."""
 
 
+def gathered(strata: tuple[Stratum, ...], by_stratum: list[FloatArray]) -> FloatArray:
+    """Values for each stratum's sites, in the frame's order."""
+    in_frame = np.empty(sum(map(len, by_stratum)))
+    for stratum, values in zip(strata, by_stratum, strict=True):
+        in_frame[stratum.rows] = values
+    return in_frame
+
+
 def summed(blocks: list[Block]) -> tuple[float, float]:
     """The total over strata, and its variance with their covariance through the shared model."""
     shared = np.array([block.loadings for block in blocks])

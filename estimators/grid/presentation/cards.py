@@ -8,15 +8,16 @@ from estimators.contract.pictures import Card, Chart, Series
 from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Estimate
-from estimators.detection.selection import Sighted
+from estimators.covariates.terms import columns_of
+from estimators.detection.selection import SightabilityModels
 from estimators.grid.model.variogram import modelled, variogram
 from estimators.grid.result import Fit
 
 
 def cards_of(fit: Fit, estimate: Estimate, method: str) -> list[Card]:
     found = [_variograms(fit, method)]
-    if fit._fitted.sighted:
-        found.append(_sightability(fit._fitted.sighted, estimate))
+    if fit._fitted.sightability:
+        found.append(_sightability(fit._fitted.sightability, estimate))
     if estimate.parts:
         found.append(_strata(estimate))
     if not fit.survey._data.flown.all():
@@ -26,41 +27,22 @@ def cards_of(fit: Fit, estimate: Estimate, method: str) -> list[Card]:
 
 def _variograms(fit: Fit, method: str) -> Card:
     plane = fit.survey._data.plane
+    labels = f"Distance ({plane.length_unit})", "Semivariance (animals²)"
     charts: list[Chart] = []
     for kriging in fit._fitted.model.krigings(method):
         table, covariance = variogram(kriging, plane.reported), kriging.parameters.covariance
         distances = np.linspace(0, 1.05 * np.max(table["distance"].to_numpy(), initial=0) or 1, 60)
         sizes = 4 + 8 * np.sqrt(table["pairs"] / max(table["pairs"], default=1))
+        lags, empirical = table["distance"], table["semivariance"]
+        fitted = modelled(kriging, distances / plane.reported)
         series = [
-            Series(
-                "points",
-                table["distance"],
-                table["semivariance"],
-                "ink",
-                "pairs of sites",
-                size=sizes,
-            ),
-            Series(
-                "line",
-                distances,
-                modelled(kriging, distances / plane.reported),
-                label="fitted model",
-            ),
+            Series("points", lags, empirical, "ink", "pairs of sites", size=sizes),
+            Series("line", distances, fitted, label="fitted model"),
         ]
         name = f"Stratum {kriging.stratum.name}" if kriging.stratum.name else "All sites"
         spatial = covariance.partial_sill and not kriging.parameters.flat
         title = f"{name}: range {plane.length_text(covariance.range)}" if spatial else name
-        x_label = f"Distance ({plane.length_unit})"
-        charts.append(
-            Chart(
-                f"variogram {len(charts)}",
-                x_label,
-                "Semivariance (animals²)",
-                series,
-                title,
-                "from zero",
-            )
-        )
+        charts.append(Chart(f"variogram {len(charts)}", *labels, series, title, "from zero"))
     return Card(
         "Variograms: how alike near sites are",
         "Semivariance is half the squared difference of two counts. If it rises with distance, "
@@ -69,51 +51,44 @@ def _variograms(fit: Fit, method: str) -> Card:
     )
 
 
-def _sightability(sighted: Sighted, estimate: Estimate) -> Card:
-    chosen = sighted.chosen
-    reach = float(ndtri((1 + estimate.level) / 2))
-    names = [
-        name
-        for name in chosen.design.sample
-        if any(f.column == name for t in chosen.terms for f in t.factors)
-    ]
-    charts = [_sightability_chart(sighted, name, reach) for name in names or [""]]
-    table = [["Covariates", "AIC", "Above the best", ""]] + [
-        [row["covariates"], f"{row['aic']:.1f}", f"{row['delta_aic']:.1f}", "in use" * row["used"]]
-        for row in estimate.details["detection"]["models"][:6]
-    ]
-    return Card(
-        "Sightability: the share of animals seen",
-        f"Crews saw {chosen.model.seen.sum():,.0f} of {counted(len(chosen.model.seen), 'marked animal')}."
-        + " A lower AIC marks a better model." * (len(sighted.models) > 1),
-        charts,
-        table if len(sighted.models) > 1 else (),
-    )
+def _sightability(sightability: SightabilityModels, estimate: Estimate) -> Card:
+    chosen = sightability.chosen
+    quantile = float(ndtri((1 + estimate.level) / 2))
+    names = [name for name in chosen.design.sample if name in columns_of(chosen.terms)]
+    charts = [_sightability_chart(sightability, name, quantile) for name in names or [""]]
+    trials = counted(len(chosen.model.seen), "marked animal")
+    caption, table = f"Crews saw {chosen.model.seen.sum():,.0f} of {trials}.", []
+    if len(sightability.models) > 1:
+        caption += " A lower AIC marks a better model."
+        table = [["Covariates", "AIC", "Above the best", ""]]
+        for row in estimate.details["detection"]["models"][:6]:
+            mark = "in use" if row["used"] else ""
+            table.append([row["covariates"], f"{row['aic']:.1f}", f"{row['delta_aic']:.1f}", mark])
+    return Card("Sightability: the share of animals seen", caption, charts, table)
 
 
-def _sightability_chart(sighted: Sighted, name: str, reach: float) -> Chart:
+def _sightability_chart(sightability: SightabilityModels, name: str, quantile: float) -> Chart:
     """Detection along one covariate, with the others at their typical values."""
-    chosen, model = sighted.chosen, sighted.chosen.model
-    own = (
-        chosen.design.sample[name] if name else np.full(len(model.seen), "all trials", dtype=object)
-    )
-    numeric = own.dtype.kind == "f"
-    steps = np.linspace(own.min(), own.max(), 50) if numeric else np.unique(own)
+    chosen, model = sightability.chosen, sightability.chosen.model
+    sample = chosen.design.sample
+    covariate = sample[name] if name else np.full(len(model.seen), "all trials", dtype=object)
+    numeric = covariate.dtype.kind == "f"
+    steps = np.linspace(covariate.min(), covariate.max(), 50) if numeric else np.unique(covariate)
     values = {
         other: np.full(
             len(steps),
             pd.Series(column).mode()[0] if column.dtype == object else np.median(column),
             column.dtype,
         )
-        for other, column in chosen.design.sample.items()
+        for other, column in sample.items()
     }
     design = chosen.design.at({**values, name: steps}, len(steps))
-    logit, error = design @ model.coefficients, reach * model.linear_error(design)
-    middle, lower, upper = expit(logit), expit(logit - error), expit(logit + error)
+    logit, half_width = design @ model.coefficients, quantile * model.logit_se(design)
+    middle, lower, upper = expit(logit), expit(logit - half_width), expit(logit + half_width)
 
-    trials = pd.DataFrame({"x": own, "seen": model.seen})
+    trials = pd.DataFrame({"x": covariate, "seen": model.seen})
     if numeric:
-        groups = trials.groupby(pd.qcut(own, 6, duplicates="drop"), observed=True).mean()
+        groups = trials.groupby(pd.qcut(covariate, 6, duplicates="drop"), observed=True).mean()
         series = [
             Series("band", steps, upper, label="interval", lower=lower),
             Series("line", steps, middle, label="fitted model"),
@@ -131,15 +106,8 @@ def _sightability_chart(sighted: Sighted, name: str, reach: float) -> Chart:
 
 
 def _strata(estimate: Estimate) -> Card:
-    heading = [
-        "Stratum",
-        "Sites",
-        "Flown",
-        "Seen",
-        "Total",
-        "SE",
-        f"{percent(estimate.level)} interval",
-    ]
+    level = percent(estimate.level)
+    heading = ["Stratum", "Sites", "Flown", "Seen", "Total", "SE", f"{level} interval"]
     rows = [
         [
             part["name"],

@@ -22,9 +22,10 @@ _ESTIMATORS = {
 
 def methods(estimate: Estimate) -> list[str]:
     corrected = estimate.details["detection"] and estimate.method != "fpbk"
+    detection_error = "The error in the chance of being seen is part of the standard error. "
     return [
         _ESTIMATORS[estimate.method],
         "Each stratum has its own mean and spatial covariance, and sites are weighted by their areas. "
-        + "The error in the chance of being seen is part of the standard error. " * bool(corrected)
+        + (detection_error if corrected else "")
         + "The interval is normal, and never starts below the number seen.",
     ]

@@ -10,7 +10,7 @@ EFFORT = "sites flown in each stratum, and any sightability trials"
 
 
 def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:
-    """A stratum cannot be flown more than once over, and a detection that was given stays as doubtful."""
+    """Sampled fractions are capped at 1, and a known detection probability keeps its standard error."""
     details = estimate.details
     strata = estimate.parts or [{**details, "total": estimate.total, "se": estimate.se}]
     total, se, flown, sites = (
@@ -23,16 +23,18 @@ def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:
     total, share = divisor * total, flown / sites
     if factor * details["flown"] > details["sites"]:
         return None
-    then = np.minimum(factor * share, 1)
-    seen = details["detection"] if estimate.method != "fpbk" else None
-    chance, cv = (seen["mean"], seen["se"] / seen["mean"]) if seen else (1.0, 0.0)
-    missed = total * (1 - chance) / chance
-    sampling = np.maximum(se**2 - (total * cv) ** 2 - missed / share, 0)
+    new_share = np.minimum(factor * share, 1)
+    detection = details["detection"] if estimate.method != "fpbk" else None
+    probability = detection["mean"] if detection else 1.0
+    cv = detection["se"] / probability if detection else 0.0
+    binomial = total * (1 - probability) / probability
+    sampling = np.maximum(se**2 - (total * cv) ** 2 - binomial / share, 0)
     with np.errstate(invalid="ignore", divide="ignore"):
-        scaled = np.nan_to_num(sampling * (1 / then - 1) / (1 / share - 1)) * (share < 1)
+        scaled = np.nan_to_num(sampling * (1 / new_share - 1) / (1 / share - 1)) * (share < 1)
     shared = (divisor * estimate.total * cv) ** 2
-    now = (sampling * (share < 1) + missed / share).sum() + shared
-    later = (scaled + missed / then).sum() + shared / (factor if fit._fitted.sighted else 1)
+    now = (sampling * (share < 1) + binomial / share).sum() + shared
+    trials_factor = factor if fit._fitted.sightability else 1
+    later = (scaled + binomial / new_share).sum() + shared / trials_factor
     return float(later / now) if now else None
 
 

@@ -35,7 +35,7 @@ def ground(fit: Fit, estimate: Estimate) -> Ground:
 def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
     data, method = fit.survey._data, fit._fitted.spatial(estimate.method)
     places = fit._sites_to_fly(estimate).centroid
-    marks = [Marks("fly next", "star", places)] * bool(len(places))
+    marks = [Marks("fly next", "star", places)] if len(places) else []
     if name == "strata":
         names, label = np.unique(data.strata, return_inverse=True)
         categories = [each or "all sites" for each in names]
@@ -43,39 +43,30 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
     if name == "count":
         return Layer("Animals counted in a site", "density", data.counts, marks=marks)
     prediction, se = estimate.corrections.applied(*fit._fitted.model.sites(method))
+    where = f"in a site ({method.upper()})"
     if name == "se":
-        return Layer(
-            f"Standard error, animals in a site ({method.upper()})", "doubt", se, marks=marks
-        )
-    return Layer(
-        f"Animals predicted in a site ({method.upper()})", "density", prediction, marks=marks
-    )
+        return Layer(f"Standard error, animals {where}", "uncertainty", se, marks=marks)
+    return Layer(f"Animals predicted {where}", "density", prediction, marks=marks)
 
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
     table = fit.residuals(fit._fitted.spatial(estimate.method))
     known = table.dropna()
     span = [min(known["fitted"].min(), 0), known["fitted"].max()] if len(known) else [0, 1]
-    reach = float(ndtri((1 + estimate.level) / 2))
-    inside = percent((known["standardised"].abs() < reach).mean(), 2) if len(known) else "none"
+    quantile = float(ndtri((1 + estimate.level) / 2))
+    inside = percent((known["standardised"].abs() < quantile).mean(), 2) if len(known) else "none"
     band = Series(
-        "band", span, [reach] * 2, lower=[-reach] * 2,
+        "band", span, [quantile] * 2, lower=[-quantile] * 2,
         label=f"should hold {percent(estimate.level)} of sites, and holds {inside}",
     )  # fmt: skip
-    x_label = "Count predicted from other sites"
+    x_label, residual_label = "Count predicted from other sites", "Miss, in standard errors"
     equal = Series("dashed", span, span, "ink", "a perfect prediction")
     return Card(
         "Residuals: each site predicted from the others",
         "A dot is a flown site, left out of the prediction in turn. Drag over dots to find them on the map.",
         [
             Chart("counts", x_label, "Animals counted", [equal], units=("fitted", "count")),
-            Chart(
-                "misses",
-                x_label,
-                "Miss, in standard errors",
-                [band],
-                units=("fitted", "standardised"),
-            ),
+            Chart("scores", x_label, residual_label, [band], units=("fitted", "standardised")),
         ],
         units=pd.DataFrame(table[["count", "fitted", "standardised"]]),
     )

@@ -17,7 +17,7 @@ from estimators.io.table import Table
 _FLAG_HINT = re.compile(
     r"count(ed)?$|survey|fl[oe]wn?|sampl|search|visit|select|done|effort|observ"
 )
-_CHANCE = 1e-4
+_SIGNIFICANCE = 1e-4
 
 
 @dataclass
@@ -35,28 +35,21 @@ def read_site_counts(
     layer: Layer, count: str | None, surveyed: str | None, taken: list[str | None]
 ) -> Counts:
     table = layer.table
-    guess = surveyed is None
-    flag = (
-        None
-        if surveyed is None or is_none(table, surveyed)
-        else table.column(surveyed, "--surveyed")
-    )
+    flag = None
+    if surveyed is not None and not is_none(table, surveyed):
+        flag = table.column(surveyed, "--surveyed")
     named = columns.flag_columns(table)
     counts = _added(layer, count, [*taken, flag, *named], flag)
 
     if flag:
         counts.values, counts.flag = _flagged(table, flag, counts.values), flag
-    elif guess and not _took_a_flag(table, counts, named):
+    elif surveyed is None and not _took_a_flag(table, counts, named):
         counts.warnings += _hidden_flag(table, counts, [*taken, *layer.place_columns])
     flown = counts.values[~np.isnan(counts.values)]
     if not len(flown):
         raise table.error("no site was flown. Check `--count` and `--surveyed`.")
-    if (
-        not flag
-        and len(counts.values) > len(flown) >= 10
-        and flown.min() > 0
-        and (flown <= 2).mean() > 0.05
-    ):
+    zeros_expected = len(flown) >= 10 and (flown <= 2).mean() > 0.05
+    if not flag and len(counts.values) > len(flown) and zeros_expected and flown.min() > 0:
         message = (
             f"{table.name}: no site has a count of 0, and the {len(counts.values) - len(flown):,} "
             "blank ones are taken as not flown."
@@ -87,11 +80,11 @@ def _added(layer: Layer, count: str | None, taken: list[str | None], flag: str |
     blank = np.isnan(parts)
     values = np.where(blank.all(axis=0), np.nan, np.nansum(parts, axis=0))
     counts = Counts(values, names, notes, warnings)
-    if not flag:
-        counts.warnings += checks.dashes(table, names)
     partial = blank.any(axis=0) & ~blank.all(axis=0)
     if flag:
         partial &= columns.read_flags(table, flag) == 1
+    else:
+        counts.warnings += checks.dashes(table, names)
     if partial.any():
         message = (
             f"{table.name}: some but not all of {listing(names)} are blank in {table.rows(partial)}. "
@@ -150,10 +143,10 @@ def _hidden_flag(table: Table, counts: Counts, taken: list[str | None]) -> list[
             marked = marked[known]
             if marked.all() or not marked.any() or not empty[marked].all():
                 continue
-            # The chance that so many sites would all be empty, at the rate of the others.
-            chance = ((empty[~marked].sum() + 1) / ((~marked).sum() + 2)) ** marked.sum()
+            # The probability that so many sites would all be empty, at the rate of the others.
+            p_value = ((empty[~marked].sum() + 1) / ((~marked).sum() + 2)) ** marked.sum()
             most = known.all() and marked.sum() > empty.sum() / 2
-            if (hinted and chance < 0.05) or (most and chance < _CHANCE):
+            if (hinted and p_value < 0.05) or (most and p_value < _SIGNIFICANCE):
                 found.append((hinted, int(marked.sum()), column, words))
     if found and not empty.all():
         _, number, column, words = max(found, key=lambda each: each[:2])

@@ -50,7 +50,7 @@ def read_strata(table: Table, column: str | None) -> NDArray[np.object_]:
 def read_areas(layer: Layer, plane: Plane, area: str | None, unit: str | None) -> Areas:
     table = layer.table
     alike = Areas(np.ones(len(layer.shapes)), "site")
-    own = shapely.area(layer.shapes)
+    polygon_areas = shapely.area(layer.shapes)
     if area is not None and is_none(table, area):
         return alike
     if area is not None:
@@ -61,14 +61,14 @@ def read_areas(layer: Layer, plane: Plane, area: str | None, unit: str | None) -
         if (_AREA_HINT.fullmatch(key(column)) or table.area_unit(column))
         and np.isfinite(table.parsed(column)[0]).mean() > 0.5
     ]
-    if own.any():
-        if (flat := own <= 0).any():
+    if polygon_areas.any():
+        if (flat := polygon_areas <= 0).any():
             raise table.error(
                 f"most sites are polygons, but {table.rows(flat)} encloses no area. Correct it, or "
                 "name a column of areas with `--area`."
             )
         note = f"{table.name}: each site's area is that of its polygon."
-        values = own * plane.reported**2
+        values = polygon_areas * plane.reported**2
         return Areas(values, plane.area_unit, (note,), tuple(_unused_areas(table, named, values)))
     plain = [
         column

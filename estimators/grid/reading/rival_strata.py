@@ -23,7 +23,7 @@ def unused_strata(
 ) -> Iterator[tuple[str, Check]]:
     """Classes that were flown at different rates. Those named like strata come first.
 
-    Under any other name, the rates must differ beyond chance, and the total must move.
+    Under any other name, the rates must differ significantly (by χ²), and the total must move.
     """
     flown = ~np.isnan(counts)
     pooled = np.nansum(counts) / areas[flown].sum() * areas.sum()
@@ -36,12 +36,13 @@ def unused_strata(
         rates = sampled / sites
         if rates.max() <= 1.25 * rates.min():
             continue
-        seen, searched = (np.bincount(label, flown * own) for own in (np.nan_to_num(counts), areas))
+        seen = np.bincount(label, np.nan_to_num(counts))
+        searched = np.bincount(label, flown * areas)
         # A class with no flown site is given the others' density.
         density = np.where(searched > 0, seen / np.maximum(searched, 1e-300), pooled / areas.sum())
         stratified = float(density @ np.bincount(label, areas))
-        scatter = sites @ (rates - flown.mean()) ** 2 / flown.var()
-        uneven = chdtrc(len(names) - 1, scatter) < 1e-3 and sampled.min() > 1 and "" not in names
+        chi2 = sites @ (rates - flown.mean()) ** 2 / flown.var()
+        uneven = chdtrc(len(names) - 1, chi2) < 1e-3 and sampled.min() > 1 and "" not in names
         if named or (uneven and abs(stratified - pooled) > 0.1 * pooled):
             shares = listing(f"{percent(r, 2)} of {n}" for n, r in zip(names, rates, strict=True))
             message = (

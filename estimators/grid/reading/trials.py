@@ -15,14 +15,14 @@ _SEEN_NAMES = ("seen", "detected", "sighted", "observed", "detection", "detect",
 
 
 def _is_a_tally(table: Table, column: str) -> bool:
-    """Each outcome comes once for each set of conditions. A group's size would go with repeats."""
+    """Each outcome comes once for each covariate class. A group's size would go with repeats."""
     others = table.frame.drop(columns=column).astype("str")
     labels = [c for c in others if others[c].nunique() > len(others) / 2 and len(others) > 4]
     values = table.parsed(column)[0]
     return not (labels or others.duplicated().any()) and bool(np.nansum(values) > 2 * len(values))
 
 
-OF_TRIALS = (
+TRIAL_MEANINGS = (
     *accounting.EXCLUSIONS,
     accounting.Meaning(
         r"n|number|count|freq(uency)?|tally|n?(animals|trials|collars)",

@@ -11,10 +11,10 @@ from scipy.optimize import brentq
 from scipy.special import expit, ndtr
 
 from estimators.core.arrays import BoolArray, FloatArray
-from estimators.detection.site_detection import Detection
+from estimators.detection.site_detection import DetectionEstimate
 from estimators.fields.covariance import Covariance
 from estimators.fields.vecchia import Ordering, SparseField
-from estimators.grid.model.stratum import Stratum
+from estimators.grid.model.stratum import Stratum, gathered
 from estimators.grid.studies.replicate import Draw, with_counts
 
 
@@ -40,7 +40,7 @@ class PatchyCounts:
     @cached_property
     def _field(self) -> SparseField:
         covariance = self.covariance
-        # A trace of noise keeps a Gaussian covariance's neighbours from being collinear.
+        # A small nugget keeps a Gaussian covariance's neighbours from being collinear.
         return Ordering.of(self.points).field(
             lambda h: 0.999 * covariance.at(h) / covariance.partial_sill
         )
@@ -54,36 +54,29 @@ class Stratified:
     populations: tuple[PatchyCounts, ...]
     sample_sizes: tuple[int, ...] | None
     """None keeps the strata's own flown sites."""
-    chances: FloatArray | None = None
-    """Each site's detection."""
+    probabilities: FloatArray | None = None
+    """Of detection, at each site."""
     sighting_design: FloatArray | None = None
     """For each site, if there are trials."""
     trial_design: FloatArray | None = None
-    trial_chances: FloatArray | None = None
+    trial_probabilities: FloatArray | None = None
     detection_se: float = 0.0
 
     def draw(self, rng: Generator) -> Draw:
-        animals, flown = self.animals(rng), self.flown(rng)
-        counts = (
-            animals if self.chances is None else rng.binomial(animals.astype(int), self.chances)
-        )
+        animals, flown, p = self.animals(rng), self.flown(rng), self.probabilities
+        counts = animals if p is None else rng.binomial(animals.astype(int), p)
         strata = with_counts(self.strata, np.where(flown, counts, np.nan))
-        if self.chances is None:
+        if p is None:
             return Draw(animals.sum(), strata)
-        if self.sighting_design is None or self.trial_chances is None:
-            error = 1 + self.detection_se / self.chances[flown].mean() * rng.standard_normal()
-            believed = (self.chances[flown] * error).clip(0.01, 1)
-            return Draw(
-                animals.sum(), strata, detection=Detection.known(believed, self.detection_se)
-            )
-        seen = (rng.random(len(self.trial_chances)) < self.trial_chances).astype(float)
+        if self.sighting_design is None or self.trial_probabilities is None:
+            error = 1 + self.detection_se / p[flown].mean() * rng.standard_normal()
+            estimated = DetectionEstimate.known((p[flown] * error).clip(0.01, 1), self.detection_se)
+            return Draw(animals.sum(), strata, detection=estimated)
+        seen = (rng.random(len(self.trial_probabilities)) < self.trial_probabilities).astype(float)
         return Draw(animals.sum(), strata, self.sighting_design[flown], self.trial_design, seen)
 
     def animals(self, rng: Generator) -> FloatArray:
-        animals = np.empty(sum(len(stratum.rows) for stratum in self.strata))
-        for stratum, population in zip(self.strata, self.populations, strict=True):
-            animals[stratum.rows] = population.draw(rng)
-        return animals
+        return gathered(self.strata, [population.draw(rng) for population in self.populations])
 
     def flown(self, rng: Generator) -> BoolArray:
         flown = np.zeros(sum(len(stratum.rows) for stratum in self.strata), dtype=bool)
@@ -124,9 +117,9 @@ class LatinSetting:
 
 # The paper's appendix with the squares is not at hand. These hold its settings A, B and C.
 LATIN_SQUARE = tuple(
-    LatinSetting(mean, slope, trials, reach, (0.25, 0.5, 0.75)[(shift - row - column) % 3])
+    LatinSetting(mean, slope, trials, field_range, (0.25, 0.5, 0.75)[(shift - row - column) % 3])
     for mean, slope, shift in ((4, 1, 0), (4, 4, 2), (8, 1, 0), (8, 4, 1))
-    for (row, trials), (column, reach) in product(
+    for (row, trials), (column, field_range) in product(
         enumerate((60, 100, 200)), enumerate((0.1, 5, 30))
     )
 )
@@ -151,6 +144,7 @@ def _centre(detection: float, slope: float) -> float:
 
 
 @cache
-def _lattice(reach: float) -> tuple[FloatArray, FloatArray]:
+def _lattice(field_range: float) -> tuple[FloatArray, FloatArray]:
     points = np.indices((20, 20), dtype=float).reshape(2, -1).T
-    return points, np.linalg.cholesky(Covariance("exponential", 0.02, 2.0, reach).among(points))
+    covariance = Covariance("exponential", 0.02, 2.0, field_range)
+    return points, np.linalg.cholesky(covariance.among(points))

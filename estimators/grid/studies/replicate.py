@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from estimators.core.arrays import FloatArray
 from estimators.detection.sightability import Sightability
-from estimators.detection.site_detection import Detection
+from estimators.detection.site_detection import DetectionEstimate
 from estimators.grid import options
 from estimators.grid.model.stratified import Model
 from estimators.grid.model.stratum import Stratum
@@ -27,7 +27,7 @@ class Draw:
     """For the flown sites, in the frame's order."""
     trial_design: FloatArray | None = None
     seen: FloatArray | None = None
-    detection: Detection | None = None
+    detection: DetectionEstimate | None = None
     """In place of trials."""
 
 
@@ -57,15 +57,15 @@ class GridScenario:
         totals = [model.total(method.name) for method in self.methods]
         return Outcome.from_totals(draw.truth, totals, levels)
 
-    def _detection(self, draw: Draw, rng: Generator) -> Detection | None:
+    def _detection(self, draw: Draw, rng: Generator) -> DetectionEstimate | None:
         if draw.seen is None or draw.trial_design is None or draw.sighting_design is None:
             return draw.detection
         if not draw.seen.any():
             raise ValueError("no trial was seen")
-        model = Sightability.of(draw.trial_design, draw.seen)
+        model = Sightability.fitted_to(draw.trial_design, draw.seen)
         if self.detection_variance == "delta":
-            return Detection.by_delta_method(model, draw.sighting_design)
-        return Detection.by_bootstrap(model, draw.sighting_design, self.bootstrap, rng)
+            return DetectionEstimate.by_delta_method(model, draw.sighting_design)
+        return DetectionEstimate.by_bootstrap(model, draw.sighting_design, self.bootstrap, rng)
 
 
 def with_counts(strata: tuple[Stratum, ...], counts: FloatArray) -> tuple[Stratum, ...]:
@@ -74,14 +74,12 @@ def with_counts(strata: tuple[Stratum, ...], counts: FloatArray) -> tuple[Stratu
 
 def with_model(base: GridScenario, fit: Fit) -> GridScenario:
     """A scenario that is estimated as the fit was."""
-    model = fit._fitted.model
+    model, sightability = fit._fitted.model, fit._fitted.sightability
     work = sum(len(each.rows) ** 2 + len(each.density) ** 3 / 4 for each in model.strata)
     return replace(
         base,
         covariance=model.covariance,
         likelihood=model.likelihood,
-        detection_variance=fit._fitted.sighted.variance_by
-        if fit._fitted.sighted
-        else base.detection_variance,
+        detection_variance=sightability.variance_by if sightability else base.detection_variance,
         batch=int(np.clip(3e7 / work, 1, base.batch)),
     )

@@ -86,7 +86,7 @@ def scenario_like(fit: Fit) -> Scenario:
     >>> grid.scenario_like(grid.fit(grid.example())).description[:9]
     'The check'
     """
-    model, sighted = fit._fitted.model, fit._fitted.sighted
+    model, sightability = fit._fitted.model, fit._fitted.sightability
     if not np.nansum(model.counts):
         raise InputError("No animal was counted, so there is no population to imitate.")
     populations = []
@@ -101,20 +101,22 @@ def scenario_like(fit: Fit) -> Scenario:
             PatchyCounts(stratum.points, trend * stratum.areas, variance, covariance)
         )
     population = Stratified(model.strata, tuple(populations), None)
-    flown = ~np.isnan(model.counts)
+    flown = model.flown
     if model.detection:
-        chances = np.ones(len(flown))
-        chances[flown] = model.detection.thinning.probability
-        population = replace(population, chances=chances, detection_se=model.detection.se)
-    if sighted:
-        trials = sighted.chosen.model
-        design = np.zeros((len(flown), sighted.design.shape[1]))
-        design[flown] = sighted.design
+        probabilities = np.ones(len(flown))
+        probabilities[flown] = model.detection.by_site.probability
+        population = replace(
+            population, probabilities=probabilities, detection_se=model.detection.se
+        )
+    if sightability:
+        trials = sightability.chosen.model
+        design = np.zeros((len(flown), sightability.design.shape[1]))
+        design[flown] = sightability.design
         population = replace(
             population,
             sighting_design=design,
             trial_design=trials.design,
-            trial_chances=trials.probability(trials.design),
+            trial_probabilities=trials.probability(trials.design),
         )
     about = (
         "The check draws skewed counts with each stratum's fitted mean, variance and range, and flies "

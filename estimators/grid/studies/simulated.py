@@ -67,25 +67,23 @@ def simulate(
     seed: int = SEED.default,
 ) -> SimulatedSurvey[Survey]:
     # Separate streams keep the animals still while the design changes.
-    for_animals, for_sites, for_seeing, for_trials = np.random.default_rng(SEED.check(seed)).spawn(
-        4
-    )
+    rng = np.random.default_rng(SEED.check(seed))
+    for_animals, for_sites, for_seeing, for_trials = rng.spawn(4)
     land = valleys()
     sizes = options.HIGH_FLOWN.check(high_flown), options.LOW_FLOWN.check(low_flown)
-    intercept = intercept_for(
-        options.MEAN_DETECTION.check(mean_detection), _COVER_EFFECT * land.cover
-    )
-    place, luck = for_trials.random((options.TRIAL_COUNT.check(trial_count), 2)).T
+    effects = _COVER_EFFECT * land.cover
+    intercept = intercept_for(options.MEAN_DETECTION.check(mean_detection), effects)
+    place, uniform = for_trials.random((options.TRIAL_COUNT.check(trial_count), 2)).T
     trial_cover = land.cover[(place * _SITES).astype(int)]
-    chances, trial_chances = (
-        expit(intercept + _COVER_EFFECT * c) for c in (land.cover, trial_cover)
+    probabilities = expit(intercept + effects)
+    trial_probabilities = expit(intercept + _COVER_EFFECT * trial_cover)
+    population = Stratified(
+        *_population(), sizes, probabilities, trial_probabilities=trial_probabilities
     )
-    population = Stratified(*_population(), sizes, chances, trial_chances=trial_chances)
 
     animals = population.animals(for_animals)
-    counts = np.where(
-        population.flown(for_sites), for_seeing.binomial(animals.astype(int), chances), np.nan
-    )
+    seen = for_seeing.binomial(animals.astype(int), probabilities)
+    counts = np.where(population.flown(for_sites), seen, np.nan)
     x, y = land.points.T
     sites = gpd.GeoDataFrame(
         {
@@ -98,21 +96,21 @@ def simulate(
         geometry=shapely.box(x - _SIDE / 2, y - _SIDE / 2, x + _SIDE / 2, y + _SIDE / 2),
         crs=_CRS,
     )
-    trials = pd.DataFrame({"cover": trial_cover, "seen": luck < trial_chances})
+    trials = pd.DataFrame({"cover": trial_cover, "seen": uniform < trial_probabilities})
     survey = Survey(sites, "moose", surveyed="none", strata="stratum", trials=trials, seen="seen")
 
     def scenario(model: Mapping[str, Any]) -> Scenario:
         fitted = fit(survey, **{**options.EXAMPLE_MODEL, **model})
-        assert fitted._fitted.sighted is not None
-        chosen = fitted._fitted.sighted.chosen
-        own = replace(
+        assert fitted._fitted.sightability is not None
+        chosen = fitted._fitted.sightability.chosen
+        as_fitted = replace(
             population,
             strata=fitted._fitted.model.strata,
             sighting_design=chosen.design.at({"cover": land.cover}, _SITES),
             trial_design=chosen.model.design,
         )
         about = "The moose, the sites flown and the trials' outcomes are drawn anew each time."
-        return with_model(GridScenario(own, about), fitted)
+        return with_model(GridScenario(as_fitted, about), fitted)
 
     return SimulatedSurvey(
         survey, "Simulated moose in invented river valleys", animals.sum(), scenario

@@ -10,7 +10,7 @@ from estimators.core.arrays import FloatArray
 from estimators.plots.reading.layout import Layout
 
 _FAR = 100.0
-"""A kernel beyond ten ranges is nothing; stopping there keeps slow subnormal numbers out."""
+"""A kernel is negligible beyond ten ranges; clamping it there avoids slow subnormal numbers."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +25,15 @@ class Knots:
     def __len__(self) -> int:
         return len(self.coarse) + len(self.fine)
 
-    def squared_distances(self, points: FloatArray) -> FloatArray:
+    @property
+    def points(self) -> FloatArray:
         """One row a knot, the coarse ones first."""
-        return cdist(np.vstack([self.coarse, self.fine]), points, "sqeuclidean")
+        return np.vstack([self.coarse, self.fine])
 
-    def each(self, coarse: float, fine: float) -> FloatArray:
+    def squared_distances(self, points: FloatArray) -> FloatArray:
+        return cdist(self.points, points, "sqeuclidean")
+
+    def each(self, coarse: float | str, fine: float | str) -> np.ndarray:
         """A value for each knot, by its scale."""
         return np.array([coarse] * len(self.coarse) + [fine] * len(self.fine))
 

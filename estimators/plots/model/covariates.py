@@ -48,7 +48,7 @@ def fixed_effects(data: SurveyData, terms: tuple[Term, ...]) -> tuple[FixedEffec
         sample = _values(maps, layout.centres)
         for name, each in maps.items():
             warnings += checks.incomplete(layer, name, float(shares @ each.gaps(cells.nodes)))
-    scaling = TermDesign.of(terms, sample)
+    scaling = TermDesign.from_sample(terms, sample)
     rows = scaling.unscaled(sample), scaling.unscaled(_values(maps, cells.nodes))
     for name, sampled, values in zip(scaling.names, *rows, strict=True):
         warnings += checks.extrapolated(name, sampled, values, shares)

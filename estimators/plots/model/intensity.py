@@ -14,7 +14,7 @@ from estimators.plots.reading.layout import Ground, Layout
 from estimators.spatial.quadrature import Quadrature
 
 RIDGES = (1e-5, 1e-3, 1e-2, 0.1, 1.0, 10.0, 100.0)
-"""Penalties on the basis coefficients, tried in turn until the prediction is stable.
+"""Ridge penalties on the basis coefficients, tried in turn until the prediction is stable.
 
 The first only keeps coefficients finite where all counts are zero: it is maximum likelihood to
 five digits of the total.
@@ -22,7 +22,7 @@ five digits of the total.
 MOST_INSTABILITY = 1.5
 _HIGHEST_PREDICTOR = 60.0
 _CELLS_A_RANGE = 3
-_KERNEL_REACH = 2.5
+_KERNEL_RADIUS = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +44,9 @@ class Prediction:
     seen_variance: float
     """Poisson variance from counts that had to be shared out by area."""
     unseen: float
-    """μ(U), equation 12."""
+    """μ(U), the integral of density over the unsampled ground (equation 12)."""
     gradient: FloatArray
-    """c, equation 13."""
+    """c, the gradient of μ(U) by the coefficients (equation 13)."""
     ground: Ground
 
     @property
@@ -71,6 +71,11 @@ class Model:
     regularised: bool = False
     """Whether maximum likelihood was unstable, so that a heavier ridge was needed."""
 
+    @property
+    def ranges(self) -> FloatArray:
+        """Each knot's kernel range."""
+        return self.knots.each(self.coarse_range, self.fine_range)
+
     @cached_property
     def fitted(self) -> FloatArray:
         """φ, the expected count in each plot."""
@@ -78,7 +83,7 @@ class Model:
 
     @cached_property
     def covariance(self) -> FloatArray:
-        """Σ, equation 14."""
+        """Σ, the inverse of the penalised Fisher information (equation 14)."""
         weighted = self.design * np.sqrt(self.layout.weights * self.fitted)
         return np.asarray(np.linalg.inv(weighted @ weighted.T + np.diag(self.ridge)), dtype=float)
 
@@ -88,22 +93,21 @@ class Model:
 
     @property
     def instability(self) -> float:
-        """c′Σc over the variance of copying each count to the unsampled ground nearest to it.
+        """c′Σc over the Poisson variance of nearest-neighbour prediction of the unsampled ground.
 
         A smooth surface should do better than that, however unbalanced the plots. If it does far
-        worse, its kernels rise or fall freely where no plot holds them.
+        worse, some coefficients are barely identified, and their kernels extrapolate wildly.
         """
-        copying = self.layout.stands_for**2 @ self.fitted
+        baseline = self.layout.stands_for**2 @ self.fitted
         gradient = self.whole.gradient
-        return float(gradient @ self.covariance @ gradient / copying) if copying > 0 else 0.0
+        return float(gradient @ self.covariance @ gradient / baseline) if baseline > 0 else 0.0
 
     def design_at(self, points: FloatArray) -> FloatArray:
         design = np.ones((len(self.coefficients), len(points)))
         first_knot = len(design) - len(self.knots)
         if self.covariates:
             design[1:first_knot] = self.covariates.at(points)
-        ranges = self.knots.each(self.coarse_range, self.fine_range)
-        kernels(self.knots.squared_distances(points), ranges, out=design[first_knot:])
+        kernels(self.knots.squared_distances(points), self.ranges, out=design[first_knot:])
         return design
 
     def density(self, design: FloatArray) -> FloatArray:
@@ -121,14 +125,12 @@ class Model:
 
     def quadrature(self, ground: Ground) -> Quadrature:
         """Cells over the unsampled ground, smaller near knots whose kernels are narrow."""
-        ranges = self.knots.each(self.coarse_range, self.fine_range)
-        narrow = ranges < _CELLS_A_RANGE * ground.side
+        narrow = self.ranges < _CELLS_A_RANGE * ground.side
         if not narrow.any() or ground.unsampled_area == 0:
             return ground.quadrature
-        knots = np.vstack([self.knots.coarse, self.knots.fine])[narrow]
-        reach = _KERNEL_REACH * ranges[narrow, None]
-        focus = np.hstack([knots - reach, knots + reach])
-        return ground.unsampled.quadrature(ground.side, focus, ranges.min() / _CELLS_A_RANGE)
+        knots, radius = self.knots.points[narrow], _KERNEL_RADIUS * self.ranges[narrow, None]
+        focus = np.hstack([knots - radius, knots + radius])
+        return ground.unsampled.quadrature(ground.side, focus, self.ranges.min() / _CELLS_A_RANGE)
 
 
 def fit_model(
@@ -146,7 +148,7 @@ def fit_model(
     if covariates:
         fixed = np.vstack([fixed, covariates.at_plots])
     distances = knots.squared_distances(layout.centres)
-    bounds = RangeBounds.of(knots, layout.whole.area, coarse_range, fine_range)
+    bounds = RangeBounds.for_knots(knots, layout.whole.area, coarse_range, fine_range)
     exposure = layout.weights * layout.exposure / layout.exposure.mean()
 
     for penalty in RIDGES:

@@ -1,4 +1,4 @@
-"""The variance of a total, widened for animals that cluster (sections 2.7 and 2.8)."""
+"""The variance of a total, inflated for overdispersion (sections 2.7 and 2.8)."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +18,7 @@ _HIGHEST_LEVERAGE = 0.99
 
 @dataclass(frozen=True, eq=False)
 class Overdispersion:
-    """Every method's view of one fit's residuals. Nothing here refits.
+    """Each method's overdispersion, from one fit's residuals. Nothing here refits.
 
     What depends on the trim is worked out for an array of trims at once, in rising order.
     """
@@ -55,9 +55,9 @@ class Overdispersion:
         if method != "robust":
             return np.inf
         terms = self.variance_terms(prediction)
-        spread = terms**2 @ (1 / self._weights)
+        squared_terms = terms**2 @ (1 / self._weights)
         variance = max(terms.sum(), self.variance(prediction, "none").item())
-        return float(3 * variance**2 / spread) if spread else np.inf
+        return float(3 * variance**2 / squared_terms) if squared_terms else np.inf
 
     def factor(self, method: str, trims: ArrayLike = 0.0) -> FloatArray:
         """ω for the methods that multiply the whole variance by one number (equation 16)."""
@@ -101,8 +101,8 @@ class Overdispersion:
 
     @cached_property
     def pooled(self) -> float:
-        """The variance of all counts together over their mean, as the robust method sees it."""
-        return self._ratio(self._errors, self._weights)
+        """The pooled variance-to-mean ratio, from the leverage-adjusted squared residuals."""
+        return self._ratio(self._adjusted_squares, self._weights)
 
     def influence(self, prediction: Prediction) -> FloatArray:
         """w: how many more animals are predicted for each further animal counted in a plot."""
@@ -116,11 +116,11 @@ class Overdispersion:
         """
         process = prediction.unseen + prediction.seen_variance
         share = process / max(float(self._weights @ self.model.fitted), _LEAST_FITTED)
-        return self._weights * (self.influence(prediction) ** 2 + share) * self._errors
+        return self._weights * (self.influence(prediction) ** 2 + share) * self._adjusted_squares
 
     def density_variance(self, design: FloatArray) -> FloatArray:
         """The robust variance of log density at the points of a design."""
-        solved = self._solved_design * np.sqrt(self._weights * self._errors)
+        solved = self._solved_design * np.sqrt(self._weights * self._adjusted_squares)
         sandwich, poisson = (
             ((matrix @ design) * design).sum(axis=0)
             for matrix in (solved @ solved.T, self.model.covariance)
@@ -135,7 +135,7 @@ class Overdispersion:
         return model.layout.neighbours.matched_herds(residuals, fitted, self.pooled)
 
     def shared_herds(self, prediction: Prediction) -> float:
-        """The variance that herds add by reaching from one plot into the next.
+        """The variance added by clusters that span plots, and so make their counts covary.
 
         An animal's herd-mates outside its own plot are either in other plots, which makes their
         errors add up, or on unsampled ground, which the plot then helps to predict. The two
@@ -147,9 +147,8 @@ class Overdispersion:
         neighbours, fitted = self.model.layout.neighbours, self._weights * self.model.fitted
         first, second = neighbours.first, neighbours.second
         influence = self.influence(prediction)
-        covariance = neighbours.covariance_ratio(self.herds) * np.sqrt(
-            fitted[first] * fitted[second]
-        )
+        ratio = neighbours.covariance_ratio(self.herds)
+        covariance = ratio * np.sqrt(fitted[first] * fitted[second])
         covariance *= np.sqrt(self._weights[first] * self._weights[second])
         elsewhere = 1 + self.herds.size - self.pooled
         in_plots = sum(np.bincount(plot, covariance, len(fitted)) for plot in (first, second))
@@ -194,7 +193,7 @@ class Overdispersion:
         return self.model.covariance @ self.model.design
 
     @cached_property
-    def _errors(self) -> FloatArray:
-        """Squared residuals, enlarged by as much as each plot pulled the fit towards itself."""
+    def _adjusted_squares(self) -> FloatArray:
+        """Squared residuals over 1 − leverage, as in the HC2 sandwich estimator."""
         leverage = self.model.fitted * (self._solved_design * self.model.design).sum(axis=0)
         return np.asarray(self.squared_residuals / (1 - np.minimum(leverage, _HIGHEST_LEVERAGE)))

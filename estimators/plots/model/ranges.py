@@ -23,7 +23,7 @@ class RangeBounds:
     fixed_coarse: float | None = None
 
     @classmethod
-    def of(
+    def for_knots(
         cls, knots: Knots, area: float, coarse: float | None, fine: float | None
     ) -> "RangeBounds":
         """The bounds for these knots. A range that is given stays fixed."""
@@ -83,8 +83,8 @@ def search_ranges(
         fit = regression.fit(design, best.regression if best else None)
         if best is None or fit.loss < best.regression.loss:
             best = RangeFit(float(coarse), float(fine), design, fit)
-        pull = (design[first_knot:] * squared_distances) @ (fit.fitted - regression.counts)
-        by_knot = 2 * pull * fit.coefficients[first_knot:] / ranges**2
+        slopes = (design[first_knot:] * squared_distances) @ (fit.fitted - regression.counts)
+        by_knot = 2 * slopes * fit.coefficients[first_knot:] / ranges**2
         by_scale = [by_knot[: len(knots.coarse)].sum(), by_knot[len(knots.coarse) :].sum()]
         return fit.loss, by_scale @ derivatives
 

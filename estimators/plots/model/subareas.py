@@ -14,7 +14,7 @@ from estimators.plots.model.intensity import Prediction
 from estimators.plots.model.overdispersion import Overdispersion
 from estimators.plots.model.totals import model_total
 
-_SURPRISING_SCORE = 2.5
+_CRITICAL_SCORE = 2.5
 
 
 def subarea_total(
@@ -33,14 +33,14 @@ def subarea_total(
     if not (expected := float(share @ model.fitted)):
         return total, "No plot lies in it, so its total rests on the map alone."
 
-    # The score test for giving the subarea a density level of its own.
+    # The score test for giving the subarea an intercept of its own.
     absorbed = model.design @ (share * model.fitted)
     variance = (share * prediction.ground.inside) @ model.fitted
     variance -= absorbed @ model.covariance @ absorbed
     excess, expansion = prediction.seen - expected, prediction.unseen / expected
     gap = expansion * excess
-    surprising = excess**2 > _SURPRISING_SCORE**2 * overdispersion.pooled * variance
-    if not (surprising and abs(gap) > total.se / 4):
+    significant = excess**2 > _CRITICAL_SCORE**2 * overdispersion.pooled * variance
+    if not (significant and abs(gap) > total.se / 4):
         return total, ""
 
     direct_variance = overdispersion.pooled * max(prediction.seen, 1) * expansion * (1 + expansion)

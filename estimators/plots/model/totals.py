@@ -14,7 +14,10 @@ from estimators.plots.reading.layout import Layout
 def model_total(
     overdispersion: Overdispersion, prediction: Prediction, method: str, trims: ArrayLike = 0.0
 ) -> Total:
-    """Its interval is equation 18. It has a standard error for each trim, if they matter."""
+    """Its interval is symmetric on the log scale (equation 18).
+
+    It has a standard error for each trim, if they matter.
+    """
     if not overdispersion.model.counts.any():
         return _none_seen(overdispersion.model.layout, prediction.ground.unsampled_area)
     se = np.sqrt(np.maximum(overdispersion.variance(prediction, method, trims), 0))
@@ -28,15 +31,13 @@ def design_based(layout: Layout, counts: FloatArray) -> Total:
     if not counts.any():
         return _none_seen(layout, unsampled)
     ratio = Ratio.estimated(counts, layout.exposure, layout.weights)
-    seen, se = (
-        layout.seen(counts, layout.whole)[0],
-        np.sqrt(ratio.variance * unsampled * layout.whole.area),
-    )
+    seen = layout.seen(counts, layout.whole)[0]
+    se = np.sqrt(ratio.variance * unsampled * layout.whole.area)
     return Total(seen + ratio.density * unsampled, se, df=ratio.df, floor=seen)
 
 
 def _none_seen(layout: Layout, unsampled: float) -> Total:
-    """The most animals that the plots could plausibly all have missed, were they scattered at random.
+    """A total of 0, with an upper confidence limit for a homogeneous Poisson process.
 
     The standard error is that of the unseen animals under Jeffreys' prior on density.
     """

@@ -30,7 +30,7 @@ def methods(estimate: Estimate) -> list[str]:
         f"intercept, any covariates, and Gaussian kernels at {details['coarse']} coarse and "
         f"{details['fine']} fine knots, whose ranges maximise the likelihood (Ver Hoef and Jansen 2014).",
         "The total is the animals seen, plus the integral of density over the ground that no plot "
-        f"covers. {_VARIANCES[estimate.method]}{trimmed * (estimate.method in TRIMMED_METHODS)} "
+        f"covers. {_VARIANCES[estimate.method]}{trimmed if estimate.method in TRIMMED_METHODS else ''} "
         "The interval is symmetric on the log scale. The design-based check is the mean density in the "
         "plots times the region's area.",
     ]

@@ -8,7 +8,7 @@ EFFORT = "plots of the same size"
 
 
 def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:
-    """The variance follows the ground left unseen, over the ground seen. None beyond a census."""
+    """The variance is proportional to (1 − f)/f, for a sampled fraction f. None beyond a census."""
     share = estimate.details["sampled_fraction"]
     return (1 - factor * share) / (factor * (1 - share)) if factor * share <= 1 > share else None
 

@@ -36,23 +36,20 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
         Marks("fine knot", "cross", knots.geometry[knots["scale"] == "fine"]),
         Marks("hull of the plots with animals", "dashed", hull),
     )
-    return Layer.of(density, name == "se", marks)
+    return Layer.from_surface(density, name == "se", marks)
 
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
     """The paper's figure 4: squared residuals, with each method's overdispersion."""
-    model, overdispersion, trim = (
-        fit._fitted.model,
-        fit._fitted.overdispersion,
-        estimate.details["trim"],
-    )
+    model, overdispersion = fit._fitted.model, fit._fitted.overdispersion
+    trim = estimate.details["trim"]
     squares = {"pearson": overdispersion.squared_pearson, "raw": overdispersion.squared_residuals}
     units = pd.DataFrame({"fitted": model.fitted, **squares}).clip(lower=_FLOOR)
     omega = {name: overdispersion.factor(name, trim).item() for name in ("none", "OD", "WR", "TG")}
     chosen = "TG" if estimate.method in options.TRIMMED_METHODS else estimate.method
     names = {**options.SHORT_NAMES, "none": "chance alone", "TG": "TG, TL"}
     colours = dict(zip(options.SHORT_NAMES, COLOURS, strict=False))
-    lowest_kept = model.fitted[overdispersion.kept(trim)[0] > 0].min()
+    lowest_kept = max(model.fitted[overdispersion.kept(trim)[0] > 0].min(), _FLOOR)
 
     def lines(power: int) -> list[Series]:
         return [
@@ -61,32 +58,20 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
                 size=3 if name == chosen else 1.3, bold=name == chosen,
             )
             for name, ratio in {**omega, "robust": overdispersion.pooled}.items()
-            for span in [np.array([max(lowest_kept * (name == "TG"), _FLOOR), units["fitted"].max()])]
+            for span in [np.array([lowest_kept if name == "TG" else _FLOOR, units["fitted"].max()])]
         ]  # fmt: skip
 
     x_label = "Expected animals in the plot"
+    y_labels = {"pearson": "Squared miss ÷ expected", "raw": "Squared miss (animals²)"}
+    charts = [
+        Chart(name, x_label, y_labels[name], lines(power), axes="log", units=("fitted", name))
+        for name, power in (("pearson", 0), ("raw", 1))
+    ]
     return Card(
         "Residuals: how counts scatter about the map",
         "A dot is a plot, and its miss is its count minus the number expected. Lines show how far "
         "each method takes the scatter to exceed chance. Drag over dots to find them on the map.",
-        [
-            Chart(
-                "pearson",
-                x_label,
-                "Squared miss ÷ expected",
-                lines(0),
-                axes="log",
-                units=("fitted", "pearson"),
-            ),
-            Chart(
-                "raw",
-                x_label,
-                "Squared miss (animals²)",
-                lines(1),
-                axes="log",
-                units=("fitted", "raw"),
-            ),
-        ],
+        charts,
         units=units.assign(count=model.counts).set_axis(fit.survey._data.plots.table.frame.index),
     )
 

@@ -38,7 +38,7 @@ def place_plots(
         raise layer.table.error(
             "no counted plot lies inside the region. Check that the two belong together."
         )
-    # Animals counted wholly outside prove that the outline is not the edge of their world.
+    # Animals counted wholly outside prove that the outline is not the edge of their habitat.
     shared = edges == "shared" or (edges == "auto" and bool(counts[~kept].any()))
     layout = Layout(region, (layer.shapes if shared else within)[kept], overlap)
     if overlap == "auto" and counts[kept][layout.repeated].any():

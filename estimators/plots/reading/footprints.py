@@ -23,7 +23,7 @@ _SIZE_WORDS = ("size", "surface", "superficie", "fläche", "oppervlakte", "ha", 
 def with_footprints(
     layer: Layer,
     plane: Plane,
-    own_crs: pyproj.CRS | None,
+    source_crs: pyproj.CRS | None,
     area: str | float | None,
     area_unit: str | None,
 ) -> tuple[Layer, str | None]:
@@ -39,7 +39,7 @@ def with_footprints(
         unused = f"{table.name} holds polygons, so `--area` is not used."
         return layer if area is None else layer.noting(unused), None
 
-    moved = plane.reprojected or bool(own_crs and not own_crs.equals(plane.crs))
+    moved = plane.reprojected or bool(source_crs and not source_crs.equals(plane.crs))
     column = _area_column(table, area)
     areas, source = _areas(table.only(points), plane, moved, column, area, area_unit)
     x, y = shapely.get_coordinates(layer.shapes[points]).T
@@ -58,11 +58,9 @@ def rival_areas(layer: Layer, plane: Plane, used: str | None) -> Iterator[Check]
     for column in table.columns:
         unit = SEARCHED_WORDS & set(words(column)) and column != used and table.area_unit(column)
         if unit and plane.metres_a_unit:
-            own = np.nansum(table.parsed(column)[0]) * units.square_metres(unit)
-            if (
-                abs((ratio := own / plane.metres_a_unit**2 / shapely.area(layer.shapes).sum()) - 1)
-                > 0.05
-            ):
+            searched = np.nansum(table.parsed(column)[0]) * units.square_metres(unit)
+            ratio = searched / plane.metres_a_unit**2 / shapely.area(layer.shapes).sum()
+            if abs(ratio - 1) > 0.05:
                 yield Check(
                     "areas-unused",
                     f"{table.name}: the column {column!r} is not used, but comes to {percent(ratio, 2)} "
@@ -86,11 +84,8 @@ def _areas(
     if column is None:
         quantity = units.split_quantity(str(area))
         assert quantity is not None
-        areas, unit, source = (
-            np.full(len(table.frame), quantity[0]),
-            quantity[1] or unit,
-            "as given",
-        )
+        areas, source = np.full(len(table.frame), quantity[0]), "as given"
+        unit = quantity[1] or unit
         if not quantity[0] > 0:
             raise table.error(f"`--area` must be above zero, not {area}.")
     else:

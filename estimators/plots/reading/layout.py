@@ -82,7 +82,7 @@ class Layout:
     @property
     def overlap_fraction(self) -> float:
         """The share of the summed plot areas that repeats ground already covered."""
-        return float(1 - self._own_share @ self.areas / self.areas.sum())
+        return float(1 - self._allotted_share @ self.areas / self.areas.sum())
 
     @cached_property
     def repeated(self) -> BoolArray:
@@ -100,12 +100,12 @@ class Layout:
     @cached_property
     def weights(self) -> FloatArray:
         """Each count's weight, such that ground covered twice is used once."""
-        return self._own_share if self.counted_twice else np.ones(len(self.footprints))
+        return self._allotted_share if self.counted_twice else np.ones(len(self.footprints))
 
     @cached_property
     def exposure(self) -> FloatArray:
         """The area whose animals each count holds."""
-        return self.areas * self._own_share if self.overlap == "once" else self.areas
+        return self.areas * self._allotted_share if self.overlap == "once" else self.areas
 
     @cached_property
     def nearest_plot(self) -> tuple[FloatArray, IntArray]:
@@ -141,10 +141,12 @@ class Layout:
 
         A count is shared out by area where its plot lies partly elsewhere or under another plot.
         """
-        own, inside = self.weights, ground.inside
-        # The second term is exact for two plots that overlap each other.
-        doubt = own * inside * (1 - inside) + inside * (1 - own) * np.maximum(2 * own - 1, 0)
-        return float(counts @ (own * inside)), float(counts @ (own * doubt))
+        weights, inside = self.weights, ground.inside
+        edge_variance = weights * inside * (1 - inside)
+        # This is exact for two plots that overlap each other.
+        overlap_variance = inside * (1 - weights) * np.maximum(2 * weights - 1, 0)
+        variance = weights * (edge_variance + overlap_variance)
+        return float(counts @ (weights * inside)), float(counts @ variance)
 
     def count(self, animals: FloatArray) -> FloatArray:
         """The counts that these plots would give of animals at these places."""
@@ -172,14 +174,14 @@ class Layout:
         return pieces, piece[among], plot[among]
 
     @cached_property
-    def _own_share(self) -> FloatArray:
+    def _allotted_share(self) -> FloatArray:
         """Each plot's share of its own area, when ground under m plots gives each 1/m."""
         share = np.ones(len(self.footprints))
         if len(self._overlapping):
             pieces, piece, plot = self._overlap_pieces
-            owned = shapely.area(pieces)[piece] / np.bincount(piece)[piece]
-            own_area = np.bincount(plot, owned, len(share))
-            share[self._overlapping] = (own_area / self.areas)[self._overlapping]
+            piece_areas = shapely.area(pieces)[piece] / np.bincount(piece)[piece]
+            allotted = np.bincount(plot, piece_areas, len(share))
+            share[self._overlapping] = (allotted / self.areas)[self._overlapping]
         return share
 
     @cached_property

@@ -29,11 +29,8 @@ def likely_region(tables: Sequence[Table], plots: Table | None = None) -> Table:
     """The shortest layer of polygons, and among equals one that names its coordinate system."""
 
     def rank(table: Table) -> tuple[bool, int, bool]:
-        return (
-            table.dimension == 2,
-            -len(table.frame),
-            table.has_shapes and table.frame.crs is not None,
-        )
+        has_crs = table.has_shapes and table.frame.crs is not None
+        return table.dimension == 2, -len(table.frame), has_crs
 
     plots = plots or likely_plots(tables)
     return max([table for table in tables if table is not plots] or tables, key=rank)
@@ -47,7 +44,7 @@ def likeness(tables: Sequence[Table]) -> int:
         and not has_counts(region)
         and (region.dimension == 2 or any(word in key(region.name) for word in _REGION_WORDS))
     )
-    return has_counts(plots) * (1 + 2 * outlined)
+    return (3 if outlined else 1) if has_counts(plots) else 0
 
 
 CHOOSERS: dict[str, Chooser] = {"plots": likely_plots, "region": likely_region}

@@ -88,17 +88,19 @@ def scenario_like(fit: Fit, trim: float = options.TRIM.default) -> Scenario:
     if total > _MOST_PLACED_ANIMALS:
         inside = layout.whole.inside
         population = OverdispersedCounts(model.fitted * inside, model.whole.unseen, ratio)
-        scatter = f"with independent counts whose variance is {number(ratio, 2)} times their mean"
+        dispersion = (
+            f"with independent counts whose variance is {number(ratio, 2)} times their mean"
+        )
     else:
         region = shapely.transform(layout.region, np.copy)
         habitat = Habitat.of(region, lambda points: model.density(model.design_at(points)))
         herds = fit._fitted.overdispersion.herds
         if herds.size < 0.05:
-            population, scatter = Poisson(habitat, total), "each placed on its own"
+            population, dispersion = Poisson(habitat, total), "each placed on its own"
         else:
             population = Thomas(habitat, total, herds.size, herds.spread)
             across = plane.length_text(float(f"{4 * herds.spread:.2g}"))
-            scatter = (
+            dispersion = (
                 f"in groups of about {number(1 + herds.size, 2)} that are some {across} across"
             )
     # Simulated animals live only inside the outline, so plots across it are cut there.
@@ -111,7 +113,7 @@ def scenario_like(fit: Fit, trim: float = options.TRIM.default) -> Scenario:
         model.covariates,
         options.TRIM.check(trim),
         description=(
-            f"The check takes the fitted map as true, with about {number(total)} animals {scatter}, "
+            f"The check takes the fitted map as true, with about {number(total)} animals {dispersion}, "
             "as the residuals suggest. It cannot reveal animals missed within a plot, or "
             "concentrations that no plot touched."
         ),

@@ -56,7 +56,7 @@ def density_design(
             for name in columns_of(terms)
         }
         sample = {name: column[searched.ravel() > 0] for name, column in values.items()}
-        scaling = TermDesign.of(terms, sample, values)
+        scaling = TermDesign.from_sample(terms, sample, values)
         shares = layout.areas / layout.areas.sum()
         for name, row in zip(scaling.names, scaling.unscaled(values), strict=True):
             row = row.reshape(years, vertices)

@@ -57,7 +57,7 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
     values = grid.image(basis @ table["density" if name == "mesh" else name].to_numpy())
     if name == "rwpci":
         return Layer(
-            "Middle half of densities ÷ median", "doubt", values, grid.x, grid.y, marks=marks
+            "Middle half of densities ÷ median", "uncertainty", values, grid.x, grid.y, marks=marks
         )
     if name == "field":
         return Layer(

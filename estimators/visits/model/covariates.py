@@ -58,7 +58,7 @@ class Abundance:
                 )
             endless[route], at_cells[route] = np.full(sites, np.inf), np.full(count, np.inf)
             terms = (*terms, Term(f"1/{route}", (Factor(route, "inverse"),)))
-        design = Design.of(terms, at_sites, sites, at_cells, whitened=True)
+        design = Design.from_sample(terms, at_sites, sites, at_cells, whitened=True)
         if len(design.names) > sites / 3:
             raise InputError(
                 f"{counted(sites, 'site')} are too few for so many covariates. Leave some out."
@@ -88,7 +88,7 @@ def detection_design(data: SurveyData, terms: tuple[Term, ...]) -> tuple[Design,
             raise data.table.error(
                 f"{name} holds dates or times, but not all can be read. Write them as in 2024-05-31 or 06:30."
             )
-    design = Design.of(terms, values, int(count_matrix.occasion_mask.sum()), whitened=True)
+    design = Design.from_sample(terms, values, int(count_matrix.occasion_mask.sum()), whitened=True)
     if len(design.names) > max(2, count_matrix.seen.sum() / 5):
         raise InputError(
             f"{counted(count_matrix.seen.sum(), 'animal')} are too few for "

@@ -18,7 +18,7 @@ from estimators.visits.result import Fit
 
 _LAYERS: dict[str, tuple[str, Any]] = {
     "abundance": ("Animals in a cell", "density"),
-    "se": ("Standard error, animals in a cell", "doubt"),
+    "se": ("Standard error, animals in a cell", "uncertainty"),
     "occurrence": ("Chance of at least one animal", "density"),
     "field": ("Field, on the scale of log abundance", "signed"),
 }
