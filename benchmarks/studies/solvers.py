@@ -31,7 +31,7 @@ def compare(repeats: int = 9) -> None:
 
 
 def _contenders(mesh: Mesh) -> dict[str, Callable[[], object]]:
-    prior = Spde.of(mesh.vertices, mesh.triangles).precision(250, 1)
+    prior = Spde.on_mesh(mesh.vertices, mesh.triangles).precision(250, 1)
     pattern = prior.pattern
     matrix = sparse.csc_matrix((prior.values, (pattern.rows, pattern.columns)))
     symmetric = {"diag_pivot_thresh": 0, "options": {"SymmetricMode": True}}

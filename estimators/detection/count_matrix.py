@@ -11,7 +11,7 @@ from estimators.core.arrays import BoolArray, FloatArray
 class CountMatrix:
     protocol: str
     counts: FloatArray
-    """For each site, the animals seen on each visit, pass or class. NaN where that was missed."""
+    """For each site, the animals seen on each visit, pass or class. NaN if there was no search."""
     seen: FloatArray
     """The different animals seen at each site."""
     edges: FloatArray | None = None

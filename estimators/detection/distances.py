@@ -13,7 +13,7 @@ from estimators.detection.key_functions import NODES, PIECES, WEIGHTS, Detection
 class Distances:
     """The sightings' distances, given that they were seen."""
 
-    curve: DetectionFunction
+    detection_function: DetectionFunction
     values: FloatArray
     classes: IntArray
     rounded: bool = False
@@ -21,25 +21,27 @@ class Distances:
 
     def log_densities(self, parameters: FloatArray) -> FloatArray:
         """One for each sighting. For a rounded one, it is the mean over its interval."""
-        curve = self.curve
+        function = self.detection_function
         if self.rounded:
-            nodes, conditions, place = self._intervals
-            logs = curve.log_probability(parameters, nodes.ravel(), conditions).clip(-300, 50)
+            nodes, covariates, place = self._intervals
+            logs = function.log_probability(parameters, nodes.ravel(), covariates).clip(-300, 50)
             means = np.exp(logs).reshape(*parameters.shape[:-1], *nodes.shape) @ WEIGHTS
-            chances = np.log(means)[..., place]
+            log_g = np.log(means)[..., place]
         else:
-            chances = curve.log_probability(parameters, self.values, curve.conditions[self.classes])
-        return chances - np.log(curve.mean_probability(parameters))[..., self.classes]
+            log_g = function.log_probability(
+                parameters, self.values, function.covariate_classes[self.classes]
+            )
+        return log_g - np.log(function.mean_probability(parameters))[..., self.classes]
 
     @property
     def cost(self) -> int:
-        """How often one likelihood evaluates the curve."""
-        own = self._intervals[0].size if self.rounded else len(self.values)
-        return own + len(NODES) * len(self.curve.conditions)
+        """How often one likelihood evaluates the detection function."""
+        points = self._intervals[0].size if self.rounded else len(self.values)
+        return points + len(NODES) * len(self.detection_function.covariate_classes)
 
     @property
     def are_coarse(self) -> bool:
-        """Whether so many were rounded to 0 that the curve's shoulder lies among them."""
+        """Whether so many were rounded to 0 that the detection function's shoulder lies among them."""
         return bool((self.values == 0).mean() > 0.15 and len(np.unique(self.values)) <= 15)
 
     @cached_property
@@ -62,19 +64,23 @@ class Distances:
 
     @cached_property
     def _intervals(self) -> tuple[FloatArray, FloatArray, IntArray]:
-        """For each distinct interval and class, its nodes and their conditions; and each sighting's."""
+        """For each distinct interval and class, its nodes and their covariates; and each sighting's."""
         edges, value = self._edges
         pairs, place = np.unique(
             np.column_stack([value, self.classes]), axis=0, return_inverse=True
         )
         nodes = edges[pairs[:, :1]] + np.diff(edges)[pairs[:, :1]] * NODES
-        return nodes, self.curve.conditions[pairs[:, 1]].repeat(len(NODES), axis=0), place
+        covariates = self.detection_function.covariate_classes[pairs[:, 1]]
+        return nodes, covariates.repeat(len(NODES), axis=0), place
 
     def starts(self) -> FloatArray:
+        function = self.detection_function
         scale = max(float(np.sqrt(np.mean(self.values**2))), 0.01)
-        if self.curve.is_spline:
-            own = [np.minimum(np.arange(1, PIECES + 1) / PIECES / (1.3 * scale) ** 2, 100)]
+        if function.is_spline:
+            starts = [np.minimum(np.arange(1, PIECES + 1) / PIECES / (1.3 * scale) ** 2, 100)]
         else:
-            shapes = [[]] if self.curve.name == "half-normal" else [[0.4], [1.0], [1.8]]
-            own = [np.r_[np.log(scale), shape] for shape in shapes]
-        return np.column_stack([own, np.zeros((len(own), self.curve.conditions.shape[1]))])
+            shapes = [[]] if function.name == "half-normal" else [[0.4], [1.0], [1.8]]
+            starts = [np.r_[np.log(scale), shape] for shape in shapes]
+        return np.column_stack(
+            [starts, np.zeros((len(starts), function.covariate_classes.shape[1]))]
+        )

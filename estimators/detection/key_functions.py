@@ -23,16 +23,16 @@ def _panels(ends: FloatArray, points: int) -> tuple[FloatArray, FloatArray]:
     return (ends[:-1, None] + widths * (nodes + 1) / 2).ravel(), (widths * weights / 2).ravel()
 
 
-# Panels are short near the line, where a narrow curve has all its area.
+# Panels are short near the line, where a narrow function has all its area.
 NODES, WEIGHTS = _panels(np.array([0, 0.005, 0.02, 0.06, 0.12, 0.2, 0.4, 0.6, 0.8, 1]), 5)
 
 
 @dataclass(frozen=True, eq=False)
 class DetectionFunction:
-    """g(z) for classes of conditions. Covariates multiply the scale of the distances it reaches."""
+    """g(z) for each covariate class. Covariates act on the log of its scale."""
 
     name: str
-    conditions: FloatArray
+    covariate_classes: FloatArray
     """One row a class, and one column a covariate."""
 
     @property
@@ -45,20 +45,20 @@ class DetectionFunction:
 
     @property
     def size(self) -> int:
-        return len(self.shape_names) + self.conditions.shape[1]
+        return len(self.shape_names) + self.covariate_classes.shape[1]
 
     @cached_property
     def bounds(self) -> FloatArray:
         spline = [(0 if self.name == "monotone-spline" else -30, 300)] * PIECES
-        own = spline if self.is_spline else [(-6, 4), (-1, 3)][: len(self.shape_names)]
-        return np.array([*own, *[(-4, 4)] * self.conditions.shape[1]], dtype=float)
+        shape = spline if self.is_spline else [(-6, 4), (-1, 3)][: len(self.shape_names)]
+        return np.array([*shape, *[(-4, 4)] * self.covariate_classes.shape[1]], dtype=float)
 
     def log_probability(
-        self, parameters: FloatArray, distance: FloatArray, conditions: FloatArray
+        self, parameters: FloatArray, distance: FloatArray, covariates: FloatArray
     ) -> FloatArray:
-        """log g at pairs of a distance and a row of conditions."""
+        """log g at pairs of a distance and a row of covariates."""
         shape = len(self.shape_names)
-        stretch = parameters[..., shape:] @ conditions.T
+        stretch = parameters[..., shape:] @ covariates.T
         if self.is_spline:
             return -(parameters[..., :shape] @ spline_basis(distance)) * np.exp(-2 * stretch)
         log_ratio = np.log(np.maximum(distance, 1e-12)) - parameters[..., :1] - stretch
@@ -68,22 +68,26 @@ class DetectionFunction:
         return np.log(-np.expm1(-hazard))
 
     def probability_within(
-        self, parameters: FloatArray, ends: FloatArray, conditions: FloatArray
+        self, parameters: FloatArray, ends: FloatArray, covariates: FloatArray
     ) -> FloatArray:
-        """∫g from the line out to each end, for pairs of an end and a row of conditions."""
+        """∫g from the line out to each end, for pairs of an end and a row of covariates."""
         logs = self.log_probability(
-            parameters, np.outer(ends, NODES).ravel(), conditions.repeat(len(NODES), axis=0)
+            parameters, np.outer(ends, NODES).ravel(), covariates.repeat(len(NODES), axis=0)
         )
-        chances = np.exp(logs.clip(-300, 50)).reshape(*parameters.shape[:-1], len(ends), len(NODES))
-        return ends * (chances @ WEIGHTS)
+        probabilities = np.exp(logs.clip(-300, 50)).reshape(
+            *parameters.shape[:-1], len(ends), len(NODES)
+        )
+        return ends * (probabilities @ WEIGHTS)
 
     def mean_probability(self, parameters: FloatArray) -> FloatArray:
-        """For each class, the share of the groups in the strip that are seen."""
-        ones = np.ones(len(self.conditions))
+        """For each class, the probability that a group in the strip is detected."""
+        ones = np.ones(len(self.covariate_classes))
         if parameters.ndim == 1:
-            return self.probability_within(parameters, ones, self.conditions)
+            return self.probability_within(parameters, ones, self.covariate_classes)
         parts = np.array_split(parameters, 1 + len(parameters) * len(ones) // 20_000)
-        return np.vstack([self.probability_within(part, ones, self.conditions) for part in parts])
+        return np.vstack(
+            [self.probability_within(part, ones, self.covariate_classes) for part in parts]
+        )
 
     def log_prior(self, parameters: FloatArray) -> FloatArray:
         """Weak priors. The spline's is equation 2.4, with a gamma prior on γ² integrated out."""

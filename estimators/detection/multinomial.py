@@ -1,4 +1,4 @@
-"""The chance of being seen under each protocol, and the likelihood of how the animals were seen.
+"""The detection probability under each protocol, and the likelihood of how the animals were seen.
 
 Parameters may be one vector, or many with the vector's axis last.
 """
@@ -10,13 +10,13 @@ import numpy as np
 from numpy.random import Generator
 from scipy.special import expit
 
-from estimators.core.arrays import FloatArray
+from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.errors import InputError, NothingSeenError
 from estimators.detection.count_matrix import CountMatrix
 from estimators.detection.key_functions import half_normal_classes
 from estimators.inference.importance import curvature, importance_draws, in_chunks, maximum
 
-_LEAST_CHANCE = 0.02
+_LEAST_PROBABILITY = 0.02
 _UNIDENTIFIED = {
     "histories": "Next to no animal was seen on more than one visit",
     "double-observer": "Next to no animal was seen by both observers",
@@ -31,25 +31,30 @@ _REMEDIES = {
 
 @dataclass(frozen=True, eq=False)
 class Multinomial:
-    """The predictor is the logit of the chance on one visit, or the log of a half-normal's scale."""
+    """The predictor is the logit of detection on one visit, or the log of a half-normal's scale."""
 
     count_matrix: CountMatrix
     design: FloatArray
     """Indexed by site, visit and coefficient."""
 
     @classmethod
-    def of(cls, count_matrix: CountMatrix, rows: FloatArray) -> "Multinomial":
+    def from_rows(cls, count_matrix: CountMatrix, rows: FloatArray) -> "Multinomial":
+        """`rows` is the design, with a row for each occasion that was searched."""
         design = np.zeros((*count_matrix.counts.shape, rows.shape[1]))
         design[count_matrix.occasion_mask] = rows
         return cls(count_matrix, design)
 
+    @cached_property
+    def intercept_only(self) -> "Multinomial":
+        return Multinomial(self.count_matrix, 1.0 * self.count_matrix.occasion_mask[..., None])
+
     @property
     def bounds(self) -> FloatArray:
-        own = (-3.5, 4.0) if self.count_matrix.protocol == "distance" else (-12.0, 12.0)
-        return np.array([own, *[(-8.0, 8.0)] * (self.design.shape[2] - 1)])
+        intercept = (-3.5, 4.0) if self.count_matrix.protocol == "distance" else (-12.0, 12.0)
+        return np.array([intercept, *[(-8.0, 8.0)] * (self.design.shape[2] - 1)])
 
     def log_seen(self, parameters: FloatArray) -> FloatArray:
-        """For each site, the log of the chance that an animal within reach is seen at all."""
+        """For each site, the log probability that an exposed animal is detected at least once."""
         return self._logs(parameters)[0]
 
     def log_likelihood(self, parameters: FloatArray) -> FloatArray:
@@ -68,8 +73,8 @@ class Multinomial:
     def most_likely(self) -> FloatArray:
         """The maximum of a likelihood with one parameter. It is scanned first, since it has a long ridge."""
         scan = np.linspace(self.bounds[:, 0], self.bounds[:, 1], 49)
-        heights = in_chunks(self.log_likelihood, scan, self._occupied.count_matrix.counts.size)
-        return maximum(self.log_likelihood, scan[heights.argmax()][None], self.bounds)
+        profile = in_chunks(self.log_likelihood, scan, self._occupied.count_matrix.counts.size)
+        return maximum(self.log_likelihood, scan[profile.argmax()][None], self.bounds)
 
     def identified(self) -> "Multinomial":
         """This, or the reason why the counts cannot tell detection from abundance."""
@@ -81,11 +86,11 @@ class Multinomial:
                 f"No site with animals has more than one {count_matrix.occasion}, "
                 "so detection cannot be told from abundance."
             )
-        plain = Multinomial.of(count_matrix, np.ones((count_matrix.occasion_mask.sum(), 1)))
+        plain = self.intercept_only
         best = plain.most_likely
         lowest = plain.log_likelihood(plain.bounds[:, 0])
         if (
-            np.exp(plain.log_seen(best)).mean() < _LEAST_CHANCE
+            np.exp(plain.log_seen(best)).mean() < _LEAST_PROBABILITY
             or lowest > plain.log_likelihood(best) - 0.5
         ):
             remedy = _REMEDIES.get(count_matrix.protocol, "Check `--counts`, or gather more data.")
@@ -95,38 +100,24 @@ class Multinomial:
             )
         return self
 
-    def surveyed(
-        self, parameters: FloatArray, within_reach: FloatArray, rng: Generator
-    ) -> "Multinomial":
-        """A new tally of so many animals at each site."""
-        count_matrix, predictor = self.count_matrix, self.design @ parameters
-        if count_matrix.protocol == "distance":
-            shares = self._shares(predictor)
-            caught: np.ndarray = rng.multinomial(
-                within_reach.astype(int), np.column_stack([shares, 0 * within_reach])
-            )[:, :-1]
-            return replace(
-                self,
-                count_matrix=replace(
-                    count_matrix,
-                    counts=np.where(count_matrix.occasion_mask, caught, np.nan),
-                    seen=caught.sum(axis=1) * 1.0,
-                ),
-            )
-        caught, seen = np.zeros(predictor.shape), np.zeros(len(predictor), dtype=int)
-        for visit, chance in enumerate((expit(predictor) * count_matrix.occasion_mask).T):
-            new = rng.binomial(within_reach.astype(int) - seen, chance)
-            caught[:, visit] = new + rng.binomial(seen, chance) * (
-                count_matrix.protocol != "removal"
-            )
-            seen += new
+    def simulated(self, parameters: FloatArray, exposed: IntArray, rng: Generator) -> CountMatrix:
+        """Simulated counts, with so many animals exposed to the search at each site."""
+        matrix, predictor = self.count_matrix, self.design @ parameters
+        if matrix.protocol == "distance":
+            cells = np.column_stack([self._class_probabilities(predictor), np.zeros(len(exposed))])
+            counts: FloatArray = rng.multinomial(exposed, cells)[:, :-1]
+            seen = counts.sum(axis=1)
+        else:
+            counts, seen = np.zeros(predictor.shape), np.zeros(len(predictor), dtype=int)
+            for visit, probability in enumerate((expit(predictor) * matrix.occasion_mask).T):
+                new, again = (
+                    rng.binomial(exposed - seen, probability),
+                    rng.binomial(seen, probability),
+                )
+                counts[:, visit] = new if matrix.protocol == "removal" else new + again
+                seen += new
         return replace(
-            self,
-            count_matrix=replace(
-                count_matrix,
-                counts=np.where(count_matrix.occasion_mask, caught, np.nan),
-                seen=seen * 1.0,
-            ),
+            matrix, counts=np.where(matrix.occasion_mask, counts, np.nan), seen=seen * 1.0
         )
 
     def _log_posterior(self, parameters: FloatArray) -> FloatArray:
@@ -136,24 +127,25 @@ class Multinomial:
         return self.log_likelihood(parameters) - prior / (2 * sd**2)
 
     def _logs(self, parameters: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Each site's log chance of being seen, and the log chance of all that happened to those seen."""
-        count_matrix, shape = (
-            self.count_matrix,
-            (*parameters.shape[:-1], *self.count_matrix.counts.shape),
-        )
+        """Each site's log probability of detection, and the log probability of the observed histories."""
+        count_matrix = self.count_matrix
+        shape = (*parameters.shape[:-1], *count_matrix.counts.shape)
         predictor = parameters @ self.design.reshape(-1, parameters.shape[-1]).T
-        caught, ones = np.nan_to_num(count_matrix.counts), np.ones(shape[-1])
+        counts, ones = np.nan_to_num(count_matrix.counts), np.ones(shape[-1])
         if count_matrix.protocol == "distance":
-            shares = self._shares(predictor.reshape(shape))
-            return np.log(shares @ ones + 1e-300), np.log(shares + 1e-300).reshape(
-                predictor.shape
-            ) @ caught.ravel()
-        missed = -np.log1p(np.exp(np.minimum(predictor, 200))) * count_matrix.occasion_mask.ravel()
-        gone = (caught.cumsum(axis=1) - caught) * (count_matrix.protocol == "removal")
-        joint = predictor @ caught.ravel() + missed @ (count_matrix.seen[:, None] - gone).ravel()
-        return np.log(1e-16 - np.expm1(missed.reshape(shape) @ ones)), joint
+            cells = self._class_probabilities(predictor.reshape(shape))
+            joint = np.log(cells + 1e-300).reshape(predictor.shape) @ counts.ravel()
+            return np.log(cells @ ones + 1e-300), joint
+        log_unseen = (
+            -np.log1p(np.exp(np.minimum(predictor, 200))) * count_matrix.occasion_mask.ravel()
+        )
+        removed = (counts.cumsum(axis=1) - counts) * (count_matrix.protocol == "removal")
+        joint = (
+            predictor @ counts.ravel() + log_unseen @ (count_matrix.seen[:, None] - removed).ravel()
+        )
+        return np.log(1e-16 - np.expm1(log_unseen.reshape(shape) @ ones)), joint
 
-    def _shares(self, log_scale: FloatArray) -> FloatArray:
+    def _class_probabilities(self, log_scale: FloatArray) -> FloatArray:
         matrix = self.count_matrix
         assert matrix.edges is not None
         return half_normal_classes(matrix.edges, log_scale, matrix.rings) * matrix.occasion_mask

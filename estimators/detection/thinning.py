@@ -1,9 +1,9 @@
 """Carrying the uncertainty of detection into a Poisson model of those that were seen.
 
 The likelihood is the product of two exact factors. One is how each animal was seen, given that it was.
-The other is Poisson, with abundance thinned by the chance p of being seen at all. The common level of p
+The other is Poisson, with abundance thinned by the overall detection probability p. The common level of p
 only shifts the intercept, so it is carried by draws from the first factor. Differences in p between
-classes of conditions enter the second as coefficients, so that the counts inform them too.
+covariate classes enter the second as coefficients, so that the counts inform them too.
 """
 
 from collections.abc import Sequence
@@ -65,7 +65,7 @@ class ThinnedProcess:
 
         The draws come from so many `groups` of the field's hyperparameters.
         """
-        thinning = _Thinning.of(log_probabilities, detection.shape[1])
+        thinning = _Thinning.from_draws(log_probabilities, detection.shape[1])
         exposure = self.exposure * np.exp(thinning.offsets[self.classes])
         model = LatentModel(
             PoissonProcess(exposure / self.dispersion, self.seen.sum() / self.dispersion),
@@ -96,10 +96,10 @@ class _Thinning:
     loadings: FloatArray
 
     @classmethod
-    def of(cls, log_chances: FloatArray, parameters: int) -> "_Thinning":
+    def from_draws(cls, log_probabilities: FloatArray, parameters: int) -> "_Thinning":
         """From a row of log p for each draw of detection."""
-        level = log_chances.mean(axis=1)
-        contrasts = log_chances - level[:, None]
+        level = log_probabilities.mean(axis=1)
+        contrasts = log_probabilities - level[:, None]
         offsets = contrasts.mean(axis=0)
         contrasts -= offsets
         some = contrasts[:_DRAWS_FOR_LOADINGS]
@@ -117,22 +117,22 @@ class _Thinning:
     ) -> tuple[FloatArray, FloatArray]:
         """Joint draws: the rows of `detection`, and the Poisson model's columns without their contrasts."""
         draws, contrasts = np.split(draws, [len(draws) - len(self.ridge)])
-        own, number = np.column_stack([self.level, detection]), len(self.level)
+        joint, number = np.column_stack([self.level, detection]), len(self.level)
         if len(contrasts) and effective_size(logs := self._log_weights(contrasts)) > number / 10:
             picks = resampled(logs, number, rng)
             # Each draw moves as far as the contrasts of its detection differ from its own.
             centred = contrasts - contrasts.mean(axis=1, keepdims=True)
             moves = (self.scores[picks].T - contrasts).astype(draws.dtype)
-            own, draws = own[picks], draws + draws @ np.linalg.pinv(centred) @ moves
+            joint, draws = joint[picks], draws + draws @ np.linalg.pinv(centred) @ moves
         elif len(contrasts):
             # Too few would survive resampling, so detection moves with the contrasts instead.
-            own += (contrasts.T - self.scores) @ (self.scores.T @ own) / number
-        draws[intercept] -= own[:, 0]
-        return own[:, 1:], draws
+            joint += (contrasts.T - self.scores) @ (self.scores.T @ joint) / number
+        draws[intercept] -= joint[:, 0]
+        return joint[:, 1:], draws
 
     def _log_weights(self, contrasts: FloatArray) -> FloatArray:
         """What the counts say: the contrasts' posterior, over the standard normal that was their prior."""
         precision = np.linalg.inv(np.atleast_2d(np.cov(contrasts)))
         values, vectors = np.linalg.eigh(precision)
-        bend = (self.scores @ vectors) ** 2 @ np.maximum(values - 1, 0) / 2
-        return self.scores @ precision @ contrasts.mean(axis=1) - bend
+        quadratic = (self.scores @ vectors) ** 2 @ np.maximum(values - 1, 0) / 2
+        return self.scores @ precision @ contrasts.mean(axis=1) - quadratic

@@ -21,18 +21,22 @@ class Autoregression:
     _years: Pattern
 
     @classmethod
-    def of(cls, space: Pattern, years: FloatArray) -> "Autoregression":
+    def over_years(cls, space: Pattern, years: FloatArray) -> "Autoregression":
         place = np.arange(len(years))
-        own = Pattern(
+        temporal = Pattern(
             years[:, None], np.r_[place, place[1:], place[:-1]], np.r_[place, place[:-1], place[1:]]
         )
-        return cls(np.diff(years), space.kronecker(own), own)
+        return cls(np.diff(years), space.kronecker(temporal), temporal)
 
     def precision(self, space: Precision, correlation: float) -> Precision:
-        kept = correlation**self.gaps
-        fresh = 1 / (1 - kept**2)
-        values = np.r_[np.r_[1, fresh] + np.r_[fresh - 1, 0], -kept * fresh, -kept * fresh]
+        lagged = correlation**self.gaps
+        innovation = 1 / (1 - lagged**2)  # The precision of each year's innovation.
+        values = np.r_[
+            np.r_[1, innovation] + np.r_[innovation - 1, 0],
+            -lagged * innovation,
+            -lagged * innovation,
+        ]
         determinant = (
-            self._years.size * space.log_determinant + space.pattern.size * np.log(fresh).sum()
+            self._years.size * space.log_determinant + space.pattern.size * np.log(innovation).sum()
         )
         return Precision(self.pattern, np.outer(space.values, values).ravel(), float(determinant))

@@ -31,14 +31,14 @@ class ExponentialField:
     _precisions: dict[float, Precision] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, points: FloatArray) -> "ExponentialField":
+    def at_points(cls, points: FloatArray) -> "ExponentialField":
         return cls(*np.unique(points, axis=0, return_inverse=True))
 
     def prior(self, hyperparameters: Sequence[float]) -> NoisyField:
-        reach, field_sd, noise_sd = hyperparameters
-        if reach not in self._precisions:
-            self._precisions[reach] = self._precision(reach)
-        return NoisyField(self._precisions[reach], self._at_sites, field_sd, noise_sd)
+        field_range, field_sd, noise_sd = hyperparameters
+        if field_range not in self._precisions:
+            self._precisions[field_range] = self._precision(field_range)
+        return NoisyField(self._precisions[field_range], self._at_sites, field_sd, noise_sd)
 
     @cached_property
     def axes(self) -> tuple[Axis, ...]:
@@ -61,17 +61,15 @@ class ExponentialField:
             np.r_[order[:100], np.random.default_rng(0).permutation(order[100:])[:150]]
         ]
 
-    def _precision(self, reach: float) -> Precision:
-        covariance, pattern = Covariance("exponential", 1e-8, 1, reach), self._pattern
+    def _precision(self, field_range: float) -> Precision:
+        covariance, pattern = Covariance("exponential", 1e-8, 1, field_range), self._pattern
         if self._ordering is None:
             matrix = covariance.among(self.places)
             return Precision(
                 pattern, np.linalg.inv(matrix).ravel(), -float(np.linalg.slogdet(matrix)[1])
             )
-        whitening, back = (
-            self._ordering.field(covariance.at).whitening,
-            self._ordering.order.argsort(),
-        )
+        whitening = self._ordering.field(covariance.at).whitening
+        back = self._ordering.order.argsort()
         values = sparse.csr_array(whitening.T @ whitening)[
             back[pattern.rows], back[pattern.columns]
         ]
@@ -79,17 +77,19 @@ class ExponentialField:
 
     @cached_property
     def _ordering(self) -> Ordering | None:
-        return Ordering.of(self.places, _NEIGHBOURS) if len(self.places) > self.most_dense else None
+        return (
+            Ordering.for_points(self.places, _NEIGHBOURS)
+            if len(self.places) > self.most_dense
+            else None
+        )
 
     @cached_property
     def _pattern(self) -> Pattern:
         size = len(self.places)
         if self._ordering is None:
             return Pattern(self.places, *np.indices((size, size)).reshape(2, -1))
-        order, family = (
-            self._ordering.order,
-            np.column_stack([np.arange(size), self._ordering.parents]),
-        )
+        order = self._ordering.order
+        family = np.column_stack([np.arange(size), self._ordering.parents])
         child, member = np.nonzero(family >= 0)
         links = sparse.csr_array(
             (np.ones(len(child)), (child, order[family[child, member]])), (size, size)

@@ -1,4 +1,4 @@
-"""A sparse field at some places, and for each site that field plus noise of the site's own.
+"""A sparse field at some places, and for each site that field plus independent noise.
 
 The nodes are the places and then the sites. The sites are eliminated by hand, so the factor is no
 larger than the field's.
@@ -30,9 +30,9 @@ class NoisyField:
 
     def times(self, vector: FloatArray) -> FloatArray:
         places, place = self.at_sites.shape[1], self.at_sites.indices
-        pull = (vector[places:] - vector[place]) / self.noise_sd**2
-        own = self.field.times(vector[:places]) / self.field_sd**2
-        return np.concatenate([own - self.gathered(pull), pull])
+        at_sites = (vector[places:] - vector[place]) / self.noise_sd**2
+        at_places = self.field.times(vector[:places]) / self.field_sd**2
+        return np.concatenate([at_places - self.gathered(at_sites), at_sites])
 
     def gathered(self, values: FloatArray) -> FloatArray:
         """Sums over the sites at each place."""
@@ -43,17 +43,17 @@ class NoisyField:
     def factor(self, diagonal: FloatArray) -> "NoisyFactor":
         places = self.at_sites.shape[1]
         precision = self.noise_sd**-2 + diagonal[places:]
-        follows = self.noise_sd**-2 / precision
-        added = diagonal[:places] + self.gathered(follows * diagonal[places:])
+        slopes = self.noise_sd**-2 / precision
+        added = diagonal[:places] + self.gathered(slopes * diagonal[places:])
         inner = self.field.pattern.factor(self.field.values / self.field_sd**2, added)
-        return NoisyFactor(inner, self, follows, precision)
+        return NoisyFactor(inner, self, slopes, precision)
 
 
 @dataclass(frozen=True, eq=False)
 class NoisyFactor:
     field: Factor
     prior: NoisyField
-    follows: FloatArray
+    slopes: FloatArray
     """Each site's regression on the field at its place."""
     precision: FloatArray
     """Of the sites, given the field."""
@@ -63,21 +63,23 @@ class NoisyFactor:
         return self.field.log_determinant + float(np.log(self.precision).sum())
 
     def solve(self, right: FloatArray) -> FloatArray:
-        own = right[-len(self.precision) :]
-        field = self.field.solve(right[: -len(own)] + self.prior.gathered((own.T * self.follows).T))
-        return self._with_sites(field, own.T / self.precision)
+        sites = right[-len(self.precision) :]
+        field = self.field.solve(
+            right[: -len(sites)] + self.prior.gathered((sites.T * self.slopes).T)
+        )
+        return self._with_sites(field, sites.T / self.precision)
 
     def coloured(self, noise: FloatArray) -> FloatArray:
-        own = noise[-len(self.precision) :]
-        field = self.field.coloured(noise[: -len(own)])
-        return self._with_sites(field, own.T / np.sqrt(self.precision))
+        sites = noise[-len(self.precision) :]
+        field = self.field.coloured(noise[: -len(sites)])
+        return self._with_sites(field, sites.T / np.sqrt(self.precision))
 
     def variances(self) -> FloatArray:
         field = self.field.variances()
-        carried = self.follows**2 * field[self.prior.at_sites.indices]
+        carried = self.slopes**2 * field[self.prior.at_sites.indices]
         return np.concatenate([field, carried + 1 / self.precision])
 
-    def _with_sites(self, field: FloatArray, own: FloatArray) -> FloatArray:
+    def _with_sites(self, field: FloatArray, residuals: FloatArray) -> FloatArray:
         return np.concatenate(
-            [field, (field[self.prior.at_sites.indices].T * self.follows + own).T]
+            [field, (field[self.prior.at_sites.indices].T * self.slopes + residuals).T]
         )

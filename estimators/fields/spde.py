@@ -16,9 +16,9 @@ EARTH_RADIUS_KM = 6371.0072
 _ECCENTRICITY = 0.0818191908426
 
 
-def matern(distance: ArrayLike, reach: float) -> FloatArray:
+def matern(distance: ArrayLike, field_range: float) -> FloatArray:
     """The correlation κh·K₁(κh), with κ = √8 / range. At the range it is 0.14."""
-    scaled = np.maximum(np.sqrt(8) * np.asarray(distance) / reach, 1e-12)
+    scaled = np.maximum(np.sqrt(8) * np.asarray(distance) / field_range, 1e-12)
     return scaled * k1(scaled)
 
 
@@ -49,7 +49,7 @@ class Spde:
     _determinants: dict[float, float] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, vertices: FloatArray, triangles: IntArray) -> "Spde":
+    def on_mesh(cls, vertices: FloatArray, triangles: IntArray) -> "Spde":
         """The vertices may lie on a plane or on a surface in space."""
         corners, size = vertices[triangles], len(vertices)
         opposite = np.roll(corners, -1, axis=1) - np.roll(corners, 1, axis=1)
@@ -68,15 +68,15 @@ class Spde:
         operator = Pattern(vertices, near.row.astype(np.intp), near.col.astype(np.intp)), near.data
         return cls(mass, Pattern(vertices, rows, columns), np.array(terms), operator)
 
-    def precision(self, reach: float, sd: float) -> Precision:
-        kappa2 = 8 / reach**2
+    def precision(self, field_range: float, sd: float) -> Precision:
+        kappa2 = 8 / field_range**2
         tau2 = 1 / (4 * np.pi * kappa2 * sd**2)
-        if reach not in self._determinants:
+        if field_range not in self._determinants:
             # Q = τ²·K·C⁻¹·K, and K = κ²C + G is much sparser.
             pattern, stiffness = self._operator
             root = pattern.factor(stiffness, kappa2 * self.mass).log_determinant
-            self._determinants[reach] = 2 * root - float(np.log(self.mass).sum())
+            self._determinants[field_range] = 2 * root - float(np.log(self.mass).sum())
         values = tau2 * np.array([kappa2**2, 2 * kappa2, 1]) @ self.terms
         return Precision(
-            self.pattern, values, self._determinants[reach] + len(self.mass) * np.log(tau2)
+            self.pattern, values, self._determinants[field_range] + len(self.mass) * np.log(tau2)
         )

@@ -32,7 +32,7 @@ class Ordering:
     """Places in the order, one row a point, and −1 where there are too few."""
 
     @classmethod
-    def of(cls, points: FloatArray, neighbours: int = 20, first: int = 0) -> "Ordering":
+    def for_points(cls, points: FloatArray, neighbours: int = 20, first: int = 0) -> "Ordering":
         """The `first` points come before all the others."""
         # Early points that lie far apart carry the long-range dependence.
         order = np.random.default_rng(0).permutation(len(points))
@@ -99,16 +99,17 @@ def conditional(
     parents: IntArray,
     correlation: Callable[[FloatArray], FloatArray],
 ) -> tuple[FloatArray, FloatArray]:
-    """Each target's kriging weights on its parents among `points`, and the variance that is left."""
+    """Each target's kriging weights on its parents among `points`, and its conditional variance."""
     real = parents >= 0
     x, y = np.moveaxis(points[parents, :2] - targets[:, None, :2], -1, 0)
-    blur, own_blur = (points[:, 2:] ** 2).sum(axis=1)[parents], (targets[:, 2:] ** 2).sum(axis=1)
+    parent_spread = (points[:, 2:] ** 2).sum(axis=1)[parents]
+    target_spread = (targets[:, 2:] ** 2).sum(axis=1)
     squares = (x[:, :, None] - x[:, None]) ** 2 + (y[:, :, None] - y[:, None]) ** 2
-    among = correlation(np.sqrt(squares + blur[:, :, None] + blur[:, None]))
+    among = correlation(np.sqrt(squares + parent_spread[:, :, None] + parent_spread[:, None]))
     among *= real[:, :, None] & real[:, None]
     diagonal = np.arange(parents.shape[1])
     among[:, diagonal, diagonal] += _JITTER + ~real
-    towards = correlation(np.sqrt(x**2 + y**2 + blur + own_blur[:, None])) * real
+    towards = correlation(np.sqrt(x**2 + y**2 + parent_spread + target_spread[:, None])) * real
     weights = np.linalg.solve(among, towards[..., None])[..., 0]
-    own = correlation(np.sqrt(2 * own_blur))
-    return weights, np.maximum(own - (weights * towards).sum(axis=1), _JITTER)
+    marginal = correlation(np.sqrt(2 * target_spread))
+    return weights, np.maximum(marginal - (weights * towards).sum(axis=1), _JITTER)

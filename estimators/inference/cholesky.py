@@ -16,9 +16,9 @@ from estimators.inference.dissection import dissected
 
 @dataclass(frozen=True, eq=False)
 class _Front:
-    """A dense matrix over one part's points and then the later points that they reach."""
+    """A dense matrix over one part's points and then the later points that they are linked to."""
 
-    own: slice
+    pivots: slice
     later: IntArray
     entries: IntArray
     """Which of the pattern's values belong in it."""
@@ -69,11 +69,13 @@ class Pattern:
     @property
     def cost(self) -> int:
         """The numbers that a factor holds."""
-        return sum((k := f.own.stop - f.own.start) * (k + len(f.later)) for f in self._tree[1])
+        return sum(
+            (k := f.pivots.stop - f.pivots.start) * (k + len(f.later)) for f in self._tree[1]
+        )
 
     def matrix(self, values: FloatArray) -> sparse.csr_array:
-        own = self._numbered
-        return sparse.csr_array((values[own.data - 1], own.indices, own.indptr), own.shape)
+        index = self._numbered
+        return sparse.csr_array((values[index.data - 1], index.indices, index.indptr), index.shape)
 
     def factor(self, values: FloatArray, diagonal: FloatArray | float = 0.0) -> "Factor":
         """The factor of that matrix with `diagonal` added."""
@@ -82,8 +84,8 @@ class Pattern:
         updates: dict[int, FloatArray] = {}
         blocks = []
         for place, front in enumerate(fronts):
-            own = front.own.stop - front.own.start
-            size = own + len(front.later)
+            pivots = front.pivots.stop - front.pivots.start
+            size = pivots + len(front.later)
             flat = np.zeros(size * size)
             flat[front.cells] = values[front.entries]
             for child, within in front.children:
@@ -91,20 +93,20 @@ class Pattern:
                     flat, np.add.outer(within * size, within).ravel(), updates.pop(child).ravel()
                 )
             dense = flat.reshape(size, size)
-            root, failed = dpotrf(dense[:own, :own], lower=1)
+            root, failed = dpotrf(dense[:pivots, :pivots], lower=1)
             if failed:
                 raise np.linalg.LinAlgError("The precision is not positive definite.")
             triangle = _Inverted(root) if len(front.later) else _Triangle(root)
-            below = triangle.solve(dense[own:, :own].T).T
-            updates[place] = dense[own:, own:] - below @ below.T
+            below = triangle.solve(dense[pivots:, :pivots].T).T
+            updates[place] = dense[pivots:, pivots:] - below @ below.T
             blocks.append((front, triangle, below))
         return Factor(order, blocks)
 
     def kronecker(self, inner: "Pattern") -> "Pattern":
         """The pattern of this matrix ⊗ another, whose values are the outer product of theirs."""
         rows, columns = (
-            (outer[:, None] * inner.size + own).ravel()
-            for outer, own in ((self.rows, inner.rows), (self.columns, inner.columns))
+            (outer[:, None] * inner.size + within).ravel()
+            for outer, within in ((self.rows, inner.rows), (self.columns, inner.columns))
         )
         return Pattern(self.places.repeat(inner.size, axis=0), rows, columns)
 
@@ -125,19 +127,15 @@ class Pattern:
         fronts: list[_Front] = []
         for part in parts:
             end = start + len(part.points)
-            own = ordered[start:end].tocoo()
-            new = own.col >= start + own.row
-            reached = [
-                np.arange(start, end),
-                own.col[new],
-                *(fronts[c].later for c in part.children),
-            ]
-            members = np.unique(np.concatenate(reached))
-            cells = members.searchsorted(own.col[new]) * len(members) + own.row[new]
+            rows = ordered[start:end].tocoo()
+            new = rows.col >= start + rows.row
+            inherited = [fronts[c].later for c in part.children]
+            members = np.unique(np.concatenate([np.arange(start, end), rows.col[new], *inherited]))
+            cells = members.searchsorted(rows.col[new]) * len(members) + rows.row[new]
             children = tuple((c, members.searchsorted(fronts[c].later)) for c in part.children)
             fronts.append(
                 _Front(
-                    slice(start, end), members[end - start :], own.data[new] - 1, cells, children
+                    slice(start, end), members[end - start :], rows.data[new] - 1, cells, children
                 )
             )
             start = end
@@ -158,16 +156,16 @@ class Factor:
     def solve(self, right: FloatArray) -> FloatArray:
         values = right[self.order]
         for front, triangle, below in self.blocks:
-            own = values[front.own] = triangle.solve(values[front.own])
-            values[front.later] -= below @ own
+            solved = values[front.pivots] = triangle.solve(values[front.pivots])
+            values[front.later] -= below @ solved
         return self.coloured(values)
 
     def coloured(self, noise: FloatArray) -> FloatArray:
         """Columns of standard normals, turned into draws with the inverse as their covariance."""
         values, draws = np.empty_like(noise), np.empty_like(noise)
         for front, triangle, below in reversed(self.blocks):
-            rest = noise[front.own] - below.T @ values[front.later]
-            values[front.own] = triangle.solve(rest, transposed=True)
+            rest = noise[front.pivots] - below.T @ values[front.later]
+            values[front.pivots] = triangle.solve(rest, transposed=True)
         draws[self.order] = values
         return draws
 
@@ -178,9 +176,9 @@ class Factor:
             inverse = triangle.inverse()
             later, carried = inherited.pop(place, np.zeros((0, 0))), below @ inverse
             across = -later @ carried
-            own = inverse.T @ inverse - carried.T @ across
-            variances[self.order[front.own]] = own.diagonal()
+            block = inverse.T @ inverse - carried.T @ across
+            variances[self.order[front.pivots]] = block.diagonal()
             if front.children:
-                whole = np.block([[own, across.T], [across, later]])
+                whole = np.block([[block, across.T], [across, later]])
                 inherited |= {child: whole[within][:, within] for child, within in front.children}
         return variances

@@ -57,11 +57,8 @@ def _cover(links: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
     """The fewest rows and columns that touch every link, by König's theorem."""
     rows, columns = links.shape
     mate = maximum_bipartite_matching(sparse.csr_matrix(links), perm_type="column")
-    (row, column), paired, free = (
-        links.nonzero(),
-        np.flatnonzero(mate >= 0),
-        np.flatnonzero(mate < 0),
-    )
+    row, column = links.nonzero()
+    paired, free = np.flatnonzero(mate >= 0), np.flatnonzero(mate < 0)
     # Alternating paths, from a source that leads to every unmatched row.
     source = rows + columns
     starts = np.r_[row, rows + mate[paired], np.full(len(free), source)]

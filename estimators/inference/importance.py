@@ -13,7 +13,7 @@ from estimators.inference.search import minimum
 Function = Callable[[FloatArray], FloatArray]
 
 _LEAST_DF = 6
-_STIRS = 30
+_METROPOLIS_STEPS = 30
 
 
 def derivatives(function: Function, point: FloatArray, step: float = 1e-5) -> FloatArray:
@@ -31,18 +31,18 @@ def curvature(log_density: Function, point: FloatArray) -> FloatArray:
     return (vectors * np.maximum(np.abs(values), 1e-3)) @ vectors.T
 
 
-def maximum(height: Function, starts: FloatArray, bounds: FloatArray) -> FloatArray:
+def maximum(log_density: Function, starts: FloatArray, bounds: FloatArray) -> FloatArray:
     """The highest of the points that the starts lead to."""
-    return local_maxima(height, starts, bounds)[0]
+    return local_maxima(log_density, starts, bounds)[0]
 
 
-def local_maxima(height: Function, starts: FloatArray, bounds: FloatArray) -> FloatArray:
+def local_maxima(log_density: Function, starts: FloatArray, bounds: FloatArray) -> FloatArray:
     """The point that each start leads to, from the highest down. Some may lie on a bound."""
 
-    def depth(point: FloatArray) -> tuple[float, FloatArray]:
-        return -float(height(point)), -derivatives(height, point)
+    def objective(point: FloatArray) -> tuple[float, FloatArray]:
+        return -float(log_density(point)), -derivatives(log_density, point)
 
-    found = [minimum(depth, start, bounds, ftol=1e-13, gtol=1e-6) for start in starts]
+    found = [minimum(objective, start, bounds, ftol=1e-13, gtol=1e-6) for start in starts]
     return np.array([point for point, _ in sorted(found, key=lambda each: each[1])])
 
 
@@ -78,23 +78,25 @@ def importance_draws(
         centre = centre + trust * (weights @ draws - centre)
         covariance += trust * (((draws - centre).T * weights) @ (draws - centre) - covariance)
     draws = draws[resampled(logs, number, rng)]
-    return draws if effective > number / 4 else _stirred(bounded, draws, centre, covariance, rng)
+    if effective > number / 4:
+        return draws
+    return _rejuvenated(bounded, draws, centre, covariance, rng)
 
 
-def _stirred(
+def _rejuvenated(
     log_density: Function,
     draws: FloatArray,
     centre: FloatArray,
     covariance: FloatArray,
     rng: Generator,
 ) -> FloatArray:
-    """Crank-Nicolson Metropolis steps, which part the copies that resampling has made."""
+    """Crank-Nicolson Metropolis steps, which move apart the duplicates left by resampling."""
     root = np.linalg.cholesky(covariance)
     white = np.linalg.solve(root, (draws - centre).T).T
-    heights = log_density(draws) + (white**2).sum(axis=1) / 2
-    for _ in range(_STIRS):
-        tried = 0.9 * white + np.sqrt(1 - 0.9**2) * rng.standard_normal(white.shape)
-        new = log_density(centre + tried @ root.T) + (tried**2).sum(axis=1) / 2
-        moved = np.log(rng.random(len(new))) < new - heights
-        white[moved], heights[moved] = tried[moved], new[moved]
+    current = log_density(draws) + (white**2).sum(axis=1) / 2
+    for _ in range(_METROPOLIS_STEPS):
+        proposal = 0.9 * white + np.sqrt(1 - 0.9**2) * rng.standard_normal(white.shape)
+        proposed = log_density(centre + proposal @ root.T) + (proposal**2).sum(axis=1) / 2
+        accepted = np.log(rng.random(len(proposed))) < proposed - current
+        white[accepted], current[accepted] = proposal[accepted], proposed[accepted]
     return centre + white @ root.T

@@ -65,7 +65,7 @@ class Gaussian:
     regression: FloatArray
     """How the field falls as each coefficient rises."""
     border: FloatArray
-    """The coefficients' own precision, once the field is integrated out."""
+    """The coefficients' marginal precision, with the field integrated out."""
 
     @property
     def log_determinant(self) -> float:
@@ -74,11 +74,11 @@ class Gaussian:
     def solve(self, right: FloatArray) -> FloatArray:
         """The covariance times a vector."""
         field, rest = np.split(right, [len(self.regression)])
-        turn = np.linalg.solve(self.border, rest - self.regression.T @ field)
-        return np.r_[self.factor.solve(field) - self.regression @ turn, turn]
+        coefficients = np.linalg.solve(self.border, rest - self.regression.T @ field)
+        return np.r_[self.factor.solve(field) - self.regression @ coefficients, coefficients]
 
     def draw(self, rng: Generator, pairs: int) -> FloatArray:
-        """One column a draw. They come in mirrored pairs, which steadies their mean."""
+        """One column a draw. They come in antithetic pairs, which lowers the error of their mean."""
         noise = rng.standard_normal((len(self.mean), pairs))
         nodes = len(self.regression)
         coefficients = np.linalg.solve(np.linalg.cholesky(self.border).T, noise[nodes:])
@@ -122,11 +122,13 @@ class LatentModel:
 
         lattice, values, draws = explore(marginal, axes), [], []
         for point, share in lattice.representatives(groups):
-            own, pairs = lattice.values(point), share * DRAWS // (2 * groups)
+            hyperparameters, pairs = lattice.values(point), share * DRAWS // (2 * groups)
             draws.append(
-                self.draw(prior(own), lattice.states[point], rng, pairs).astype(np.float32)
+                self.draw(prior(hyperparameters), lattice.states[point], rng, pairs).astype(
+                    np.float32
+                )
             )
-            values += [own] * 2 * pairs
+            values += [hyperparameters] * 2 * pairs
         return lattice, np.transpose(values), np.hstack(draws)
 
     def laplace(self, prior: Prior, start: FloatArray | None = None) -> tuple[Gaussian, float]:
@@ -136,9 +138,9 @@ class LatentModel:
             start[self.nodes] = self.likelihood.intercept_shift(self._predictor(start))
         for _ in range(_MOST_STEPS):
             gaussian = self._curvature(prior, start)
-            start, steps, height = self._climb(prior, gaussian, _STEPS_A_FACTOR)
+            start, steps, log_posterior = self._newton_steps(prior, gaussian, _STEPS_A_FACTOR)
             if not steps:
-                evidence = height + (prior.log_determinant - gaussian.log_determinant) / 2
+                evidence = log_posterior + (prior.log_determinant - gaussian.log_determinant) / 2
                 return replace(gaussian, mean=start), evidence
         raise NotSettledError
 
@@ -159,7 +161,9 @@ class LatentModel:
         # Its curvature at its own mode is much the same, so the factor usually serves again.
         mean = gaussian.mean.copy()
         mean[self.nodes] += expected.likelihood.intercept_shift(self._predictor(mean))
-        mean, steps = expected._climb(prior, replace(gaussian, mean=mean), 5 * _STEPS_A_FACTOR)[:2]
+        mean, steps = expected._newton_steps(
+            prior, replace(gaussian, mean=mean), 5 * _STEPS_A_FACTOR
+        )[:2]
         if steps == 5 * _STEPS_A_FACTOR:
             mean = expected.laplace(prior, mean)[0].mean
         draws = replace(gaussian, mean=mean).draw(rng, pairs)
@@ -177,27 +181,29 @@ class LatentModel:
         border = self.design.T @ weighted + np.diag(self.ridge) - cross.T @ regression
         return Gaussian(position, factor, regression, border)
 
-    def _climb(self, prior: Prior, near: Gaussian, most: int) -> tuple[FloatArray, int, float]:
-        """Newton steps that share one factor: where they end, how many it took, and the height."""
+    def _newton_steps(
+        self, prior: Prior, near: Gaussian, most: int
+    ) -> tuple[FloatArray, int, float]:
+        """Newton steps that share one factor: their end, their number, and the log posterior."""
         position = near.mean
-        height, score = self._at(prior, position)
+        log_posterior, score = self._at(prior, position)
         for taken in range(most):
             step = near.solve(score)
             if (gain := float(step @ score) / 2) < _SETTLED:
-                return position + step, taken, height + gain
-            while not (trial := self._at(prior, position + step))[0] >= height - 1e-9:
+                return position + step, taken, log_posterior + gain
+            while not (trial := self._at(prior, position + step))[0] >= log_posterior - 1e-9:
                 if not np.abs(step := step / 3).max() > 1e-14:
                     raise np.linalg.LinAlgError("No step raises the posterior.")
-            position, (height, score) = position + step, trial
-        return position, most, height
+            position, (log_posterior, score) = position + step, trial
+        return position, most, log_posterior
 
     def _at(self, prior: Prior, position: FloatArray) -> tuple[float, FloatArray]:
         """The log posterior and its gradient."""
         log_likelihood, by_row, _ = self.likelihood.derivatives(self._predictor(position))
         nodes = self.nodes
-        pull = np.concatenate([prior.times(position[:nodes]), self.ridge * position[nodes:]])
+        penalty = np.concatenate([prior.times(position[:nodes]), self.ridge * position[nodes:]])
         score = np.concatenate([self._gather @ by_row, by_row @ self.design]) + self.event_score
-        return float((self.event_score - pull / 2) @ position + log_likelihood), score - pull
+        return float((self.event_score - penalty / 2) @ position + log_likelihood), score - penalty
 
     @cached_property
     def _gather(self) -> sparse.csr_array:

@@ -69,7 +69,10 @@ class Lattice:
         density = np.exp(make_interp_spline(levels, logs, k=min(2, len(levels) - 1))(fine))
         return fine, density / np.trapezoid(density, fine)
 
-    def spread(self, axis: int, number: int = 400) -> FloatArray:
+    def median(self, axis: int) -> float:
+        return float(np.median(self.quantiles(axis)))
+
+    def quantiles(self, axis: int, number: int = 400) -> FloatArray:
         """Evenly spaced quantiles of one hyperparameter, which serve as draws."""
         fine, density = self.marginal(axis)
         below = np.r_[0, np.cumsum(density[1:] + density[:-1])]
@@ -80,23 +83,23 @@ class Lattice:
 
 def explore(marginal: Marginal, axes: Sequence[Axis]) -> Lattice:
     """Climb to the mode, halving steps that are too long for it, and then flood outwards."""
-    heights: dict[tuple[int, ...], float] = {}
+    log_posteriors: dict[tuple[int, ...], float] = {}
     states: dict[tuple[int, ...], Any] = {}
     origin, unit = np.array([[a.start, a.step / _UNITS_A_STEP] for a in axes]).T
 
-    def height(point: tuple[int, ...], near: tuple[int, ...]) -> float:
-        if point not in heights:
+    def log_posterior(point: tuple[int, ...], near: tuple[int, ...]) -> float:
+        if point not in log_posteriors:
             pairs = list(zip(axes, origin + unit * point, strict=True))
-            heights[point] = -np.inf
+            log_posteriors[point] = -np.inf
             if all(axis.bounds[0] <= u <= axis.bounds[1] for axis, u in pairs):
                 try:
-                    states[point], likelihood = marginal(
+                    states[point], evidence = marginal(
                         [a.value(u) for a, u in pairs], states.get(near)
                     )
                 except np.linalg.LinAlgError:
                     return -np.inf
-                heights[point] = likelihood + sum(axis.log_prior(u) for axis, u in pairs)
-        return heights[point]
+                log_posteriors[point] = evidence + sum(axis.log_prior(u) for axis, u in pairs)
+        return log_posteriors[point]
 
     def sides(point: tuple[int, ...], axis: int) -> list[tuple[int, ...]]:
         return [
@@ -104,34 +107,33 @@ def explore(marginal: Marginal, axes: Sequence[Axis]) -> Lattice:
         ]
 
     steps, best = [_UNITS_A_STEP] * len(axes), (0,) * len(axes)
-    if not np.isfinite(height(best, best)):
+    if not np.isfinite(log_posterior(best, best)):
         raise NotSettledError
     while True:
         around = [sides(best, axis) for axis in range(len(axes))]
-        highest = max((p for pair in around for p in pair), key=lambda p: height(p, best))
-        if heights[highest] > heights[best]:
+        highest = max((p for pair in around for p in pair), key=lambda p: log_posterior(p, best))
+        if log_posteriors[highest] > log_posteriors[best]:
             best = highest
             continue
-        bends = [2 * heights[best] - sum(heights[p] for p in pair) for pair in around]
-        if not (
-            sharp := [
-                i for i, bend in enumerate(bends) if _SHARPEST < bend < np.inf and steps[i] > 1
-            ]
-        ):
+        curvatures = [
+            2 * log_posteriors[best] - sum(log_posteriors[p] for p in pair) for pair in around
+        ]
+        sharp = [i for i, c in enumerate(curvatures) if _SHARPEST < c < np.inf and steps[i] > 1]
+        if not sharp:
             break
         for axis in sharp:
             steps[axis] //= 2
 
-    reached, frontier, top = {best}, [(-heights[best], best)], heights[best]
-    while frontier and -frontier[0][0] > top - _DEPTH and len(reached) < _MOST_POINTS:
+    visited, frontier, top = {best}, [(-log_posteriors[best], best)], log_posteriors[best]
+    while frontier and -frontier[0][0] > top - _DEPTH and len(visited) < _MOST_POINTS:
         point = heapq.heappop(frontier)[1]
         for other in (p for axis in range(len(axes)) for p in sides(point, axis)):
-            if other not in reached and height(other, point) > top - 30:
-                reached.add(other)
-                heapq.heappush(frontier, (-heights[other], other))
-                top = max(top, heights[other])
-    points = sorted(reached)
-    weights = np.exp([heights[point] - top for point in points])
+            if other not in visited and log_posterior(other, point) > top - 30:
+                visited.add(other)
+                heapq.heappush(frontier, (-log_posteriors[other], other))
+                top = max(top, log_posteriors[other])
+    points = sorted(visited)
+    weights = np.exp([log_posteriors[point] - top for point in points])
     return Lattice(
         tuple(axes), origin + unit * points, weights / weights.sum(), [states[p] for p in points]
     )

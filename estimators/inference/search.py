@@ -38,8 +38,8 @@ def minimum(
     value, slope = objective(point)
 
     def scaled(at: FloatArray, by: float) -> tuple[float, FloatArray]:
-        own, gradient = (value, slope) if (at == point).all() else objective(at)
-        return own / by, gradient / by
+        unscaled, gradient = (value, slope) if (at == point).all() else objective(at)
+        return unscaled / by, gradient / by
 
     for _ in range(_MOST_SEARCHES):
         scale = max(float(np.linalg.norm(slope)), 1.0)

@@ -31,8 +31,8 @@ def fit_checks(fitted: Fitted, request: Request) -> Iterator[Check]:
     yield from _rival_checks(fitted, request)
     yield from _unit_checks(fitted, request.year)
     yield from _detection_checks(fitted)
-    of_method = _map_checks if request.method == "lgcp" else _conventional_checks
-    yield from of_method(fitted, request.year)
+    method_checks = _map_checks if request.method == "lgcp" else _conventional_checks
+    yield from method_checks(fitted, request.year)
 
 
 def subarea_warning(fitted: Fitted, part: shapely.Geometry) -> str:
@@ -41,12 +41,12 @@ def subarea_warning(fitted: Fitted, part: shapely.Geometry) -> str:
         return "No line crosses it, so its total rests on the map alone."
     if model.sizes is None or model.places is None:
         return ""
-    own, usual = model.sizes[shapely.contains_xy(part, *model.places.T)], model.sizes.mean()
-    if len(own) and abs(own.mean() - usual) > max(
-        0.1 * usual, 2 * model.sizes.std() / np.sqrt(len(own))
+    sizes, usual = model.sizes[shapely.contains_xy(part, *model.places.T)], model.sizes.mean()
+    if len(sizes) and abs(sizes.mean() - usual) > max(
+        0.1 * usual, 2 * model.sizes.std() / np.sqrt(len(sizes))
     ):
         return (
-            f"Its groups average {number(own.mean())} animals, "
+            f"Its groups average {number(sizes.mean())} animals, "
             f"but its total uses the region's {number(usual)}."
         )
     return ""
@@ -55,14 +55,14 @@ def subarea_warning(fitted: Fitted, part: shapely.Geometry) -> str:
 def _rival_checks(fitted: Fitted, request: Request) -> Iterator[Check]:
     for rival in fitted.data.rivals:
         if rival.method in (None, request.method):
-            own, other = (
+            total, other = (
                 fitted.model.conventional(request.year, effort=e).estimate
                 for e in (None, rival.effort)
             )
-            if abs(other - own) > rival.tolerance * own:
+            if abs(other - total) > rival.tolerance * total:
                 both = (
                     f"Read that way, the conventional total is {request.quoted(other)}, "
-                    f"not {request.quoted(own)}."
+                    f"not {request.quoted(total)}."
                 )
                 yield Check(rival.code, f"{rival.message} {both}", rival.remedy)
 
@@ -114,9 +114,9 @@ def _detection_checks(fitted: Fitted) -> Iterator[Check]:
             "the detection curve and the total are rough."
         )
         yield Check("few-sightings", message, "Aim for 60 or more, pooling years if need be.")
-    # Near the line a curve is level, so the nearest band should hold no more than its share.
-    reach = float(np.quantile(distances, 0.6))
-    near, within = (distances <= reach / 8).sum(), (distances <= reach).sum()
+    # Near the line detection is level, so the nearest band should hold no more than its share.
+    cutoff = float(np.quantile(distances, 0.6))
+    near, within = (distances <= cutoff / 8).sum(), (distances <= cutoff).sum()
     if near > 0.25 * within and bdtrc(near - 1, within, 0.15) < 0.01:
         yield Check(
             "spike-at-zero",
@@ -125,15 +125,15 @@ def _detection_checks(fitted: Fitted) -> Iterator[Check]:
             "Check how distances were recorded. Prefer the half-normal, which a spike sways least.",
         )
     if detection.fits_poorly:
-        p_value = detection.goodness[1]
+        p_value = detection.goodness_of_fit[1]
         message = (
             f"The detection curve fits the distances poorly (Cramér-von Mises p = {p_value:.3f})."
         )
         yield Check(
             "poor-detection-fit", message, "Try another curve or truncation, and compare AIC."
         )
-    chance, se = detection.mean_probability
-    if detection.at_limits and chance <= 0.98:
+    probability, se = detection.mean_probability
+    if detection.at_limits and probability <= 0.98:
         limits = listing(
             dict.fromkeys(_LIMITS.get(name, "a slope") for name in detection.at_limits)
         )
@@ -143,15 +143,15 @@ def _detection_checks(fitted: Fitted) -> Iterator[Check]:
             "the standard error is unsound, and the total may be too.",
             "Use the half-normal, or fewer `--detection-covariates`.",
         )
-    if chance > 0.98 or se > 0.4 * chance:
+    if probability > 0.98 or se > 0.4 * probability:
         message = (
             "The distances say little of detection, which comes to "
-            f"{percent(chance, 2)} ± {percent(se, 2)}."
+            f"{percent(probability, 2)} ± {percent(se, 2)}."
         )
         yield Check("detection-unsteady", message, "Try the half-normal, or a wider truncation.")
     if model.sizes is not None and np.ptp(model.sizes):
-        together = np.corrcoef(np.log(model.sizes), distances)[0, 1]
-        if together * np.sqrt(len(distances)) > 2 and not fitted.scaling:
+        correlation = np.corrcoef(np.log(model.sizes), distances)[0, 1]
+        if correlation * np.sqrt(len(distances)) > 2 and not fitted.scaling:
             yield Check(
                 "size-bias",
                 "Far groups are larger than near ones, so small groups were "
@@ -162,33 +162,29 @@ def _detection_checks(fitted: Fitted) -> Iterator[Check]:
 
 def _conventional_checks(fitted: Fitted, year: int) -> Iterator[Check]:
     data, model = fitted.data, fitted.model
-    effort, found = model.effort, {"unsearched": [], "few": [], "empty": []}  # type: ignore[var-annotated]
+    effort, unsearched, empty, few = model.effort, [], [], []
     for place, name in enumerate(data.strata):
         lines = (effort.stratum == place) & (effort.year == year)
         label = f"stratum {name}" if name else "the region"
         if not lines.any():
-            found["unsearched"].append(label)
+            unsearched.append(label)
         elif not lines[model.line].any():
-            found["empty"].append(label)
+            empty.append(label)
         elif len(set(effort.transect[lines])) < _FEW_TRANSECTS:
-            found["few"].append(label)
-    if not found["unsearched"]:
+            few.append(label)
+    if not unsearched:
         yield from extrapolation(_beyond_the_lines(data), "well beyond the lines")
-    if found["unsearched"]:
-        message = (
-            f"No line was searched in {listing(found['unsearched'])}, so the total leaves it out."
-        )
+    else:
+        message = f"No line was searched in {listing(unsearched)}, so the total leaves it out."
         yield Check(
             "stratum-unsearched", message, "Merge it with a neighbour, or say so with the total."
         )
-    if found["empty"]:
-        message = (
-            f"Nothing was seen in {listing(found['empty'])}, which adds its effort but no animals."
-        )
+    if empty:
+        message = f"Nothing was seen in {listing(empty)}, which adds its effort but no animals."
         yield Check("empty-stratum", message, "It may still hold some: see its own upper end.")
-    if found["few"]:
+    if few:
         message = (
-            f"There are under {_FEW_TRANSECTS} transects in {listing(found['few'])}, "
+            f"There are under {_FEW_TRANSECTS} transects in {listing(few)}, "
             "so the error is itself uncertain."
         )
         yield Check("few-transects", message, "Aim for 10 to 20 in each stratum.")
@@ -212,14 +208,14 @@ def _map_checks(fitted: Fitted, year: int) -> Iterator[Check]:
     data, model, mapping = fitted.data, fitted.model, fitted.mapped()
     layout, effort, unit = mapping.layout, model.effort, data.length_unit
     yield from mapping.design.warnings
-    sd, reach = (float(np.median(model.posterior.lattice.spread(axis))) for axis in (0, 1))
-    clumping = model.posterior.dispersion
+    sd, field_range = map(model.posterior.lattice.median, (0, 1))
+    dispersion = model.posterior.dispersion
     # On a coarse mesh, some of the field passes for clumps, and the rest then looks smoother.
-    if reach < (6 if clumping > 1.5 else 3) * layout.edge and sd > 0.3:
+    if field_range < (6 if dispersion > 1.5 else 3) * layout.edge and sd > 0.3:
         yield Check(
             "coarse-mesh",
             f"The mesh's edge of {number(layout.edge, 2)} {unit} is coarse for a "
-            f"field whose range is {number(reach, 2)} {unit}.",
+            f"field whose range is {number(field_range, 2)} {unit}.",
             "Raise `--mesh-nodes`, and see whether the total holds.",
         )
     if not data.sightings.placed and np.median(effort.length[model.line]) > 2 * layout.edge:
@@ -236,13 +232,13 @@ def _map_checks(fitted: Fitted, year: int) -> Iterator[Check]:
     apart = (
         KDTree(layout.mesh.vertices[searched]).query(layout.mesh.vertices)[0] * data.plane.reported
     )
-    far = max(min(reach / 2, layout.domain / 8), 2 * layout.edge)
+    far = max(min(field_range / 2, layout.domain / 8), 2 * layout.edge)
     share = float(layout.areas @ (apart > far) / layout.areas.sum())
     yield from extrapolation(share, f"more than {number(far, 2)} {unit} from any line")
-    if clumping > 1.5:
+    if dispersion > 1.5:
         message = (
-            f"Sightings come in clumps finer than the mesh, with {number(clumping, 2)} times the variance of "
-            "independent ones. The interval is widened for that, but only roughly."
+            f"Sightings come in clumps finer than the mesh, with {number(dispersion, 2)} times the "
+            "variance of independent ones. The interval is widened for that, but only roughly."
         )
         yield Check("clumped-sightings", message, "Quote the conventional interval if it is wider.")
     if not (effort.year[model.line] == year).any():

@@ -42,13 +42,15 @@ def details_of(fitted: Fitted, request: Request) -> dict[str, Any]:
     unit, effort, detection = data.distance_unit, model.effort, model.detection
     furthest = float(data.sightings.distance.max()) / unit.size
     step = 10 ** np.floor(np.log10(furthest / 20))
-    chance, se = detection.mean_probability
-    statistic, p_value = detection.goodness
+    probability, se = detection.mean_probability
+    statistic, p_value = detection.goodness_of_fit
+    in_year = effort.year[model.line] == year
+    sizes = None if model.sizes is None or not in_year.any() else model.sizes[in_year]
     found: dict[str, Any] = {
         "counting": "group" if model.sizes is None else "animal",
         "years": list(filter(None, data.years)),
         "year": data.years[year] or None,
-        "sightings": int((effort.year[model.line] == year).sum()),
+        "sightings": int(in_year.sum()),
         "lines": int((effort.year == year).sum()),
         "effort": float(effort.length[effort.year == year].sum()),
         "area": float(effort.areas.sum()),
@@ -57,17 +59,15 @@ def details_of(fitted: Fitted, request: Request) -> dict[str, Any]:
         "truncation": model.truncation / unit.size,
         "truncation_span": [float(step * np.ceil(share * furthest / step)) for share in (0.2, 1)]
         + [float(step)],
-        "mean_size": None
-        if model.sizes is None
-        else _mean(model.sizes[effort.year[model.line] == year]),
+        "mean_size": None if sizes is None else float(sizes.mean()),
         "detection": {
-            "curve": model.distances.curve.name,
-            "mean": chance,
+            "curve": model.distances.detection_function.name,
+            "mean": probability,
             "se": se,
             "aic": detection.aic(model.truncation / unit.size),
             "parameters": {
                 name: float(value)
-                for name, value in curve_parameters(fitted, detection.parameters).items()
+                for name, value in _detection_parameters(fitted, detection.parameters).items()
             },
             "cramer_von_mises": statistic,
             "p_value": p_value,
@@ -88,20 +88,16 @@ def details_of(fitted: Fitted, request: Request) -> dict[str, Any]:
     }
 
 
-def _mean(values: FloatArray) -> float | None:
-    return float(values.mean()) if len(values) else None
-
-
-def curve_parameters(fitted: Fitted, parameters: FloatArray) -> dict[str, FloatArray]:
-    """The scale at the mean conditions, in the distances' unit; and each covariate's effect on its log."""
+def _detection_parameters(fitted: Fitted, parameters: FloatArray) -> dict[str, FloatArray]:
+    """The scale at the mean covariates, in the distances' unit; and each covariate's effect on its log."""
     model, scaling = fitted.model, fitted.scaling
-    curve, columns = model.distances.curve, np.moveaxis(parameters, -1, 0)
-    named = dict(zip(curve.shape_names, columns, strict=False))
-    if not curve.is_spline:
+    function, columns = model.distances.detection_function, np.moveaxis(parameters, -1, 0)
+    named = dict(zip(function.shape_names, columns, strict=False))
+    if not function.is_spline:
         named = {name.removeprefix("log_"): np.exp(value) for name, value in named.items()}
         named["scale"] = named["scale"] * model.truncation / fitted.data.distance_unit.size
     if scaling:
-        effects = columns[len(curve.shape_names) :]
+        effects = columns[len(function.shape_names) :]
         named |= {
             name: effect / scale
             for name, effect, scale in zip(scaling.names, effects, scaling.scale, strict=True)
@@ -120,14 +116,15 @@ def posterior_table(fitted: Fitted) -> dict[str, dict[str, float]]:
         draws["intercept"] = draws["intercept"] + level
     names = ("field SD", "field range", "field correlation between years")
     draws |= {
-        name: posterior.lattice.spread(axis)
+        name: posterior.lattice.quantiles(axis)
         for axis, name in enumerate(names[: len(posterior.lattice.axes)])
     }
     draws |= {
         f"detection {name}": values
-        for name, values in curve_parameters(fitted, posterior.curves).items()
+        for name, values in _detection_parameters(fitted, posterior.detection).items()
     }
-    draws["mean detection"] = 1 / (1 / model.detection.chances(posterior.curves[::4])).mean(axis=1)
+    probabilities = model.detection.probabilities(posterior.detection[::4])
+    draws["mean detection"] = 1 / (1 / probabilities).mean(axis=1)
     if model.sizes is not None:
         for place, year in enumerate(fitted.data.years):
             draws[f"mean group size {year}".strip()] = model.mean_size(place)

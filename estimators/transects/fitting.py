@@ -43,7 +43,7 @@ def fit(
     prior_sd: float | None = None,
     seed: int = SEED.default,
 ) -> Fit:
-    """Fit a detection curve, and log density = covariates + a Matérn field on a mesh.
+    """Fit a detection function, and log density = covariates + a Matérn field on a mesh.
 
     `truncation` is a length such as "8km", or a number in the unit of the distances; by default the
     largest distance. The density map is worked out when it is first asked for, and `seed` fixes its draws.
@@ -62,30 +62,28 @@ def fit(
     data, seen = survey._data, survey._data.sightings
     width, warnings = _truncation(data, truncation)
     kept = seen.distance <= width * (1 + 1e-12)
-    conditions, of_lines, of_sightings, scaling = _conditions(
+    classes, line_classes, sighting_classes, scaling = _covariate_classes(
         data, parse_terms(detection_covariates), kept
     )
-    curve = DetectionFunction(options.DETECTION.check(detection), conditions)
-    if kept.sum() < max(3, 1 + curve.size):
+    function = DetectionFunction(options.DETECTION.check(detection), classes)
+    limit = f"{number(width / data.distance_unit.size)} {data.distance_unit.name}"
+    if kept.sum() < max(3, 1 + function.size):
         raise seen.table.error(
-            f"with {counted(kept.sum(), 'sighting')} within the truncation of "
-            f"{number(width / data.distance_unit.size)} "
-            f"{data.distance_unit.name}, there are too few for this "
-            "detection curve. Check `--truncation` and `--distance-unit`."
+            f"with {counted(kept.sum(), 'sighting')} within the truncation of {limit}, "
+            "there are too few for this detection curve. Check `--truncation` and `--distance-unit`."
         )
     if np.ptp(seen.distance[kept]) == 0 or np.quantile(seen.distance[kept], 0.9) < 0.02 * width:
         raise seen.table.error(
-            "the distances are all alike, or next to nothing beside the truncation of "
-            f"{number(width / data.distance_unit.size)} {data.distance_unit.name}. Check the column, "
-            "`--distance-unit` and `--truncation`."
+            f"the distances are all alike, or next to nothing beside the truncation of {limit}. "
+            "Check the column, `--distance-unit` and `--truncation`."
         )
 
     terms, mapping, places = parse_terms(covariates), None, None
-    if data.lines is not None and of_lines is not None:
+    if data.lines is not None and line_classes is not None:
         if mesh_nodes is not None and mesh_size is not None:
             raise InputError("Give either `--mesh-nodes` or `--mesh-size`, not both.")
         mapping = Mapping(
-            data, width, of_lines, terms, options.CENTRING.check(centring),
+            data, width, line_classes, terms, options.CENTRING.check(centring),
             options.YEAR_EFFECTS.check(year_effects), options.FIELD.check(field) == "ar1",
             options.MESH_NODES.check(mesh_nodes), mesh_size, options.GEOMETRY.check(geometry),
             options.PRIOR.check(prior), prior_range, options.PRIOR_SD.check(prior_sd),
@@ -96,8 +94,9 @@ def fit(
             "`--covariates` are for the density map, which needs lines with positions, `--region`, and "
             "detection covariates that are columns of the lines."
         )
+    distances = Distances(function, np.minimum(seen.distance[kept] / width, 1), sighting_classes)
     model = Model(
-        data.effort, width, Distances(curve, np.minimum(seen.distance[kept] / width, 1), of_sightings),
+        data.effort, width, distances,
         seen.line[kept], None if seen.size is None else seen.size[kept], places,
         mapping.process if mapping else None, SEED.check(seed),
     )  # fmt: skip
@@ -111,22 +110,22 @@ def _truncation(
     unit = data.distance_unit
     if truncation is None:
         return float(data.sightings.distance.max()), ()
-    own = (units.split_quantity(truncation) or (0, ""))[1].lower()
-    if unit.name == "units" and own in units.METRES:
+    named = (units.split_quantity(truncation) or (0, ""))[1].lower()
+    if unit.name == "units" and named in units.METRES:
         message = (
             "The survey names no unit, so all its lengths "
-            f"are taken to be in {own}, like the truncation."
+            f"are taken to be in {named}, like the truncation."
         )
         remedy = "If not, set `--distance-unit`, `--effort-unit` and `--area-unit`."
-        width = units.length(truncation, units.METRES[own], "`--truncation`")
+        width = units.length(truncation, units.METRES[named], "`--truncation`")
         return width, (Check("unit-assumed", message, remedy),)
     return units.length(truncation, 1000 * unit.size, "`--truncation`") * unit.size, ()
 
 
-def _conditions(
+def _covariate_classes(
     data: SurveyData, terms: tuple[Term, ...], kept: BoolArray
 ) -> tuple[np.ndarray, IntArray | None, IntArray, TermDesign | None]:
-    """The classes of detection, each line's and each sighting's class, and the terms' scaling.
+    """The covariate classes of detection, each line's and each sighting's class, and the terms' scaling.
 
     A covariate known only at the sightings serves the conventional method alone.
     """
@@ -139,9 +138,9 @@ def _conditions(
     of_lines = {
         n: read_covariate(lines, n, flag) for n in names if lines.matching([n]) and not flat
     }
-    own = seen.table.only(kept)
+    sightings = seen.table.only(kept)
     values = {
-        name: of_lines[name][line] if name in of_lines else read_covariate(own, name, flag)
+        name: of_lines[name][line] if name in of_lines else read_covariate(sightings, name, flag)
         for name in names
     }
     everywhere = len(of_lines) == len(names)

@@ -1,6 +1,7 @@
 """The settings of a line transect survey."""
 
 from dataclasses import replace
+from typing import Any
 
 from estimators.contract.kind import Sidebar
 from estimators.core import options as shared
@@ -27,8 +28,8 @@ FILES = as_files(
 )
 
 
-def _column(name: str, label: str, about: str, file: str, automatic: str = "Automatic") -> Option:
-    return Option(name, label, about, metavar="COL", columns_of=file, automatic=automatic)
+def _column(name: str, label: str, about: str, file: str, **settings: Any) -> Option:
+    return Option(name, label, about, metavar="COL", columns_of=file, **settings)
 
 
 def _unit(name: str, examples: str) -> Option:
@@ -41,16 +42,14 @@ SIZE = _column(
     "Group size column",
     "The animals in each group. Without it, the total is of groups.",
     "sightings",
-    "None",
+    automatic="None",
 )
-DISTANCE = replace(
-    _column(
-        "distance",
-        "Distance column",
-        "Each sighting's perpendicular distance from the line. The word none measures it from the "
-        "sighting's position.",
-        "sightings",
-    ),
+DISTANCE = _column(
+    "distance",
+    "Distance column",
+    "Each sighting's perpendicular distance from the line. The word none measures it from the "
+    "sighting's position.",
+    "sightings",
     can_be_none=True,
 )
 SAMPLER = Option(
@@ -66,13 +65,11 @@ SEGMENT = _column(
 TRANSECT = _column(
     "transect", "Transect column", "The label that joins segments into whole transects.", "lines"
 )
-EFFORT = replace(
-    _column(
-        "effort",
-        "Effort column",
-        "The length searched on each line. The word none uses the line's own length.",
-        "lines",
-    ),
+EFFORT = _column(
+    "effort",
+    "Effort column",
+    "The length searched on each line. The word none uses the line's own length.",
+    "lines",
     can_be_none=True,
 )
 STRATA = _column(
@@ -81,13 +78,11 @@ STRATA = _column(
     "Each line's stratum. The region's polygons carry the same column.",
     "lines",
 )
-YEARS = replace(
-    _column(
-        "years",
-        "Year column",
-        "Each line's year. The word none takes all lines as one survey.",
-        "lines",
-    ),
+YEARS = _column(
+    "years",
+    "Year column",
+    "Each line's year. The word none takes all lines as one survey.",
+    "lines",
     can_be_none=True,
 )
 DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT = (

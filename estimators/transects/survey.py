@@ -21,7 +21,7 @@ from estimators.io.sources import Source, load
 from estimators.io.table import Table
 from estimators.transects import options
 from estimators.transects.options import SAMPLER
-from estimators.transects.reading import checks
+from estimators.transects.reading.checks import reading_checks
 from estimators.transects.reading.data import SurveyData
 from estimators.transects.reading.reader import Reader
 from estimators.transects.reading.roles import CHOOSERS
@@ -93,15 +93,12 @@ class Survey(BaseSurvey[SurveyData]):
             layer = placed(located(load(covariate_map, "covariate map")), data.plane, data.region)
             inputs = (*data.inputs, layer.as_input("covariate_map"))
             data, notes = replace(data, covariate_map=layer, inputs=inputs), [*notes, *layer.notes]
-        data = replace(
-            data,
-            warnings=(
-                *data.warnings,
-                *unsearched_rows(data.line_table),
-                *checks.of(data, sightings is None),
-            ),
+        warnings = (
+            *data.warnings,
+            *unsearched_rows(data.line_table),
+            *reading_checks(data, sightings is None),
         )
-        self._hold(data, notes)
+        self._hold(replace(data, warnings=warnings), notes)
 
     @property
     def lines(self) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
 from estimators.covariates.checks import extrapolated
-from estimators.visits.details import shares
+from estimators.visits.details import detection_and_exposure
 from estimators.visits.model.fitted import Fitted
 
 _FEW_SITES, _FEW_ANIMALS = 25, 30
@@ -21,9 +21,9 @@ _FEW_SITES, _FEW_ANIMALS = 25, 30
 def fit_checks(fitted: Fitted, method: str) -> Iterator[Check]:
     yield from (*fitted.data.warnings, *fitted.warnings)
     if method == "srs":
-        seen, reached = shares(fitted.best)
+        seen, exposure = detection_and_exposure(fitted.best)
         yield from detection_ignored(
-            "The naive count", np.median(seen * reached.clip(max=1)), "the hierarchical model"
+            "The naive count", np.median(seen * exposure.clip(max=1)), "the hierarchical model"
         )
         return
     yield from _count_checks(fitted)
@@ -58,8 +58,11 @@ def _count_checks(fitted: Fitted) -> Iterator[Check]:
 
 
 def _correction_checks(fitted: Fitted) -> Iterator[Check]:
-    seen, reached = (np.quantile(draws, [0.05, 0.5, 0.95]) for draws in shares(fitted.drawn))
-    if seen[2] > 1.8 * seen[0] or seen[1] < 0.3 * (fitted.data.count_matrix.protocol != "distance"):
+    seen, exposure = (
+        np.quantile(draws, [0.05, 0.5, 0.95]) for draws in detection_and_exposure(fitted.drawn)
+    )
+    by_distance = fitted.data.count_matrix.protocol == "distance"
+    if seen[2] > 1.8 * seen[0] or (seen[1] < 0.3 and not by_distance):
         message = (
             f"The share of animals seen lies anywhere from {percent(seen[0], 2)} "
             f"to {percent(seen[2], 2)}, so the correction is large or unsteady."
@@ -71,16 +74,16 @@ def _correction_checks(fitted: Fitted) -> Iterator[Check]:
             "effect of their length, and the total may be too high."
         )
         yield Check("route-effect-alone", message, "Name the habitat in `--covariates`.")
-    if reached[1] > 1.001:
+    if exposure[1] > 1.001:
         message = "Longer routes found fewer animals, so the correction for route length lowers the total."
         yield Check(
             "route-effect-reversed",
             message,
             "Leave out `--route-length`, or add the covariate that explains this.",
         )
-    elif reached[1] < 0.25 or reached[2] > 3 * reached[0]:
+    elif exposure[1] < 0.25 or exposure[2] > 3 * exposure[0]:
         message = (
-            f"The routes are estimated to reach {percent(reached[0], 2)} to {percent(reached[2], 2)} "
+            f"The routes are estimated to reach {percent(exposure[0], 2)} to {percent(exposure[2], 2)} "
             "of the animals, so the total rests on routes far longer than any walked."
         )
         yield Check(
@@ -97,11 +100,11 @@ def _covariate_checks(fitted: Fitted) -> Iterator[Check]:
         values, sd = abundance.cell_values[name], sampled.std()
         at_stake = partial(_share_at_stake, fitted, name)
         yield from extrapolated(name, sampled, values, sizes / sizes.sum(), "the grid", at_stake)
-        own = values[data.cell_of[inside]]
-        if inside.sum() > 10 and abs((own - sampled[inside]).mean()) > 0.5 * sd:
+        in_cells = values[data.cell_of[inside]]
+        if inside.sum() > 10 and abs((in_cells - sampled[inside]).mean()) > 0.5 * sd:
             message = (
                 f"{name} averages {number(sampled[inside].mean())} at the sites, "
-                f"but {number(own.mean())} in their own cells."
+                f"but {number(in_cells.mean())} in their own cells."
             )
             yield Check(
                 "covariates-differ",
@@ -113,7 +116,7 @@ def _covariate_checks(fitted: Fitted) -> Iterator[Check]:
 
 
 def _share_at_stake(fitted: Fitted, name: str, cells: BoolArray) -> float:
-    """A model may empty cells just because it is stretched, so they are also tried at the sample's edge."""
+    """Extrapolation alone may empty cells, so they are also predicted with the covariate clamped."""
     abundance, sizes, animals = fitted.abundance, fitted.data.cells.sizes, fitted.best.abundance_map
     values = {other: column[cells] for other, column in abundance.cell_values.items()}
     values[name] = values[name].clip(*np.quantile(abundance.design.sample[name], [0, 1]))

@@ -30,9 +30,9 @@ KEYS = {
 
 
 def details_of(fitted: Fitted, naive: float, corrections: Corrections) -> dict[str, Any]:
-    data, seen, reached = fitted.data, *shares(fitted.best)
+    data, seen, exposed = fitted.data, *detection_and_exposure(fitted.best)
     total = fitted.best.whole.total().estimate
-    detection, exposure = float(np.median(seen)), float(np.median(reached))
+    detection, exposure = float(np.median(seen)), float(np.median(exposed))
     return {
         "protocol": data.count_matrix.protocol,
         "sites": len(data.points),
@@ -55,25 +55,26 @@ def details_of(fitted: Fitted, naive: float, corrections: Corrections) -> dict[s
     }
 
 
-def shares(prediction: Prediction) -> tuple[FloatArray, FloatArray]:
-    """Draws of the share of those within reach that are seen, and of all that are within reach."""
-    seen, reached, present = (
+def detection_and_exposure(prediction: Prediction) -> tuple[FloatArray, FloatArray]:
+    """Draws of the mean detection probability of exposed animals, and of the share exposed."""
+    seen, exposed, present = (
         each.sum(axis=0, dtype=float)
-        for each in (prediction.expected_seen, prediction.within_reach, prediction.saturated)
+        for each in (prediction.expected_seen, prediction.exposed, prediction.saturated)
     )
-    return seen / reached, reached / present
+    return seen / exposed, exposed / present
 
 
 def posterior_table(fitted: Fitted) -> dict[str, dict[str, float]]:
     posterior, best = fitted.model.posterior, _coefficients(fitted, fitted.best.posterior)
     draws = _coefficients(fitted, posterior)
     if lattice := posterior.lattice:
-        reach = lattice.spread(0) * fitted.data.plane.reported
-        own = {"field range": reach, "field SD": lattice.spread(1), "noise SD": lattice.spread(2)}
-        draws, best = (
-            draws | own,
-            best | {name: np.median(values, keepdims=True) for name, values in own.items()},
-        )
+        field = {
+            "field range": lattice.quantiles(0) * fitted.data.plane.reported,
+            "field SD": lattice.quantiles(1),
+            "noise SD": lattice.quantiles(2),
+        }
+        draws |= field
+        best |= {name: np.median(values, keepdims=True) for name, values in field.items()}
     return {
         name: {"estimate": float(best[name].mean()), **summary(values)}
         for name, values in draws.items()
@@ -81,9 +82,9 @@ def posterior_table(fitted: Fitted) -> dict[str, dict[str, float]]:
 
 
 def _coefficients(fitted: Fitted, posterior: Posterior) -> dict[str, FloatArray]:
-    abundance, conditions = fitted.abundance.design, fitted.detection_design
-    names = (*abundance.names, *(f"detection {name}" for name in conditions.names))
+    abundance, detection = fitted.abundance.design, fitted.detection_design
+    names = (*abundance.names, *(f"detection {name}" for name in detection.names))
     values = np.vstack(
-        [abundance.unscaling @ posterior.coefficients, conditions.unscaling @ posterior.detection.T]
+        [abundance.unscaling @ posterior.coefficients, detection.unscaling @ posterior.detection.T]
     )
     return dict(zip(names, values, strict=True))

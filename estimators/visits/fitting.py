@@ -42,13 +42,13 @@ def fit(
     True
     """
     data = survey._data
-    abundance = Abundance.of(data, parse_terms(covariates))
-    conditions, notes = detection_design(data, parse_terms(detection_covariates))
-    detection = Multinomial.of(data.count_matrix, conditions.sampled)
+    abundance = Abundance.from_terms(data, parse_terms(covariates))
+    design, notes = detection_design(data, parse_terms(detection_covariates))
+    detection = Multinomial.from_rows(data.count_matrix, design.sampled)
     warnings = tuple(survey_types.removal_checks(data, detection))
-    layout = data.cache.get("layout", None, lambda: Layout.of(data))
+    layout = data.cache.get("layout", None, lambda: Layout.for_survey(data))
     model = Model(
         detection.identified(), abundance.design.sampled, data.sizes,
         layout.field if options.FIELD.check(field) else None, SEED.check(seed),
     )  # fmt: skip
-    return Fit(survey, Fitted(data, model, layout, abundance, conditions, tuple(notes), warnings))
+    return Fit(survey, Fitted(data, model, layout, abundance, design, tuple(notes), warnings))

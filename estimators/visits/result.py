@@ -73,7 +73,7 @@ class Fit(BaseFit[Survey, Fitted]):
 
         Returns
         -------
-        One row a cell: its `abundance` and `se` in animals; the chance of `occurrence`, which no
+        One row a cell: its `abundance` and `se` in animals; the probability of `occurrence`, which no
         correction changes; and the `field`, on the scale of log abundance.
 
         Examples
@@ -155,7 +155,7 @@ class Fit(BaseFit[Survey, Fitted]):
 
         Returns
         -------
-        The chance of each number of animals.
+        The probability of each number of animals.
 
         Examples
         --------
@@ -170,12 +170,12 @@ class Fit(BaseFit[Survey, Fitted]):
         means = self._fitted.drawn.unseen[place].astype(float)
         top = np.quantile(means, 0.999)
         more = np.arange(min(int(top + 5 * np.sqrt(top)) + 4, 20_000))
-        chances = sum(
+        probabilities = sum(
             np.exp(xlogy(more[:, None], some) - some - gammaln(more[:, None] + 1)).sum(axis=1)
             for some in np.array_split(means, 10)
         )
         return pd.Series(
-            chances / len(means),
+            probabilities / len(means),
             pd.Index(int(data.count_matrix.seen[place]) + more, name="animals"),
             name="chance",
         )

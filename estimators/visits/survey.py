@@ -110,7 +110,7 @@ class Survey(BaseSurvey[SurveyData]):
         )
         warnings = (
             *reader.warnings,
-            *checks.of(data),
+            *checks.reading_checks(data),
             *checks.unused_areas(
                 layer.table, "--site-area", site_area, sizes * cells.usual_area, plane
             ),
@@ -201,7 +201,9 @@ def _sized(
             "Give `--cell-area`, or the coordinates' unit with `--crs`."
         )
     unit, is_raster = (plane.metres_a_unit or 1) ** 2, frame.name.lower().endswith(raster.SUFFIXES)
-    cells = Cells.of(frame, None if of_cells is None else of_cells * frame.table.thinned / unit)
+    cells = Cells.from_layer(
+        frame, None if of_cells is None else of_cells * frame.table.thinned / unit
+    )
     of_polygons = shapely.area(sites.shapes)
     if of_sites is None and of_polygons.all() and (plane.metres_a_unit or of_cells is None):
         of_sites = of_polygons * unit
@@ -220,10 +222,8 @@ def _sized(
             f"A site is on average {percent(sizes.mean() * frame.table.thinned)} of a cell of {cell}."
         )
         return cells, sizes
-    message, remedy = (
-        f"Each site is taken to be one whole cell of {cell}.",
-        "If not, set `--site-area`.",
-    )
+    message = f"Each site is taken to be one whole cell of {cell}."
+    remedy = "If not, set `--site-area`."
     if len(of_polygons) > 4 * len(cells.points):
         raise frame.table.error(
             f"it has only {counted(len(cells.points), 'cell')}, too few for each to "

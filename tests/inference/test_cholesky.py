@@ -75,6 +75,6 @@ def test_the_lattice_recovers_a_known_posterior(sharpness):
         Axis(np.positive, partial(log_normal, 0, 1), 0.0, (-9, 9)),
     )
     lattice, weight = explore(marginal, axes), 1 / (1 + sharpness**2)
-    assert lattice.spread(0).mean() == pytest.approx(0.5, rel=0.05)
-    assert lattice.spread(1).mean() == pytest.approx(1.3 * weight, abs=0.02)
-    assert lattice.spread(1).std() == pytest.approx(np.sqrt(1 - weight), rel=0.06)
+    assert lattice.quantiles(0).mean() == pytest.approx(0.5, rel=0.05)
+    assert lattice.quantiles(1).mean() == pytest.approx(1.3 * weight, abs=0.02)
+    assert lattice.quantiles(1).std() == pytest.approx(np.sqrt(1 - weight), rel=0.06)

@@ -20,7 +20,7 @@ def test_the_tiled_product_and_the_derivative_are_exact(model):
 
 @pytest.mark.parametrize("reach", [0.3, 3])
 def test_a_sparse_field_has_nearly_the_dense_covariance(reach):
-    field = Ordering.of(POINTS).field(lambda h: np.exp(-h / reach))
+    field = Ordering.for_points(POINTS).field(lambda h: np.exp(-h / reach))
     implied = np.linalg.inv((field.whitening.T @ field.whitening).toarray())
     exact = Covariance("exponential", 0, 1, reach).among(POINTS[field.order])
     assert np.abs(implied - exact).mean() < 0.01

@@ -28,16 +28,16 @@ def nearest(mesh, x, y):
 def test_the_fields_covariance_is_the_matern():
     mesh = Mesh.around(SQUARE, 0.2, 4)
     centre = nearest(mesh, 5, 5)
-    found = covariances(Spde.of(mesh.vertices, mesh.triangles).precision(3, 1.5), centre)
+    found = covariances(Spde.on_mesh(mesh.vertices, mesh.triangles).precision(3, 1.5), centre)
     expected = 1.5**2 * matern(np.hypot(*(mesh.vertices - mesh.vertices[centre]).T), 3)
     assert np.abs(found - expected).max() < 0.04 * 1.5**2
 
 
 def test_the_precisions_determinants_are_those_of_dense_matrices():
     mesh = Mesh.around(SQUARE, 2, 3)
-    spde = Spde.of(mesh.vertices, mesh.triangles)
+    spde = Spde.on_mesh(mesh.vertices, mesh.triangles)
     space, years = spde.precision(4, 0.7), np.array([0.0, 1, 4, 6])
-    both = Autoregression.of(spde.pattern, years).precision(space, 0.8)
+    both = Autoregression.over_years(spde.pattern, years).precision(space, 0.8)
     for prior in (space, both):
         assert prior.log_determinant == pytest.approx(np.linalg.slogdet(prior.matrix.toarray())[1])
     expected = np.kron(np.linalg.inv(space.matrix.toarray()), 0.8 ** np.abs(years[:, None] - years))
@@ -48,7 +48,7 @@ def test_on_the_sphere_area_is_true_and_covariance_follows_great_circles():
     crs, ellipsoid = "+proj=laea +lat_0=20 +lon_0=175 +units=km", pyproj.Geod(ellps="WGS84")
     mesh = Mesh.around(shapely.Point(0, 0).buffer(4500), 170, 1000)
     degrees = transformed(mesh.vertices, crs, "EPSG:4326")
-    spde = Spde.of(on_the_sphere(degrees), mesh.triangles)
+    spde = Spde.on_mesh(on_the_sphere(degrees), mesh.triangles)
     true = sum(abs(ellipsoid.polygon_area_perimeter(*degrees[t].T)[0]) for t in mesh.triangles)
     assert spde.mass.sum() == pytest.approx(true / 1e6, rel=1e-3)
     far = nearest(mesh, 3000, 0)
@@ -62,7 +62,7 @@ def test_the_field_does_not_reach_across_land():
     for land in (None, spit):
         mesh = Mesh.around(SQUARE.difference(spit), 0.4, 3, land)
         west, east = nearest(mesh, 4, 2), nearest(mesh, 6, 2)
-        found = covariances(Spde.of(mesh.vertices, mesh.triangles).precision(5, 1), west)
+        found = covariances(Spde.on_mesh(mesh.vertices, mesh.triangles).precision(5, 1), west)
         alike.append(found[east] / found[west])
         assert mesh.area_weights(SQUARE.difference(spit)).sum() == pytest.approx(92)
     assert alike[0] > 0.45

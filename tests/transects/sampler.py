@@ -39,7 +39,9 @@ def posterior(fit: Any, draws: int) -> dict[str, np.ndarray]:
     # The constant mode is part of the flat intercept, and sampling both would mix badly.
     modes, eigenvalues = (vectors / np.sqrt(spde.mass)[:, None])[:, 1:], eigenvalues[1:]
     temperature = design.values[0, :, 1]
-    sea_state = model.distances.curve.conditions[fit._fitted.mapping.conditions, 0]
+    sea_state = model.distances.detection_function.covariate_classes[
+        fit._fitted.mapping.line_classes, 0
+    ]
     at_sightings, shares = layout.mesh.basis(model.places).toarray(), layout.shares.toarray()
     distances, rate = width * model.distances.values, -np.log(0.01)
 

@@ -58,7 +58,9 @@ def test_the_spline_follows_a_curve_that_rises_and_the_monotone_one_does_not():
     for name in ("spline", "monotone-spline"):
         fit = DetectionFit(distances(name, values))
         curves[name] = np.exp(
-            fit.distances.curve.log_probability(fit.parameters, steps, np.zeros((50, 0)))
+            fit.distances.detection_function.log_probability(
+                fit.parameters, steps, np.zeros((50, 0))
+            )
         )
     assert np.abs(curves["spline"] - bumpy(steps)).max() < 0.1
     assert np.diff(curves["spline"]).max() > 0
@@ -71,7 +73,7 @@ def test_the_test_of_fit_is_scipys():
     expected = stats.cramervonmises(
         fit.distances.values, stats.truncnorm(0, 1 / scale, scale=scale).cdf
     )
-    assert fit.goodness == pytest.approx((expected.statistic, expected.pvalue), abs=2e-3)
+    assert fit.goodness_of_fit == pytest.approx((expected.statistic, expected.pvalue), abs=2e-3)
 
 
 def test_the_effect_of_sea_state_is_recovered_by_both_methods():

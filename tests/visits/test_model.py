@@ -59,7 +59,7 @@ def test_a_survey_can_be_checked_by_simulation():
 @given(st.integers(0, 99), st.floats(0.05, 5))
 def test_the_noisy_fields_factor_is_that_of_the_dense_matrix(seed, reach):
     rng = np.random.default_rng(seed)
-    field = ExponentialField.of(rng.integers(0, 4, (12, 2)) / 3)
+    field = ExponentialField.at_points(rng.integers(0, 4, (12, 2)) / 3)
     at_sites = np.eye(len(field.places))[field.place]
     both = np.vstack([np.eye(len(field.places)), at_sites])
     covariance = 0.49 * both @ np.exp(-cdist(field.places, field.places) / reach) @ both.T
@@ -97,8 +97,8 @@ def test_the_sparse_field_gives_the_dense_ones_answer():
 def test_blocks_carry_the_variance_of_the_fields_mean_over_all_cells(reach):
     data = visits.Survey(made_up.histories(sites=15), GRID)._data
     layout, places, cells = (
-        Layout.of(data, most=70),
-        Layout.of(data).field.places,
+        Layout.for_survey(data, most=70),
+        Layout.for_survey(data).field.places,
         data.cells.points,
     )
     among, towards = (

@@ -41,7 +41,7 @@ class PatchyCounts:
     def _field(self) -> SparseField:
         covariance = self.covariance
         # A small nugget keeps a Gaussian covariance's neighbours from being collinear.
-        return Ordering.of(self.points).field(
+        return Ordering.for_points(self.points).field(
             lambda h: 0.999 * covariance.at(h) / covariance.partial_sill
         )
 

@@ -35,11 +35,8 @@ def dispersion(
     x, y = (axis - mean(axis)[square] for axis in pieces.T)
     angle = np.arctan2(2 * mean(x * y), mean(x * x - y * y))[square] / 2
     ahead = x * np.cos(angle) + y * np.sin(angle) > 1e-9 * side
-    share, seen, first = (
-        mean(1.0 * ahead),
-        np.bincount(square, counts),
-        np.bincount(square, counts * ahead),
-    )
+    share = mean(1.0 * ahead)
+    seen, first = np.bincount(square, counts), np.bincount(square, counts * ahead)
     usable = (seen > 0) & (np.abs(share - 0.5) < 0.3)
     seen, first, share = seen[usable], first[usable], share[usable]
     excess = ((first - seen * share) ** 2 / (share * (1 - share))).sum() - seen.sum()

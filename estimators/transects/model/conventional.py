@@ -20,35 +20,41 @@ def conventional_total(
     year: int,
     strata: list[int],
 ) -> Total:
-    """Each group seen stands for size / chance, and the strips for their stratum.
+    """The Horvitz-Thompson-like estimator: Σ size / p, expanded from the strips to their stratum.
 
     The variance between transects is Fewster's R2, on each transect's corrected count (Innes et al.,
     2002). A stratum with one transect gets the Poisson variance. The degrees of freedom are Satterthwaite's.
     """
-    chances = detection.chances()
+    probabilities = detection.probabilities(detection.parameters)
     expansion, variances, dfs, one_group = np.zeros(len(line)), [], [], 0.0
     for stratum in strata:
         lines = (effort.stratum == stratum) & (effort.year == year)
         if not lines.any():
             continue
         transects, transect = np.unique(effort.transect[lines], return_inverse=True)
-        lengths, own = np.bincount(transect, effort.length[lines]), lines[line]
+        lengths, in_stratum = np.bincount(transect, effort.length[lines]), lines[line]
         scale = effort.areas[stratum] / strip_area(truncation, lengths.sum())
-        expansion[own] = scale * sizes[own]
-        one_group = max(one_group, scale * float(np.mean(sizes / chances)))
-        corrected, k = (expansion / chances)[own], len(transects)
-        counts = np.bincount(transects.searchsorted(effort.transect[line[own]]), corrected, k)
+        expansion[in_stratum] = scale * sizes[in_stratum]
+        one_group = max(one_group, scale * float(np.mean(sizes / probabilities)))
+        corrected, k = (expansion / probabilities)[in_stratum], len(transects)
+        counts = np.bincount(
+            transects.searchsorted(effort.transect[line[in_stratum]]), corrected, k
+        )
         between = Ratio.estimated(counts, lengths).variance * lengths.sum() ** 2
         variances.append(between if k > 1 else corrected @ corrected)
-        dfs.append(k - 1 if k > 1 else max(own.sum(), 1))
+        dfs.append(k - 1 if k > 1 else max(in_stratum.sum(), 1))
     if not expansion.any():
         return Total(0.0, one_group)
     slope = derivatives(
-        lambda points: (expansion / detection.chances(points)).sum(axis=-1), detection.parameters
+        lambda points: (expansion / detection.probabilities(points)).sum(axis=-1),
+        detection.parameters,
     )
     parts = np.array([*variances, slope @ detection.covariance @ slope])
     dfs.append(max(len(line) - len(slope), 1))
     df = parts.sum() ** 2 / (parts**2 / dfs).sum() if parts.any() else np.inf
     return Total(
-        float((expansion / chances).sum()), float(np.sqrt(parts.sum())), "lognormal", float(df)
+        float((expansion / probabilities).sum()),
+        float(np.sqrt(parts.sum())),
+        "lognormal",
+        float(df),
     )

@@ -35,7 +35,7 @@ class Layout:
     """The share of each line that falls to each vertex."""
 
     @classmethod
-    def of(
+    def for_region(
         cls,
         plane: Plane,
         region: shapely.Geometry,
@@ -70,8 +70,8 @@ class Layout:
                     "The region and its margin wrap round the globe. Divide it into parts."
                 )
         return cls(
-            mesh, Spde.of(places, mesh.triangles), on_sphere, length * plane.reported, edge * plane.reported,
-            mesh.area_weights(region) * plane.reported**2, mesh.line_weights(lines),
+            mesh, Spde.on_mesh(places, mesh.triangles), on_sphere, length * plane.reported,
+            edge * plane.reported, mesh.area_weights(region) * plane.reported**2, mesh.line_weights(lines),
         )  # fmt: skip
 
 

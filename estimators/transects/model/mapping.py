@@ -25,7 +25,7 @@ _MOST_FACTOR_CELLS = 4e7
 class Mapping:
     data: SurveyData
     truncation: float
-    conditions: IntArray
+    line_classes: IntArray
     terms: tuple[Term, ...]
     centring: str
     year_effects: str | None
@@ -42,10 +42,8 @@ class Mapping:
         """In the plane's unit."""
         plane, region = self.data.plane, self.data.region
         if self.mesh_size is None:
-            return edge_for(
-                region,
-                self.mesh_nodes or (_AUTOREGRESSIVE_NODES if self.autoregressive else USUAL_NODES),
-            )
+            usual = _AUTOREGRESSIVE_NODES if self.autoregressive else USUAL_NODES
+            return edge_for(region, self.mesh_nodes or usual)
         edge = length(self.mesh_size, plane.metres_a_unit, "`--mesh-size`")
         if edge > edge_for(region, 4):
             raise InputError(
@@ -57,7 +55,9 @@ class Mapping:
     def layout(self) -> Layout:
         data, key = self.data, (self.edge, self.geometry)
         assert data.lines is not None
-        make = partial(Layout.of, data.plane, data.region, data.lines.shapes, data.land, *key)
+        make = partial(
+            Layout.for_region, data.plane, data.region, data.lines.shapes, data.land, *key
+        )
         return data.cache.get("layout", key, make)
 
     @property
@@ -71,11 +71,9 @@ class Mapping:
     def process(self) -> Process:
         data, layout, plane = self.data, self.layout, self.data.plane
         years = np.arange(len(data.years), dtype=float)
-        if (
-            all(year.isdigit() for year in data.years)
-            and (np.diff(own := np.array(data.years, float)) > 0).all()
-        ):
-            years = own
+        if all(year.isdigit() for year in data.years):
+            calendar = np.array(data.years, float)
+            years = calendar if (np.diff(calendar) > 0).all() else years
         if self.autoregressive and len(years) < 2:
             raise InputError(
                 "A field that drifts needs two or more years. Name their column with `--years`."
@@ -84,12 +82,12 @@ class Mapping:
             raise InputError(
                 "A field that drifts over so many years needs a coarser mesh. Lower `--mesh-nodes`."
             )
-        reach = (
+        prior_range = (
             self.prior_range
             and length(self.prior_range, plane.metres_a_unit, "`--prior-range`") * plane.reported
         )
         axes = matern_axes(
-            self.prior, layout.domain, reach or None, self.prior_sd, self.autoregressive
+            self.prior, layout.domain, prior_range or None, self.prior_sd, self.autoregressive
         )
         return Process(
             layout,
@@ -99,7 +97,7 @@ class Mapping:
             self.design.ridge,
             axes,
             self.truncation,
-            self.conditions,
+            self.line_classes,
             self._pieces(),
         )
 
@@ -109,7 +107,7 @@ class Mapping:
         if not self.data.sightings.placed:
             middles = shapely.line_interpolate_point(lines.shapes, 0.5, normalized=True)
             return shapely.get_coordinates(middles), np.arange(len(lengths)), lengths
-        short = Stretches.of(lines.shapes, lengths, self.edge / 12)
+        short = Stretches.along(lines.shapes, lengths, self.edge / 12)
         return short.ends.mean(axis=1), short.line, short.length
 
     def places(self, kept: BoolArray) -> FloatArray:

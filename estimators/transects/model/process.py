@@ -35,20 +35,19 @@ class Process:
     ridge: FloatArray
     axes: tuple[Axis, ...]
     truncation: float
-    conditions: IntArray
-    """Each line's class of detection."""
+    line_classes: IntArray
+    """Each line's covariate class."""
     pieces: tuple[FloatArray, IntArray, FloatArray]
     """The middle, line and length of each of the shortest pieces on which a sighting can be placed."""
 
     @cached_property
     def autoregression(self) -> Autoregression | None:
-        return (
-            Autoregression.of(self.layout.spde.pattern, self.years) if len(self.axes) == 3 else None
-        )
+        pattern = self.layout.spde.pattern
+        return Autoregression.over_years(pattern, self.years) if len(self.axes) == 3 else None
 
     def prior(self, hyperparameters: Sequence[float]) -> Precision:
-        sd, reach, *correlation = hyperparameters
-        space = self.layout.spde.precision(reach, sd)
+        sd, field_range, *correlation = hyperparameters
+        space = self.layout.spde.precision(field_range, sd)
         return self.autoregression.precision(space, *correlation) if self.autoregression else space
 
     def node(self, vertex: IntArray, year: IntArray | int) -> IntArray:
@@ -56,61 +55,57 @@ class Process:
 
     @cached_property
     def strips(self) -> tuple[IntArray, IntArray, IntArray, FloatArray]:
-        """The strips' area gathered on each vertex, year and class of detection."""
+        """The strips' area gathered on each vertex, year and covariate class."""
         shares = self.layout.shares.tocoo()
         keys = np.column_stack(
-            [shares.col, self.effort.year[shares.row], self.conditions[shares.row]]
+            [shares.col, self.effort.year[shares.row], self.line_classes[shares.row]]
         )
         distinct, place = np.unique(keys, axis=0, return_inverse=True)
         area = np.bincount(
             place, shares.data * strip_area(self.truncation, self.effort.length[shares.row])
         )
-        vertex, year, condition = distinct[area > 0].T
-        return vertex, year, condition, area[area > 0]
+        vertex, year, classes = distinct[area > 0].T
+        return vertex, year, classes, area[area > 0]
 
     def posterior(
         self, distances: Distances, line: IntArray, places: FloatArray, rng: Generator
     ) -> "Posterior":
         """Where sightings are clumped, the counts' likelihood is a quasi-likelihood."""
-        mesh, (middles, piece_line, lengths), years = (
-            self.layout.mesh,
-            self.pieces,
-            self.effort.year,
-        )
+        mesh, years = self.layout.mesh, self.effort.year
+        middles, piece_line, lengths = self.pieces
         clumping = dispersion(
             middles, lengths, years[piece_line], places, years[line], 2 * mesh.edge
         )
         vertex, year, classes, area = self.strips
         seen = mesh.basis(places).tocoo()
-        seen_year, nodes = (
-            years[line][seen.row],
-            (self.autoregression or self.layout.spde).pattern.size,
-        )
+        seen_year = years[line][seen.row]
+        nodes = (self.autoregression or self.layout.spde).pattern.size
         event_score = np.r_[
             np.bincount(self.node(seen.col, seen_year), seen.data, nodes),
             seen.data @ self.design[seen_year, seen.col],
         ]
+        function = distances.detection_function
         sightings = ThinnedProcess(
             self.node(vertex, year), self.design[year, vertex], self.ridge, area, classes, event_score,
-            np.bincount(self.conditions[line], minlength=len(distances.curve.conditions)), clumping,
+            np.bincount(self.line_classes[line], minlength=len(function.covariate_classes)), clumping,
         )  # fmt: skip
-        curves = posterior_draws(distances, DRAWS, rng)
-        log_probabilities = np.log(distances.curve.mean_probability(curves))
-        joint = sightings.posterior(curves, log_probabilities, self, _GROUPS, rng)
+        detection = posterior_draws(distances, DRAWS, rng)
+        log_probabilities = np.log(function.mean_probability(detection))
+        joint = sightings.posterior(detection, log_probabilities, self, _GROUPS, rng)
         assert joint.lattice is not None
-        curves = joint.detection.clip(*distances.curve.bounds.T)
-        return Posterior(self, joint.lattice, joint.field, joint.coefficients, curves, clumping)
+        detection = joint.detection.clip(*function.bounds.T)
+        return Posterior(self, joint.lattice, joint.field, joint.coefficients, detection, clumping)
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """Joint draws: one column each of `field` and `coefficients`, and one row of `curves`."""
+    """Joint draws: one column each of `field` and `coefficients`, and one row of `detection`."""
 
     process: Process
     lattice: Lattice
     field: FloatArray
     coefficients: FloatArray
-    curves: FloatArray
+    detection: FloatArray
     dispersion: float
 
     def field_at(self, vertices: IntArray, year: int) -> FloatArray:

@@ -68,24 +68,22 @@ class Model:
         """
         if self.sizes is None:
             return np.ones(DRAWS)
-        own, (sizes, size) = (
-            self.effort.year[self.line] == year,
-            np.unique(self.sizes, return_inverse=True),
-        )
-        weights = np.bincount(size, np.where(own, 1, 2 / max((~own).sum(), 1)))
+        in_year = self.effort.year[self.line] == year
+        sizes, size = np.unique(self.sizes, return_inverse=True)
+        weights = np.bincount(size, np.where(in_year, 1, 2 / max((~in_year).sum(), 1)))
         return np.random.default_rng([self.seed, 1, year]).dirichlet(weights, DRAWS) @ sizes
 
     @cached_property
     def line_expectations(self) -> FloatArray:
         """The sightings that the density map expects on each line."""
         posterior = self.posterior
-        process, curve = posterior.process, self.distances.curve
-        chances = curve.mean_probability(posterior.curves[::10])
+        process, function = posterior.process, self.distances.detection_function
+        probabilities = function.mean_probability(posterior.detection[::10])
         expected = np.zeros(len(self.effort.length))
         for year in range(len(process.years)):
             lines = np.flatnonzero(self.effort.year == year)
             shares = process.layout.shares[lines]
             vertices = np.unique(shares.indices)
             density = shares[:, vertices] @ np.exp(posterior.log_density(vertices, year)[:, ::10])
-            expected[lines] = (density * chances.T[process.conditions[lines]]).mean(axis=1)
+            expected[lines] = (density * probabilities.T[process.line_classes[lines]]).mean(axis=1)
         return strip_area(self.truncation, self.effort.length) * expected

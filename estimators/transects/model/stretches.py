@@ -18,10 +18,10 @@ class Stretches:
     length: FloatArray
 
     @classmethod
-    def of(cls, lines: ShapeArray, lengths: FloatArray, longest: float) -> "Stretches":
+    def along(cls, lines: ShapeArray, lengths: FloatArray, longest: float) -> "Stretches":
         ends, line = straight_pieces(shapely.segmentize(lines, longest))
-        own = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
-        return cls(ends, line, own * (lengths / np.bincount(line, own))[line])
+        planar = np.hypot(*(ends[:, 1] - ends[:, 0]).T)
+        return cls(ends, line, planar * (lengths / np.bincount(line, planar))[line])
 
     @classmethod
     def whole(cls, lengths: FloatArray) -> "Stretches":

@@ -1,10 +1,9 @@
-"""The cards of a transect survey: its detection curve, its parts and its field."""
+"""The cards of a transect survey: its detection function, its parts and its field."""
 
 import numpy as np
 import pandas as pd
 
 from estimators.contract.pictures import Card, Chart, Series, posterior_rows
-from estimators.core.arrays import FloatArray
 from estimators.core.formatting import number, percent
 from estimators.core.results import Estimate
 from estimators.fields.spde import matern
@@ -12,67 +11,47 @@ from estimators.transects.result import Fit
 
 
 def distances_card(fit: Fit, estimate: Estimate) -> Card:
-    """The histogram, scaled so that it should follow the curve."""
+    """The histogram, scaled so that it should follow the detection function."""
     model, details = fit._fitted.model, estimate.details
-    distances, curve, width = model.distances, model.distances.curve, details["truncation"]
+    distances, width = model.distances, details["truncation"]
+    function = distances.detection_function
     if estimate.method == "lgcp":
-        draws = model.posterior.curves[::5]
+        draws = model.posterior.detection[::5]
     else:
         normal = np.random.default_rng(0).multivariate_normal(
             model.detection.parameters, model.detection.covariance, 400
         )
-        draws = normal.clip(*curve.bounds.T)
+        draws = normal.clip(*function.bounds.T)
     steps = np.linspace(0, 1, 41)
-    # The conditions of some of the sightings, each standing for the groups that it hid.
+    # The covariate classes of some of the sightings, weighted by inverse detection probability.
     some = distances.classes[:: 1 + len(distances.classes) // 25]
-    weights = 1 / curve.mean_probability(model.detection.parameters)[some]
+    weights = 1 / function.mean_probability(model.detection.parameters)[some]
 
-    def chances(parameters: FloatArray) -> FloatArray:
-        logs = curve.log_probability(
-            parameters, np.tile(steps, len(some)), curve.conditions[some].repeat(len(steps), axis=0)
-        )
-        return (
-            weights
-            @ np.exp(logs.clip(max=2)).reshape(len(parameters), len(some), -1)
-            / weights.sum()
-        )
-
+    covariates = function.covariate_classes[some].repeat(len(steps), axis=0)
+    logs = function.log_probability(draws, np.tile(steps, len(some)), covariates)
+    probabilities = weights @ np.exp(logs.clip(max=2)).reshape(len(draws), len(some), -1)
     lower, middle, upper = np.quantile(
-        chances(draws), [(1 - estimate.level) / 2, 0.5, (1 + estimate.level) / 2], axis=0
+        probabilities / weights.sum(),
+        [(1 - estimate.level) / 2, 0.5, (1 + estimate.level) / 2],
+        axis=0,
     )
     bins = int(np.clip(np.sqrt(len(distances.values)), 4, 16))
-    heights = np.histogram(distances.values, bins, (0, 1), density=True)[0] * np.trapezoid(
-        middle, steps
-    )
+    centres = (np.arange(bins) + 0.5) * width / bins
+    heights = np.histogram(distances.values, bins, (0, 1), density=True)[0]
+    heights *= np.trapezoid(middle, steps)
     series = [
-        Series(
-            "bars",
-            (np.arange(bins) + 0.5) * width / bins,
-            heights,
-            "grey",
-            "sightings",
-            size=0.94 * width / bins,
-        ),
+        Series("bars", centres, heights, "grey", "sightings", size=0.94 * width / bins),
         Series("band", steps * width, upper, label=f"{percent(estimate.level)} band", lower=lower),
         Series("line", steps * width, middle, label="fitted curve"),
     ]
-    own = details["detection"]
+    detection, unit = details["detection"], details["distance_unit"]
+    x_label, y_label = f"Distance from the line ({unit})", "Chance of being seen"
     return Card(
         "Detection: the chance of being seen",
-        f"About {percent(own['mean'], 2)} of the groups within {number(width)} "
-        f"{details['distance_unit']} of the line are "
-        f"seen. AIC is {own['aic']:.1f}; lower is better at one truncation. "
-        f"The test of fit gives p = {own['p_value']:.2f}; "
-        "under 0.05 is poor.",
-        [
-            Chart(
-                "distances",
-                f"Distance from the line ({details['distance_unit']})",
-                "Chance of being seen",
-                series,
-                axes="from zero",
-            )
-        ],
+        f"About {percent(detection['mean'], 2)} of the groups within {number(width)} {unit} of the line are "
+        f"seen. AIC is {detection['aic']:.1f}; lower is better at one truncation. "
+        f"The test of fit gives p = {detection['p_value']:.2f}; under 0.05 is poor.",
+        [Chart("distances", x_label, y_label, series, axes="from zero")],
     )
 
 
@@ -119,19 +98,17 @@ def field_card(fit: Fit) -> Card:
     lattice, unit, charts = fit._fitted.model.posterior.lattice, fit.survey._data.length_unit, []
     for place, label in ((1, f"Range ({unit})"), (0, "Standard deviation")):
         axis, (steps, density) = lattice.axes[place], lattice.marginal(place)
-        top = 1.4 * np.quantile(lattice.spread(place), 0.98)
+        top = 1.4 * np.quantile(lattice.quantiles(place), 0.98)
         wide = np.linspace(*axis.bounds, 300)
         series = []
-        for u, height, colour, name in (
+        for u, pdf, colour, name in (
             (wide, np.exp(axis.log_prior(wide)), "grey", "before the data (prior)"),
             (steps, density, "blue", "after (posterior)"),
         ):
             values = axis.value(u)
             shown = (values > top / 40) & (values < top)
             series.append(
-                Series(
-                    "line", values[shown], (height / np.gradient(values, u))[shown], colour, name
-                )
+                Series("line", values[shown], (pdf / np.gradient(values, u))[shown], colour, name)
             )
         charts.append(
             Chart(label.split()[0].lower(), label, "Probability density", series, axes="from zero")
@@ -145,7 +122,7 @@ def field_card(fit: Fit) -> Card:
 
 def matern_card(fit: Fit) -> Card:
     short, usual, long = np.quantile(
-        fit._fitted.model.posterior.lattice.spread(1), [0.025, 0.5, 0.975]
+        fit._fitted.model.posterior.lattice.quantiles(1), [0.025, 0.5, 0.975]
     )
     steps = np.linspace(0, 2.2 * usual, 60)
     series = [

@@ -8,7 +8,7 @@ EFFORT = "lines"
 
 
 def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:
-    """The encounter rate and the detection curve both gain in step with the sightings."""
+    """The encounter rate and the detection function both gain in step with the sightings."""
     return 1 / factor
 
 

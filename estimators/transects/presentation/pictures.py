@@ -14,7 +14,13 @@ from estimators.core.errors import counted
 from estimators.core.formatting import number
 from estimators.core.results import Estimate
 from estimators.spatial.surface import Surface
-from estimators.transects.presentation import cards as own
+from estimators.transects.presentation.cards import (
+    distances_card,
+    field_card,
+    matern_card,
+    parts_card,
+    posterior_card,
+)
 from estimators.transects.result import Fit
 
 _PIXELS = 220
@@ -40,14 +46,8 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
     ]
     marks = [Marks("sighting", "circle", seen)]
     if fit._fitted.mapping is None:
-        return Layer(
-            "No density map",
-            "density",
-            np.full((2, 2), np.nan),
-            np.arange(2.0),
-            np.arange(2.0),
-            marks=marks,
-        )
+        blank, axis = np.full((2, 2), np.nan), np.arange(2.0)
+        return Layer("No density map", "density", blank, axis, axis, marks=marks)
     if name == "mesh":
         mesh = fit._fitted.mapping.layout.mesh
         edges = shapely.multilinestrings(shapely.linestrings(mesh.vertices[mesh.edges]))
@@ -55,36 +55,32 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
     grid, basis = fit._fitted.pixels(_PIXELS, crs)
     table = fit._fitted.at_vertices(year, estimate.corrections)
     values = grid.image(basis @ table["density" if name == "mesh" else name].to_numpy())
+    on_grid = partial(Layer, x=grid.x, y=grid.y, marks=marks)
     if name == "rwpci":
-        return Layer(
-            "Middle half of densities ÷ median", "uncertainty", values, grid.x, grid.y, marks=marks
-        )
+        return on_grid("Middle half of densities ÷ median", "uncertainty", values)
     if name == "field":
-        return Layer(
-            "Field, on the scale of log density", "signed", values, grid.x, grid.y, marks=marks
-        )
+        return on_grid("Field, on the scale of log density", "signed", values)
     per = 10 ** max(0, 3 * int(np.ceil(-np.log10(np.nanmax(values)) / 3 - 0.2)))
-    title = (
-        f"{estimate.details['counting'].capitalize()}s per "
-        f"{f'{per:,} ' * (per > 1)}{data.plane.area_unit}"
-    )
-    return Layer(title, "density", per * values, grid.x, grid.y, marks=marks)
+    area = f"{per:,} {data.plane.area_unit}" if per > 1 else data.plane.area_unit
+    title = f"{estimate.details['counting'].capitalize()}s per {area}"
+    return on_grid(title, "density", per * values)
 
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
     table = fit.residuals(estimate.method)[fit._fitted.model.effort.year == _year(fit, estimate)]
     about = "A dot is a segment of line, and its miss is its count minus the number expected."
-    about += " Drag over dots to find them on the map." * bool(fit.survey._data.lines)
+    if fit.survey._data.lines:
+        about += " Drag over dots to find them on the map."
     labels = "Groups expected on the segment", "Groups seen", "Miss ÷ √expected"
     return residual_card(table, "Residuals: sightings on each segment", about, *labels)
 
 
 def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
-    found = [own.distances_card(fit, estimate)]
+    found = [distances_card(fit, estimate)]
     if estimate.parts:
-        found.append(own.parts_card(estimate))
+        found.append(parts_card(estimate))
     if estimate.method == "lgcp":
-        found += [own.field_card(fit), own.matern_card(fit), own.posterior_card(estimate)]
+        found += [field_card(fit), matern_card(fit), posterior_card(estimate)]
     return found
 
 

@@ -40,7 +40,7 @@ _MEANINGS = (
 )
 
 
-def of(data: SurveyData, flat: bool) -> Iterator[Check]:
+def reading_checks(data: SurveyData, flat: bool) -> Iterator[Check]:
     seen, lines = data.sightings, data.line_table
     of_lines, of_sightings = data.inputs[0], data.inputs[0 if flat else 1]
     yield from accounting.unaccounted(lines, of_lines, _MEANINGS)
@@ -59,7 +59,7 @@ def _slips_among_strata(data: SurveyData) -> Iterator[Check]:
         one, other = data.strata[first], data.strata[second]
         alike = SequenceMatcher(None, key(one), key(other)).ratio() > 0.85
         few, many = sorted(
-            (effort.length[effort.stratum == own] for own in (first, second)), key=len
+            (effort.length[effort.stratum == stratum] for stratum in (first, second)), key=len
         )
         stray_line = len(few) == 1 and len(many) > 3 and few[0] in many and bool(np.ptp(many))
         if effort.areas[first] == effort.areas[second] and (
@@ -83,15 +83,11 @@ def _repeated(data: SurveyData) -> Iterator[Check]:
         twice = pd.MultiIndex.from_arrays([year, seen.distance, *seen.places.T]).duplicated()
     else:
         twice = np.zeros(len(year), dtype=bool)
-    if (twice := np.asarray(twice)).mean() > 0.05 * (not labels):
+    if (twice := np.asarray(twice)).mean() > (0 if labels else 0.05):
         message = (
             f"{table.name}: {table.rows(twice)} repeat an earlier sighting, and are counted again."
         )
-        yield Check(
-            "repeated-rows",
-            message,
-            "If they are copies, delete them.",
-        )
+        yield Check("repeated-rows", message, "If they are copies, delete them.")
     if data.lines:
         rounds = [
             data.line_table.text(c)

@@ -4,7 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from estimators.io.table import Table
-from estimators.transects.reading import lines as ln
+from estimators.transects.reading.lines import (
+    EFFORT_STEM,
+    SEGMENT_NAMES,
+    STRATUM_NAMES,
+    TRANSECT_NAMES,
+    YEAR_NAMES,
+    measured,
+    named,
+)
 from estimators.transects.reading.sightings import DISTANCE_STEM
 
 
@@ -20,12 +28,12 @@ class Columns:
     distance: str | None
 
     @classmethod
-    def of(
+    def from_tables(
         cls, lines: Table, sightings: Table | None, region: Table | None, given: dict[str, Any]
     ) -> "Columns":
         """Those that the user named in `given`, and else those with the usual names."""
-        segment = ln.named(lines, given.get("segment"), "--segment", ln.SEGMENT_NAMES)
-        transect = ln.named(lines, given.get("transect"), "--transect", ln.TRANSECT_NAMES)
+        segment = named(lines, given.get("segment"), "--segment", SEGMENT_NAMES)
+        transect = named(lines, given.get("transect"), "--transect", TRANSECT_NAMES)
         if sightings and not (segment or transect):
             shared = (c for c in lines.matching(("id", "label", "name")) if sightings.matching([c]))
             segment = next(shared, None)
@@ -34,10 +42,10 @@ class Columns:
         return cls(
             segment,
             transect,
-            None if of_the_region else ln.named(lines, name, "--strata", ln.STRATUM_NAMES),
-            ln.named(lines, given.get("years"), "--years", ln.YEAR_NAMES),
-            ln.measured(lines, given.get("effort"), "--effort", ln.EFFORT_STEM),
-            ln.measured(sightings or lines, given.get("distance"), "--distance", DISTANCE_STEM),
+            None if of_the_region else named(lines, name, "--strata", STRATUM_NAMES),
+            named(lines, given.get("years"), "--years", YEAR_NAMES),
+            measured(lines, given.get("effort"), "--effort", EFFORT_STEM),
+            measured(sightings or lines, given.get("distance"), "--distance", DISTANCE_STEM),
         )
 
     @property

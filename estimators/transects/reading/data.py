@@ -7,10 +7,10 @@ import shapely
 from estimators.contract.survey import Data
 from estimators.io.layer import Layer
 from estimators.io.table import Table
-from estimators.transects.reading import sightings as st
 from estimators.transects.reading.effort import Effort
 from estimators.transects.reading.rivals import Rival
 from estimators.transects.reading.scales import Unit
+from estimators.transects.reading.sightings import Sightings
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,7 @@ class SurveyData(Data):
     strata: tuple[str, ...]
     years: tuple[str, ...]
     """A survey without years has one, whose name is empty."""
-    sightings: st.Sightings
+    sightings: Sightings
     distance_unit: Unit
     length_unit: str
     covariate_map: Layer | None = None

@@ -11,8 +11,8 @@ from estimators.core.results import Check
 from estimators.io.layer import Layer
 from estimators.io.table import Table
 from estimators.spatial.projection import Plane
-from estimators.transects.reading import lines as ln
 from estimators.transects.reading import scales
+from estimators.transects.reading.lines import per_line, true_lengths
 from estimators.transects.reading.scales import Unit
 
 _NO_EFFORT = "Enter the length searched, or delete the row if the line was not searched."
@@ -20,7 +20,7 @@ _NO_EFFORT = "Enter the length searched, or delete the row if the line was not s
 
 @dataclass
 class Measures:
-    """It adds to the reader's notes and cautions."""
+    """It adds to the reader's notes and warnings."""
 
     table: Table
     sighted: Table
@@ -32,7 +32,7 @@ class Measures:
     """Whether no unit had to be assumed."""
 
     def units(
-        self, plane: Plane, layer: Layer | None, own_crs: Any, distance: str | None, effort: str | None,
+        self, plane: Plane, layer: Layer | None, line_crs: Any, distance: str | None, effort: str | None,
         area: str | None, row_line: IntArray,
     ) -> tuple[Unit, Unit, Unit]:  # fmt: skip
         table, given = self.table, self.given
@@ -67,25 +67,25 @@ class Measures:
             )
             return scales.UNKNOWN
         if layer and effort and not of_effort:
-            lengths = ln.per_line(table, effort, row_line, "effort", _NO_EFFORT)
-            if of_effort := scales.matching_unit(lengths, ln.true_lengths(layer, plane)):
+            lengths = per_line(table, effort, row_line, "effort", _NO_EFFORT)
+            if of_effort := scales.matching_unit(lengths, true_lengths(layer, plane)):
                 message = (
                     f"{table.name}: effort is taken from {effort!r}, "
                     f"in {of_effort}, which fits the lines."
                 )
                 self._assume(of_effort, message, "If not, set `--effort-unit`.")
-        if distance and not of_distance and own_crs and not own_crs.is_geographic:
+        if distance and not of_distance and line_crs and not line_crs.is_geographic:
             of_distance = scales.matching_unit(
-                np.ones(1), np.array([own_crs.axis_info[0].unit_conversion_factor / 1000])
+                np.ones(1), np.array([line_crs.axis_info[0].unit_conversion_factor / 1000])
             )
             message = f"Distances are taken to be in {of_distance}, like the coordinates."
             self._assume(of_distance, message, "If not, set `--distance-unit`.")
-        for name, own, column, unit in (
+        for name, source, column, unit in (
             ("distance", self.sighted, distance, of_distance),
             ("effort", table, effort, of_effort),
         ):
             if column and not unit:
-                raise own.error(
+                raise source.error(
                     f"the unit of {column!r} is unknown. Name it with `--{name}-unit`, such as m or km."
                 )
         return (
@@ -104,19 +104,19 @@ class Measures:
     def lengths(
         self, plane: Plane, layer: Layer | None, column: str | None, unit: Unit, row_line: IntArray
     ) -> FloatArray:
-        own = ln.true_lengths(layer, plane) if layer else None
-        if layer and own is not None and (flat := own <= 0).any():
+        geometric = true_lengths(layer, plane) if layer else None
+        if layer and geometric is not None and (flat := geometric <= 0).any():
             raise layer.table.error(
                 f"the line in {layer.table.rows(flat)} has no length, so zero effort. {_NO_EFFORT}"
             )
         if column is None:
-            if own is None:
+            if geometric is None:
                 raise self.table.error(
                     "the length searched is unknown. Name its column with `--effort`."
                 )
-            return own
-        lengths = ln.per_line(self.table, column, row_line, "effort", _NO_EFFORT) * unit.size
-        if own is not None and not 0.9 < (ratio := lengths.sum() / own.sum()) < 1.1:
+            return geometric
+        lengths = per_line(self.table, column, row_line, "effort", _NO_EFFORT) * unit.size
+        if geometric is not None and not 0.9 < (ratio := lengths.sum() / geometric.sum()) < 1.1:
             message = (
                 f"{self.table.name}: the effort in {column!r} is {number(ratio, 2)} "
                 "times the lines' length, and is used."

@@ -16,13 +16,19 @@ from estimators.io.layer import Layer, as_polygons, located
 from estimators.io.names import are_alike
 from estimators.io.table import Table
 from estimators.spatial.projection import Plane, parse_crs
-from estimators.transects.reading import lines as ln
-from estimators.transects.reading import rivals, survey_types
-from estimators.transects.reading import sightings as st
+from estimators.transects.reading import rivals, sightings, survey_types
 from estimators.transects.reading.coast import read_land
 from estimators.transects.reading.columns import Columns
 from estimators.transects.reading.data import SurveyData
 from estimators.transects.reading.effort import Effort
+from estimators.transects.reading.lines import (
+    STRATUM_NAMES,
+    labels_of,
+    line_shapes,
+    measured,
+    numbered,
+    per_line,
+)
 from estimators.transects.reading.measured_distances import rival_columns
 from estimators.transects.reading.measures import Measures
 from estimators.transects.reading.scales import Unit
@@ -31,7 +37,7 @@ from estimators.transects.reading.strata import Strata
 
 @dataclass
 class Reader:
-    """Reads one survey, gathering its notes and cautions. `given` holds the reading options."""
+    """Reads one survey, gathering its notes and warnings. `given` holds the reading options."""
 
     table: Table
     sighted: Table | None
@@ -48,15 +54,15 @@ class Reader:
     def read(self) -> SurveyData:
         table, given = self.table, self.given
         survey_types.refuse_point_sampler(given["sampler"])
-        columns = Columns.of(table, self.sighted, self.region, given)
+        columns = Columns.from_tables(table, self.sighted, self.region, given)
         survey_types.refuse_by_columns(self.sighted or table, table, columns.distance)
-        stratum_labels = ln.labels_of(table, columns.strata, "stratum")
-        year_labels = ln.labels_of(table, columns.years, "year")
+        stratum_labels = labels_of(table, columns.strata, "stratum")
+        year_labels = labels_of(table, columns.years, "year")
         row_line = self._rows_to_lines(columns, stratum_labels, year_labels)
         first = np.zeros(len(row_line), dtype=bool)
         first[np.unique(row_line, return_index=True)[1]] = True
 
-        plane, layer, outline, whole, own_crs = self._geometry(first)
+        plane, layer, outline, whole, line_crs = self._geometry(first)
         sighted, places = self._sighting_rows(
             columns.distance, plane, whole if layer else None, row_line
         )
@@ -64,14 +70,14 @@ class Reader:
             line = row_line[table.frame.index.isin(sighted.frame.index)]
         else:
             shapes = layer.shapes if layer else None
-            line = st.lines_of(sighted, places, table, shapes, columns.keys, year_labels)
+            line = sightings.lines_of(sighted, places, table, shapes, columns.keys, year_labels)
         is_line = bool(layer) or given["sampler"] == "line"
         self.warnings += survey_types.distance_checks(sighted, line, table, columns, is_line)
 
-        area = None if outline else ln.measured(table, None, "--area-unit", "area")
+        area = None if outline else measured(table, None, "--area-unit", "area")
         measures = Measures(table, sighted, bool(self.region), given, self.notes, self.warnings)
         distance_unit, effort_unit, area_unit = measures.units(
-            plane, layer, own_crs, columns.distance, columns.effort, area, row_line
+            plane, layer, line_crs, columns.distance, columns.effort, area, row_line
         )
         length = measures.lengths(plane, layer, columns.effort, effort_unit, row_line)
         names, stratum = np.unique(stratum_labels[first], return_inverse=True)
@@ -81,18 +87,13 @@ class Reader:
         else:
             areas = self._areas(area, stratum[row_line]) * area_unit.size
         years, year_of = np.unique(year_labels[first], return_inverse=True)
-        lines = table.only(first)
-        own = (
-            ln.labels_of(lines, columns.transect, "transect")
-            if columns.transect
-            else row_line[first]
-        )
-        effort = Effort(length, ln.numbered(stratum, year_of, own), stratum, year_of, areas)
+        lines, transect = table.only(first), row_line[first]
+        if columns.transect:
+            transect = labels_of(lines, columns.transect, "transect")
+        effort = Effort(length, numbered(stratum, year_of, transect), stratum, year_of, areas)
         self._note_columns(columns, len(years))
 
-        sightings = self._sightings(
-            sighted, places, layer, line, columns.distance, distance_unit, plane
-        )
+        seen = self._sightings(sighted, places, layer, line, columns.distance, distance_unit, plane)
         self.notes += [*(layer or table).notes, *(outline.notes if outline else ())]
         inputs = self._inputs(columns, area, sighted, layer, outline)
         used = {column for each in inputs for named in each.columns.values() for column in named}
@@ -102,17 +103,20 @@ class Reader:
             *rivals.of_sightings(sighted, line, table if self.sighted else None, effort, used),
         ]
         if len(names) > 1 and columns.strata and not outline:
-            labels = ln.labels_of(lines, columns.label, "label")
+            labels = labels_of(lines, columns.label, "label")
             found += rivals.of_strata_in_time(table, columns.strata, names, labels, effort)
         elif len(names) == 1 and given["strata"] is None:
             found += rivals.of_polygons(outline, lines, layer, effort) if outline else ()
             found += rivals.of_blocks(lines, effort, area) if area else ()
         return SurveyData(
-            plane, lines, layer, whole, effort, tuple(names), tuple(years), sightings,
+            plane, lines, layer, whole, effort, tuple(names), tuple(years), seen,
             distance_unit, "units" if distance_unit.name == "units" else "km", land=self.land,
             rivals=tuple(found), units_are_named=measures.all_named, warnings=tuple(self.warnings),
             inputs=inputs,
         )  # fmt: skip
+
+    def _warn(self, code: str, message: str, remedy: str) -> None:
+        self.warnings.append(Check(code, message, remedy))
 
     def _areas(self, column: str | None, row_stratum: IntArray) -> FloatArray:
         """Each stratum's, in the column's own unit."""
@@ -126,7 +130,7 @@ class Reader:
                 "supported yet. Give the area for which you want a total."
             )
         remedy = "Give each stratum's area, or the region's outline with `--region`."
-        return ln.per_line(self.table, column, row_stratum, "area", remedy)
+        return per_line(self.table, column, row_stratum, "area", remedy)
 
     def _note_columns(self, columns: Columns, years: int) -> None:
         name = self.table.name
@@ -163,28 +167,25 @@ class Reader:
             "distance": of_lines.pop("distance"), "size": size, "geometry": self.place_columns,
         }  # fmt: skip
         if self.sighted:
-            own = [
+            inputs = [
                 self.table.as_input("lines", **of_lines),
                 sighted.as_input("sightings", **of_sightings),
             ]
         else:
             whole = replace(self.table, set_aside=sighted.set_aside)
-            own = [whole.as_input("lines", **of_sightings | of_lines)]
-        return (
-            *own,
-            *([outline.as_input("region")] if outline else []),
-            *([self.coast.as_input("coast")] if self.coast else []),
-        )
+            inputs = [whole.as_input("lines", **of_sightings | of_lines)]
+        others = {"region": outline, "coast": self.coast}
+        return *inputs, *(source.as_input(role) for role, source in others.items() if source)
 
     def _rows_to_lines(self, columns: Columns, strata: np.ndarray, years: np.ndarray) -> IntArray:
         table = self.table
         if self.sighted is not None:
-            if (twice := table.frame.duplicated().to_numpy()).any() and not ln.line_shapes(table):
+            if (twice := table.frame.duplicated().to_numpy()).any() and not line_shapes(table):
                 message = (
                     f"{table.name}: {table.rows(twice)} repeats an earlier row, "
                     "and is taken as searched again."
                 )
-                self.warnings.append(Check("repeated-rows", message, "If it is a copy, delete it."))
+                self._warn("repeated-rows", message, "If it is a copy, delete it.")
             return np.arange(len(table.frame))
         if columns.distance is None:
             raise table.error(
@@ -193,13 +194,13 @@ class Reader:
             )
         if columns.label is None:
             raise table.error("no column labels the transects. Name it with `--transect`.")
-        return ln.numbered(strata, years, ln.labels_of(table, columns.label, "label"))
+        return numbered(strata, years, labels_of(table, columns.label, "label"))
 
     def _geometry(self, first: np.ndarray) -> tuple[Plane, Layer | None, Layer | None, Any, Any]:
         """The plane, the lines and the region on it, the joined outline, and the lines' own system."""
-        layer = ln.line_shapes(self.table)
+        layer = line_shapes(self.table)
         if self.region is None:
-            if layer is not None and not ln.measured(self.table, None, "--area-unit", "area"):
+            if layer is not None and not measured(self.table, None, "--area-unit", "area"):
                 raise self.table.error(
                     "lines need the outline of their region. Give it with `--region`."
                 )
@@ -227,7 +228,7 @@ class Reader:
                 "The density map allows for that, but the conventional total does not. "
                 "Cut the lines to the region."
             )
-            self.warnings.append(Check("lines-outside", message, remedy))
+            self._warn("lines-outside", message, remedy)
         self.warnings += stray_corner(outline, whole, shapely.get_coordinates(lines.shapes))
         given = self.given["crs"] and parse_crs(self.given["crs"])
         return plane, lines, outline, whole, layer.crs or given or plane.source_crs
@@ -237,20 +238,24 @@ class Reader:
     ) -> tuple[Table, Any]:
         table = self.sighted or self.table
         if self.sighted is None and distance:
-            table = table.only(st.rows_with_a_group(table, distance, self.given["size"], row_line))
-        if missed := st.undetected(table):
-            column, rows = missed
+            table = table.only(
+                sightings.rows_with_a_group(table, distance, self.given["size"], row_line)
+            )
+        if undetected := sightings.undetected(table):
+            column, rows = undetected
             message = (
                 f"{table.name}: {column!r} says no in {table.rows(rows)}, which are set aside."
             )
             remedy = f"If they were seen all the same, set `--ignore` to {column}."
-            self.warnings.append(Check("undetected-rows", message, remedy))
+            self._warn("undetected-rows", message, remedy)
             table = table.without(rows, "not detected")
         if table.frame.empty:
             raise NothingSeenError(
                 f"{table.name}: there is no sighting, so detection cannot be estimated."
             )
-        layer = st.sighting_places(table, self.given["x"], self.given["y"]) if region else None
+        layer = (
+            sightings.sighting_places(table, self.given["x"], self.given["y"]) if region else None
+        )
         if layer is None:
             self.notes += table.notes if self.sighted else ()
             return table, None
@@ -265,7 +270,7 @@ class Reader:
         """The strata's names, each line's stratum and their areas, from the region's polygons."""
         wanted = self.given["strata"]
         alike = [c for c in outline.table.columns if wanted and are_alike(c, wanted)]
-        column = next(iter(alike if wanted else outline.table.matching(ln.STRATUM_NAMES)), None)
+        column = next(iter(alike if wanted else outline.table.matching(STRATUM_NAMES)), None)
         as_one = np.array([""], dtype=object), 0 * stratum, np.array([whole.area])
         remedy = "Give the polygons and the lines the same stratum column."
         if column is None or wanted == "none":
@@ -274,9 +279,9 @@ class Reader:
                     f"{outline.name} does not name the strata, "
                     "so the conventional total takes the region as one."
                 )
-                self.warnings.append(Check("strata-unused", message, remedy))
+                self._warn("strata-unused", message, remedy)
             return as_one
-        strata = Strata.of(outline, column, whole)
+        strata = Strata.from_polygons(outline, column, whole)
         if names.any():
             return strata.names, strata.places(names)[stratum], strata.areas
         if lines is None:
@@ -288,9 +293,7 @@ class Reader:
                 f"The lines cross the strata of {outline.name}, "
                 "so the conventional total takes the region as one."
             )
-            self.warnings.append(
-                Check("strata-unused", message, "Split the lines at the strata's borders.")
-            )
+            self._warn("strata-unused", message, "Split the lines at the strata's borders.")
             return as_one
         self.notes.append(
             f"{outline.name}: {column!r} gives the strata, and a line takes that of its middle."
@@ -306,20 +309,22 @@ class Reader:
         column: str | None,
         unit: Unit,
         plane: Plane,
-    ) -> st.Sightings:
+    ) -> sightings.Sightings:
         size = self.given["size"]
-        sizes = None if size is None else st.read_sizes(table, table.column(size, "--size"))
-        if size is None and (found := table.matching((*st.SIZE_NAMES, *st.COUNT_NAMES))):
+        sizes = None if size is None else sightings.read_sizes(table, table.column(size, "--size"))
+        if size is None and (
+            found := table.matching((*sightings.SIZE_NAMES, *sightings.COUNT_NAMES))
+        ):
             self.notes.append(f"The total is of groups. For animals, set `--size` to {found[0]}.")
         points = feet = None
         known = np.zeros(len(line), dtype=bool) if places is None else ~shapely.is_missing(places)
         if lines:
             middles = shapely.line_interpolate_point(lines.shapes[line], 0.5, normalized=True)
-            own = middles if places is None else np.where(known, places, middles)
-            ends = shapely.get_coordinates(shapely.shortest_line(own, lines.shapes[line]))
+            positions = middles if places is None else np.where(known, places, middles)
+            ends = shapely.get_coordinates(shapely.shortest_line(positions, lines.shapes[line]))
             points, feet = ends[::2], ends[1::2]
         if column:
-            distances = st.read_distances(table, column) * unit.size
+            distances = sightings.read_distances(table, column) * unit.size
         elif points is not None and feet is not None and known.all() and self._may_measure(table):
             distances = np.hypot(*(points - feet).T) * plane.reported
             if self.given["distance"] is None:
@@ -333,8 +338,8 @@ class Reader:
                 "name the column of distances with `--distance`. "
                 f"The columns are {listing(table.columns, 20)}."
             )
-        return st.Sightings(table, line, distances, sizes, points, feet, bool(known.all()))
+        return sightings.Sightings(table, line, distances, sizes, points, feet, bool(known.all()))
 
     def _may_measure(self, table: Table) -> bool:
         """Whether distances may be taken from the positions. The user's word for that is none."""
-        return self.given["distance"] is not None or not st.has_distances(table)
+        return self.given["distance"] is not None or not sightings.has_distances(table)

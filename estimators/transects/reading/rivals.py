@@ -35,7 +35,7 @@ class Rival:
     remedy: str
     effort: Effort
     tolerance: float = 0.02
-    """How far the total may move by chance."""
+    """How far the total may move before it matters."""
     method: str | None = None
     """The only one that it concerns."""
 
@@ -63,10 +63,12 @@ def of_lengths(
 ) -> Iterator[Rival]:
     """A column such as `walked_km`, beside the effort or the lines that are used."""
     for column in table.columns if unit.name != "units" else ():
-        own = column != used and SEARCHED_WORDS & set(words(column)) and table.length_unit(column)
-        if own and (table.parsed(column)[0] > 0).all():
+        its_unit = (
+            column != used and SEARCHED_WORDS & set(words(column)) and table.length_unit(column)
+        )
+        if its_unit and (table.parsed(column)[0] > 0).all():
             lengths = np.zeros(len(effort.length))
-            lengths[row_line] = table.parsed(column)[0] * in_kilometres(own).size
+            lengths[row_line] = table.parsed(column)[0] * in_kilometres(its_unit).size
             yield Rival(
                 "column-unused",
                 f"{table.name}: the column {column!r} is not used, but may be the length searched.",
@@ -159,8 +161,8 @@ def of_polygons(
             continue
         names, part = np.unique(labels, return_inverse=True)
         strata = Strata(outline, names, part, np.bincount(part, shapely.area(outline.shapes)))
-        if own := table.matching([column]):
-            stratum = pd.Index(names).get_indexer(read_labels(table, own[0]))
+        if shared := table.matching([column]):
+            stratum = pd.Index(names).get_indexer(read_labels(table, shared[0]))
         elif lines and strata.crossed(lines.shapes) <= 0.1:
             stratum = strata.holding(lines.shapes)
         else:
@@ -235,9 +237,9 @@ def _grounds(names: np.ndarray, labels: np.ndarray, effort: Effort) -> IntArray:
         next(
             other
             for other, its_area in enumerate(effort.areas)
-            if keys[other] == own and (abs(its_area / area - 1) < 0.02 or own == _BY_DATE)
+            if keys[other] == ground and (abs(its_area / area - 1) < 0.02 or ground == _BY_DATE)
         )
-        for own, area in zip(keys, effort.areas, strict=True)
+        for ground, area in zip(keys, effort.areas, strict=True)
     ]
     return pd.factorize(np.array(first))[0]
 

@@ -67,7 +67,7 @@ def rows_with_a_group(
     if numbered:
         # Where sightings are numbered, a row without a number or a distance is none.
         beside_others &= np.isfinite(distances)
-    found = np.any([beside_others, *numbered, *(own > 0 for own in sizes)], axis=0)
+    found = np.any([beside_others, *numbered, *(values > 0 for values in sizes)], axis=0)
     found &= ~table.frame.index.isin(table.effort_only)
     return found & ~((sizes[0] == 0) & ~(np.abs(distances) > 0)) if sizes else found
 
@@ -117,9 +117,9 @@ def lines_of(
 ) -> IntArray:
     """Each sighting's line: by the labels that both tables have, and among lines alike, the nearest."""
     shared = [
-        (own, name)
+        (column, name)
         for name in dict.fromkeys(filter(None, keys))
-        if (own := next((c for c in table.columns if are_alike(c, name)), None))
+        if (column := next((c for c in table.columns if are_alike(c, name)), None))
     ]
     if not shared or keys[0] is None:
         shared += _labels_under_other_names(table, lines)
@@ -128,14 +128,16 @@ def lines_of(
             f"no column ties the sightings to the lines of {lines.name}. Give both the same label, and "
             "name it with `--segment`."
         )
-    wanted = _keys(table, [own for own, _ in shared])
+    wanted = _keys(table, [column for column, _ in shared])
     offered = (
         pd.Series(range(len(lines.frame)))
         .groupby(_keys(lines, [name for _, name in shared]))
         .indices
     )
     if (unknown := np.array([label not in offered for label in wanted], dtype=bool)).any():
-        values = listing(f"{own} = {table.text(own)[unknown].iloc[0]}" for own, _ in shared)
+        values = listing(
+            f"{column} = {table.text(column)[unknown].iloc[0]}" for column, _ in shared
+        )
         raise table.error(
             f"{lines.name} has no line with {values} ({table.rows(unknown)}). Correct the label, add "
             "the line, or delete the sighting if it was made off effort."
@@ -164,10 +166,10 @@ def lines_of(
 def _labels_under_other_names(table: Table, lines: Table) -> list[tuple[str, str]]:
     """A GPS track has only a `name`. It is the sightings' label, if it has every one of their values."""
     labels = table.matching((*SEGMENT_NAMES, *TRANSECT_NAMES, "track"))
-    for own, name in product(labels, lines.matching(["name"])):
-        named = all(each.text(c).ne("").all() for each, c in ((table, own), (lines, name)))
-        if named and set(_keys(table, [own])) <= set(_keys(lines, [name])):
-            return [(own, name)]
+    for label, name in product(labels, lines.matching(["name"])):
+        named = all(each.text(c).ne("").all() for each, c in ((table, label), (lines, name)))
+        if named and set(_keys(table, [label])) <= set(_keys(lines, [name])):
+            return [(label, name)]
     return []
 
 

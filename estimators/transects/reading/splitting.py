@@ -13,8 +13,8 @@ from estimators.io import dates
 from estimators.io.checks import names_a_class
 from estimators.io.columns import read_labels
 from estimators.io.table import Table
-from estimators.transects.reading import lines as ln
 from estimators.transects.reading.columns import Columns
+from estimators.transects.reading.lines import numbered
 from estimators.transects.reading.sightings import with_distinct_row_labels
 
 _NOTHING = ("none", "nil", "nothing", "empty", "no sighting", "no sightings")
@@ -25,11 +25,11 @@ class FlatFile:
 
     def __init__(self, table: Table, column: str, settings: Mapping[str, Any]) -> None:
         self._table, self._column = (table := with_distinct_row_labels(table)), column
-        columns = Columns.of(table, None, None, dict(settings))
+        columns = Columns.from_tables(table, None, None, dict(settings))
         keys, distance = columns.keys, columns.distance
         self._splits_lines = column in keys or columns.label is None
-        others = [read_labels(table, own) for own in keys if own and own != column]
-        self._line = ln.numbered(np.zeros(len(table.frame)), *others)
+        others = [read_labels(table, name) for name in keys if name and name != column]
+        self._line = numbered(np.zeros(len(table.frame)), *others)
         labels = pd.Series(read_labels(table, column))
         self._empty = (table.text(distance) if distance else labels).to_numpy() == ""
         self.labels = labels.mask(self._empty & labels.str.casefold().isin(_NOTHING), "").to_numpy()
@@ -43,11 +43,11 @@ class FlatFile:
         return self._empty & self._shares_lines
 
     def rows_of(self, name: str) -> Table:
-        table, own = self._table, self._labels == name.casefold()
+        table, named = self._table, self._labels == name.casefold()
         first = ~pd.Index(self._line).duplicated()
-        missing = first & ~np.isin(self._line, self._line[own])
+        missing = first & ~np.isin(self._line, self._line[named])
         lines = f"{counted(missing.sum(), 'line')} without a row of {self._column} = {name}"
-        chosen = own | (missing & self._shares_lines)
+        chosen = named | (missing & self._shares_lines)
         part = replace(table.only(chosen), rows_read=-1)
         if not missing.any():
             return part
@@ -63,7 +63,7 @@ class FlatFile:
         return part.with_warnings(Check("lines-differ", message, remedy))
 
     def _decided(self) -> tuple[bool, bool]:
-        """Whether all surveys share all lines, and whether the file leaves no doubt of that."""
+        """Whether all surveys share all lines, and whether the file makes that certain."""
         labels, line = self._labels, self._line
         labelled = labels != ""
         surveys_a_line = pd.Series(labels[labelled]).groupby(line[labelled]).nunique()
@@ -79,8 +79,8 @@ class FlatFile:
             return False, True
         if names_a_class(self._column):
             # A species with empty lines of its own may have been searched for on those alone.
-            own_rows = len(set(labels[self._empty & labelled])) > 1
-            return True, not own_rows
+            several_list_empty_lines = len(set(labels[self._empty & labelled])) > 1
+            return True, not several_list_empty_lines
         if (self._empty & ~labelled).any():
             return True, True
         if lists_empty_lines or surveys_a_line.max() == 1:

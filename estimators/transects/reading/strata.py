@@ -19,16 +19,16 @@ class Strata:
     areas: FloatArray
 
     @classmethod
-    def of(cls, outline: Layer, column: str, whole: shapely.Geometry) -> "Strata":
-        names, own = np.unique(labels_of(outline.table, column, "stratum"), return_inverse=True)
+    def from_polygons(cls, outline: Layer, column: str, whole: shapely.Geometry) -> "Strata":
+        names, stratum = np.unique(labels_of(outline.table, column, "stratum"), return_inverse=True)
         areas = np.array(
-            [shapely.union_all(outline.shapes[own == i]).area for i in range(len(names))]
+            [shapely.union_all(outline.shapes[stratum == i]).area for i in range(len(names))]
         )
         if areas.sum() > 1.01 * whole.area:
             raise outline.table.error(
                 "the strata overlap, so some ground would count twice. Trim them."
             )
-        return cls(outline, names, own, areas)
+        return cls(outline, names, stratum, areas)
 
     def places(self, names: np.ndarray) -> IntArray:
         place = {name.casefold(): i for i, name in enumerate(self.names)}

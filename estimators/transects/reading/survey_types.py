@@ -66,7 +66,7 @@ def distance_checks(
     if (distance := columns.distance) is None:
         return
     distances = np.abs(sightings.parsed(distance)[0])
-    chance = _chance_of_the_dip(distances)
+    p_value = _dip_p_value(distances)
     if len(distances) >= 25 and 1 < (values := len(np.unique(distances))) <= 5:
         yield Check(
             "distances-in-classes",
@@ -82,9 +82,9 @@ def distance_checks(
             remedy = f"Then set `--distance` to {rival}. If not, set `--ignore` to it."
             yield Check("distance-guessed", message, remedy)
     if (angles := _angles_of_radial(sightings, line, distance)) is not None:
-        yield _radial(sightings, distance, angles, certain=chance < 1e-3)
+        yield _radial(sightings, distance, angles, certain=p_value < 1e-3)
     else:
-        yield from _point_checks(sightings, chance, lines, columns.label, columns.effort, is_line)
+        yield from _point_checks(sightings, p_value, lines, columns.label, columns.effort, is_line)
 
 
 def _angles_of_radial(table: Table, line: IntArray, distance: str) -> list[str] | None:
@@ -126,7 +126,7 @@ def _radial(table: Table, distance: str, angles: list[str], certain: bool) -> Ch
 
 def _point_checks(
     sightings: Table,
-    chance: float,
+    p_value: float,
     lines: Table,
     label: str | None,
     effort: str | None,
@@ -138,18 +138,18 @@ def _point_checks(
     like_visits = len(values) <= 4 and bool(np.isin(values, range(1, 21)).all())
     like_visits &= not (effort and lines.length_unit(effort))
     dip = "far fewer sightings are near than a little way off"
-    if not is_line and chance < (0.1 if named else 1e-3 if like_visits else 1e-6):
+    if not is_line and p_value < (0.1 if named else 1e-3 if like_visits else 1e-6):
         raise sightings.error(
             f"{dip}, as in point counts or at cameras. Point transects {_NOT_YET}, and fitted as "
             "lines they give a wrong total. Only if these are lines, set `--sampler` to line."
         )
-    if not is_line and like_visits and (named or chance < 0.05):
+    if not is_line and like_visits and (named or p_value < 0.05):
         message = (
             f"{sightings.name} looks like point counts, but is fitted as lines. Point transects "
             f"{_NOT_YET}, and their total would be far too low."
         )
         yield Check("point-counts", message, "If these are lines, set `--sampler` to line.")
-    elif chance < 1e-3:
+    elif p_value < 1e-3:
         message = (
             f"{sightings.name}: {dip}. If the ground under the observer was hidden, or animals fled, "
             "or these are point counts, the total is too low."
@@ -162,20 +162,20 @@ def _point_checks(
 
 
 def _is_named_for_points(lines: Table, label: str | None, effort: str | None) -> bool:
-    own = [label, *lines.text(label).head(1)] if label else []
-    by_label = any(_POINT_WORDS & set(words(name)) for name in own)
+    names = [label, *lines.text(label).head(1)] if label else []
+    by_label = any(_POINT_WORDS & set(words(name)) for name in names)
     return by_label or bool(effort and _TIME_WORDS & set(words(effort)))
 
 
-def _chance_of_the_dip(distances: FloatArray) -> float:
-    """That the nearer distances lie so far out on average, if their density is level or falls."""
+def _dip_p_value(distances: FloatArray) -> float:
+    """A one-sided test of the nearer distances' mean, under a density that is level or falls."""
     distances = distances[np.isfinite(distances)]
     if len(distinct := np.unique(distances)) < 4:
         return 1.0
     # Midway between two values, so that rounding does not tilt the test.
     place = min(distinct.searchsorted(np.quantile(distances, 0.6), "right"), len(distinct) - 1)
-    reach = distinct[place - 1 : place + 1].mean()
-    shares = distances[distances < reach] / reach
+    cutoff = distinct[place - 1 : place + 1].mean()
+    shares = distances[distances < cutoff] / cutoff
     return float(ndtr((0.5 - shares.mean()) * np.sqrt(12 * len(shares))))
 
 

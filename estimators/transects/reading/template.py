@@ -30,13 +30,13 @@ def sheets() -> dict[str, pd.DataFrame]:
         "end_lon": lon,
         "end_lat": (lat + 0.1).round(2),
     }
-    own = np.repeat(np.arange(len(lon)), rng.poisson(3.2 - 0.25 * transect))
+    segment = np.repeat(np.arange(len(lon)), rng.poisson(3.2 - 0.25 * transect))
     sightings = {
-        "segment": own + 1,
-        "lon": lon[own],
-        "lat": (lat[own] + rng.uniform(0, 0.1, len(own))).round(4),
-        "distance_m": np.abs(rng.normal(0, 300, len(own))).round(),
-        "size": 1 + rng.poisson(1.5, len(own)),
+        "segment": segment + 1,
+        "lon": lon[segment],
+        "lat": (lat[segment] + rng.uniform(0, 0.1, len(segment))).round(4),
+        "distance_m": np.abs(rng.normal(0, 300, len(segment))).round(),
+        "size": 1 + rng.poisson(1.5, len(segment)),
     }
     corners = {"lon": [-144.0, -143.0, -143.0, -144.0], "lat": [58.0, 58.0, 58.4, 58.4]}
     tables = {"lines": lines, "sightings": sightings, "region": corners}

@@ -43,24 +43,25 @@ class SearchedPopulation:
     year: IntArray
     """Of each line."""
     truncation: float
-    curve: DetectionFunction
+    detection_function: DetectionFunction
     parameters: FloatArray
-    conditions: IntArray
+    line_classes: IntArray
     dispersion: float = 1.0
     """The variance of the sightings on a stretch, over their mean."""
 
     def draw(self, rng: Generator, density: FloatArray | None = None) -> Sighted:
         density, stretches = self.density(rng) if density is None else density, self.stretches
-        own = (self.at_stretches @ density.T)[
+        local = (self.at_stretches @ density.T)[
             np.arange(len(stretches.line)), self.year[stretches.line]
         ]
-        expected = strip_area(self.truncation, stretches.length) * own
-        if excess := (self.dispersion - 1) / self.curve.mean_probability(self.parameters).mean():
+        expected = strip_area(self.truncation, stretches.length) * local
+        function = self.detection_function
+        if excess := (self.dispersion - 1) / function.mean_probability(self.parameters).mean():
             expected = rng.gamma(expected / excess, excess)
-        stretch = np.arange(len(own)).repeat(rng.poisson(expected))
-        distance, along, luck = rng.random((3, len(stretch)))
-        conditions = self.curve.conditions[self.conditions[stretches.line[stretch]]]
-        seen = np.log(luck) < self.curve.log_probability(self.parameters, distance, conditions)
+        stretch = np.arange(len(local)).repeat(rng.poisson(expected))
+        distance, along, uniform = rng.random((3, len(stretch)))
+        covariates = function.covariate_classes[self.line_classes[stretches.line[stretch]]]
+        seen = np.log(uniform) < function.log_probability(self.parameters, distance, covariates)
         start, end = np.moveaxis(stretches.ends[stretch], 1, 0)
         places = start + along[:, None] * (end - start)
         return Sighted(density @ self.areas, stretch[seen], distance[seen], places[seen])
@@ -73,8 +74,8 @@ class TransectScenario:
     searched: SearchedPopulation
     effort: Effort
     truncation: float
-    curve: DetectionFunction
-    conditions: IntArray
+    detection_function: DetectionFunction
+    line_classes: IntArray
     process: Process | None
     description: str
     also_as_srs: bool = False
@@ -86,28 +87,25 @@ class TransectScenario:
 
     @cached_property
     def methods(self) -> tuple[Method, ...]:
-        return tuple(
-            map(
-                Method,
-                ["lgcp"] * bool(self.process) + ["conventional"] + ["srs"] * self.also_as_srs,
-            )
-        )
+        names = ["lgcp", "conventional"] if self.process else ["conventional"]
+        return tuple(map(Method, [*names, "srs"] if self.also_as_srs else names))
 
     def replicate(self, rng: Generator, levels: FloatArray) -> Outcome:
         truth, model = self.survey(rng)
         year = int(self.effort.year.max())
         totals = [Total.from_draws(model.draws(year))] if self.process else []
-        totals += [model.conventional(year)] * (1 + self.also_as_srs)
+        totals += [model.conventional(year)] * (2 if self.also_as_srs else 1)
         return Outcome.from_totals(truth, totals, levels)
 
     def survey(self, rng: Generator) -> tuple[float, Model]:
         sighted, process = self.searched.draw(rng), self.process
         distance = sighted.distance * self.searched.truncation / self.truncation
-        if (kept := distance <= 1).sum() <= max(2, self.curve.size):
+        if (kept := distance <= 1).sum() <= max(2, self.detection_function.size):
             raise ValueError("too few sightings")
         line = self.searched.stretches.line[sighted.stretch[kept]]
+        distances = Distances(self.detection_function, distance[kept], self.line_classes[line])
         model = Model(
-            self.effort, self.truncation, Distances(self.curve, distance[kept], self.conditions[line]), line,
+            self.effort, self.truncation, distances, line,
             None, sighted.on_line[kept], (lambda: process) if process else None, int(rng.integers(2**31)),
         )  # fmt: skip
         return float(sighted.truths[-1]), model
@@ -116,20 +114,12 @@ class TransectScenario:
 def estimated_as(fit: Fit, searched: SearchedPopulation, description: str) -> TransectScenario:
     """A scenario with this fit's lines and settings."""
     model, mapping = fit._fitted.model, fit._fitted.mapping
-    curve = (
-        model.distances.curve
-        if mapping
-        else DetectionFunction(model.distances.curve.name, np.zeros((1, 0)))
-    )
-    conditions = (
-        mapping.conditions if mapping else np.zeros(len(model.effort.length), dtype=np.intp)
-    )
+    function = model.distances.detection_function
+    if mapping:
+        classes, process = mapping.line_classes, mapping.process()
+    else:
+        function = DetectionFunction(function.name, np.zeros((1, 0)))
+        classes, process = np.zeros(len(model.effort.length), dtype=np.intp), None
     return TransectScenario(
-        searched,
-        model.effort,
-        model.truncation,
-        curve,
-        conditions,
-        mapping.process() if mapping else None,
-        description,
+        searched, model.effort, model.truncation, function, classes, process, description
     )

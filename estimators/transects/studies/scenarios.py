@@ -70,31 +70,25 @@ def scenario_like(fit: Fit) -> Scenario:
     'The check'
     """
     data, model = fit.survey._data, fit._fitted.model
-    effort, curve, parameters = model.effort, model.distances.curve, model.detection.parameters
-    unseen = " It cannot reveal groups missed on the line, or errors in the distances."
+    effort, years = model.effort, range(len(data.years))
+    function, parameters = model.distances.detection_function, model.detection.parameters
+    caveat = " It cannot reveal groups missed on the line, or errors in the distances."
     if fit._fitted.mapping and data.lines:
         posterior, process = model.posterior, model.posterior.process
-        medians = [
-            float(np.median(posterior.lattice.spread(axis))) for axis in range(len(process.axes))
-        ]
-        totals = np.array(
-            [
-                np.median(model.draws(year) / model.mean_size(year))
-                for year in range(len(data.years))
-            ]
-        )
+        medians = [posterior.lattice.median(axis) for axis in range(len(process.axes))]
+        totals = np.array([np.median(model.draws(year) / model.mean_size(year)) for year in years])
         trend = process.design @ posterior.coefficients.mean(axis=1)
-        stretches = Stretches.of(data.lines.shapes, effort.length, process.layout.mesh.edge / 3)
+        stretches = Stretches.along(data.lines.shapes, effort.length, process.layout.mesh.edge / 3)
         searched = SearchedPopulation(
             _NewField(process, medians, trend, totals), process.layout.areas, stretches,
             process.layout.mesh.basis(stretches.ends.mean(axis=1)), effort.year, model.truncation,
-            curve, parameters, process.conditions, posterior.dispersion,
+            function, parameters, process.line_classes, posterior.dispersion,
         )  # fmt: skip
         about = (
             "The check draws new fields with the fitted range, spread and covariates, "
             "and counts groups in the last year."
         )
-        return estimated_as(fit, searched, about + unseen)
+        return estimated_as(fit, searched, about + caveat)
 
     if fit._fitted.scaling:
         raise InputError(
@@ -106,19 +100,15 @@ def scenario_like(fit: Fit) -> Scenario:
     )
     counts, fitted = (np.bincount(effort.transect, table[name]) for name in ("count", "fitted"))
     excess = max(float((((counts - fitted) ** 2).sum() - fitted.sum()) / (fitted @ fitted)), 1e-6)
-    years = range(len(data.years))
     truths = np.array([replace(model, sizes=None).conventional(year).estimate for year in years])
     lines = len(rates)
     searched = SearchedPopulation(
         _PatchyLines(rates, effort.transect, excess, truths), np.r_[np.zeros(lines), 1],
         Stretches.whole(effort.length), sparse.eye_array(lines, lines + 1, format="csr"), effort.year,
-        model.truncation, curve, parameters, np.zeros(lines, dtype=np.intp),
+        model.truncation, function, parameters, np.zeros(lines, dtype=np.intp),
     )  # fmt: skip
-    return estimated_as(
-        fit,
-        searched,
-        "The check lets density vary between transects as much as the counts do." + unseen,
-    )
+    about = "The check lets density vary between transects as much as the counts do."
+    return estimated_as(fit, searched, about + caveat)
 
 
 @dataclass(frozen=True, eq=False)

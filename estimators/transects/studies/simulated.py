@@ -89,9 +89,9 @@ class LatticePopulation:
     def _gain(self) -> FloatArray:
         """The root of the Matérn's spectrum, on a torus twice as wide as the sea."""
         lags = [self.side * np.abs(fft.fftfreq(2 * n) * 2 * n) for n in self.cells.shape[:2]]
-        reach = _FIELD_RANGE * self.side / 10
+        field_range = _FIELD_RANGE * self.side / 10
         return np.sqrt(
-            np.maximum(fft.fft2(matern(np.hypot(lags[0][:, None], lags[1]), reach)).real, 0)
+            np.maximum(fft.fft2(matern(np.hypot(lags[0][:, None], lags[1]), field_range)).real, 0)
         )
 
 
@@ -130,13 +130,8 @@ def simulate(
 
 def sparse_year() -> SimulatedSurvey[Survey]:
     lines = lay_lines(coastal_sea(), "parallel", 90, _YEARS[:1])
-    return surveyed(
-        LatticePopulation(coastal_sea(), 10.0, (0.0,), 900),
-        lines,
-        _CRS,
-        1,
-        "One year of simulated whales",
-    )
+    population = LatticePopulation(coastal_sea(), 10.0, (0.0,), 900)
+    return surveyed(population, lines, _CRS, 1, "One year of simulated whales")
 
 
 def surveyed(
@@ -147,15 +142,15 @@ def surveyed(
     years, year = np.unique(lines["year"], return_inverse=True)
     states, state = np.unique(lines["beaufort"], return_inverse=True)
     shapes, cells = lines.geometry.to_numpy(), population.cells.reshape(-1, 2)
-    stretches = Stretches.of(shapes, shapely.length(shapes), population.side / 2)
+    stretches = Stretches.along(shapes, shapely.length(shapes), population.side / 2)
     cell = KDTree(cells).query(stretches.ends.mean(axis=1))[1]
     nearest = sparse.csr_array(
         (np.ones(len(cell)), (np.arange(len(cell)), cell)), (len(cell), len(cells))
     )
-    curve = DetectionFunction("half-normal", states[:, None] - 3.0)
+    function = DetectionFunction("half-normal", states[:, None] - 3.0)
     parameters = np.array([np.log(_SCALE / _WIDTH), _SEA_STATE_EFFECT])
     searched = SearchedPopulation(
-        population, population.areas, stretches, nearest, year, _WIDTH, curve, parameters, state
+        population, population.areas, stretches, nearest, year, _WIDTH, function, parameters, state
     )
 
     seen = searched.draw(for_sightings, population(for_whales))

@@ -22,7 +22,7 @@ _DATE_OR_TIME = re.compile(r"\d{1,4}[-/:. ]\w+.*|[a-z]{3,9}[- ]\d{1,2}\b.*")
 
 @dataclass(frozen=True, eq=False)
 class Abundance:
-    """The design at the sites as they were searched, and at sites and cells under endless routes."""
+    """The design at the sites as searched, and at sites and cells at 1/length = 0: complete coverage."""
 
     design: Design
     saturated: FloatArray
@@ -30,7 +30,7 @@ class Abundance:
     cells: FloatArray
 
     @classmethod
-    def of(cls, data: SurveyData, terms: tuple[Term, ...]) -> "Abundance":
+    def from_terms(cls, data: SurveyData, terms: tuple[Term, ...]) -> "Abundance":
         grid, sites, count = data.cells.layer.table, len(data.points), len(data.cells.points)
         at_sites, at_cells = {}, {}
         for name in columns_of(terms):
@@ -46,7 +46,7 @@ class Abundance:
                 at_sites[name] = at_cells[name][data.cell_of]
             if at_sites[name].dtype != at_cells[name].dtype:
                 raise InputError(f"{name} holds numbers in one file and categories in the other.")
-        endless = dict(at_sites)
+        saturated = dict(at_sites)
         if route := data.route:
             if route in at_sites:
                 raise InputError(f"{route} is the route length, so leave it out of `--covariates`.")
@@ -56,7 +56,7 @@ class Abundance:
                     "Every route is equally long, so what a longer one "
                     "would add is unknown. Leave out `--route-length`."
                 )
-            endless[route], at_cells[route] = np.full(sites, np.inf), np.full(count, np.inf)
+            saturated[route], at_cells[route] = np.full(sites, np.inf), np.full(count, np.inf)
             terms = (*terms, Term(f"1/{route}", (Factor(route, "inverse"),)))
         design = Design.from_sample(terms, at_sites, sites, at_cells, whitened=True)
         if len(design.names) > sites / 3:
@@ -65,7 +65,7 @@ class Abundance:
             )
         return cls(
             design,
-            design.at(endless, sites),
+            design.at(saturated, sites),
             at_cells,
             design.at(at_cells, count).astype(np.float32),
         )
@@ -73,16 +73,17 @@ class Abundance:
 
 def detection_design(data: SurveyData, terms: tuple[Term, ...]) -> tuple[Design, list[str]]:
     """One row for each visit that was made, and notes on what was filled in."""
-    count_matrix, notes = data.count_matrix, []  # type: ignore[var-annotated]
+    count_matrix = data.count_matrix
+    notes: list[str] = []
     if count_matrix.protocol == "double-observer" and not terms:
         terms = (Term("observer", (Factor(_OBSERVER, "plain"),)),)
     values = {
         name: _by_visit(data, name, notes)[count_matrix.occasion_mask] for name in columns_of(terms)
     }
-    for name, own in values.items():
+    for name, column in values.items():
         if (
-            own.dtype == object
-            and len(labels := set(own)) > 8
+            column.dtype == object
+            and len(labels := set(column)) > 8
             and all(map(_DATE_OR_TIME.fullmatch, labels))
         ):
             raise data.table.error(
@@ -98,11 +99,15 @@ def detection_design(data: SurveyData, terms: tuple[Term, ...]) -> tuple[Design,
 
 
 def _by_visit(data: SurveyData, name: str, notes: list[str]) -> NDArray[np.generic]:
-    table, made, flag = data.table, data.count_matrix.occasion_mask, "--detection-covariates"
-    visits, numbered = made.shape[1], numbered_columns(table)
+    table, occasion_mask, flag = (
+        data.table,
+        data.count_matrix.occasion_mask,
+        "--detection-covariates",
+    )
+    visits, numbered = occasion_mask.shape[1], numbered_columns(table)
     holding = [
-        own
-        for stem, own in numbered.items()
+        series
+        for stem, series in numbered.items()
         if key(name) in stem and len(key(name)) > 2 and key(name) != "visit"
     ]
     series = numbered.get(key(name)) or (holding[0] if len(holding) == 1 else None)
@@ -120,7 +125,9 @@ def _by_visit(data: SurveyData, name: str, notes: list[str]) -> NDArray[np.gener
             f"With this protocol, detection cannot be told apart by {name}. Leave it out."
         )
     if not series:
-        return np.tile(np.array([str(t + 1) for t in range(visits)], dtype=object), (len(made), 1))
+        return np.tile(
+            np.array([str(t + 1) for t in range(visits)], dtype=object), (len(occasion_mask), 1)
+        )
     if len(series) != visits:
         raise table.error(
             f"{name} needs a column for each of {visits} visits, "
@@ -134,22 +141,22 @@ def _by_visit(data: SurveyData, name: str, notes: list[str]) -> NDArray[np.gener
             [table.text(c).str.casefold().to_numpy(dtype=object) for c in series.values()]
         )
         known = values != ""
-        levels, times = np.unique(values[known & made], return_counts=True)
+        levels, times = np.unique(values[known & occasion_mask], return_counts=True)
         usual, how = np.full(visits, levels[times.argmax()], dtype=object), "the commonest value"
     else:
         values = np.column_stack([table.numbers(column) for column in series.values()])
         known = (
-            made
+            occasion_mask
             & np.isfinite(values)
             & ~columns.missing_codes(values.ravel()).reshape(values.shape)
         )
         if not known.any():
             raise table.error(f"{name} is blank for every visit.")
-        own = [
+        by_visit = [
             values[known[:, t], t] if known[:, t].any() else values[known] for t in range(visits)
         ]
-        usual, how = np.array([each.mean() for each in own]), "that visit's mean"
-    if (gaps := made & ~known).any():
+        usual, how = np.array([each.mean() for each in by_visit]), "that visit's mean"
+    if (gaps := occasion_mask & ~known).any():
         notes.append(
             f"{table.name}: {name} is missing for {counted(gaps.sum(), 'visit')} "
             f"({table.rows(gaps.any(axis=1))}), and is filled with {how}."

@@ -36,9 +36,9 @@ class Fitted:
     @cached_property
     def best(self) -> Prediction:
         """Its means are the point estimates."""
-        if self.model.field or (likeliest := self.model.maximum_likelihood) is None:
+        if self.model.field or (maximum := self.model.maximum_likelihood) is None:
             return self.drawn
-        best = self._predicted(likeliest)
+        best = self._predicted(maximum)
         # On the ridge between detection and abundance, the maximum can lie far from all the posterior.
         lower, upper = np.quantile(self.drawn.whole.realised, [0.05, 0.95])
         return best if lower <= best.whole.expected.item() <= upper else self.drawn

@@ -25,7 +25,7 @@ class Posterior:
     coefficients: FloatArray
     detection: FloatArray
     log_seen: FloatArray
-    """The log chance that an animal within reach of each site's route is seen."""
+    """At each site, the log probability that an exposed animal is detected."""
     effects: FloatArray
     """The field plus the noise, at each site."""
     field: FloatArray | None = None
@@ -45,14 +45,14 @@ class Model:
     @cached_property
     def posterior(self) -> Posterior:
         rng, seen = np.random.default_rng(self.seed), self.detection.count_matrix.seen
-        chances = self.detection.draws(DRAWS, rng)
+        detection = self.detection.draws(DRAWS, rng)
         places, sites = len(self.field.places) if self.field else 0, np.arange(len(seen))
         node = places + sites if self.field else 0 * sites
         counts = ThinnedProcess(
             node, self.design, np.r_[0, np.full(self.design.shape[1] - 1, _PRIOR_SD**-2)], self.sizes,
             sites, np.r_[np.bincount(node, seen), seen @ self.design], seen,
         )  # fmt: skip
-        joint = counts.posterior(chances, self._log_seen(chances), self.field, _GROUPS, rng)
+        joint = counts.posterior(detection, self._log_seen(detection), self.field, _GROUPS, rng)
         return Posterior(
             joint.coefficients, joint.detection, self._log_seen(joint.detection).astype(np.float32).T,
             joint.field[node], joint.field[:places] if self.field else None, joint.hyperparameters,
@@ -62,13 +62,10 @@ class Model:
     @cached_property
     def maximum_likelihood(self) -> Posterior | None:
         """Without a field, as one draw. None if the likelihood rises until no animal is seen at all."""
-        detection, terms, seen = (
-            self.detection,
-            self.design.shape[1],
-            self.detection.count_matrix.seen,
-        )
+        detection, terms = self.detection, self.design.shape[1]
+        seen = detection.count_matrix.seen
 
-        def height(point: FloatArray) -> FloatArray:
+        def log_likelihood(point: FloatArray) -> FloatArray:
             logs = point[..., :terms] @ self.design.T + detection.log_seen(point[..., terms:])
             poisson = logs @ seen - np.exp(np.minimum(logs, 60)) @ self.sizes
             return poisson + detection.log_likelihood(point[..., terms:])
@@ -77,11 +74,11 @@ class Model:
             self.posterior.coefficients.mean(axis=1), self.posterior.detection.mean(axis=0)
         ]
         bounds = np.vstack([start[:terms, None] + [-10, 10], detection.bounds])
-        coefficients, chances = np.split(maximum(height, start[None], bounds), [terms])
-        if on_bounds(chances, detection.bounds)[0] < 0:
+        coefficients, parameters = np.split(maximum(log_likelihood, start[None], bounds), [terms])
+        if on_bounds(parameters, detection.bounds)[0] < 0:
             return None
-        log_seen = detection.log_seen(chances)[:, None]
-        return Posterior(coefficients[:, None], chances[None], log_seen, 0 * log_seen)
+        log_seen = detection.log_seen(parameters)[:, None]
+        return Posterior(coefficients[:, None], parameters[None], log_seen, 0 * log_seen)
 
-    def _log_seen(self, chances: FloatArray) -> FloatArray:
-        return in_chunks(self.detection.log_seen, chances, self.detection.count_matrix.counts.size)
+    def _log_seen(self, draws: FloatArray) -> FloatArray:
+        return in_chunks(self.detection.log_seen, draws, self.detection.count_matrix.counts.size)

@@ -18,7 +18,7 @@ _LEAST_BLOCKS, _MOST_BLOCKS = 1200, 6000
 
 @dataclass(frozen=True, eq=False)
 class Layout:
-    """The field is drawn on blocks of cells. What it does within a block counts as each cell's own noise."""
+    """The field is drawn on blocks of cells. Its variance within a block is added to the cells' noise."""
 
     field: ExponentialField
     block: IntArray
@@ -31,7 +31,7 @@ class Layout:
     _fields: dict[float, SparseField] = dataclasses.field(default_factory=dict)
 
     @classmethod
-    def of(cls, data: SurveyData, most: int | None = None) -> "Layout":
+    def for_survey(cls, data: SurveyData, most: int | None = None) -> "Layout":
         cells, inside = data.cells, data.cell_of >= 0
         most = most or int(np.clip(4 * len(data.points), _LEAST_BLOCKS, _MOST_BLOCKS))
         block = _blocked(cells.points, cells.side, most)
@@ -45,19 +45,21 @@ class Layout:
         )
         covered = np.bincount(data.cell_of[inside], data.sizes[inside], len(block)) / cells.sizes
         return cls(
-            ExponentialField.of(data.points), block, np.column_stack([centres, radii]),
+            ExponentialField.at_points(data.points), block, np.column_stack([centres, radii]),
             cells.sizes * np.maximum(1 - covered, 0), inside / np.maximum(covered[data.cell_of], 1),
         )  # fmt: skip
 
-    def joint(self, reach: float) -> SparseField:
+    def joint(self, field_range: float) -> SparseField:
         """The field at the sites' places and then on the blocks, with a variance of 1."""
-        if reach not in self._fields:
-            self._fields[reach] = self._ordering.field(Covariance("exponential", 0, 1, reach).at)
-        return self._fields[reach]
+        if field_range not in self._fields:
+            self._fields[field_range] = self._ordering.field(
+                Covariance("exponential", 0, 1, field_range).at
+            )
+        return self._fields[field_range]
 
-    def within(self, reach: FloatArray | float) -> FloatArray:
+    def within(self, field_range: FloatArray | float) -> FloatArray:
         """For each block, the share of the field's variance that lies within it."""
-        return -np.expm1(-np.sqrt(2) * self.blocks[:, 2:] / reach)
+        return -np.expm1(-np.sqrt(2) * self.blocks[:, 2:] / field_range)
 
     def smoothed(self, values: FloatArray, points: FloatArray) -> FloatArray:
         """Blocks' values at the cells, without steps at the blocks' edges."""
@@ -74,17 +76,15 @@ class Layout:
     def _ordering(self) -> Ordering:
         places = self.field.places
         points = np.vstack([np.column_stack([places, np.zeros(len(places))]), self.blocks])
-        return Ordering.of(points, 16, first=len(places))
+        return Ordering.for_points(points, 16, first=len(places))
 
 
 def _blocked(points: FloatArray, side: float, most: int) -> IntArray:
     """The smallest squares, a whole number of cells across, of which at most so many are occupied."""
     if len(points) <= most:
         return np.arange(len(points))
-    steps, across = (
-        (points - points.min(axis=0)) / side + 0.5,
-        max(2, int(np.sqrt(len(points) / most))),
-    )
+    steps = (points - points.min(axis=0)) / side + 0.5
+    across = max(2, int(np.sqrt(len(points) / most)))
     while True:
         column, row = (steps // across).astype(np.int64).T
         distinct, block = np.unique(column * (row.max() + 1) + row, return_inverse=True)

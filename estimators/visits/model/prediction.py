@@ -19,7 +19,7 @@ from estimators.visits.reading.data import SurveyData
 _CHUNK = 128
 _HIGHEST = 30.0
 _MAP_STEP = 5
-"""Every fifth draw is enough for the errors and the chances on a map."""
+"""Every fifth draw is enough for a map's standard errors and occurrence probabilities."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +45,13 @@ class Prediction:
     seed: int
 
     @cached_property
-    def within_reach(self) -> FloatArray:
-        """The animals expected within reach of each site's route."""
+    def exposed(self) -> FloatArray:
+        """The animals expected to be exposed to each site's search."""
         return self._at_sites(self.abundance.design.sampled)
 
     @cached_property
     def expected_seen(self) -> FloatArray:
-        return self.within_reach * np.exp(self.posterior.log_seen)
+        return self.exposed * np.exp(self.posterior.log_seen)
 
     @cached_property
     def saturated(self) -> FloatArray:
@@ -59,7 +59,7 @@ class Prediction:
 
     @cached_property
     def unseen(self) -> FloatArray:
-        """The Poisson mean of the animals at each site that were missed, or beyond reach."""
+        """The Poisson mean of the animals at each site that were undetected or unexposed."""
         return np.maximum(self.saturated - self.expected_seen, 0)
 
     @cached_property
@@ -76,12 +76,12 @@ class Prediction:
 
     @cached_property
     def abundance_map(self) -> FloatArray:
-        own = self.layout.weights * (self.seen + self.unseen.mean(axis=1))
-        return self.layout.free * self._over_the_grid[2] + self._into_cells(own)
+        at_sites = self.layout.weights * (self.seen + self.unseen.mean(axis=1))
+        return self.layout.free * self._over_the_grid[2] + self._into_cells(at_sites)
 
     @cached_property
     def uncertainty_maps(self) -> tuple[FloatArray, FloatArray]:
-        """The standard error of each cell's number, and the chance that it is above zero."""
+        """The standard error of each cell's number, and the probability that it is above zero."""
         free, noise = self.layout.free, self._blocks[1][:, ::_MAP_STEP]
         # Evenly spread normal scores integrate each cell's own noise along with the draws.
         scores = ndtri((np.arange(1, noise.shape[1] + 1) * 0.6180339887) % 1)
@@ -103,7 +103,7 @@ class Prediction:
 
     @cached_property
     def p_value(self) -> float:
-        """The chance that new counts would fit worse than the real ones, by squared Pearson residuals."""
+        """The posterior predictive p-value of the sum of squared Pearson residuals."""
         expected = np.clip(self.expected_seen[:, ::2], 1e-12, 1e15)
         real, new = (
             ((counts - expected) ** 2 / expected).sum(axis=0)
@@ -171,15 +171,13 @@ class Prediction:
         field = np.zeros((len(layout.blocks), posterior.coefficients.shape[1]), dtype=np.float32)
         if posterior.field is None or posterior.hyperparameters is None:
             return field, field
-        reach, field_sd, noise_sd = posterior.hyperparameters
-        reaches, which = np.unique(reach, return_inverse=True)
-        for value in reaches:
-            own = reach == value
-            field[:, own] = (
-                layout.joint(value).given(posterior.field[:, own] / field_sd[own], rng)
-                * field_sd[own]
-            )
-        within = layout.within(reaches).take(which, axis=1)
+        field_range, field_sd, noise_sd = posterior.hyperparameters
+        ranges, which = np.unique(field_range, return_inverse=True)
+        for value in ranges:
+            draws = field_range == value
+            standardised = posterior.field[:, draws] / field_sd[draws]
+            field[:, draws] = layout.joint(value).given(standardised, rng) * field_sd[draws]
+        within = layout.within(ranges).take(which, axis=1)
         return field, (noise_sd**2 + field_sd**2 * within).astype(np.float32)
 
     def _rng(self, use: int) -> Generator:
@@ -187,7 +185,7 @@ class Prediction:
 
 
 def naive_total(data: SurveyData, seen: FloatArray) -> Total:
-    """The design-based cross-check: the mean count times the cells, with no correction for those missed."""
+    """The design-based cross-check: the mean count times the cells, with no correction for detection."""
     ratio, cells = Ratio.estimated(seen, data.sizes), float(data.cells.sizes.sum())
     variance = ratio.variance * max(1 - data.sizes.sum() / cells, 0)
     return Total(cells * ratio.density, cells * np.sqrt(variance), df=ratio.df)

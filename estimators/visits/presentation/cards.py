@@ -17,17 +17,17 @@ def site_card(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> Card:
     data = fit.survey._data
     seen, chosen = data.count_matrix.seen, [place for place in selected if place < len(data.points)]
     place = chosen[0] if chosen else int(np.abs(seen - seen[seen > 0].mean()).argmin())
-    chances = fit.at_site(row := data.table.frame.index[place])
-    likeliest, below = chances.idxmax(), chances.cumsum()
-    lower, upper = chances.index[np.minimum(below.searchsorted([0.05, 0.95]), len(below) - 1)]
-    chances = chances[(below > 0.0005) & (below - chances < 0.998)]
-    wide = 1 + len(chances) // _MOST_BARS
-    bars = chances.groupby(chances.index // wide * wide).sum()
+    probabilities = fit.at_site(row := data.table.frame.index[place])
+    mode, below = probabilities.idxmax(), probabilities.cumsum()
+    lower, upper = probabilities.index[np.minimum(below.searchsorted([0.05, 0.95]), len(below) - 1)]
+    probabilities = probabilities[(below > 0.0005) & (below - probabilities < 0.998)]
+    wide = 1 + len(probabilities) // _MOST_BARS
+    bars = probabilities.groupby(probabilities.index // wide * wide).sum()
     series = [Series("bars", bars.index + (wide - 1) / 2, 100 * bars.to_numpy(), size=0.85 * wide)]
     return Card(
         f"How many {'could be seen' if estimate.corrections else 'live'} at one site (row {row})",
         f"Here {counted(seen[place], 'animal')} came to light. "
-        f"The likeliest number present is {likeliest:,}, and nine times in ten it is "
+        f"The likeliest number present is {mode:,}, and nine times in ten it is "
         f"{lower:,} to {upper:,}. Click a site on the map to see its own.",
         [Chart("site", "Animals at the site", "Chance (%)", series, axes="from zero")],
     )
@@ -71,8 +71,10 @@ def total_card(fit: Fit, estimate: Estimate) -> Card:
     middles = (edges[1:] + edges[:-1]) / 2
     inside, wide = (middles >= lower) & (middles <= upper), 0.92 * (edges[1] - edges[0])
     series = [
-        Series("bars", middles[own], 100 * heights[own] / len(draws), colour, label, size=wide)
-        for own, colour, label in (
+        Series(
+            "bars", middles[chosen], 100 * heights[chosen] / len(draws), colour, label, size=wide
+        )
+        for chosen, colour, label in (
             (~inside, "grey", ""),
             (inside, "blue", f"{percent(estimate.level)} interval"),
         )

@@ -12,8 +12,13 @@ from estimators.core.errors import counted
 from estimators.core.formatting import percent
 from estimators.core.results import Estimate
 from estimators.spatial.surface import Surface
-from estimators.visits.presentation import cards as own
 from estimators.visits.presentation import responses
+from estimators.visits.presentation.cards import (
+    posterior_card,
+    site_card,
+    total_card,
+    waterfall_card,
+)
 from estimators.visits.result import Fit
 
 _LAYERS: dict[str, tuple[str, Any]] = {
@@ -51,13 +56,13 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
 
 def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
     found = [
-        own.site_card(fit, estimate, selected),
-        own.waterfall_card(estimate),
+        site_card(fit, estimate, selected),
+        waterfall_card(estimate),
         responses.detection_card(fit, estimate),
     ]
     if fit._fitted.abundance.design.scaling:
         found.append(responses.abundance_card(fit, estimate))
-    return [*found, own.total_card(fit, estimate), own.posterior_card(estimate)]
+    return [*found, total_card(fit, estimate), posterior_card(estimate)]
 
 
 def effort(estimate: Estimate) -> str:
@@ -70,18 +75,19 @@ def effort(estimate: Estimate) -> str:
 
 def assumptions(estimate: Estimate) -> list[str]:
     distance, beyond = estimate.details["protocol"] == "distance", 1 - estimate.details["exposure"]
-    return [
+    found = [
         "Every animal right beside the observer was seen, before it moved."
         if distance
         else "No animal came or went during the survey, each was told from the others, "
         "and all at a site were equally easy to see.",
         "Sites are like the cells that share their covariates.",
-        *[
+    ]
+    if beyond > 0.005 and estimate.method != "srs":
+        found.append(
             f"{percent(beyond, 2)} of the total is of animals beyond the routes' reach. That rests on how "
             "counts rise with route length, carried on to routes far longer than any walked."
-        ]
-        * (beyond > 0.005 and estimate.method != "srs"),
-    ]
+        )
+    return found
 
 
 def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:

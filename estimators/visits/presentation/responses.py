@@ -1,6 +1,7 @@
 """Response curves: detection and abundance along one covariate, with the others at their usual values."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.special import expit
@@ -17,36 +18,19 @@ _STEP = 5
 
 
 def detection_card(fit: Fit, estimate: Estimate) -> Card:
-    count_matrix, design, draws = (
-        fit.survey._data.count_matrix,
-        fit._fitted.detection_design,
-        fit._fitted.model.posterior.detection[::_STEP].T,
-    )
+    count_matrix, design = fit.survey._data.count_matrix, fit._fitted.detection_design
+    draws = fit._fitted.model.posterior.detection[::_STEP].T
     if count_matrix.protocol == "distance":
         steps = np.linspace(0, 1, 30)
-        curve = np.exp(log_half_normal(np.log(steps[:, None] + 1e-12) - draws[0]))
-        first = Chart(
-            "distance",
-            "Distance, % of the furthest",
-            "Chance of being seen",
-            _band(100 * steps, curve, estimate.level),
-            axes="share",
-        )
-        label, link = (
-            "Chance at half the distance",
-            lambda predictor: np.exp(log_half_normal(np.log(0.5) - predictor)),
-        )
+        band = _band(100 * steps, _half_normal(steps[:, None] + 1e-12, draws[0]), estimate.level)
+        x_label = "Distance, % of the furthest"
+        first = Chart("distance", x_label, "Chance of being seen", band, axes="share")
+        label, link = "Chance at half the distance", partial(_half_normal, 0.5)
     else:
         times = np.arange(1, max(count_matrix.counts.shape[1] + 2, 5))
-        curve = 1 - expit(-draws[0]) ** times[:, None]
+        band = _band(times, 1 - expit(-draws[0]) ** times[:, None], estimate.level)
         plural = f"{count_matrix.occasion.capitalize()}{'es' if count_matrix.occasion == 'pass' else 's'}"
-        first = Chart(
-            "visits",
-            plural,
-            "Seen at least once",
-            _band(times, curve, estimate.level),
-            axes="share",
-        )
+        first = Chart("visits", plural, "Seen at least once", band, axes="share")
         label, link = f"Chance for one {count_matrix.occasion}", expit
     charts = [
         _along(design, name, _usual(design.sample), draws, link, label, "share", estimate.level)
@@ -56,11 +40,8 @@ def detection_card(fit: Fit, estimate: Estimate) -> Card:
 
 
 def abundance_card(fit: Fit, estimate: Estimate) -> Card:
-    design, route, posterior = (
-        fit._fitted.abundance.design,
-        fit.survey._data.route,
-        fit._fitted.model.posterior,
-    )
+    design, route = fit._fitted.abundance.design, fit.survey._data.route
+    posterior = fit._fitted.model.posterior
     draws, usual = posterior.coefficients[:, ::_STEP].copy(), _usual(design.sample)
     # The field's level is part of the usual abundance, and alone the intercept is much less certain.
     draws[0] += np.log(np.exp(posterior.effects[:, ::_STEP]).mean(axis=0))
@@ -74,17 +55,14 @@ def abundance_card(fit: Fit, estimate: Estimate) -> Card:
     ]
     if route:
         steps = np.linspace(0.02, 1.3, 40) * design.sample[route].max()
-        reached = np.exp(np.minimum(np.outer(1 / steps, (design.unscaling @ draws)[-1]), 1))
-        charts.append(
-            Chart(
-                "route",
-                f"Route: {route}",
-                "Share within reach",
-                _band(steps, reached, estimate.level),
-                axes="share",
-            )
-        )
+        exposure = np.exp(np.minimum(np.outer(1 / steps, (design.unscaling @ draws)[-1]), 1))
+        band = _band(steps, exposure, estimate.level)
+        charts.append(Chart("route", f"Route: {route}", "Share within reach", band, axes="share"))
     return Card("Abundance: what it goes with", _about(estimate), charts)
+
+
+def _half_normal(distance: FloatArray | float, log_scale: FloatArray) -> FloatArray:
+    return np.exp(log_half_normal(np.log(distance) - log_scale))
 
 
 def _about(estimate: Estimate) -> str:
@@ -112,7 +90,7 @@ def _along(
     sampled = design.sample[name]
     are_names = sampled.dtype == object
     steps = np.unique(sampled) if are_names else np.linspace(sampled.min(), sampled.max(), 40)
-    values = {other: own.repeat(len(steps)) for other, own in usual.items()} | {name: steps}
+    values = {other: value.repeat(len(steps)) for other, value in usual.items()} | {name: steps}
     curves = link(design.at(values, len(steps)) @ draws)
     if not are_names:
         return Chart(f"{label} by {name}", name, label, _band(steps, curves, level), axes=axes)  # type: ignore[arg-type]

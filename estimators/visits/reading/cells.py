@@ -25,7 +25,7 @@ class Cells:
     """On the plane."""
 
     @classmethod
-    def of(cls, layer: Layer, areas: FloatArray | None) -> "Cells":
+    def from_layer(cls, layer: Layer, areas: FloatArray | None) -> "Cells":
         points = centres(layer)
         if areas is None:
             areas = shapely.area(layer.shapes)

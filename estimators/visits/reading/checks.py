@@ -35,7 +35,7 @@ def meanings(protocol: str) -> tuple[accounting.Meaning, ...]:
     return *accounting.SHARED, _POOLED if protocol == "distance" else _GROUPS
 
 
-def of(data: SurveyData) -> Iterator[Check]:
+def reading_checks(data: SurveyData) -> Iterator[Check]:
     table, grid = data.table, data.cells.layer.table
     found = [
         c
@@ -54,11 +54,10 @@ def of(data: SurveyData) -> Iterator[Check]:
             "To count those beyond the routes too, name it in `--route-length`.",
         )
     inside = data.cell_of[data.cell_of >= 0]
-    if data.sizes[data.cell_of >= 0].sum() > 1.3 * data.cells.sizes[
-        np.unique(inside)
-    ].sum() and len(set(inside)) < 0.7 * len(inside):
+    occupied, searched = np.unique(inside), data.sizes[data.cell_of >= 0].sum()
+    if searched > 1.3 * data.cells.sizes[occupied].sum() and len(occupied) < 0.7 * len(inside):
         message = (
-            f"{counted(len(inside), 'site')} lie in only {counted(len(set(inside)), 'cell')}, "
+            f"{counted(len(inside), 'site')} lie in only {counted(len(occupied), 'cell')}, "
             "and those that share one are averaged."
         )
         yield Check(

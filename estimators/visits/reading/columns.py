@@ -14,9 +14,9 @@ def numbered_columns(table: Table) -> dict[str, dict[int, str]]:
         if match := re.fullmatch(r"(\D*[^\W\d_]\D*)(\d{1,2})(\D*)", column):
             series.setdefault(key(match[1] + match[3]), {})[int(match[2])] = column
     return {
-        stem: dict(sorted(own.items()))
-        for stem, own in series.items()
-        if len(own) > 1 and not history_like(list(own.values()))
+        stem: dict(sorted(columns.items()))
+        for stem, columns in series.items()
+        if len(columns) > 1 and not history_like(list(columns.values()))
     }
 
 

@@ -44,7 +44,7 @@ def history_columns(table: Table, named: Sequence[str] = ()) -> dict[str, str]:
         return found if len(found) == len(named) else {}
     longest = max(map(len, found.values()), default=0)
     # Such as the y1 of y1, y2 and y3.
-    serial = {column for own in numbered_columns(table).values() for column in own.values()}
+    serial = {column for series in numbered_columns(table).values() for column in series.values()}
     found = {
         c: h
         for c, h in found.items()
@@ -56,7 +56,9 @@ def history_columns(table: Table, named: Sequence[str] = ()) -> dict[str, str]:
 def misnamed_history(table: Table, found: dict[str, str]) -> Iterator[Check]:
     """One history is missing, and a column among or beside the others holds counts like theirs."""
     visits = max(map(len, found.values()))
-    complete = {own.zfill(visits) for own in found.values() if own.isdigit() and int(own)}
+    complete = {
+        history.zfill(visits) for history in found.values() if history.isdigit() and int(history)
+    }
     if not 0 < 2**visits - 1 - len(complete) <= 2:
         return
     places = [table.columns.index(column) for column in found]
@@ -66,7 +68,7 @@ def misnamed_history(table: Table, found: dict[str, str]) -> Iterator[Check]:
         counts_like = not (unreadable.any() or (values % 1 > 0).any()) and (values == 0).any()
         if column not in found and counts_like and 0 < np.nansum(values) <= 3 * most:
             every = (f"{number:0{visits}b}" for number in range(1, 2**visits))
-            missing = listing(own for own in every if own not in complete)
+            missing = listing(history for history in every if history not in complete)
             message = (
                 f"{table.name}: no column is named {missing}, while {column!r} holds counts like the "
                 "histories', and is not used."
@@ -96,10 +98,12 @@ def from_columns(
     if (counts[:, never] > 0).any():
         raise table.error("a history without a 1 cannot have been seen. Delete its column.")
     marks, counts = marks[~never], counts[:, ~never]
-    made = _visits_made(table, marks, counts, warnings)
+    occasion_mask = _occasion_mask(table, marks, counts, warnings)
     counts = np.nan_to_num(counts)
     return CountMatrix(
-        "histories", np.where(made, counts @ np.nan_to_num(marks), np.nan), counts.sum(axis=1)
+        "histories",
+        np.where(occasion_mask, counts @ np.nan_to_num(marks), np.nan),
+        counts.sum(axis=1),
     )
 
 
@@ -134,17 +138,17 @@ def from_animals(
         marks[(written == "x") & np.isin(written, ("1", "1.0")).any()] = np.nan
     times = (np.nansum(marks, axis=1) > 0).astype(float)
     times *= _frequencies(table, site, marks, notes, warnings)
-    missed = np.zeros((sites, marks.shape[1]), dtype=bool)
-    missed[site] = np.isnan(marks)
-    if (differs := (missed[site] != np.isnan(marks)).any(axis=1)).any():
+    not_made = np.zeros((sites, marks.shape[1]), dtype=bool)
+    not_made[site] = np.isnan(marks)
+    if (differs := (not_made[site] != np.isnan(marks)).any(axis=1)).any():
         raise table.error(
             f"{table.rows(site == site[differs][0])} are of one site, but differ in which visits were "
             "missed. Write 0 for a visit on which an animal was not seen."
         )
-    caught = np.zeros(missed.shape)
-    np.add.at(caught, site, times[:, None] * np.nan_to_num(marks))
+    counts = np.zeros(not_made.shape)
+    np.add.at(counts, site, times[:, None] * np.nan_to_num(marks))
     return CountMatrix(
-        "histories", np.where(missed, np.nan, caught), np.bincount(site, times, sites)
+        "histories", np.where(not_made, np.nan, counts), np.bincount(site, times, sites)
     )
 
 
@@ -190,7 +194,7 @@ def _marks(table: Table, histories: list[str], notes: list[str]) -> FloatArray:
     )
 
 
-def _visits_made(
+def _occasion_mask(
     table: Table, marks: FloatArray, counts: FloatArray, warnings: list[Check]
 ) -> BoolArray:
     """Each site's visits, from which set of columns it fills."""
@@ -218,26 +222,28 @@ def _visits_made(
             )
         )
 
-    own, sighted = belongs.T[chosen], marks == 1
+    in_pattern, sighted = belongs.T[chosen], marks == 1
     # A visit was missed if every history that has it is blank.
-    made = (
+    occasion_mask = (
         patterns[chosen]
-        & ((own & filled) @ sighted | ~(own @ sighted))
+        & ((in_pattern & filled) @ sighted | ~(in_pattern @ sighted))
         & possible.any(axis=1)[:, None]
     )
-    if (gaps := (own & ~filled & ~(~made @ sighted.T)).any(axis=1)).any():
+    if (gaps := (in_pattern & ~filled & ~(~occasion_mask @ sighted.T)).any(axis=1)).any():
         raise table.error(
             f"some histories are blank in {table.rows(gaps)}. Write 0 where no animal had one."
         )
-    return made
+    return occasion_mask
 
 
 def recorded_visits(table: Table, visits: int, counts: Sequence[str] = ()) -> BoolArray | None:
     """For each row and visit, whether it has a covariate and no effort of zero. None without any."""
     filled, idle = [], np.zeros((len(table.frame), visits), dtype=bool)
-    for stem, own in numbered_columns(table).items():
-        if list(own) == list(range(1, visits + 1)) and own[1] not in counts:
-            filled.append(np.column_stack([table.text(column) != "" for column in own.values()]))
+    for stem, series in numbered_columns(table).items():
+        if list(series) == list(range(1, visits + 1)) and series[1] not in counts:
+            filled.append(np.column_stack([table.text(column) != "" for column in series.values()]))
             if re.search("effort|dur|seconds|minutes|hours", stem):
-                idle |= np.column_stack([table.parsed(column)[0] == 0 for column in own.values()])
+                idle |= np.column_stack(
+                    [table.parsed(column)[0] == 0 for column in series.values()]
+                )
     return np.any(filled, axis=0) & ~idle if filled else None

@@ -37,7 +37,7 @@ def count_columns(table: Table, protocol: str) -> list[str]:
         return sorted(ranges, key=lambda name: float(_RANGE.findall(name)[0][0]))
     if protocol == "double-observer" and len(found := history_columns(table)) == 3:
         return list(found)
-    series = [own for stem, own in numbered_columns(table).items() if stem in _STEMS]
+    series = [columns for stem, columns in numbered_columns(table).items() if stem in _STEMS]
     if len(series) != 1:
         return []
     if protocol == "double-observer" and list(series[0]) == [1, 2, 12]:
@@ -64,22 +64,16 @@ def double_observer(
 ) -> CountMatrix:
     if len(names) == 2:
         message = f"{names[1]!r} is taken as the animals that the second observer added, with equal skill."
-        warnings.append(
-            Check(
-                "observers-unclear",
-                message,
-                "If they searched apart, name three columns in `--counts`.",
-            )
-        )
+        remedy = "If they searched apart, name three columns in `--counts`."
+        warnings.append(Check("observers-unclear", message, remedy))
         return removal(table, names)
     if len(names) != 3:
         raise InputError(
             "`--counts` needs three columns for two observers: the first alone, the second alone, and both."
         )
     names = sorted(names, key=lambda name: bool(_BOTH.search(name)))
-    if [list(own) for own in numbered_columns(table).values() if names[2] in own.values()] == [
-        [1, 2, 3]
-    ]:
+    numbers = [list(each) for each in numbered_columns(table).values() if names[2] in each.values()]
+    if numbers == [[1, 2, 3]]:
         message = (
             f"{listing(names)} are numbered like repeated counts or three observers, which are not "
             f"supported yet. {names[2]!r} is taken as the animals that both of two observers saw."
@@ -98,13 +92,8 @@ def double_observer(
         message = (
             f"{names[2]!r} is never above the other two counts, but they are taken to leave it out."
         )
-        warnings.append(
-            Check(
-                "observers-unclear",
-                message,
-                "If they are each observer's total, subtract it from both.",
-            )
-        )
+        remedy = "If they are each observer's total, subtract it from both."
+        warnings.append(Check("observers-unclear", message, remedy))
     return CountMatrix(
         "double-observer", counts[:, :2] + np.nan_to_num(counts[:, 2:]), np.nansum(counts, axis=1)
     )
@@ -119,7 +108,7 @@ def distance_classes(
     notes: list[str],
     warnings: list[Check],
 ) -> tuple[CountMatrix, float | None]:
-    """The tally, and the square metres within the last ring if those are known.
+    """The count matrix, and the square metres within the last ring if those are known.
 
     `in_metres` says whether the coordinates are.
     """
@@ -139,13 +128,8 @@ def distance_classes(
         )
     if origin is None:
         message = "Distances are taken to be from a point, so that the classes are rings."
-        warnings.append(
-            Check(
-                "classes-assumed",
-                message,
-                "If they are from a line, the total is far too high: set `--distance-from`.",
-            )
-        )
+        remedy = "If they are from a line, the total is far too high: set `--distance-from`."
+        warnings.append(Check("classes-assumed", message, remedy))
     edges, metres = _edges(range(len(names) + 1) if breaks is None else breaks, len(names))
     counts, rings = counts_of(table, names), origin != "line"
     # Breaks such as 0,1,2,3 give only the classes' proportions.
@@ -153,9 +137,8 @@ def distance_classes(
         metres = 1.0
         notes.append("The breaks are taken to be in metres, like the coordinates.")
     area = circle_area(edges[-1] * metres) if rings and metres else None
-    return CountMatrix(
-        "distance", counts, np.nansum(counts, axis=1), edges / edges[-1], rings
-    ), area
+    seen = np.nansum(counts, axis=1)
+    return CountMatrix("distance", counts, seen, edges / edges[-1], rings), area
 
 
 def _follows(end: str, start: str) -> bool:

@@ -1,4 +1,4 @@
-"""From the table of sites, in any of its forms, to one row and one tally for each site."""
+"""From the table of sites, in any of its forms, to one row of counts for each site."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -38,7 +38,7 @@ _SITE_NAMES = [
 
 @dataclass
 class Reader:
-    """Gathers notes and cautions as it reads. `given` holds the reading options."""
+    """Gathers notes and warnings as it reads. `given` holds the reading options."""
 
     layer: Layer
     animals: Table | None
@@ -52,45 +52,43 @@ class Reader:
     count_columns: list[str] = field(default_factory=list)
 
     def read(self) -> tuple[Layer, CountMatrix]:
-        for own in filter(None, (self.layer.table, self.animals)):
-            self.warnings += [*several_surveys(own), *several_species(own), *pasted_twice(own)]
-        count_matrix = self._without_unflagged(self._tally())
+        for source in filter(None, (self.layer.table, self.animals)):
+            self.warnings += [
+                *several_surveys(source),
+                *several_species(source),
+                *pasted_twice(source),
+            ]
+        count_matrix = self._without_unflagged(self._count_matrix())
         if not self.animals:
             self.warnings += dashes(self.layer.table, self.count_columns)
         table = self.layer.table
         if not (surveyed := count_matrix.occasion_mask.sum(axis=1) > 0).all():
             message = f"{table.name}: there is no count in {table.rows(~surveyed)}, taken as not surveyed."
-            self.warnings.append(
-                Check(
-                    "blank-sites",
-                    message,
-                    "If nothing was seen there, write 0: otherwise the total is too high.",
-                )
+            self._warn(
+                "blank-sites",
+                message,
+                "If nothing was seen there, write 0: otherwise the total is too high.",
             )
-        layer, count_matrix = (
-            self.layer.without(~surveyed, "with no count"),
-            count_matrix.only(surveyed),
-        )
+        layer = self.layer.without(~surveyed, "with no count")
+        count_matrix = count_matrix.only(surveyed)
         if len(count_matrix.seen) < 5:
             raise table.error(
                 f"only {counted(len(count_matrix.seen), 'site')} were surveyed, "
                 "and the model needs five or more."
             )
-        if missed := int((~count_matrix.occasion_mask).any(axis=1).sum()):
+        if incomplete := int((~count_matrix.occasion_mask).any(axis=1).sum()):
             self.notes.append(
-                f"{counted(missed, 'site')} missed a {count_matrix.occasion}, "
+                f"{counted(incomplete, 'site')} missed a {count_matrix.occasion}, "
                 "which is not taken as a zero."
             )
         # Chao's lower bound on the empty sites that go with so many ones and twos.
         ones, twos = ((count_matrix.seen == number).sum() for number in (1, 2))
         if count_matrix.seen.min() > 0 and ones * (ones - 1) / (2 * twos + 2) > 3:
             message = f"{table.name}: every site has an animal, although the counts are low."
-            self.warnings.append(
-                Check(
-                    "no-empty-sites",
-                    message,
-                    "Add the sites where nothing was seen, or the total is too high.",
-                )
+            self._warn(
+                "no-empty-sites",
+                message,
+                "Add the sites where nothing was seen, or the total is too high.",
             )
         self.warnings += only_presence(table, count_matrix.seen)
         if not any(check.code == "repeated-rows" for check in self.warnings):
@@ -98,12 +96,12 @@ class Reader:
         self.warnings += count_codes(layer.table, np.nanmax(count_matrix.counts, axis=1))
         return layer, count_matrix
 
-    def _tally(self) -> CountMatrix:
-        table, protocol, wanted = (
-            self.animals or self.layer.table,
-            self.given["protocol"],
-            self.given["counts"],
-        )
+    def _warn(self, code: str, message: str, remedy: str) -> None:
+        self.warnings.append(Check(code, message, remedy))
+
+    def _count_matrix(self) -> CountMatrix:
+        table = self.animals or self.layer.table
+        protocol, wanted = self.given["protocol"], self.given["counts"]
         wanted = [name.strip() for name in wanted.split(",")] if isinstance(wanted, str) else wanted
         names = [self._column(table, str(name)) for name in wanted or ()]
         if len(set(names)) < len(names):
@@ -142,18 +140,16 @@ class Reader:
         could_be_zeros = (count_matrix.protocol == "distance") | ~(count_matrix.counts == 0).any(
             axis=0
         )
-        if (doubtful := (blank & could_be_zeros).sum(axis=1) > 0).any():
+        if (ambiguous := (blank & could_be_zeros).sum(axis=1) > 0).any():
             table = self.layer.table
             message = (
-                f"{table.name}: a blank count in {table.rows(doubtful)} "
+                f"{table.name}: a blank count in {table.rows(ambiguous)} "
                 f"is taken as a {count_matrix.occasion} that was not searched."
             )
-            self.warnings.append(
-                Check(
-                    "blank-sites",
-                    message,
-                    "If nothing was seen, write 0: otherwise the total is too high.",
-                )
+            self._warn(
+                "blank-sites",
+                message,
+                "If nothing was seen, write 0: otherwise the total is too high.",
             )
         return count_matrix
 
@@ -210,9 +206,7 @@ class Reader:
                     f"{table.name}: `--counts` leaves out {listing(unnamed)}, "
                     "whose animals are not counted."
                 )
-                self.warnings.append(
-                    Check("histories-unused", message, "Name every history, or none.")
-                )
+                self._warn("histories-unused", message, "Name every history, or none.")
             count_matrix = histories.from_columns(table, found, self.notes, self.warnings)
             return self._without_undated(count_matrix)
         names = names or self._guessed(
@@ -248,19 +242,17 @@ class Reader:
                 raise table.error(
                     f"{column!r} repeats a label in {table.rows(labels.duplicated())}."
                 )
-            own = pd.Index(
+            wanted = pd.Index(
                 columns.read_labels(animals, animals.column(column, "--site"))
             ).str.casefold()
-            if (unknown := (site := labels.get_indexer(own)) < 0).any():
+            if (unknown := (site := labels.get_indexer(wanted)) < 0).any():
                 raise animals.error(f"the site in {animals.rows(unknown)} is not in {table.name}.")
             return site
         places = shapely.to_wkb(self.layer.shapes)
         labels = columns.read_labels(table, column) if column else places
         if column is None:
             message = f"{table.name}: no column labels the sites, so each position is taken as one."
-            self.warnings.append(
-                Check("sites-by-position", message, "If not, name their labels with `--site`.")
-            )
+            self._warn("sites-by-position", message, "If not, name their labels with `--site`.")
         if column and (blank := labels == "").any():
             raise table.error(
                 f"the site in {column!r} is missing in {table.rows(blank)}. Fill it in."
@@ -295,9 +287,7 @@ class Reader:
             "has no animals, and no covariates or no effort, "
             "and is taken as missed."
         )
-        self.warnings.append(
-            Check("visits-unclear", message, "If it was made, fill in one of its covariates.")
-        )
+        self._warn("visits-unclear", message, "If it was made, fill in one of its covariates.")
         return replace(count_matrix, counts=np.where(undated, np.nan, count_matrix.counts))
 
 
@@ -317,8 +307,8 @@ def _sites_twice(layer: Layer) -> Iterator[Check]:
     table = layer.table
     for column in table.matching((*_SITE_NAMES, "id"))[:1]:
         labels = pd.Series(columns.read_labels(table, column))
-        own = pd.DataFrame({"label": labels, "place": shapely.to_wkb(layer.shapes)})
-        if (twice := (own.duplicated() & (labels != "")).to_numpy()).any():
+        sites = pd.DataFrame({"label": labels, "place": shapely.to_wkb(layer.shapes)})
+        if (twice := (sites.duplicated() & (labels != "")).to_numpy()).any():
             message = (
                 f"{table.name}: {table.rows(twice)} repeat an earlier row's {column!r} and position, "
                 "but are taken as further sites."

@@ -41,8 +41,8 @@ _UNLIKELY = 1e-3
 
 def not_histories(table: Table, names: Sequence[str]) -> InputError:
     """For columns that give one number a site and visit."""
-    for protocol, own in _PROTOCOLS.items():
-        if own & set(words(names[0])):
+    for protocol, usual_words in _PROTOCOLS.items():
+        if usual_words & set(words(names[0])):
             return table.error(
                 f"{listing(names)} are no encounter histories. If they are what their names say, set "
                 f"`--protocol` to {protocol}."
@@ -70,14 +70,13 @@ def refuse_site_histories(table: Table, column: str, count_matrix: CountMatrix) 
 
 
 def removal_checks(data: SurveyData, detection: Multinomial) -> Iterator[Check]:
-    """Refuses or doubts counts that are not those of equal passes, each without the earlier animals."""
+    """Refuses or warns of counts that are not those of equal passes, each without the earlier animals."""
     count_matrix, table, names = data.count_matrix, data.table, data.count_columns
     if count_matrix.protocol != "removal" or not count_matrix.seen.any():
         return
     counts = count_matrix.counts[count_matrix.occasion_mask.all(axis=1) & (count_matrix.seen > 0)]
-    plain = Multinomial.of(count_matrix, np.ones((count_matrix.occasion_mask.sum(), 1)))
-    chance = float(expit(plain.most_likely[0]))
-    yield from _repeated_counts(table, names, counts, 1 - (1 - chance) ** len(names))
+    probability = float(expit(detection.intercept_only.most_likely[0]))
+    yield from _repeated_counts(table, names, counts, 1 - (1 - probability) ** len(names))
     # Covariates that change from pass to pass can carry the periods' lengths.
     if np.ptp(detection.design[count_matrix.occasion_mask.all(axis=1)], axis=1).any():
         return
@@ -86,14 +85,14 @@ def removal_checks(data: SurveyData, detection: Multinomial) -> Iterator[Check]:
             f"{listing(names)} are periods of unequal length ({listing(f'{n:g}' for n in lengths)}), "
             "and removal in such periods is not supported yet. Add neighbours up into equal periods."
         )
-    expected = (1 - chance) ** np.arange(len(names))
-    caught, expected = counts.sum(axis=0), counts.sum() * expected / expected.sum()
+    expected = (1 - probability) ** np.arange(len(names))
+    catches, expected = counts.sum(axis=0), counts.sum() * expected / expected.sum()
     if len(names) > 2 and expected.min() > 5:
-        scatter = ((caught - expected) ** 2 / expected).sum() / max(_dispersion(counts)[0], 1)
-        if chdtrc(len(names) - 2, scatter) < _UNLIKELY:
+        chi_square = ((catches - expected) ** 2 / expected).sum() / max(_dispersion(counts)[0], 1)
+        if chdtrc(len(names) - 2, chi_square) < _UNLIKELY:
             yield Check(
                 "catches-uneven",
-                f"The catches ({listing(f'{n:,.0f}' for n in caught)}) do not fall by a steady share. "
+                f"The catches ({listing(f'{n:,.0f}' for n in catches)}) do not fall by a steady share. "
                 "With unequal periods, or animals that differ in how easily they are found, the total "
                 "is wrong.",
                 "Add periods up into equal ones, or name the effort in `--detection-covariates`.",
@@ -104,15 +103,17 @@ def _repeated_counts(
     table: Table, names: Sequence[str], counts: FloatArray, share_seen: float
 ) -> Iterator[Check]:
     """Counts of the same animals fall little, and are more alike at a site than catches are."""
-    own = set(words(names[0]))
+    name_words = set(words(names[0]))
     dispersion, df = _dispersion(counts)
     too_alike = df > 0 and dispersion < 0.85 and chdtr(df, dispersion * df) < _UNLIKELY
     on_several_days = any(
         re.search("date|day", stem) and len(days) == len(names)
         for stem, days in numbered_columns(table).items()
     )
-    like_visits = not own & _REMOVAL_WORDS and bool(own & _VISIT_WORDS or on_several_days)
-    if own & _REMOVAL_WORDS and not too_alike:
+    like_visits = not name_words & _REMOVAL_WORDS and bool(
+        name_words & _VISIT_WORDS or on_several_days
+    )
+    if name_words & _REMOVAL_WORDS and not too_alike:
         return
     why = (
         "they are more alike at each site than catches are"
@@ -128,7 +129,7 @@ def _repeated_counts(
     remedy = (
         "Only if each leaves out the animals already counted, name them pass1, pass2 and so on."
     )
-    if own & _REMOVAL_WORDS:
+    if name_words & _REMOVAL_WORDS:
         remedy = "Check that each pass leaves out the animals already counted."
     elif share_seen < 0.6 and (too_alike or like_visits):
         raise table.error(f"{message} {remedy}")
@@ -147,7 +148,7 @@ def _dispersion(counts: FloatArray) -> tuple[float, int]:
 
 def _lengths_of_periods(table: Table, names: Sequence[str]) -> list[float]:
     """From names such as 0-3min and 3-5min, or min3 and min5, or columns of durations. Else empty."""
-    spans = [(float(own[1]), float(own[2])) for own in map(_PERIOD.fullmatch, names) if own]
+    spans = [(float(span[1]), float(span[2])) for span in map(_PERIOD.fullmatch, names) if span]
     if len(spans) == len(names):
         # Whole minutes may be counted, as in 0-2, 3-5 and 6-8.
         inclusive = all(start == end + 1 for (_, end), (start, _) in pairwise(spans))
@@ -157,16 +158,16 @@ def _lengths_of_periods(table: Table, names: Sequence[str]) -> list[float]:
         return lengths
     ends = [re.fullmatch(r"\D*(\d+)\D*", name) for name in names]
     if all(ends) and "min" in key(names[0]):
-        marks = [float(own[1]) for own in ends if own]
+        marks = [float(end[1]) for end in ends if end]
         if (np.diff(marks) > 0).all():
             return np.diff(marks if marks[0] == 0 else [0, *marks]).tolist()
-    for stem, own in numbered_columns(table).items():
+    for stem, series in numbered_columns(table).items():
         if (
             re.match("dur|minutes", stem)
-            and len(own) == len(names)
-            and not {*own.values()} & {*names}
+            and len(series) == len(names)
+            and not {*series.values()} & {*names}
         ):
-            values = np.array([table.parsed(column)[0] for column in own.values()])
+            values = np.array([table.parsed(column)[0] for column in series.values()])
             if np.isfinite(values).all() and not np.ptp(values, axis=1).any():
                 # They may also be the times at which equal periods ended.
                 steps = np.diff(values[:, 0], prepend=0)

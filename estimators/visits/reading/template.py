@@ -22,5 +22,5 @@ def sheets() -> dict[str, pd.DataFrame]:
     grid = pd.DataFrame({"x": east + 0.5, "y": north + 0.5, "forest": forest})
     sites = grid.iloc[np.sort(rng.choice(len(grid), 50, replace=False))]
     birds = np.exp(0.2 + 0.02 * sites["forest"].to_numpy())
-    # With an even chance on each of three visits, every history is as likely as any other.
+    # With a detection probability of ½ on each of three visits, every history is as likely as any other.
     return {"sites": sites.assign(**{h: rng.poisson(birds / 8) for h in _HISTORIES}), "grid": grid}

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from estimators.core.arrays import FloatArray, IntArray
+from estimators.detection.count_matrix import CountMatrix
 from estimators.detection.multinomial import Multinomial
 from estimators.fields.vecchia import SparseField
 from estimators.simulation.scenario import Method, Outcome
@@ -32,9 +33,8 @@ class PopulationModel:
     """How far each parcel counts towards the total."""
 
     def animals(self, rng: Generator) -> FloatArray:
-        logs = self.field_sd * self.field.draw(rng)[
-            self.node, 0
-        ] + self.noise_sd * rng.standard_normal(len(self.node))
+        field = self.field_sd * self.field.draw(rng)[self.node, 0]
+        logs = field + self.noise_sd * rng.standard_normal(len(self.node))
         return rng.poisson(self.means * np.exp(logs)).astype(float)
 
 
@@ -47,9 +47,9 @@ class Search:
     detection: Multinomial
     parameters: FloatArray
 
-    def of(self, animals: FloatArray, rng: Generator) -> Multinomial:
-        within_reach = rng.binomial(animals[self.sites].astype(int), self.exposure)
-        return self.detection.surveyed(self.parameters, within_reach.astype(float), rng)
+    def counts(self, animals: FloatArray, rng: Generator) -> CountMatrix:
+        exposed = rng.binomial(animals[self.sites].astype(int), self.exposure)
+        return self.detection.simulated(self.parameters, exposed, rng)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class VisitScenario:
 
     def replicate(self, rng: Generator, levels: FloatArray) -> Outcome:
         animals = self.population.animals(rng)
-        count_matrix = self.search.of(animals, rng).count_matrix
+        count_matrix = self.search.counts(animals, rng)
         detection = replace(self.model.detection, count_matrix=count_matrix).identified()
         model = replace(self.model, detection=detection, seed=int(rng.integers(2**31)))
         totals = Prediction(
@@ -82,12 +82,7 @@ def estimated_as(
     fit: Fit, population: PopulationModel, search: Search, description: str
 ) -> VisitScenario:
     """A scenario with this fit's sites and settings. The model goes without its draws, which are large."""
+    fitted, model = fit._fitted, replace(fit._fitted.model)
     return VisitScenario(
-        population,
-        search,
-        fit.survey._data,
-        fit._fitted.layout,
-        fit._fitted.abundance,
-        replace(fit._fitted.model),
-        description,
+        population, search, fitted.data, fitted.layout, fitted.abundance, model, description
     )

@@ -50,8 +50,8 @@ def scenario_like(fit: Fit) -> Scenario:
     """
     data, layout, abundance = fit.survey._data, fit._fitted.layout, fit._fitted.abundance
     posterior, sites = fit._fitted.best.posterior, len(data.points)
-    reach, field_sd, noise_sd = (
-        [float(np.median(posterior.lattice.spread(axis))) for axis in range(3)]
+    field_range, field_sd, noise_sd = (
+        map(posterior.lattice.median, range(3))
         if posterior.lattice
         else (data.cells.side, 0.0, 0.0)
     )
@@ -59,13 +59,14 @@ def scenario_like(fit: Fit) -> Scenario:
     at_sites = data.sizes * np.exp(abundance.saturated @ coefficients)
     on_blocks = np.bincount(layout.block, layout.free * np.exp(abundance.cells @ coefficients))
     # A block is one parcel, in which its cells' own noise averages out.
-    own, members = noise_sd**2 + field_sd**2 * layout.within(reach)[:, 0], np.bincount(layout.block)
-    left = np.log1p(np.expm1(own) / members)
+    variance = noise_sd**2 + field_sd**2 * layout.within(field_range)[:, 0]
+    members = np.bincount(layout.block)
+    left = np.log1p(np.expm1(variance) / members)
     population = PopulationModel(
-        layout.joint(reach), field_sd,
+        layout.joint(field_range), field_sd,
         np.r_[layout.field.place, len(layout.field.places) + np.arange(len(members))],
-        np.r_[at_sites, on_blocks * np.exp((own - left) / 2)], np.r_[np.full(sites, noise_sd), np.sqrt(left)],
-        np.r_[layout.weights, np.ones(len(members))],
+        np.r_[at_sites, on_blocks * np.exp((variance - left) / 2)],
+        np.r_[np.full(sites, noise_sd), np.sqrt(left)], np.r_[layout.weights, np.ones(len(members))],
     )  # fmt: skip
     exposure = np.minimum(
         np.exp((abundance.design.sampled - abundance.saturated) @ coefficients), 1

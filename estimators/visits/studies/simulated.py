@@ -26,7 +26,7 @@ from estimators.visits.survey import Survey
 _FIELD_SD, _NOISE_SD, _RANGE = 0.4, 0.3, 10.0
 _ROUTE_EFFECT = -2.0
 _DETECTION = np.array([0.5, -0.012])
-"""The logit of the chance on one visit: at the start of the season, and its change in a day."""
+"""The logit of detection on one visit: at the start of the season, and its change in a day."""
 
 
 @documented(SEED, *options.DESIGN)
@@ -70,21 +70,14 @@ def simulate(
     dates = (np.arange(visits) + for_visits.random((count, visits))) * 90 // visits + 1
     sites[[f"date{visit + 1}" for visit in range(visits)]] = dates
     design = np.stack([np.ones(dates.shape), dates], axis=-1)
-    search = Search(
-        chosen,
-        exposure,
-        Multinomial(CountMatrix(protocol, 0 * dates, np.zeros(count)), design),
-        _DETECTION,
-    )
+    detection = Multinomial(CountMatrix(protocol, 0 * dates, np.zeros(count)), design)
+    search = Search(chosen, exposure, detection, _DETECTION)
     if protocol == "histories":
-        counts = _histories(
-            for_visits.binomial(birds[chosen].astype(int), exposure),
-            expit(design @ _DETECTION),
-            for_visits,
-        )
+        exposed = for_visits.binomial(birds[chosen].astype(int), exposure)
+        counts = _histories(exposed, expit(design @ _DETECTION), for_visits)
     else:
         counts = pd.DataFrame(
-            search.of(birds, for_visits).count_matrix.counts,
+            search.counts(birds, for_visits).counts,
             columns=[f"pass{t + 1}" for t in range(visits)],
         )
     table = pd.concat([sites, counts.set_axis(sites.index)], axis=1)
@@ -129,7 +122,7 @@ def country() -> tuple[pd.DataFrame, PopulationModel]:
     )
     height = (grid["elev"].to_numpy() - 900) / 1000
     means = np.exp(1.2 - 1.5 * height**2 + 0.014 * grid["forest"].to_numpy())
-    field = Ordering.of(grid[["x", "y"]].to_numpy(), 12).field(
+    field = Ordering.for_points(grid[["x", "y"]].to_numpy(), 12).field(
         Covariance("exponential", 0, 1, _RANGE).at
     )
     return grid, PopulationModel(
@@ -137,8 +130,8 @@ def country() -> tuple[pd.DataFrame, PopulationModel]:
     )
 
 
-def _histories(within_reach: np.ndarray, chances: np.ndarray, rng: Generator) -> pd.DataFrame:
-    marks = np.array(list(product((1, 0), repeat=chances.shape[1])))
-    shares = np.where(marks, chances[:, None], 1 - chances[:, None]).prod(axis=2)
+def _histories(exposed: np.ndarray, probabilities: np.ndarray, rng: Generator) -> pd.DataFrame:
+    marks = np.array(list(product((1, 0), repeat=probabilities.shape[1])))
+    shares = np.where(marks, probabilities[:, None], 1 - probabilities[:, None]).prod(axis=2)
     names = ["".join(map(str, row)) for row in marks]
-    return pd.DataFrame(rng.multinomial(within_reach, shares), columns=names).iloc[:, :-1]
+    return pd.DataFrame(rng.multinomial(exposed, shares), columns=names).iloc[:, :-1]
