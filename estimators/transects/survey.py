@@ -40,9 +40,10 @@ class Survey(BaseSurvey[SurveyData]):
     Examples
     --------
     >>> from estimators import transects
-    >>> source = transects.example()
-    >>> transects.Survey(source.lines, source.sightings, source.region, distance_unit="km").crs == source.crs
-    True
+    >>> import pandas as pd
+    >>> flat = pd.DataFrame({"transect": [1, 1, 2], "distance_m": [10, 45, 20], "effort_km": 5})
+    >>> transects.Survey(flat.assign(area_km2=100)).lines["effort"].tolist()
+    [5.0, 5.0]
     """
 
     def __init__(
@@ -166,9 +167,10 @@ def read(
     Examples
     --------
     >>> from estimators import transects
-    >>> source = transects.example()
-    >>> transects.read(source.lines, source.sightings, source.region, distance_unit="km").crs == source.crs
-    True
+    >>> import pandas as pd
+    >>> flat = pd.DataFrame({"transect": [1, 1, 2], "distance_m": [10, 45, 20], "effort_km": 5})
+    >>> transects.read(flat.assign(area_km2=100)).lines["effort"].tolist()
+    [5.0, 5.0]
     """
     return Survey(lines, sightings, region, **settings)
 
