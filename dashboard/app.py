@@ -16,8 +16,8 @@ from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.address_bar import AddressBar
 from dashboard.widgets.control import button, control
-from dashboard.widgets.courier import Courier
-from dashboard.widgets.sheet import Part, Sheet
+from dashboard.widgets.downloader import Downloader
+from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.core.options import Option
 
 _PAGES = ("estimate", "summary", "plan", "compare", "learn")
@@ -37,7 +37,10 @@ class App(pn.viewable.Viewer):
     ) -> None:
         """`query` is that of the page's address. A notebook has none, and gives its `start` instead."""
         super().__init__()
-        self._address, self._navigation = Address(query or start or {}), Settings.of([_PAGE])
+        self._address, self._navigation = (
+            Address(query or start or {}),
+            Settings.from_options([_PAGE]),
+        )
         self._address.keep("", self._navigation)
         self.workspace = linked_workspace(self._address)
         self._address.drop_all_but("plan.", "compare.", "learn.")
@@ -46,7 +49,7 @@ class App(pn.viewable.Viewer):
         self._shown = boxes.later(sizing_mode="stretch_both")
 
         self._bar = AddressBar(in_charge=query is not None, width=0, height=0, margin=0)
-        self._courier, self._notes = Courier(), boxes.text(classes="spreads")
+        self._downloader, self._notes = Downloader(), boxes.text(classes="spreads")
         self._banner = Part(
             "line banner",
             self._notes,
@@ -62,14 +65,14 @@ class App(pn.viewable.Viewer):
             Part(
                 "line",
                 self._bar,
-                self._courier,
+                self._downloader,
                 Part(
                     "", button("Share", self._share, variant="inverse"), visible=query is not None
                 ),
             ),
         )
         frame = "app" if query is not None else "app inset"
-        self._layout = Sheet(Part(frame, masthead, self._banner, Part("pages", self._shown)))
+        self._layout = HtmlLayout(Part(frame, masthead, self._banner, Part("pages", self._shown)))
         self._navigation.on_change(self._show_page)
         self._address.param.watch(self._show_address, ["query", "notes"])
         self._bar.param.watch(lambda event: self._look_up(event.new[0]), "term")
@@ -77,7 +80,7 @@ class App(pn.viewable.Viewer):
         self._address.write()
         self._show_address()
 
-    def __panel__(self) -> Sheet:
+    def __panel__(self) -> HtmlLayout:
         return self._layout
 
     def close(self) -> None:
@@ -93,7 +96,9 @@ class App(pn.viewable.Viewer):
         )
 
     def _share(self) -> None:
-        self._courier.share(_SHARING[self.workspace.choice.source == "upload"], self._address.query)
+        self._downloader.share(
+            _SHARING[self.workspace.choice.source == "upload"], self._address.query
+        )
 
     def _look_up(self, term: str) -> None:
         self._navigation.page = "learn"

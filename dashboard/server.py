@@ -28,7 +28,7 @@ from tornado import web
 from tornado.ioloop import PeriodicCallback
 from tornado.websocket import WebSocketClosedError
 
-from dashboard import assets, outbox, quick_bokeh
+from dashboard import assets, dispatch_patch, quick_bokeh
 from dashboard.app import App
 from dashboard.state import changes, hosting
 from dashboard.state.jobs import shared_workers
@@ -121,7 +121,7 @@ def serve(port: int | None, address: str | None, public: bool, open_browser: boo
     if public:
         hosting.open_to_all()
     pn.extension("filedropper")
-    outbox.install()
+    dispatch_patch.install()
     # A drop zone that is added after the page loads sends its own model back with its first file.
     warnings.filterwarnings("ignore", "reference already known")
     server = _listening(port, address or ("0.0.0.0" if public else _LOOPBACK), public)

@@ -15,7 +15,7 @@ from dashboard.views.messages import Wording
 from dashboard.views.tables import table_html
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button, choices_of, control
-from dashboard.widgets.sheet import Part, Sheet
+from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.analysis import pictures
 from estimators.analysis.options import BY
 from estimators.analysis.programme import Programme
@@ -88,8 +88,8 @@ class ComparePage(pn.viewable.Viewer):
         self._show()
         self._show_pins()
 
-    def __panel__(self) -> Sheet:
-        return Sheet(self._layout, sizing_mode="stretch_both")
+    def __panel__(self) -> HtmlLayout:
+        return HtmlLayout(self._layout, sizing_mode="stretch_both")
 
     def _show(self, *_: Any) -> None:
         comparison, analysis = self._comparison, self._workspace.analysis

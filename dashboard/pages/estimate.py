@@ -12,9 +12,9 @@ from dashboard.state.workspace import Workspace
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button, control
-from dashboard.widgets.courier import Courier
+from dashboard.widgets.downloader import Downloader
 from dashboard.widgets.dropper import Dropper
-from dashboard.widgets.sheet import Part, Sheet
+from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators import kinds
 from estimators.analysis.templates import template
 
@@ -32,14 +32,14 @@ class EstimatePage(pn.viewable.Viewer):
         super().__init__()
         self._workspace = workspace
         self._results: dict[str, EstimateResults] = {}
-        self._sheets: dict[str, tuple[Sheet, Sheet]] = {}
+        self._kind_layouts: dict[str, tuple[HtmlLayout, HtmlLayout]] = {}
         self._progress, self._about_files = boxes.text(classes="progress"), boxes.caption()
         self._problem = boxes.text()
         self._drop_zone, self._settings, self._main = boxes.later(), boxes.later(), boxes.later()
-        self._courier, self._guess = Courier(), boxes.text()
+        self._downloader, self._guess = Downloader(), boxes.text()
         self._template = button("Download a template", self._give_template, _FORMATS, "small")
         self._upload = Part(
-            "section", self._about_files, self._drop_zone, Part("line", self._template, self._courier),
+            "section", self._about_files, self._drop_zone, Part("line", self._template, self._downloader),
             self._problem, self._guess, visible=False,
         )  # fmt: skip
         survey = boxes.section(
@@ -59,8 +59,8 @@ class EstimatePage(pn.viewable.Viewer):
         self._show_kind()
         self._show_source()
 
-    def __panel__(self) -> Sheet:
-        return Sheet(self._layout, sizing_mode="stretch_both")
+    def __panel__(self) -> HtmlLayout:
+        return HtmlLayout(self._layout, sizing_mode="stretch_both")
 
     def close(self) -> None:
         for results in self._results.values():
@@ -70,15 +70,17 @@ class EstimatePage(pn.viewable.Viewer):
         analysis = self._workspace.analysis
         name = analysis.kind.name
         with pn.io.hold():
-            if name not in self._sheets:
+            if name not in self._kind_layouts:
                 wording = Wording(analysis.kind.options)
                 self._results[name] = EstimateResults(analysis, wording, self._workspace.pin)
                 parts = EstimateSidebar(analysis, wording).layout, self._results[name].layout
-                settings, results = (Sheet(part, nested=True) for part in parts)
-                self._sheets[name] = settings, results
+                settings, results = (HtmlLayout(part, nested=True) for part in parts)
+                self._kind_layouts[name] = settings, results
                 analysis.param.watch(self._show_busy, "busy")
             # The other kinds leave the page, since every model on it slows each update.
-            self._settings.objects, self._main.objects = ([sheet] for sheet in self._sheets[name])
+            self._settings.objects, self._main.objects = (
+                [layout] for layout in self._kind_layouts[name]
+            )
             self._about_files.html = escape(analysis.kind.sidebar.upload_help)
             self._show_busy()
 
@@ -97,7 +99,7 @@ class EstimatePage(pn.viewable.Viewer):
 
     def _give_template(self) -> None:
         kind = self._workspace.analysis.kind
-        self._courier.download(
+        self._downloader.download(
             f"{kind.name}-template.xlsx", partial(template, kind), self._template
         )
 

@@ -22,7 +22,7 @@ from dashboard.views.messages import Wording
 from dashboard.views.survey_map import SurveyMap
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button, control
-from dashboard.widgets.sheet import Part
+from dashboard.widgets.html_layout import Part
 from estimators.analysis import outputs
 from estimators.cases import catalogue
 from estimators.core.formatting import number

@@ -7,7 +7,7 @@ from dashboard.state.workspace import SHOWN
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import Control, button, choices_of, control
-from dashboard.widgets.sheet import Part, Sheet
+from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
 from estimators.core.errors import listing
 from estimators.core.options import CORRECTIONS, Option
@@ -128,8 +128,8 @@ class EstimateSidebar:
             "sections", boxes.section("Parts of the region", *map(self._part, units)), details
         )
         self._files.objects, self._details.objects = (
-            [Sheet(files, nested=True)],
-            [Sheet(details, nested=True)],
+            [HtmlLayout(files, nested=True)],
+            [HtmlLayout(details, nested=True)],
         )
 
     def _show_roles(self) -> None:

@@ -5,8 +5,8 @@ from typing import Any, Protocol
 
 from dashboard.state.jobs import explained
 from dashboard.widgets.control import button, menu
-from dashboard.widgets.courier import Courier
-from dashboard.widgets.sheet import Part
+from dashboard.widgets.downloader import Downloader
+from dashboard.widgets.html_layout import Part
 from estimators.analysis.recipe import Recipe
 from estimators.core.errors import InputError
 
@@ -39,11 +39,11 @@ class Shown(Protocol):
 class Exports:
     def __init__(self, shown: Callable[[], Shown], *first: Any, with_menu: bool = True) -> None:
         """`shown` raises an InputError if there is nothing to give."""
-        self._shown, self.courier = shown, Courier()
+        self._shown, self.downloader = shown, Downloader()
         self._report = button("Report", lambda: self._give("report.html"), variant="primary")
         self._menu = menu("Export", self._give)
         self.layout = Part(
-            "line tools", *first, *[self._menu] * with_menu, self._report, self.courier
+            "line tools", *first, *[self._menu] * with_menu, self._report, self.downloader
         )
 
     def offer(self, files: list[str], source: str, has_data: bool) -> None:
@@ -58,7 +58,7 @@ class Exports:
         try:
             shown = self._shown()
         except InputError as error:
-            self.courier.show("There is no result yet", explained(error))
+            self.downloader.show("There is no result yet", explained(error))
             return
         makers: dict[str, Callable[[], bytes]] = {
             "report.html": shown.report,
@@ -67,7 +67,7 @@ class Exports:
         }
         if name == "python":
             words = "This script gives the same result."
-            self.courier.show("The analysis in Python", words, script.script(shown.recipe()))
+            self.downloader.show("The analysis in Python", words, script.script(shown.recipe()))
         else:
             pressed = self._report if name == "report.html" else self._menu
-            self.courier.download(name, makers.get(name, lambda: shown.file(name)), pressed)
+            self.downloader.download(name, makers.get(name, lambda: shown.file(name)), pressed)

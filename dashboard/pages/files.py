@@ -11,7 +11,7 @@ from dashboard.views import preview
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button, control
-from dashboard.widgets.sheet import Part
+from dashboard.widgets.html_layout import Part
 from estimators.analysis.recipe import file_options
 from estimators.core.errors import counted
 from estimators.core.options import Option
@@ -32,7 +32,7 @@ class _Look:
 class FilesCard:
     def __init__(self, analysis: Analysis, wording: Wording) -> None:
         self._analysis, self._wording, self.job = analysis, wording, Job(0.05)
-        self._choice, self._folded = Settings.of([_TABLE]), False
+        self._choice, self._folded = Settings.from_options([_TABLE]), False
         self._menu = control(
             self._choice, "table", kind="select", variant="bare", width=260, sizing_mode=None
         )

@@ -11,7 +11,7 @@ from dashboard.views.glossary import glossary_html
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button, control
-from dashboard.widgets.sheet import Part, Sheet
+from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.contract.pictures import Card
 from estimators.lessons import LESSONS
 
@@ -44,8 +44,8 @@ class LearnPage(pn.viewable.Viewer):
         learning.param.watch(self._show_answer, ["answer", "busy", "problem"])
         self._show_lesson()
 
-    def __panel__(self) -> Sheet:
-        return Sheet(self._layout, sizing_mode="stretch_both")
+    def __panel__(self) -> HtmlLayout:
+        return HtmlLayout(self._layout, sizing_mode="stretch_both")
 
     def _show_lesson(self) -> None:
         choice = self._learning.choice

@@ -14,9 +14,9 @@ from dashboard.views.plan_map import PlanMap
 from dashboard.views.tables import effort_html
 from dashboard.widgets import boxes
 from dashboard.widgets.control import Control, button, control
-from dashboard.widgets.courier import Courier
+from dashboard.widgets.downloader import Downloader
 from dashboard.widgets.dropper import Dropper
-from dashboard.widgets.sheet import Part, Sheet
+from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.core.formatting import number, percent
 
 _WORDING = Wording([*ANIMALS, *SURVEY])
@@ -29,7 +29,7 @@ _ABOUT_SURVEY = (
 class PlanPage(pn.viewable.Viewer):
     def __init__(self, plan: Plan) -> None:
         super().__init__()
-        self._plan, self._courier = plan, Courier()
+        self._plan, self._downloader = plan, Downloader()
         self._map, self._charts = PlanMap(plan.planned.preview), PlanCharts(plan.planned.design)
         self._headline, self._table, self._effort = boxes.text(), boxes.text(), boxes.text()
         self._problem, self._region_problem, self._about_map = (
@@ -55,8 +55,8 @@ class PlanPage(pn.viewable.Viewer):
         self._show_words()
         self._show_survey()
 
-    def __panel__(self) -> Sheet:
-        return Sheet(self._layout, sizing_mode="stretch_both")
+    def __panel__(self) -> HtmlLayout:
+        return HtmlLayout(self._layout, sizing_mode="stretch_both")
 
     def _sidebar(self) -> Part:
         plan = self._plan
@@ -94,7 +94,7 @@ class PlanPage(pn.viewable.Viewer):
             button("Draw again", plan.draw_again, variant="small"),
             self._download("GeoPackage", "design.gpkg"),
             self._download("CSV", "design.csv"),
-            self._courier,
+            self._downloader,
         )
         where = boxes.card(
             "One population, and the plots",
@@ -147,7 +147,7 @@ class PlanPage(pn.viewable.Viewer):
 
     def _download(self, label: str, name: str) -> Control:
         def give() -> None:
-            self._courier.download(name, lambda: self._plan.files()[name], made)
+            self._downloader.download(name, lambda: self._plan.files()[name], made)
 
         made = button(label, give, variant="small")
         return made

@@ -8,15 +8,15 @@ import panel as pn
 
 from dashboard.pages.exports import Exports
 from dashboard.report.maps import map_image
+from dashboard.state.caches import RESULTS
 from dashboard.state.comparison import Comparison
 from dashboard.state.jobs import Job
-from dashboard.state.shared import RESULTS
 from dashboard.views.cards import CardView
 from dashboard.views.messages import Wording, meaning
 from dashboard.views.tables import effort_html
 from dashboard.widgets import boxes
 from dashboard.widgets.control import control
-from dashboard.widgets.sheet import Part, Sheet
+from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.analysis import pictures
 from estimators.cases import catalogue
 from estimators.contract.pictures import Card
@@ -61,8 +61,8 @@ class SummaryPage(pn.viewable.Viewer):
         comparison.param.watch(self._show, ["running", "problem", "active", "recipe"])
         self._show()
 
-    def __panel__(self) -> Sheet:
-        return Sheet(self._layout, sizing_mode="stretch_both")
+    def __panel__(self) -> HtmlLayout:
+        return HtmlLayout(self._layout, sizing_mode="stretch_both")
 
     def _show(self, *_: Any) -> None:
         analysis = self._workspace.analysis
@@ -109,7 +109,7 @@ class SummaryPage(pn.viewable.Viewer):
         self._mapped, self._map.html = mapped, ""
 
         def image() -> str:
-            with result.loaded.turn:
+            with result.loaded.lock:
                 if (ground := kind.pictures.ground(result.fit, estimate)) is None:
                     return '<p class="quiet">This survey has no positions, so there is no map.</p>'
                 layer = kind.pictures.layer(result.fit, estimate, kind.layers.default, None)

@@ -9,7 +9,7 @@ from dashboard.views.survey_map import SurveyMap
 from dashboard.views.tables import parts_table, table_html
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button
-from dashboard.widgets.sheet import Part
+from dashboard.widgets.html_layout import Part
 
 _ABOUT = "Outline a management unit on the map, to get its own total. Or drop a file of polygons."
 

@@ -54,14 +54,16 @@ class Analysis(param.Parameterized):
         super().__init__()
         self.kind, self.choice, self.uploads = kind, choice, uploads
         self._case = catalogue.of_kind(kind.name)
-        self.roles, self.design = Roles(kind, uploads), Settings.of(design_options(kind))
+        self.roles, self.design = Roles(kind, uploads), Settings.from_options(design_options(kind))
         self.reading, self.model = (
-            Settings.of(kind.reading),
-            Settings.of(o for o in kind.model if o.metavar != "FILE"),
+            Settings.from_options(kind.reading),
+            Settings.from_options(o for o in kind.model if o.metavar != "FILE"),
         )
-        self.view = Settings.of([kind.layers, _BACKGROUND])
-        self.interval, self._corrections = Settings.of(kind.interval), None
-        self.units = Settings.of([SUBAREA_NAME, *[SUBAREA_COLUMN] * kind.subareas_by_column])
+        self.view = Settings.from_options([kind.layers, _BACKGROUND])
+        self.interval, self._corrections = Settings.from_options(kind.interval), None
+        self.units = Settings.from_options(
+            [SUBAREA_NAME, *[SUBAREA_COLUMN] * kind.subareas_by_column]
+        )
         self.job = Job()
         # The example's covariates, units and corrections mean nothing for an upload, and the other way round.
         self._parked = {
@@ -161,7 +163,7 @@ class Analysis(param.Parameterized):
         recipe = self.result.recipe if self.busy else self.recipe()
         many = recipe if recipe.has_many else None
         return SurveySnapshot(
-            self.outcome(), many, self.uploads.contents, self.result.loaded.turn, coverage
+            self.outcome(), many, self.uploads.contents, self.result.loaded.lock, coverage
         )
 
     def columns(self, role: str) -> list[str]:

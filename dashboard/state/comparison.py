@@ -9,10 +9,10 @@ import numpy as np
 import param
 
 from dashboard.state import hosting
+from dashboard.state.caches import RESULTS
 from dashboard.state.fitting import first_result
 from dashboard.state.jobs import Job, shared_workers
 from dashboard.state.settings import Settings
-from dashboard.state.shared import RESULTS
 from dashboard.state.snapshots import ProgrammeSnapshot
 from dashboard.state.workspace import Workspace
 from estimators import kinds
@@ -58,8 +58,11 @@ class Comparison(param.Parameterized):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace, self.job = workspace, Job(_SETTLE_SECONDS)
-        self.simulated, self.interval = Settings.of(SIMULATED), Settings.of([LEVEL])
-        self.ends = Settings.of(ENDS)
+        self.simulated, self.interval = (
+            Settings.from_options(SIMULATED),
+            Settings.from_options([LEVEL]),
+        )
+        self.ends = Settings.from_options(ENDS)
         self.invented = self.follows_the_estimate = False
         self._asked: object = None
         for settings in (self.simulated, self.interval, workspace.choice):

@@ -8,8 +8,8 @@ from functools import cache, partial
 from typing import Any
 
 from dashboard.state import hosting
+from dashboard.state.caches import FITS, SURVEYS
 from dashboard.state.jobs import explained
-from dashboard.state.shared import FITS, SURVEYS
 from estimators.analysis.recipe import Entry, Recipe, design_options
 from estimators.analysis.single import survey_of
 from estimators.analysis.splitting import Surveys
@@ -40,7 +40,7 @@ class Loaded:
     scenario: Callable[[Mapping[str, Any]], Scenario] | None = None
     key: str | None = None
     """What names a built-in survey in the shared caches. None for a visitor's own."""
-    turn: threading.Lock = field(default_factory=threading.Lock)
+    lock: threading.Lock = field(default_factory=threading.Lock)
     """Held by whoever works on the survey, since threads cannot share its prepared geometry."""
 
 
@@ -61,7 +61,7 @@ class Result:
 
     def scenario(self) -> Scenario:
         """The simulated design itself, or else an imitation of the uploaded survey."""
-        with self.loaded.turn:
+        with self.loaded.lock:
             if self.loaded.scenario is None:
                 return self.kind.studies().scenario_like(self.fit)
             return self.loaded.scenario(self.model)
@@ -129,12 +129,12 @@ def _fitted(recipe: Recipe, loaded: Loaded) -> Result:
     hosting.allowed(Recipe(kind, settings=model))
 
     def fitted() -> Fit:
-        with loaded.turn:
+        with loaded.lock:
             fit = kind.estimation().fit(loaded.survey, **model)
             kind.prepare(fit, recipe.values(kind.interval))
             return fit
 
-    # With the survey itself in the key, a fit is always that of the survey whose turn guards it.
+    # With the survey itself in the key, a fit is always that of the survey whose lock guards it.
     key = _key(loaded, model)
     return Result(recipe, loaded, model, FITS.get(key and (loaded, key), fitted))
 

@@ -14,7 +14,7 @@ from estimators.io import limits
 
 _OWN_COMPUTER = "For more, run wildtally on your own computer."
 _CRS = re.compile(r"([A-Za-z]+:)?\w+")
-_MOST_BOOTSTRAP, _DRIFT_COST = 2000, 5
+_MOST_BOOTSTRAP, _AR1_COST = 2000, 5
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def open_to_all() -> None:
 
 @contextmanager
 def a_place_among(queue: str, cancel: threading.Event) -> Iterator[bool]:
-    """Wait for a turn, and say whether it came. Each queue has its own, so that none starves another."""
+    """Wait for a place, and say whether one came. Each queue has its own semaphore, so none starves."""
     if (places := _places.get(queue)) is None:
         yield True
         return
@@ -90,7 +90,7 @@ def allowed(recipe: Recipe) -> Recipe:
                         f"Here `{option.flag}` runs from {low:,g} to {high:,g}. {_OWN_COMPUTER}"
                     )
     autoregressive = given.get("field") == "ar1"
-    most = caps.mesh // _DRIFT_COST if autoregressive else caps.mesh
+    most = caps.mesh // _AR1_COST if autoregressive else caps.mesh
     if given.get("mesh_size") or (given.get("mesh_nodes") or autoregressive * caps.mesh) > most:
         raise InputError(f"Here `--mesh-nodes` must be set, to {most:,} at most. {_OWN_COMPUTER}")
     if (given.get("bootstrap") or 0) > _MOST_BOOTSTRAP:

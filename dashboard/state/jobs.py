@@ -81,7 +81,7 @@ class Job:
         with suppress(RuntimeError):  # Someone's own server may build pages in a pool of threads.
             self._soon = asyncio.get_running_loop().call_soon_threadsafe
         self._cancel = threading.Event()
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
         self._thread: threading.Thread | None = None
         self._for_the_page: deque[Callable[[], None]] = deque()
 
@@ -110,7 +110,7 @@ class Job:
     ) -> None:
         if cancel.wait(self._delay):
             return
-        with self._turn:
+        with self._lock:
             unshown, shown_at, problem = [], -_REDRAW_SECONDS, ""
             try:
                 for result in () if cancel.is_set() else work(cancel):

@@ -6,9 +6,9 @@ import param
 
 from dashboard.state import hosting
 from dashboard.state.analysis import Analysis
+from dashboard.state.caches import RESULTS
 from dashboard.state.fitting import Result
 from dashboard.state.jobs import Job, Work, shared_workers
-from dashboard.state.shared import RESULTS
 from dashboard.state.trust import Trust
 from estimators.plots.studies.sensitivity import knot_table
 

@@ -6,9 +6,9 @@ from functools import partial
 
 import param
 
+from dashboard.state.caches import RESULTS
 from dashboard.state.jobs import Job, shared_workers
 from dashboard.state.settings import Settings
-from dashboard.state.shared import RESULTS
 from dashboard.views.glossary import TERMS
 from estimators.core.options import SEED, Option
 from estimators.lessons import LESSONS
@@ -34,8 +34,10 @@ class Learning(param.Parameterized):
 
     def __init__(self) -> None:
         super().__init__()
-        self.choice, self.job = Settings.of([LESSON, TERM, SEED]), Job(_SETTLE_SECONDS)
-        self.controls = {name: Settings.of(lesson.controls) for name, lesson in LESSONS.items()}
+        self.choice, self.job = Settings.from_options([LESSON, TERM, SEED]), Job(_SETTLE_SECONDS)
+        self.controls = {
+            name: Settings.from_options(lesson.controls) for name, lesson in LESSONS.items()
+        }
 
     def start(self) -> None:
         self.choice.param.watch(lambda _: setattr(self, "answer", None), "lesson")

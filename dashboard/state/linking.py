@@ -12,7 +12,7 @@ _DRAWN, _MOST_DRAWN = "unit.", 20
 
 def linked_workspace(address: Address) -> Workspace:
     """One that opens as the link says, and keeps the address up to date."""
-    address.take("", start := Settings.of([KIND, SOURCE]))
+    address.take("", start := Settings.from_options([KIND, SOURCE]))
     workspace = Workspace(**start.values())
     analysis = workspace.analysis
     if start.source != "upload":

@@ -15,7 +15,7 @@ import panel as pn
 from panel.io.notebook import push
 
 _CONNECT_SECONDS = 10
-_TURN = threading.RLock()
+_LOCK = threading.RLock()
 _FIRST_SEEN: WeakKeyDictionary[Any, float] = WeakKeyDictionary()
 
 
@@ -25,7 +25,7 @@ def changing_the_page() -> Iterator[None]:
     if pn.state.curdoc is not None and pn.state.curdoc.session_context:
         yield
         return
-    with _TURN:
+    with _LOCK:
         yield
         for document, comm in _outputs():
             if comm._comm:

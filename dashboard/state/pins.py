@@ -21,7 +21,7 @@ class Pin:
     """Under their labels, as a person reads them."""
 
     @classmethod
-    def of(cls, outcome: Outcome) -> "Pin":
+    def from_outcome(cls, outcome: Outcome) -> "Pin":
         recipe = outcome.recipe
         settings = {
             option.label: _shown(option, recipe.settings.get(option.name, option.default))

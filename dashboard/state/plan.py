@@ -9,9 +9,9 @@ from typing import Any
 import geopandas as gpd
 import param
 
+from dashboard.state.caches import RESULTS
 from dashboard.state.jobs import Job, explained, shared_workers
 from dashboard.state.settings import Settings
-from dashboard.state.shared import RESULTS
 from dashboard.state.uploads import Uploads
 from dashboard.state.workspace import Workspace
 from estimators import planning
@@ -93,8 +93,11 @@ class Plan(param.Parameterized):
         super().__init__()
         self.workspace = workspace
         self._region: Region | None = None
-        self.animals, self.survey = Settings.of(ANIMALS), Settings.of(SURVEY)
-        self.power, self.drawing = Settings.of(POWER), Settings.of([options.LAYOUT, SEED])
+        self.animals, self.survey = Settings.from_options(ANIMALS), Settings.from_options(SURVEY)
+        self.power, self.drawing = (
+            Settings.from_options(POWER),
+            Settings.from_options([options.LAYOUT, SEED]),
+        )
         self.uploads = Uploads()
         self.job, self.simulation_job = Job(), Job(delay=0.3)
         self._show(_planned(self._design(), None, self.drawing.values()))

@@ -17,7 +17,7 @@ _UNIT_WORDS = ("subarea", "management", "gmu", "wmu", "units", "zones")
 class Roles:
     def __init__(self, kind: Kind, uploads: Uploads) -> None:
         self._kind, self._uploads = kind, uploads
-        self.chosen = Settings.of(file_options(kind))
+        self.chosen = Settings.from_options(file_options(kind))
         self._last: tuple[object, dict[str, Table | None]] = None, {}
 
     def tables(self) -> dict[str, Table | None]:

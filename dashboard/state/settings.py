@@ -15,7 +15,7 @@ class Settings(param.Parameterized):
     options: ClassVar[dict[str, Option]]
 
     @staticmethod
-    def of(options: Iterable[Option]) -> "Settings":
+    def from_options(options: Iterable[Option]) -> "Settings":
         return _settings_class(tuple(options))()
 
     def values(self) -> dict[str, Any]:

@@ -17,7 +17,7 @@ class SurveySnapshot:
     many: Recipe | None
     """If the survey is one of several, their recipe."""
     contents: Mapping[str, bytes]
-    turn: threading.Lock
+    lock: threading.Lock
     coverage: str = ""
 
     def recipe(self) -> Recipe:
@@ -26,11 +26,11 @@ class SurveySnapshot:
     def report(self) -> bytes:
         from dashboard.report.survey import survey_report
 
-        with self.turn:
+        with self.lock:
             return survey_report(self._with_units(), self.coverage)
 
     def file(self, name: str) -> bytes:
-        with self.turn:
+        with self.lock:
             return outputs.of_survey(self._with_units())[name]()
 
     def uploads(self) -> Mapping[str, bytes]:

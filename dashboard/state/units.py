@@ -69,10 +69,10 @@ class Units(param.Parameterized):
             self.param.update(outcome=None, problem="")
             return
 
-        turn = self._analysis.result.loaded.turn
+        lock = self._analysis.result.loaded.lock
 
         def totals() -> Outcome:
-            with turn:
+            with lock:
                 return replace(outcome, subareas=subareas_of(recipe, outcome.fit))
 
         # Totals of the earlier fit must not stand beside the new one.

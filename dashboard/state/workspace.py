@@ -3,11 +3,11 @@
 import param
 
 from dashboard.state.analysis import Analysis
+from dashboard.state.caches import FITS
 from dashboard.state.fitting import Result, first_result
 from dashboard.state.jobs import Job
 from dashboard.state.pins import Pin
 from dashboard.state.settings import Settings
-from dashboard.state.shared import FITS
 from dashboard.state.uploads import Uploads
 from estimators import kinds
 from estimators.analysis.options import BY
@@ -50,7 +50,7 @@ class Workspace(param.Parameterized):
 
     def __init__(self, kind: str = KIND.default, source: str = SOURCE.default) -> None:
         super().__init__()
-        self.choice = Settings.of([KIND, SOURCE, BY, SHOWN])
+        self.choice = Settings.from_options([KIND, SOURCE, BY, SHOWN])
         self.choice.param.update(kind=kind, source=source)
         self.uploads, self.job = Uploads(), Job()
         self._analyses: dict[str, Analysis] = {}
@@ -60,7 +60,7 @@ class Workspace(param.Parameterized):
         self.uploads.param.watch(lambda _: self._take_uploads(), "tables")
 
     def pin(self) -> None:
-        self.pins = [*self.pins, Pin.of(self.analysis.outcome())]
+        self.pins = [*self.pins, Pin.from_outcome(self.analysis.outcome())]
 
     def close(self) -> None:
         self.job.cancel()

@@ -8,11 +8,11 @@ import panel as pn
 from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource
 
-from dashboard.views import crowds, theme
+from dashboard.views import downsampling, theme
 from dashboard.views.charts import ChartView, form_of, key_of
 from dashboard.views.tables import table_html
 from dashboard.widgets import boxes
-from dashboard.widgets.sheet import Part, Sheet
+from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.contract.pictures import Card
 
 _MOST_CHARTS = 12
@@ -35,8 +35,8 @@ class CardView(pn.viewable.Viewer):
         )
         self._grows = bool(classes)
 
-    def __panel__(self) -> Sheet:
-        return Sheet(Part("alone", self.layout), height=360)
+    def __panel__(self) -> HtmlLayout:
+        return HtmlLayout(Part("alone", self.layout), height=360)
 
     def show(self, card: Card | None) -> None:
         self.layout.visible = card is not None
@@ -45,14 +45,14 @@ class CardView(pn.viewable.Viewer):
         charts = card.charts[:_MOST_CHARTS]
         left_out = f" The first {_MOST_CHARTS} are shown." * (len(charts) < len(card.charts))
         if card.units is not None:
-            left_out += f" {crowds.share_drawn(len(card.units))}".rstrip()
+            left_out += f" {downsampling.caption(len(card.units))}".rstrip()
         self._title.html, self._caption.html = (
             f"<h2>{escape(card.title)}</h2>",
             escape(card.caption + left_out),
         )
         self._charts.visible = bool(charts)
         if card.units is not None:
-            self._show_units(card.units.iloc[crowds.drawn(card.units["count"])])
+            self._show_units(card.units.iloc[downsampling.sample_indices(card.units["count"])])
         if [form_of(chart) for chart in charts] == [view.form for view in self._views]:
             for view, chart in zip(self._views, charts, strict=True):
                 view.show(chart)

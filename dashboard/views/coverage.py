@@ -10,7 +10,7 @@ from bokeh.plotting import figure
 
 from dashboard.views import palettes, theme
 from dashboard.widgets import boxes
-from dashboard.widgets.sheet import Part, Sheet
+from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.simulation import Study
 
 _COLUMNS = ("xs", "ys", "band_xs", "band_ys", "colour", "width", "alpha", "band_alpha", "name")
@@ -51,8 +51,8 @@ class Coverage(pn.viewable.Viewer):
         self.show(study, method or next(iter(self._names)), level, trim)
         self.charts = boxes.charts(*map(theme.pane, self._figures))
 
-    def __panel__(self) -> Sheet:
-        return Sheet(Part("alone", self.charts, self.key), height=300)
+    def __panel__(self) -> HtmlLayout:
+        return HtmlLayout(Part("alone", self.charts, self.key), height=300)
 
     def show(self, study: Study | None, method: str, level: float, trim: float = 0.75) -> None:
         by_level, by_trim = [], []

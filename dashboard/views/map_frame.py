@@ -30,7 +30,7 @@ class MapFrame:
     decimals: int
 
     @classmethod
-    def of(cls, region: gpd.GeoSeries, base_map: bool = False) -> "MapFrame":
+    def for_region(cls, region: gpd.GeoSeries, base_map: bool = False) -> "MapFrame":
         if base_map:
             # Centred on the region and shifted back, so that it runs on past the 180th meridian.
             centre = region.representative_point().to_crs(LONGITUDE_LATITUDE).x.iloc[0]

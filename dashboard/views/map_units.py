@@ -8,7 +8,7 @@ from bokeh.events import RangesUpdate
 from bokeh.models import ColumnDataSource, GlyphRenderer, LinearColorMapper
 from bokeh.plotting import figure
 
-from dashboard.views import crowds, palettes, theme
+from dashboard.views import downsampling, palettes, theme
 from dashboard.views.map_frame import MapFrame, outlines, paths
 from estimators.contract.pictures import Ground
 from estimators.core.arrays import IntArray
@@ -20,8 +20,8 @@ def dimension(ground: Ground) -> int:
     return int(shapely.get_dimensions(ground.units.geometry.iloc[0]))
 
 
-def is_crowded(ground: Ground) -> bool:
-    return len(ground.units) > crowds.MOST_DRAWN
+def is_downsampled(ground: Ground) -> bool:
+    return len(ground.units) > downsampling.MOST_DRAWN
 
 
 class MapUnits:
@@ -40,8 +40,8 @@ class MapUnits:
         if ground is not self._ground:
             self.source.selected.indices = []
         self._ground, self._shapes = ground, frame.shapes(ground.units)
-        self._drawn = crowds.drawn(ground.units["count"])
-        self._hidden = crowds.Hidden(self._shapes, self._drawn)
+        self._drawn = downsampling.sample_indices(ground.units["count"])
+        self._hidden = downsampling.Hidden(self._shapes, self._drawn)
         self.source.data = self._columns(self._drawn)
         self._close_up.data = self._columns(self._drawn[:0])
         self._colours.high = max(int(ground.units["count"].max()), 2)
@@ -51,16 +51,14 @@ class MapUnits:
         ground = self._ground
         title = f"{ground.counted} in a {ground.noun}"
         entries = theme.symbol_key(_EMPTY, "●━■"[dimension(ground)], f"empty {ground.noun}")
-        if is_crowded(ground):
-            entries += (
-                f"<span>{crowds.MOST_DRAWN:,} of {len(ground.units):,} are drawn: zoom in</span>"
-            )
+        if is_downsampled(ground):
+            entries += f"<span>{downsampling.MOST_DRAWN:,} of {len(ground.units):,} are drawn: zoom in</span>"
         return theme.ramp(theme.palette(palettes.WARM), 1, self._colours.high, title, 1), entries
 
     def add_to(self, canvas: figure, ground: Ground) -> tuple[GlyphRenderer, list[GlyphRenderer]]:
         """The units that can be selected, and any that come only with a close view."""
         close_up = []
-        if is_crowded(ground):
+        if is_downsampled(ground):
             close_up = [self._glyph(canvas, self._close_up, ground)]
             canvas.on_event(RangesUpdate, self._follow_view)
         units = self._glyph(canvas, self.source, ground)
@@ -99,6 +97,6 @@ class MapUnits:
             )
         if dimension(ground) == 1:
             return canvas.multi_line("xs", "ys", line_color=colour, line_width=1.6, **common)
-        # In a crowd they are under a pixel, and only an outline in their own colour shows them.
-        edge = colour if is_crowded(ground) else None
+        # So many polygons are each under a pixel, and only an outline in their own colour shows them.
+        edge = colour if is_downsampled(ground) else None
         return canvas.patches("xs", "ys", fill_color=colour, line_color=edge, **common)

@@ -10,7 +10,7 @@ import panel as pn
 from dashboard.views import palettes, theme
 from dashboard.views.holo import holo_pane
 from dashboard.widgets import boxes
-from dashboard.widgets.sheet import Part, Sheet
+from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.planning import Design, curves
 
 _COLOURS = (palettes.GREEN, palettes.BLUE, palettes.ORANGE)
@@ -41,8 +41,8 @@ class PlanCharts(pn.viewable.Viewer):
             **axes | {"yformatter": theme.percentages()},
         )
 
-    def __panel__(self) -> Sheet:
-        return Sheet(
+    def __panel__(self) -> HtmlLayout:
+        return HtmlLayout(
             Part("alone", boxes.charts(self.by_area, self.by_cost), self.area_key), height=340
         )
 

@@ -7,7 +7,7 @@ from bokeh.models import ColumnDataSource
 from dashboard.views import palettes, theme
 from dashboard.views.map_frame import MapFrame, outlines, with_holes
 from dashboard.widgets import boxes
-from dashboard.widgets.sheet import Part, Sheet
+from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.planning.preview import Preview
 
 _PLOT = "#a9d3ec"
@@ -22,11 +22,11 @@ class PlanMap(pn.viewable.Viewer):
         self.chart, self.key = theme.pane(), boxes.text()
         self.show(preview)
 
-    def __panel__(self) -> Sheet:
-        return Sheet(Part("alone", boxes.charts(self.chart), self.key), height=480)
+    def __panel__(self) -> HtmlLayout:
+        return HtmlLayout(Part("alone", boxes.charts(self.chart), self.key), height=480)
 
     def show(self, preview: Preview) -> None:
-        frame = MapFrame.of(preview.region)
+        frame = MapFrame.for_region(preview.region)
         self._plots.data = outlines(frame.shapes(preview.plots))
         x, y = frame.placed(preview.animals).T.astype(np.float32)
         colours = [palettes.ORANGE if seen else _MISSED for seen in preview.in_plots]

@@ -11,12 +11,12 @@ from bokeh.models import ColumnDataSource, HoverTool, LinearColorMapper
 from bokeh.plotting import figure
 from scipy import ndimage
 
-from dashboard.views import crowds, palettes, theme
+from dashboard.views import downsampling, palettes, theme
 from dashboard.views.map_frame import LAND, MapFrame, outlines, paths, with_holes
-from dashboard.views.map_units import MapUnits, dimension, is_crowded
+from dashboard.views.map_units import MapUnits, dimension, is_downsampled
 from dashboard.views.unit_outlines import UnitOutlines
 from dashboard.widgets import boxes
-from dashboard.widgets.sheet import Part, Sheet
+from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators import kinds
 from estimators.contract.fit import Fit
 from estimators.contract.pictures import Ground, Layer, Marks
@@ -58,8 +58,8 @@ class SurveyMap(pn.viewable.Viewer):
         self._shown: tuple[Any, ...] = ()
         self.show(fit, layer, base_map, estimate)
 
-    def __panel__(self) -> Sheet:
-        return Sheet(Part("alone", boxes.charts(self.chart), self.key), height=520)
+    def __panel__(self) -> HtmlLayout:
+        return HtmlLayout(Part("alone", boxes.charts(self.chart), self.key), height=520)
 
     def show(
         self,
@@ -92,10 +92,10 @@ class SurveyMap(pn.viewable.Viewer):
                 base_map,
                 dimension(ground),
                 _has_patches(ground),
-                is_crowded(ground),
+                is_downsampled(ground),
             )
             if form != self._form:
-                self._form, self._frame = form, MapFrame.of(ground.region, base_map)
+                self._form, self._frame = form, MapFrame.for_region(ground.region, base_map)
                 canvas = self._new_canvas(ground)
             self._show_ground(ground)
         self._shown = shown
@@ -119,7 +119,7 @@ class SurveyMap(pn.viewable.Viewer):
                 "value": np.zeros(len(ground.cells), dtype=np.float32),
             }
         elif ground.cells is not None:
-            self._cell_image = crowds.CellImage(self._frame.shapes(ground.cells))
+            self._cell_image = downsampling.CellImage(self._frame.shapes(ground.cells))
 
     def _show_layer(self, ground: Ground, layer: Layer) -> None:
         frame, values = self._frame, layer.values
@@ -129,7 +129,7 @@ class SurveyMap(pn.viewable.Viewer):
             height, width = np.array(values.shape) * side * frame.scale
             self._show_image(values if frame.crs else _spilled(values), x, y, width, height)
         elif self._cell_image:
-            self._show_image(self._cell_image.of(values), *self._cell_image.box)
+            self._show_image(self._cell_image.pixels(values), *self._cell_image.box)
         else:
             self._cells.data.update(value=values.astype(np.float32))
         counts, empty = self._units.keys()
@@ -237,7 +237,7 @@ class SurveyMap(pn.viewable.Viewer):
 
 
 def _has_patches(ground: Ground) -> bool:
-    return ground.cells is not None and len(ground.cells) <= crowds.MOST_DRAWN
+    return ground.cells is not None and len(ground.cells) <= downsampling.MOST_DRAWN
 
 
 def _spilled(values: FloatArray) -> FloatArray:

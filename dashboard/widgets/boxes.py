@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from dashboard.widgets.sheet import Part
+from dashboard.widgets.html_layout import Part
 
 WORKING = '<div class="working" role="progressbar" aria-label="Working"></div>'
 

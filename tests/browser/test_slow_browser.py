@@ -24,7 +24,7 @@ CHARTS = f"{MODELS}.filter((found) => found.type == 'Figure')"
 DRAWN = "(chart) => Bokeh.index.find_one(chart)?.el.isConnected && chart.inner_width > 0"
 
 
-@pytest.mark.parametrize("words", ["function render(id)", "data-guest"], ids=["panel", "sheet"])
+@pytest.mark.parametrize("words", ["function render(id)", "data-child"], ids=["panel", "layout"])
 def test_charts_that_are_replaced_before_a_script_has_loaded_are_drawn(browser, server, words):
     screen = Screen(browser, "about:blank", wait=False)
     screen.page.add_init_script(HOLD_BACK % words)

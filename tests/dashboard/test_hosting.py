@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from dashboard import quick_bokeh
 from dashboard.app import App
-from dashboard.state import comparison, hosting, plan, shared
+from dashboard.state import caches, comparison, hosting, plan
 from dashboard.state.address import Address
 from dashboard.state.jobs import Job, queued
 from dashboard.state.linking import linked_workspace
@@ -74,9 +74,9 @@ def test_a_long_simulation_holds_up_other_simulations_but_no_slider(public):
         yield "first"
 
     first, second, slider = Job(), Job(), Job()
-    first.start(shared.RESULTS.simulated(None, long), shown.append, bool)
+    first.start(caches.RESULTS.simulated(None, long), shown.append, bool)
     started.wait()
-    second.start(shared.RESULTS.simulated(None, lambda _: ["second"]), shown.append, bool)
+    second.start(caches.RESULTS.simulated(None, lambda _: ["second"]), shown.append, bool)
     slider.start(queued("example", lambda: "slider"), shown.append, bool)
     slider.wait()
     assert shown == ["slider"]
@@ -86,7 +86,7 @@ def test_a_long_simulation_holds_up_other_simulations_but_no_slider(public):
 
 
 def test_what_many_ask_for_at_once_is_made_once_and_what_was_stopped_is_not_kept():
-    cache, made = shared.Shared(2), []
+    cache, made = caches.Cache(2), []
 
     def work(cancel):
         made.append(1)
@@ -106,9 +106,9 @@ def test_what_many_ask_for_at_once_is_made_once_and_what_was_stopped_is_not_kept
 
 
 def test_an_upload_enters_no_cache_and_is_freed_when_its_visitor_leaves():
-    caches = shared.SURVEYS, shared.FITS, shared.RESULTS
+    shared_caches = caches.SURVEYS, caches.FITS, caches.RESULTS
     workspace = Workspace()
-    before = [list(cache._values) for cache in caches]
+    before = [list(cache._values) for cache in shared_caches]
     workspace.choice.source = "upload"
     tables = {"a.csv": made_up.PHOTOS, "region.csv": made_up.CORNERS}
     workspace.uploads.receive({name: t.to_csv(index=False).encode() for name, t in tables.items()})
@@ -116,7 +116,7 @@ def test_an_upload_enters_no_cache_and_is_freed_when_its_visitor_leaves():
     workspace.analysis.job.wait()
     assert workspace.analysis.result.recipe.source == "upload"
     assert workspace.analysis.result.key is None
-    assert [list(cache._values) for cache in caches] == before
+    assert [list(cache._values) for cache in shared_caches] == before
     held = (
         weakref.ref(workspace.analysis.result.fit.survey),
         weakref.ref(workspace.uploads.tables["a.csv"]),
@@ -189,10 +189,10 @@ def test_the_quick_loops_give_what_bokehs_own_do():
         util.visit_immediate_value_references(model, theirs.append)
         assert ours == theirs
         asked = (lambda descriptor: descriptor.serialized,), {"include_defaults": False}
-        quick, own = (
+        quick, original = (
             f(model, *asked[0], **asked[1]) for f in (quick_bokeh.query, quick_bokeh.bokehs_query)
         )
-        assert repr(quick) == repr(own)
+        assert repr(quick) == repr(original)
         for name in set(model.properties()) - set(model._property_values):
             if hasattr(descriptor := model.lookup(name), "_get_default"):
                 assert repr(quick_bokeh.default(descriptor, model)) == repr(

@@ -9,7 +9,7 @@ from bokeh.document import Document
 from panel.io import document as panels
 from panel.io.state import set_curdoc
 
-from dashboard import outbox
+from dashboard import dispatch_patch
 from dashboard.state.jobs import Job
 
 
@@ -63,7 +63,7 @@ def test_an_update_that_is_queued_behind_another_is_sent(monkeypatch, turns_betw
     page, sent, connection = Document(), [], Mock(_socket=Socket())
     connection.protocol.create = lambda kind, events: events[0]
     monkeypatch.setitem(panels.extra_socket_handlers, Socket, write)
-    monkeypatch.setattr(panels, "_dispatch_msgs", outbox.panels_dispatch)
-    outbox.install()
+    monkeypatch.setattr(panels, "_dispatch_msgs", dispatch_patch.panels_dispatch)
+    dispatch_patch.install()
     asyncio.run(update_twice())
     assert sent == ["first", "last"]

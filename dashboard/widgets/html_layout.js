@@ -1,14 +1,14 @@
-// Plain HTML and CSS lay the page out. Charts and controls are guests in its slots.
+// Plain HTML and CSS lay the page out. Charts and controls are children, each in a slot.
 
 export function render({model}) {
-  const sheet = document.createElement("div")
-  sheet.className = model.nested ? "sheet" : "sheet outer"
-  sheet.innerHTML = model.skeleton
-  const parts = new Map([...sheet.querySelectorAll("[data-part]")].map((part) => [part.dataset.part, part]))
-  const slots = sheet.querySelectorAll("[data-guest]")
-  model.get_child("guests").forEach((guest, place) => slots[place].append(guest))
+  const root = document.createElement("div")
+  root.className = model.nested ? "html-layout" : "html-layout outer"
+  root.innerHTML = model.skeleton
+  const parts = new Map([...root.querySelectorAll("[data-part]")].map((part) => [part.dataset.part, part]))
+  const slots = root.querySelectorAll("[data-child]")
+  model.get_child("objects").forEach((child, place) => slots[place].append(child))
 
-  sheet.addEventListener("click", ({target}) => {
+  root.addEventListener("click", ({target}) => {
     const button = target.closest("[data-choice]")
     if (button) model.send_msg({part: button.closest("[data-part]").dataset.part, choice: button.dataset.choice})
   })
@@ -26,5 +26,5 @@ export function render({model}) {
   }
   model.on("parts", update)
   update()
-  return sheet
+  return root
 }

@@ -1,4 +1,4 @@
-"""Results that every visitor may have. Only the built-in examples have a key, so no upload gets in."""
+"""Caches that all visitors share. Only the built-in examples have a key, so no upload gets in."""
 
 import threading
 from collections import OrderedDict
@@ -12,24 +12,18 @@ from dashboard.state.jobs import Work
 T = TypeVar("T")
 
 
-class _Turn:
-    def __init__(self) -> None:
-        self.lock = threading.Lock()
-
-
-class Shared:
+class Cache:
     """The most recently used values. When thirty visitors ask for one at once, it is made once."""
 
     def __init__(self, size: int) -> None:
         self._size, self._guard = size, threading.Lock()
         self._values: OrderedDict[Hashable, Any] = OrderedDict()
-        self._turns: WeakValueDictionary[Hashable, _Turn] = WeakValueDictionary()
+        self._locks: WeakValueDictionary[Hashable, threading.Lock] = WeakValueDictionary()
 
     def get(self, key: Hashable | None, make: Callable[[], T]) -> T:
         if key is None:
             return make()
-        turn = self._turn(key)
-        with turn.lock:
+        with self._lock_for(key):
             if (value := self.known(key)) is None:
                 self._keep(key, value := make())
             return value
@@ -43,9 +37,9 @@ class Shared:
     def simulated(self, key: Hashable | None, work: Work, queue: str = "simulation") -> Work:
         """Long work on the workers. It waits for a place, and its last result is kept if it finishes."""
 
-        def shared(cancel: threading.Event) -> Iterator[Any]:
-            turn = _Turn() if key is None else self._turn(key)
-            while not turn.lock.acquire(timeout=0.1):
+        def cached(cancel: threading.Event) -> Iterator[Any]:
+            lock = threading.Lock() if key is None else self._lock_for(key)
+            while not lock.acquire(timeout=0.1):
                 if cancel.is_set():
                     return
             try:
@@ -58,13 +52,13 @@ class Shared:
                 if key is not None and result is not None and not cancel.is_set():
                     self._keep(key, result)
             finally:
-                turn.lock.release()
+                lock.release()
 
-        return shared
+        return cached
 
-    def _turn(self, key: Hashable) -> _Turn:
+    def _lock_for(self, key: Hashable) -> threading.Lock:
         with self._guard:
-            return self._turns.setdefault(key, _Turn())
+            return self._locks.setdefault(key, threading.Lock())
 
     def _keep(self, key: Hashable, value: Any) -> None:
         with self._guard:
@@ -73,5 +67,5 @@ class Shared:
                 self._values.popitem(last=False)
 
 
-SURVEYS, FITS, RESULTS = Shared(8), Shared(12), Shared(300)
+SURVEYS, FITS, RESULTS = Cache(8), Cache(12), Cache(300)
 """`RESULTS` holds what is small: studies, tables and pictures."""

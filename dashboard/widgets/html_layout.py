@@ -1,7 +1,7 @@
-"""A layout of plain HTML, with charts and controls as guests.
+"""A layout of plain HTML, with charts and controls as its children.
 
 Panel's own rows and text panes each cost a model, and each change of text lays every chart out
-again. A sheet is one model, and the browser's CSS does the layout.
+again. An `HtmlLayout` is one model, and the browser's CSS does the layout.
 """
 
 from collections.abc import Callable
@@ -28,7 +28,7 @@ class Part:
         self._html, self._visible = html, visible
         self.on_choice: Callable[[str], None] | None = None
         """Gets the `data-choice` of a button in the HTML that is pressed."""
-        self._sheets: list[Callable[[list[Any]], None]] = []
+        self._listeners: list[Callable[[list[Any]], None]] = []
 
     @property
     def html(self) -> str | None:
@@ -50,26 +50,26 @@ class Part:
     def _change(self, html: str | None, visible: bool) -> None:
         if (html, visible) != (self._html, self._visible):
             self._html, self._visible = html, visible
-            for tell in self._sheets:
-                tell([html, visible])
+            for notify in self._listeners:
+                notify([html, visible])
 
 
-def _lasting(guest: Any) -> Any:
-    """A guest whose model is never replaced, as a pane's is by each new chart.
+def _with_stable_model(child: Any) -> Any:
+    """A child whose model is never replaced, as a pane's is by each new chart.
 
-    Panel fails to lay out a guest that is replaced while the browser still loads the sheet's script.
+    Panel fails to lay out a child that is replaced while the browser still loads the layout's script.
     """
-    if isinstance(guest, pn.pane.Pane):
-        return pn.Column(guest, sizing_mode=guest.sizing_mode, margin=0)
-    return guest
+    if isinstance(child, pn.pane.Pane):
+        return pn.Column(child, sizing_mode=child.sizing_mode, margin=0)
+    return child
 
 
-class Sheet(JSComponent):
+class HtmlLayout(JSComponent):
     skeleton = param.String()
     parts = param.Dict({}, doc="Each part's HTML and whether it shows.")
-    guests = Children()
+    objects = Children()
     nested = param.Boolean(
-        False, doc="Whether it lays itself out by the width of the sheet round it."
+        False, doc="Whether it lays itself out by the width of the layout round it."
     )
 
     _bundle = Path(__file__).with_suffix(".js")
@@ -77,22 +77,22 @@ class Sheet(JSComponent):
 
     def __init__(self, root: Part, **settings: Any) -> None:
         parts: dict[str, list[Any]] = {}
-        guests: list[Any] = []
+        children: list[Any] = []
         self._by_name: dict[str, Part] = {}
 
         def markup(content: Any) -> str:
             if not isinstance(content, Part):
-                guests.append(_lasting(content))
-                return '<div class="guest" data-guest></div>'
+                children.append(_with_stable_model(content))
+                return '<div class="child" data-child></div>'
             name = str(len(parts))
             parts[name] = [content.html, content.visible]
-            content._sheets.append(partial(self._change, name))
+            content._listeners.append(partial(self._change, name))
             self._by_name[name] = content
             inside = "".join(map(markup, content.contents))
             return f'<div class="{content.classes}" data-part="{name}">{inside}</div>'
 
         shown = {"sizing_mode": "stretch_width", "margin": 0}
-        super().__init__(skeleton=markup(root), parts=parts, guests=guests, **shown | settings)
+        super().__init__(skeleton=markup(root), parts=parts, objects=children, **shown | settings)
 
     def _change(self, name: str, state: list[Any]) -> None:
         changes.gather(self, "parts", {name: state})
@@ -113,6 +113,6 @@ class Sheet(JSComponent):
 
     @classmethod
     def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
-        # Panel would walk every chart to tag the data models among them, but guests tag their own.
+        # Panel would walk every chart to tag the data models among them, but children tag their own.
         if f"__ref:{ref}" not in props.tags:
             props.tags = [*props.tags, f"__ref:{ref}"]

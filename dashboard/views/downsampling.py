@@ -1,4 +1,4 @@
-"""Drawing more units than a browser can repaint at once."""
+"""Downsampling, for more units than a browser can repaint at once."""
 
 import numpy as np
 import shapely
@@ -10,13 +10,13 @@ MOST_DRAWN = 8000
 _PIXELS = 700
 
 
-def drawn(counts: ArrayLike) -> IntArray:
-    """The places of the units to draw. Of too many, the fullest make half, and chance picks the rest.
+def sample_indices(counts: ArrayLike) -> IntArray:
+    """Indices of the units to draw: of too many, half are the highest counts and half a random sample.
 
     It depends on the counts alone, so a map and its residuals draw the same units.
 
-    >>> places = drawn(np.arange(50_000) % 100)
-    >>> len(places), bool(np.isin(np.arange(99, 50_000, 100), places).all())
+    >>> indices = sample_indices(np.arange(50_000) % 100)
+    >>> len(indices), bool(np.isin(np.arange(99, 50_000, 100), indices).all())
     (8000, True)
     """
     counts = np.nan_to_num(np.asarray(counts, dtype=float)).astype(int)
@@ -28,22 +28,22 @@ def drawn(counts: ArrayLike) -> IntArray:
     return np.sort(np.r_[shuffled[fullest], shuffled[~fullest][: MOST_DRAWN // 2]])
 
 
-def share_drawn(units: int) -> str:
-    """For a caption. Empty if all are drawn."""
+def caption(units: int) -> str:
+    """Empty if all are drawn."""
     words = f"{MOST_DRAWN:,} of {units:,} are drawn: the fullest, and a random share of the rest."
-    return words * (units > MOST_DRAWN)
+    return words if units > MOST_DRAWN else ""
 
 
 class Hidden:
     """The units that are left out until the view is close enough to show them all."""
 
     def __init__(self, shapes: ShapeArray, shown: IntArray) -> None:
-        self._places = np.setdiff1d(np.arange(len(shapes)), shown)
-        self._bounds = shapely.bounds(shapes[self._places]).T
+        self._indices = np.setdiff1d(np.arange(len(shapes)), shown)
+        self._bounds = shapely.bounds(shapes[self._indices]).T
 
     def within(self, west: float, south: float, east: float, north: float) -> IntArray:
         left, bottom, right, top = self._bounds
-        found = self._places[(right >= west) & (left <= east) & (top >= south) & (bottom <= north)]
+        found = self._indices[(right >= west) & (left <= east) & (top >= south) & (bottom <= north)]
         return found if len(found) <= MOST_DRAWN else found[:0]
 
 
@@ -60,5 +60,5 @@ class CellImage:
         self._cell.flat[pixel] = cell
         self.box = west, south, len(x) * side, len(y) * side
 
-    def of(self, values: FloatArray) -> FloatArray:
+    def pixels(self, values: FloatArray) -> FloatArray:
         return np.r_[values, np.nan][self._cell]

@@ -12,7 +12,7 @@ from dashboard.state.jobs import Job, queued
 from dashboard.widgets.control import Control
 
 
-class Courier(JSComponent):
+class Downloader(JSComponent):
     """Panel's own download button makes its file on the page's thread, which stops every visitor."""
 
     _bundle = Path(__file__).with_suffix(".js")

@@ -1,4 +1,4 @@
-"""Keeps Panel 1.9 from holding a page's last update back.
+"""A patch of Panel 1.9's message dispatch, which can hold a page's last update back.
 
 Panel queues updates while a socket is busy. One that is queued just as the queue has been sent waits
 for the next update, which may never come: the page then shows an old result as if it were the present one.

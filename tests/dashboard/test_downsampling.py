@@ -1,4 +1,4 @@
-"""Maps of more units than a browser can repaint."""
+"""Downsampled maps, of more units than a browser can repaint."""
 
 from types import SimpleNamespace
 
@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from benchmarks import sized
-from dashboard.views import crowds
+from dashboard.views import downsampling
 from dashboard.views.residuals import Residuals
 from dashboard.views.survey_map import SurveyMap
 from estimators import grid, plots
@@ -21,7 +21,7 @@ def fit():
 def test_the_map_and_the_residuals_draw_the_same_plots_and_say_so(fit):
     view, residuals, counts = SurveyMap(fit), Residuals(fit), fit.survey.plots["count"]
     rows = view.units.data["row"]
-    assert len(rows) == crowds.MOST_DRAWN
+    assert len(rows) == downsampling.MOST_DRAWN
     assert rows == residuals.units.data["row"]
     assert view.units.data["count"].sum() == counts.sum()
     assert "8,000 of 10,000 are drawn" in view.key.html
@@ -42,8 +42,8 @@ def test_a_close_view_has_every_plot_in_it(fit):
 def test_many_cells_become_an_image_with_each_ones_value_in_its_place():
     x, y = (steps.ravel() for steps in np.meshgrid(np.arange(7), np.arange(3)))
     kept = x + y > 0
-    image = crowds.CellImage(shapely.box(x, y, x + 1, y + 1)[kept])
-    values = image.of((10.0 * x + y)[kept])
+    image = downsampling.CellImage(shapely.box(x, y, x + 1, y + 1)[kept])
+    values = image.pixels((10.0 * x + y)[kept])
     assert image.box == pytest.approx((0, 0, 7, 3))
     assert np.isnan(values[50, 50])
     assert values[250, 450] == 42
