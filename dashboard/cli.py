@@ -29,7 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # These matrices are too small to gain from threads. It only counts before NumPy loads.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-    # Arrow's own allocator claims a gigabyte at once, which counts against a limit on memory.
+    # Arrow's subparser allocator claims a gigabyte at once, which counts against a limit on memory.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     for stream in (sys.stdout, sys.stderr):
         # A Windows console or pipe may have no byte for − or ².
@@ -39,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         words = (sys.argv[1:] if arguments is None else arguments) or ["serve"]
         given, unknown = _parser().parse_known_args(words)
         if unknown:
-            hint = " Each further file needs its flag." * (not unknown[0].startswith("-"))
+            hint = "" if unknown[0].startswith("-") else " Each further file needs its flag."
             given.parser.error(f"unrecognized arguments: {' '.join(unknown)}.{hint}".rstrip("."))
         given.run(given)
         sys.stdout.flush()
@@ -59,7 +59,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             _drop_output()
         return 2
     except Exception as error:
-        # GEOS has no error of its own for that.
+        # GEOS has no error of its subparser for that.
         if not isinstance(error, MemoryError) and "bad_alloc" not in str(error):
             raise
         print(f"wildtally: {_NO_MEMORY}", file=sys.stderr)
@@ -87,9 +87,9 @@ def _parser() -> argparse.ArgumentParser:
         ("simulate", simulate.SUMMARY, simulate),
     ]
     for name, summary, command in listed:
-        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-        command.declare(own)
-        own.set_defaults(run=command.run, parser=own)
+        subparser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        command.declare(subparser)
+        subparser.set_defaults(run=command.run, parser=subparser)
     return parser
 
 

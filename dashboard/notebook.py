@@ -29,9 +29,9 @@ class Dashboard(App):
             else []
         )
         files = {role: source for role in roles if (source := given.pop(role, None)) is not None}
-        own = {"files": files, "by": by} if files else {"example": {}}
+        inputs = {"files": files, "by": by} if files else {"example": {}}
         usual = {} if files or not roles else kinds.KINDS[kind].example_model
-        recipe = stored.from_mapping({"kind": kind, "settings": {**usual, **given}, **own})
+        recipe = stored.from_mapping({"kind": kind, "settings": {**usual, **given}, **inputs})
         choosers = recipe.kind.tables().roles.CHOOSERS
         tables = {role: load(source, role, choosers.get(role)) for role, source in files.items()}
         super().__init__(start={"kind": kind})

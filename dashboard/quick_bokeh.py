@@ -32,9 +32,9 @@ def visit(value: Any, visitor: Callable[[Any], None]) -> None:
     if not isinstance(value, HasProps) or value.themed_values():
         bokehs_visit(value, visitor)
         return
-    own, made = value._property_values, value._unstable_default_values
+    assigned, defaulted = value._property_values, value._unstable_default_values
     for name, has_model_by_default in _referring(value):
-        if has_model_by_default or name in own or name in made:
+        if has_model_by_default or name in assigned or name in defaulted:
             util.visit_value_and_its_immediate_references(getattr(value, name), visitor)
 
 
@@ -51,11 +51,11 @@ def query(
                 self, query, include_defaults=include_defaults, include_undefined=include_undefined
             )
         )
-    own, made, found = self._property_values, self._unstable_default_values, {}
+    assigned, defaulted, found = self._property_values, self._unstable_default_values, {}
     for name in self.properties(_with_props=True):
-        if (name in own or name in made) and query(descriptor := self.lookup(name)):
+        if (name in assigned or name in defaulted) and query(descriptor := self.lookup(name)):
             value = descriptor.get_value(self)
-            if not (isinstance(value, PropertyValueContainer) and name in made):
+            if not (isinstance(value, PropertyValueContainer) and name in defaulted):
                 found[name] = value
     return found
 

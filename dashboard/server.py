@@ -75,7 +75,7 @@ class _Health(web.RequestHandler):
     head = get
 
 
-class _OwnVisit(web.OutputTransform):
+class _IgnoreLinkedSession(web.OutputTransform):
     """Bokeh lets a link name a visit, and so would let its author watch whoever follows it."""
 
     def __init__(self, request: Any) -> None:
@@ -186,17 +186,19 @@ def _listening(port: int | None, address: str, public: bool) -> pn.io.server.Ser
                 "Choose another `--port` or `--address`."
             ) from None
         free = _free(0, address)
-    own = [f"{host}:{free}" for host in {"localhost", _LOOPBACK, address} if ":" not in host]
+    local_origins = [
+        f"{host}:{free}" for host in {"localhost", _LOOPBACK, address} if ":" not in host
+    ]
     return get_server(
         {"/": _visit},
         port=free,
         address=address,
-        websocket_origin=own + _origins(),
+        websocket_origin=local_origins + _origins(),
         title="wildtally",
         start=False,
         location=False,
         extra_patterns=[("/health", _Health)],
-        transforms=[_OwnVisit],
+        transforms=[_IgnoreLinkedSession],
         use_xheaders=public,
         sign_sessions=True,
         secret_key=secrets.token_bytes(32),

@@ -20,8 +20,8 @@ class EstimateCommand:
         for place, file in enumerate(others, 2):
             required = place <= kind.required_files
             parser.add_argument(file.flag, metavar="FILE", required=required, help=file.help)
-        parts = (BY, SUBAREAS, SUBAREA_NAME, *[SUBAREA_COLUMN] * kind.subareas_by_column)
-        add_options(parser, "several totals", parts)
+        by_column = [SUBAREA_COLUMN] if kind.subareas_by_column else []
+        add_options(parser, "several totals", (BY, SUBAREAS, SUBAREA_NAME, *by_column))
         add_options(parser, "reading the files", kind.reading)
         add_options(parser, "model", kind.model)
         add_options(parser, "interval", kind.interval)

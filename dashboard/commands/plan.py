@@ -57,7 +57,7 @@ def run(arguments: Namespace) -> None:
             plan_from.give_effort(arguments, outcome)
             return
         plan_from.fill_in(arguments, outcome)
-    unstated = [_NO_GROUPS] * (arguments.cluster_size is None)
+    unstated = [_NO_GROUPS] if arguments.cluster_size is None else []
     for option in (*options.SETTING, *options.COSTS):
         if getattr(arguments, option.name) is None:
             setattr(arguments, option.name, option.default)
@@ -112,8 +112,7 @@ def _write(design: "planning.Design", arguments: Namespace) -> list[Check]:
         raise InputError(
             f"{arguments.out / taken[0]} exists, and may hold counts by now. Give `--out` another folder."
         )
-    paths = write_files(
-        arguments.out, files, [arguments.region] * isinstance(arguments.region, str)
-    )
+    inputs = [arguments.region] if isinstance(arguments.region, str) else []
+    paths = write_files(arguments.out, files, inputs)
     remark("Note", (f"wrote {len(plots):,} plots to {path}." for path in paths))
     return drawing_checks(design, plots)

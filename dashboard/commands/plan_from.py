@@ -55,15 +55,15 @@ def fill_in(arguments: Namespace, outcome: Outcome) -> None:
         f"--{name.replace('_', '-')} {value if isinstance(value, str) else f'{value:.6g}'}"
         for name, value in taken.items()
     )
-    remark("Note", [f"taken from the survey: {' '.join(flags)}."] * bool(taken))
+    if taken:
+        remark("Note", [f"taken from the survey: {' '.join(flags)}."])
 
 
 def give_effort(arguments: Namespace, outcome: Outcome) -> None:
     """For the other kinds, whose plan is more or less of the same."""
     unusable = [option.flag for option in _FOR_PLOTS if getattr(arguments, option.name) is not None]
-    if unusable := unusable + [
-        f"--{name}" for name in ("region", "out") if getattr(arguments, name)
-    ]:
+    unusable += [f"--{name}" for name in ("region", "out") if getattr(arguments, name)]
+    if unusable:
         raise InputError(
             f"Only a survey of plots takes {listing(unusable)}. This one takes `--target-cv`."
         )

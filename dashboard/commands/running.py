@@ -27,11 +27,11 @@ _FIGURES = ("total", "se", "lower", "upper")
 def give(recipe: Recipe, arguments: Namespace) -> None:
     result, text, files = (_many if recipe.has_many else _one)(recipe, arguments)
     if arguments.out:
-        own_file = getattr(arguments, "analysis", None)
+        analysis = getattr(arguments, "analysis", None)
         contents = {
-            name: make() for name, make in files().items() if not (own_file and name == stored.NAME)
+            name: make() for name, make in files().items() if not (analysis and name == stored.NAME)
         }
-        inputs = [file for file in (own_file, *stored.all_files(recipe)) if isinstance(file, str)]
+        inputs = [file for file in (analysis, *stored.all_files(recipe)) if isinstance(file, str)]
         paths = write_results(arguments.out, contents, inputs)
         remark("Note", [f"wrote {', '.join(path.name for path in paths)} to {arguments.out}."])
         if older := [

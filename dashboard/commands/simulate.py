@@ -23,10 +23,10 @@ def declare(parser: ArgumentParser) -> None:
     add_json(parser)
     declared: set[str] = set()
     for kind in kinds.KINDS.values():
-        own = [option for option in _model_options(kind) if option.name not in declared]
-        declared |= {option.name for option in own}
+        options = [option for option in _model_options(kind) if option.name not in declared]
+        declared |= {option.name for option in options}
         add_options(
-            parser, f"for {kind.name} (every method is always reported)", own, defaults=False
+            parser, f"for {kind.name} (every method is always reported)", options, defaults=False
         )
     add_options(parser, "study", _STUDY)
 
@@ -56,14 +56,14 @@ def _model_options(kind: kinds.Kind) -> tuple[Option, ...]:
 
 def _model(arguments: Namespace, kind: kinds.Kind) -> dict[str, Any]:
     """The model options that were given. One that belongs to another kind is refused."""
-    own = {option.name: option for option in _model_options(kind)}
+    accepted = {option.name: option for option in _model_options(kind)}
     model = {}
     for other in kinds.KINDS.values():
         for option in _model_options(other):
             if (value := getattr(arguments, option.name)) is None:
                 continue
-            if option.name not in own:
+            if option.name not in accepted:
                 raise InputError(f"`{option.flag}` has no meaning for {arguments.scenario}.")
-            model[option.name] = own[option.name].check(value)
+            model[option.name] = accepted[option.name].check(value)
     model.pop(kind.method.name, None)
     return model

@@ -52,7 +52,7 @@ class ComparePage(pn.viewable.Viewer):
             button("Draw again", comparison.draw_again, "Simulate other years."),
             boxes.caption("The last year is the plot example of the Estimate page."),
         )
-        self._own = boxes.section(
+        self._uploaded = boxes.section(
             "Your surveys", self._by,
             boxes.caption("Each is estimated with the files and settings of the Estimate page."),
         )  # fmt: skip
@@ -70,7 +70,7 @@ class ComparePage(pn.viewable.Viewer):
         self._remarks = boxes.card("Warnings and notes", self._notes)
         clear = button("Clear", partial(setattr, self._workspace, "pins", []), variant="small")
         sidebar = Part(
-            "sidebar", self._simulated, self._own,
+            "sidebar", self._simulated, self._uploaded,
             boxes.section("Interval", control(comparison.interval, "level")),
         )  # fmt: skip
         results = Part(
@@ -97,14 +97,14 @@ class ComparePage(pn.viewable.Viewer):
         wording, usable = Wording(analysis.kind.options), bool(programme and programme.estimates)
         with pn.io.hold():
             self._simulated.visible = comparison.invented
-            self._own.visible = self._workspace.choice.source == "upload"
+            self._uploaded.visible = self._workspace.choice.source == "upload"
             self._by.choices = choices_of(
                 BY.automatic, analysis.columns(analysis.kind.files[0].name)
             )
-            self._progress.html = boxes.WORKING * comparison.running
+            self._progress.html = boxes.WORKING if comparison.running else ""
             self._exports.offer(
                 ["results.xlsx", "estimates.csv"],
-                "upload" if self._own.visible else "example",
+                "upload" if self._uploaded.visible else "example",
                 bool(self._workspace.uploads.contents),
             )
             self._headline.html = self._words(wording)
@@ -159,10 +159,10 @@ class ComparePage(pn.viewable.Viewer):
         chosen = []
         for option, widget, usual in zip(ENDS, self._end_menus, (names[0], names[-1]), strict=True):
             widget.param.update(choices=[[name, name] for name in names], automatic=usual)
-            own = getattr(self._ends, option.name)
-            if own not in (None, *names):
+            picked = getattr(self._ends, option.name)
+            if picked not in (None, *names):
                 setattr(self._ends, option.name, None)
-            chosen.append(own if own in names else usual)
+            chosen.append(picked if picked in names else usual)
         try:
             totals = " to ".join(number(programme.estimates[name].total, 2) for name in chosen)
             self._change.html = (

@@ -94,7 +94,7 @@ class EstimatePage(pn.viewable.Viewer):
     def _show_guess(self) -> None:
         guessed, kind = self._workspace.guessed, self._workspace.analysis.kind
         words = guessed and f"These files look like: {kinds.KINDS[guessed].label.lower()}."
-        remedy = " If not, choose above." * (guessed == kind.name)
+        remedy = " If not, choose above." if guessed == kind.name else ""
         self._guess.html = Wording([]).alert(words + remedy, "info")
 
     def _give_template(self) -> None:
@@ -105,4 +105,4 @@ class EstimatePage(pn.viewable.Viewer):
 
     def _show_busy(self, *_: Any) -> None:
         busy = self._workspace.opening or self._workspace.analysis.busy
-        self._progress.html = boxes.WORKING * busy
+        self._progress.html = boxes.WORKING if busy else ""

@@ -98,10 +98,10 @@ class EstimateResults:
 
     def _laid_out(self) -> Part:
         trust = self._trust_card = TrustCard(self._analysis, self._trust, self._wording)
-        own = [self._units.layout] + [card.layout for card in self._cards]
+        further = [self._units.layout] + [card.layout for card in self._cards]
         if make := _INTERACTIVE_CARDS.get(self._analysis.kind.name):
             card = make(self._analysis, self._trust)
-            own.append(card.layout)
+            further.append(card.layout)
             self._jobs.append(card.job)
         cards = Part(
             "columns",
@@ -112,7 +112,7 @@ class EstimateResults:
                 boxes.card("Every method's interval", self._intervals),
             ),
             Part("stack", self._residuals.layout, trust.layout),
-            *own,
+            *further,
             boxes.card("What was assumed", self._notes, trust.assumptions),
         )
         heading = Part("heading", self._exports.layout, self._headline)
@@ -200,18 +200,9 @@ class EstimateResults:
             f"The total is {number(estimate.total)}, with a standard error (its typical miss) of "
             f"{number(estimate.se)}."
         )
-        own = ", ".join(
-            f"{name} = {value}" for name, value in analysis.result.loaded.entry.settings.items()
-        )
-        fixed = [
-            f"The analysis file sets {own} for this survey, whatever the controls say."
-        ] * bool(own)
-        self._notes.html = self._wording.bullets(
-            [
-                *fixed,
-                estimate.corrections.sentence(),
-                *self._pictures.assumptions(estimate),
-                error,
-                *estimate.notes,
-            ]
-        )
+        notes = [estimate.corrections.sentence(), *self._pictures.assumptions(estimate), error]
+        if overrides := analysis.result.loaded.entry.settings:
+            fixed = ", ".join(f"{name} = {value}" for name, value in overrides.items())
+            words = f"The analysis file sets {fixed} for this survey, whatever the controls say."
+            notes.insert(0, words)
+        self._notes.html = self._wording.bullets([*notes, *estimate.notes])

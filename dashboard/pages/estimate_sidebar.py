@@ -78,7 +78,7 @@ class EstimateSidebar:
             analysis.units,
             analysis.choice,
         )
-        own = settings or next(group for group in groups if option.name in group.options)
+        owner = settings or next(group for group in groups if option.name in group.options)
         appearance: dict[str, object] = {}
         if (
             option in (*self._roles, *self._by_column, SHOWN)
@@ -90,7 +90,7 @@ class EstimateSidebar:
             appearance = {"kind": "corrections", "choices": _USUAL_CORRECTIONS}
         elif settings and option.choices:
             appearance = {"variant": "inline"}
-        widget = control(own, option.name, **appearance)
+        widget = control(owner, option.name, **appearance)
         self._controls[option] = widget, Part("", widget)
         return self._controls[option][1]
 
@@ -110,8 +110,8 @@ class EstimateSidebar:
             if option not in (*self._roles, *analysis.kind.design):
                 self._show_option(option, widget, part)
         problems = {
-            "files": analysis.survey_problem * uploading,
-            "design": analysis.survey_problem * (not uploading),
+            "files": analysis.survey_problem if uploading else "",
+            "design": "" if uploading else analysis.survey_problem,
             "model": analysis.model_problem,
             "corrections": analysis.interval_problem,
         }
@@ -139,14 +139,14 @@ class EstimateSidebar:
             widget, part = self._controls[option]
             table = chosen[option.name]
             guessed = table and getattr(analysis.roles.chosen, option.name) is None
-            widget.choices = choices_of(
-                f"{table.name} (guessed)" if table and guessed else "Automatic", names
-            ) + [[NONE, "None"]] * (place >= analysis.kind.required_files or widget.value == NONE)
+            blank = f"{table.name} (guessed)" if table and guessed else "Automatic"
+            optional = place >= analysis.kind.required_files or widget.value == NONE
+            widget.choices = choices_of(blank, names) + ([[NONE, "None"]] if optional else [])
             part.visible = len(names) > 1 or option is SUBAREAS
         unused = [name for name, table in names.items() if table not in chosen.values()]
         unused = [] if analysis.recipe().surveys else unused
         self._unused.html = self._wording.alert(
-            f"Not used: {listing(unused)}." * bool(unused and len(names) > 1), "info"
+            f"Not used: {listing(unused)}." if unused and len(names) > 1 else "", "info"
         )
 
     def _show_option(self, option: Option, widget: Control, part: Part) -> None:
@@ -162,11 +162,12 @@ class EstimateSidebar:
             part.visible = bool(analysis.names)
         elif role := option.columns_of or self._by_column.get(option):
             columns = analysis.columns(role)
-            named = [widget.value] * (
-                widget.value not in (None, NONE, *columns) and not option.joiner
-            )
-            blank = self._guess(option) or option.automatic
-            widget.choices = choices_of(blank, [*columns, *named, *[NONE] * option.can_be_none])
+            names = list(columns)
+            if widget.value not in (None, NONE, *columns) and not option.joiner:
+                names.append(widget.value)
+            if option.can_be_none:
+                names.append(NONE)
+            widget.choices = choices_of(self._guess(option) or option.automatic, names)
             part.visible = bool(columns or widget.value)
         if option.default is None:
             widget.automatic = (
@@ -189,10 +190,9 @@ class EstimateSidebar:
         unnamed = option.columns_of and getattr(analysis.reading, option.name, "") is None
         if analysis.stale or analysis.choice.source != "upload" or not unnamed:
             return ""
-        found = next(
-            filter(None, (own.columns.get(option.name) for own in analysis.estimate.inputs)), ()
-        )
-        return f"{(option.joiner or ', ').join(found)} (guessed)" * bool(found)
+        taken = (each.columns.get(option.name) for each in analysis.estimate.inputs)
+        found = next(filter(None, taken), ())
+        return f"{(option.joiner or ', ').join(found)} (guessed)" if found else ""
 
 
 def _plain(value: object) -> object:

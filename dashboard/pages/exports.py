@@ -42,14 +42,16 @@ class Exports:
         self._shown, self.downloader = shown, Downloader()
         self._report = button("Report", lambda: self._give("report.html"), variant="primary")
         self._menu = menu("Export", self._give)
-        self.layout = Part(
-            "line tools", *first, *[self._menu] * with_menu, self._report, self.downloader
-        )
+        menus = [self._menu] if with_menu else []
+        self.layout = Part("line tools", *first, *menus, self._report, self.downloader)
 
     def offer(self, files: list[str], source: str, has_data: bool) -> None:
         """An analysis of a notebook's DataFrames has no files to name, and a case's may not be passed on."""
-        own = ["analysis.toml", "python", *["analysis.zip"] * (source == "upload")]
-        names = [*files, *own * (has_data or source != "upload")]
+        names = list(files)
+        if source != "upload":
+            names += ["analysis.toml", "python"]
+        elif has_data:
+            names += ["analysis.toml", "python", "analysis.zip"]
         self._menu.choices = [[name, label] for name, label in _LABELS.items() if name in names]
 
     def _give(self, name: str) -> None:

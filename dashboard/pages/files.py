@@ -69,11 +69,8 @@ class FilesCard:
             f"<p><b>{escape(role)}</b> {escape(str(inputs.get(name) or _as_read(tables[name])))}</p>"
             for name, role in roles.items()
         )
-        messages = [
-            analysis.survey_problem,
-            analysis.model_problem,
-            *map(str, analysis.estimate.warnings * fresh),
-        ]
+        warnings = analysis.estimate.warnings if fresh else ()
+        messages = [analysis.survey_problem, analysis.model_problem, *map(str, warnings)]
         at_fault = (name for name in tables if analysis.survey_problem.startswith(f"{name}:"))
         usual = next(at_fault, next(iter([*roles, *tables])))
         name = self._choice.table if self._choice.table in tables else usual
@@ -82,15 +79,9 @@ class FilesCard:
         self._body.visible = not self._folded
         self._chooser.visible = not self._folded and len(tables) > 1
         if not self._folded:
+            unmapped = () if fresh else tuple(tables.values())
             self.job.start(
-                lambda _: [
-                    self._look(
-                        tables[name],
-                        inputs.get(name),
-                        messages,
-                        tuple(tables.values()) * (not fresh),
-                    )
-                ],
+                lambda _: [self._look(tables[name], inputs.get(name), messages, unmapped)],
                 self._show_look,
                 self._finish,
             )
@@ -108,7 +99,7 @@ class FilesCard:
             for name, o in reading.options.items()
         }
         labels |= _OTHER_USES
-        uses = {column: labels[option] for option, own in used.columns.items() for column in own}
+        uses = {column: labels[use] for use, names in used.columns.items() for column in names}
         rows = preview.rows_html(
             table, uses, by_row(table, messages, used.set_aside), self._wording
         )

@@ -25,7 +25,7 @@ class LearnPage(pn.viewable.Viewer):
         self._progress, self._heading = boxes.text(classes="progress"), boxes.text(classes="prose")
         self._notice, self._glossary = boxes.text(classes="prose"), boxes.text()
         self._controls = {
-            name: boxes.section("Try it", *(control(settings, own) for own in settings.options))
+            name: boxes.section("Try it", *(control(settings, key) for key in settings.options))
             for name, settings in learning.controls.items()
         }
         self._again = Part(
@@ -64,7 +64,7 @@ class LearnPage(pn.viewable.Viewer):
     def _show_answer(self, *_: Any) -> None:
         learning, answer = self._learning, self._learning.answer
         with pn.io.hold():
-            self._progress.html = boxes.WORKING * learning.busy
+            self._progress.html = boxes.WORKING if learning.busy else ""
             if answer and not learning.problem:
                 self._picture.show(Card(answer.finding, charts=answer.charts))
             else:

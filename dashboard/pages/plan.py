@@ -185,7 +185,7 @@ class PlanPage(pn.viewable.Viewer):
             _for + precision,
             about,
             [*design.checks(), *plan.planned.preview.checks],
-            stale * bool(plan.problem),
+            stale if plan.problem else "",
         )
         self._problem.html = _WORDING.alert(plan.problem)
         self._region_problem.html = _WORDING.alert(plan.region_problem)

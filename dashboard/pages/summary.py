@@ -77,7 +77,8 @@ class SummaryPage(pn.viewable.Viewer):
         credit = f" {catalogue.named(outcome.recipe.case).credit}" if outcome.recipe.case else ""
         about = f"{outcome.recipe.title or outcome.title}. {meaning(estimate)}{credit}"
         with pn.io.hold():
-            self._progress.html = boxes.WORKING * (analysis.busy or self._workspace.opening)
+            busy = analysis.busy or self._workspace.opening
+            self._progress.html = boxes.WORKING if busy else ""
             self._headline.html = Wording(kind.options).headline(
                 total, f"; {interval}", about, estimate.warnings, analysis.why_stale(), brief=True
             )

@@ -61,8 +61,8 @@ class TrustCard:
         study, shown = trust.study, self._settings()
         self._curves.show(study, self._analysis.estimate.method, **shown)
         done = study.replicates if study else 0
-        of = f" of {trust.wanted:,}" if trust.running else ""
-        self._count.html = f"{done:,}{of} surveys"
+        out_of = f" of {trust.wanted:,}" if trust.running else ""
+        self._count.html = f"{done:,}{out_of} surveys"
         self._button.label = "Stop" if trust.running else f"Run {trust.more:,}"
         if trust.problem:
             words = self._wording(trust.problem)

@@ -48,7 +48,7 @@ class UnitsCard:
         table = ""
         if outcome:
             estimate = outcome.estimate
-            own = estimate.warnings[len(outcome.whole.warnings) :]
+            unit_warnings = estimate.warnings[len(outcome.whole.warnings) :]
             table = table_html(parts_table(estimate, "Unit"))
-            table += "".join(self._wording.alert(check, "warning") for check in own)
+            table += "".join(self._wording.alert(check, "warning") for check in unit_warnings)
         self._table.html = self._wording.alert(problem) + table

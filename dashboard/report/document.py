@@ -65,8 +65,9 @@ def card(shown: Card) -> str:
     """Without the caption's sentences about the mouse."""
     sentences = shown.caption.split(". ")
     caption = ". ".join(s for s in sentences if not s.startswith(("Drag", "Click"))).rstrip(".")
+    about = paragraphs([f"{caption}."], "quiet") if caption else ""
     return (
-        f"<figure><h3>{escape(shown.title)}</h3>{paragraphs([caption + '.' * bool(caption)], 'quiet')}"
+        f"<figure><h3>{escape(shown.title)}</h3>{about}"
         f"{card_image(shown)}{table_html(shown.table)}</figure>"
     )
 
@@ -84,19 +85,13 @@ def corrections(estimate: Estimate) -> str:
 
 def settings(recipe: Recipe, details: Mapping[str, object]) -> str:
     """Every setting, with what was chosen from the data where it was left open."""
-    rows = [
-        ["Setting", "Name", "Value"],
-        *[["Survey column", "by", recipe.by or ""]] * bool(recipe.by),
-    ]
-    simulated = recipe.example is not None
-    for option in design_options(recipe.kind) if simulated else ():
-        rows.append(
-            [
-                f"Simulated: {option.label}",
-                option.name,
-                str((recipe.example or {}).get(option.name, option.default)),
-            ]
-        )
+    rows = [["Setting", "Name", "Value"]]
+    if recipe.by:
+        rows.append(["Survey column", "by", recipe.by])
+    if recipe.example is not None:
+        for option in design_options(recipe.kind):
+            value = recipe.example.get(option.name, option.default)
+            rows.append([f"Simulated: {option.label}", option.name, str(value)])
     for option in setting_options(recipe.kind):
         value, chosen = recipe.settings.get(option.name, option.default), details.get(option.name)
         if recipe.source != "upload" and option in recipe.kind.reading:
@@ -111,10 +106,9 @@ def settings(recipe: Recipe, details: Mapping[str, object]) -> str:
         elif option.slider and isinstance(chosen, int | float):
             rows.append([option.label, option.name, f"{chosen:g} (automatic)"])
     for entry in recipe.surveys:
-        own = {**entry.settings, **entry.example}
-        rows += [
-            [f"Survey {entry.name}", "", ", ".join(f"{k} = {v}" for k, v in own.items())]
-        ] * bool(own)
+        if overrides := {**entry.settings, **entry.example}:
+            listed = ", ".join(f"{name} = {value}" for name, value in overrides.items())
+            rows.append([f"Survey {entry.name}", "", listed])
     rows += [[f"Drawn: {name}", "", shape] for name, shape in recipe.drawn.items()]
     return section(
         "Settings", paragraphs(["Those not listed were left automatic."], "quiet"), _left(rows)
@@ -123,9 +117,8 @@ def settings(recipe: Recipe, details: Mapping[str, object]) -> str:
 
 def checksums(inputs: Iterable[Input]) -> str:
     files = dict.fromkeys(pair for each in inputs for pair in each.checksums.items())
-    return f'<div class="sums">{_left([["File", "SHA-256"], *map(list, files)])}</div>' * bool(
-        files
-    )
+    table = _left([["File", "SHA-256"], *map(list, files)])
+    return f'<div class="sums">{table}</div>' if files else ""
 
 
 def references(citations: Iterable[str]) -> str:

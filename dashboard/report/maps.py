@@ -99,7 +99,7 @@ def sketch_image(layers: Mapping[str, Any], in_degrees: bool) -> str:
                 _draw_shapes(axes, shapes, color=colour, size=2 if len(shapes) > 500 else 8)
             keys.append(Patch(color=colour, label=name[-28:]))
         axes.autoscale_view()
-        latitude = np.radians(np.clip(np.mean(axes.get_ylim()), -80, 80)) * in_degrees
+        latitude = np.radians(np.clip(np.mean(axes.get_ylim()), -80, 80)) if in_degrees else 0
         axes.set_aspect(1 / np.cos(latitude), adjustable="datalim")
         axes.set(
             xlabel="Longitude (°)" if in_degrees else "East",

@@ -29,7 +29,7 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
     each = [
         f"<h3>{wording(name)}</h3>"
         + "".join(wording.alert(check, "warning") for check in estimate.warnings)
-        + table_html(parts_table(estimate, "Part")) * bool(estimate.parts)
+        + (table_html(parts_table(estimate, "Part")) if estimate.parts else "")
         + wording.bullets(
             [
                 *estimate.inputs,
@@ -47,9 +47,9 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
         doc.references([*description.CITATIONS, *pictures.CITATIONS]),
         doc.section("Each survey", wording.bullets(pictures.common_notes(programme)), *each),
         doc.settings(recipe, {}),
-        doc.section("Inputs", doc.checksums(own for e in estimates.values() for own in e.inputs)),
+        doc.section("Inputs", doc.checksums(file for e in estimates.values() for file in e.inputs)),
         doc.versions(),
     ]
-    simulated = " (simulated)" * (recipe.example is not None)
+    simulated = " (simulated)" if recipe.example is not None else ""
     title = f"{kind.label}: {recipe.title or f'{len(estimates):,} surveys'}{simulated}"
     return doc.page(title, "".join(first), "".join(rest))

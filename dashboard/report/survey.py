@@ -32,7 +32,7 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
         doc.paragraphs([f"{meaning(estimate)} {about}"], "lead"),
         doc.warnings(estimate.warnings, wording),
         _map(outcome),
-        doc.section("Management units", units * few),
+        doc.section("Management units", units if few else ""),
         doc.section("What is assumed", wording.bullets(pictures.assumptions(whole))),
     ]
     description = kind.estimation().description
@@ -43,9 +43,10 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
         f"The total is {number(whole.total)}, with a standard error (its typical miss) of "
         f"{number(whole.se)}."
     )
+    verdict = f"<figure><h3>Can the interval be trusted?</h3>{doc.paragraphs([coverage])}</figure>"
     cards = [pictures.residuals(fit, whole), *pictures.cards(fit, whole, ())]
     rest = [
-        doc.section("Management units", units * (not few)),
+        doc.section("Management units", "" if few else units),
         doc.section("What would more effort buy?", effort_html(fit, whole)),
         doc.section(
             "Methods", doc.paragraphs([*description.methods(whole), doc.corrections(whole), error])
@@ -54,8 +55,7 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
         doc.section(
             "Diagnostics",
             f"<figure><h3>Every method's interval</h3>{methods}</figure>",
-            f"<figure><h3>Can the interval be trusted?</h3>{doc.paragraphs([coverage])}</figure>"
-            * bool(coverage),
+            verdict if coverage else "",
             *map(doc.card, cards),
         ),
         doc.settings(outcome.recipe, whole.details),

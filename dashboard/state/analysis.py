@@ -61,9 +61,8 @@ class Analysis(param.Parameterized):
         )
         self.view = Settings.from_options([kind.layers, _BACKGROUND])
         self.interval, self._corrections = Settings.from_options(kind.interval), None
-        self.units = Settings.from_options(
-            [SUBAREA_NAME, *[SUBAREA_COLUMN] * kind.subareas_by_column]
-        )
+        by_column = [SUBAREA_COLUMN] if kind.subareas_by_column else []
+        self.units = Settings.from_options([SUBAREA_NAME, *by_column])
         self.job = Job()
         # The example's covariates, units and corrections mean nothing for an upload, and the other way round.
         self._parked = {
@@ -107,19 +106,22 @@ class Analysis(param.Parameterized):
             if self.result.recipe.source != self.choice.source:
                 return f"{problem} Until then, this is the earlier survey."
             return f"This is the last good result, not that of the present files and settings. {problem}"
-        return "Until the new result is ready, this is the earlier survey." * self.stale
+        return "Until the new result is ready, this is the earlier survey." if self.stale else ""
 
     def usual_model(self, source: str) -> dict[str, Any]:
-        own = {"example": self.kind.example_model, "case": self._case.model if self._case else {}}
-        return {name: o.default for name, o in self.model.options.items()} | dict(
-            own.get(source, {})
-        )
+        models = {
+            "example": self.kind.example_model,
+            "case": self._case.model if self._case else {},
+        }
+        return {**self.model.defaults(), **models.get(source, {})}
 
     def recipe(self) -> Recipe:
         """The present files and settings."""
         source, opened = self.choice.source, self._opened
         uploaded = source == "upload"
-        groups = (self.model, self.interval, *(self.reading, self.units) * uploaded)
+        groups = [self.model, self.interval]
+        if uploaded:
+            groups += [self.reading, self.units]
         settings = {name: value for group in groups for name, value in group.values().items()}
         settings[CORRECTIONS.name] = self._corrections
         files = self.roles.tables() if uploaded else {}
@@ -146,8 +148,8 @@ class Analysis(param.Parameterized):
         loaded, estimate, present = result.loaded, self.estimate, self.recipe()
         recipe = result.recipe if self.stale or self.busy else present
         interval = self.kind.interval_for(result.fit, self._interval(result))
-        own = {**recipe.settings, **interval, self.kind.method.name: estimate.method}
-        recipe = replace(recipe, settings={k: v for k, v in own.items() if v is not None})
+        used = {**recipe.settings, **interval, self.kind.method.name: estimate.method}
+        recipe = replace(recipe, settings={k: v for k, v in used.items() if v is not None})
         if recipe.has_many:
             recipe = replace(recipe.of_entry(loaded.entry), title="")
         changed = () if self.stale or self.busy else changes_since_saved(recipe, estimate)
@@ -188,8 +190,7 @@ class Analysis(param.Parameterized):
                 group.param.update(recipe.values(group.options.values()))
             self.drawn = dict(recipe.drawn)
             if recipe.example is not None:
-                design = {name: option.default for name, option in self.design.options.items()}
-                self.design.param.update(design | dict(recipe.example))
+                self.design.param.update({**self.design.defaults(), **recipe.example})
             choosers = self.kind.tables().roles.CHOOSERS
             try:
                 names = {r: load(file, r, choosers.get(r)).name for r, file in recipe.files.items()}

@@ -104,15 +104,9 @@ def worked_out(recipe: Recipe, shown: str | None, last: Result) -> dict[str, Any
 
 
 def _inputs(recipe: Recipe, shown: str | None) -> object:
-    own = recipe.values((*recipe.kind.files, *recipe.kind.reading))
-    return (
-        own,
-        recipe.example,
-        recipe.case,
-        recipe.by,
-        recipe.surveys,
-        shown if recipe.has_many else None,
-    )
+    reading = recipe.values((*recipe.kind.files, *recipe.kind.reading))
+    chosen = shown if recipe.has_many else None
+    return reading, recipe.example, recipe.case, recipe.by, recipe.surveys, chosen
 
 
 def _model(recipe: Recipe, loaded: Loaded) -> dict[str, Any]:
@@ -147,25 +141,25 @@ def _loaded(recipe: Recipe, shown: str | None, surveys: Surveys | None = None) -
 
 def _load(recipe: Recipe, shown: str | None, surveys: Surveys | None, key: str | None) -> Loaded:
     """Of several surveys, the one that is `shown`, or else the last."""
-    kind, own, entry = recipe.kind, recipe, Entry("")
+    kind, single, entry = recipe.kind, recipe, Entry("")
     if surveys:
         entry = surveys.entries.get(shown or "") or list(surveys.entries.values())[-1]
-        own = surveys.recipe(entry.name)
-        entry = replace(entry, files={role: own.files[role] for role in entry.files})
-    hosting.allowed(replace(own, settings=own.values(kind.reading)))
+        single = surveys.recipe(entry.name)
+        entry = replace(entry, files={role: single.files[role] for role in entry.files})
+    hosting.allowed(replace(single, settings=single.values(kind.reading)))
     truth = scenario = None
-    if own.case:
-        survey, title = survey_of(own), catalogue.named(own.case).title
-    elif own.example is not None:
-        drawn = kind.studies().simulate(**own.example)
+    if single.case:
+        survey, title = survey_of(single), catalogue.named(single.case).title
+    elif single.example is not None:
+        drawn = kind.studies().simulate(**single.example)
         survey, title, truth, scenario = drawn.survey, drawn.title, drawn.truth, drawn.scenario
     else:
-        tables = [own.files[file.name] for file in kind.files if file.name in own.files][:2]
+        tables = [single.files[file.name] for file in kind.files if file.name in single.files][:2]
         if len(tables) == 2 and tables[0] is tables[1]:
             raise InputError(
                 f"{tables[0].name} is chosen for two roles. Each needs a layer of its own."
             )
-        survey, title = survey_of(own), " with ".join(table.name for table in tables)
+        survey, title = survey_of(single), " with ".join(table.name for table in tables)
     return Loaded(
         survey, f"{entry.name}, {title}" if surveys else title, _inputs(recipe, shown), pickle.dumps(survey),
         entry, tuple(surveys.entries) if surveys else (), truth, scenario, key,

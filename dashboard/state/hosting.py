@@ -91,7 +91,8 @@ def allowed(recipe: Recipe) -> Recipe:
                     )
     autoregressive = given.get("field") == "ar1"
     most = caps.mesh // _AR1_COST if autoregressive else caps.mesh
-    if given.get("mesh_size") or (given.get("mesh_nodes") or autoregressive * caps.mesh) > most:
+    nodes = given.get("mesh_nodes") or (caps.mesh if autoregressive else 0)
+    if given.get("mesh_size") or nodes > most:
         raise InputError(f"Here `--mesh-nodes` must be set, to {most:,} at most. {_OWN_COMPUTER}")
     if (given.get("bootstrap") or 0) > _MOST_BOOTSTRAP:
         raise InputError(f"Here `--bootstrap` is {_MOST_BOOTSTRAP:,} at most. {_OWN_COMPUTER}")

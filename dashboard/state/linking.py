@@ -23,10 +23,10 @@ def linked_workspace(address: Address) -> Workspace:
     watched: set[str] = set()
 
     def follow() -> None:
-        if (own := workspace.analysis).kind.name not in watched:
-            watched.add(own.kind.name)
-            own.param.watch(lambda _: address.write(), "drawn")
-            for _, group in _groups(own):
+        if (current := workspace.analysis).kind.name not in watched:
+            watched.add(current.kind.name)
+            current.param.watch(lambda _: address.write(), "drawn")
+            for _, group in _groups(current):
                 group.on_change(address.write)
         address.write()
 
@@ -72,9 +72,8 @@ def _fall_back_if_refused(
     def judge(_: object = None) -> None:
         if analysis.busy or not pending:
             return
-        problem = analysis.model_problem or analysis.survey_problem * (
-            analysis.choice.source == "example"
-        )
+        simulated = analysis.choice.source == "example"
+        problem = analysis.model_problem or (analysis.survey_problem if simulated else "")
         groups = pending.copy()
         pending.clear()
         if problem:

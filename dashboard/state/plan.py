@@ -162,12 +162,10 @@ class Plan(param.Parameterized):
             raise InputError(
                 f"{name} names no coordinate system, so its size in km is unknown. Supply its .prj file."
             )
-        own = (
-            gpd.GeoSeries([outline], crs=plane.crs).to_crs(plane.source_crs)
-            if plane.reprojected
-            else gpd.GeoSeries([outline], crs=plane.crs)
-        )
-        self._region = Region(name, own, outline.area**0.5 * plane.reported)
+        shape = gpd.GeoSeries([outline], crs=plane.crs)
+        if plane.reprojected:
+            shape = shape.to_crs(plane.source_crs)
+        self._region = Region(name, shape, outline.area**0.5 * plane.reported)
         self.region_problem = ""
         self.animals.region_size = self._region.side_km
         self._replan()

@@ -45,11 +45,13 @@ class Roles:
             found[SUBAREAS.name] = self._likely_units(
                 [t for t in uploaded.values() if t not in found.values()]
             )
-        own = {file.name: found[file.name] for file in self._kind.files}
+        chosen = {file.name: found[file.name] for file in self._kind.files}
         others = [
-            table for role, table in found.items() if role not in own and table not in own.values()
+            table
+            for role, table in found.items()
+            if role not in chosen and table not in chosen.values()
         ]
-        guessed = self._kind.assign([t for t in uploaded.values() if t not in others], own)
+        guessed = self._kind.assign([t for t in uploaded.values() if t not in others], chosen)
         unused = [t for t in uploaded.values() if t not in (*others, *guessed.values())]
         return found | {
             role: with_rivals(table, role, unused) if table and names[role] is None else table
@@ -65,7 +67,11 @@ class Roles:
                 blank = dict.fromkeys(file.name for file in self._kind.files)
                 everything = list(self._uploads.tables.values())
                 filled = (
-                    {role for role, own in self._kind.assign(tables, blank).items() if own}
+                    {
+                        role
+                        for role, assigned in self._kind.assign(tables, blank).items()
+                        if assigned
+                    }
                     for tables in (everything, [t for t in everything if t is not table])
                 )
                 needed = {

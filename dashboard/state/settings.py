@@ -21,6 +21,9 @@ class Settings(param.Parameterized):
     def values(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.options}
 
+    def defaults(self) -> dict[str, Any]:
+        return {name: option.default for name, option in self.options.items()}
+
     def on_change(self, callback: Callable[[], None]) -> None:
         self.param.watch(lambda *_: callback(), list(self.options))
 

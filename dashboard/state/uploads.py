@@ -59,7 +59,7 @@ class Uploads(param.Parameterized):
 
         self.busy = True
         read = queued("upload", lambda: _read(contents, [*refusals, *lost]))
-        patience = _PATIENCE_SECONDS * _lacks_a_part(contents)
+        patience = _PATIENCE_SECONDS if _lacks_a_part(contents) else 0
         self.job.start(
             lambda cancel: () if cancel.wait(patience) else read(cancel), self._show, self._finish
         )

@@ -43,7 +43,7 @@ class CardView(pn.viewable.Viewer):
         if card is None:
             return
         charts = card.charts[:_MOST_CHARTS]
-        left_out = f" The first {_MOST_CHARTS} are shown." * (len(charts) < len(card.charts))
+        left_out = f" The first {_MOST_CHARTS} are shown." if len(charts) < len(card.charts) else ""
         if card.units is not None:
             left_out += f" {downsampling.caption(len(card.units))}".rstrip()
         self._title.html, self._caption.html = (

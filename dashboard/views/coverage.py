@@ -1,4 +1,4 @@
-"""How often intervals held the truth in simulated surveys: by level, and by trim (the paper's figure 6)."""
+"""Coverage of intervals in simulated surveys: by nominal level, and by trim (the paper's figure 6)."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -34,7 +34,7 @@ class Coverage(pn.viewable.Viewer):
         self._colours = palettes.method_colours(self._names)
         self._by_level = ColumnDataSource(name="coverage by level")
         self._by_trim = ColumnDataSource(name="coverage by trim")
-        self._promise = ColumnDataSource()
+        self._nominal = ColumnDataSource()
         self.key = boxes.text()
         by_level = self._chart(
             self._by_level, "Level promised", Range1d(0.5, 0.99), Range1d(0.2, 1)
@@ -46,7 +46,7 @@ class Coverage(pn.viewable.Viewer):
                 self._chart(self._by_trim, "Trim", Range1d(0, 0.95), Range1d(0.5, 1))
             )
             self._figures[1].line(
-                "x", "y", source=self._promise, color=palettes.INK, line_dash=[4, 3]
+                "x", "y", source=self._nominal, color=palettes.INK, line_dash=[4, 3]
             )
         self.show(study, method or next(iter(self._names)), level, trim)
         self.charts = boxes.charts(*map(theme.pane, self._figures))
@@ -60,20 +60,20 @@ class Coverage(pn.viewable.Viewer):
             table = study.coverage()
             # The chosen method goes last, to be drawn on top.
             for name in sorted(table["method"].unique(), key=method.__eq__):
-                own = table[table["method"] == name]
-                at_trim = own[~((own["trim"] - trim).abs() > 1e-9)]
+                rows = table[table["method"] == name]
+                at_trim = rows[~((rows["trim"] - trim).abs() > 1e-9)]
                 by_level.append(
                     self._curve(at_trim, "level", name, name == method, band=name == method)
                 )
-                at_level = own[(own["level"] - level).abs() < 1e-9]
-                if own["trim"].notna().any():
+                at_level = rows[(rows["level"] - level).abs() < 1e-9]
+                if rows["trim"].notna().any():
                     by_trim.append(self._curve(at_level, "trim", name, name == method, band=True))
                 elif name == method:
                     flat = pd.concat([at_level.assign(trim=0.0), at_level.assign(trim=0.95)])
                     by_trim.append(self._curve(flat, "trim", name, True, band=True))
         for source, curves in ((self._by_level, by_level), (self._by_trim, by_trim)):
             source.data = {column: [curve[column] for curve in curves] for column in _COLUMNS}
-        self._promise.data = {"x": [0, 0.95], "y": [level, level]}
+        self._nominal.data = {"x": [0, 0.95], "y": [level, level]}
         self.key.html = theme.legend(
             [
                 *(

@@ -22,7 +22,7 @@ def design_table(designs: Mapping[str, Design], decline: float, alpha: float) ->
     }
     head = "".join(f"<th>{name}</th>" for name in ("Design", *columns))
     body = "".join(
-        f'<tr class="{"chosen" * (place == 0)}"><th scope="row">{name}</th>'
+        f'<tr class="{"chosen" if place == 0 else ""}"><th scope="row">{name}</th>'
         + "".join(f"<td>{cell(design)}</td>" for cell in columns.values())
         + "</tr>"
         for place, (name, design) in enumerate(designs.items())

@@ -157,7 +157,7 @@ def glossary_html(chosen: str | None) -> str:
     """The `chosen` term stands first."""
     ordered = sorted(TERMS, key=lambda term: term.name != chosen)
     entries = "".join(
-        f'<div class="{"chosen" * (term.name == chosen)}"><dt>{escape(term.name)}</dt>'
+        f'<div class="{"chosen" if term.name == chosen else ""}"><dt>{escape(term.name)}</dt>'
         f"<dd>{escape(term.meaning)}</dd></div>"
         for term in ordered
     )

@@ -24,7 +24,7 @@ def interval_table(
     labels, colours = kind.method.choices, method_colours(kind.method_names)
     scale = _Scale(*_extent([*rows.values()], truth))
     body = [
-        f'<tr class="{"chosen" * (method == chosen)}">'
+        f'<tr class="{"chosen" if method == chosen else ""}">'
         + scale.cells(labels.get(method, kind.design_based), row, colours[method], truth)
         + "</tr>"
         for method, row in rows.items()
@@ -71,8 +71,8 @@ class _Scale:
             "" if truth is None else self.placed("truth", truth),
             f'<div class="span" style="{ends}"></div>',
             self.placed("point", row.total),
-            '<div class="beyond" style="left:0">◀</div>' * (row.lower < self.low),
-            '<div class="beyond" style="right:0">▶</div>' * (row.upper > self.high),
+            '<div class="beyond" style="left:0">◀</div>' if row.lower < self.low else "",
+            '<div class="beyond" style="right:0">▶</div>' if row.upper > self.high else "",
         ]
         return (
             f'<th scope="row">{escape(label)}</th>'

@@ -27,7 +27,7 @@ def knot_grid(table: pd.DataFrame, current: tuple[int, int]) -> str:
             f'<td><button data-choice="{cell.coarse} {cell.fine}" style="background:{colours[shade]}" '
             f'aria-pressed="{str((cell.coarse, cell.fine) == current).lower()}" '
             f'title="{cell.coarse} coarse and {cell.fine} fine knots">'
-            f"{number(cell.total)}{'*' * cell.reduced}<br>± {number(cell.se, 2)}</button></td>"
+            f"{number(cell.total)}{'*' if cell.reduced else ''}<br>± {number(cell.se, 2)}</button></td>"
         )
     head = "".join(f"<th>{count}</th>" for count in table["fine"].unique())
     body = "".join(f'<tr><th scope="row">{count}</th>{cells}</tr>' for count, cells in rows.items())

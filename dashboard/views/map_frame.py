@@ -88,7 +88,9 @@ def outlines(shapes: Any) -> dict[str, list[list[float]]]:
     for name, values in zip(("xs", "ys"), corners.T.tolist(), strict=True):
         rings: list[list[float]] = [[] for _ in shapes]
         for shape, start, end in zip(owner.tolist(), [0, *ends], ends, strict=False):
-            rings[shape] += [np.nan] * bool(rings[shape]) + values[start : end - 1]
+            if rings[shape]:
+                rings[shape].append(np.nan)
+            rings[shape] += values[start : end - 1]
         columns[name] = rings
     return columns
 

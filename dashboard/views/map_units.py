@@ -72,18 +72,18 @@ class MapUnits:
         self._close_up.data = self._columns(self._hidden.within(view.x0, view.y0, view.x1, view.y1))
 
     def _columns(self, places: IntArray) -> dict[str, Any]:
-        shapes, units, own = self._shapes[places], self._ground.units, dimension(self._ground)
+        shapes, units, dim = self._shapes[places], self._ground.units, dimension(self._ground)
         counts = units["count"].to_numpy(dtype=np.int32)[places]
-        if own == 0:
+        if dim == 0:
             corners = dict(
                 zip(("xs", "ys"), shapely.get_coordinates(shapes).T.tolist(), strict=True)
             )
         else:
-            corners = outlines(shapes) if own == 2 else paths(shapes)
+            corners = outlines(shapes) if dim == 2 else paths(shapes)
         return {
             **corners,
             "count": counts,
-            "alpha": np.where(counts > 0, 1, 0.4 if own == 2 else 0.9).astype(np.float32),
+            "alpha": np.where(counts > 0, 1, 0.4 if dim == 2 else 0.9).astype(np.float32),
             "row": [str(label) for label in units.index[places]],
         }
 

@@ -54,7 +54,7 @@ class Wording:
         else:
             pill = '<span class="pill">✓ No warnings</span>'
         return (
-            f'<div class="headline{" stale" * bool(stale)}" role="status">'
+            f'<div class="headline{" stale" if stale else ""}" role="status">'
             f"<div><h1><strong>{escape(strong)}</strong>{escape(rest)}</h1>"
             f'<p class="quiet">{escape(about)}</p></div>{pill}</div>'
             + self.alert(stale, "info")

@@ -59,7 +59,7 @@ class PlanCharts(pn.viewable.Viewer):
             for table, colour in zip(tables, _COLOURS, strict=False)
         ]
         clustered = bool(design.setting.cluster_size)
-        published = [_path(tables[1], "fraction", "published", palettes.BLUE)] * clustered
+        published = [_path(tables[1], "fraction", "published", palettes.BLUE)] if clustered else []
         self._by_area.send(
             (
                 by_area,
@@ -81,10 +81,9 @@ class PlanCharts(pn.viewable.Viewer):
         keys.append(theme.symbol_key(palettes.INK, "◆", "this design"))
         self.cost_key.html = theme.legend(keys)
         keys.append(theme.symbol_key(palettes.QUIET, "○", "simulation"))
-        self.area_key.html = theme.legend(
-            keys
-            + [theme.line_key(palettes.BLUE, "published approximation", dashed=True)] * clustered
-        )
+        if clustered:
+            keys.append(theme.line_key(palettes.BLUE, "published approximation", dashed=True))
+        self.area_key.html = theme.legend(keys)
 
     def show_simulated(self, tables: Sequence[pd.DataFrame] | None) -> None:
         rows = [

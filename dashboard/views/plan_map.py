@@ -11,7 +11,7 @@ from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.planning.preview import Preview
 
 _PLOT = "#a9d3ec"
-_MISSED = "#6b7c8b"
+_UNSEEN = "#6b7c8b"
 
 
 class PlanMap(pn.viewable.Viewer):
@@ -29,7 +29,7 @@ class PlanMap(pn.viewable.Viewer):
         frame = MapFrame.for_region(preview.region)
         self._plots.data = outlines(frame.shapes(preview.plots))
         x, y = frame.placed(preview.animals).T.astype(np.float32)
-        colours = [palettes.ORANGE if seen else _MISSED for seen in preview.in_plots]
+        colours = [palettes.ORANGE if seen else _UNSEEN for seen in preview.in_plots]
         self._animals.data = {"x": x, "y": y, "colour": colours}
         self.key.html = theme.legend(
             [
@@ -37,7 +37,7 @@ class PlanMap(pn.viewable.Viewer):
                 theme.symbol_key(
                     palettes.ORANGE, "●", f"{preview.in_plots.sum():,} animals in plots"
                 ),
-                theme.symbol_key(_MISSED, "●", f"{(~preview.in_plots).sum():,} elsewhere"),
+                theme.symbol_key(_UNSEEN, "●", f"{(~preview.in_plots).sum():,} elsewhere"),
             ]
         )
         if (ground := preview.region.iloc[0].wkb) != self._ground:

@@ -26,22 +26,23 @@ def rows_html(
     faulty = {(problem.row, problem.column) for problem in problems}
     columns = sorted(table.columns, key=lambda name: name not in uses)[:_MOST_COLUMNS]
     rows = dict.fromkeys([*list(words)[:_MOST_PROBLEMS], *frame.index[:_FIRST_ROWS]])
-    head = "<th>Row</th>" + '<th class="problem">Problem</th>' * bool(words)
+    head = "<th>Row</th>" + ('<th class="problem">Problem</th>' if words else "")
     for name in columns:
         use = f"<small>{escape(uses[name])}</small>" if name in uses else ""
-        head += f'<th class="{"used" * bool(use)}">{use}{escape(name[:40])}</th>'
+        head += f'<th class="{"used" if use else ""}">{use}{escape(name[:40])}</th>'
     body = ""
     for row in rows:
         body += f'<tr><th scope="row">{escape(str(row))}</th>'
-        body += f'<td class="problem">{wording(" ".join(words.get(row, ())))}</td>' * bool(words)
+        if words:
+            body += f'<td class="problem">{wording(" ".join(words.get(row, ())))}</td>'
         for name in columns:
-            look = "faulty" if (row, name) in faulty else "used" * (name in uses)
+            look = "faulty" if (row, name) in faulty else "used" if name in uses else ""
             body += f'<td class="{look}">{_cell(frame.at[row, name]) if row in frame.index else ""}</td>'
         body += "</tr>"
     more = f'<p class="quiet small">The first {_MOST_PROBLEMS} rows with a problem are shown.</p>'
     return (
         f'<div class="scrolls preview" tabindex="0"><table class="ruled"><thead><tr>{head}</tr></thead>'
-        f"<tbody>{body}</tbody></table></div>{more * (len(words) > _MOST_PROBLEMS)}"
+        f"<tbody>{body}</tbody></table></div>{more if len(words) > _MOST_PROBLEMS else ''}"
     )
 
 
@@ -54,12 +55,12 @@ def sketch_html(tables: Iterable[Table], x: str | None, y: str | None) -> str:
     crs = next((layer.crs for layer in layers if layer.crs), None)
     shapes = {}
     for layer in layers:
-        own = layer.shapes[~shapely.is_missing(layer.shapes)]
-        own = own[:: 1 + len(own) // _MOST_SHAPES]
+        kept = layer.shapes[~shapely.is_missing(layer.shapes)]
+        kept = kept[:: 1 + len(kept) // _MOST_SHAPES]
         if layer.crs and crs and layer.crs.geodetic_crs and crs.geodetic_crs:
-            own = gpd.GeoSeries(own, crs=layer.crs).to_crs(crs).to_numpy()
-        if len(own := own[abs(shapely.bounds(own)).max(axis=1) < 1e12]):
-            shapes[layer.name] = own
+            kept = gpd.GeoSeries(kept, crs=layer.crs).to_crs(crs).to_numpy()
+        if len(kept := kept[abs(shapely.bounds(kept)).max(axis=1) < 1e12]):
+            shapes[layer.name] = kept
     return sketch_image(shapes, bool(crs and crs.is_geographic)) if shapes else ""
 
 

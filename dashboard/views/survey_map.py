@@ -127,7 +127,7 @@ class SurveyMap(pn.viewable.Viewer):
             side = layer.x[1] - layer.x[0]
             x, y = (np.array([layer.x[0], layer.y[0]]) - side / 2 - frame.origin) * frame.scale
             height, width = np.array(values.shape) * side * frame.scale
-            self._show_image(values if frame.crs else _spilled(values), x, y, width, height)
+            self._show_image(values if frame.crs else _dilated(values), x, y, width, height)
         elif self._cell_image:
             self._show_image(self._cell_image.pixels(values), *self._cell_image.box)
         else:
@@ -154,8 +154,9 @@ class SurveyMap(pn.viewable.Viewer):
         signed = layer.palette == "signed"
         high = float(np.nanmax(np.abs(layer.values), initial=0)) or 1
         palette = theme.palette(palettes.RAMPS[layer.palette], 1 if signed else 0.6)
-        self._colours.update(palette=palette, low=-high * signed, high=high)
-        return theme.ramp(palette, -high * signed, high, layer.title)
+        low = -high if signed else 0
+        self._colours.update(palette=palette, low=low, high=high)
+        return theme.ramp(palette, low, high, layer.title)
 
     def _show_marks(self, marks: Sequence[Marks]) -> list[str]:
         points: dict[str, list[Any]] = {name: [] for name in ("x", "y", "marker", "size", "fill")}
@@ -240,7 +241,7 @@ def _has_patches(ground: Ground) -> bool:
     return ground.cells is not None and len(ground.cells) <= downsampling.MOST_DRAWN
 
 
-def _spilled(values: FloatArray) -> FloatArray:
+def _dilated(values: FloatArray) -> FloatArray:
     """The image carried two pixels past the outline, so that no gap shows along the shore."""
     spread = ndimage.maximum_filter(np.nan_to_num(values, nan=-np.inf), size=5)
     return np.where(np.isnan(values) & np.isfinite(spread), spread, values)

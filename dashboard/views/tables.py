@@ -13,7 +13,7 @@ from estimators.core.results import Estimate
 def parts_table(estimate: Estimate, noun: str) -> list[list[str]]:
     rows = [
         [
-            part["name"] + " ⚠" * bool(part.get("warning")),
+            part["name"] + (" ⚠" if part.get("warning") else ""),
             number(part["total"], 2),
             number(part["se"], 2),
             f"{number(part['lower'], 2)} to {number(part['upper'], 2)}",
@@ -46,7 +46,7 @@ def effort_html(fit: Fit, estimate: Estimate) -> str:
         {0.5: "Half", 1: "This survey", 2: "Twice"},
     )
     rows = "".join(
-        f'<tr class="{"chosen" * (each.factor == 1)}">'
+        f'<tr class="{"chosen" if each.factor == 1 else ""}">'
         f'<th scope="row">{names.get(each.factor, f"{each.factor:g} times")}</th>'
         f"<td>{escape(each.amount)}</td>"
         f'<td class="bar"><div class="margin" style="width:{100 * each.margin / widest:.0f}%"></div></td>'

@@ -75,7 +75,9 @@ def pane(plot: Plot | None = None) -> pn.pane.Bokeh:
 
 def line_key(colour: str, label: str, dashed: bool = False, bold: bool = False) -> str:
     words = f"<b>{escape(label)}</b>" if bold else escape(label)
-    return f'<span><i class="{"dashed" * dashed}" style="color:{colour}"></i>{words}</span>'
+    return (
+        f'<span><i class="{"dashed" if dashed else ""}" style="color:{colour}"></i>{words}</span>'
+    )
 
 
 def symbol_key(colour: str, symbol: str, label: str) -> str:

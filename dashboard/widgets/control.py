@@ -66,7 +66,7 @@ def control(settings: Settings, name: str, **appearance: Any) -> Control:
     elif option.type is bool:
         declared = {"kind": "select", "choices": [[True, "On"], [False, "Off"]]}
     elif option.choices:
-        automatic = [[None, option.automatic]] * (option.default is None)
+        automatic = [[None, option.automatic]] if option.default is None else []
         declared = {
             "kind": "select",
             "choices": automatic + [list(pair) for pair in option.choices.items()],
