@@ -37,15 +37,13 @@ class App(pn.viewable.Viewer):
     ) -> None:
         """`query` is that of the page's address. A notebook has none, and gives its `start` instead."""
         super().__init__()
-        self._address, self._navigation = (
-            Address(query or start or {}),
-            Settings.from_options([_PAGE]),
-        )
+        self._address = Address(query or start or {})
+        self._navigation = Settings.from_options([_PAGE])
         self._address.keep("", self._navigation)
         self.workspace = linked_workspace(self._address)
         self._address.drop_all_but("plan.", "compare.", "learn.")
         self._closers: list[Callable[[], None]] = [self.workspace.close]
-        self._pages: dict[str, Any] = {}
+        self._pages: dict[str, HtmlLayout] = {}
         self._shown = boxes.later(sizing_mode="stretch_both")
 
         self._bar = AddressBar(in_charge=query is not None, width=0, height=0, margin=0)
@@ -110,7 +108,8 @@ class App(pn.viewable.Viewer):
         for name, page in self._pages.items():
             page.visible = name == chosen
         if chosen not in self._pages and chosen in _PAGES:
-            self._pages[chosen] = getattr(self, f"_{chosen}_page")().__panel__()
+            root = getattr(self, f"_{chosen}_page")().layout
+            self._pages[chosen] = HtmlLayout(root, sizing_mode="stretch_both")
             self._shown.append(self._pages[chosen])
 
     def _estimate_page(self) -> EstimatePage:

@@ -23,14 +23,11 @@ class Dashboard(App):
     """
 
     def __init__(self, kind: str = "plots", by: str | None = None, **given: Any) -> None:
-        roles = (
-            [option.name for option in file_options(kinds.KINDS[kind])]
-            if kind in kinds.KINDS
-            else []
-        )
+        known = kinds.KINDS.get(kind)
+        roles = [option.name for option in file_options(known)] if known else []
         files = {role: source for role in roles if (source := given.pop(role, None)) is not None}
         inputs = {"files": files, "by": by} if files else {"example": {}}
-        usual = {} if files or not roles else kinds.KINDS[kind].example_model
+        usual = known.example_model if known and not files else {}
         recipe = stored.from_mapping({"kind": kind, "settings": {**usual, **given}, **inputs})
         choosers = recipe.kind.tables().roles.CHOOSERS
         tables = {role: load(source, role, choosers.get(role)) for role, source in files.items()}

@@ -15,7 +15,7 @@ from dashboard.views.messages import Wording
 from dashboard.views.tables import table_html
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button, choices_of, control
-from dashboard.widgets.html_layout import HtmlLayout, Part
+from dashboard.widgets.html_layout import Part
 from estimators.analysis import pictures
 from estimators.analysis.options import BY
 from estimators.analysis.programme import Programme
@@ -31,9 +31,8 @@ _ONE_SURVEY = (
 _NO_PINS = "Press Pin on the Estimate page, change a setting, and pin again. The runs line up here."
 
 
-class ComparePage(pn.viewable.Viewer):
+class ComparePage:
     def __init__(self, comparison: Comparison) -> None:
-        super().__init__()
         self._comparison, self._workspace = comparison, comparison.workspace
         self._ends = comparison.ends
         self._end_menus = [
@@ -80,16 +79,13 @@ class ComparePage(pn.viewable.Viewer):
             boxes.card("Pinned runs", self._pins, tools=(clear,)),
             self._remarks,
         )
-        self._layout = Part("page", self._progress, sidebar, Part("main", results))
+        self.layout = Part("page", self._progress, sidebar, Part("main", results))
 
         comparison.param.watch(self._show, ["programme", "running", "problem", "recipe", "active"])
         self._workspace.param.watch(self._show_pins, "pins")
         self._ends.on_change(self._show_change)
         self._show()
         self._show_pins()
-
-    def __panel__(self) -> HtmlLayout:
-        return HtmlLayout(self._layout, sizing_mode="stretch_both")
 
     def _show(self, *_: Any) -> None:
         comparison, analysis = self._comparison, self._workspace.analysis
@@ -110,12 +106,8 @@ class ComparePage(pn.viewable.Viewer):
             self._headline.html = self._words(wording)
             self._surveys.visible = usable or comparison.running
             self._remarks.visible = usable and not comparison.running
-            self._table.html = (
-                table_html(pictures.surveys_table(programme, brief=True))
-                if programme and usable
-                else ""
-            )
             if programme and usable:
+                self._table.html = table_html(pictures.surveys_table(programme, brief=True))
                 self._totals.show(
                     pictures.totals_card(programme, with_trend=not comparison.running)
                 )
@@ -124,6 +116,8 @@ class ComparePage(pn.viewable.Viewer):
                     for name, estimate in programme.estimates.items()
                     for check in estimate.warnings
                 ) + wording.bullets([pictures.TREND_METHOD, *pictures.common_notes(programme)])
+            else:
+                self._table.html = ""
             self._show_change()
 
     def _words(self, wording: Wording) -> str:

@@ -25,11 +25,10 @@ _FORMATS = (
 )
 
 
-class EstimatePage(pn.viewable.Viewer):
+class EstimatePage:
     """The choice of survey. Each kind's settings and results are built when it is first opened."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__()
         self._workspace = workspace
         self._results: dict[str, EstimateResults] = {}
         self._kind_layouts: dict[str, tuple[HtmlLayout, HtmlLayout]] = {}
@@ -49,7 +48,7 @@ class EstimatePage(pn.viewable.Viewer):
             self._upload,
         )
         sidebar = Part("sidebar", survey, Part("", self._settings))
-        self._layout = Part("page", self._progress, sidebar, Part("main", Part("", self._main)))
+        self.layout = Part("page", self._progress, sidebar, Part("main", Part("", self._main)))
 
         workspace.param.watch(lambda _: self._show_kind(), "analysis")
         workspace.param.watch(self._show_busy, "opening")
@@ -58,9 +57,6 @@ class EstimatePage(pn.viewable.Viewer):
         workspace.param.watch(lambda *_: self._show_guess(), ["guessed", "analysis"])
         self._show_kind()
         self._show_source()
-
-    def __panel__(self) -> HtmlLayout:
-        return HtmlLayout(self._layout, sizing_mode="stretch_both")
 
     def close(self) -> None:
         for results in self._results.values():

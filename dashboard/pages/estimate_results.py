@@ -18,7 +18,7 @@ from dashboard.state.jobs import after_a_repaint
 from dashboard.state.trust import Trust
 from dashboard.views.cards import CardView
 from dashboard.views.intervals import interval_table
-from dashboard.views.messages import Wording
+from dashboard.views.messages import Wording, standard_error_sentence
 from dashboard.views.survey_map import SurveyMap
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button, control
@@ -38,7 +38,6 @@ class EstimateResults:
         self._analysis, self._wording, self._pictures = analysis, wording, analysis.kind.pictures
         self._trust = Trust(analysis)
         self._last: Result | None = None
-        self._map_settings = analysis.view
         self._map = SurveyMap(analysis.result.fit, estimate=analysis.estimate)
         self._residuals = CardView("residuals", "grows")
         self._instead_of_map = CardView("first card", "grows")
@@ -47,27 +46,16 @@ class EstimateResults:
             one.units.selected.js_link("indices", other.units.selected, "indices")
         self._headline, self._intervals, self._notes = boxes.text(), boxes.text(), boxes.text()
         self._published = boxes.text(classes="published")
-        self._offline = Part(
-            "",
-            button(
-                "Use the simulated example",
-                partial(setattr, analysis.choice, "source", "example"),
-                variant="primary",
-            ),
-        )
+        simulate = partial(setattr, analysis.choice, "source", "example")
+        self._offline = Part("", button("Use the simulated example", simulate, variant="primary"))
         self._map_controls = tuple(
             Part(
-                "",
-                control(
-                    self._map_settings, name, kind="buttons", variant="small", sizing_mode=None
-                ),
+                "", control(analysis.view, name, kind="buttons", variant="small", sizing_mode=None)
             )
-            for name in self._map_settings.options
+            for name in analysis.view.options
         )
-        self._units, self._files = (
-            UnitsCard(analysis, self._map, wording),
-            FilesCard(analysis, wording),
-        )
+        self._units = UnitsCard(analysis, self._map, wording)
+        self._files = FilesCard(analysis, wording)
         self._jobs = [self._trust.job, self._units.job, self._files.job]
         self._pin, self._keep = button("Pin", self._pinned, _ABOUT_PINS), pin
         self._exports = Exports(lambda: analysis.snapshot(self._trust_card.verdict()), self._pin)
@@ -87,7 +75,7 @@ class EstimateResults:
             self._show, ["result", "estimates", "survey_problem", "model_problem", "waiting"]
         )
         analysis.param.watch(self._show_if_outdated, "busy")
-        self._map_settings.on_change(self._show_map)
+        analysis.view.on_change(self._show_map)
         if analysis.kind.cards_follow_selection:
             self._map.units.selected.on_change("indices", lambda attr, old, new: self._show_cards())
         pn.state.onload(self._trust.follow)
@@ -124,12 +112,8 @@ class EstimateResults:
             self._pin.label = "Pinned"
 
     def _show(self, *_: Any) -> None:
-        result = self._analysis.result
-        refitted = (
-            self._last is not None
-            and self._last.loaded is result.loaded
-            and self._last is not result
-        )
+        result, last = self._analysis.result, self._last
+        refitted = last is not None and last is not result and last.loaded is result.loaded
         self._last = result
         with pn.io.hold():
             self._pin.label = "Pin"
@@ -151,7 +135,7 @@ class EstimateResults:
             self._show_words()
 
     def _show_map(self) -> None:
-        analysis, settings = self._analysis, self._map_settings
+        analysis, settings = self._analysis, self._analysis.view
         crs = analysis.result.fit.survey.crs
         on_earth = bool(crs and crs.geodetic_crs)
         self._map_controls[1].visible = on_earth
@@ -184,22 +168,17 @@ class EstimateResults:
         self._headline.html = self._wording.headline(
             total, f"; {interval}", about, estimate.warnings, analysis.why_stale()
         )
-        case = outcome.recipe.case and catalogue.named(outcome.recipe.case)
-        self._published.html = (
-            case
-            and (
-                f"<p><b>Published:</b> {escape(case.published)}</p>"
-                f'<p class="quiet small">{escape(case.credit)}</p>'
-            )
-        ) or ""
+        published = ""
+        if outcome.recipe.case:
+            case = catalogue.named(outcome.recipe.case)
+            published = f"<p><b>Published:</b> {escape(case.published)}</p>"
+            published += f'<p class="quiet small">{escape(case.credit)}</p>'
+        self._published.html = published
         self._offline.visible = analysis.choice.source == "case" and bool(analysis.survey_problem)
         self._intervals.html = interval_table(
             analysis.kind, analysis.estimates, estimate.method, truth
         )
-        error = (
-            f"The total is {number(estimate.total)}, with a standard error (its typical miss) of "
-            f"{number(estimate.se)}."
-        )
+        error = standard_error_sentence(estimate)
         notes = [estimate.corrections.sentence(), *self._pictures.assumptions(estimate), error]
         if overrides := analysis.result.loaded.entry.settings:
             fixed = ", ".join(f"{name} = {value}" for name, value in overrides.items())

@@ -80,11 +80,8 @@ class EstimateSidebar:
         )
         owner = settings or next(group for group in groups if option.name in group.options)
         appearance: dict[str, object] = {}
-        if (
-            option in (*self._roles, *self._by_column, SHOWN)
-            or option.columns_of
-            or option.choices_from
-        ):
+        lists_names = option in (*self._roles, *self._by_column, SHOWN)
+        if lists_names or option.columns_of or option.choices_from:
             appearance = {"kind": "terms" if option.joiner else "select", "joiner": option.joiner}
         elif option is CORRECTIONS:
             appearance = {"kind": "corrections", "choices": _USUAL_CORRECTIONS}
@@ -124,13 +121,9 @@ class EstimateSidebar:
         files = Part("section", self._problems["files"], self._unused, *chosen)
         details = boxes.section("More settings", *map(self._part, kind.sidebar.details))
         units = [SUBAREAS, *(option for option in self._by_column if option is not BY)]
-        details = Part(
-            "sections", boxes.section("Parts of the region", *map(self._part, units)), details
-        )
-        self._files.objects, self._details.objects = (
-            [HtmlLayout(files, nested=True)],
-            [HtmlLayout(details, nested=True)],
-        )
+        subareas = boxes.section("Parts of the region", *map(self._part, units))
+        self._files.objects = [HtmlLayout(files, nested=True)]
+        self._details.objects = [HtmlLayout(Part("sections", subareas, details), nested=True)]
 
     def _show_roles(self) -> None:
         analysis = self._analysis

@@ -1,13 +1,13 @@
 """The Report button and the Export menu, of one survey or of many."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, Protocol
+from collections.abc import Callable
+from typing import Any
 
 from dashboard.state.jobs import explained
+from dashboard.state.snapshots import Snapshot
 from dashboard.widgets.control import button, menu
 from dashboard.widgets.downloader import Downloader
 from dashboard.widgets.html_layout import Part
-from estimators.analysis.recipe import Recipe
 from estimators.core.errors import InputError
 
 _LABELS = {
@@ -24,20 +24,8 @@ _LABELS = {
 }
 
 
-class Shown(Protocol):
-    """The result on a page at one moment. Its methods may be slow."""
-
-    def recipe(self) -> Recipe: ...
-
-    def report(self) -> bytes: ...
-
-    def file(self, name: str) -> bytes: ...
-
-    def uploads(self) -> Mapping[str, bytes]: ...
-
-
 class Exports:
-    def __init__(self, shown: Callable[[], Shown], *first: Any, with_menu: bool = True) -> None:
+    def __init__(self, shown: Callable[[], Snapshot], *first: Any, with_menu: bool = True) -> None:
         """`shown` raises an InputError if there is nothing to give."""
         self._shown, self.downloader = shown, Downloader()
         self._report = button("Report", lambda: self._give("report.html"), variant="primary")
@@ -65,7 +53,7 @@ class Exports:
         makers: dict[str, Callable[[], bytes]] = {
             "report.html": shown.report,
             "analysis.toml": lambda: stored.toml_bytes(shown.recipe()),
-            "analysis.zip": lambda: bundles.bundle_bytes(shown.recipe(), shown.uploads()),
+            "analysis.zip": lambda: bundles.bundle_bytes(shown.recipe(), shown.uploads),
         }
         if name == "python":
             words = "This script gives the same result."

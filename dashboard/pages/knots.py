@@ -28,19 +28,14 @@ class KnotCard:
         self._show()
 
     def _show(self, *_: Any) -> None:
-        analysis, table = self._analysis, self._knots.table
+        estimate, table = self._analysis.estimate, self._knots.table
         waiting = escape(self._knots.problem) or "This follows the simulation above."
         self._about.html = waiting if table is None else _ABOUT
         if table is None:
             self._grid.html = ""
         else:
-            chosen = se_by(
-                table,
-                analysis.estimate.method,
-                analysis.interval.trim,
-                analysis.estimate.corrections,
-            )
-            details = analysis.estimate.details
+            trim, details = self._analysis.interval.trim, estimate.details
+            chosen = se_by(table, estimate.method, trim, estimate.corrections)
             self._grid.html = knot_grid(chosen, (details["coarse"], details["fine"]))
 
     def _choose(self, choice: str) -> None:

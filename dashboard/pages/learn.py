@@ -11,16 +11,15 @@ from dashboard.views.glossary import glossary_html
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button, control
-from dashboard.widgets.html_layout import HtmlLayout, Part
+from dashboard.widgets.html_layout import Part
 from estimators.contract.pictures import Card
 from estimators.lessons import LESSONS
 
 _WORDING = Wording([])
 
 
-class LearnPage(pn.viewable.Viewer):
+class LearnPage:
     def __init__(self, learning: Learning) -> None:
-        super().__init__()
         self._learning, self._picture = learning, CardView("lesson", "grows finding")
         self._progress, self._heading = boxes.text(classes="progress"), boxes.text(classes="prose")
         self._notice, self._glossary = boxes.text(classes="prose"), boxes.text()
@@ -39,13 +38,10 @@ class LearnPage(pn.viewable.Viewer):
             "stack lesson", self._picture.layout, boxes.card("What to notice", self._notice)
         )
         main = Part("main", Part("results", self._heading, self._lesson, self._glossary))
-        self._layout = Part("page", self._progress, sidebar, main)
+        self.layout = Part("page", self._progress, sidebar, main)
         learning.choice.on_change(self._show_lesson)
         learning.param.watch(self._show_answer, ["answer", "busy", "problem"])
         self._show_lesson()
-
-    def __panel__(self) -> HtmlLayout:
-        return HtmlLayout(self._layout, sizing_mode="stretch_both")
 
     def _show_lesson(self) -> None:
         choice = self._learning.choice

@@ -16,31 +16,28 @@ from dashboard.widgets import boxes
 from dashboard.widgets.control import Control, button, control
 from dashboard.widgets.downloader import Downloader
 from dashboard.widgets.dropper import Dropper
-from dashboard.widgets.html_layout import HtmlLayout, Part
+from dashboard.widgets.html_layout import Part
 from estimators.core.formatting import number, percent
 
 _WORDING = Wording([*ANIMALS, *SURVEY])
+_ABOUT_PINS = "Keep it in the table, to compare with others."
 _ABOUT_SURVEY = (
     "Takes the population, its clustering, the region and the plot size from the survey on the "
     "Estimate page. The plan is for a simple random sample, so all patchiness counts as clustering."
 )
 
 
-class PlanPage(pn.viewable.Viewer):
+class PlanPage:
     def __init__(self, plan: Plan) -> None:
-        super().__init__()
         self._plan, self._downloader = plan, Downloader()
         self._map, self._charts = PlanMap(plan.planned.preview), PlanCharts(plan.planned.design)
         self._headline, self._table, self._effort = boxes.text(), boxes.text(), boxes.text()
-        self._problem, self._region_problem, self._about_map = (
-            boxes.text(),
-            boxes.text(),
-            boxes.caption(),
-        )
+        self._problem, self._region_problem = boxes.text(), boxes.text()
+        self._about_map = boxes.caption()
         self._goals = {
             name: Part("", control(plan.survey, name)) for name in (*GOAL.choices, "unit_size")
         }
-        self._layout = Part(
+        self.layout = Part(
             "page", self._sidebar(), Part("main", Part("results", self._headline, self._cards()))
         )
 
@@ -54,9 +51,6 @@ class PlanPage(pn.viewable.Viewer):
         self._show_goal()
         self._show_words()
         self._show_survey()
-
-    def __panel__(self) -> HtmlLayout:
-        return HtmlLayout(self._layout, sizing_mode="stretch_both")
 
     def _sidebar(self) -> Part:
         plan = self._plan
@@ -105,32 +99,20 @@ class PlanPage(pn.viewable.Viewer):
             classes="grows",
         )
         pins = (
-            button(
-                "Pin this design",
-                plan.pin,
-                "Keep it in the table, to compare with others.",
-                "small",
-            ),
+            button("Pin this design", plan.pin, _ABOUT_PINS, "small"),
             button("Clear", partial(setattr, plan, "pinned", []), variant="small"),
+        )
+        curves = (
+            boxes.card(title, boxes.charts(chart), key, classes="grows")
+            for title, chart, key in (
+                ("What more area buys", charts.by_area, charts.area_key),
+                ("What more money buys", charts.by_cost, charts.cost_key),
+            )
         )
         return Part(
             "columns",
             Part("stack short", where),
-            Part(
-                "stack short",
-                boxes.card(
-                    "What more area buys",
-                    boxes.charts(charts.by_area),
-                    charts.area_key,
-                    classes="grows",
-                ),
-                boxes.card(
-                    "What more money buys",
-                    boxes.charts(charts.by_cost),
-                    charts.cost_key,
-                    classes="grows",
-                ),
-            ),
+            Part("stack short", *curves),
             boxes.card("Designs side by side", self._table, tools=pins, classes="wide"),
             boxes.card("More of the same survey", self._effort, classes="wide"),
         )

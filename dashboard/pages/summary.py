@@ -12,11 +12,11 @@ from dashboard.state.caches import RESULTS
 from dashboard.state.comparison import Comparison
 from dashboard.state.jobs import Job
 from dashboard.views.cards import CardView
-from dashboard.views.messages import Wording, meaning
+from dashboard.views.messages import NO_MAP, Wording, meaning
 from dashboard.views.tables import effort_html
 from dashboard.widgets import boxes
 from dashboard.widgets.control import control
-from dashboard.widgets.html_layout import HtmlLayout, Part
+from dashboard.widgets.html_layout import Part
 from estimators.analysis import pictures
 from estimators.cases import catalogue
 from estimators.contract.pictures import Card
@@ -26,17 +26,14 @@ _ONE_SURVEY = "One survey cannot show a trend. With surveys of several years, it
 _YEARS = "These years were estimated together. For a trend, choose the year as the survey column."
 
 
-class SummaryPage(pn.viewable.Viewer):
+class SummaryPage:
     def __init__(self, comparison: Comparison) -> None:
-        super().__init__()
         self._comparison, self._workspace, self.job = comparison, comparison.workspace, Job()
         self._watched: set[str] = set()
         self._mapped: object = None
         self._headline, self._effort = boxes.text(classes="large"), boxes.text()
-        self._map, self._trend = (
-            boxes.text(classes="picture"),
-            CardView("summary trend", "grows finding"),
-        )
+        self._map = boxes.text(classes="picture")
+        self._trend = CardView("summary trend", "grows finding")
         self._progress = boxes.text(classes="progress")
         self._exports = Exports(lambda: self._workspace.analysis.snapshot(), with_menu=False)
         choice = self._workspace.choice
@@ -56,13 +53,10 @@ class SummaryPage(pn.viewable.Viewer):
         results = Part(
             "results narrow", choosers, Part("heading", self._exports.layout, self._headline), cards
         )
-        self._layout = Part("page", self._progress, Part("main", results))
+        self.layout = Part("page", self._progress, Part("main", results))
         self._workspace.param.watch(self._show, ["analysis", "opening"])
         comparison.param.watch(self._show, ["running", "problem", "active", "recipe"])
         self._show()
-
-    def __panel__(self) -> HtmlLayout:
-        return HtmlLayout(self._layout, sizing_mode="stretch_both")
 
     def _show(self, *_: Any) -> None:
         analysis = self._workspace.analysis
@@ -103,16 +97,15 @@ class SummaryPage(pn.viewable.Viewer):
     def _draw_map(self) -> None:
         analysis = self._workspace.analysis
         result, estimate, kind = analysis.result, analysis.estimate, analysis.kind
-        if self._mapped == (
-            mapped := (result, estimate.method, estimate.details.get("year"), estimate.corrections)
-        ):
+        mapped = (result, estimate.method, estimate.details.get("year"), estimate.corrections)
+        if mapped == self._mapped:
             return
         self._mapped, self._map.html = mapped, ""
 
         def image() -> str:
             with result.loaded.lock:
                 if (ground := kind.pictures.ground(result.fit, estimate)) is None:
-                    return '<p class="quiet">This survey has no positions, so there is no map.</p>'
+                    return NO_MAP
                 layer = kind.pictures.layer(result.fit, estimate, kind.layers.default, None)
             return map_image(ground, layer, width=6)
 

@@ -60,17 +60,11 @@ def map_image(
             ).outline.set_visible(False)
         shapes, seen = placed(ground.units), ground.units["count"].to_numpy() > 0
         keys = []
-        for chosen, colour, words in (
-            (~seen, "#8fa3b3", "none seen"),
-            (seen, palettes.ORANGE, "animals seen"),
+        for chosen, colour, alpha, words in (
+            (~seen, "#8fa3b3", 0.6, "none seen"),
+            (seen, palettes.ORANGE, 0.9, "animals seen"),
         ):
-            _draw_shapes(
-                axes,
-                shapes[chosen],
-                color=colour,
-                alpha=0.6 if chosen is not seen else 0.9,
-                zorder=3,
-            )
+            _draw_shapes(axes, shapes[chosen], color=colour, alpha=alpha, zorder=3)
             keys.append(Patch(color=colour, label=f"{ground.noun}, {words}"))
         if units is not None:
             _draw_units(axes, placed(units), units["name"])

@@ -3,7 +3,7 @@
 from dashboard.report import document as doc
 from dashboard.report.maps import map_image
 from dashboard.views.intervals import interval_table
-from dashboard.views.messages import Wording, meaning
+from dashboard.views.messages import NO_MAP, Wording, meaning, standard_error_sentence
 from dashboard.views.tables import effort_html, parts_table, table_html
 from estimators.analysis.single import Outcome
 from estimators.cases import catalogue
@@ -39,10 +39,7 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
     methods = interval_table(
         kind, kind.estimates(fit, outcome.interval), whole.method, outcome.truth
     )
-    error = (
-        f"The total is {number(whole.total)}, with a standard error (its typical miss) of "
-        f"{number(whole.se)}."
-    )
+    error = standard_error_sentence(whole)
     verdict = f"<figure><h3>Can the interval be trusted?</h3>{doc.paragraphs([coverage])}</figure>"
     cards = [pictures.residuals(fit, whole), *pictures.cards(fit, whole, ())]
     rest = [
@@ -71,11 +68,8 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
 def _map(outcome: Outcome) -> str:
     kind, fit = outcome.recipe.kind, outcome.fit
     if (ground := kind.pictures.ground(fit, outcome.whole)) is None:
-        return doc.paragraphs(["This survey has no positions, so there is no map."], "quiet")
+        return NO_MAP
     layer = kind.pictures.layer(fit, outcome.whole, kind.layers.default, None)
-    units = (
-        outcome.subareas
-        if outcome.subareas is not None and "geometry" in outcome.subareas
-        else None
-    )
+    subareas = outcome.subareas
+    units = subareas if subareas is not None and "geometry" in subareas else None
     return f'<figure class="map">{map_image(ground, layer, units)}</figure>'

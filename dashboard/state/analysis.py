@@ -7,7 +7,7 @@ from typing import Any
 
 import param
 
-from dashboard.state.fitting import Result, first_result, worked_out
+from dashboard.state.fitting import Result, worked_out
 from dashboard.state.jobs import Job, explained, queued
 from dashboard.state.roles import NONE, Roles
 from dashboard.state.settings import Settings
@@ -47,18 +47,14 @@ class Analysis(param.Parameterized):
     busy = param.Boolean(False)
     active = param.Boolean(True)
 
-    def __init__(
-        self, kind: Kind, choice: Settings, uploads: Uploads, first: Result | None = None
-    ) -> None:
-        """`first` is the example's result, if that has been worked out already."""
+    def __init__(self, kind: Kind, choice: Settings, uploads: Uploads, first: Result) -> None:
+        """`first` is the result of the kind's example."""
         super().__init__()
         self.kind, self.choice, self.uploads = kind, choice, uploads
         self._case = catalogue.of_kind(kind.name)
         self.roles, self.design = Roles(kind, uploads), Settings.from_options(design_options(kind))
-        self.reading, self.model = (
-            Settings.from_options(kind.reading),
-            Settings.from_options(o for o in kind.model if o.metavar != "FILE"),
-        )
+        self.reading = Settings.from_options(kind.reading)
+        self.model = Settings.from_options(o for o in kind.model if o.metavar != "FILE")
         self.view = Settings.from_options([kind.layers, _BACKGROUND])
         self.interval, self._corrections = Settings.from_options(kind.interval), None
         by_column = [SUBAREA_COLUMN] if kind.subareas_by_column else []
@@ -74,7 +70,7 @@ class Analysis(param.Parameterized):
         self._unopened = ""
         self.model.param.update(kind.example_model)
 
-        self._show({"result": first or first_result(kind)})
+        self._show({"result": first})
         for settings in (self.design, self.roles.chosen, self.reading, self.model):
             settings.on_change(self._refit)
         self.interval.on_change(self._reestimate)
@@ -212,17 +208,11 @@ class Analysis(param.Parameterized):
             for group in (self.reading, self.units):
                 for name, option in group.options.items():
                     role, value = option.columns_of or sources.get(option), getattr(group, name)
-                    if (
-                        role
-                        and value not in (None, NONE)
-                        and not self._has(role, value, option.joiner)
-                    ):
+                    named = value not in (None, NONE)
+                    if role and named and not self._has(role, value, option.joiner):
                         setattr(group, name, None)
-            if (
-                self.active
-                and self.choice.by
-                and not self._has(self.kind.files[0].name, self.choice.by)
-            ):
+            by = self.choice.by
+            if self.active and by and not self._has(self.kind.files[0].name, by):
                 self.choice.by = None
 
     def close(self) -> None:
@@ -280,10 +270,8 @@ class Analysis(param.Parameterized):
         )
 
     def _show(self, changes: dict[str, Any]) -> None:
-        if "result" in changes:
-            changes["estimates"] = self.kind.estimates(
-                changes["result"].fit, self._interval(changes["result"])
-            )
+        if result := changes.get("result"):
+            changes["estimates"] = self.kind.estimates(result.fit, self._interval(result))
         self.param.update(**changes, busy=False)
 
     def _finish(self, problem: str) -> None:

@@ -58,10 +58,8 @@ class Comparison(param.Parameterized):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace, self.job = workspace, Job(_SETTLE_SECONDS)
-        self.simulated, self.interval = (
-            Settings.from_options(SIMULATED),
-            Settings.from_options([LEVEL]),
-        )
+        self.simulated = Settings.from_options(SIMULATED)
+        self.interval = Settings.from_options([LEVEL])
         self.ends = Settings.from_options(ENDS)
         self.invented = self.follows_the_estimate = False
         self._asked: object = None

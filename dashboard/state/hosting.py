@@ -41,12 +41,8 @@ def open_to_all() -> None:
     for cap in fields(Caps):
         os.environ.setdefault(f"WILDTALLY_MAX_{cap.name.upper()}", str(cap.default))
     caps = Caps(*(limits.setting(f"WILDTALLY_MAX_{cap.name.upper()}") for cap in fields(Caps)))
-    _places.update(
-        {
-            queue: threading.Semaphore(caps.jobs)
-            for queue in ("example", "upload", "simulation", "lesson")
-        }
-    )
+    for queue in ("example", "upload", "simulation", "lesson"):
+        _places[queue] = threading.Semaphore(caps.jobs)
 
 
 @contextmanager

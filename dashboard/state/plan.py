@@ -94,10 +94,8 @@ class Plan(param.Parameterized):
         self.workspace = workspace
         self._region: Region | None = None
         self.animals, self.survey = Settings.from_options(ANIMALS), Settings.from_options(SURVEY)
-        self.power, self.drawing = (
-            Settings.from_options(POWER),
-            Settings.from_options([options.LAYOUT, SEED]),
-        )
+        self.power = Settings.from_options(POWER)
+        self.drawing = Settings.from_options([options.LAYOUT, SEED])
         self.uploads = Uploads()
         self.job, self.simulation_job = Job(), Job(delay=0.3)
         self._show(_planned(self._design(), None, self.drawing.values()))
@@ -186,11 +184,9 @@ class Plan(param.Parameterized):
         return planning.for_target(setting, f"{survey.unit_size}m", survey.target_cv)
 
     def _replan(self) -> None:
-        region = (
-            self._region
-            if self._region and self._region.side_km == self.animals.region_size
-            else None
-        )
+        region = self._region
+        if region and region.side_km != self.animals.region_size:
+            region = None
         drawing = self.drawing.values()
         # A setting that changes meanwhile starts a newer job, so reading them late does no harm.
         self.job.start(

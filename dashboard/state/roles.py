@@ -74,10 +74,8 @@ class Roles:
                     }
                     for tables in (everything, [t for t in everything if t is not table])
                 )
-                needed = {
-                    "region",
-                    *(file.name for file in self._kind.files[: self._kind.required_files]),
-                }
+                required = self._kind.files[: self._kind.required_files]
+                needed = {"region", *(file.name for file in required)}
                 if not (next(filled) - next(filled)) & needed:
                     return table
         return None

@@ -16,7 +16,7 @@ class SurveySnapshot:
     """Without its management units, which take time."""
     many: Recipe | None
     """If the survey is one of several, their recipe."""
-    contents: Mapping[str, bytes]
+    uploads: Mapping[str, bytes]
     lock: threading.Lock
     coverage: str = ""
 
@@ -33,9 +33,6 @@ class SurveySnapshot:
         with self.lock:
             return outputs.of_survey(self._with_units())[name]()
 
-    def uploads(self) -> Mapping[str, bytes]:
-        return self.contents
-
     def _with_units(self) -> Outcome:
         return replace(self.outcome, subareas=subareas_of(self.outcome.recipe, self.outcome.fit))
 
@@ -44,7 +41,7 @@ class SurveySnapshot:
 class ProgrammeSnapshot:
     programme: Programme
     many: Recipe
-    contents: Mapping[str, bytes]
+    uploads: Mapping[str, bytes]
 
     def recipe(self) -> Recipe:
         return replace(self.many, checksums=checksums_of(*self.programme.estimates.values()))
@@ -57,5 +54,6 @@ class ProgrammeSnapshot:
     def file(self, name: str) -> bytes:
         return outputs.of_programme(self.programme)[name]()
 
-    def uploads(self) -> Mapping[str, bytes]:
-        return self.contents
+
+Snapshot = SurveySnapshot | ProgrammeSnapshot
+"""Its methods may be slow."""

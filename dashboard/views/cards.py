@@ -20,7 +20,7 @@ _MANY_UNITS = 400
 
 
 class CardView(pn.viewable.Viewer):
-    def __init__(self, name: str = "card", classes: str = "") -> None:
+    def __init__(self, name: str, classes: str = "") -> None:
         super().__init__()
         self.units = ColumnDataSource(name=name)
         self._views: list[ChartView] = []
@@ -46,10 +46,8 @@ class CardView(pn.viewable.Viewer):
         left_out = f" The first {_MOST_CHARTS} are shown." if len(charts) < len(card.charts) else ""
         if card.units is not None:
             left_out += f" {downsampling.caption(len(card.units))}".rstrip()
-        self._title.html, self._caption.html = (
-            f"<h2>{escape(card.title)}</h2>",
-            escape(card.caption + left_out),
-        )
+        self._title.html = f"<h2>{escape(card.title)}</h2>"
+        self._caption.html = escape(card.caption + left_out)
         self._charts.visible = bool(charts)
         if card.units is not None:
             self._show_units(card.units.iloc[downsampling.sample_indices(card.units["count"])])
@@ -59,11 +57,9 @@ class CardView(pn.viewable.Viewer):
         else:
             self._views = [ChartView(chart, self.units) for chart in charts]
             across = 2 if len(charts) <= 4 else 3
+            figures = [view.figure for view in self._views]
             rows = [
-                row(
-                    [view.figure for view in self._views[start : start + across]],
-                    sizing_mode="stretch_both",
-                )
+                row(figures[start : start + across], sizing_mode="stretch_both")
                 for start in range(0, len(charts), across)
             ]
             if not self._grows:

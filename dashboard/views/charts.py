@@ -134,14 +134,10 @@ def _marks(series: Series) -> tuple[str, list[tuple[Any, ...]]]:
         return "areas", [(x + x[::-1], lower + y[::-1], colour, 0.2)]
     sizes = np.broadcast_to(2.0 if series.size is None else series.size, max(len(x), 1)).tolist()
     if series.shape == "bars":
+        edges = ((at - wide / 2, at + wide / 2) for at, wide in zip(x, sizes, strict=False))
         return "areas", [
-            (
-                [at - wide / 2, at + wide / 2, at + wide / 2, at - wide / 2],
-                [foot, foot, top, top],
-                colour,
-                0.55,
-            )
-            for at, top, foot, wide in zip(x, y, lower, sizes, strict=False)
+            ([left, right, right, left], [foot, foot, top, top], colour, 0.55)
+            for (left, right), top, foot in zip(edges, y, lower, strict=True)
         ]
     if series.shape == "points":
         return "points", [

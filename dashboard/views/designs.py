@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
+from dashboard.views.tables import scrolling_table
 from estimators.core.formatting import number, percent
 from estimators.planning import Design
 
@@ -27,5 +28,4 @@ def design_table(designs: Mapping[str, Design], decline: float, alpha: float) ->
         + "</tr>"
         for place, (name, design) in enumerate(designs.items())
     )
-    table = f'<table class="ruled"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
-    return f'<div class="scrolls">{table}</div>'
+    return scrolling_table("ruled", head, body)

@@ -7,6 +7,7 @@ from html import escape
 import numpy as np
 
 from dashboard.views.palettes import BLUE, method_colours
+from dashboard.views.tables import scrolling_table
 from estimators.contract.kind import Kind
 from estimators.core.formatting import number, percent
 from estimators.core.results import Estimate, Interval
@@ -37,7 +38,7 @@ def interval_table(
         f'<th>Method</th><th class="bar"><div class="track">{label}</div></th><th>Total</th>'
         f"<th>{percent(estimates[chosen].level)} interval</th>"
     )
-    return _table("forest", head, body)
+    return scrolling_table("forest", head, "".join(body))
 
 
 def pin_table(estimates: Sequence[Estimate], names: Sequence[str]) -> str:
@@ -49,7 +50,7 @@ def pin_table(estimates: Sequence[Estimate], names: Sequence[str]) -> str:
         for place, (name, each) in enumerate(zip(names, estimates, strict=True), 1)
     ]
     head = '<th>Run</th><th class="bar"></th><th>Total</th><th>Interval</th><th>Level</th><th>Warnings</th>'
-    return _table("forest ruled pins", head, body)
+    return scrolling_table("forest ruled pins", head, "".join(body))
 
 
 @dataclass(frozen=True)
@@ -79,11 +80,6 @@ class _Scale:
             f'<td class="bar"><div class="track" style="color:{colour}">{"".join(marks)}</div></td>'
             f"<td>{number(row.total, 2)}</td><td>{number(row.lower, 2)} to {number(row.upper, 2)}</td>"
         )
-
-
-def _table(classes: str, head: str, rows: list[str]) -> str:
-    table = f'<table class="{classes}"><thead><tr>{head}</tr></thead><tbody>{"".join(rows)}</tbody></table>'
-    return f'<div class="scrolls">{table}</div>'
 
 
 def _extent(rows: list[Estimate | Interval], truth: float | None) -> tuple[float, float]:

@@ -6,9 +6,11 @@ from html import escape
 
 from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
 from estimators.core.errors import counted
-from estimators.core.formatting import percent
+from estimators.core.formatting import number, percent
 from estimators.core.options import Option
 from estimators.core.results import Check, Estimate
+
+NO_MAP = '<p class="quiet">This survey has no positions, so there is no map.</p>'
 
 
 class Wording:
@@ -74,3 +76,8 @@ def meaning(estimate: Estimate) -> str:
         f"Intervals made this way are meant to hold it in {percent(estimate.level, 4)} of surveys. "
         + corrected
     )
+
+
+def standard_error_sentence(estimate: Estimate) -> str:
+    total, se = number(estimate.total), number(estimate.se)
+    return f"The total is {total}, with a standard error (its typical miss) of {se}."

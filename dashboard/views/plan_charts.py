@@ -50,24 +50,13 @@ class PlanCharts(pn.viewable.Viewer):
         sizes = curves.with_other_sizes(design)
         tables = [curves.precision(each, min(design.fraction / 8, 0.02)) for each in sizes]
         top = 2.5 * max(design.cv, design._with(max(0.5, 1 / design._frame)).cv)
-        by_area = [
-            _path(table, "fraction", "cv", colour)
-            for table, colour in zip(tables, _COLOURS, strict=False)
-        ]
-        by_cost = [
-            _path(table, "cost", "cv", colour)
-            for table, colour in zip(tables, _COLOURS, strict=False)
-        ]
+        coloured = list(zip(tables, _COLOURS, strict=False))
+        by_area = [_path(table, "fraction", "cv", colour) for table, colour in coloured]
+        by_cost = [_path(table, "cost", "cv", colour) for table, colour in coloured]
         clustered = bool(design.setting.cluster_size)
         published = [_path(tables[1], "fraction", "published", palettes.BLUE)] if clustered else []
-        self._by_area.send(
-            (
-                by_area,
-                published,
-                (design.fraction, design.cv),
-                (min(1, max(12 * design.fraction, 0.2)), top),
-            )
-        )
+        right = min(1, max(12 * design.fraction, 0.2))
+        self._by_area.send((by_area, published, (design.fraction, design.cv), (right, top)))
         self._by_cost.send((by_cost, [], (design.cost, design.cv), (2.5 * design.cost or 1, top)))
 
         keys = [

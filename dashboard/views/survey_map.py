@@ -14,6 +14,7 @@ from scipy import ndimage
 from dashboard.views import downsampling, palettes, theme
 from dashboard.views.map_frame import LAND, MapFrame, outlines, paths, with_holes
 from dashboard.views.map_units import MapUnits, dimension, is_downsampled
+from dashboard.views.messages import NO_MAP
 from dashboard.views.unit_outlines import UnitOutlines
 from dashboard.widgets import boxes
 from dashboard.widgets.html_layout import HtmlLayout, Part
@@ -45,10 +46,8 @@ class SurveyMap(pn.viewable.Viewer):
         super().__init__()
         self._units = MapUnits()
         self.units = self._units.source
-        self._image, self._cells = (
-            ColumnDataSource(name="map image"),
-            ColumnDataSource(name="map cells"),
-        )
+        self._image = ColumnDataSource(name="map image")
+        self._cells = ColumnDataSource(name="map cells")
         self._points = ColumnDataSource(name="map points")
         self._lines = {shape: ColumnDataSource(name=f"map {shape}") for shape in ("dashed", "mesh")}
         self.outlines = UnitOutlines()
@@ -73,7 +72,7 @@ class SurveyMap(pn.viewable.Viewer):
         ground = kind.pictures.ground(fit, estimate)
         if ground is None:
             self.chart.object, self._ground, self._form, self._shown = None, None, None, ()
-            self.key.html = '<p class="quiet">This survey has no positions, so there is no map.</p>'
+            self.key.html = NO_MAP
             return
         shown = (
             fit,

@@ -33,18 +33,21 @@ def table_html(table: Sequence[Sequence[str]]) -> str:
         + "</tr>"
         for first, *others in table[1:]
     )
-    whole = f'<table class="ruled"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
-    return f'<div class="scrolls">{whole}</div>'
+    return scrolling_table("ruled", head, body)
+
+
+def scrolling_table(classes: str, head: str, body: str) -> str:
+    """`head` is the HTML of the headings, and `body` that of the rows."""
+    table = f'<table class="{classes}"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>'
+    return f'<div class="scrolls">{table}</div>'
 
 
 def effort_html(fit: Fit, estimate: Estimate) -> str:
     efforts, unit = more_effort(fit, estimate), kinds.kind_of(fit).estimation().effort.EFFORT
     if not efforts:
         return '<p class="quiet">This survey gives no basis for that.</p>'
-    widest, names = (
-        max(each.margin for each in efforts),
-        {0.5: "Half", 1: "This survey", 2: "Twice"},
-    )
+    widest = max(each.margin for each in efforts)
+    names = {0.5: "Half", 1: "This survey", 2: "Twice"}
     rows = "".join(
         f'<tr class="{"chosen" if each.factor == 1 else ""}">'
         f'<th scope="row">{names.get(each.factor, f"{each.factor:g} times")}</th>'

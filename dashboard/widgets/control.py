@@ -87,14 +87,9 @@ def control(settings: Settings, name: str, **appearance: Any) -> Control:
 
 
 def button(label: str, action: Callable[[], None], about: str = "", variant: str = "") -> Control:
+    terms = mentioned("", about)
     widget = Control(
-        kind="action",
-        label=label,
-        help=about,
-        terms=mentioned("", about),
-        value=0,
-        variant=variant,
-        margin=0,
+        kind="action", label=label, help=about, terms=terms, value=0, variant=variant, margin=0
     )
     widget.on_value(lambda _: action())
     return widget

@@ -201,7 +201,7 @@ def test_a_saved_analysis_opens_with_its_result_and_saves_the_same_again(workspa
         expected.lower,
     )
     assert "result-changed" not in {check.code for check in snapshot.outcome.whole.warnings}
-    (tmp_path / "a.zip").write_bytes(bundle_bytes(snapshot.recipe(), snapshot.uploads()))
+    (tmp_path / "a.zip").write_bytes(bundle_bytes(snapshot.recipe(), snapshot.uploads))
     again = run(tmp_path / "a.zip")
     assert (again.total, again.parts, again.warnings) == (
         expected.total,
