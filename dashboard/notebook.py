@@ -15,11 +15,28 @@ from estimators.io.sources import load
 
 
 class Dashboard(App):
-    """Show it as the last line of a cell, after `panel.extension("filedropper", inline=True)`.
+    """The whole dashboard, with the `fit` and `estimate` of its present settings.
 
-    `Dashboard("plots", plots=photos, region=bay, coarse=4)` opens on your own data. The keywords are
-    those of the kind's `Survey`, `fit` and `estimate`, and `subareas` and `by`. Without files it opens
-    on the kind's simulated example.
+    Show it as the last line of a cell, after `panel.extension("filedropper", inline=True)`.
+    `Dashboard("plots", plots=photos, region=bay, coarse=4)` opens on your own data.
+
+    Parameters
+    ----------
+    kind, default 'plots'
+        The kind of survey: 'plots', 'grid', 'transects' or 'visits'.
+    by, default None
+        A column of the first file that tells several surveys apart, such as the year.
+    **given
+        The files and settings of the kind's `Survey`, `fit` and `estimate`, with the units and
+        defaults that they have there, and `subareas`, a layer of polygons. Without files it opens
+        on the kind's simulated example.
+
+    Examples
+    --------
+    >>> app = Dashboard("grid", level=0.95)
+    >>> app.estimate.level
+    0.95
+    >>> app.close()
     """
 
     def __init__(self, kind: str = "plots", by: str | None = None, **given: Any) -> None:

@@ -17,6 +17,33 @@ _COLUMNS = ("xs", "ys", "band_xs", "band_ys", "colour", "width", "alpha", "band_
 
 
 class Coverage(pn.viewable.Viewer):
+    """Each method's coverage against the nominal level, and against the trim if any method has one.
+
+    Show it as the last line of a cell, after `panel.extension()`. The bands are Monte Carlo error.
+
+    Parameters
+    ----------
+    study, default None
+        A `Study` from `simulation.run`. With None, give `names`: the charts are empty until `show`.
+    method, default None
+        The method that is drawn bold, with its band. None is the first.
+    level, default 0.9
+        The nominal level of the chart by trim, as a share. One of those in `study.coverage()`.
+    trim, default 0.75
+        The trim of the chart by level, as a share of plots. One of those in `study.coverage()`.
+    names, default None
+        Each method's label in the key, with the design-based one last. None is the study's names.
+    by_trim, default None
+        True draws the chart by trim even though no study with a trimmed method is given yet.
+
+    Examples
+    --------
+    >>> from estimators import grid, simulation
+    >>> study = simulation.run(grid.scenario("grid-a"), 2, workers=1)
+    >>> "<b>srs</b>" in Coverage(study, "srs").key.html
+    True
+    """
+
     def __init__(
         self,
         study: Study | None = None,
@@ -27,7 +54,6 @@ class Coverage(pn.viewable.Viewer):
         names: Mapping[str, str] | None = None,
         by_trim: bool | None = None,
     ) -> None:
-        """`names` and `by_trim` say what the studies to come will hold, if none is given yet."""
         super().__init__()
         methods = study._methods if study else ()
         self._names = names or {each.name: each.name for each in methods}

@@ -34,7 +34,32 @@ _POINT_MARKS = {
 
 
 class SurveyMap(pn.viewable.Viewer):
-    """Geometry is sent once a survey. A refit sends only colours and marks, so zoom survives."""
+    """The map of a fitted survey. Show it as the last line of a cell, after `panel.extension()`.
+
+    Geometry is sent once a survey. `show` with a refit sends only colours and marks, so zoom survives.
+
+    Parameters
+    ----------
+    fit
+        A `Fit` of any kind.
+    layer, default None
+        What the colours show; the key gives its unit. None is the first of the kind's layers.
+        Plots: 'density', 'se'. Grid: 'prediction', 'se', 'count', 'strata'. Transects: 'density',
+        'rwpci', 'field', 'mesh'. Visits: 'abundance', 'se', 'occurrence', 'field'.
+    base_map, default False
+        Whether to draw on OpenStreetMap, in degrees rather than km. It needs the internet, and a
+        survey with a coordinate system.
+    estimate, default None
+        An `Estimate` of this fit, whose method and corrections the map follows. None is
+        `fit.estimate()`.
+
+    Examples
+    --------
+    >>> from estimators import grid
+    >>> view = SurveyMap(grid.fit(grid.example()), "se")
+    >>> "Standard error, animals in a site" in view.key.html
+    True
+    """
 
     def __init__(
         self,
