@@ -38,11 +38,11 @@ class Fault:
 # By kind of survey and by file: the fault's name, a text that occurs once, and what replaces it.
 # fmt: off
 _TABLE = {
-    ("plots", "plots/overdispersion.py"): [
+    ("plots", "plots/model/overdispersion.py"): [
         ("process variance halved", "method, trims) * (process", "method, trims) * (process / 2"),
         ("parameter variance halved",
          "gradient @ self.model.covariance @ gradient", "gradient @ self.model.covariance @ gradient / 2"),
-        ("OD and TG: factor halved", "kept / freedom", "kept / freedom / 2"),
+        ("OD and TG: factor halved", "kept / df", "kept / df / 2"),
         ("OD and TG: factor under 1", "np.maximum(1, kept", "np.maximum(0, kept"),
         ("TG: trim ignored", 'trims if method == "TG" else 0.0', "0.0"),
         ("WR: wrong weights", "fitted**1.5", "fitted"),
@@ -60,49 +60,52 @@ _TABLE = {
         ("robust: credit for herd-mates halved", "2 * influence @", "influence @"),
         ("robust: degrees of freedom tripled", "3 * variance**2", "9 * variance**2"),
     ],
-    ("plots", "plots/layout.py"): [
-        ("variance of cut plots dropped", "own * inside * (1 - inside)", "0"),
-        ("variance of overlaps dropped", "np.maximum(2 * own - 1, 0)", "0"),
+    ("plots", "plots/reading/layout.py"): [
+        ("variance of cut plots dropped", "weights * inside * (1 - inside)", "0"),
+        ("variance of overlaps dropped", "np.maximum(2 * weights - 1, 0)", "0"),
     ],
-    ("plots", "plots/intervals.py"): [
-        ("lower end not on the log scale", "total / ratio", "total * (1 - spread)"),
-        ("upper end not on the log scale", "total * ratio", "total * (1 + spread)"),
-        ("lower end under those seen", "ratio, prediction.seen)", "ratio, 0)"),
-        ("one-sided quantile", "(1 + np.atleast_2d(levels)) / 2", "np.atleast_2d(levels)"),
-        ("design-based: variance halved", "[scatter *", "[scatter / 2 *"),
+    ("plots", "core/total.py"): [
+        ("lower end not on the log scale", "estimate / ratio", "estimate * (1 - np.log(ratio))"),
+        ("upper end not on the log scale", "estimate * ratio", "estimate * (1 + np.log(ratio))"),
+        ("one-sided quantile", "(1 - np.atleast_1d(levels)) / 2", "1 - np.atleast_1d(levels)"),
+        ("normal quantile", "stdtrit(self.df, 1 - tails)", "ndtri(1 - tails)"),
+        ("none seen: normal upper end", "-np.log(tails)", "quantile"),
+        ("subarea: gap left out of the SE", "np.hypot(self.se, gap)", "np.hypot(self.se, 0)"),
+        ("subarea: lower end not widened", "np.minimum(lower, low)", "lower"),
+        ("subarea: upper end not widened", "np.maximum(upper, high)", "upper"),
+    ],
+    ("plots", "plots/model/totals.py"): [
+        ("lower end under those seen", "floor=prediction.seen", "floor=0"),
+        ("design-based: variance halved", "ratio.variance", "ratio.variance / 2"),
         ("design-based: no finite population correction",
          "unsampled * layout.whole.area", "layout.whole.area**2"),
-        ("design-based: normal quantile", "_quantile(levels, freedom)", "_quantile(levels, np.inf)"),
-        ("design-based: lower end under those seen", "reach, seen)", "reach, 0)"),
+        ("design-based: normal quantile", "df=ratio.df", "df=np.inf"),
+        ("design-based: lower end under those seen", "floor=seen", "floor=0"),
         ("none seen: variance halved", "(1 + ratio) / 2", "(1 + ratio) / 4"),
-        ("none seen: one-sided upper end", "np.log(1 / tail)", "np.log(0.5 / tail)"),
     ],
-    ("plots", "plots/subareas.py"): [
-        ("subarea: gap left out of the SE", "np.hypot(interval.se, gap)", "interval.se"),
-        ("subarea: own variance halved", "np.sqrt(own_variance)", "np.sqrt(own_variance / 2)"),
-        ("subarea: lower end not widened", "own - reach", "own"),
-        ("subarea: upper end not widened", "own + reach", "own"),
+    ("plots", "plots/model/subareas.py"): [
+        ("subarea: own variance halved", "np.sqrt(direct_variance)", "np.sqrt(direct_variance / 2)"),
     ],
-    ("grid", "grid/kriging.py"): [
+    ("grid", "grid/model/kriging.py"): [
         ("kriging variance halved", "max(float(variance), 0.0)", "max(float(variance) / 2, 0.0)"),
         ("variance of the coefficients dropped", "+ design @ multipliers", ""),
         ("subarea: its own variance halved",
-         "self._block(weights, spread)", "self._block(weights, spread / 2)"),
+         "self._block(weights, with_sum)", "self._block(weights, with_sum / 2)"),
     ],
-    ("grid", "grid/likelihood.py"): [
+    ("grid", "grid/model/likelihood.py"): [
         ("ML in place of REML", "len(white) - self.restricted * len(information)", "len(white)"),
         ("SPEDRA: binomial variance halved",
-         "np.maximum(mean, 0) * chance", "np.maximum(mean, 0) / 2 * chance"),
+         "np.maximum(mean, 0) * p", "np.maximum(mean, 0) / 2 * p"),
         ("SPEDRA: sightability variance halved",
-         "np.outer(mean, mean) * doubt", "np.outer(mean, mean) * doubt / 2"),
-        ("SPEDRA: product of field and sightability dropped", "+ doubt) * true", ") * true"),
+         "np.outer(mean, mean) * p_covariance", "np.outer(mean, mean) * p_covariance / 2"),
+        ("SPEDRA: product of field and sightability dropped", "+ p_covariance) * true", ") * true"),
         ("few sites: under the Poisson variance", "1), poisson)", "1), poisson / 2)"),
-        ("few sites: variance halved", "scatter / max(freedom, 1)", "scatter / max(freedom, 1) / 2"),
+        ("few sites: variance halved", "residual_squares / max(df, 1)", "residual_squares / max(df, 1) / 2"),
     ],
-    ("grid", "grid/stratum.py"): [
+    ("grid", "grid/model/stratum.py"): [
         ("covariance of strata halved", "+ between", "+ between / 2"),
     ],
-    ("grid", "grid/detection.py"): [
+    ("grid", "detection/site_detection.py"): [
         ("SPEDAR: sightability variance halved",
          "total**2 * self.inverse_variance", "total**2 * self.inverse_variance / 2"),
         ("SPEDAR: kriging variance halved", ") * variance", ") * variance / 2"),
@@ -111,95 +114,100 @@ _TABLE = {
         ("bootstrap covariance halved", "np.sqrt(samples - 1)", "np.sqrt(2 * samples)"),
         ("known detection: SE halved", "se * probability[:, None]", "se / 2 * probability[:, None]"),
     ],
-    ("grid", "grid/sightability.py"): [
+    ("grid", "detection/sightability.py"): [
         ("delta covariance halved", "cholesky(self.covariance)", "cholesky(self.covariance / 2)"),
     ],
-    ("grid", "grid/sampling.py"): [
-        ("SRS: sampling variance halved", "(1 - fraction) * scatter", "(1 - fraction) * scatter / 2"),
-        ("SRS: binomial variance halved", "fraction * missing", "fraction * missing / 2"),
+    ("grid", "grid/model/sampling.py"): [
+        ("SRS: sampling variance halved", "ratio.variance", "ratio.variance / 2"),
+        ("SRS: binomial variance halved", "fraction * binomial", "fraction * binomial / 2"),
         ("SRS: sightability variance halved", "loadings @ loadings", "loadings @ loadings / 2"),
     ],
-    ("grid", "grid/model.py"): [
-        ("one-sided quantile", "ndtri(1 - tail)", "ndtri(1 - 2 * tail)"),
-        ("lower end under those seen", "reach, self.seen)", "reach, 0)"),
-        ("upper end too near", "+ reach", "+ 0.9 * reach"),
-        ("none seen: normal upper end", "np.log(1 / tail)", "ndtri(1 - tail)"),
+    ("grid", "grid/model/stratified.py"): [
+        ("lower end under those seen", "floor=seen", "floor=0"),
     ],
-    ("transects", "transects/conventional.py"): [
+    ("grid", "core/total.py"): [
+        ("one-sided quantile", "(1 - np.atleast_1d(levels)) / 2", "1 - np.atleast_1d(levels)"),
+        ("upper end too near", "estimate + quantile * se", "estimate + 0.9 * quantile * se"),
+        ("none seen: normal upper end", "-np.log(tails)", "quantile"),
+    ],
+    ("transects", "inference/ratio.py"): [
+        ("conventional: encounter rate variance halved", "squares * units", "squares / 2 * units"),
+        ("conventional: line lengths ignored", "counts - density * sizes", "counts - counts.mean()"),
+    ],
+    ("transects", "core/total.py"): [
+        ("conventional: normal quantile", "stdtrit(self.df, 1 - tails)", "ndtri(1 - tails)"),
+        ("conventional: CV taken as the log's SD", "np.log1p(cv**2)", "cv**2"),
+        ("conventional: symmetric lower end", "estimate / ratio", "estimate * (2 - ratio)"),
+        ("conventional: symmetric upper end", "estimate * ratio", "estimate * (2 - 1 / ratio)"),
+        ("conventional, none seen: normal upper end", "-np.log(tails)", "quantile"),
+        ("LGCP: variance halved", "(draws).std()", "(draws).std() / 2**0.5"),
+        ("LGCP: one-sided lower end", "[tails, 1 - tails]", "[2 * tails, 1 - tails]"),
+        ("LGCP: one-sided upper end", "[tails, 1 - tails]", "[tails, 1 - 2 * tails]"),
+    ],
+    ("transects", "transects/model/conventional.py"): [
         ("conventional: SE halved", "np.sqrt(parts.sum())", "np.sqrt(parts.sum()) / 2"),
-        ("conventional: encounter rate variance halved", "scatter * k", "scatter / 2 * k"),
-        ("conventional: line lengths ignored", "lengths * counts.sum() / lengths.sum()", "counts.mean()"),
         ("conventional: detection variance halved",
          "detection.covariance @ slope", "detection.covariance @ slope / 2"),
-        ("conventional: variance of group size dropped", "scale * sizes[own]", "scale * sizes.mean()"),
+        ("conventional: variance of group size dropped", "scale * sizes[in_stratum]", "scale * sizes.mean()"),
         ("conventional: one transect's variance halved",
          "corrected @ corrected", "corrected @ corrected / 2"),
-        ("conventional: normal quantile", "stdtrit(self.freedom,", "stdtrit(1e9,"),
-        ("conventional: CV taken as the log's SD", "np.log1p(", "np.abs("),
-        ("conventional: symmetric lower end", "self.total / ratio", "self.total * (2 - ratio)"),
-        ("conventional: symmetric upper end", "self.total * ratio", "self.total * (2 - 1 / ratio)"),
-        ("conventional, none seen: SE halved", "0.0, one_group,", "0.0, one_group / 2,"),
-        ("conventional, none seen: normal upper end",
-         "-np.log((1 - np.atleast_1d(levels)) / 2)", "quantile"),
+        ("conventional, none seen: SE halved", "0.0, one_group)", "0.0, one_group / 2)"),
     ],
-    ("transects", "transects/detection.py"): [
+    ("transects", "detection/distance_fit.py"): [
         ("conventional: spline's penalty dropped", "scores.T + penalty", "scores.T"),
     ],
-    ("transects", "transects/process.py"): [
-        ("LGCP: clumps ignored", "curves = posterior_draws(", "clumping, curves = 1.0, posterior_draws("),
+    ("transects", "transects/model/process.py"): [
+        ("LGCP: clumps ignored",
+         "detection = posterior_draws(", "clumping, detection = 1.0, posterior_draws("),
         ("LGCP: field halved in the total",
          "self.field_at(vertices, year) +", "self.field_at(vertices, year) / 2 +"),
     ],
-    ("transects", "transects/model.py"): [
+    ("transects", "transects/model/sample.py"): [
         ("LGCP: group size's SD halved", "dirichlet(weights,", "dirichlet(4 * weights,"),
     ],
-    ("transects", "spatial/spde.py"): [
+    ("transects", "fields/spde.py"): [
         ("LGCP: field's prior SD halved", "4 * np.pi * kappa2", "np.pi * kappa2"),
+    ],
+    ("transects", "fields/autoregression.py"): [
         ("LGCP: field does not drift", "correlation**self.gaps", "0.999**self.gaps"),
     ],
-    ("transects", "inference/thinning.py"): [
-        ("LGCP: detection's SD halved", "-= own[:, 0]", "-= (own[:, 0] + own[:, 0].mean()) / 2"),
+    ("transects", "detection/thinning.py"): [
+        ("LGCP: detection's SD halved", "-= joint[:, 0]", "-= (joint[:, 0] + joint[:, 0].mean()) / 2"),
         ("LGCP: error of detection's covariates dropped",
          "contrasts.T @ scores", "0 * contrasts.T @ scores"),
     ],
+    ("transects", "inference/likelihoods.py"): [
+        ("LGCP: count's SD halved", "rng.gamma(self.events,", "rng.gamma(4 * self.events, 0.25,"),
+    ],
     ("transects", "inference/latent.py"): [
-        ("LGCP: count's SD halved", "rng.gamma(self.points,", "rng.gamma(4 * self.points, 0.25,"),
         ("LGCP: coefficients' SD halved", "noise[nodes:]", "noise[nodes:] / 2"),
         ("LGCP: field's SD halved", "noise[:nodes]", "noise[:nodes] / 2"),
     ],
-    ("transects", "inference/draws.py"): [
-        ("LGCP: variance halved", "tamed.std()", "tamed.std() / 2**0.5"),
-        ("LGCP: one-sided lower end", "(1 - level) / 2", "1 - level"),
-        ("LGCP: one-sided upper end", "(1 + level) / 2", "level"),
-    ],
-    ("visits", "inference/thinning.py"): [
-        ("detection's SD halved", "-= own[:, 0]", "-= (own[:, 0] + own[:, 0].mean()) / 2"),
+    ("visits", "detection/thinning.py"): [
+        ("detection's SD halved", "-= joint[:, 0]", "-= (joint[:, 0] + joint[:, 0].mean()) / 2"),
         ("error of detection's covariates dropped", "contrasts.T @ scores", "0 * contrasts.T @ scores"),
     ],
+    ("visits", "inference/likelihoods.py"): [
+        ("count's SD halved", "rng.gamma(self.events,", "rng.gamma(4 * self.events, 0.25,"),
+    ],
     ("visits", "inference/latent.py"): [
-        ("count's SD halved", "rng.gamma(self.points,", "rng.gamma(4 * self.points, 0.25,"),
         ("coefficients' SD halved", "noise[nodes:]", "noise[nodes:] / 2"),
         ("SD of the field at the sites halved", "noise[:nodes]", "noise[:nodes] / 2"),
     ],
-    ("visits", "visits/prediction.py"): [
+    ("visits", "visits/model/prediction.py"): [
         ("Poisson variance dropped", "seen + rng.poisson(", "seen + np.round("),
         ("cells' noise dropped", "squares * np.expm1(", "0 * np.expm1("),
-        ("field between the sites halved", "* field_sd[own]", "* field_sd[own] / 2"),
+        ("field between the sites halved", "* field_sd[draws]", "* field_sd[draws] / 2"),
+        ("interval for the expected total", "from_draws(self.realised,", "from_draws(self.expected,"),
+        ("naive: variance halved", "cells * np.sqrt(variance)", "cells * np.sqrt(variance / 2)"),
+        ("naive: no finite population correction", "1 - data.sizes.sum() / cells", "1"),
+        ("naive: normal quantile", "df=ratio.df", "df=np.inf"),
+        ("naive: lower end under zero", "df=ratio.df", "df=ratio.df, floor=-np.inf"),
     ],
-    ("visits", "visits/result.py"): [
-        ("interval for the expected total",
-         "total_interval(drawn.realised,", "total_interval(drawn.expected,"),
-    ],
-    ("visits", "inference/draws.py"): [
-        ("variance halved", "tamed.std()", "tamed.std() / 2**0.5"),
-        ("one-sided lower end", "(1 - level) / 2", "1 - level"),
-        ("one-sided upper end", "(1 + level) / 2", "level"),
-    ],
-    ("visits", "visits/naive.py"): [
-        ("naive: variance halved", "np.sqrt(variance)", "np.sqrt(variance / 2)"),
-        ("naive: no finite population correction", "1 - sizes.sum() / whole", "1"),
-        ("naive: normal quantile", "stdtrit(sites - 1,", "stdtrit(1e9,"),
-        ("naive: lower end under zero", "np.maximum(total - reach, 0)", "total - reach"),
+    ("visits", "core/total.py"): [
+        ("variance halved", "(draws).std()", "(draws).std() / 2**0.5"),
+        ("one-sided lower end", "[tails, 1 - tails]", "[2 * tails, 1 - tails]"),
+        ("one-sided upper end", "[tails, 1 - tails]", "[tails, 1 - 2 * tails]"),
     ],
 }
 # fmt: on

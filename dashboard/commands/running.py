@@ -19,7 +19,7 @@ from estimators.core.options import SEED
 from estimators.io.output import export
 from estimators.io.output.saving import write_results
 from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
-from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, verdict
+from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, UNTESTED, verdict
 
 _FIGURES = ("total", "se", "lower", "upper")
 
@@ -148,7 +148,7 @@ def _checked(
     )
     words = verdict(study, kind.method_names, **shown)
     if outcome.whole.corrections:
-        words += " That is for the animals that could be seen: no simulation can test a correction."
+        words += f" {UNTESTED}"
     if study.replicates < LEAST_FOR_A_VERDICT:
         words += f" With under {LEAST_FOR_A_VERDICT} surveys, that says little."
     return study, f"{words} {scenario.description}"

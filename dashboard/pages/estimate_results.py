@@ -179,7 +179,7 @@ class EstimateResults:
             analysis.kind, analysis.estimates, estimate.method, truth
         )
         error = standard_error_sentence(estimate)
-        notes = [estimate.corrections.sentence(), *self._pictures.assumptions(estimate), error]
+        notes = [estimate.corrections.sentence(), *analysis.kind.assumptions(estimate), error]
         if overrides := analysis.result.loaded.entry.settings:
             fixed = ", ".join(f"{name} = {value}" for name, value in overrides.items())
             words = f"The analysis file sets {fixed} for this survey, whatever the controls say."

@@ -9,7 +9,7 @@ from dashboard.views.coverage import Coverage
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button
-from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, verdict
+from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, UNTESTED, verdict
 
 _ABOUT = (
     "Many surveys like this one are simulated, each with a known total. A curve on the dashed line "
@@ -44,7 +44,13 @@ class TrustCard:
         if not study or study.replicates < LEAST_FOR_A_VERDICT:
             return ""
         words = verdict(study, self._analysis.kind.method_names, **self._settings())
-        return f"{study.replicates:,} surveys like this one were simulated. {words} {self._trust.assumptions}"
+        return (
+            f"{study.replicates:,} surveys like this one were simulated. {words} {self._assumed()}"
+        )
+
+    def _assumed(self) -> str:
+        corrected = self._analysis.estimate.corrections
+        return f"{self._trust.assumptions} {UNTESTED}" if corrected else self._trust.assumptions
 
     def _settings(self) -> dict[str, Any]:
         interval = self._analysis.interval.values()
@@ -76,5 +82,5 @@ class TrustCard:
             words = "Press Run, to count how often each interval holds the true total in surveys like this."
         self._verdict.html = words
         self.assumptions.html = self._wording.bullets(
-            [f"Coverage: {trust.assumptions}"] if study else []
+            [f"Coverage: {self._assumed()}"] if study else []
         )

@@ -33,7 +33,7 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
         doc.warnings(estimate.warnings, wording),
         _map(outcome),
         doc.section("Management units", units if few else ""),
-        doc.section("What is assumed", wording.bullets(pictures.assumptions(whole))),
+        doc.section("What is assumed", wording.bullets(kind.assumptions(whole))),
     ]
     description = kind.estimation().description
     methods = interval_table(

@@ -48,14 +48,16 @@ def effort_html(fit: Fit, estimate: Estimate) -> str:
         return '<p class="quiet">This survey gives no basis for that.</p>'
     widest = max(each.margin for each in efforts)
     names = {0.5: "Half", 1: "This survey", 2: "Twice"}
+    lines = [(names.get(e.factor, f"{e.factor:g} times"), e.amount, e.margin) for e in efforts]
+    if floor := estimate.corrections.cv:
+        lines.append(("The floor", "any effort", floor * efforts[0].margin / efforts[0].cv))
     rows = "".join(
-        f'<tr class="{"chosen" if each.factor == 1 else ""}">'
-        f'<th scope="row">{names.get(each.factor, f"{each.factor:g} times")}</th>'
-        f"<td>{escape(each.amount)}</td>"
-        f'<td class="bar"><div class="margin" style="width:{100 * each.margin / widest:.0f}%"></div></td>'
-        f"<td>± {percent(each.margin, 2)}</td>"
-        f"<td>± {rounded(each.margin * estimate.total, each.margin * estimate.total)}</td></tr>"
-        for each in efforts
+        f'<tr class="{"chosen" if name == names[1] else ""}">'
+        f'<th scope="row">{name}</th><td>{escape(amount)}</td>'
+        f'<td class="bar"><div class="margin" style="width:{100 * margin / widest:.0f}%"></div></td>'
+        f"<td>± {percent(margin, 2)}</td>"
+        f"<td>± {rounded(margin * estimate.total, margin * estimate.total)}</td></tr>"
+        for name, amount, margin in lines
     )
     return (
         f'<p class="quiet small">Roughly how far the interval would reach, '

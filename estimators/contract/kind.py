@@ -145,6 +145,13 @@ class Kind:
             roles[role] = roles[role] or named_for(role, free)
         return dict(self.tables().roles.assign(tables, roles))
 
+    def assumptions(self, estimate: Estimate) -> list[str]:
+        """A kind's first is that of what could be seen, which corrections relax."""
+        first, *others = self.pictures.assumptions(estimate)
+        if estimate.corrections:
+            first = f"Apart from what the corrections allow for: {first[0].lower()}{first[1:]}"
+        return [first, *others]
+
     def prepare(self, fit: Fit, interval: Mapping[str, Any]) -> None:
         """A fit works things out when they are first asked for. This asks for all that a page shows."""
         for estimate in self.estimates(fit, interval).values():

@@ -17,6 +17,7 @@ _SHARES = re.compile(
     r"p?avail.*|g0|haul.*|(detect|percept|visib|sightab)(ion|ability|ility)?|.*(share|proportion|probability)"
 )
 _EXTREME = 1e9
+_MOST, _LONGEST = 20, 200
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ class Corrections(tuple[Correction, ...]):
         if isinstance(given, cls):
             return given
         found = cls(map(_parsed, filter(None, map(str.strip, _texts(given)))))
+        if len(found) > _MOST:
+            raise InputError(f"`--corrections` takes at most {_MOST}.")
         names = [plain_name(each.name) for each in found]
         if twice := [each.name for each in found if names.count(plain_name(each.name)) > 1]:
             raise InputError(f"`--corrections` names {twice[0]} twice. Give each one once.")
@@ -114,14 +117,14 @@ def _texts(given: Any) -> Iterator[str]:
             yield from _texts(each)
     elif given is not None:
         # A comma before a digit would be a decimal one, which the parser then refuses.
-        yield from re.split(r";|,(?![\d\s]+(?:[,:;%]|$))", str(given))
+        yield from re.split(r";|,(?![\d\s]{1,20}(?:[,:;%]|$))", str(given))
 
 
 def _parsed(text: str) -> Correction:
-    if not (match := _WRITTEN.fullmatch(text)):
+    if len(text) > _LONGEST or not (match := _WRITTEN.fullmatch(text)):
         raise InputError(
-            f"`--corrections` cannot read {text!r}. Write NAME=VALUE or NAME=VALUE:SE with decimal "
-            "points, as in availability=0.65:0.05, and put commas between several."
+            f"`--corrections` cannot read {text[:_LONGEST]!r}. Write NAME=VALUE or NAME=VALUE:SE "
+            "with decimal points, as in availability=0.65:0.05, and put commas between several."
         )
     name, scale = match[1].strip(), 100 if match[3] else 1
     value, se = float(match[2]) / scale, float(match[4] or 0) / scale

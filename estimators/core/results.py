@@ -163,6 +163,7 @@ class Estimate(Summarised):
 
     def __post_init__(self) -> None:
         freeze(self, "parts", "details")
+        object.__setattr__(self, "corrections", Corrections.parse(self.corrections))
 
     def sentence(self) -> str:
         """The result for someone who reads one line.

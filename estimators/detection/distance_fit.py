@@ -49,12 +49,12 @@ class DetectionFit:
             if (found := _maximum(distances, with_prior=function.is_spline)) is not None:
                 return distances, found
         alternative = (
-            "" if function.name == "half-normal" else ", and try `--detection` half-normal."
+            "" if function.name == "half-normal" else ", and try `--detection` half-normal"
         )
         raise InputError(
             f"The {function.name} curve has no best fit to these distances: it shrinks to a spike on the "
             "line, and the total grows without end. Check how the distances nearest the line were "
-            f"recorded{alternative}"
+            f"recorded{alternative}."
         )
 
     @cached_property

@@ -63,6 +63,9 @@ def fit(
     data = survey._data
     covariance = options.COVARIANCE.check(covariance)
     likelihood = options.LIKELIHOOD.check(likelihood)
+    select, samples = options.SELECT.check(select), options.BOOTSTRAP.check(bootstrap)
+    variance_by = options.DETECTION_VARIANCE.check(detection_variance)
+    rng = np.random.default_rng(SEED.check(seed))
     terms, sighting_terms = parse_terms(covariates), parse_terms(detection_covariates)
     if data.trials and (detection is not None or detection_se is not None):
         raise InputError(
@@ -74,15 +77,11 @@ def fit(
     strata, designs = _strata(data, terms)
     sightability, found = None, None
     if data.trials:
-        select = options.SELECT.check(select)
-        variance_by = options.DETECTION_VARIANCE.check(detection_variance)
         sightability = _sightability_models(data, data.trials, sighting_terms, select, variance_by)
         logistic, design = sightability.chosen.model, sightability.design
         if variance_by == "delta":
             found = DetectionEstimate.by_delta_method(logistic, design)
         else:
-            rng = np.random.default_rng(SEED.check(seed))
-            samples = options.BOOTSTRAP.check(bootstrap)
             found = DetectionEstimate.by_bootstrap(logistic, design, samples, rng)
     else:
         found = _known(data, detection, options.DETECTION_SE.check(detection_se))

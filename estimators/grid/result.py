@@ -270,7 +270,8 @@ class Fit(BaseFit[Survey, Fitted]):
 
     def _subareas(self, shapes: ShapeArray, request: Request) -> Iterator[Part]:
         data = self._fitted.data
-        for shares, inside in zip(shares_in(data, shapes), inside_frame(data, shapes), strict=True):
+        of_sites = shares_in(data, shapes)
+        for shares, inside in zip(of_sites, inside_frame(data, shapes, of_sites), strict=True):
             yield replace(self._subarea(shares, request), inside=inside)
 
     def _subarea(self, shares: FloatArray, request: Request) -> Part:

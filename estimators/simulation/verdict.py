@@ -12,6 +12,9 @@ TOLERANCE = 0.03
 LEAST_FOR_A_VERDICT = 100
 
 
+UNTESTED = "Corrections are left out of the simulation, which cannot tell whether they are right."
+
+
 def judged(study: Study, level: float, trim: float) -> dict[str, str]:
     """For each method: "holds", "narrow" or "wide", allowing for Monte Carlo error."""
     slack = max(

@@ -19,9 +19,8 @@ SETTINGS = {
 
 def workbook(kind, folder):
     """The kind's template, and the same path for each of its roles."""
-    own = kinds.KINDS[kind]
-    (path := folder / f"{kind}.xlsx").write_bytes(template(own))
-    return dict.fromkeys(own.module("template").sheets(), path)
+    (path := folder / f"{kind}.xlsx").write_bytes(template(kinds.KINDS[kind]))
+    return dict.fromkeys(kinds.KINDS[kind].tables().template.sheets(), path)
 
 
 def command(kind, folder):
