@@ -242,3 +242,18 @@ def test_an_argument_that_is_not_named_like_its_flag_is_named_rightly(fit):
     with pytest.raises(InputError, match="`name`") as raised:
         fit.estimate_in(boxes(fit, all=(0, 1)), name="district")
     assert "`--subarea-name`" in raised.value.with_flags
+
+
+def test_an_analysis_names_its_own_setting_and_not_the_argument_of_the_fit():
+    with pytest.raises(InputError, match="no column 'unit' for `subarea_column`"):
+        analysis.run({"kind": "grid", "example": {}, "settings": {"subarea_column": "unit"}})
+
+
+def test_x_and_y_are_offered_only_for_the_table_that_they_apply_to():
+    corners = pd.DataFrame({"a": [0, 9, 9, 0], "b": [0, 0, 9, 9], "count": 1})
+    with pytest.raises(
+        InputError, match="plots: name both columns of coordinates, with `x` and `y`"
+    ):
+        plots.Survey(corners, corners)
+    with pytest.raises(InputError, match="region: name both columns of coordinates, as x and y"):
+        plots.Survey(corners, corners, x="a", y="b")

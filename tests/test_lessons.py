@@ -43,7 +43,7 @@ def test_plot_size_matters_only_with_herds_and_travel_enlarges_the_best():
 def test_missed_animals_lower_the_total_and_trials_add_their_own_error():
     found = figures("sightability")
     assert (found["ignored"], found["corrected"]) == pytest.approx((0.7, 1), abs=0.05)
-    assert (found["own"] ** 2 - found["floor"] ** 2) ** 0.5 == pytest.approx(
+    assert (found["cv"] ** 2 - found["floor"] ** 2) ** 0.5 == pytest.approx(
         100 * (0.3 / 0.7 / 30) ** 0.5, rel=0.1
     )
 

@@ -90,7 +90,7 @@ _TABLE = {
         ("kriging variance halved", "max(float(variance), 0.0)", "max(float(variance) / 2, 0.0)"),
         ("variance of the coefficients dropped", "+ design @ multipliers", ""),
         ("subarea: its own variance halved",
-         "self._block(weights, with_sum)", "self._block(weights, with_sum / 2)"),
+         "weights, self._covariance_with(weights))", "weights, self._covariance_with(weights) / 2)"),
     ],
     ("grid", "grid/model/likelihood.py"): [
         ("ML in place of REML", "len(white) - self.restricted * len(information)", "len(white)"),

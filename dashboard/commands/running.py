@@ -71,7 +71,7 @@ def _one(recipe: Recipe, arguments: Namespace) -> Given:
 
         return {
             "report.html": lambda: survey_report(outcome, coverage),
-            **outputs.of_survey(outcome),
+            **outputs.survey_files(outcome),
             "estimate.json": lambda: export.json_bytes(result),
             stored.NAME: lambda: stored.toml_bytes(outcome.to_save(), arguments.out),
         }
@@ -86,7 +86,7 @@ def _many(recipe: Recipe, arguments: Namespace) -> Given:
     programme = run_all(recipe, **values(arguments, (WORKERS, SCHEDULER)), progress=progress.show)
     remark("Note", pictures.common_notes(programme))
     for name, estimate in programme.estimates.items():
-        remark(f"Note for {name}", pictures.own_notes(programme, name))
+        remark(f"Note for {name}", pictures.further_notes(programme, name))
         remark(f"Warning for {name}", estimate.warnings)
     remark("Warning", programme.checks())
     text = [
@@ -109,7 +109,7 @@ def _many(recipe: Recipe, arguments: Namespace) -> Given:
         saved = replace(recipe, checksums=checksums_of(*programme.estimates.values()))
         return {
             "report.html": lambda: programme_report(programme, recipe),
-            **outputs.of_programme(programme),
+            **outputs.programme_files(programme),
             stored.NAME: lambda: stored.toml_bytes(saved, arguments.out),
         }
 

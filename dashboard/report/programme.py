@@ -34,7 +34,7 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
             [
                 *estimate.inputs,
                 estimate.corrections.sentence(),
-                *pictures.own_notes(programme, name),
+                *pictures.further_notes(programme, name),
             ]
         )
         for name, estimate in estimates.items()

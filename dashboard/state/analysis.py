@@ -51,7 +51,7 @@ class Analysis(param.Parameterized):
         """`first` is the result of the kind's example."""
         super().__init__()
         self.kind, self.choice, self.uploads = kind, choice, uploads
-        self._case = catalogue.of_kind(kind.name)
+        self._case = catalogue.for_kind(kind.name)
         self.roles, self.design = Roles(kind, uploads), Settings.from_options(design_options(kind))
         self.reading = Settings.from_options(kind.reading)
         self.model = Settings.from_options(o for o in kind.model if o.metavar != "FILE")
@@ -147,7 +147,7 @@ class Analysis(param.Parameterized):
         used = {**recipe.settings, **interval, self.kind.method.name: estimate.method}
         recipe = replace(recipe, settings={k: v for k, v in used.items() if v is not None})
         if recipe.has_many:
-            recipe = replace(recipe.of_entry(loaded.entry), title="")
+            recipe = replace(recipe.for_entry(loaded.entry), title="")
         changed = () if self.stale or self.busy else changes_since_saved(recipe, estimate)
         estimate = replace(estimate, warnings=(*changed, *estimate.warnings))
         truth = None if loaded.truth is None else true_total(loaded.truth, estimate)

@@ -110,7 +110,7 @@ def _inputs(recipe: Recipe, shown: str | None) -> object:
 
 
 def _model(recipe: Recipe, loaded: Loaded) -> dict[str, Any]:
-    return recipe.of_entry(loaded.entry).values(recipe.kind.model)
+    return recipe.for_entry(loaded.entry).values(recipe.kind.model)
 
 
 def _key(loaded: Loaded, model: Mapping[str, Any]) -> str | None:

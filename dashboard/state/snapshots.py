@@ -31,7 +31,7 @@ class SurveySnapshot:
 
     def file(self, name: str) -> bytes:
         with self.lock:
-            return outputs.of_survey(self._with_units())[name]()
+            return outputs.survey_files(self._with_units())[name]()
 
     def _with_units(self) -> Outcome:
         return replace(self.outcome, subareas=subareas_of(self.outcome.recipe, self.outcome.fit))
@@ -52,7 +52,7 @@ class ProgrammeSnapshot:
         return programme_report(self.programme, self.many)
 
     def file(self, name: str) -> bytes:
-        return outputs.of_programme(self.programme)[name]()
+        return outputs.programme_files(self.programme)[name]()
 
 
 Snapshot = SurveySnapshot | ProgrammeSnapshot

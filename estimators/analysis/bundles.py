@@ -36,8 +36,8 @@ def among(uploads: Mapping[str, bytes]) -> tuple[Recipe | None, dict[str, bytes]
         if name.lower().endswith(".zip") and (found := _inside(content, name, ".toml")):
             folder = posixpath.dirname(min(found, key=len))
             del contents[name]
-            for path, own in _inside(content, name, *_SUFFIXES).items():
-                contents[path.removeprefix(f"{folder}/")] = own
+            for path, member in _inside(content, name, *_SUFFIXES).items():
+                contents[path.removeprefix(f"{folder}/")] = member
     found = {name: contents.pop(name) for name in list(contents) if name.lower().endswith(".toml")}
     if len(found) > 1:
         raise InputError(f"{listing(found)} are each an analysis. Open one at a time.")

@@ -16,16 +16,8 @@ from estimators.io.output import export
 Files = dict[str, Callable[[], bytes]]
 
 _TABLES = (
-    *(
-        "estimate",
-        "predictions",
-        "residuals",
-        "subareas",
-        "knots",
-        "next-sites",
-        "mesh",
-        "posterior",
-    ),
+    *("estimate", "predictions", "residuals", "subareas"),
+    *("knots", "next-sites", "mesh", "posterior"),
     *("estimates", "trend", "changes", "parts"),
 )
 NAMES = (
@@ -40,17 +32,17 @@ _PIXELS = 512
 _FIGURES = ("total", "se", "lower", "upper")
 
 
-def of_survey(outcome: Outcome) -> Files:
+def survey_files(outcome: Outcome) -> Files:
     """Tables as CSV and in one workbook; layers and the density map in the user's own coordinates."""
     fit, kind, estimate = outcome.fit, outcome.recipe.kind, outcome.estimate
-    plane, own = plane_of(fit.survey), kind.pictures.tables(fit, outcome.whole)
-    tables = {"estimate": _totals(outcome), **own}
+    plane, kind_tables = plane_of(fit.survey), kind.pictures.tables(fit, outcome.whole)
+    tables = {"estimate": _totals(outcome), **kind_tables}
     if outcome.subareas is not None:
         tables["subareas"] = outcome.subareas
 
     @cache
     def placed(name: str) -> pd.DataFrame:
-        table = tables[name].reset_index(names="row") if name in own else tables[name]
+        table = tables[name].reset_index(names="row") if name in kind_tables else tables[name]
         return export.in_source_system(table, plane) if _has_shapes(table) else table
 
     def layers() -> bytes:
@@ -78,14 +70,15 @@ def of_survey(outcome: Outcome) -> Files:
 def names_for(outcome: Outcome) -> list[str]:
     """The chief of those files, found without making any table."""
     fit = outcome.fit
-    mapped = outcome.recipe.kind.pictures.surface(fit, outcome.whole) is not None
-    return [
-        "results.xlsx", "estimate.csv", "residuals.csv", *["predictions.csv"] * hasattr(fit, "predictions"),
-        *["layers.gpkg"] * (fit.survey.region is not None), *["density.tif"] * mapped,
-    ]  # fmt: skip
+    present = {
+        "predictions.csv": hasattr(fit, "predictions"),
+        "layers.gpkg": fit.survey.region is not None,
+        "density.tif": outcome.recipe.kind.pictures.surface(fit, outcome.whole) is not None,
+    }
+    return ["results.xlsx", "estimate.csv", "residuals.csv", *filter(present.get, present)]
 
 
-def of_programme(programme: Programme) -> Files:
+def programme_files(programme: Programme) -> Files:
     result = programme.to_dict()
     parts = [
         {"survey": n, **part} for n, each in programme.estimates.items() for part in each.parts
@@ -109,7 +102,7 @@ def _totals(outcome: Outcome) -> pd.DataFrame:
     """The warnings go with the total, since a table is passed on without its report."""
     whole, estimate = outcome.whole, outcome.estimate
     common = {"level": whole.level, "method": whole.method}
-    parts = whole.parts + estimate.parts * (outcome.subareas is not None)
+    parts = whole.parts if outcome.subareas is None else whole.parts + estimate.parts
     rows = [
         {
             "name": "Total",

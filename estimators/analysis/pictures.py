@@ -68,7 +68,7 @@ def common_notes(programme: Programme) -> list[str]:
     return [note for note in first.notes if all(note in each.notes for each in others)]
 
 
-def own_notes(programme: Programme, name: str) -> list[str]:
+def further_notes(programme: Programme, name: str) -> list[str]:
     common = common_notes(programme)
     return [note for note in programme.estimates[name].notes if note not in common]
 
@@ -122,8 +122,8 @@ def surveys_table(programme: Programme, brief: bool = False) -> list[list[str]]:
             name,
             *(number(value, 2) for value in (each.observed, each.total, each.se)),
             f"{number(each.lower, 2)} to {number(each.upper, 2)}",
-            f"{sum(own.used for own in each.inputs[:1]):,}",
-            f"{sum(own.read - own.used for own in each.inputs):,}",
+            f"{sum(file.used for file in each.inputs[:1]):,}",
+            f"{sum(file.read - file.used for file in each.inputs):,}",
             str(len(each.warnings)),
         ]
         for name, each in programme.estimates.items()

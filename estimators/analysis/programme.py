@@ -25,7 +25,25 @@ _IF_FEW = "If that is for want of animals, the other surveys hide a low point."
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Programme(Summarised):
-    """Surveys by name: their `estimates`, the `failures` with their causes, and their `times` in years."""
+    """The estimates of many surveys, with their trend. `run` and `compare` make it.
+
+    Parameters
+    ----------
+    estimates
+        Each survey's `Estimate`, by its name.
+    failures, default empty
+        Why a survey has no estimate, by its name, in the words that the command prints.
+    times, default empty
+        When each survey was made, in years such as 2021.5, by its name.
+
+    Examples
+    --------
+    >>> from estimators import analysis, plots
+    >>> estimates = {2020 + seed: plots.fit(plots.example(seed)).estimate() for seed in (1, 2)}
+    >>> programme = analysis.compare(estimates)
+    >>> round(programme.estimates["2021"].total), round(programme.trend.annual_change, 2)
+    (2851, 0.23)
+    """
 
     estimates: Mapping[str, Estimate]
     failures: Mapping[str, str] = field(default_factory=dict)
@@ -38,11 +56,29 @@ class Programme(Summarised):
 
     @cached_property
     def trend(self) -> Trend | None:
-        """The annual trend, or None, in which case `checks` says why."""
+        """The `Trend`, with its change as a share a year; or None, and then `checks` says why."""
         return self._growth.trend(self._level) if self._growth else None
 
     def change(self, first: str | int, second: str | int) -> Change:
-        """The change from one survey to another, by their names."""
+        """The change from one survey to another.
+
+        Parameters
+        ----------
+        first, second
+            The names of two surveys. The change is the second's total less the first's.
+
+        Returns
+        -------
+        A `Change`: the `difference` in animals and the `relative` change, each with its interval.
+
+        Examples
+        --------
+        >>> from estimators import analysis, plots
+        >>> estimates = {2020 + seed: plots.fit(plots.example(seed)).estimate() for seed in (1, 2)}
+        >>> change = analysis.compare(estimates).change(2021, 2022)
+        >>> round(change.difference), round(change.relative, 2)
+        (670, 0.23)
+        """
         for name in (first, second):
             if str(name) not in self.estimates:
                 raise InputError(
@@ -53,7 +89,21 @@ class Programme(Summarised):
         return Change.between(self.estimates[str(first)], self.estimates[str(second)])
 
     def table(self) -> pd.DataFrame:
-        """One row a survey. One that failed has its `problem`, and no total."""
+        """The totals side by side.
+
+        Returns
+        -------
+        A row a survey: its `name`, `time` in years, `total`, `se`, `lower`, `upper` and `observed` in
+        animals, `level`, `method`, `rows_used`, `rows_set_aside` and `warnings`. One that failed
+        has its `problem`, and no total.
+
+        Examples
+        --------
+        >>> from estimators import analysis, plots
+        >>> estimates = {2020 + seed: plots.fit(plots.example(seed)).estimate() for seed in (1, 2)}
+        >>> analysis.compare(estimates).table()["total"].round().tolist()
+        [2851.0, 3521.0]
+        """
         rows = [
             {
                 "name": name,
@@ -62,8 +112,8 @@ class Programme(Summarised):
                     key: getattr(each, key)
                     for key in ("total", "se", "lower", "upper", "level", "observed", "method")
                 },
-                "rows_used": sum(own.used for own in each.inputs[:1]),
-                "rows_set_aside": sum(own.read - own.used for own in each.inputs),
+                "rows_used": sum(file.used for file in each.inputs[:1]),
+                "rows_set_aside": sum(file.read - file.used for file in each.inputs),
                 "warnings": " ".join(map(str, each.warnings)),
             }
             for name, each in self.estimates.items()
@@ -74,7 +124,19 @@ class Programme(Summarised):
         return pd.DataFrame(rows + failed)
 
     def checks(self) -> list[Check]:
-        """Reasons to doubt the comparison. Each estimate has its own warnings besides."""
+        """Warnings about the comparison. Each estimate has its own besides.
+
+        Returns
+        -------
+        A list of `Check`, which is empty if all is well.
+
+        Examples
+        --------
+        >>> from estimators import analysis, plots
+        >>> estimates = {2020 + seed: plots.fit(plots.example(seed)).estimate() for seed in (1, 2)}
+        >>> [check.code for check in analysis.compare(estimates).checks()]
+        ['trend-of-two']
+        """
         failed = (
             Check(
                 "survey-failed",
@@ -86,7 +148,21 @@ class Programme(Summarised):
         return [*failed, *self._trend_checks(), *self._likeness_checks()]
 
     def to_dict(self) -> dict[str, Any]:
-        """The command line's JSON output."""
+        """The command line's JSON output.
+
+        Returns
+        -------
+        A dictionary of `format`, `estimates`, `failures`, `trend` (which may be None), the `changes`
+        from each survey to the next, and `warnings`.
+
+        Examples
+        --------
+        >>> from estimators import analysis, plots
+        >>> estimates = {2020 + seed: plots.fit(plots.example(seed)).estimate() for seed in (1, 2)}
+        >>> change = analysis.compare(estimates).to_dict()["changes"][0]
+        >>> change["from"], change["to"], round(change["difference"])
+        ('2021', '2022', 670)
+        """
         return {
             "format": JSON_FORMAT,
             "estimates": [
@@ -115,7 +191,7 @@ class Programme(Summarised):
             (self.times[name], each.total, shared.survey_se(each.total, each.se))
             for name, each in self.estimates.items()
         ]
-        return Growth.of(*np.array(rows, dtype=float).T)
+        return Growth.fitted_to(*np.array(rows, dtype=float).T)
 
     def _why_no_trend(self) -> tuple[str, str] | None:
         if len(self.estimates) < 2:
@@ -197,7 +273,29 @@ class Programme(Summarised):
 def compare(
     estimates: Mapping[Any, Estimate], times: Mapping[Any, float] | None = None
 ) -> Programme:
-    """Estimates that you made yourself, by name. Their `times`, in years, default to those in the names."""
+    """Compare estimates that you made yourself.
+
+    Parameters
+    ----------
+    estimates
+        Each survey's `Estimate`, by a name such as its year. All must be at the same level.
+    times, default None
+        When each was made, in years such as 2021.5, by name. A survey that is left out takes the
+        year or date in its name.
+
+    Returns
+    -------
+    Their `Programme`, with the `trend` and the `change` between any two.
+
+    Examples
+    --------
+    >>> from estimators import analysis, plots
+    >>> estimates = {2020 + seed: plots.fit(plots.example(seed)).estimate() for seed in (1, 2)}
+    >>> round(analysis.compare(estimates).trend.annual_change, 2)
+    0.23
+    >>> round(analysis.compare(estimates, times={2022: 2023}).trend.annual_change, 2)
+    0.11
+    """
     named = {str(name): estimate for name, estimate in estimates.items()}
     if len({estimate.level for estimate in named.values()}) != 1:
         raise InputError("Give one estimate or more, all at the same level.")

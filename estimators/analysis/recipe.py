@@ -56,7 +56,7 @@ class Recipe:
         given = {**self.settings, **self.files}
         return {option.name: given.get(option.name, option.default) for option in options}
 
-    def of_entry(self, entry: Entry) -> "Recipe":
+    def for_entry(self, entry: Entry) -> "Recipe":
         return replace(
             self,
             files={**self.files, **entry.files},
@@ -73,8 +73,9 @@ def file_options(kind: kinds.Kind) -> tuple[Option, ...]:
 
 
 def setting_options(kind: kinds.Kind) -> tuple[Option, ...]:
-    own = (o for o in (*kind.reading, *kind.model, *kind.interval) if o.metavar != "FILE")
-    return (*own, SUBAREA_NAME, *[SUBAREA_COLUMN] * kind.subareas_by_column)
+    settings = (o for o in (*kind.reading, *kind.model, *kind.interval) if o.metavar != "FILE")
+    subareas = (SUBAREA_NAME, SUBAREA_COLUMN) if kind.subareas_by_column else (SUBAREA_NAME,)
+    return (*settings, *subareas)
 
 
 def design_options(kind: kinds.Kind) -> tuple[Option, ...]:

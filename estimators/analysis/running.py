@@ -13,8 +13,10 @@ from estimators.analysis.programme import Programme
 from estimators.analysis.recipe import Recipe
 from estimators.analysis.single import estimated
 from estimators.analysis.splitting import Surveys
+from estimators.core.docstrings import documented
 from estimators.core.errors import InputError, NothingSeenError
 from estimators.core.results import Estimate
+from estimators.simulation.options import SCHEDULER, WORKERS
 from estimators.simulation.workers import Workers, in_order, opened
 
 _FEW = 4
@@ -22,6 +24,13 @@ _FEW = 4
 _LOST = "Its worker kept stopping, perhaps for lack of memory. Estimate it alone."
 
 
+@documented(
+    WORKERS,
+    SCHEDULER,
+    analysis="The path of an analysis file, or of a zip that holds one with its data. Or a "
+    "dictionary with the same keys, such as `kind`, `files` and `settings`, whose files may be DataFrames.",
+    progress="Called after each survey with the number done and the number in all.",
+)
 def run(
     analysis: str | os.PathLike[str] | Mapping[str, Any],
     *,
@@ -29,14 +38,21 @@ def run(
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Estimate | Programme:
-    """Run an analysis file, or a dictionary with the same keys, whose files may be DataFrames.
+    """Run a saved analysis, of one survey or of many.
 
-    With `by` or `surveys` the result is a `Programme`, and `progress` is told how many of how many
-    surveys are done.
+    Only many surveys use workers. Fewer than four run in this process, unless workers are asked for.
 
+    Returns
+    -------
+    The `Estimate`, with any subareas as its `parts`. With `by` or `surveys`, a `Programme`, in
+    which a survey that fails does not stop the others.
+
+    Examples
+    --------
     >>> from estimators import analysis
-    >>> analysis.run({"kind": "plots", "example": {"seed": 2}, "settings": {"level": 0.8}}).level
-    0.8
+    >>> estimate = analysis.run({"kind": "plots", "example": {"seed": 2}, "settings": {"level": 0.8}})
+    >>> round(estimate.total), estimate.level
+    (3521, 0.8)
     """
     if isinstance(analysis, Mapping):
         recipe = stored.from_mapping(analysis)
@@ -90,7 +106,8 @@ def stream(
             for name, result in zip(surveys.entries, results, strict=False):
                 if isinstance(result, InputError):
                     failures[name] = result.with_flags
-                    empty += (name,) * isinstance(result, NothingSeenError)
+                    if isinstance(result, NothingSeenError):
+                        empty += (name,)
                 else:
                     estimates[name] = result
                 yield Programme(dict(estimates), dict(failures), surveys.times, empty)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pprint import pformat
+from textwrap import indent
 from typing import Any
 
 from estimators.analysis import stored
@@ -16,13 +17,13 @@ _WIDTH = 88
 def script(recipe: Recipe) -> str:
     """Users' text appears only as string literals."""
     described = stored.to_mapping(replace(recipe, checksums={}, saved={}))
-    start = "# Run this in the folder that holds the files.\n" * bool(stored.all_files(recipe))
+    start = "# Run this in the folder that holds the files.\n" if stored.all_files(recipe) else ""
     if recipe.has_many:
-        dated = "import datetime\n\n" * ("datetime." in repr(described))
+        dated = "import datetime\n\n" if "datetime." in repr(described) else ""
+        argument = indent(pformat(described, width=_WIDTH, sort_dicts=False), "    ")
         return (
             f"{start}{dated}from estimators import analysis\n\n"
-            f"programme = analysis.run(\n{_indented(pformat(described, width=_WIDTH, sort_dicts=False))}\n)\n"
-            "print(programme)\n"
+            f"programme = analysis.run(\n{argument}\n)\nprint(programme)\n"
         )
     kind, given = recipe.kind, {**recipe.settings, **described.get("files", {})}
     if recipe.case:
@@ -45,14 +46,12 @@ def script(recipe: Recipe) -> str:
         units.append(("estimate_by", [repr(given[SUBAREA_COLUMN.name])]))
     if recipe.drawn:
         columns = {"name": list(recipe.drawn), "wkt": list(recipe.drawn.values())}
+        start += "import pandas as pd\n\n"
         lines.append(f"drawn = pd.DataFrame({columns!r})")
         units.append(("estimate_in", ["drawn"]))
     for method, arguments in units:
         lines += [_call(f"units = fit.{method}", arguments, given, kind.interval), "print(units)"]
-    imports = (
-        "import pandas as pd\n\n" * bool(recipe.drawn)
-        + f"from estimators import {'cases, ' * bool(recipe.case)}{kind.name}"
-    )
+    imports = f"from estimators import {'cases, ' if recipe.case else ''}{kind.name}"
     return f"{start}{imports}\n\n" + "\n".join(lines) + "\n"
 
 
@@ -62,7 +61,3 @@ def _call(start: str, first: list[str], given: Mapping[str, Any], options: Itera
     if len(line) <= _WIDTH:
         return line
     return f"{start}(\n" + "".join(f"    {argument},\n" for argument in arguments) + ")"
-
-
-def _indented(text: str) -> str:
-    return "\n".join(f"    {line}" for line in text.split("\n"))

@@ -108,7 +108,8 @@ def subareas_of(recipe: Recipe, fit: Fit) -> pd.DataFrame | None:
         with called("--subarea-name", "subarea_name"):
             found.append(fit.estimate_in(polygons, name=name, **interval))
     if column and isinstance(fit, _HasColumns):
-        found.append(fit.estimate_by(column, **interval))
+        with called("--subarea-column", "subarea_column"):
+            found.append(fit.estimate_by(column, **interval))
     if recipe.drawn:
         shapes = pd.DataFrame(recipe.drawn.items(), columns=["name", "wkt"])
         found.append(fit.estimate_in(table_of(shapes, DRAWN), **interval))
@@ -117,7 +118,7 @@ def subareas_of(recipe: Recipe, fit: Fit) -> pd.DataFrame | None:
 
 def changes_since_saved(recipe: Recipe, estimate: Estimate) -> Iterator[Check]:
     now = checksums_of(estimate)
-    if changed := [name for name, own in now.items() if recipe.checksums.get(name, own) != own]:
+    if changed := [name for name, sha in now.items() if recipe.checksums.get(name, sha) != sha]:
         yield Check(
             "input-changed",
             f"{listing(changed)} changed after this analysis was saved.",

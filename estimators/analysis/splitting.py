@@ -48,12 +48,12 @@ class Surveys:
 
     def recipe(self, name: str) -> Recipe:
         """With its tables in place of paths, so that a worker on another computer can run it."""
-        own = self._recipe.of_entry(self.entries[name])
+        recipe = self._recipe.for_entry(self.entries[name])
         tables = {
             role: self._rows_of(role, name) if role in self._groups else self._loaded(role, file)
-            for role, file in own.files.items()
+            for role, file in recipe.files.items()
         }
-        return replace(own, files=tables)
+        return replace(recipe, files=tables)
 
     def _loaded(self, role: str, file: Any) -> Table:
         choose = self._recipe.kind.tables().roles.CHOOSERS.get(role)
@@ -67,16 +67,16 @@ class Surveys:
         tables = {
             o.name: self._loaded(o.name, files[o.name]) for o in kind.files if o.name in files
         }
-        of_animals = [role for role in kind.files_of_one_survey if role in tables]
-        leading = next((r for r in (first, *of_animals) if tables[r].matching([by])), first)
+        animal_roles = [role for role in kind.files_of_one_survey if role in tables]
+        leading = next((r for r in (first, *animal_roles) if tables[r].matching([by])), first)
         names: dict[str, str] = {}
         for role, table in tables.items():
-            if role not in (leading, *of_animals) and not table.matching([by]):
+            if role not in (leading, *animal_roles) and not table.matching([by]):
                 continue
             column = table.column(by, "--by")
             labels = read_labels(table, column)
             blank = labels == ""
-            if role == first and (flat_file := kind.tables().flat_file) and not of_animals:
+            if role == first and (flat_file := kind.tables().flat_file) and not animal_roles:
                 self._flat = flat_file(table, column, self._recipe.settings)
                 labels = self._flat.labels
                 blank = (labels == "") & ~self._flat.may_be_blank
@@ -85,11 +85,11 @@ class Surveys:
                     f"the survey in {column!r} is missing in {table.rows(blank)}. Fill it in."
                 )
             places = pd.Series(labels).groupby(labels, sort=False).indices
-            groups = {label.casefold(): own for label, own in places.items() if label}
+            groups = {label.casefold(): rows for label, rows in places.items() if label}
             self._groups[role] = table, column, groups
             if role == leading:
                 names = {label.casefold(): label for label in pd.unique(labels) if label}
-            elif role in of_animals and (strays := set(groups) - set(names)):
+            elif role in animal_roles and (strays := set(groups) - set(names)):
                 where = table.rows(np.isin(np.arange(len(labels)), groups[min(strays)]))
                 raise table.error(
                     f"the {column} of {where} is that of no survey in {tables[leading].name}. "
@@ -114,27 +114,29 @@ class Surveys:
             )
         if role == first and self._flat:
             return self._flat.rows_of(name)
-        own = replace(table, frame=table.frame.iloc[groups[name.casefold()]], rows_read=-1)
+        selected = replace(table, frame=table.frame.iloc[groups[name.casefold()]], rows_read=-1)
         if role == first:
-            return own.with_warnings(*_units_without_a_row(table, own, column, name))
+            return selected.with_warnings(*_units_without_a_row(table, selected, column, name))
         if first in self._groups:
-            return own.noting(
+            return selected.noting(
                 f"{table.name} has the column {column!r} too, so each survey takes its own rows."
             )
         message = (
             f"Only {table.name} has the column {column!r}, so every survey takes all the {first}."
         )
         if names_a_class(column):
-            return own.noting(message)
+            return selected.noting(message)
         remedy = f"If some were not searched in every survey, give the {first} that column too."
-        return own.with_warnings(Check("effort-shared", message, remedy))
+        return selected.with_warnings(Check("effort-shared", message, remedy))
 
 
-def _units_without_a_row(whole: Table, own: Table, column: str, name: str) -> Iterator[Check]:
+def _units_without_a_row(whole: Table, selected: Table, column: str, name: str) -> Iterator[Check]:
     """A long table often has no row for a species where none was seen."""
     if not names_a_class(column) or not (whole.has_shapes or coordinate_columns(whole)):
         return
-    searched, listed = (len(set(shapely.to_wkb(located(each).shapes))) for each in (whole, own))
+    searched, listed = (
+        len(set(shapely.to_wkb(located(each).shapes))) for each in (whole, selected)
+    )
     if listed < searched:
         message = (
             f"{whole.name}: only {listed:,} of its {searched:,} places have a row with {column} = "

@@ -43,7 +43,7 @@ def parsed(content: bytes, name: str) -> Recipe:
     try:
         described = tomllib.loads(decoded(content, name)[0])
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        hint = " Write paths with / in place of \\." * (b"\\" in content)
+        hint = " Write paths with / in place of \\." if b"\\" in content else ""
         raise InputError(f"{name} is not an analysis file in TOML: {error}.{hint}") from None
     with _within(name):
         if "format" not in described:
@@ -54,15 +54,15 @@ def parsed(content: bytes, name: str) -> Recipe:
 
 
 def from_mapping(described: Mapping[str, Any]) -> Recipe:
-    if (own := str(described.get("format", FORMAT))) != str(FORMAT):
+    if (stated := str(described.get("format", FORMAT))) != str(FORMAT):
         raise InputError(
-            f"the format is {own}, and this wildtally reads format {FORMAT}. Install a later one."
+            f"the format is {stated}, and this wildtally reads format {FORMAT}. Install a later one."
         )
     rc.require_known(described, _KEYS, "in an analysis")
     if (name := str(described.get("kind")).strip().lower()) not in kinds.KINDS:
         raise InputError(f"`kind` must be one of {listing(kinds.KINDS)}, not {name!r}.")
     kind = kinds.KINDS[name]
-    shared = _entry(described, kind, "", shared=True)
+    shared = _entry(described, kind, "")
     recipe = Recipe(
         kind,
         shared.files,
@@ -107,7 +107,7 @@ def from_mapping(described: Mapping[str, Any]) -> Recipe:
 def to_mapping(recipe: Recipe) -> dict[str, Any]:
     """Files that have been read go by their tables' names."""
 
-    def own(part: Recipe | Entry) -> dict[str, Any]:
+    def sections(part: Recipe | Entry) -> dict[str, Any]:
         named = {role: getattr(file, "name", file) for role, file in part.files.items()}
         return {
             "files": named,
@@ -124,9 +124,11 @@ def to_mapping(recipe: Recipe) -> dict[str, Any]:
         "title": recipe.title,
         "by": recipe.by,
         "case": recipe.case,
-        **own(recipe),
+        **sections(recipe),
         "drawn": dict(recipe.drawn),
-        "surveys": [filled({"name": e.name, "time": e.time, **own(e)}) for e in recipe.surveys],
+        "surveys": [
+            filled({"name": e.name, "time": e.time, **sections(e)}) for e in recipe.surveys
+        ],
         "sha256": dict(recipe.checksums),
         "result": dict(recipe.saved),
     }
@@ -144,7 +146,7 @@ def toml_bytes(recipe: Recipe, folder: Path | None = None) -> bytes:
 def all_files(recipe: Recipe) -> list[Any]:
     return [
         *recipe.files.values(),
-        *(file for own in recipe.surveys for file in own.files.values()),
+        *(file for entry in recipe.surveys for file in entry.files.values()),
     ]
 
 
@@ -171,9 +173,8 @@ def _entries(listed: Sequence[Any], kind: kinds.Kind) -> tuple[Entry, ...]:
     return tuple(entries.values())
 
 
-def _entry(
-    described: Mapping[str, Any], kind: kinds.Kind, name: str, shared: bool = False
-) -> Entry:
+def _entry(described: Mapping[str, Any], kind: kinds.Kind, name: str) -> Entry:
+    """Without a name, it is what all the surveys share."""
     given = {
         role.replace("-", "_"): file
         for role, file in _typed(described, "files", Mapping, {}).items()
@@ -183,7 +184,7 @@ def _entry(
     options = [
         o
         for o in rc.setting_options(kind)
-        if shared or o in (*kind.reading, *kind.model, CORRECTIONS)
+        if not name or o in (*kind.reading, *kind.model, CORRECTIONS)
     ]
     time = _typed(described, "time", Real | datetime.date, None)
     if isinstance(time, Real) and not 0 <= float(time) < 3000:
@@ -224,7 +225,7 @@ def _relative(file: str, folder: Path) -> str:
         path = Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve()))
     except ValueError:  # On another drive.
         path = path.absolute()
-    return path.as_posix() + f":{part}" * bool(part)
+    return f"{path.as_posix()}:{part}" if part else path.as_posix()
 
 
 @contextmanager

@@ -15,40 +15,40 @@ from estimators.core.formatting import number, percent
 from estimators.core.results import Estimate
 
 _LEAST_VARIANCE = 1e-12
-"""A census has none, and would get an endless weight."""
+"""A census has none, and would get an infinite weight."""
 
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """A straight line through values that each have a known variance, and one more that they share."""
+    """A random-effects meta-regression: each value has its known variance, plus τ² between them."""
 
     intercept: float
     slope: float
     covariance: FloatArray
-    shared_variance: float
-    scatter: float
+    between_variance: float
+    mean_square: float
     """The weighted residuals' mean square, which is near 1 if the variances are right."""
     df: int
 
-    def reach(self, level: float) -> float:
+    def critical_value(self, level: float) -> float:
         """Standard errors from the estimate to an interval's end.
 
-        Knapp and Hartung's t allows for the error of the shared variance, but can be narrower than
-        the known variances permit. So the wider of it and the normal interval is taken (Jackson et al.).
+        Knapp and Hartung's t allows for the error of τ², but can be narrower than the known
+        variances permit. So the wider of it and the normal interval is taken (Jackson et al.).
         """
         normal = float(ndtri((1 + level) / 2))
         if not self.df:
             return normal
-        return max(normal, float(stdtrit(self.df, (1 + level) / 2)) * self.scatter**0.5)
+        return max(normal, float(stdtrit(self.df, (1 + level) / 2)) * self.mean_square**0.5)
 
 
 def meta_regression(x: FloatArray, y: FloatArray, variances: FloatArray) -> Line:
-    """Weighted least squares, with the shared variance by restricted maximum likelihood."""
+    """Weighted least squares, with τ² by restricted maximum likelihood."""
     design, df = np.column_stack([np.ones(len(x)), x]), len(x) - 2
     variances = np.maximum(variances, _LEAST_VARIANCE)
 
-    def solved(shared: float) -> tuple[FloatArray, FloatArray, float]:
-        roots = (variances + shared) ** -0.5
+    def solved(between: float) -> tuple[FloatArray, FloatArray, float]:
+        roots = (variances + between) ** -0.5
         inverse = np.linalg.pinv(design * roots[:, None], rcond=0)
         coefficients = inverse @ (y * roots)
         return (
@@ -62,37 +62,55 @@ def meta_regression(x: FloatArray, y: FloatArray, variances: FloatArray) -> Line
         information = 2 * np.log(np.linalg.svd(weighted, compute_uv=False)).sum()
         return float(np.log(variances + sd**2).sum() + information + solved(sd**2)[2])
 
-    shared = 0.0
+    between = 0.0
     if df and np.ptp(y):
-        # The likelihood can have two peaks, so a grid comes first.
+        # The likelihood can be bimodal, so a grid comes first.
         grid = np.append(0, np.ptp(y) * np.geomspace(1e-4, 2, 60))
         best = int(np.argmin([deviance(sd) for sd in grid]))
         bounds = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
         found = minimize_scalar(deviance, bounds=bounds, method="bounded", options={"xatol": 1e-9})
-        shared = float(found.x) ** 2 if found.fun < deviance(0) - 1e-9 else 0.0
-    (intercept, slope), covariance, squares = solved(shared)
-    return Line(intercept, slope, covariance, shared, squares / max(df, 1), df)
+        between = float(found.x) ** 2 if found.fun < deviance(0) - 1e-9 else 0.0
+    (intercept, slope), covariance, squares = solved(between)
+    return Line(intercept, slope, covariance, between, squares / max(df, 1), df)
 
 
 @dataclass(frozen=True)
 class Trend:
-    """Steady growth or decline. `annual_change` and its interval are shares: -0.04 is a fall of 4%."""
+    """Steady growth or decline, by random-effects meta-regression of the log totals on time.
+
+        log total = intercept + slope·year + the year's departure + the survey's error
+
+    Attributes
+    ----------
+    annual_change
+        exp(slope) − 1, as a share a year: -0.04 is a fall of 4%.
+    lower, upper
+        The ends of its interval, as shares a year.
+    level
+        The interval's level, such as 0.9.
+    slope, se
+        The change in the natural logarithm of the total a year, and its standard error.
+    between_year_sd
+        The standard deviation of the years' departures from the line, on the log scale.
+    surveys
+        The number of surveys.
+    """
 
     annual_change: float
     lower: float
     upper: float
     level: float
     slope: float
-    """Of the logarithm of the total, a year."""
     se: float
     between_year_sd: float
-    """How far the logarithm of a year's true total typically lies from the line."""
     surveys: int
 
     def sentence(self) -> str:
+        """The trend and its interval in words."""
         return "; ".join(self._phrases())
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields by name, as in the command line's JSON output."""
         return asdict(self)
 
     def _phrases(self) -> tuple[str, str]:
@@ -111,25 +129,25 @@ class Growth:
     middle: float
 
     @classmethod
-    def of(cls, times: FloatArray, totals: FloatArray, errors: FloatArray) -> "Growth":
+    def fitted_to(cls, times: FloatArray, totals: FloatArray, errors: FloatArray) -> "Growth":
         middle = float(times.mean())
         return cls(meta_regression(times - middle, *_logarithms(totals, errors)), middle)
 
     def trend(self, level: float) -> Trend:
         line = self.line
         se = float(line.covariance[1, 1] ** 0.5)
-        ends = line.slope + line.reach(level) * se * np.array([0, -1, 1])
+        ends = line.slope + line.critical_value(level) * se * np.array([0, -1, 1])
         change, lower, upper = np.expm1(ends.clip(max=50)).tolist()
-        sd = line.shared_variance**0.5
+        sd = line.between_variance**0.5
         return Trend(change, lower, upper, level, float(line.slope), se, sd, line.df + 2)
 
     def curve(self, times: FloatArray, level: float) -> FloatArray:
         """The line's total at each time, and the lower and upper ends of its interval."""
         design = np.column_stack([np.ones(len(times)), times - self.middle])
-        reach = self.line.reach(level) * np.sqrt(
+        half_width = self.line.critical_value(level) * np.sqrt(
             (design @ self.line.covariance * design).sum(axis=1)
         )
-        logs = design @ [self.line.intercept, self.line.slope] + np.outer([0, -1, 1], reach)
+        logs = design @ [self.line.intercept, self.line.slope] + np.outer([0, -1, 1], half_width)
         return np.asarray(np.exp(logs.clip(max=50)))
 
 
@@ -137,7 +155,18 @@ class Growth:
 class Change:
     """From one survey to another, whose errors are taken as independent but for shared corrections.
 
-    `relative` and its interval are shares of the first total, and None if a total is 0.
+    Attributes
+    ----------
+    difference, se
+        The second total less the first, and its standard error, in animals.
+    lower, upper
+        The ends of its normal interval, in animals.
+    relative
+        The difference as a share of the first total: -0.2 is a fall of 20%. None if a total is 0.
+    relative_lower, relative_upper
+        The ends of its interval, which is normal for the log ratio. None if a total is 0.
+    level
+        The level of both intervals, such as 0.9.
     """
 
     difference: float
@@ -151,6 +180,7 @@ class Change:
 
     @classmethod
     def between(cls, first: Estimate, second: Estimate) -> "Change":
+        """The change from the `first` estimate to the `second`, at the first's level."""
         normal = float(ndtri((1 + first.level) / 2))
         shared, difference = shared_corrections([first, second]), second.total - first.total
         totals = np.array([first.total, second.total], dtype=float)
@@ -167,6 +197,7 @@ class Change:
         )  # fmt: skip
 
     def sentence(self) -> str:
+        """The change and its interval in words, and whether error alone could explain it."""
         low, high = self.relative_lower, self.relative_upper
         if self.relative is None or low is None or high is None:
             low, high = self.lower, self.upper
@@ -200,7 +231,7 @@ def signed(share: float) -> str:
 
 
 def _signed_number(value: float) -> str:
-    return ("−" if value < 0 else "+" * (value > 0)) + number(abs(value), 2)
+    return ("−" if value < 0 else "+" if value > 0 else "") + number(abs(value), 2)
 
 
 def _logarithms(totals: FloatArray, errors: FloatArray) -> tuple[FloatArray, FloatArray]:

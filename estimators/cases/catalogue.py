@@ -112,5 +112,5 @@ def named(name: object) -> Case:
     )
 
 
-def of_kind(kind: str) -> Case | None:
+def for_kind(kind: str) -> Case | None:
     return next((case for case in CASES if case.kind == kind), None)

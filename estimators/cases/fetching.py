@@ -17,20 +17,20 @@ _PATIENCE_SECONDS = 15
 
 def folder_of(case: Case) -> Path:
     """A folder that holds all the case's files, each with the right checksum."""
-    names = {PurePosixPath(path).name: own for path, own in case.files.items()}
+    names = {PurePosixPath(path).name: sha256 for path, sha256 in case.files.items()}
     if data := os.environ.get("WILDTALLY_DATA"):
         folder = Path(data) / case.folder
         if all((folder / name).is_file() for name in names):
-            for name, own in names.items():
-                if checksum((folder / name).read_bytes()) != own:
+            for name, sha256 in names.items():
+                if checksum((folder / name).read_bytes()) != sha256:
                     raise InputError(
                         f"{name} in WILDTALLY_DATA is not the published file. Replace it."
                     )
             return folder
     folder = Path(os.environ.get("WILDTALLY_CACHE") or pooch.os_cache("wildtally")) / case.name
     host = os.environ.get("WILDTALLY_MIRROR", _HOST).rstrip("/")
-    for path, own in case.files.items():
-        _download(f"{host}/{case.repository}/{path}", own, folder)
+    for path, sha256 in case.files.items():
+        _download(f"{host}/{case.repository}/{path}", sha256, folder)
     return folder
 
 

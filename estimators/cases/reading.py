@@ -15,9 +15,25 @@ from estimators.io.sources import load, named_table
 
 
 def read(name: str) -> Any:
-    """The `Survey` of "seals" (plots), "moose" (grid), "dolphins" (transects) or "jays" (visits).
+    """Read a real survey from one of the papers.
 
-    Its `notes` end with the data's credit and terms.
+    Its files are downloaded on first use, checked and cached. The environment variable
+    WILDTALLY_DATA may name a folder that has them already, and WILDTALLY_CACHE moves the cache.
+
+    Parameters
+    ----------
+    name
+        "seals" (plots), "moose" (grid), "dolphins" (transects) or "jays" (visits).
+
+    Returns
+    -------
+    The `Survey` of its kind, whose `notes` end with the data's credit and terms.
+
+    Examples
+    --------
+    >>> from estimators import cases
+    >>> len(cases.read("seals").plots)  # doctest: +SKIP
+    2077
     """
     case = catalogue.named(name)
     survey = (

@@ -64,7 +64,7 @@ def _about(option: Option) -> str:
         noun = (
             "A share" if option.percent else "A whole number" if option.type is int else "A number"
         )
-        form = "{} from {:,.10g} to {:,.10g}.".format(noun, *option.bounds)
+        form = "{} from {:,.15g} to {:,.15g}.".format(noun, *option.bounds)
     label = "" if option.label.lower() == option.name.replace("_", " ") else f"{option.label}. "
     return f"{label}{option.help} {form}"
 

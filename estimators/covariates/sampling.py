@@ -46,4 +46,6 @@ class MappedCovariate:
 
     def gaps(self, points: FloatArray) -> BoolArray:
         """Which of these places the layer does not cover."""
-        return self.features.find(points)[0] > self.features.reach / (2 if self.interpolated else 1)
+        return self.features.find(points)[0] > self.features.radius / (
+            2 if self.interpolated else 1
+        )

@@ -24,7 +24,7 @@ from estimators.io.layer import located
 from estimators.io.sources import Source, load
 
 _MEANINGS = (
-    *accounting.OF_COUNTS,
+    *accounting.FOR_SINGLE_COUNTS,
     replace(
         accounting.DETECTION, remedy="If it is the chance of being seen, name it in `--detection`."
     ),
@@ -90,7 +90,7 @@ class Survey(BaseSurvey[SurveyData]):
         warnings = (
             *counts.warnings,
             *checks.count_codes(table.only(flown), counts.values[flown]),
-            *checks.doubtful_count_column(
+            *checks.count_column_checks(
                 table, counts.columns, counts.values[flown], "For all animals, set `--count` to {}."
             ),
             *checks.several_surveys(table),

@@ -136,7 +136,7 @@ _STATUS = Meaning(
     "marks some rows as cancelled, off effort or otherwise no part of the survey",
     _DELETE,
 )
-OF_COUNTS = (
+FOR_SINGLE_COUNTS = (
     *SHARED,
     SIGN_RATE,
     Meaning(
@@ -156,10 +156,10 @@ def unaccounted(
 
     If only some rows were `searched`, the others may well say that they were not.
     """
-    used = {column for own in account.columns.values() for column in own}
+    used = {column for columns in account.columns.values() for column in columns}
     for meaning in (*meanings, _STATUS):
-        own = table.only(searched) if meaning is _STATUS and searched is not None else table
-        if found := [column for column in meaning.columns(own) if column not in used]:
+        relevant = table.only(searched) if meaning is _STATUS and searched is not None else table
+        if found := [column for column in meaning.columns(relevant) if column not in used]:
             message = f"{table.name}: the column {found[0]!r} is not used, but {meaning.sense}."
             remedy = f"{meaning.remedy} {how_to_settle(*found)}"
             if "`--corrections`" in remedy:
@@ -172,7 +172,7 @@ def _has_a_status(table: Table, column: str) -> bool:
     cells = table.frame[column]
     if cells.dtype.kind != "O" or len(distinct := cells.astype("str").unique()) > 12:
         return False
-    return any(re.fullmatch(_NOT_SURVEYED, str(own).strip(), re.IGNORECASE) for own in distinct)
+    return any(re.fullmatch(_NOT_SURVEYED, str(cell).strip(), re.IGNORECASE) for cell in distinct)
 
 
 def how_to_settle(*columns: str) -> str:
@@ -184,7 +184,7 @@ class Ignored:
 
     def __init__(self, names: str | Sequence[str] | None) -> None:
         listed = names.split(",") if isinstance(names, str) else names or ()
-        self._names = [name for own in listed if (name := str(own).strip())]
+        self._names = [name for given in listed if (name := str(given).strip())]
         self._found: set[str] = set()
 
     def out_of(self, table: Table) -> Table:

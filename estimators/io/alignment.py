@@ -151,7 +151,7 @@ def _without_false_degrees(layer: Layer) -> Layer:
 def _borrowing(layer: Layer, crs: pyproj.CRS | None, lender: str) -> Layer:
     if layer.crs or crs is None:
         return layer
-    name = f": {crs.name}" * (crs.name != "unknown")
+    name = "" if crs.name == "unknown" else f": {crs.name}"
     return replace(layer, crs=crs).noting(
         f"{layer.name} names no coordinate system, and is taken to share that of {lender}{name}."
     )

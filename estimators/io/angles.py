@@ -99,7 +99,9 @@ def _split_over_columns(table: Table, column: str) -> list[str]:
     minutes, seconds, letters = (table.matching(map(stem.format, words))[:1] for words in groups)
     # `lat_min` beside a decimal `lat` is the edge of a box.
     whole = named_degrees and bool(minutes) and not (table.parsed(column)[0] % 1 > 0).any()
-    return [*minutes, *seconds, *letters] if whole else letters * (key(column) not in "xy")
+    if whole:
+        return [*minutes, *seconds, *letters]
+    return [] if key(column) in "xy" else letters
 
 
 def _refuse_mixed_signs(

@@ -116,7 +116,7 @@ def count_codes(table: Table, counts: FloatArray) -> Iterator[Check]:
         )
 
 
-def doubtful_count_column(
+def count_column_checks(
     table: Table, used: Sequence[str], counts: FloatArray, remedy: str
 ) -> Iterator[Check]:
     """`counts` are those of the units that were searched, and `remedy` says how to add classes up."""

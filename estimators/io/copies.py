@@ -33,8 +33,8 @@ def row_codes(table: Table) -> IntArray:
         plain = (
             shapely.to_wkb(cells.values) if cells.dtype.name == "geometry" else cells.astype("str")
         )
-        own = pd.factorize(plain, use_na_sentinel=False)[0]
-        codes = pd.factorize(codes * len(codes) + own)[0]
+        column_codes = pd.factorize(plain, use_na_sentinel=False)[0]
+        codes = pd.factorize(codes * len(codes) + column_codes)[0]
     return codes
 
 

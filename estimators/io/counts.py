@@ -37,7 +37,7 @@ _CLASS_NAME = re.compile(
 _MOST_ANIMALS = 1e9
 _SAMPLE_ROWS = 5000
 _TOO_EVEN = 1e-6
-"""The chance of so small a variance among Poisson counts. Real ones vary more than those."""
+"""The p-value of the index of dispersion below which counts are too underdispersed to be real."""
 
 
 @dataclass(frozen=True)
@@ -59,28 +59,30 @@ def count_column(
         return CountColumn(table.column(name, "--count"))
     columns = [column for column in table.columns if column not in layer.place_columns]
     free = [column for column in columns if column not in taken]
-    candidates = _possible_counts(table, free)
+    candidates = possible_counts(table, free)
     damaged = [c for c in free if c not in candidates and _may_hold_counts(table, c)]
     # If the counts have a fault, reading them will name it.
     if len(candidates := candidates or damaged) != 1:
         found = (
             f"any of {listing(candidates)} could hold" if candidates else "no column seems to hold"
         )
+        summed = ""
         if len(classes := class_columns(table)) > 1:
             found = f"{listing(classes, 8)} seem to hold parts of"
+            summed = f", or add several up, as in {'+'.join(classes)}" if adds else ""
         points = (
             "" if candidates or adds else " Animals as points of their own are not supported yet."
         )
         raise table.error(
-            f"{found} the counts. Name the column with `--count`{how_to_add(classes) * adds}.{points} "
+            f"{found} the counts. Name the column with `--count`{summed}.{points} "
             f"The columns are {listing(columns, most=20) or 'none'}."
         )
     chosen = candidates[0]
     note = f"{table.name}: counts are taken from the column {chosen!r}."
     rivals = [column for column in damaged if column != chosen]
     plain = key(chosen) in _COUNT_NAMES
-    doubts = _further_counts(table, chosen, free) if plain else _doubts(table, chosen, rivals)
-    return CountColumn(chosen, (note,), tuple(doubts))
+    checks = _further_counts(table, chosen, free) if plain else _guess_checks(table, chosen, rivals)
+    return CountColumn(chosen, (note,), tuple(checks))
 
 
 def class_columns(table: Table) -> list[str]:
@@ -89,16 +91,8 @@ def class_columns(table: Table) -> list[str]:
     return [c for c in named if _holds_counts(table, c) and np.nansum(table.parsed(c)[0]) > 0]
 
 
-def how_to_add(classes: list[str]) -> str:
-    return f", or add several up, as in {'+'.join(classes)}" * (len(classes) > 1)
-
-
 def has_counts(table: Table) -> bool:
     return bool(possible_counts(table))
-
-
-def possible_counts(table: Table) -> list[str]:
-    return _possible_counts(table, table.columns)
 
 
 def read_counts(table: Table, column: str, may_be_blank: bool = False) -> FloatArray:
@@ -146,35 +140,34 @@ def _further_counts(table: Table, chosen: str, columns: list[str]) -> Iterator[C
     for column in columns:
         named = "count" in words(column) or _CLASS_NAME.fullmatch(key(column))
         if column != chosen and named and not _is_named_otherwise(table, column):
-            own = table.parsed(column)[0]
+            extra = table.parsed(column)[0]
             is_second = bool(re.search(r"\d|left|right", column, re.IGNORECASE))
-            if _holds_counts(table, column) and (is_second or (own > counts).any()):
+            if _holds_counts(table, column) and (is_second or (extra > counts).any()):
                 yield Check(
                     "count-guessed",
                     f"{table.name}: counts are taken from {chosen!r}, which sums to "
-                    f"{number(np.nansum(counts))}. {column!r} sums to {number(np.nansum(own))}, and seems "
+                    f"{number(np.nansum(counts))}. {column!r} sums to {number(np.nansum(extra))}, and seems "
                     "to be no part of it.",
                     "If it holds further animals, add the two up. Then name the column with `--count`.",
                 )
                 return
 
 
-def _doubts(table: Table, chosen: str, rivals: list[str]) -> Iterator[Check]:
+def _guess_checks(table: Table, chosen: str, rivals: list[str]) -> Iterator[Check]:
     """A column that was only the last one left may be wrong, if another was ruled out by a fault."""
     values = table.parsed(chosen)[0]
     values = values[np.isfinite(values)]
     start = f"{table.name}: counts are taken from {chosen!r}, which sums to {number(values.sum())}"
     remedy = "Name the right column with `--count`."
     for rival in rivals[:1]:
-        own, unreadable = table.parsed(rival)
-        odd = table.text(rival)[unreadable | (own < 0) | (own % 1 > 0)].unique()
-        message = (
-            f"{start}. They could as well be in {rival!r}, which sums to {number(own[own > 0].sum())}"
-            + (f", and also holds {listing(odd, 3)}." if len(odd) else ".")
-        )
+        rival_counts, unreadable = table.parsed(rival)
+        odd = table.text(rival)[unreadable | (rival_counts < 0) | (rival_counts % 1 > 0)].unique()
+        total = number(rival_counts[rival_counts > 0].sum())
+        also = f", and also holds {listing(odd, 3)}" if len(odd) else ""
+        message = f"{start}. They could as well be in {rival!r}, which sums to {total}{also}."
         yield Check("count-guessed", message, remedy)
-    scatter = ((values - values.mean()) ** 2).sum() / values.mean() if values.any() else np.inf
-    if not rivals and scatter and chdtr(len(values) - 1, scatter) < _TOO_EVEN:
+    pearson = ((values - values.mean()) ** 2).sum() / values.mean() if values.any() else np.inf
+    if not rivals and pearson and chdtr(len(values) - 1, pearson) < _TOO_EVEN:
         message = (
             f"{start}. It only runs from {number(values.min())} to {number(values.max())}, which is "
             "more even than counts of animals are."
@@ -182,8 +175,9 @@ def _doubts(table: Table, chosen: str, rivals: list[str]) -> Iterator[Check]:
         yield Check("count-guessed", message, remedy)
 
 
-def _possible_counts(table: Table, columns: list[str]) -> list[str]:
+def possible_counts(table: Table, among: list[str] | None = None) -> list[str]:
     """Only a plain name settles it: `pup_count` must not win over `adults`."""
+    columns = table.columns if among is None else among
     return [column for column in columns if key(column) in _COUNT_NAMES] or [
         column
         for column in columns
@@ -238,11 +232,11 @@ def _may_hold_counts(table: Table, column: str) -> bool:
 
 def _is_named_otherwise(table: Table, column: str) -> bool:
     """Whether its name is that of a label, a measurement or a condition of the survey."""
-    own = words(column)
-    ends = [word for word in own[-1:] + own[:1] if word != "no"]
+    name_words = words(column)
+    ends = [word for word in name_words[-1:] + name_words[:1] if word != "no"]
     return (
         any(map(_LABEL_WORD.match, ends))
-        or any(map(_CONDITION_WORD.match, own[-1:]))
+        or any(map(_CONDITION_WORD.match, name_words[-1:]))
         or bool(table.area_unit(column))
     )
 

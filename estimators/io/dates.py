@@ -60,12 +60,12 @@ def names_an_occasion(column: str) -> bool:
     >>> [names_an_occasion(name) for name in ("SurveyDate", "visit_no", "time_of_day", "species")]
     [True, True, False, False]
     """
-    own = [word for word in words(column) if word not in ("id", "no", "nr", "num", "number")]
-    if "time" in own and "date" not in own:
+    name_words = [word for word in words(column) if word not in ("id", "no", "nr", "num", "number")]
+    if "time" in name_words and "date" not in name_words:
         return False
     return (
-        bool(re.fullmatch(rf"(survey|obs|sample|sighting)?({_OCCASION})", "".join(own)))
-        or "date" in own
+        bool(re.fullmatch(rf"(survey|obs|sample|sighting)?({_OCCASION})", "".join(name_words)))
+        or "date" in name_words
     )
 
 

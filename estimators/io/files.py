@@ -93,8 +93,8 @@ def read_uploads(files: Mapping[str, bytes]) -> tuple[list[Table], list[str]]:
         folder, name = posixpath.split(path.replace("\\", "/"))
         folders.setdefault(folder, {})[name] = content
     tables, problems = [], []
-    for folder, own in folders.items():
-        found, faults = _read_folder(own)
+    for folder, contents in folders.items():
+        found, faults = _read_folder(contents)
         tables += [replace(table, name=posixpath.join(folder, table.name)) for table in found]
         problems += faults
     return tables, problems
@@ -121,12 +121,12 @@ def _read_folder(files: Mapping[str, bytes]) -> tuple[list[Table], list[str]]:
                         f"{name}: this name is too long, or too like another. Rename it."
                     )
             shapefiles = {path.stem for path in paths if path.suffix == ".shp"}
-            of_rasters = {
+            raster_sidecars = {
                 part for path in paths if path.suffix in raster.SUFFIXES for part in parts_of(path)
             }
             for path in paths:
                 stem = path.name.split(".shp")[0].removesuffix(path.suffix)
-                if path.suffix in SUFFIXES or not (stem in shapefiles or path in of_rasters):
+                if path.suffix in SUFFIXES or not (stem in shapefiles or path in raster_sidecars):
                     try:
                         tables += read_file(path)
                     except InputError as error:

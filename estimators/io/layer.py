@@ -53,17 +53,20 @@ class Layer:
         return replace(self, notes=(*self.notes, note))
 
 
-def located(table: Table, x: str | None = None, y: str | None = None) -> Layer:
-    """Find the rows' places: the layer's shapes, a column of well-known text, or two columns."""
+def located(table: Table, *named: str | None) -> Layer:
+    """Find the rows' places: the layer's shapes, a column of well-known text, or two columns.
+
+    `named` is the user's `x` and `y`, which may be None, for a table that those settings apply to.
+    """
     if table.frame.empty:
         raise table.error("there are no rows.")
-    if table.has_shapes and not (x or y):
+    if table.has_shapes and not any(named):
         shapes, crs = np.array(table.frame.geometry.values), table.frame.crs
         layer = Layer(table, shapes, crs, table.notes)
-    elif (columns := table.matching(_SHAPE_COLUMNS)) and not (x or y):
+    elif (columns := table.matching(_SHAPE_COLUMNS)) and not any(named):
         layer = Layer(table, _from_text(table, columns[0]), None, table.notes, (columns[0],))
     else:
-        layer = _from_columns(table, x, y)
+        layer = _from_columns(table, named)
     shapes = layer.shapes if len(layer.place_columns) == 2 else shapely.force_2d(layer.shapes)
     corners, row = shapely.get_coordinates(shapes, return_index=True)
     if len(absurd := row[(np.abs(corners) > _FURTHEST).any(axis=1)]):
@@ -124,16 +127,18 @@ def _from_text(table: Table, column: str) -> ShapeArray:
     return shapes
 
 
-def _from_columns(table: Table, x: str | None, y: str | None) -> Layer:
+def _from_columns(table: Table, named: tuple[str | None, ...]) -> Layer:
     notes = table.notes
+    x, y = named or (None, None)
     if x and y:
         x, y = table.column(x, "--x"), table.column(y, "--y")
     elif not (x or y) and (pair := coordinate_columns(table)):
         x, y = pair
         notes += (f"{table.name}: positions are taken from the columns {x!r} and {y!r}.",)
     else:
+        how = "with `--x` and `--y`" if named else "as x and y, or as longitude and latitude"
         raise table.error(
-            "name both columns of coordinates, with `--x` and `--y`. "
+            f"name both columns of coordinates, {how}. "
             f"The columns are {listing(table.columns, most=20)}."
         )
     if "lat" in key(x) and "lon" in key(y) and "lon" not in key(x):

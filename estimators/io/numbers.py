@@ -61,7 +61,9 @@ def parse(text: pd.Series, usual_mark: str | None) -> tuple[FloatArray, BoolArra
 def may_have_a_unit(cells: pd.Series) -> bool:
     """A quick look at the first cells, which rules most columns out."""
     first = (str(cell).strip() for cell in cells.head(20))
-    return all(own.lower() in {*MISSING, "0"} or re.fullmatch(_WITH_A_UNIT, own) for own in first)
+    return all(
+        cell.lower() in {*MISSING, "0"} or re.fullmatch(_WITH_A_UNIT, cell) for cell in first
+    )
 
 
 def parse_quantities(text: pd.Series, usual_mark: str | None) -> tuple[FloatArray, str] | None:
@@ -70,9 +72,11 @@ def parse_quantities(text: pd.Series, usual_mark: str | None) -> tuple[FloatArra
     if bare.all() or not re.fullmatch(_WITH_A_UNIT, text[~bare].iloc[0]):
         return None
     parts = text[~bare].str.extract(f"^{_WITH_A_UNIT}$").fillna("")
-    names = parts[1].map({own: units.named(own) or "" for own in parts[1].unique()})
+    names = parts[1].map({spelling: units.named(spelling) or "" for spelling in parts[1].unique()})
     unit = names.iloc[0]
-    sizes = next((own for own in (units.METRES, units.SQUARE_METRES) if unit in own), {"%": 1.0})
+    sizes = next(
+        (table for table in (units.METRES, units.SQUARE_METRES) if unit in table), {"%": 1.0}
+    )
     values, unreadable = parse(text.mask(~bare, parts[0]), usual_mark)
     if unreadable.any() or not names.isin(sizes).all():
         return None

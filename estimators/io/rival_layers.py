@@ -12,30 +12,26 @@ from estimators.io.table import Table
 
 REGION_NAMES = ("study_area", "survey_area", "study_region", "survey_region", "outline")
 _OTHER_ROLES = {
-    *(
-        "land",
-        "coast",
-        "coastline",
-        "shore",
-        "shoreline",
-        "roads",
-        "rivers",
-        "habitat",
-        "covariates",
-    ),
+    *("land", "coast", "coastline", "shore", "shoreline"),
+    *("roads", "rivers", "habitat", "covariates"),
     *("subareas", "units", "zones", "management", "plots", "photos"),
 }
 _EQUAL_AREA = "EPSG:6933"
 _MOST_PARTS = 50
 
 
+def names_for(role: str) -> tuple[str, ...]:
+    """What people call the table that plays a role."""
+    return (role, *REGION_NAMES) if role == "region" else (role,)
+
+
 def with_rivals(table: Table, role: str, others: Iterable[Table]) -> Table:
     """The table, with a warning if one of the others would give another total."""
-    name = key(_own_name(table))
-    if name in map(key, (role, *REGION_NAMES * (role == "region"))):
+    name = key(_short_name(table))
+    if name in map(key, names_for(role)):
         # Its name settles it, except among its namesakes and the tables that have its very columns.
         others = [
-            other for other in others if name in key(_own_name(other)) or _is_a_twin(table, other)
+            other for other in others if name in key(_short_name(other)) or _is_a_twin(table, other)
         ]
     for other in others:
         if other is not table and (difference := _difference(table, other, role)):
@@ -48,7 +44,7 @@ def with_rivals(table: Table, role: str, others: Iterable[Table]) -> Table:
     return table
 
 
-def _own_name(table: Table) -> str:
+def _short_name(table: Table) -> str:
     name = table.name.rpartition(":")[2].rpartition("/")[2]
     return name.rpartition(".")[0] or name
 
@@ -64,16 +60,16 @@ def _difference(table: Table, other: Table, role: str) -> str:
     dimension = {"region": 2, "lines": 1}.get(role)
     if not dimension == table.dimension == other.dimension:
         return ""
-    if _OTHER_ROLES & set(words(_own_name(other))):
+    if _OTHER_ROLES & set(words(_short_name(other))):
         return ""
     if role == "region" and (len(other.frame) > _MOST_PARTS or _is_a_sample(other)):
         return ""
-    own, its = (
+    size, other_size = (
         _size(each, dimension, bool(table.frame.crs and other.frame.crs)) for each in (table, other)
     )
-    if not own or abs(its / own - 1) < 0.02:
+    if not size or abs(other_size / size - 1) < 0.02:
         return ""
-    return f"its {'area' if dimension == 2 else 'length'} is {number(its / own)} times as large"
+    return f"its {'area' if dimension == 2 else 'length'} is {number(other_size / size)} times as large"
 
 
 def _is_a_twin(table: Table, other: Table) -> bool:

@@ -14,7 +14,7 @@ import shapely
 from estimators.core.errors import InputError, listing
 from estimators.io.files import SUFFIXES, read_file
 from estimators.io.names import key
-from estimators.io.rival_layers import REGION_NAMES, with_rivals
+from estimators.io.rival_layers import names_for, with_rivals
 from estimators.io.table import Table, table_of
 
 
@@ -30,7 +30,7 @@ class Held:
     @property
     def name(self) -> str:
         file = split_name(self.tables[0].name)[0] if self.tables else self.file
-        return file + f":{self.part}" * bool(self.part)
+        return f"{file}:{self.part}" if self.part else file
 
     @property
     def checksums(self) -> Mapping[str, str]:
@@ -85,7 +85,7 @@ def _one_of(
         note = f"{file} holds several tables; {table.name} is taken as the {role}."
         return with_rivals(table, role, tables).noting(note)
     names = [table.name.partition(":")[2] or table.part or table.name for table in tables]
-    example = next((own for own in names if not _NOT_THE_SURVEY.search(own)), names[0])
+    example = next((name for name in names if not _NOT_THE_SURVEY.search(name)), names[0])
     unread = [
         note for note in tables[0].notes if part and f"{file}:{part}:".lower() in note.lower()
     ]
@@ -114,7 +114,7 @@ def named_table(tables: Sequence[Table], name: str) -> Table | None:
 
     def loosely(table: Table) -> list[str]:
         last = re.split(r"[:/$]", table.name)[-1]
-        return [key(own) for own in (inside(table), table.part, last, PurePosixPath(last).stem)]
+        return [key(alias) for alias in (inside(table), table.part, last, PurePosixPath(last).stem)]
 
     found = [table for table in tables if name == inside(table)]
     found = found or [table for table in tables if key(name) in loosely(table)]
@@ -123,12 +123,14 @@ def named_table(tables: Sequence[Table], name: str) -> Table | None:
 
 def named_for(role: str, tables: Sequence[Table]) -> Table | None:
     """The table that is named as its role, or as people name a region."""
-    found = (named_table(tables, name) for name in (role, *REGION_NAMES * (role == "region")))
+    found = (named_table(tables, name) for name in names_for(role))
     return next(filter(None, found), None)
 
 
 def _has_a_twin(table: Table, tables: Sequence[Table]) -> bool:
     """Sheets with much the same columns are probably different surveys, and a guess would pick one unseen."""
-    own = set(map(key, table.columns))
+    columns = set(map(key, table.columns))
     others = (set(map(key, t.columns)) for t in tables if t is not table and len(t.frame) > 1)
-    return len(table.frame) > 1 and any(len(own & each) >= 0.6 * len(own | each) for each in others)
+    return len(table.frame) > 1 and any(
+        len(columns & each) >= 0.6 * len(columns | each) for each in others
+    )

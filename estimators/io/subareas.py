@@ -26,11 +26,9 @@ def read_subareas(
     column = (
         table.column(name, "--subarea-name") if name else _name_column(table, layer.place_columns)
     )
-    names = table.frame[column].astype("str").fillna("").str.strip() if column else None
     rows = [str(label) for label in table.frame.index]
-    return rows if names is None else [
-        n or row for n, row in zip(names, rows, strict=True)
-    ], layer.shapes
+    names = table.frame[column].astype("str").fillna("").str.strip() if column else rows
+    return [name or row for name, row in zip(names, rows, strict=True)], layer.shapes
 
 
 def _name_column(table: Table, taken: tuple[str, ...]) -> str | None:

@@ -47,7 +47,7 @@ class Table:
     thinned: float = 1.0
     """How many cells of a raster each row stands for."""
     warnings: tuple[Check, ...] = ()
-    """Doubts about how it was read. They become warnings of any survey that uses it."""
+    """About how it was read. They pass to any survey that uses it."""
     units: Mapping[str, str] = field(default_factory=dict)
     """Those that the file declares for its columns, in a row or an attribute."""
     merged: tuple[str, ...] = ()
@@ -99,9 +99,9 @@ class Table:
     def as_input(self, role: str, **columns: str | Iterable[str] | None) -> Input:
         """The account of its rows. `columns` gives those that each option came to mean."""
         named = {
-            option: (own,) if isinstance(own, str) else tuple(own)
-            for option, own in columns.items()
-            if own
+            option: (chosen,) if isinstance(chosen, str) else tuple(chosen)
+            for option, chosen in columns.items()
+            if chosen
         }
         checksums = dict(self.checksums)
         return Input(
@@ -131,7 +131,7 @@ class Table:
         keys = {column: key(column) for column in self.columns}
         found: list[str] = []
         for name in names:
-            same = [column for column, own in keys.items() if own == key(name)]
+            same = [column for column, column_key in keys.items() if column_key == key(name)]
             found += same or [column for column in keys if is_short_for(column, name)]
         return list(dict.fromkeys(found))
 
@@ -176,11 +176,11 @@ class Table:
         """From a column such as `area_unit`, or a plain `unit` if only one column could be meant."""
         if not _MEASURE.fullmatch(key(column)):
             return None
-        measures = [own for own in self.columns if _MEASURE.fullmatch(key(own))]
-        for other in (own for own in self.columns if words(own)[-1:] in (["unit"], ["units"])):
+        measures = [name for name in self.columns if _MEASURE.fullmatch(key(name))]
+        for other in (name for name in self.columns if words(name)[-1:] in (["unit"], ["units"])):
             stem = key(other).removesuffix("s").removesuffix("unit")
             if key(column).startswith(stem) if stem else measures == [column]:
-                named = {units.named(own) for own in self.text(other).unique() if own}
+                named = {units.named(cell) for cell in self.text(other).unique() if cell}
                 if len(named) > 1 and None not in named:
                     raise self.error(
                         f"{other!r} gives {column!r} several units. Convert it to one."
@@ -201,8 +201,10 @@ class Table:
         if column not in self._parsed:
             distinct, unit = self._distinct(column)[0], None
             values, unreadable = numbers.parse(distinct, self.decimal_mark)
-            if unreadable.any() and (own := numbers.parse_quantities(distinct, self.decimal_mark)):
-                (values, unit), unreadable = own, np.zeros_like(unreadable)
+            if unreadable.any() and (
+                parsed := numbers.parse_quantities(distinct, self.decimal_mark)
+            ):
+                (values, unit), unreadable = parsed, np.zeros_like(unreadable)
             self._parsed[column] = values, unreadable, unit
         return self._parsed[column]
 
@@ -256,3 +258,11 @@ def stored_table(frame: pd.DataFrame, name: str) -> Table:
         blank[blank] = cells[blank].isna() | (cells.dtype.kind == "O" and cells[blank].isin([""]))
     # A feature without a shape may be a lost part of an outline, so its reader must see it.
     return table if table.has_shapes else table.without(blank, "blank")
+
+
+def stored_tables(frames: Mapping[str, pd.DataFrame], file: str) -> list[Table]:
+    """The layers or objects of one file. If there are several, each is named as in `file:part`."""
+    return [
+        replace(stored_table(frame, f"{file}:{part}" if len(frames) > 1 else file), part=part)
+        for part, frame in frames.items()
+    ]

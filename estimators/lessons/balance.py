@@ -21,7 +21,7 @@ def answer(east: float, gradient: int, seed: int) -> Answer:
     )
     plots = plots_at(centres, 0.35)
     animals = Poisson(
-        Habitat.of(SQUARE, lambda points: float(gradient) ** (points[:, 0] / 10)), 1500
+        Habitat.over(SQUARE, lambda points: float(gradient) ** (points[:, 0] / 10)), 1500
     )
     scenario, rows = PlotScenario(Layout(SQUARE, plots), animals, coarse=4, fine=4), []
     for _ in range(_SURVEYS):

@@ -17,10 +17,11 @@ from estimators.simulation.populations import Habitat, Poisson, Thomas
 
 _SURVEYS = 100
 _METHODS = {"none": "Herds ignored", "robust": "Herds allowed for"}
+_COVERING, _MISSING = ("blue", "holds the true total"), ("orange", "misses it")
 
 
 def answer(herd: int, level: float, seed: int) -> Answer:
-    rng, habitat = np.random.default_rng(seed), Habitat.of(SQUARE)
+    rng, habitat = np.random.default_rng(seed), Habitat.over(SQUARE)
     animals = Thomas(habitat, 2000, herd, 0.02) if herd > 1 else Poisson(habitat, 2000)
     scenario = PlotScenario(Layout(SQUARE, plots_at(lattice(13), 0.35)), animals, coarse=3, fine=0)
     ends = np.empty((len(_METHODS), _SURVEYS, 2))
@@ -34,22 +35,15 @@ def answer(herd: int, level: float, seed: int) -> Answer:
     held = (ends[..., 0] <= 100) & (ends[..., 1] >= 100)
     surveys = np.arange(1, _SURVEYS + 1)
     charts: list[Chart] = []
-    for title, own, holds in zip(_METHODS.values(), ends, held, strict=True):
+    for title, limits, holds in zip(_METHODS.values(), ends, held, strict=True):
+        bars = (
+            Series("bars", surveys[rows], limits[rows, 1], colour, label, limits[rows, 0], 0.7)
+            for rows, colour, label in ((holds, *_COVERING), (~holds, *_MISSING))
+        )
         series = [
             # The same invisible span gives both charts one scale.
             Series("points", [0, 0], [ends.min(), ends.max()], size=0),
-            Series(
-                "bars",
-                surveys[holds],
-                own[holds, 1],
-                "blue",
-                "holds the true total",
-                own[holds, 0],
-                0.7,
-            ),
-            Series(
-                "bars", surveys[~holds], own[~holds, 1], "orange", "misses it", own[~holds, 0], 0.7
-            ),
+            *bars,
             Series("dashed", [0, _SURVEYS], [100, 100], "ink", "the true total"),
         ]
         heading = f"{title}: {holds.sum()} of {_SURVEYS} hold"

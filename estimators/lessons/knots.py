@@ -23,7 +23,7 @@ def _colonies(points: FloatArray) -> FloatArray:
 
 
 def answer(knots: int, sampled: float, seed: int) -> Answer:
-    animals = Poisson(Habitat.of(SQUARE, _colonies), _ANIMALS).draw(np.random.default_rng(seed))
+    animals = Poisson(Habitat.over(SQUARE, _colonies), _ANIMALS).draw(np.random.default_rng(seed))
     shapes = plots_at(lattice(17), 10 * sampled**0.5 / 17)
     layer = gpd.GeoDataFrame({"count": Layout(SQUARE, shapes).count(animals)}, geometry=shapes)
     survey = plots.Survey(layer, SQUARE)
@@ -39,20 +39,20 @@ def answer(knots: int, sampled: float, seed: int) -> Answer:
         Series("dashed", along[:, 0], true, "ink", "the truth"),
         Series("line", along[:, 0], model.density(model.design_at(along)), "orange", "your knots"),
     ]
-    own = fits[knots].estimate()
+    chosen = fits[knots].estimate()
     by_knots = [
         Series("bars", list(fits), upper, "blue", "90% interval", lower, 0.9),
         Series("points", list(fits), totals, "blue", size=7),
-        Series("points", [knots], [own.total], "orange", size=12),
+        Series("points", [knots], [chosen.total], "orange", size=12),
         Series("dashed", [0, max(fits)], [len(animals)] * 2, "ink", "the truth"),
     ]
-    spread = np.ptp(totals[np.array(list(fits)) >= 8]) / own.total
+    spread = np.ptp(totals[np.array(list(fits)) >= 8]) / chosen.total
     reduced = " So many knots are more than the counts can bear, so fewer were used."
-    used = own.details["coarse"] + own.details["fine"]
+    used = chosen.details["coarse"] + chosen.details["fine"]
     return Answer(
-        f"With {knots} knots the total is {number(own.total)}, for a true {len(animals):,}. From 8 "
+        f"With {knots} knots the total is {number(chosen.total)}, for a true {len(animals):,}. From 8 "
         f"knots up it moves by {percent(spread, 2)}, where its standard error is "
-        f"{percent(own.se / own.total, 2)}." + reduced * (used < knots),
+        f"{percent(chosen.se / chosen.total, 2)}.{reduced if used < knots else ''}",
         [
             Chart(
                 "knots line",
@@ -66,7 +66,7 @@ def answer(knots: int, sampled: float, seed: int) -> Answer:
                 "knots totals", "Knots", "Animals", by_knots, "The total, by the number of knots"
             ),
         ],
-        {"spread": spread, "cv": own.se / own.total, "ends": (upper - lower)[[0, -1]]},
+        {"spread": spread, "cv": chosen.se / chosen.total, "ends": (upper - lower)[[0, -1]]},
     )
 
 

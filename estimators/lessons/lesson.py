@@ -48,14 +48,14 @@ def slider(
 def estimates_chart(name: str, shares: Mapping[str, FloatArray]) -> Chart:
     """A column of dots for each method: its estimates as percentages of the true total."""
     series = [Series("dashed", [-0.5, len(shares) - 0.5], [100, 100], "ink", "the true total")]
-    for place, (own, colour) in enumerate(zip(shares.values(), ("orange", "blue"), strict=True)):
-        across = place + np.linspace(-0.22, 0.22, len(own))
+    for place, (ratios, colour) in enumerate(zip(shares.values(), ("orange", "blue"), strict=True)):
+        across = place + np.linspace(-0.22, 0.22, len(ratios))
         series += [
-            Series("points", across, 100 * own, colour, size=6),
+            Series("points", across, 100 * ratios, colour, size=6),
             Series(
                 "line",
                 place + np.array([-0.3, 0.3]),
-                [100 * own.mean()] * 2,
+                [100 * ratios.mean()] * 2,
                 "ink",
                 "mean of the estimates",
             ),
@@ -71,13 +71,13 @@ def estimates_chart(name: str, shares: Mapping[str, FloatArray]) -> Chart:
 
 
 def off_by(shares: FloatArray) -> str:
-    """How far some estimates miss on average.
+    """The relative bias in words, from estimates as shares of the truth.
 
     >>> off_by(np.array([1.2, 1.3])), off_by(np.array([0.99, 1.0]))
     ('25% too high', 'about right')
     """
-    miss = float(shares.mean() - 1)
+    bias = float(shares.mean() - 1)
     noise = 2 * shares.std(ddof=1) / len(shares) ** 0.5
-    if abs(miss) < 0.02 or abs(miss) < min(noise, 0.1):
+    if abs(bias) < 0.02 or abs(bias) < min(noise, 0.1):
         return "about right"
-    return f"{abs(miss):.0%} too {'high' if miss > 0 else 'low'}"
+    return f"{abs(bias):.0%} too {'high' if bias > 0 else 'low'}"

@@ -14,7 +14,7 @@ _FRACTION, _BUDGET = 0.1, 5000
 def answer(herd: int, spread: int, travel: int, seed: int) -> Answer:
     """The formulas are exact, so the seed plays no part."""
     setting = planning.Setting(
-        3000, "10km", herd * (herd > 1), f"{spread}m" if herd > 1 else None,
+        3000, "10km", herd if herd > 1 else 0, f"{spread}m" if herd > 1 else None,
         cost_per_unit=travel, cost_per_area=300,
     )  # fmt: skip
     for_area = [100 * planning.Design(setting, f"{side}m", _FRACTION).cv for side in _SIDES]
@@ -28,7 +28,7 @@ def answer(herd: int, spread: int, travel: int, seed: int) -> Answer:
     return Answer(
         f"For the same area, 20 m plots miss by {percent(for_area[0] / 100, 2)} and 800 m plots by "
         f"{percent(for_area[-1] / 100, 2)}. For the same money, the best side is about "
-        f"{number(round(_SIDES[best], -1))} m{', the largest tried' * (best == len(_SIDES) - 1)}.",
+        f"{number(round(_SIDES[best], -1))} m{', the largest tried' if best == len(_SIDES) - 1 else ''}.",
         [
             Chart(
                 "same area",

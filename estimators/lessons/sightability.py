@@ -25,22 +25,22 @@ def answer(detection: float, trials: int, flown: int, seed: int) -> Answer:
         rows.append([_total(counts, seen, trials, m).estimate / truth for m in ("fpbk", "spedra")])
     ignored, corrected = np.array(rows).T
 
-    def miss(number: int) -> float:
+    def expected_cv(number: int) -> float:
         """The CV when the trials turn out as expected."""
         totals = [_total(counts, detection * number, number, "spedra") for _, counts in surveys[:3]]
         return 100 * float(np.mean([float(each.se) / each.estimate for each in totals]))
 
     numbers = sorted({*_TRIALS, trials})
-    misses, floor = [miss(number) for number in numbers], miss(2000)
-    own = misses[numbers.index(trials)]
+    cvs, floor = [expected_cv(number) for number in numbers], expected_cv(2000)
+    cv = cvs[numbers.index(trials)]
     curve = [
-        Series("line", numbers, misses),
-        Series("points", [trials], [own], "orange", "your trials", size=12),
+        Series("line", numbers, cvs),
+        Series("points", [trials], [cv], "orange", "your trials", size=12),
         Series("dashed", [0, max(numbers)], [floor] * 2, "grey", "with thousands of trials"),
     ]
     return Answer(
         f"Ignoring missed animals is {off_by(ignored)}; correcting for them is {off_by(corrected)}. With "
-        f"{trials} trials the total typically misses by {percent(own / 100, 2)}, and with thousands by "
+        f"{trials} trials the total typically misses by {percent(cv / 100, 2)}, and with thousands by "
         f"{percent(floor / 100, 2)}.",
         [
             estimates_chart(
@@ -55,7 +55,7 @@ def answer(detection: float, trials: int, flown: int, seed: int) -> Answer:
                 "from zero",
             ),
         ],
-        {"ignored": ignored.mean(), "corrected": corrected.mean(), "own": own, "floor": floor},
+        {"ignored": ignored.mean(), "corrected": corrected.mean(), "cv": cv, "floor": floor},
     )
 
 

@@ -17,23 +17,24 @@ _CELLS = np.indices((50, 40), dtype=float).reshape(2, -1).T
 
 
 def answer(chance: float, travel: int, seed: int) -> Answer:
+    """`chance`, the detection probability, is named as it is in links to the lesson."""
     rng = np.random.default_rng(seed)
     sites = [_HOURS // (travel + number) for number in _VISITS]
-    misses = [
-        100 * float(np.median([_miss(count, number, chance, rng) for _ in range(_SURVEYS)]))
+    cvs = [
+        100 * float(np.median([_simulated_cv(count, number, chance, rng) for _ in range(_SURVEYS)]))
         for count, number in zip(sites, _VISITS, strict=True)
     ]
-    best, places = int(np.argmin(misses)), np.arange(len(_VISITS))
+    best, places = int(np.argmin(cvs)), np.arange(len(_VISITS))
     names, label = [str(number) for number in _VISITS], "Visits to each site"
     bars = [
-        Series("bars", np.delete(places, best), np.delete(misses, best), size=0.6),
-        Series("bars", [best], [misses[best]], "orange", "the best use of the hours", size=0.6),
+        Series("bars", np.delete(places, best), np.delete(cvs, best), size=0.6),
+        Series("bars", [best], [cvs[best]], "orange", "the best use of the hours", size=0.6),
     ]
     seen = [Series("bars", places, 1 - (1 - chance) ** np.array(_VISITS), size=0.6)]
     counts = [f"{number} ({count} sites)" for number, count in zip(names, sites, strict=True)]
     return Answer(
         f"The best use of {_HOURS} hours is {sites[best]} sites with {_VISITS[best]} visits each. The total "
-        f"then typically misses by {percent(misses[best] / 100, 2)}.",
+        f"then typically misses by {percent(cvs[best] / 100, 2)}.",
         [
             Chart(
                 "share seen",
@@ -54,17 +55,17 @@ def answer(chance: float, travel: int, seed: int) -> Answer:
                 counts,
             ),
         ],
-        {"best": _VISITS[best], "misses": misses, "sites": sites},
+        {"best": _VISITS[best], "cvs": cvs, "sites": sites},
     )
 
 
-def _miss(sites: int, number: int, chance: float, rng: np.random.Generator) -> float:
+def _simulated_cv(sites: int, number: int, detection: float, rng: np.random.Generator) -> float:
     """The CV of one simulated survey."""
-    marks = np.array(list(product((1, 0), repeat=number)))[:-1]
-    shares = np.where(marks, chance, 1 - chance).prod(axis=1)
+    histories = np.array(list(product((1, 0), repeat=number)))[:-1]
+    probabilities = np.where(histories, detection, 1 - detection).prod(axis=1)
     counts = pd.DataFrame(
-        rng.poisson(_DENSITY * shares, (sites, len(marks))),
-        columns=["".join(map(str, m)) for m in marks],
+        rng.poisson(_DENSITY * probabilities, (sites, len(histories))),
+        columns=["".join(map(str, m)) for m in histories],
     )
     x, y = rng.permutation(_CELLS)[:sites].T
     survey = visits.Survey(

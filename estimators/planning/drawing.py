@@ -7,9 +7,10 @@ import numpy as np
 import shapely
 
 from estimators.contract.survey import plane_of
+from estimators.core.docstrings import TABLE, documented
 from estimators.core.errors import InputError
 from estimators.core.formatting import percent
-from estimators.core.options import SEED
+from estimators.core.options import CRS, SEED
 from estimators.core.results import Check
 from estimators.io.alignment import align
 from estimators.io.layer import as_polygons, located
@@ -49,6 +50,13 @@ def unit_size_of(survey: Any) -> str | float:
     return f"{side * metres:.4g}m" if metres else float(side)
 
 
+@documented(
+    LAYOUT,
+    SEED,
+    CRS,
+    design="The `Design`, whose region must be within 10% of this one's area.",
+    region=f"The outline. {TABLE} A Shapely polygon will do too.",
+)
 def draw_plots(
     design: Design,
     region: Source,
@@ -56,9 +64,22 @@ def draw_plots(
     seed: int = SEED.default,
     crs: str | None = None,
 ) -> gpd.GeoDataFrame:
-    """The design's plots in a region, in the region's own coordinate system.
+    """Place a design's plots in a region.
 
-    The table has each plot's centre, its area, its share `inside` the region, and an empty `count`.
+    Returns
+    -------
+    A row a plot, in the region's own coordinate system: its number `plot`, its centre `x` and `y`
+    (and `longitude` and `latitude`, if known), `area_m2` (`area`, if the unit is unknown), its share
+    `inside` the region, an empty `count`, and its square.
+
+    Examples
+    --------
+    >>> import shapely
+    >>> from estimators import planning
+    >>> design = planning.Design(planning.Setting(1000, "1km"), "50m", 0.1)
+    >>> plots = planning.draw_plots(design, shapely.box(0, 0, 1000, 1000), crs="m")
+    >>> len(plots), round(plots["area_m2"].sum())
+    (40, 100000)
     """
     plane, outline = read_region(region, crs)
     setting = design.setting

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from estimators.core.docstrings import documented
 from estimators.core.errors import InputError
 from estimators.core.formatting import number, percent
 from estimators.planning import options
@@ -14,10 +15,19 @@ _LEAST_UNITS = 2
 _NUMBERS_TRIED = 600
 
 
+@documented(options.UNIT_SIZE, options.TARGET_CV, setting=options.ABOUT_SETTING)
 def for_target(setting: Setting, unit_size: str | float, target_cv: float) -> Design:
-    """The design whose CV is the target, or the smallest sound one if that does better.
+    """The least effort that gives a target CV.
 
-    >>> for_target(Setting(1000, "1024m", 10, "10m"), "32m", 0.1).sentence()
+    Returns
+    -------
+    The `Design` whose CV is the target, or one of two plots if even that does better.
+
+    Examples
+    --------
+    >>> from estimators import planning
+    >>> setting = planning.Setting(1000, "1024m", cluster_size=10, cluster_spread="10m")
+    >>> planning.for_target(setting, "32m", target_cv=0.1).sentence()
     'Count 34% of the area, 353 plots, for a CV of 10%'
     """
     target = options.TARGET_CV.check(target_cv)
@@ -35,13 +45,32 @@ def for_target(setting: Setting, unit_size: str | float, target_cv: float) -> De
     return census._with(max(1 / (1 + (target**2 - census.cv**2) / slope), least.fraction))
 
 
+@documented(
+    setting=options.ABOUT_SETTING,
+    budget="What the survey may cost, in the currency of the setting's costs.",
+    unit_size='The side of a plot, such as "32m". None finds the best, which needs both costs.',
+)
 def best_for_budget(
     setting: Setting, budget: float, unit_size: str | float | None = None
 ) -> Design:
     """The most precise design within the budget: for a given plot size, or over all sizes.
 
+        cost = plots · (cost_per_unit + cost_per_area · area of a plot)
+
     Small plots are more precise for their area, but each has its price. Among designs that are
     equally precise, the cheapest wins.
+
+    Returns
+    -------
+    The `Design`, whose `cost` is at most the budget.
+
+    Examples
+    --------
+    >>> from estimators import planning
+    >>> setting = planning.Setting(1000, "5km", 10, "50m", cost_per_unit=20, cost_per_area=500)
+    >>> design = planning.best_for_budget(setting, 10_000, unit_size="200m")
+    >>> design.units, round(design.cost)
+    (250, 10000)
     """
     budget = options.BUDGET.check(budget)
     if unit_size is not None:

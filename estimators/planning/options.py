@@ -79,6 +79,7 @@ SETTING = (
     DETECTION_SE,
     CORRECTION_CV,
 )
+ABOUT_SETTING = "The `Setting`: the animals, the region, detection and costs."
 
 UNIT_SIZE = Option(
     "unit_size", "Plot size", "The side of one square plot, such as 32m.", metavar="LENGTH"

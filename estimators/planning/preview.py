@@ -55,7 +55,7 @@ def preview(design: Design, region: gpd.GeoSeries, layout: str, seed: int) -> Pr
     if size < setting.population:
         remarks.append(f"Only about {size:,} of the animals are shown.")
         herds = replace(herds, size=min(herds.size, size / 10))
-    habitat = Habitat.of(outline)
+    habitat = Habitat.over(outline)
     spread = herds.spread / (plane.metres_a_unit or 1)
     process = Thomas(habitat, size, herds.size, spread) if herds.size else Poisson(habitat, size)
     animals = process.draw(np.random.default_rng([seed, 1]))

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
+from estimators.core.docstrings import documented
 from estimators.core.errors import InputError
 from estimators.core.formatting import number
 from estimators.planning import options
@@ -15,17 +16,27 @@ if TYPE_CHECKING:
 
 
 @runtime_checkable
-class _OfPlots(Protocol):
+class _PlotFit(Protocol):
     def _planning_inputs(self) -> tuple[float, float, Herds, float | None]:
         """The total, the region's area, the herds, and the metres in a unit of length."""
 
 
+@documented(*options.SETTING, *options.COSTS)
 @dataclass(frozen=True)
 class Setting:
     """A population in a region. Lengths carry their unit ("8km"), or are all bare numbers.
 
-    With a `cluster_size`, animals follow a Thomas process; without one, a Poisson process.
-    `cost_per_area` is for a km², or for one square unit if the lengths are bare.
+    With a `cluster_size` and a `cluster_spread`, animals follow a Thomas process; without them, a
+    Poisson process. Costs may be in any one currency.
+
+    Examples
+    --------
+    >>> from estimators import planning
+    >>> setting = planning.Setting(1000, "1024m", cluster_size=10, cluster_spread="10m")
+    >>> round(planning.Design(setting, "32m", 0.25).cv, 3)
+    0.125
+    >>> round(planning.Design(planning.Setting(1000, "1024m"), "32m", 0.25).cv, 3)
+    0.055
     """
 
     population: float
@@ -53,9 +64,31 @@ class Setting:
             raise InputError("`--cluster-spread` is larger than the region. Check its unit.")
 
     @classmethod
+    @documented(
+        options.DETECTION,
+        options.DETECTION_SE,
+        options.CORRECTION_CV,
+        *options.COSTS,
+        fit="From `plots.fit`.",
+    )
     def from_fit(cls, fit: "Fit", **others: float) -> "Setting":
-        """The population, region and clustering that a fitted plot survey shows."""
-        if not isinstance(fit, _OfPlots):
+        """The population, region and clustering that a fitted plot survey shows.
+
+        The population is the total before any correction. Groups are matched to all the variance of
+        the counts about their mean, so they include patches of habitat.
+
+        Returns
+        -------
+        The `Setting` for the next survey.
+
+        Examples
+        --------
+        >>> from estimators import planning, plots
+        >>> setting = planning.Setting.from_fit(plots.fit(plots.example()), cost_per_unit=20)
+        >>> round(setting.population), setting.cost_per_unit
+        (2851, 20)
+        """
+        if not isinstance(fit, _PlotFit):
             raise InputError(
                 "Only a survey of plots or photos tells how to choose plots. "
                 "For this one, see “More of the same survey”, or `wildtally plan --from`."

@@ -88,7 +88,7 @@ class Survey(BaseSurvey[SurveyData]):
         layer = layer.without(~placement.kept, "outside the region")
         warnings += checks.count_codes(layer.table, counts)
         remedy = "For all animals, add a column with {}, and name it in `--count`."
-        warnings += checks.doubtful_count_column(layer.table, [count], counts, remedy)
+        warnings += checks.count_column_checks(layer.table, [count], counts, remedy)
         warnings += checks.several_surveys(layer.table)
         warnings += checks.several_species(layer.table)
         warnings += checks.stray_corner(outline, whole, placement.layout.centres)
@@ -99,7 +99,7 @@ class Survey(BaseSurvey[SurveyData]):
             outline.as_input("region"),
             *([covariates.as_input("covariate_map")] if covariates else []),
         )
-        meanings = *accounting.OF_COUNTS, accounting.DETECTION
+        meanings = *accounting.FOR_SINGLE_COUNTS, accounting.DETECTION
         warnings += accounting.unaccounted(layer.table, inputs[0], meanings)
         warnings += rival_areas(layer, plane, area_column)
         warnings += placement.warnings

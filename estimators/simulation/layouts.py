@@ -22,8 +22,8 @@ _GAP_ALONG_A_LINE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
-class _Field:
-    """A region turned so that its long side runs along x."""
+class _Design:
+    """What to sample, in a region turned so that its long side runs along x."""
 
     region: shapely.Geometry
     side: float
@@ -46,53 +46,53 @@ class _Field:
         return cells, min(self.number or round(self.fraction * len(cells)), len(cells))
 
 
-def _systematic(field: _Field) -> FloatArray:
-    step = field.side / np.sqrt(field.fraction)
-    return field.lattice(step, step)
+def _systematic(design: _Design) -> FloatArray:
+    step = design.side / np.sqrt(design.fraction)
+    return design.lattice(step, step)
 
 
-def _flight_lines(field: _Field) -> FloatArray:
-    along = field.side * min(1 + _GAP_ALONG_A_LINE, field.fraction**-0.5)
-    return field.lattice(along, field.side**2 / (field.fraction * along))
+def _flight_lines(design: _Design) -> FloatArray:
+    along = design.side * min(1 + _GAP_ALONG_A_LINE, design.fraction**-0.5)
+    return design.lattice(along, design.side**2 / (design.fraction * along))
 
 
-def _random(field: _Field) -> FloatArray:
-    cells, number = field.frame()
-    return cells[field.rng.permutation(len(cells))[:number]]
+def _random(design: _Design) -> FloatArray:
+    cells, number = design.frame()
+    return cells[design.rng.permutation(len(cells))[:number]]
 
 
-def _unbalanced(field: _Field) -> FloatArray:
-    cells, number = field.frame()
+def _unbalanced(design: _Design) -> FloatArray:
+    cells, number = design.frame()
     position = cells[:, 0].argsort().argsort() / max(len(cells), 1)
-    waiting = field.rng.exponential(size=len(cells)) * _IMBALANCE**position
+    waiting = design.rng.exponential(size=len(cells)) * _IMBALANCE**position
     return cells[waiting.argsort()[:number]]
 
 
-def _clustered(field: _Field) -> FloatArray:
-    cells, number = field.frame()
+def _clustered(design: _Design) -> FloatArray:
+    cells, number = design.frame()
     if number == 0:
         return cells[:0]
-    seeds = cells[field.rng.permutation(len(cells))[: max(1, number // _PLOTS_A_CLUSTER)]]
-    distance = np.asarray(KDTree(seeds).query(cells)[0]) / field.side
-    return cells[(distance + 0.01 * field.rng.random(len(cells))).argsort()[:number]]
+    seeds = cells[design.rng.permutation(len(cells))[: max(1, number // _PLOTS_A_CLUSTER)]]
+    distance = np.asarray(KDTree(seeds).query(cells)[0]) / design.side
+    return cells[(distance + 0.01 * design.rng.random(len(cells))).argsort()[:number]]
 
 
-def _balanced(field: _Field) -> FloatArray:
+def _balanced(design: _Design) -> FloatArray:
     """Generalised random-tessellation stratified sampling: even steps along a shuffled quadtree."""
-    cells, number = field.frame()
+    cells, number = design.frame()
     if number == 0:
         return cells[:0]
-    column, row = np.rint((cells - cells.min(axis=0)) / field.side).astype(np.intp).T
+    column, row = np.rint((cells - cells.min(axis=0)) / design.side).astype(np.intp).T
     address: IntArray = np.zeros(len(cells), dtype=np.intp)
     for bit in reversed(range(int(max(column.max(), row.max())).bit_length())):
         parent = np.unique(address, return_inverse=True)[1]
-        orders = field.rng.random((parent.max() + 1, 4)).argsort(axis=1)
+        orders = design.rng.random((parent.max() + 1, 4)).argsort(axis=1)
         address = 4 * parent + orders[parent, 2 * (row >> bit & 1) + (column >> bit & 1)]
-    steps = (field.rng.random() + np.arange(number)) * len(cells) / number
+    steps = (design.rng.random() + np.arange(number)) * len(cells) / number
     return cells[address.argsort()[steps.astype(int)]]
 
 
-LAYOUTS: dict[str, Callable[[_Field], FloatArray]] = {
+LAYOUTS: dict[str, Callable[[_Design], FloatArray]] = {
     "flight-lines": _flight_lines,
     "systematic": _systematic,
     "random": _random,
@@ -125,16 +125,16 @@ def lay_out(
             f"That is {wanted:,.0f} plots, and the limit is {MOST_PLOTS:,}. Make them larger."
         )
 
-    turn = _long_axis(region)
-    turned = shapely.transform(region, lambda points: points @ turn)
-    centres = LAYOUTS[layout](_Field(turned, side, fraction, rng, number))
+    rotation = _long_axis(region)
+    turned = shapely.transform(region, lambda points: points @ rotation)
+    centres = LAYOUTS[layout](_Design(turned, side, fraction, rng, number))
     if len(centres) < 2:
         raise InputError(
             f"{percent(fraction)} of the region leaves room for fewer than two such plots. "
             "Make them smaller, or sample more."
         )
     square = side / 2 * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1]])
-    return np.asarray(shapely.polygons((centres[:, None] + square) @ turn.T))
+    return np.asarray(shapely.polygons((centres[:, None] + square) @ rotation.T))
 
 
 def _long_axis(region: shapely.Geometry) -> FloatArray:

@@ -31,11 +31,11 @@ class Habitat:
     density: FloatArray
 
     @classmethod
-    def of(
+    def over(
         cls, region: shapely.Geometry, density: Callable[[FloatArray], FloatArray] | None = None
     ) -> "Habitat":
         """Sample `density`, a function of points, over the region. Without it all is alike."""
-        domain = Domain.of(region)
+        domain = Domain.from_polygons(region)
         side = domain.cell_side(_HABITAT_CELLS)
         centres, nodes = domain.square_cells(side)
         return cls(

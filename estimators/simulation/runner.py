@@ -9,15 +9,19 @@ from functools import partial
 import numpy as np
 
 from estimators.core.arrays import FloatArray
+from estimators.core.docstrings import documented
 from estimators.core.options import LEVEL, SEED
-from estimators.simulation.options import REPLICATES
+from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
 from estimators.simulation.scenario import Outcome, Scenario
 from estimators.simulation.study import Study
 from estimators.simulation.workers import Workers, in_order, opened, unpacked
 
 LEVELS = np.arange(50, 100) / 100
+_OPTIONS = REPLICATES, SEED, LEVEL, WORKERS, SCHEDULER
+_SCENARIO = "What to simulate, from a kind's `scenario` or `scenario_like`."
 
 
+@documented(*_OPTIONS, scenario=_SCENARIO, cancel="Set it, from any thread, to stop the study.")
 def stream(
     scenario: Scenario,
     replicates: int = REPLICATES.default,
@@ -28,10 +32,18 @@ def stream(
     scheduler: str | None = None,
     cancel: threading.Event | None = None,
 ) -> Generator[Study, None, None]:
-    """Yield the study so far as replicates finish. Close the generator, or set `cancel`, to stop.
+    """Run a study as `run` does, but yield it as it grows. Close the generator to stop.
 
-    Every whole percent from 50 to 99 is recorded as a level, and `level` too. A seed gives the
-    same result on any number of `workers`, and on the Dask cluster at `scheduler`.
+    Returns
+    -------
+    A generator of the `Study` so far, after each batch of replicates.
+
+    Examples
+    --------
+    >>> from estimators import plots, simulation
+    >>> studies = simulation.stream(plots.scenario("plots-1"), 21, workers=1)
+    >>> [study.replicates for study in studies]
+    [20, 21]
     """
     replicates, seed = REPLICATES.check(replicates), SEED.check(seed)
     levels = np.union1d(LEVELS, round(LEVEL.check(level), 10))
@@ -49,6 +61,9 @@ def stream(
             yield study
 
 
+@documented(
+    *_OPTIONS, scenario=_SCENARIO, progress="Called with the `Study` so far, after each batch."
+)
 def run(
     scenario: Scenario,
     replicates: int = REPLICATES.default,
@@ -59,7 +74,22 @@ def run(
     scheduler: str | None = None,
     progress: Callable[[Study], None] | None = None,
 ) -> Study:
-    """Run a study to its end, calling `progress` with it along the way. See `stream`."""
+    """Simulate a survey many times, estimate each, and compare with the true totals.
+
+    Every whole percent from 50 to 99 is recorded as a level, and `level` too. A seed gives the
+    same result on any number of `workers`, and on a Dask cluster. One worker is this process.
+
+    Returns
+    -------
+    The finished `Study`.
+
+    Examples
+    --------
+    >>> from estimators import plots, simulation
+    >>> study = simulation.run(plots.scenario("plots-1"), 10, workers=1)
+    >>> study.replicates, float(study.metrics().loc["robust", "coverage"])
+    (10, 0.9)
+    """
     studies = stream(
         scenario, replicates, seed=seed, level=level, workers=workers, scheduler=scheduler
     )
@@ -73,7 +103,7 @@ def run(
 def _run_batch(packed: bytes, seed: int, numbers: range, levels: FloatArray) -> Study:
     scenario = unpacked(packed)
     outcomes = [_replicate(scenario, seed, number, levels) for number in numbers]
-    return Study._of(scenario.methods, levels, outcomes)
+    return Study._from_outcomes(scenario.methods, levels, outcomes)
 
 
 def _replicate(scenario: Scenario, seed: int, number: int, levels: FloatArray) -> Outcome:

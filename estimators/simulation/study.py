@@ -9,25 +9,41 @@ import numpy as np
 import pandas as pd
 
 from estimators.core.arrays import FloatArray
+from estimators.core.docstrings import documented
 from estimators.core.errors import InputError, counted
 from estimators.core.formatting import percent, text_table
 from estimators.core.results import JSON_FORMAT
 from estimators.simulation.scenario import Method, Outcome
 
 _Z_95 = 1.959964
+_LEVEL = "The intervals' level, as a share: a whole percent from 0.5 to 0.99, or the study's own."
+_TRIM = "For the trimmed methods of plots, a share that the scenario recorded. Others ignore it."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Study:
-    """What the replicates so far show. Only sums are kept, so memory does not grow with them.
+    """What the replicates so far show. `run` and `stream` make it.
 
-    A failed fit counts as an interval that missed. It is left out of bias, RMSPE and width, and
-    appears in the failure rate and in `failures`.
+    Only sums are kept, so memory does not grow with the replicates. A failed fit counts as an
+    interval that does not cover. It is left out of bias, RMSPE and width.
+
+    Attributes
+    ----------
+    replicates
+        The number of simulated surveys, with those that failed.
+    failures
+        How many of them failed, for each reason.
+
+    Examples
+    --------
+    >>> from estimators import plots, simulation
+    >>> study = simulation.run(plots.scenario("plots-1"), 10, workers=1)
+    >>> study.replicates, round(study.mean_truth), study.failures
+    (10, 1001, {})
     """
 
     replicates: int
     failures: Mapping[str, int]
-    """How many replicates failed for each reason."""
     _methods: tuple[Method, ...]
     _levels: FloatArray
     _truth: FloatArray
@@ -38,7 +54,7 @@ class Study:
     """Sums of covering, width and squared width, by method and level."""
 
     @classmethod
-    def _of(
+    def _from_outcomes(
         cls, methods: tuple[Method, ...], levels: FloatArray, outcomes: Sequence[Outcome]
     ) -> "Study":
         truth = np.array([outcome.truth for outcome in outcomes], dtype=float)
@@ -48,7 +64,7 @@ class Study:
         sound = np.isfinite(error) & np.isfinite(upper - lower).all(axis=2)
         error = np.where(sound, error, 0)
         width = np.where(sound[..., None], upper - lower, 0)
-        # The slack keeps rounding from making a census miss its own count.
+        # The slack keeps rounding from making a census fail to cover its own count.
         target = truth[:, None, None]
         covers = sound[..., None] & (lower <= target + 1e-6) & (target - 1e-6 <= upper)
         reasons = Counter(
@@ -79,13 +95,28 @@ class Study:
 
     @property
     def mean_truth(self) -> float:
+        """The mean of the simulated true totals, in animals; NaN if there is none."""
         return float(self._truth[1] / self._truth[0]) if self._truth[0] else float("nan")
 
     def coverage(self) -> pd.DataFrame:
-        """Coverage at every level and trim, with the ends of its 95% Monte Carlo band (Wilson's)."""
+        """How often the intervals held the true total, at every recorded level.
+
+        Returns
+        -------
+        A row for each `method`, `trim` and `level`: the `coverage` as a share, and the `lower` and
+        `upper` ends of its 95% Monte Carlo interval (Wilson's).
+
+        Examples
+        --------
+        >>> from estimators import plots, simulation
+        >>> study = simulation.run(plots.scenario("plots-1"), 10, workers=1)
+        >>> row = study.coverage().iloc[0]
+        >>> row["method"], row[["level", "coverage", "lower", "upper"]].astype(float).round(2).tolist()
+        ('robust', [0.5, 0.5, 0.24, 0.76])
+        """
         n, share = self.replicates, self._intervals[0].ravel() / self.replicates
         centre = (share + _Z_95**2 / (2 * n)) / (1 + _Z_95**2 / n)
-        reach = (
+        half_width = (
             _Z_95 * np.sqrt(share * (1 - share) / n + _Z_95**2 / (4 * n**2)) / (1 + _Z_95**2 / n)
         )
         names, trims = zip(*self._methods, strict=True)
@@ -95,13 +126,29 @@ class Study:
                 "trim": np.repeat(np.array(trims, dtype=float), len(self._levels)),
                 "level": np.tile(self._levels, len(names)),
                 "coverage": share,
-                "lower": centre - reach,
-                "upper": centre + reach,
+                "lower": centre - half_width,
+                "upper": centre + half_width,
             }
         )
 
+    @documented(level=_LEVEL, trim=_TRIM)
     def metrics(self, level: float = 0.9, trim: float = 0.75) -> pd.DataFrame:
-        """One row a method. Each `_se` column is the Monte Carlo error of the one before it."""
+        """Each method's accuracy, and how its intervals perform.
+
+            bias = mean(estimate − truth),    RMSPE = √mean((estimate − truth)²)
+
+        Returns
+        -------
+        A row a method: `bias`, `rmspe` and the intervals' mean `width` in animals, and `coverage`
+        and `failure_rate` as shares. Each has its Monte Carlo standard error, such as `bias_se`.
+
+        Examples
+        --------
+        >>> from estimators import plots, simulation
+        >>> study = simulation.run(plots.scenario("plots-1"), 10, workers=1)
+        >>> study.metrics(level=0.9).loc["robust", ["rmspe", "coverage"]].round(1).tolist()
+        [55.7, 0.9]
+        """
         column = self._position(self._levels, level, "level")
         trims = np.array([m.trim for m in self._methods if m.trim is not None])
         chosen = trims[self._position(trims, trim, "trim")] if len(trims) else None
@@ -111,7 +158,9 @@ class Study:
         with np.errstate(invalid="ignore", divide="ignore"):
             bias, square, fourth, width, square_width = np.array([*sums, *widths]) / sound
 
-            def error(mean: FloatArray, mean_square: FloatArray, n: Any = sound) -> FloatArray:
+            def standard_error(
+                mean: FloatArray, mean_square: FloatArray, n: Any = sound
+            ) -> FloatArray:
                 return np.asarray(
                     np.sqrt(np.maximum(mean_square - mean**2, 0) / np.where(n > 1, n - 1, np.nan))
                 )
@@ -120,21 +169,37 @@ class Study:
             return pd.DataFrame(
                 {
                     "bias": bias,
-                    "bias_se": error(bias, square),
+                    "bias_se": standard_error(bias, square),
                     "rmspe": np.sqrt(square),
-                    "rmspe_se": error(square, fourth) / np.maximum(2 * np.sqrt(square), 1e-300),
+                    "rmspe_se": standard_error(square, fourth)
+                    / np.maximum(2 * np.sqrt(square), 1e-300),
                     "coverage": coverage,
-                    "coverage_se": error(coverage, coverage, self.replicates),
+                    "coverage_se": standard_error(coverage, coverage, self.replicates),
                     "width": width,
-                    "width_se": error(width, square_width),
+                    "width_se": standard_error(width, square_width),
                     "failure_rate": failed,
-                    "failure_rate_se": error(failed, failed, self.replicates),
+                    "failure_rate_se": standard_error(failed, failed, self.replicates),
                 },
                 index=pd.Index([self._methods[i].name for i in rows], name="method"),
             )
 
+    @documented(level=_LEVEL, trim=_TRIM)
     def to_dict(self, level: float = 0.9, trim: float = 0.75) -> dict[str, Any]:
-        """The command line's JSON output. What could not be measured is None."""
+        """The command line's JSON output.
+
+        Returns
+        -------
+        A dictionary of `format`, `replicates`, `mean_truth`, `level`, `failures`, and as `results`
+        the rows of `metrics`. What could not be measured is None.
+
+        Examples
+        --------
+        >>> from estimators import plots, simulation
+        >>> study = simulation.run(plots.scenario("plots-1"), 10, workers=1)
+        >>> first = study.to_dict()["results"][0]
+        >>> first["method"], first["coverage"]
+        ('robust', 0.9)
+        """
         return {
             "format": JSON_FORMAT,
             "replicates": self.replicates,
@@ -147,7 +212,21 @@ class Study:
             "failures": dict(self.failures),
         }
 
+    @documented(level=_LEVEL, trim=_TRIM)
     def text(self, level: float = 0.9, trim: float = 0.75) -> str:
+        """The study as the command prints it.
+
+        Returns
+        -------
+        The table of `metrics` as text, with the reasons for any failures.
+
+        Examples
+        --------
+        >>> from estimators import plots, simulation
+        >>> study = simulation.run(plots.scenario("plots-1"), 10, workers=1)
+        >>> study.text().splitlines()[0]
+        '10 replicates; mean true total 1,001.3. ± is one Monte Carlo standard error.'
+        """
         header = ["Method", "Bias", "RMSPE", f"Coverage of {percent(level, 4)}", "Width", "Failed"]
         table = [
             [

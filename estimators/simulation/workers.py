@@ -138,10 +138,10 @@ class DaskCluster:
         # ours is sent whole, so it runs even where wildtally is missing.
         def run(packed: bytes) -> object:
             try:
-                own = pickle.loads(packed)
+                unpickled = pickle.loads(packed)
             except (ImportError, AttributeError) as error:
                 raise ImportError(str(error)) from None
-            return own()
+            return unpickled()
 
         return self._executor.submit(run, cloudpickle.dumps(task))
 
@@ -166,11 +166,11 @@ def opened(workers: int | Workers | None, scheduler: str | None) -> Iterator[Wor
     elif not scheduler and WORKERS.check(workers) == 1:
         yield InProcess()
     else:
-        own = DaskCluster(scheduler) if scheduler else LocalProcesses(WORKERS.check(workers))
+        pool = DaskCluster(scheduler) if scheduler else LocalProcesses(WORKERS.check(workers))
         try:
-            yield own
+            yield pool
         finally:
-            own.close()
+            pool.close()
 
 
 def in_order(

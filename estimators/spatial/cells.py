@@ -62,10 +62,10 @@ def point_shares(points: FloatArray, shapes: ShapeArray) -> Iterator[FloatArray]
     x, y = points.T
     inside, on_border = [], []
     for shape in shapes:
-        reached = np.flatnonzero(shapely.intersects_xy(shape, x, y))
-        within = shapely.contains_xy(shape, x[reached], y[reached])
-        inside.append(reached[within])
-        on_border.append(reached[~within])
+        touching = np.flatnonzero(shapely.intersects_xy(shape, x, y))
+        within = shapely.contains_xy(shape, x[touching], y[touching])
+        inside.append(touching[within])
+        on_border.append(touching[~within])
     meeting = np.bincount(np.concatenate(on_border), minlength=len(points))
     for whole, shared in zip(inside, on_border, strict=True):
         shares = np.zeros(len(points))

@@ -29,7 +29,7 @@ class Herds:
         return self.size * self._together(side, distance) * self._together(side, 0)
 
     def _together(self, side: ArrayLike, shift: ArrayLike) -> FloatArray:
-        """On one axis: the chance that an animal's herd-mate is in the shifted copy of its interval."""
+        """On one axis: the probability that an animal's herd-mate is in the shifted copy of its interval."""
         gap = np.sqrt(2) * self.spread
 
         def twice_integrated(x: ArrayLike) -> FloatArray:

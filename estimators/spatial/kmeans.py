@@ -14,13 +14,13 @@ _MOST_ROUNDS = 30
 def spread_points(shape: shapely.Geometry, number: int) -> FloatArray:
     """K-means centres of the area inside `shape`.
 
-    Nothing is random, and the work is done along the shape's own axes and at its own scale, so
+    Nothing is random, and the work is done along the shape's principal axes and at its own scale, so
     the centres move with the shape when it is shifted, turned or measured in another unit.
     """
     if number == 0:
         return np.empty((0, 2))
-    domain = Domain.of(shape)
-    origin, axes = _own_axes(domain)
+    domain = Domain.from_polygons(shape)
+    origin, axes = _principal_axes(domain)
     scale = np.sqrt(domain.gross_area)
     domain = domain.rotated(origin, axes)
     cells = domain.quadrature(domain.cell_side(max(_LEAST_CELLS, _CELLS_A_CENTRE * number)))
@@ -32,7 +32,7 @@ def spread_points(shape: shapely.Geometry, number: int) -> FloatArray:
     return origin + scale * _lloyd(points, weights, group) @ axes.T
 
 
-def _own_axes(domain: Domain) -> tuple[FloatArray, FloatArray]:
+def _principal_axes(domain: Domain) -> tuple[FloatArray, FloatArray]:
     """The outline's centre, and a rotation that lays its longest direction along x."""
     middles = domain.edges.mean(axis=1)
     steps = domain.edges[:, 1] - domain.edges[:, 0]
@@ -55,9 +55,9 @@ def _bisect(
     """Groups of equal area, from cutting across the longer side again and again."""
     if groups == 1 or len(members) == 1:
         return [members]
-    own = points[members]
-    width, height = own.max(axis=0) - own.min(axis=0)
-    members = members[own[:, int(height > width + 1e-5)].argsort(kind="stable")]
+    places = points[members]
+    width, height = places.max(axis=0) - places.min(axis=0)
+    members = members[places[:, int(height > width + 1e-5)].argsort(kind="stable")]
     area = weights[members].cumsum()
     half = groups // 2
     cut = min(max(int(area.searchsorted(area[-1] * (half / groups + 1e-6))), 1), len(members) - 1)

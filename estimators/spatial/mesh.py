@@ -116,8 +116,8 @@ class Mesh:
         first, second = np.moveaxis(self.vertices[self.edges[edge]], 1, 0)
         slant = _cross(run[piece], second - first)
         along = _cross(first - start[piece], second - first) / np.where(slant == 0, np.inf, slant)
-        own = np.arange(len(ends))
-        piece, along = np.r_[piece, own, own], np.r_[along.clip(0, 1), 0 * own, 0 * own + 1]
+        every = np.arange(len(ends))
+        piece, along = np.r_[piece, every, every], np.r_[along.clip(0, 1), 0 * every, 0 * every + 1]
         order = np.lexsort([along, piece])
         piece, along = piece[order], along[order]
         same = piece[1:] == piece[:-1]

@@ -33,7 +33,7 @@ class NearestFeature:
         return distances, features
 
     @cached_property
-    def reach(self) -> float:
+    def radius(self) -> float:
         """How far from a feature a point can lie and still count as covered by the layer."""
         if self._are_polygons:
             return float(np.sqrt(np.median(shapely.area(self.shapes))) / 100)

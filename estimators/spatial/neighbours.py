@@ -12,7 +12,7 @@ from estimators.spatial.herds import Herds
 _SPREADS = np.geomspace(0.05, 2, 24)
 """The spreads that are tried, in plot sides."""
 _NEIGHBOURS = 24
-_REACH = 7.0
+_SEARCH_RADIUS = 7.0
 """In plot sides. Even the loosest herds hardly join plots further apart."""
 
 
@@ -29,9 +29,11 @@ class Neighbours:
     """Each pair's place in `distances`."""
 
     @classmethod
-    def of(cls, centres: KDTree, side: float) -> "Neighbours":
+    def from_centres(cls, centres: KDTree, side: float) -> "Neighbours":
         ranks = [*range(1, _NEIGHBOURS + 2)]
-        near = np.asarray(centres.query(centres.data, ranks, distance_upper_bound=_REACH * side)[1])
+        near = np.asarray(
+            centres.query(centres.data, ranks, distance_upper_bound=_SEARCH_RADIUS * side)[1]
+        )
         plot, other = np.arange(len(near)).repeat(len(ranks)), near.ravel()
         found = (other < len(near)) & (other != plot)
         codes = np.minimum(plot, other)[found] * len(near) + np.maximum(plot, other)[found]
@@ -44,7 +46,7 @@ class Neighbours:
     def matched_herds(self, residuals: FloatArray, fitted: FloatArray, ratio: float) -> Herds:
         """Thomas herds whose counts have `ratio` times their mean as variance.
 
-        That ratio cannot tell small tight herds from large loose ones. Loose ones reach into the
+        That ratio cannot tell small tight herds from large loose ones. Loose ones extend into the
         next plot, so the spread is the one that best fits the products of neighbours' residuals,
         by least squares weighted with 1/√(φᵢφⱼ).
         """

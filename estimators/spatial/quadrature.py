@@ -36,7 +36,7 @@ class Domain:
     """The area before anything was cut out."""
 
     @classmethod
-    def of(cls, shapes: shapely.Geometry | ShapeArray) -> "Domain":
+    def from_polygons(cls, shapes: shapely.Geometry | ShapeArray) -> "Domain":
         """The area inside polygons that do not overlap each other."""
         edges, boxes, area = [], [], 0.0
         # Each step copies the shapes, so a million are taken some at a time.
@@ -113,9 +113,9 @@ def _merged(spans: FloatArray) -> FloatArray:
     if len(spans) < 2:
         return spans
     starts, ends = spans[np.argsort(spans[:, 0])].T
-    reach = np.maximum.accumulate(ends)
-    gap = starts[1:] > reach[:-1]
-    return np.column_stack([starts[np.r_[True, gap]], reach[np.r_[gap, True]]])
+    furthest = np.maximum.accumulate(ends)
+    gap = starts[1:] > furthest[:-1]
+    return np.column_stack([starts[np.r_[True, gap]], furthest[np.r_[gap, True]]])
 
 
 def _marks(spans: FloatArray, side: float) -> FloatArray:
@@ -163,11 +163,11 @@ def _integrate(edges: FloatArray, xs: FloatArray, ys: FloatArray) -> Quadrature:
 
     def gathered(own_cell: FloatArray, cells_below: FloatArray) -> FloatArray:
         """A piece that runs west adds the ground beneath it; one that runs east takes it away."""
-        own, below = (
+        inside, below = (
             np.bincount(cell, -du * term, len(widths) * len(heights)).reshape(len(heights), -1)
             for term in (own_cell, cells_below)
         )
-        return np.asarray(own + below[::-1].cumsum(axis=0)[::-1] - below)
+        return np.asarray(inside + below[::-1].cumsum(axis=0)[::-1] - below)
 
     share = gathered(v, np.ones_like(v))
     u_moment = gathered(u * v + du * dv / 12, u)

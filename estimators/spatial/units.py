@@ -118,7 +118,7 @@ def _endings(column: str) -> list[str]:
 def _area_name(unit: str) -> str:
     name = re.sub(r"[\W_]", "", unit.lower().replace("²", "2"))
     name = re.sub(r"^sq(?:uare)?(.+)|(.+)sq$", r"\1\g<2>2", name)
-    length, power = name.removesuffix("2"), "2" * name.endswith("2")
+    length, power = name.removesuffix("2"), "2" if name.endswith("2") else ""
     name = _SPELLINGS.get(length.removesuffix("s"), length) + power
     return {"acres": "acre", "ac": "acre", "hectare": "ha", "hectares": "ha"}.get(name, name)
 

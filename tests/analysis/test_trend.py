@@ -30,7 +30,7 @@ def test_the_line_matches_metafors_published_fit_of_the_bcg_trials():
         latitude, np.log(a / (a + b) * (c + d) / c), 1 / a - 1 / (a + b) + 1 / c - 1 / (c + d)
     )
     se = line.covariance[1, 1] ** 0.5
-    found = line.intercept, line.slope, line.shared_variance, se, se * line.scatter**0.5
+    found = line.intercept, line.slope, line.between_variance, se, se * line.mean_square**0.5
     assert found == pytest.approx((0.2515, -0.0291, 0.0764, 0.0072, 0.0082), abs=1e-4)
 
 
@@ -70,7 +70,7 @@ def test_the_interval_holds_the_true_trend(years, swing, highest):
         totals = 1000 * np.exp(
             -0.05 * times + rng.normal(0, swing, years) + rng.normal(-(sd**2) / 2, sd)
         )
-        trend = Growth.of(times, totals, totals * np.expm1(sd**2) ** 0.5).trend(0.9)
+        trend = Growth.fitted_to(times, totals, totals * np.expm1(sd**2) ** 0.5).trend(0.9)
         held.append(trend.lower < np.expm1(-0.05) < trend.upper)
     assert 0.87 <= np.mean(held) <= highest
 

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from estimators import kinds, plots
-from estimators.cases.catalogue import of_kind
+from estimators.cases.catalogue import for_kind
 from estimators.lessons import LESSONS
 from tests.browser.harness import Screen
 
@@ -20,7 +20,7 @@ SIDEWAYS = """(all) => all.filter((box) => box.offsetParent && (
 def test_each_case_study_beside_its_published_result_and_in_summary(browser, server, data, name):
     screen, case = (
         Screen(browser, f"{server.url}?kind={name}&source=case", wait=False),
-        of_kind(name),
+        for_kind(name),
     )
     screen.sees(case.published)
     screen.sees(case.credit)

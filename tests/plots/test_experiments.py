@@ -51,7 +51,7 @@ def test_more_trim_raises_coverage_in_experiment_4(pool):
 @pytest.mark.parametrize("size", [3000, 100_000], ids=["placed", "too many to place"])
 def test_the_check_imitates_the_surveys_herds(pool, size):
     shapes = made_up.lattice(25, 2)
-    animals = Thomas(Habitat.of(made_up.SQUARE), size, 8, 0.2).draw(np.random.default_rng(1))
+    animals = Thomas(Habitat.over(made_up.SQUARE), size, 8, 0.2).draw(np.random.default_rng(1))
     counts = np.bincount(shapely.STRtree(shapes).query(shapely.points(animals))[1], minlength=625)
     fit = plots.fit(made_up.survey(shapes, counts), 2, 4)
     scenario = plots.scenario_like(fit)

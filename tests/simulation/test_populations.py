@@ -24,17 +24,17 @@ def counts(populations, side):
 
 
 def test_poisson_counts_have_their_mean_as_variance():
-    found = counts(draws(Poisson(Habitat.of(SQUARE), 1000), 200), 10)
+    found = counts(draws(Poisson(Habitat.over(SQUARE), 1000), 200), 10)
     assert (found.mean(), found.var()) == pytest.approx((10, 10), rel=0.05)
 
 
 def test_a_trend_follows_its_density():
-    animals = np.vstack(draws(Poisson(Habitat.of(SQUARE, lambda xy: xy[:, 0]), 1000), 50))
+    animals = np.vstack(draws(Poisson(Habitat.over(SQUARE, lambda xy: xy[:, 0]), 1000), 50))
     assert animals.mean(axis=0) == pytest.approx([200 / 3, 50], rel=0.01)
 
 
 def test_thomas_counts_have_the_exact_variance_and_covariance():
-    found = counts(draws(Thomas(Habitat.of(SQUARE), 1000, 10, 3), 1000), 10)
+    found = counts(draws(Thomas(Habitat.over(SQUARE), 1000, 10, 3), 1000), 10)
     herds = Herds(10, 3)
     assert found.var() / 10 == pytest.approx(herds.variance_ratio(10, 10), rel=0.04)
     between = ((found[:, 1:] - 10) * (found[:, :-1] - 10)).mean()
@@ -42,7 +42,7 @@ def test_thomas_counts_have_the_exact_variance_and_covariance():
 
 
 def test_a_log_gaussian_cox_process_has_its_pair_correlation():
-    found = counts(draws(LogGaussianCox(Habitat.of(SQUARE), 10_000, sd=0.7, range=12), 200), 2)
+    found = counts(draws(LogGaussianCox(Habitat.over(SQUARE), 10_000, sd=0.7, range=12), 200), 2)
     assert found.mean() == pytest.approx(4, rel=0.04)
     for cells in (2, 6, 15):
         product = (found[:, cells:] * found[:, :-cells]).mean() / found.mean() ** 2
@@ -58,7 +58,7 @@ def test_a_log_gaussian_cox_process_has_its_pair_correlation():
     ],
 )
 def test_an_irregular_region_loses_no_animal_and_holds_them_all(make):
-    populations = draws(make(Habitat.of(RING)), 100)
+    populations = draws(make(Habitat.over(RING)), 100)
     assert np.mean([len(each) for each in populations]) == pytest.approx(500, rel=0.04)
     assert shapely.contains_xy(RING, *np.vstack(populations).T).all()
 

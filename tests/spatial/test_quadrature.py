@@ -22,7 +22,7 @@ def blob(seed):
 @given(st.integers(0, 10_000), st.integers(1, 3000))
 def test_area_and_centroid_are_exact_at_any_cell_size(seed, cells):
     shape = blob(seed)
-    domain = Domain.of(shape)
+    domain = Domain.from_polygons(shape)
     rule = domain.quadrature(domain.cell_side(cells))
     assert rule.weights.sum() == pytest.approx(shape.area, rel=1e-7)
     assert rule.weights @ rule.nodes / shape.area == pytest.approx(
@@ -33,13 +33,13 @@ def test_area_and_centroid_are_exact_at_any_cell_size(seed, cells):
 @pytest.mark.parametrize("across", [10, 20, 21, 40])
 def test_regular_plots_do_not_alias_against_the_grid(across):
     x, y = (each.ravel() for each in np.meshgrid(np.arange(10), np.arange(10)))
-    plots = Domain.of(shapely.box(x + 0.3, y + 0.3, x + 0.7, y + 0.7))
-    rule = Domain.of(shapely.box(0, 0, 10, 10)).without(plots).quadrature(10 / across)
+    plots = Domain.from_polygons(shapely.box(x + 0.3, y + 0.3, x + 0.7, y + 0.7))
+    rule = Domain.from_polygons(shapely.box(0, 0, 10, 10)).without(plots).quadrature(10 / across)
     assert rule.weights.sum() == pytest.approx(84)
 
 
 def test_the_error_of_a_smooth_integral_falls_with_the_square_of_the_cell():
-    disc = Domain.of(shapely.Point(0, 0).buffer(2, quad_segs=2000))
+    disc = Domain.from_polygons(shapely.Point(0, 0).buffer(2, quad_segs=2000))
     rules = [disc.quadrature(side) for side in (0.2, 0.1)]
     exact = np.pi * (1 - np.exp(-4))
     coarse, fine = (abs(r.weights @ np.exp(-(r.nodes**2).sum(axis=1)) - exact) for r in rules)

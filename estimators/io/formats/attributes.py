@@ -37,14 +37,14 @@ def sqlite_uri(path: PurePath) -> str:
     return f"file://{written}" if written.startswith("/") else f"file:///{written}"
 
 
-def of_geopackage(
+def restored_from_geopackage(
     path: Path, layer: str, frame: pd.DataFrame, types: Mapping[str, str]
 ) -> pd.DataFrame:
     """The frame's index holds the features' keys. SQLite lets any column hold anything."""
     with opened(path) as database:
         for name, dtype in types.items():
             if dtype.startswith(("int", "bool", "float")):
-                usual = "'null', 'integer'" + ", 'real'" * dtype.startswith("float")
+                usual = "'null', 'integer'" + (", 'real'" if dtype.startswith("float") else "")
                 column, table = _quoted(name), _quoted(layer)
                 odd = f"SELECT 1 FROM {table} WHERE typeof({column}) NOT IN ({usual})"
                 if database.execute(odd).fetchone():

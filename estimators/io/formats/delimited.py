@@ -63,7 +63,7 @@ def _cells(reader: Iterator[list[str]], name: str) -> tuple[pd.DataFrame, pd.Ser
         width = max(width, *map(len, some))
         if width * len(lengths) > limits.most_bytes():
             raise InputError(f"{name} has too many cells. Delete any stray ones far to the right.")
-        columns = (pd.Series(own, dtype="str") for own in zip_longest(*some, fillvalue=""))
+        columns = (pd.Series(column, dtype="str") for column in zip_longest(*some, fillvalue=""))
         stripped = dict(enumerate(column.str.strip() for column in columns))
         parts.append(pd.DataFrame(stripped, index=range(len(some))))
     blank = pd.Series([""], dtype="str")

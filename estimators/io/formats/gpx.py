@@ -12,7 +12,7 @@ import shapely
 from estimators.core.errors import InputError
 from estimators.io.formats import markup
 from estimators.io.formats.text import decoded
-from estimators.io.table import Table, stored_table
+from estimators.io.table import Table, stored_tables
 from estimators.spatial.projection import LONGITUDE_LATITUDE
 
 SUFFIXES = (".gpx",)
@@ -24,9 +24,11 @@ def read_gpx(path: Path) -> list[Table]:
     try:
         root = markup.parse(text, path.name)
         layers = {
-            "tracks": [(own, _line(own.findall("trkseg"), "trkpt")) for own in root.findall("trk")],
-            "routes": [(own, _line([own], "rtept")) for own in root.findall("rte")],
-            "waypoints": [(own, shapely.Point(_place(own))) for own in root.findall("wpt")],
+            "tracks": [
+                (track, _line(track.findall("trkseg"), "trkpt")) for track in root.findall("trk")
+            ],
+            "routes": [(route, _line([route], "rtept")) for route in root.findall("rte")],
+            "waypoints": [(point, shapely.Point(_place(point))) for point in root.findall("wpt")],
         }
     except InputError:
         raise
@@ -35,16 +37,14 @@ def read_gpx(path: Path) -> list[Table]:
             f"{path.name}: this is not a readable GPX file. It may be damaged or cut short: "
             "export it again."
         ) from None
-    if not (layers := {name: own for name, own in layers.items() if own}):
+    if not (layers := {name: features for name, features in layers.items() if features}):
         raise InputError(f"{path.name} holds no track, route or waypoint.")
-    tables = []
+    frames = {}
     for layer, features in layers.items():
         columns = pd.DataFrame([_fields(element) for element, _ in features], dtype="str")
         shapes = [shape for _, shape in features]
-        frame = gpd.GeoDataFrame(columns, geometry=shapes, crs=LONGITUDE_LATITUDE)
-        name = f"{path.name}:{layer}" if len(layers) > 1 else path.name
-        tables.append(replace(stored_table(frame, name), part=layer, notes=tuple(notes)))
-    return tables
+        frames[layer] = gpd.GeoDataFrame(columns, geometry=shapes, crs=LONGITUDE_LATITUDE)
+    return [replace(table, notes=tuple(notes)) for table in stored_tables(frames, path.name)]
 
 
 def _place(point: Element) -> tuple[float, float]:
@@ -62,9 +62,9 @@ def _line(segments: Iterable[Element], point_tag: str) -> shapely.Geometry | Non
 
 def _fields(feature: Element) -> dict[str, str]:
     """Such as `name` and `desc`, and the fields that a GIS saves among the extensions."""
-    own = (leaf for child in feature if child.tag not in _NOT_COLUMNS for leaf in child.iter())
+    leaves = (leaf for child in feature if child.tag not in _NOT_COLUMNS for leaf in child.iter())
     return {
         leaf.tag: (leaf.text or "").strip()
-        for leaf in own
+        for leaf in leaves
         if not len(leaf) and leaf.tag not in ("extensions", "geometry")
     }

@@ -42,11 +42,11 @@ def find_header(lines: Lines, width: int, name: str) -> Header:
     if len(body) > 2 and _continues_header(cells, body[0], body[1:], numeric):
         # Under groups, a row that names nearly every column has the better names.
         unnamed_below = any(
-            own and not under for own, under in zip(cells[1:], body[0][1:], strict=True)
+            above and not under for above, under in zip(cells[1:], body[0][1:], strict=True)
         )
         lower_first = not (all(cells) or unnamed_below or any(map(_is_unit, body[0])))
         return _joined(cells, body[0], (row, numbered[place + 1]), lower_first)
-    unnamed = any(any(under) and not own for own, *under in zip(cells, *body, strict=True))
+    unnamed = any(any(under) and not above for above, *under in zip(cells, *body, strict=True))
     twice = len(set(filter(None, cells))) < filled(cells)
     if (twice or (unnamed and cells[0])) and filled(lines.get(row - 1, [])) > 1:
         return _joined(lines[row - 1], cells, (row - 1, row), lower_first=True)
@@ -74,7 +74,11 @@ def _numeric_columns(rows: list[list[str]], width: int) -> list[int]:
     """The places of those that hold mostly numbers, in the later of the wide rows."""
     wide = [cells for cells in rows if filled(cells) > width / 2]
     columns = enumerate(zip(*wide[len(wide) // 2 :], strict=True))
-    return [place for place, own in columns if sum(map(is_number, own)) > sum(map(_is_word, own))]
+    return [
+        place
+        for place, column in columns
+        if sum(map(is_number, column)) > sum(map(_is_word, column))
+    ]
 
 
 def _first_wide_row(lines: Lines, width: int) -> int:
@@ -83,8 +87,8 @@ def _first_wide_row(lines: Lines, width: int) -> int:
     wide = (p for p, n in enumerate(numbered) if filled(lines[n]) > max(width / 2, width > 1))
     first = place = next(wide, 0)
     while place < min(first + _MOST_TITLE_ROWS, len(numbered) - 2):
-        own = lines[numbered[place]]
-        if filled(own) >= width or not next(filter(None, own)).endswith(":"):
+        cells = lines[numbered[place]]
+        if filled(cells) >= width or not next(filter(None, cells)).endswith(":"):
             break
         place += 1
     return place

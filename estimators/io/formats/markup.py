@@ -20,7 +20,7 @@ def parse(text: str, name: str) -> Element:
     parser.buffer_text = True
     parser.StartDoctypeDeclHandler = refuse_doctype
     parser.StartElementHandler = lambda tag, attributes: builder.start(
-        _bare(tag), {_bare(own): value for own, value in attributes.items()}
+        _bare(tag), {_bare(key): value for key, value in attributes.items()}
     )
     parser.EndElementHandler = lambda tag: builder.end(_bare(tag))
     parser.CharacterDataHandler = builder.data

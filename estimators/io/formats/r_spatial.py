@@ -22,24 +22,26 @@ _SP_SHAPES: dict[str, Callable[[Any], Any]] = {
     "SpatialPoints": lambda slots: shapely.points(_flat(slots.coords)),
     "SpatialPixels": lambda slots: shapely.points(_flat(slots.coords)),
     "SpatialGrid": lambda slots: _cell_centres(slots.grid),
-    "SpatialLines": lambda slots: [_sp_lines(own.Lines) for own in slots.lines],
-    "SpatialPolygons": lambda slots: [_sp_polygons(own.Polygons) for own in _each(slots.polygons)],
+    "SpatialLines": lambda slots: [_sp_lines(feature.Lines) for feature in slots.lines],
+    "SpatialPolygons": lambda slots: [
+        _sp_polygons(feature.Polygons) for feature in _each(slots.polygons)
+    ],
 }
 
 
 def constructors() -> dict[str, Callable[[Any, Any], Any]]:
     """For each R class, what turns its data and attributes into shapes or a layer."""
 
-    def of_sf(make: Callable[[Any], Any]) -> Callable[[Any, Any], Any]:
+    def sf_constructor(make: Callable[[Any], Any]) -> Callable[[Any, Any], Any]:
         return lambda data, _: make(data)
 
-    def of_sp(make: Callable[[Any], Any]) -> Callable[[Any, Any], Any]:
+    def sp_constructor(make: Callable[[Any], Any]) -> Callable[[Any, Any], Any]:
         return lambda slots, _: _sp_layer(slots, make(slots))
 
     return {
-        **{name: of_sf(make) for name, make in _SHAPES.items()},
+        **{name: sf_constructor(make) for name, make in _SHAPES.items()},
         **{
-            name + end: of_sp(make)
+            name + end: sp_constructor(make)
             for name, make in _SP_SHAPES.items()
             for end in ("", "DataFrame")
         },
@@ -94,7 +96,7 @@ def _cell_centres(grid: Any) -> Any:
     )
     limits.require_rows("The grid", int(cells[0]) * int(cells[1]))
     x, y = (first[axis] + size[axis] * np.arange(cells[axis]) for axis in (0, 1))
-    return shapely.points(*(own.ravel() for own in np.meshgrid(x, y[::-1])))
+    return shapely.points(*(axis.ravel() for axis in np.meshgrid(x, y[::-1])))
 
 
 def _sp_lines(lines: Any) -> shapely.Geometry:
@@ -105,7 +107,7 @@ def _sp_lines(lines: Any) -> shapely.Geometry:
 def _sp_polygons(rings: Any) -> shapely.Geometry:
     """From the largest ring down, so that an island in a lake comes back."""
     area = shapely.Polygon()
-    for ring in sorted(_each(rings), key=lambda own: -float(own.area[0])):
-        own = shapely.make_valid(shapely.Polygon(_flat(ring.coords)), method="structure")
-        area = area.difference(own) if ring.hole[0] else area.union(own)
+    for ring in sorted(_each(rings), key=lambda each: -float(each.area[0])):
+        polygon = shapely.make_valid(shapely.Polygon(_flat(ring.coords)), method="structure")
+        area = area.difference(polygon) if ring.hole[0] else area.union(polygon)
     return area

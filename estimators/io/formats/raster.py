@@ -39,8 +39,8 @@ def read_raster(path: Path) -> Table:
             rasterio.MemoryFile(path.read_bytes() or b"empty") as memory,
             memory.open(driver="GTiff") as raster,
         ):
-            own = None if raster.transform.is_identity else raster.transform[:6]
-            if not (transform := settings.transform or own or settings.world_transform):
+            embedded = None if raster.transform.is_identity else raster.transform[:6]
+            if not (transform := settings.transform or embedded or settings.world_transform):
                 raise InputError(f"{path.name}: the image has no position. Export it as a GeoTIFF.")
             if (
                 raster.count > _MOST_BANDS
@@ -82,7 +82,7 @@ def read_raster(path: Path) -> Table:
         geometry=shapely.points(a * across + b * down + c, d * across + e * down + f),
         crs=crs or None,
     )
-    notes = (f"{path.name}: one cell in {step} is read each way.",) * (step > 1)
+    notes = (f"{path.name}: one cell in {step} is read each way.",) if step > 1 else ()
     table = Table(frame.set_axis(range(1, len(frame) + 1)), path.name, notes, thinned=thinned)
     return table.with_warnings(*_undeclared_no_data(bands[:, row, column], path.name))
 
@@ -118,11 +118,11 @@ def _values(raster: Any, shape: tuple[int, int], settings: sidecars.Settings) ->
     stored = _cells(raster, shape)
     bands = np.ma.filled(stored.astype(float), np.nan)
     for place, band in enumerate(bands):
-        own = {name: value for (of, name), value in settings.numbers.items() if of == place + 1}
-        if "NoDataValue" in own:
+        declared = settings.numbers.get(place + 1, {})
+        if "NoDataValue" in declared:
             # It is written in decimals, and may be stored in single precision.
             tolerance = 1e-6 if stored.dtype.kind == "f" else 0
-            band[np.isclose(band, own["NoDataValue"], rtol=tolerance, atol=0)] = np.nan
-        band *= own.get("Scale", raster.scales[place])
-        band += own.get("Offset", raster.offsets[place])
+            band[np.isclose(band, declared["NoDataValue"], rtol=tolerance, atol=0)] = np.nan
+        band *= declared.get("Scale", raster.scales[place])
+        band += declared.get("Offset", raster.offsets[place])
     return bands

@@ -18,7 +18,7 @@ from estimators.core.errors import InputError
 from estimators.core.overlapping import NO_WARNINGS
 from estimators.io import limits
 from estimators.io.formats import r_spatial
-from estimators.io.table import Table, stored_table
+from estimators.io.table import Table, stored_tables
 from estimators.spatial import units
 
 SUFFIXES = (".rda", ".rdata", ".rds")
@@ -44,14 +44,10 @@ def read_r(path: Path) -> list[Table]:
             constructors = _constructors(rdata, path.name, notes)
             stored = rdata.conversion.convert(parsed, constructors, default_encoding="utf-8")
             frames = dict(_frames(stored, "")) or dict(_matrices(stored))
+            first_note = tuple(notes[:1])
             tables = [
-                replace(
-                    stored_table(frame, f"{path.name}:{part}" if len(frames) > 1 else path.name),
-                    part=part,
-                    units=frame.attrs.get("units", {}),
-                    notes=tuple(notes[:1]),
-                )
-                for part, frame in frames.items()
+                replace(table, units=frames[table.part].attrs.get("units", {}), notes=first_note)
+                for table in stored_tables(frames, path.name)
             ]
     except InputError:
         raise
@@ -69,14 +65,14 @@ def _drop_programs(stored: Any, types: Any) -> None:
     """Make NULL of functions and their like, wherever they lie."""
     waiting = [stored]
     while waiting:
-        own = waiting.pop()
-        if (own.referenced_object or own).info.type.name in _PROGRAMS:
-            own.info = replace(own.info, type=types.NILVALUE, object=False)
-            own.value = own.attributes = own.referenced_object = None
-        elif own.info.type in (types.LIST, types.VEC):
-            waiting += own.value
-        if own.attributes is not None:
-            waiting.append(own.attributes)
+        node = waiting.pop()
+        if (node.referenced_object or node).info.type.name in _PROGRAMS:
+            node.info = replace(node.info, type=types.NILVALUE, object=False)
+            node.value = node.attributes = node.referenced_object = None
+        elif node.info.type in (types.LIST, types.VEC):
+            waiting += node.value
+        if node.attributes is not None:
+            waiting.append(node.attributes)
 
 
 def _constructors(rdata: Any, name: str, notes: list[str]) -> dict[Any, Any]:
@@ -143,10 +139,10 @@ def _column_names(matrix: Any) -> list[str]:
 
 def _unit(symbols: Mapping[str, Any]) -> str | None:
     """The package units writes km² as km twice."""
-    above = [str(own) for own in symbols["numerator"]]
+    above = [str(symbol) for symbol in symbols["numerator"]]
     if len(symbols["denominator"]) or len(set(above)) != 1 or len(above) > 2:
         return None
-    return units.named(above[0] + "2" * (len(above) == 2))
+    return units.named(f"{above[0]}2" if len(above) == 2 else above[0])
 
 
 def _unpacked(path: Path) -> bytes:
@@ -177,7 +173,7 @@ def _bounded(path: Path, rdata: Any) -> dict[bytes, Any]:
 
         return expand
 
-    return {name: checked(name) if b"compact" in name else own for name, own in usual.items()}
+    return {name: checked(name) if b"compact" in name else expand for name, expand in usual.items()}
 
 
 def _frames(stored: Any, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -195,15 +191,15 @@ def _frames(stored: Any, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
             if len(set(map(len, parts))) == 1 and not joined.columns.has_duplicates:
                 yield name, joined
                 return
-        for own, part in stored.items():
-            yield from _frames(part, f"{name}${own}" if name else str(own))
+        for member, part in stored.items():
+            yield from _frames(part, f"{name}${member}" if name else str(member))
 
 
 def _matrices(stored: Any) -> Iterator[tuple[str, pd.DataFrame]]:
     """Those with named columns serve in a file that has no data frame."""
-    for name, own in stored.items() if isinstance(stored, Mapping) else [("", stored)]:
-        if names := _column_names(own):
-            yield str(name), pd.DataFrame(own.values, columns=names)
+    for name, matrix in stored.items() if isinstance(stored, Mapping) else [("", stored)]:
+        if names := _column_names(matrix):
+            yield str(name), pd.DataFrame(matrix.values, columns=names)
 
 
 def _moments(since_1970: Any, unit: str) -> Any:
@@ -211,8 +207,10 @@ def _moments(since_1970: Any, unit: str) -> Any:
 
 
 def _from_clock_parts(parts: Mapping[str, Any], _: Mapping[str, Any]) -> Any:
-    own = np.broadcast_arrays(
+    columns = np.broadcast_arrays(
         *(np.ma.filled(parts[n].astype(float), np.nan) + start for n, start in _CLOCK.items())
     )
     names = "year", "month", "day", "hour", "minute", "second"
-    return pd.to_datetime(pd.DataFrame(dict(zip(names, own, strict=True))), errors="coerce").array
+    return pd.to_datetime(
+        pd.DataFrame(dict(zip(names, columns, strict=True))), errors="coerce"
+    ).array

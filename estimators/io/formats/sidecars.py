@@ -8,7 +8,7 @@ from estimators.io.formats import markup
 from estimators.io.formats.text import decoded
 
 ENDINGS = (".aux.xml", ".tfw")
-_OF_A_BAND = ("NoDataValue", "Scale", "Offset")
+_BAND_TAGS = ("NoDataValue", "Scale", "Offset")
 
 
 @dataclass
@@ -20,14 +20,14 @@ class Settings:
     world_transform: tuple[float, ...] | None = None
     """For an image that has no other."""
     crs: str | None = None
-    numbers: dict[tuple[int, str], float] = field(default_factory=dict)
-    """By band, and NoDataValue, Scale or Offset."""
+    numbers: dict[int, dict[str, float]] = field(default_factory=dict)
+    """By band, and then by NoDataValue, Scale or Offset."""
     descriptions: dict[int, str] = field(default_factory=dict)
 
 
 def beside(path: Path) -> list[Path]:
     found = path.with_name(f"{path.name}.aux.xml"), path.with_suffix(".tfw")
-    return [own for own in found if own.is_file()]
+    return [sidecar for sidecar in found if sidecar.is_file()]
 
 
 def settings_of(path: Path) -> Settings:
@@ -51,7 +51,7 @@ def settings_of(path: Path) -> Settings:
 
 def _read_auxiliary(text: str, name: str, settings: Settings) -> None:
     root = markup.parse(text, name)
-    if any(root.find(tag) is not None for tag in _OF_A_BAND):
+    if any(root.find(tag) is not None for tag in _BAND_TAGS):
         raise ValueError("a band's setting that names no band")
     if written := root.findtext("GeoTransform"):
         x, a, b, y, d, e = map(float, written.split(","))
@@ -59,8 +59,8 @@ def _read_auxiliary(text: str, name: str, settings: Settings) -> None:
     settings.crs = root.findtext("SRS")
     for band in root.findall("PAMRasterBand"):
         place = int(band.get("band", 1))
-        for tag in _OF_A_BAND:
+        for tag in _BAND_TAGS:
             if written := band.findtext(tag):
-                settings.numbers[place, tag] = float(written)
+                settings.numbers.setdefault(place, {})[tag] = float(written)
         if description := band.findtext("Description"):
             settings.descriptions[place] = description

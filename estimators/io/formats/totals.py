@@ -107,12 +107,15 @@ class _Search:
             runs = [
                 run for run in runs if len(run) > (not sparse) and np.count_nonzero(run) >= least
             ]
-            summaries = [own for run in runs for own in _summaries(run, label, is_sum)]
+            summaries = [summary for run in runs for summary in _summaries(run, label, is_sum)]
             # A mean may have been rounded to the digits that it shows.
             digits = len(re.split(r"[.,]", cells[column])[-1]) if value % 1 else 0
             slack = 0.5 * 10.0**-digits if label and not is_sum else 1e-3 * abs(value)
             # A label may come with the number of rows, their mean, or a value that they all repeat.
-            beside = [values[place - 1], *(own for run in runs for own in (run.mean(), len(run)))]
+            beside = [
+                values[place - 1],
+                *(figure for run in runs for figure in (run.mean(), len(run))),
+            ]
             if (label or order) and np.isclose(value, summaries, rtol=1e-9, atol=slack).any():
                 sums += 1
             elif value and not (label and np.isclose(value, beside, rtol=1e-9, atol=slack).any()):

@@ -27,7 +27,7 @@ from estimators.io import limits
 from estimators.io.formats import archives, attributes, kml
 from estimators.io.formats.text import decoded
 from estimators.io.scratch import scratch_folder
-from estimators.io.table import Table, stored_table
+from estimators.io.table import Table, stored_tables
 
 _FORMATS = {
     ".shp": ("shapefile", ["ESRI Shapefile"]),
@@ -101,7 +101,7 @@ def _source(path: Path) -> str | bytes:
     if path.suffix.lower() == ".gpkg":
         return path.read_bytes()
     parts = path, *shapefile_parts(path)
-    return archives.zipped({path.stem + own.suffix.lower(): own.read_bytes() for own in parts})
+    return archives.zipped({path.stem + part.suffix.lower(): part.read_bytes() for part in parts})
 
 
 def is_other_json(name: str, content: bytes) -> bool:
@@ -119,11 +119,12 @@ def _unsaved_changes(path: Path) -> tuple[str, ...]:
             "Close it there, or open and close it if that program has gone."
         )
     with path.open("rb") as file:
-        was_open = file.read(19)[18:] == b"\2"
+        if file.read(19)[18:] != b"\2":  # SQLite's mark of a write-ahead log.
+            return ()
     return (
         f"{path.name} seems to have been open in a GIS, so it may lack the latest edits. "
         "Close it there, and give it again.",
-    ) * was_open
+    )
 
 
 def _read_text(path: Path) -> list[Table]:
@@ -217,13 +218,7 @@ def _layers(source: str | bytes, path: Path, allowed: list[str] | None = None) -
     frames = {layer: frame for layer, frame in frames.items() if len(frame)} or frames
     if not frames:
         raise InputError(f"{path.name}: the file holds no layer.")
-    return [
-        replace(
-            stored_table(frame, f"{path.name}:{layer}" if len(frames) > 1 else path.name),
-            part=layer,
-        )
-        for layer, frame in frames.items()
-    ]
+    return stored_tables(frames, path.name)
 
 
 def _frame(source: str | bytes, path: Path, layer: str, about: dict[str, Any]) -> pd.DataFrame:
@@ -245,7 +240,7 @@ def _frame(source: str | bytes, path: Path, layer: str, about: dict[str, Any]) -
         return table.restored(frame, list(about["fields"]))
     frame = read()
     if about["driver"] == "GPKG":
-        frame = attributes.of_geopackage(
+        frame = attributes.restored_from_geopackage(
             path, layer, frame, dict(zip(about["fields"], about["dtypes"], strict=True))
         )
         # The format's two ways of naming no system come from GDAL as degrees and as metres.

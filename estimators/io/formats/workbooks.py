@@ -35,10 +35,12 @@ def read_workbook(path: Path) -> list[Table]:
     valueless, xml = _unseen_by_the_parser(path) if zipfile.is_zipfile(path) else ([], {})
     book = _parsed(path)
     sheets, valueless = book["sheets"], valueless + book["errors"]
-    notes = [
-        f"{path.name} has {counted(len(valueless), 'cell')} with an error such as #N/A, or a formula "
-        f"that was never worked out ({listing(valueless)}). An error is read as blank."
-    ] * bool(valueless)
+    notes = []
+    if valueless:
+        notes.append(
+            f"{path.name} has {counted(len(valueless), 'cell')} with an error such as #N/A, or a formula "
+            f"that was never worked out ({listing(valueless)}). An error is read as blank."
+        )
     if hidden := [sheet["name"] for sheet in sheets if sheet["hidden"] and sheet["height"]]:
         notes.append(f"{path.name}: hidden sheets are not read ({listing(hidden)}).")
     sheets = [sheet for sheet in sheets if not sheet["hidden"]]

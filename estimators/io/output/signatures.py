@@ -15,7 +15,7 @@ def is_output(path: Path, content: bytes, new: bytes) -> bool:
         return _is_result(content)
     # An analysis file alone may have been written by hand, and any table may be the user's.
     beside = (path.with_name(name) for name in _RESULTS)
-    if not any(own.is_file() and _is_result(own.read_bytes()) for own in beside):
+    if not any(result.is_file() and _is_result(result.read_bytes()) for result in beside):
         return False
     match path.suffix:
         case ".csv":

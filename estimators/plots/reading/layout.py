@@ -121,7 +121,7 @@ class Layout:
 
     @cached_property
     def neighbours(self) -> Neighbours:
-        return Neighbours.of(self.centre_tree, float(np.sqrt(self.areas.mean())))
+        return Neighbours.from_centres(self.centre_tree, float(np.sqrt(self.areas.mean())))
 
     def coarse_knots(self, number: int) -> FloatArray:
         if number not in self._coarse_knots:
@@ -132,8 +132,8 @@ class Layout:
         """What the plots saw of `part`, which lies in the region."""
         inside = shapely.area(clipped(self.footprints, part)) / self.areas
         inside[inside > 1 - _SLIVER] = 1.0
-        domain = Domain.of(part)
-        unsampled = domain.without(Domain.of(clipped(self._sampled, part)))
+        domain = Domain.from_polygons(part)
+        unsampled = domain.without(Domain.from_polygons(clipped(self._sampled, part)))
         return Ground(domain.gross_area, unsampled, inside, domain.cell_side(cells))
 
     def seen(self, counts: FloatArray, ground: Ground) -> tuple[float, float]:

@@ -93,7 +93,7 @@ def scenario_like(fit: Fit, trim: float = options.TRIM.default) -> Scenario:
         )
     else:
         region = shapely.transform(layout.region, np.copy)
-        habitat = Habitat.of(region, lambda points: model.density(model.design_at(points)))
+        habitat = Habitat.over(region, lambda points: model.density(model.design_at(points)))
         herds = fit._fitted.overdispersion.herds
         if herds.size < 0.05:
             population, dispersion = Poisson(habitat, total), "each placed on its own"
@@ -128,7 +128,7 @@ def _on_the_islands(variant: str) -> PlotScenario:
     crescent = crescent.difference(shapely.Point(1.7, 4.2).buffer(0.7))
     ridge = shapely.LineString([(8.5, 0.5), (11, 2.5), (11.5, 6), (13.5, 8)]).buffer(0.8)
     region = shapely.union_all([crescent, ridge, shapely.Point(7, 6).buffer(1.1)])
-    habitat = Habitat.of(region, lambda xy: np.exp(np.sin(xy[:, 0] / 2) + np.cos(xy[:, 1] / 1.5)))
+    habitat = Habitat.over(region, lambda xy: np.exp(np.sin(xy[:, 0] / 2) + np.cos(xy[:, 1] / 1.5)))
     variants: dict[str, tuple[str, float, Population]] = {
         "islands": ("unbalanced", 0.2, LogGaussianCox(habitat, 1500, sd=1, range=0.8)),
         "rare": ("systematic", 0.2, Thomas(habitat, 60, 1, 0.01)),

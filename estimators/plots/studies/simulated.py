@@ -113,7 +113,7 @@ def fjord() -> Habitat:
             shapely.Polygon(np.column_stack([east + shore.real, north + shore.imag]))
         )
     region = shapely.transform(water.simplify(0.008), lambda km: _ORIGIN + 1000 * km)
-    return Habitat.of(region, _ice_cover)
+    return Habitat.over(region, _ice_cover)
 
 
 def _arm(course: FloatArray, rng: np.random.Generator) -> shapely.Geometry:
