@@ -280,6 +280,7 @@ def test_an_analysis_file_carries_them_to_the_json_the_report_and_the_next_run(
     plain = small_fit(kind).estimate()
     assert_corrected((result["total"], result["se"]), (plain.total, plain.se))
     assert result["corrections"][1] == {"name": "g0", "value": 0.8, "se": 0.08}
+    assert set(pd.read_csv(tmp_path / "out/estimate.csv")["corrections"]) == {TWO}
     report = (tmp_path / "out/report.html").read_text("utf-8")
     assert "divided by availability 0.65 (standard error 0.05)" in report
     assert "a floor that no effort lowers" in report

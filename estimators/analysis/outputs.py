@@ -10,6 +10,7 @@ import pandas as pd
 from estimators.analysis.programme import Programme
 from estimators.analysis.single import Outcome
 from estimators.contract.survey import plane_of
+from estimators.core.corrections import as_text
 from estimators.core.results import Estimate
 from estimators.io.output import export
 
@@ -99,7 +100,7 @@ def programme_files(programme: Programme) -> Files:
 
 
 def _totals(outcome: Outcome) -> pd.DataFrame:
-    """The warnings go with the total, since a table is passed on without its report."""
+    """The warnings and corrections go with the total, since a table is passed on without its report."""
     whole, estimate = outcome.whole, outcome.estimate
     common = {"level": whole.level, "method": whole.method}
     parts = whole.parts if outcome.subareas is None else whole.parts + estimate.parts
@@ -125,7 +126,7 @@ def _totals(outcome: Outcome) -> pd.DataFrame:
             "method": "design-based",
         },
     ]
-    return pd.DataFrame(rows)
+    return pd.DataFrame(rows).assign(corrections=as_text(whole.corrections))
 
 
 def _remarks(estimates: Mapping[str, Estimate], warnings: Iterable[str] = ()) -> pd.DataFrame:
@@ -135,7 +136,7 @@ def _remarks(estimates: Mapping[str, Estimate], warnings: Iterable[str] = ()) ->
         for kind, remarks in (
             ("warning", each.warnings),
             ("input", each.inputs),
-            ("note", each.notes),
+            ("note", (each.corrections.sentence(), *each.notes)),
         )
         for remark in remarks
     ]

@@ -13,7 +13,7 @@ import pandas as pd
 from estimators import kinds
 from estimators.analysis.splitting import times_of
 from estimators.analysis.trend import Change, Growth, Trend, shared_corrections
-from estimators.core.corrections import plain_name
+from estimators.core.corrections import as_text, plain_name
 from estimators.core.errors import InputError, counted, listing
 from estimators.core.formatting import Summarised, number, percent
 from estimators.core.frozen import freeze
@@ -115,6 +115,7 @@ class Programme(Summarised):
                 "rows_used": sum(file.used for file in each.inputs[:1]),
                 "rows_set_aside": sum(file.read - file.used for file in each.inputs),
                 "warnings": " ".join(map(str, each.warnings)),
+                "corrections": as_text(each.corrections),
             }
             for name, each in self.estimates.items()
         ]
