@@ -94,8 +94,8 @@ class Programme(Summarised):
         Returns
         -------
         A row a survey: its `name`, `time` in years, `total`, `se`, `lower`, `upper` and `observed` in
-        animals, `level`, `method`, `rows_used`, `rows_set_aside`, `warnings` and `corrections`. One that failed
-        has its `problem`, and no total.
+        animals, `level`, `method`, `rows_used`, `rows_set_aside`, `warnings` and `corrections`.
+        One that failed has its `problem`, and no total.
 
         Examples
         --------
