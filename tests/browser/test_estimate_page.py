@@ -61,7 +61,7 @@ def test_the_seals_by_upload_give_the_published_values(screen, data, tmp_path):
     screen.slide("Coarse knots", 4)
     screen.slide("Fine knots", 15)
     screen.until("model('map points').data.x.length == 19")
-    line = screen.page.get_by_text(re.compile("^The total is"))
+    line = screen.page.get_by_text(re.compile(r"^The total is \d"))
     for method, (low, high) in {"No correction": (109, 116), "Weighted (WR)": (385, 435)}.items():
         screen.choose("Overdispersion method", method)
         expect(screen.page.locator(".forest .chosen")).to_contain_text(method)

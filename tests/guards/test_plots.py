@@ -120,7 +120,9 @@ class Reference:
         candidates = []
         for spread in np.geomspace(0.05, 2, 24):
             size = (self.pooled - 1) / thomas_covariance(np.zeros(2), spread)
-            covariance = means * size * thomas_covariance(gaps, spread) * (1 - np.eye(len(gaps)))
+            shared = size * thomas_covariance(gaps, spread) * (1 - np.eye(len(gaps)))
+            # Between far plots that is rounding error, which must not choose among equal fits.
+            covariance = means * np.where(shared > 1e-6, shared, 0)
             misfit = ((np.outer(residuals, residuals) - covariance) ** 2 / means).sum()
             candidates.append((misfit, size, covariance))
         _, size, covariance = min(candidates, key=lambda candidate: candidate[0])
