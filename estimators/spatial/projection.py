@@ -1,6 +1,7 @@
 """The plane on which a survey is analysed, and the way to and from it."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -133,13 +134,19 @@ def transformed(points: FloatArray, source: Any, target: Any) -> FloatArray:
     if source is target:
         return points
     try:
-        transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+        transformer = _transformer(*(getattr(crs, "srs", crs) for crs in (source, target)))
     except pyproj.exceptions.ProjError:
         raise InputError(
             "The layers' coordinate systems cannot be converted into each other. "
             "Save the layers in one system."
         ) from None
     return np.column_stack(transformer.transform(points[:, 0].tolist(), points[:, 1].tolist()))
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: str, target: str) -> pyproj.Transformer:
+    """Finding one searches PROJ's database, which takes longer than most transformations."""
+    return pyproj.Transformer.from_crs(source, target, always_xy=True)
 
 
 def lacks_datum_shift(one: pyproj.CRS | None, other: pyproj.CRS | None) -> bool:

@@ -7,7 +7,7 @@ from tests.browser.harness import Screen, chromium, served
 
 @pytest.fixture(scope="package")
 def server():
-    # The tests of hosting, JupyterLab and the installation see it start by itself.
+    # The tests of hosting and of the installation see it start by itself.
     with served(env={**os.environ, "WILDTALLY_SIMULATE": "asked"}) as running:
         yield running
         log = running.log.read_text("utf-8")

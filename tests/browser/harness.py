@@ -24,6 +24,11 @@ _ONLY_THIS_COMPUTER = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost,
 # Without a graphics card, Chromium would imitate one, which costs more than drawing directly.
 _FLAGS = [_ONLY_THIS_COMPUTER, "--no-proxy-server", "--disable-gpu"]
 _POLL_MILLISECONDS = 100
+_HURRIED_UPLOADS = {
+    "allowMinimumUploadDuration": False,
+    "itemInsertInterval": 0,
+    "maxParallelUploads": 100,
+}
 _HELPERS = """
 window.model = (name) =>
     Bokeh.documents.flatMap((d) => [...d.all_models]).findLast((m) => m.name === name)
@@ -147,7 +152,7 @@ class Screen:
         """`paced` keeps the second or so for which FilePond makes every upload seem to last."""
         field = self.page.locator(".filepond--root:visible input[type=file]")
         field.evaluate(
-            "(_, paced) => FilePond.setOptions({allowMinimumUploadDuration: paced})", paced
+            "(_, options) => FilePond.setOptions(options)", {} if paced else _HURRIED_UPLOADS
         )
         field.set_input_files(list(paths))
 
