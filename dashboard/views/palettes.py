@@ -15,6 +15,7 @@ COLOURS = {
     "orange": ORANGE,
     "pink": "#cc79a7",
     "sky": "#56b4e9",
+    "wine": "#882255",
     "ink": INK,
 }
 PALE = ("#8cc3e3", "#f5dfa8", "#9bd8c5", "#e8c0d7", "#f0b88f", "#c5ccd3", "#b0a7d2", "#f4f0a0")

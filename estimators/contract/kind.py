@@ -46,6 +46,8 @@ class Studies:
     """Takes the `design` options, and gives the built-in example."""
     scenario: Callable[..., Scenario]
     scenario_like: Callable[..., Scenario]
+    scenario_on: Callable[..., Scenario] | None = None
+    """Surveys a mapped population."""
 
 
 @dataclass(frozen=True, eq=False)

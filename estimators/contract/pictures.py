@@ -19,7 +19,7 @@ from estimators.spatial.surface import Surface
 
 F = TypeVar("F", bound=Fit, contravariant=True)
 
-COLOURS = ("blue", "grey", "amber", "green", "orange", "pink", "sky")
+COLOURS = ("blue", "grey", "amber", "green", "orange", "pink", "sky", "wine")
 """In the order in which a kind's methods take them. The design-based one is "ink"."""
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dposv
 
 from estimators.core.arrays import FloatArray
+from estimators.spatial.pieces import Pieces
 
 _MOST_STEPS = 80
 _SHORTEST_STEP = 1e-9
@@ -40,8 +41,9 @@ class PoissonRegression:
         coefficients, predictor, fitted, loss = self._start(design, near)
         converged = False
         for _ in range(_MOST_STEPS):
-            score = design @ (self.counts - fitted) - self.ridge * coefficients
-            step = self._solve(design, fitted, score)
+            slopes = self.linearised(design, coefficients)
+            score = slopes @ (self.counts - fitted) - self.ridge * coefficients
+            step = self._solve(slopes, fitted, score)
             gain = float(score @ step)
             length = 1.0
             # The slack lets the last step through, whose gain is lost in rounding.
@@ -54,6 +56,14 @@ class PoissonRegression:
             if converged := gain < np.sqrt(_TOLERANCE):
                 break
         return PoissonFit(coefficients, predictor, fitted, loss, bool(converged))
+
+    def linearised(self, design: FloatArray, coefficients: FloatArray) -> FloatArray:
+        """The gradient of each unit's log rate by the coefficients."""
+        return design
+
+    def excess(self, design: FloatArray, fit: PoissonFit) -> FloatArray:
+        """The gradient of the loss by the predictor at each column of the design."""
+        return fit.fitted - self.counts
 
     def information(self, design: FloatArray, fitted: FloatArray) -> FloatArray:
         weighted = design * np.sqrt(fitted)
@@ -69,19 +79,46 @@ class PoissonRegression:
     def _at(
         self, design: FloatArray, coefficients: FloatArray
     ) -> tuple[FloatArray, FloatArray, FloatArray, float]:
-        predictor = coefficients @ design
+        predictor = self._predictor(design, coefficients)
         fitted = self.exposure * np.exp(np.minimum(predictor, _HIGHEST_PREDICTOR))
         loss = fitted.sum() - self.counts @ predictor + self.ridge @ coefficients**2 / 2
         return coefficients, predictor, fitted, float(loss)
+
+    def _predictor(self, design: FloatArray, coefficients: FloatArray) -> FloatArray:
+        return coefficients @ design
+
+    def _near(self, design: FloatArray, near: PoissonFit) -> FloatArray:
+        # Coefficients swing widely between similar designs, but the fitted values do not.
+        working = near.fitted * near.predictor + self.counts - near.fitted
+        return self._solve(design, near.fitted, design @ working)
 
     def _start(
         self, design: FloatArray, near: PoissonFit | None
     ) -> tuple[FloatArray, FloatArray, FloatArray, float]:
         constant = np.zeros(len(design))
         constant[0] = np.log(self.counts.sum() / self.exposure.sum())
-        starts = [constant]
-        if near is not None:
-            # Coefficients swing widely between similar designs, but the fitted values do not.
-            working = near.fitted * near.predictor + self.counts - near.fitted
-            starts.append(self._solve(design, near.fitted, design @ working))
+        starts = [constant, self._near(design, near)] if near else [constant]
         return min((self._at(design, start) for start in starts), key=lambda point: point[3])
+
+
+@dataclass(frozen=True, eq=False)
+class IntegratedRegression(PoissonRegression):
+    """Each unit's rate is the mean of exp(θ′design) over its pieces, by Fisher scoring.
+
+    A design has one column a piece.
+    """
+
+    pieces: Pieces
+
+    def linearised(self, design: FloatArray, coefficients: FloatArray) -> FloatArray:
+        return self.pieces.averaged(design * self.pieces.relative(coefficients @ design))
+
+    def excess(self, design: FloatArray, fit: PoissonFit) -> FloatArray:
+        shares = self.pieces.shares * self.pieces.relative(fit.coefficients @ design)
+        return shares * (fit.fitted - self.counts)[self.pieces.plot]
+
+    def _predictor(self, design: FloatArray, coefficients: FloatArray) -> FloatArray:
+        return self.pieces.log_mean(coefficients @ design)
+
+    def _near(self, design: FloatArray, near: PoissonFit) -> FloatArray:
+        return near.coefficients

@@ -140,7 +140,9 @@ def _in_the_same_unit(layer: Layer, region: shapely.Geometry, name: str) -> Laye
 
 def _without_false_degrees(layer: Layer) -> Layer:
     """GeoJSON claims longitude and latitude by default, even when it holds metres."""
-    if layer.crs and layer.crs.is_geographic and np.abs(_bounds(layer)).max() > 360:
+    furthest = np.abs(np.reshape(_bounds(layer), (2, 2))).max(axis=0)
+    # One of the two is a latitude, even if they were exchanged.
+    if layer.crs and layer.crs.is_geographic and (furthest.max() > 360 or furthest.min() > 90):
         return replace(layer, crs=None).noting(
             f"{layer.name} claims longitude and latitude, but its coordinates are too large "
             "for that. It is treated as naming no coordinate system."

@@ -4,7 +4,7 @@ import numpy as np
 
 from estimators.lessons.lesson import Answer, Lesson, estimates_chart, off_by, slider
 from estimators.lessons.square import SQUARE, lattice, map_chart, plots_at
-from estimators.plots.model.totals import design_based
+from estimators.plots.model.plain import design_based
 from estimators.plots.reading.layout import Layout
 from estimators.plots.studies.replicate import PlotScenario
 from estimators.simulation.populations import Habitat, Poisson

@@ -10,11 +10,15 @@ from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
 from estimators.plots.model.fitted import Fitted
+from estimators.plots.model.intensity import Model
 from estimators.plots.model.overdispersion import Overdispersion
+from estimators.plots.model.totals import default_method
 from estimators.plots.options import OVERDISPERSION, TRIMMED_METHODS
 from estimators.plots.reading.data import SurveyData
+from estimators.spatial.groups import GROUPED, Groups
 
 _FEW_OCCUPIED = 15
+_FEW_GROUPS = 6
 _LEAST_FRACTION = 1e-3
 
 
@@ -40,13 +44,51 @@ def fit_checks(fitted: Fitted) -> Iterator[Check]:
         )
         return
     yield from _information_checks(data, overdispersion)
-    yield from _surface_checks(data, overdispersion)
+    yield from _group_checks(model.layout.groups)
+
+
+def map_checks(fitted: Fitted) -> Iterator[Check]:
+    """Those that do not concern the plain estimator."""
+    model = fitted.model
+    if model.counts.any() and model.layout.whole.unsampled_area:
+        yield from _surface_checks(fitted.data, fitted.overdispersion)
+
+
+def design_notes(model: Model) -> Iterator[str]:
+    groups = model.layout.groups
+    units = counted(groups.number, groups.noun)
+    if groups.joins_plots:
+        source = "as `--group` says" if groups.given else "found from which of them touch"
+        spacing = ", evenly spaced" if groups.systematic else ""
+        yield (
+            f"The plots lie in {units}{spacing}, {source}. The robust, plain and design-based errors "
+            f"allow for that.{'' if groups.given else ' If they were drawn otherwise, set `--group`.'}"
+        )
+    if default_method(model) == "plain":
+        cause = (
+            "a strip's count does not say where along it the animals were"
+            if groups.pattern == "strips"
+            else f"it would follow each {groups.noun}, and guess at the wide gaps between them"
+        )
+        yield (
+            f"The default is the plain estimator across the {units}. The map cannot beat it: {cause}. "
+            "The map only shares that total out among subareas."
+        )
+
+
+def _group_checks(groups: Groups) -> Iterator[Check]:
+    if groups.pattern in GROUPED and groups.number < _FEW_GROUPS:
+        yield Check(
+            "few-groups",
+            f"The error rests on only {counted(groups.number, groups.noun)}, so it is itself uncertain.",
+            f"Next time, spread the same area over more {groups.pattern}.",
+        )
 
 
 def interval_checks(overdispersion: Overdispersion, method: str, trim: float) -> Iterator[Check]:
     """Warnings about one method's interval, with the robust one as the yardstick."""
     model = overdispersion.model
-    if method == "robust" or not model.counts.any():
+    if method in ("robust", "plain") or not model.counts.any():
         return
     if (variance := overdispersion.variance(model.whole, method, trim).item()) <= 0:
         return
@@ -57,13 +99,13 @@ def interval_checks(overdispersion: Overdispersion, method: str, trim: float) ->
             f"{start} {percent(1 - ratio, 2)} below the robust one, "
             "so its interval is probably too narrow."
         )
-        yield Check("interval-narrow", message, "Use the robust method.")
+        yield Check("interval-narrow", message, "Use the default method.")
     elif ratio > 2:
         message = (
             f"{start} {number(ratio, 2)} times the robust one. This method is thrown by plots "
             "where almost no animals are expected."
         )
-        yield Check("interval-wide", message, "Use the robust method.")
+        yield Check("interval-wide", message, "Use the default method.")
     plots, cut = model.layout.weights.sum(), overdispersion.number_trimmed(trim).item()
     if method in TRIMMED_METHODS and cut <= plots * trim - 1:
         message = (
@@ -77,7 +119,8 @@ def _information_checks(data: SurveyData, overdispersion: Overdispersion) -> Ite
     model = overdispersion.model
     counts = model.counts
     occupied = int(np.count_nonzero(counts))
-    if occupied < _FEW_OCCUPIED:
+    # A strip is worth many plots.
+    if occupied < (_FEW_GROUPS if model.layout.groups.pattern == "strips" else _FEW_OCCUPIED):
         even = "" if len(model.coefficients) > 1 else " Density is taken to be the same everywhere."
         yield Check(
             "few-occupied-plots",
@@ -85,14 +128,7 @@ def _information_checks(data: SurveyData, overdispersion: Overdispersion) -> Ite
             f"interval are rough.{even}",
             "Treat the total as an order of magnitude, and count more plots next time.",
         )
-    elif len(model.coefficients) > occupied / 2:
-        yield Check(
-            "many-knots",
-            f"{len(model.knots)} knots are many for {occupied} plots with animals: the map may "
-            "follow chance rather than density.",
-            "Use fewer knots, and see whether the total holds.",
-        )
-    if occupied > 2 and (share := counts.max() / counts.sum()) > 0.25:
+    if occupied > 2 and (share := counts.max() / counts.sum()) > max(0.25, 4 / len(counts)):
         yield Check(
             "dominant-plot",
             f"One plot ({data.plots.table.rows(np.arange(len(counts)) == counts.argmax())}) holds "
@@ -112,6 +148,14 @@ def _information_checks(data: SurveyData, overdispersion: Overdispersion) -> Ite
 def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterator[Check]:
     model = overdispersion.model
     layout, whole = model.layout, model.whole
+    occupied = int(np.count_nonzero(model.counts))
+    if _FEW_OCCUPIED <= occupied < 2 * len(model.coefficients):
+        yield Check(
+            "many-knots",
+            f"{len(model.knots)} knots are many for {occupied} plots with animals: the map may "
+            "follow chance rather than density.",
+            "Use fewer knots, and see whether the total holds.",
+        )
     if model.regularised:
         yield Check(
             "steadied",
@@ -125,7 +169,7 @@ def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterato
     far = cells.weights @ (layout.nearest_plot[0] > radius) / layout.whole.area
     yield from extrapolation(far, f"more than {data.plane.length_text(radius)} from any plot")
     density = model.density(model.design_at(cells.nodes))
-    ceiling = (model.fitted / layout.exposure).max()
+    ceiling = model.density(model.design_at(layout.pieces.nodes)).max()
     if (excess := cells.weights @ np.maximum(density - ceiling, 0) / whole.total) > 0.05:
         yield Check(
             "peak-between-plots",
@@ -134,21 +178,22 @@ def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterato
             "Look at the map, and try other numbers of knots.",
         )
 
-    if overdispersion.shared_herds(whole) > overdispersion.variance(whole, "robust").item() / 4:
+    shared = 0 if layout.groups.pattern in GROUPED else overdispersion.shared_herds(whole)
+    if shared > overdispersion.variance(whole, "robust").item() / 4:
         yield Check(
             "herds-span-plots",
             "Groups of animals reach from one plot into the next. The map takes some of them for "
             "trend, so the interval is probably too narrow.",
-            "Try it without fine knots, and quote the wider of the two intervals.",
+            "If the plots were drawn in lines or blocks, name those in `--group`. Otherwise try it "
+            "without fine knots, and quote the wider of the two intervals.",
         )
 
-    side = float(np.sqrt(layout.areas.mean()))
+    side = float(np.sqrt(layout.areas.sum() / len(layout.pieces.nodes)))
     if len(model.knots) and side > (shortest := model.ranges.min()):
         yield Check(
             "large-plots",
-            f"Plots are about {data.plane.length_text(side)} across, but the map changes within"
-            f" {data.plane.length_text(shortest)}. The method takes density to be even within a"
-            " plot.",
+            f"The map changes within {data.plane.length_text(shortest)}, but density is taken to be "
+            f"even over {data.plane.length_text(side)} of a plot.",
             "Use fewer knots, or divide the plots.",
         )
 

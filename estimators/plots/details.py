@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from estimators.plots.model.fitted import Fitted
+from estimators.plots.model.totals import model_total
 
 KEYS = {
     "plots": "The number of plots in use.",
@@ -22,13 +23,16 @@ KEYS = {
     "poisson_variance": "The two parts of the variance without overdispersion or corrections: that of "
     "the `unseen` animals, and that of the `parameters`.",
     "degrees_of_freedom": "Of the interval's t quantile. None for a normal one.",
+    "design": "How the plots were drawn: scattered, strips, lines, blocks, spaced lines or unclear.",
+    "groups": "The number of lines or blocks; or of plots, if each is taken as drawn on its own.",
+    "design_effect": "The factor by which those groups raise the robust variance.",
 }
 
 
 def details_of(fitted: Fitted, method: str, trim: float) -> dict[str, Any]:
     model, plane, overdispersion = fitted.model, fitted.data.plane, fitted.overdispersion
     knots, whole = model.knots, model.whole
-    df = overdispersion.df(whole, method)
+    df, groups = model_total(overdispersion, whole, method, trim).df, model.layout.groups
     return {
         "plots": len(model.counts),
         "counted": int(model.counts.sum()),
@@ -47,6 +51,9 @@ def details_of(fitted: Fitted, method: str, trim: float) -> dict[str, Any]:
             "parameters": float(whole.gradient @ model.covariance @ whole.gradient),
         },
         "degrees_of_freedom": float(df) if np.isfinite(df) else None,
+        "design": groups.pattern,
+        "groups": groups.number,
+        "design_effect": overdispersion.design_effect,
     }
 
 

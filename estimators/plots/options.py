@@ -100,8 +100,9 @@ OVERDISPERSION = Option(
     "overdispersion",
     "Overdispersion method",
     "Animals gather in groups, so counts vary more than chance alone would make them. That is "
-    "overdispersion, and each method widens the interval for it in its own way. The total stays.",
-    default="robust",
+    "overdispersion, and each method widens the interval for it in its own way. Plain uses no "
+    "map, and compares whole strips, lines or blocks. Automatic is Plain for those, unless they are "
+    "evenly spaced lines of plots, and otherwise Robust.",
     alias="method",
     choices={
         "robust": "Robust",
@@ -111,6 +112,7 @@ OVERDISPERSION = Option(
         "TG": "Trimmed (TG)",
         "TL": "Trimmed, local (TL)",
         "TL-printed": "TL as printed",
+        "plain": "Plain (no map)",
     },
 )
 TRIMMED_METHODS = ("TG", "TL", "TL-printed")
@@ -204,7 +206,7 @@ SIDEBAR = Sidebar(
 SCENARIO_OPTIONS = (COARSE, FINE, TRIM)
 
 
-def chosen_method(overdispersion: str | None, method: str | None) -> str:
+def chosen_method(overdispersion: str | None, method: str | None) -> str | None:
     """Plots call their method `overdispersion`, and take the other kinds' `method` too."""
     with called(OVERDISPERSION.flag, "method" if overdispersion is None else "overdispersion"):
         named = {
@@ -212,4 +214,4 @@ def chosen_method(overdispersion: str | None, method: str | None) -> str:
         }
     if len(named) > 1:
         raise InputError("Give either `method` or `overdispersion`, which mean the same.")
-    return named.pop() if named else OVERDISPERSION.default
+    return named.pop() if named else None

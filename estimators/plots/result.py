@@ -23,8 +23,9 @@ from estimators.core.total import Total
 from estimators.io.sources import Source
 from estimators.plots import checks, details
 from estimators.plots.model.fitted import Fitted
+from estimators.plots.model.plain import design_based
 from estimators.plots.model.subareas import subarea_total
-from estimators.plots.model.totals import design_based, model_total
+from estimators.plots.model.totals import default_method, model_total
 from estimators.plots.options import INTERVAL, OVERDISPERSION, TRIM, chosen_method
 from estimators.plots.reading.layout import QUADRATURE_CELLS
 from estimators.plots.survey import Survey
@@ -32,7 +33,7 @@ from estimators.spatial.herds import Herds
 from estimators.spatial.surface import SURFACE_OPTIONS, Surface
 
 _LEAST_SUBAREA_CELLS = 500
-_ALIAS = "Another name for `overdispersion`. If both are None, it is 'robust'."
+_ALIAS = "Another name for `overdispersion`. If both are None, it is the first of `methods`."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,7 +51,7 @@ class Fit(BaseFit[Survey, Fitted]):
 
     @property
     def methods(self) -> tuple[str, ...]:
-        return tuple(OVERDISPERSION.choices)
+        return tuple(dict.fromkeys([default_method(self._fitted.model), *OVERDISPERSION.choices]))
 
     @documented(*INTERVAL, method=_ALIAS, details=details.KEYS)
     def estimate(
@@ -159,7 +160,7 @@ class Fit(BaseFit[Survey, Fitted]):
         return gpd.GeoDataFrame({"scale": scale}, geometry=points, crs=self.survey.crs)
 
     def _method(self, method: str | None) -> str:
-        return chosen_method(None, method)
+        return chosen_method(None, method) or self.methods[0]
 
     def _whole(self, request: Request) -> Part:
         whole = self._fitted.model.whole
@@ -181,7 +182,12 @@ class Fit(BaseFit[Survey, Fitted]):
 
     def _warnings(self, request: Request) -> Iterator[Check]:
         yield from self._fit_checks
+        if request.method != "plain":
+            yield from self._map_checks
         yield from checks.interval_checks(self._fitted.overdispersion, request.method, request.trim)
+
+    def _notes(self) -> Iterator[str]:
+        return checks.design_notes(self._fitted.model)
 
     def _details(self, request: Request) -> dict[str, Any]:
         return details.details_of(self._fitted, request.method, request.trim)
@@ -189,6 +195,10 @@ class Fit(BaseFit[Survey, Fitted]):
     @cached_property
     def _fit_checks(self) -> tuple[Check, ...]:
         return tuple(checks.fit_checks(self._fitted))
+
+    @cached_property
+    def _map_checks(self) -> tuple[Check, ...]:
+        return tuple(checks.map_checks(self._fitted))
 
     def _planning_inputs(self) -> tuple[float, float, Herds, float | None]:
         """What `planning.Setting.from_fit` needs.
@@ -208,7 +218,7 @@ class Fit(BaseFit[Survey, Fitted]):
         herds = layout.neighbours.matched_herds(
             weights * residuals, weights**2 * expected, max(ratio, 1)
         )
-        total = model.whole.total
+        total = model_total(self._fitted.overdispersion, model.whole, self.methods[0]).estimate
         capped = Herds(min(herds.size, total), min(herds.spread, layout.whole.area**0.5 / 2))
         return total, layout.whole.area, capped, self.survey._data.plane.metres_a_unit
 

@@ -25,7 +25,7 @@ class Study:
     """What the replicates so far show. `run` and `stream` make it.
 
     Only sums are kept, so memory does not grow with the replicates. A failed fit counts as an
-    interval that does not cover. It is left out of bias, RMSPE and width.
+    interval that does not cover. It is left out of bias, RMSPE, width and score.
 
     Attributes
     ----------
@@ -51,7 +51,7 @@ class Study:
     _errors: FloatArray
     """For each method, sums of its error to the powers 0, 1, 2 and 4."""
     _intervals: FloatArray
-    """Sums of covering, width and squared width, by method and level."""
+    """Sums of covering, and of the width, the interval score and their squares, by method and level."""
 
     @classmethod
     def _from_outcomes(
@@ -67,6 +67,8 @@ class Study:
         # The slack keeps rounding from making a census fail to cover its own count.
         target = truth[:, None, None]
         covers = sound[..., None] & (lower <= target + 1e-6) & (target - 1e-6 <= upper)
+        miss = np.where(sound[..., None], np.maximum(lower - target, target - upper).clip(0), 0)
+        score = width + 2 / (1 - levels) * miss
         reasons = Counter(
             outcome.failure or "a result was not a number"
             for outcome, fine in zip(outcomes, sound.all(axis=1), strict=True)
@@ -79,7 +81,7 @@ class Study:
             levels,
             np.array([np.isfinite(truth).sum(), np.nansum(truth)]),
             np.array([sound, error, error**2, error**4]).sum(axis=1),
-            np.array([covers, width, width**2]).sum(axis=1),
+            np.array([covers, width, width**2, score, score**2]).sum(axis=1),
         )
 
     def _plus(self, other: "Study") -> "Study":
@@ -135,12 +137,14 @@ class Study:
     def metrics(self, level: float = 0.9, trim: float = 0.75) -> pd.DataFrame:
         """Each method's accuracy, and how its intervals perform.
 
-            bias = mean(estimate − truth),    RMSPE = √mean((estimate − truth)²)
+            bias = mean(estimate − truth),    RMSPE = √mean((estimate − truth)²),
+            score = mean(width + 2/(1 − level) × the distance from the interval to the truth)
 
         Returns
         -------
-        A row a method: `bias`, `rmspe` and the intervals' mean `width` in animals, and `coverage`
-        and `failure_rate` as shares. Each has its Monte Carlo standard error, such as `bias_se`.
+        A row a method: `bias`, `rmspe` and the intervals' mean `width` and `score` in animals, and
+        `coverage` and `failure_rate` as shares. Each has its Monte Carlo standard error, such as
+        `bias_se`. A lower score is better (Gneiting and Raftery, 2007).
 
         Examples
         --------
@@ -156,7 +160,8 @@ class Study:
         sound, *sums = self._errors[:, rows]
         covers, *widths = self._intervals[:, rows, column]
         with np.errstate(invalid="ignore", divide="ignore"):
-            bias, square, fourth, width, square_width = np.array([*sums, *widths]) / sound
+            bias, square, fourth = np.array(sums) / sound
+            width, square_width, score, square_score = np.array(widths) / sound
 
             def standard_error(
                 mean: FloatArray, mean_square: FloatArray, n: Any = sound
@@ -179,6 +184,8 @@ class Study:
                     "width_se": standard_error(width, square_width),
                     "failure_rate": failed,
                     "failure_rate_se": standard_error(failed, failed, self.replicates),
+                    "score": score,
+                    "score_se": standard_error(score, square_score),
                 },
                 index=pd.Index([self._methods[i].name for i in rows], name="method"),
             )
@@ -227,7 +234,15 @@ class Study:
         >>> study.text().splitlines()[0]
         '10 replicates; mean true total 1,001.3. ± is one Monte Carlo standard error.'
         """
-        header = ["Method", "Bias", "RMSPE", f"Coverage of {percent(level, 4)}", "Width", "Failed"]
+        header = [
+            "Method",
+            "Bias",
+            "RMSPE",
+            f"Coverage of {percent(level, 4)}",
+            "Width",
+            "Score",
+            "Failed",
+        ]
         table = [
             [
                 str(method),
@@ -235,6 +250,7 @@ class Study:
                 f"{row.rmspe:,.1f} ± {row.rmspe_se:,.1f}",
                 f"{row.coverage:.3f} ± {row.coverage_se:.3f}",
                 f"{row.width:,.0f}",
+                f"{row.score:,.0f}",
                 percent(row.failure_rate),
             ]
             for method, row in self.metrics(level, trim).iterrows()

@@ -27,7 +27,7 @@ def spread_points(shape: shapely.Geometry, number: int) -> FloatArray:
     # Rounding keeps the last bits of the input from deciding ties in a symmetrical shape.
     points, weights = (cells.nodes / scale).round(7), (cells.weights / scale**2).round(10) + 1e-12
     group = np.empty(len(points), dtype=np.intp)
-    for label, members in enumerate(_bisect(points, weights, np.arange(len(points)), number)):
+    for label, members in enumerate(bisect(points, weights, np.arange(len(points)), number)):
         group[members] = label
     return origin + scale * _lloyd(points, weights, group) @ axes.T
 
@@ -49,7 +49,7 @@ def _principal_axes(domain: Domain) -> tuple[FloatArray, FloatArray]:
     return origin, np.array([[cos, -sin], [sin, cos]])
 
 
-def _bisect(
+def bisect(
     points: FloatArray, weights: FloatArray, members: IntArray, groups: int
 ) -> list[IntArray]:
     """Groups of equal area, from cutting across the longer side again and again."""
@@ -62,8 +62,8 @@ def _bisect(
     half = groups // 2
     cut = min(max(int(area.searchsorted(area[-1] * (half / groups + 1e-6))), 1), len(members) - 1)
     return [
-        *_bisect(points, weights, members[:cut], half),
-        *_bisect(points, weights, members[cut:], groups - half),
+        *bisect(points, weights, members[:cut], half),
+        *bisect(points, weights, members[cut:], groups - half),
     ]
 
 

@@ -84,14 +84,18 @@ class Domain:
             lines.append(marks)
         return _integrate(self.edges, *lines)
 
-    def square_cells(self, side: float) -> tuple[FloatArray, FloatArray]:
-        """The cells of one square lattice that touch the domain: their centres, and their nodes."""
+    def lattice(self, side: float) -> Quadrature:
+        """Integrate on the squares whose corners are multiples of `side`."""
         spans = [self.boxes[:, axis::2] / side for axis in (0, 1)]
         lines = [
             side * np.unique(_marks(np.column_stack([np.floor(s[:, 0]), np.ceil(s[:, 1])]), 1.0))
             for s in spans
         ]
-        nodes = _integrate(self.edges, *lines).nodes
+        return _integrate(self.edges, *lines)
+
+    def square_cells(self, side: float) -> tuple[FloatArray, FloatArray]:
+        """The cells of that lattice that touch the domain: their centres, and their nodes."""
+        nodes = self.lattice(side).nodes
         return side * (np.floor(nodes / side) + 0.5), nodes
 
     @cached_property
@@ -106,6 +110,20 @@ def polygon_parts(shapes: shapely.Geometry | ShapeArray) -> ShapeArray:
     """The single polygons among shapes, without the stray lines and points that clipping leaves."""
     parts = shapely.get_parts(shapely.get_parts(shapes))
     return parts[shapely.area(parts) > 0]
+
+
+def clipped(shapes: ShapeArray, outline: shapely.Geometry) -> ShapeArray:
+    """Each shape's part inside the outline. Only those on the outline pay for an intersection."""
+    shapely.prepare(outline)
+    touching = shapely.intersects(outline, shapes)
+    crossing = touching.copy()
+    crossing[touching] = ~shapely.contains_properly(outline, shapes[touching])
+    result = np.where(touching, shapes, np.array([shapely.Polygon()]))
+    result[crossing] = [
+        parts[0] if len(parts := polygon_parts(piece)) == 1 else shapely.MultiPolygon(list(parts))
+        for piece in shapely.intersection(shapes[crossing], outline)
+    ]
+    return result
 
 
 def _merged(spans: FloatArray) -> FloatArray:

@@ -50,4 +50,5 @@ def spacing(knots: FloatArray, area: float) -> float:
 
 
 def occupied_hull(layout: Layout, counts: FloatArray) -> shapely.Geometry:
-    return shapely.convex_hull(shapely.multipoints(layout.centres[counts > 0]))
+    pieces = layout.pieces
+    return shapely.convex_hull(shapely.multipoints(pieces.nodes[counts[pieces.plot] > 0]))

@@ -34,18 +34,21 @@ def fixed_effects(data: SurveyData, terms: tuple[Term, ...]) -> tuple[FixedEffec
     if layer is None and len(parts.shapes) > 1 and all(parts.table.matching([n]) for n in names):
         layer = parts
     if layer is None:
-        features = NearestFeature(shapely.points(layout.centres))
+        features = NearestFeature(
+            layout.footprints if layout.pieces.cuts_plots else shapely.points(layout.centres)
+        )
         sample = {name: read_covariate(data.plots.table, name) for name in names}
         if any(np.array_equal(column, data.counts) for column in sample.values()):
             raise data.plots.table.error(
                 "the counts cannot be their own covariate. Leave them out."
             )
         maps = {name: MappedCovariate(column, features) for name, column in sample.items()}
+        sample = {name: column[layout.pieces.plot] for name, column in sample.items()}
         warnings += [checks.interpolated(name, "in the plots") for name in names]
     else:
         maps = {name: MappedCovariate.read(layer, name) for name in names}
         # The plots read the same map as the ground between them, so the two cannot disagree.
-        sample = _values(maps, layout.centres)
+        sample = _values(maps, layout.pieces.nodes)
         for name, each in maps.items():
             warnings += checks.incomplete(layer, name, float(shares @ each.gaps(cells.nodes)))
     scaling = TermDesign.from_sample(terms, sample)

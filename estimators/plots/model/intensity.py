@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from estimators.core.arrays import FloatArray
-from estimators.inference.poisson import PoissonRegression
+from estimators.inference.poisson import IntegratedRegression, PoissonRegression
 from estimators.plots.model.basis import Knots, kernels
 from estimators.plots.model.ranges import RangeBounds, search_ranges
 from estimators.plots.reading.layout import Ground, Layout
@@ -27,7 +27,7 @@ _KERNEL_RADIUS = 2.5
 
 @dataclass(frozen=True, eq=False)
 class FixedEffects:
-    """Covariate terms, one row each: at the plots, and at any other points."""
+    """Covariate terms, one row each: at the plots' pieces, and at any other points."""
 
     names: tuple[str, ...]
     scale: FloatArray
@@ -66,7 +66,10 @@ class Model:
     fine_range: float
     ridge: FloatArray
     design: FloatArray
+    """One column a plot. That of a large plot is the mean of x(s) over it, weighted by density."""
     coefficients: FloatArray
+    predictor: FloatArray
+    """The log of each plot's mean density."""
     converged: bool = True
     regularised: bool = False
     """Whether maximum likelihood was unstable, so that a heavier ridge was needed."""
@@ -79,7 +82,7 @@ class Model:
     @cached_property
     def fitted(self) -> FloatArray:
         """φ, the expected count in each plot."""
-        return self.layout.exposure * self.density(self.design)
+        return self.layout.exposure * self._density(self.predictor)
 
     @cached_property
     def covariance(self) -> FloatArray:
@@ -112,9 +115,12 @@ class Model:
 
     def density(self, design: FloatArray) -> FloatArray:
         """Animals per square unit of the plane."""
+        return self._density(self.coefficients @ design)
+
+    def _density(self, predictor: FloatArray) -> FloatArray:
         # The intercept is for one plot's area, which keeps it of one size in any unit.
-        predictor = np.minimum(self.coefficients @ design, _HIGHEST_PREDICTOR)
-        return np.asarray(np.exp(predictor) / self.layout.exposure.mean())
+        rate = np.exp(np.minimum(predictor, _HIGHEST_PREDICTOR))
+        return np.asarray(rate / self.layout.exposure.mean())
 
     def predict(self, ground: Ground) -> Prediction:
         cells = self.quadrature(ground)
@@ -142,22 +148,29 @@ def fit_model(
     fine_range: float | None = None,
 ) -> Model:
     """Fit by maximum likelihood, or with the lightest ridge that gives a stable prediction."""
-    fixed = np.ones((1, len(counts)))
     if not counts.any():
-        return Model(layout, counts, knots, None, 1.0, 1.0, np.ones(1), fixed, np.array([-np.inf]))
+        ones = np.ones((1, len(counts)))
+        nothing = -np.inf * ones[0]
+        return Model(layout, counts, knots, None, 1.0, 1.0, np.ones(1), ones, nothing[:1], nothing)
+    pieces = layout.pieces
+    fixed = np.ones((1, len(pieces.nodes)))
     if covariates:
         fixed = np.vstack([fixed, covariates.at_plots])
-    distances = knots.squared_distances(layout.centres)
+    distances = knots.squared_distances(pieces.nodes)
     bounds = RangeBounds.for_knots(knots, layout.whole.area, coarse_range, fine_range)
     exposure = layout.weights * layout.exposure / layout.exposure.mean()
 
     for penalty in RIDGES:
         ridge = np.r_[0, np.full(len(fixed) - 1, RIDGES[0]), np.full(len(knots), penalty)]
         regression = PoissonRegression(layout.weights * counts, exposure, ridge)
+        if pieces.cuts_plots:
+            regression = IntegratedRegression(regression.counts, exposure, ridge, pieces)
         best = search_ranges(regression, fixed, knots, distances, bounds)
+        found = best.regression
         model = Model(
-            layout, counts, knots, covariates, best.coarse, best.fine, ridge, best.design,
-            best.regression.coefficients, best.regression.converged, regularised=penalty > RIDGES[0],
+            layout, counts, knots, covariates, best.coarse, best.fine, ridge,
+            regression.linearised(best.design, found.coefficients), found.coefficients,
+            found.predictor, found.converged, regularised=penalty > RIDGES[0],
         )  # fmt: skip
         if not len(knots) or (model.converged and model.instability <= MOST_INSTABILITY):
             break

@@ -89,7 +89,7 @@ def _fine_knots(layout: Layout, hull: shapely.Geometry, number: int) -> FloatArr
 
     Fine knots among nothing but zeros would have no finite coefficients.
     """
-    plot_side = np.sqrt(layout.areas.mean())
+    plot_side = np.sqrt(layout.areas.sum() / len(layout.pieces.nodes))
     if number == 0 or hull.area <= hull.length / 2 * plot_side / 4:
         return np.empty((0, 2))
     shapely.prepare(layout.region)

@@ -7,7 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators.core.arrays import FloatArray, IntArray
+from estimators.inference.ratio import between_systematic_lines
 from estimators.plots.model.intensity import Model, Prediction
+from estimators.plots.model.plain import plain_total
+from estimators.spatial.groups import GROUPED
 from estimators.spatial.herds import Herds
 
 LEAST_DF = 5
@@ -37,8 +40,7 @@ class Overdispersion:
             return np.asarray(self.trimmed(trims) * (process + parameters))
         parameters = gradient @ self.model.covariance @ gradient
         if method == "robust":
-            sandwich = self.variance_terms(prediction).sum() + self.shared_herds(prediction)
-            return np.array([max(sandwich, process + parameters)])
+            return np.array([self.design_effect * self._among_plots(prediction)])
         if method == "TL":
             omega = self.trimmed(trims)
             # The mean over plots of ω_TG for those kept and 1 for those trimmed.
@@ -57,7 +59,41 @@ class Overdispersion:
         terms = self.variance_terms(prediction)
         squared_terms = terms**2 @ (1 / self._weights)
         variance = max(terms.sum(), self.variance(prediction, "none").item())
-        return float(3 * variance**2 / squared_terms) if squared_terms else np.inf
+        df = float(3 * variance**2 / squared_terms) if squared_terms else np.inf
+        groups = self.model.layout.groups
+        return min(df, groups.number - 1) if groups.pattern in GROUPED else df
+
+    @cached_property
+    def design_effect(self) -> float:
+        """The factor by which drawing plots in lines or blocks raises the robust variance.
+
+        The map absorbs what sets one group apart from the next, so its residuals cannot show that.
+        """
+        model, layout = self.model, self.model.layout
+        if layout.groups.pattern not in GROUPED or not model.counts.any():
+            return 1.0
+        if not (variance := self._among_plots(model.whole)):
+            return 1.0
+        if layout.groups.systematic:
+            by_line = layout.groups.summed(layout.expansions * self._weights * model.counts)
+            return 1 + between_systematic_lines(by_line, variance) / variance
+        plain = plain_total(layout, model.counts)
+        return max(1.0, float(plain.se * model.whole.total / plain.estimate) ** 2 / variance)
+
+    def _among_plots(self, prediction: Prediction) -> float:
+        """The robust variance, were the plots drawn one by one."""
+        model, gradient = self.model, prediction.gradient
+        sandwich = self.variance_terms(prediction).sum() + self.shared_herds(prediction)
+        # Where effort is thin, a few plots weigh much and their own residuals say little.
+        poisson = (
+            prediction.unseen + prediction.seen_variance + gradient @ model.covariance @ gradient
+        )
+        # There too, plots that the map fits badly count for more than it allows: that is its bias.
+        expansions = model.layout.expansions - np.average(model.layout.expansions, 0, self._weights)
+        bias = (expansions * prediction.ground.inside) @ (
+            self._weights * (model.counts - model.fitted)
+        )
+        return float(max(sandwich, self.pooled * poisson) + bias**2)
 
     def factor(self, method: str, trims: ArrayLike = 0.0) -> FloatArray:
         """ω for the methods that multiply the whole variance by one number (equation 16)."""
@@ -125,7 +161,7 @@ class Overdispersion:
             ((matrix @ design) * design).sum(axis=0)
             for matrix in (solved @ solved.T, self.model.covariance)
         )
-        return np.asarray(np.maximum(sandwich, poisson))
+        return np.asarray(self.design_effect * np.maximum(sandwich, poisson))
 
     @cached_property
     def herds(self) -> Herds:

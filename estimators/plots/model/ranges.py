@@ -83,7 +83,7 @@ def search_ranges(
         fit = regression.fit(design, best.regression if best else None)
         if best is None or fit.loss < best.regression.loss:
             best = RangeFit(float(coarse), float(fine), design, fit)
-        slopes = (design[first_knot:] * squared_distances) @ (fit.fitted - regression.counts)
+        slopes = (design[first_knot:] * squared_distances) @ regression.excess(design, fit)
         by_knot = 2 * slopes * fit.coefficients[first_knot:] / ranges**2
         by_scale = [by_knot[: len(knots.coarse)].sum(), by_knot[len(knots.coarse) :].sum()]
         return fit.loss, by_scale @ derivatives

@@ -1,14 +1,22 @@
-"""The model's total, and the design-based one beside it."""
+"""The total by each method, and which method is the default."""
+
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from estimators.core.arrays import FloatArray
 from estimators.core.total import Total
-from estimators.inference.ratio import Ratio
-from estimators.plots.model.intensity import Prediction
+from estimators.plots.model.intensity import Model, Prediction
 from estimators.plots.model.overdispersion import Overdispersion
-from estimators.plots.reading.layout import Layout
+from estimators.plots.model.plain import none_seen, plain_total
+from estimators.spatial.groups import GROUPED
+
+
+def default_method(model: Model) -> str:
+    """The map needs plots all over the region, or covariates, to do better than the plain estimator."""
+    groups = model.layout.groups
+    spread_out = groups.pattern not in GROUPED or groups.systematic
+    return "robust" if spread_out or model.covariates else "plain"
 
 
 def model_total(
@@ -19,28 +27,29 @@ def model_total(
     It has a standard error for each trim, if they matter.
     """
     if not overdispersion.model.counts.any():
-        return _none_seen(overdispersion.model.layout, prediction.ground.unsampled_area)
+        return none_seen(overdispersion.model.layout, prediction.ground.unsampled_area)
+    if method == "plain":
+        return _plain_share(overdispersion, prediction)
     se = np.sqrt(np.maximum(overdispersion.variance(prediction, method, trims), 0))
     df = overdispersion.df(prediction, method)
     return Total(prediction.total, se, "log-symmetric", df, floor=prediction.seen)
 
 
-def design_based(layout: Layout, counts: FloatArray) -> Total:
-    """Mean density times area, with the variance that a simple random sample would have."""
-    unsampled = layout.whole.unsampled_area
-    if not counts.any():
-        return _none_seen(layout, unsampled)
-    ratio = Ratio.estimated(counts, layout.exposure, layout.weights)
-    seen = layout.seen(counts, layout.whole)[0]
-    se = np.sqrt(ratio.variance * unsampled * layout.whole.area)
-    return Total(seen + ratio.density * unsampled, se, df=ratio.df, floor=seen)
-
-
-def _none_seen(layout: Layout, unsampled: float) -> Total:
-    """A total of 0, with an upper confidence limit for a homogeneous Poisson process.
-
-    The standard error is that of the unseen animals under Jeffreys' prior on density.
-    """
-    ratio = unsampled / float(layout.weights @ layout.exposure)
-    scale = 1 / np.log1p(1 / ratio) if ratio > 0 else None
-    return Total(0.0, np.sqrt(ratio * (1 + ratio) / 2), exponential_scale=scale)
+def _plain_share(overdispersion: Overdispersion, part: Prediction) -> Total:
+    """The plain estimator has no map, so its unseen animals are shared out by the fitted one."""
+    model = overdispersion.model
+    plain, whole = plain_total(model.layout, model.counts), model.whole
+    if part is whole:
+        return plain
+    if not (part.unseen and whole.unseen):
+        return model_total(overdispersion, part, "robust")
+    scale = (plain.estimate - whole.seen) / whole.unseen
+    of_part, of_whole = (
+        overdispersion.variance(each, "robust").item() / each.unseen**2 for each in (part, whole)
+    )
+    # A part's squared CV is the plain one of the whole, and what the map adds for being a part.
+    se = np.hypot(
+        plain.se * part.unseen / whole.unseen,
+        scale * part.unseen * np.sqrt(max(of_part - of_whole, 0)),
+    )
+    return replace(plain, estimate=part.seen + scale * part.unseen, se=se, floor=part.seen)

@@ -3,6 +3,7 @@
 from estimators.core.formatting import percent
 from estimators.core.results import Estimate
 from estimators.plots.options import TRIMMED_METHODS
+from estimators.spatial.groups import GROUPED
 
 CITATIONS: tuple[str, ...] = (
     "Ver Hoef, J. M. and Jansen, J. K. (2014). Estimating abundance from counts in large data sets of "
@@ -24,6 +25,17 @@ _VARIANCES = {
 
 def methods(estimate: Estimate) -> list[str]:
     details = estimate.details
+    is_grouped = details["design"] in GROUPED
+    units = f"{details['groups']} {details['design'] if is_grouped else 'plots'}"
+    if estimate.method == "plain":
+        return [
+            "The total is the animals seen, plus their density times the ground that no plot covers. "
+            "Where effort is uneven, each count is weighted by the inverse of the effort around it.",
+            f"The variance is the ratio estimator's across the {units}"
+            " (Jolly's method II), and the interval is Student's, on the log scale. The map is fitted "
+            "as by Ver Hoef and Jansen (2014), and only shares that total out among subareas.",
+        ]
+    grouped = f" The robust and design-based variances allow for the {units}."
     trimmed = f" The emptiest {percent(details['trim'])} of plots are left out of that factor."
     return [
         "The counts are modelled as Poisson, with each plot's area as an offset. Log density is an "
@@ -32,5 +44,5 @@ def methods(estimate: Estimate) -> list[str]:
         "The total is the animals seen, plus the integral of density over the ground that no plot "
         f"covers. {_VARIANCES[estimate.method]}{trimmed if estimate.method in TRIMMED_METHODS else ''} "
         "The interval is symmetric on the log scale. The design-based check is the mean density in the "
-        "plots times the region's area.",
+        f"plots times the region's area.{grouped if is_grouped else ''}",
     ]

@@ -10,7 +10,8 @@ from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
 from estimators.io.layer import Layer
-from estimators.plots.reading.layout import Layout, clipped
+from estimators.plots.reading.layout import Layout
+from estimators.spatial.quadrature import clipped
 
 _NEGLIGIBLE = 1e-6
 

@@ -8,11 +8,16 @@ import shapely
 from scipy.spatial import KDTree
 
 from estimators.core.arrays import BoolArray, FloatArray, IntArray, ShapeArray
+from estimators.spatial.effort import relative_effort
+from estimators.spatial.groups import Groups, find_groups
 from estimators.spatial.kmeans import spread_points
 from estimators.spatial.neighbours import Neighbours
-from estimators.spatial.quadrature import Domain, Quadrature, polygon_parts
+from estimators.spatial.pieces import Pieces
+from estimators.spatial.quadrature import Domain, Quadrature, clipped, polygon_parts
 
 QUADRATURE_CELLS = 4000
+_PIECES_ACROSS = 20
+"""A plot is integrated over if it is longer than about this part of the region's width."""
 _SLIGHT_OVERLAP = 0.02
 _SLIVER = 1e-5
 """Shares of an area below this come from rounding in the coordinates."""
@@ -49,11 +54,13 @@ class Layout:
     footprints: ShapeArray
     """The ground that each count covers."""
     overlap: str = "auto"
+    given_groups: IntArray | None = None
+    """The line or block in which each plot was drawn, if the user said."""
     _coarse_knots: dict[int, FloatArray] = field(default_factory=dict, repr=False)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # The caches stay behind: another thread may be filling them.
-        return Layout, (self.region, self.footprints, self.overlap)
+        return Layout, (self.region, self.footprints, self.overlap, self.given_groups)
 
     @cached_property
     def centres(self) -> FloatArray:
@@ -110,8 +117,9 @@ class Layout:
     @cached_property
     def nearest_plot(self) -> tuple[FloatArray, IntArray]:
         """For each node of the unsampled area: how far its nearest plot is, and which that is."""
-        distance, plot = self.centre_tree.query(self.whole.quadrature.nodes)
-        return np.asarray(distance), np.asarray(plot)
+        tree = KDTree(self.pieces.nodes) if self.pieces.cuts_plots else self.centre_tree
+        distance, piece = tree.query(self.whole.quadrature.nodes)
+        return np.asarray(distance), self.pieces.plot[piece]
 
     @cached_property
     def stands_for(self) -> FloatArray:
@@ -122,6 +130,31 @@ class Layout:
     @cached_property
     def neighbours(self) -> Neighbours:
         return Neighbours.from_centres(self.centre_tree, float(np.sqrt(self.areas.mean())))
+
+    @cached_property
+    def groups(self) -> Groups:
+        return find_groups(self.footprints, self.sampled_fraction, self.given_groups)
+
+    @cached_property
+    def pieces(self) -> Pieces:
+        return Pieces.of_plots(
+            self.footprints, self.centres, np.sqrt(self.whole.area) / _PIECES_ACROSS
+        )
+
+    @cached_property
+    def expansions(self) -> FloatArray:
+        """The unsampled area that each plot stands for under uneven effort, in multiples of its own."""
+        areas, pieces = self.weights * self.exposure, self.pieces
+        sizes = self.groups.summed(areas)
+        region = Domain.from_polygons(self.region).quadrature(2 * self.whole.side)
+        sampled = Quadrature(pieces.nodes, areas[pieces.plot] * pieces.shares)
+        effort = relative_effort(sampled, float(sizes @ sizes / sizes.sum()), region)
+        # A sampled fraction f leaves (1 − f)/f unsampled for each unit of area that was counted.
+        inverse = pieces.averaged(1 / effort)
+        left = np.maximum(
+            inverse * self.whole.area / (inverse @ (areas * self.whole.inside)) - 1, 1e-9
+        )
+        return np.asarray(left * self.whole.unsampled_area / (left @ areas))
 
     def coarse_knots(self, number: int) -> FloatArray:
         if number not in self._coarse_knots:
@@ -192,17 +225,3 @@ class Layout:
         pieces, piece, _ = self._overlap_pieces
         alone = np.delete(self.footprints, self._overlapping)
         return np.concatenate([alone, pieces[np.unique(piece)]])
-
-
-def clipped(shapes: ShapeArray, outline: shapely.Geometry) -> ShapeArray:
-    """Each shape's part inside the outline. Only those on the outline pay for an intersection."""
-    shapely.prepare(outline)
-    touching = shapely.intersects(outline, shapes)
-    crossing = touching.copy()
-    crossing[touching] = ~shapely.contains_properly(outline, shapes[touching])
-    result = np.where(touching, shapes, np.array([shapely.Polygon()]))
-    result[crossing] = [
-        parts[0] if len(parts := polygon_parts(piece)) == 1 else shapely.MultiPolygon(list(parts))
-        for piece in shapely.intersection(shapes[crossing], outline)
-    ]
-    return result

@@ -10,7 +10,7 @@ from estimators.core.docstrings import described, documented
 from estimators.core.errors import InputError
 from estimators.core.formatting import number
 from estimators.plots import options
-from estimators.plots.reading.layout import Layout, clipped
+from estimators.plots.reading.layout import Layout
 from estimators.plots.result import Fit
 from estimators.plots.studies.experiments import experiment
 from estimators.plots.studies.replicate import OverdispersedCounts, PlotScenario
@@ -19,6 +19,7 @@ from estimators.simulation.layouts import lay_out
 from estimators.simulation.options import require_scenario
 from estimators.simulation.populations import Habitat, LogGaussianCox, Poisson, Population, Thomas
 from estimators.simulation.scenario import Scenario
+from estimators.spatial.quadrature import clipped
 
 _MOST_PLACED_ANIMALS = 30_000
 _PAPERS_KNOTS = (5, 16)

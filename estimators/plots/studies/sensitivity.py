@@ -28,7 +28,7 @@ FINE_COUNTS = (4, 8, 12, 16, 24, 32)
     survey="From `read` or `example`.",
     coarse="The numbers of coarse knots to try.",
     fine="The numbers of fine knots to try.",
-    method="Another name for `overdispersion`.",
+    method="Another name for `overdispersion`. If both are None, it is 'robust'.",
 )
 def knot_sensitivity(
     survey: Survey,
@@ -54,7 +54,8 @@ def knot_sensitivity(
     >>> len(plots.knot_sensitivity(plots.example(), [2, 4], [8]))
     2
     """
-    method, trim = options.chosen_method(overdispersion, method), options.TRIM.check(trim)
+    method = options.chosen_method(overdispersion, method) or "robust"
+    trim = options.TRIM.check(trim)
     rows = [
         row for pair in product(coarse, fine) for row in _rows(survey, pair, covariates, [trim])
     ]
