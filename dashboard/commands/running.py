@@ -146,7 +146,8 @@ def _checked(
         progress=lambda so_far: progress.show(so_far.replicates, settings["replicates"]),
         **settings,
     )
-    words = verdict(study, kind.method_names, **shown)
+    estimates = kind.estimates(outcome.fit, outcome.interval)
+    words = verdict(study, kind.method_names, **shown, estimates=estimates)
     if outcome.whole.corrections:
         words += f" {UNTESTED}"
     if study.replicates < LEAST_FOR_A_VERDICT:

@@ -9,6 +9,7 @@ from dashboard.views.coverage import Coverage
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button
+from estimators.simulation.study import Study
 from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, UNTESTED, verdict
 
 _ABOUT = (
@@ -43,10 +44,14 @@ class TrustCard:
         study = self._trust.study
         if not study or study.replicates < LEAST_FOR_A_VERDICT:
             return ""
-        words = verdict(study, self._analysis.kind.method_names, **self._settings())
+        words = self._judged(study)
         return (
             f"{study.replicates:,} surveys like this one were simulated. {words} {self._assumed()}"
         )
+
+    def _judged(self, study: Study) -> str:
+        names, estimates = self._analysis.kind.method_names, self._analysis.estimates
+        return verdict(study, names, **self._settings(), estimates=estimates)
 
     def _assumed(self) -> str:
         corrected = self._analysis.estimate.corrections
@@ -73,7 +78,7 @@ class TrustCard:
         if trust.problem:
             words = self._wording(trust.problem)
         elif done >= LEAST_FOR_A_VERDICT:
-            words = escape(verdict(study, self._analysis.kind.method_names, **shown))
+            words = escape(self._judged(study))
         elif trust.running:
             words = "Simulating surveys like this one, to count how often each interval holds the true total…"
         elif done:

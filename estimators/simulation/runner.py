@@ -4,6 +4,7 @@ import pickle
 import threading
 from collections.abc import Callable, Generator
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -103,7 +104,8 @@ def run(
 def _run_batch(packed: bytes, seed: int, numbers: range, levels: FloatArray) -> Study:
     scenario = unpacked(packed)
     outcomes = [_replicate(scenario, seed, number, levels) for number in numbers]
-    return Study._from_outcomes(scenario.methods, levels, outcomes)
+    study = Study._from_outcomes(scenario.methods, levels, outcomes)
+    return replace(study, _unchecked=getattr(scenario, "unchecked", ""))
 
 
 def _replicate(scenario: Scenario, seed: int, number: int, levels: FloatArray) -> Outcome:

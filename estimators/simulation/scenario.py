@@ -39,7 +39,10 @@ class Outcome:
 
 
 class Scenario(Protocol):
-    """A population, a design and the estimators. It is pickled once and sent to the workers."""
+    """A population, a design and the estimators. It is pickled once and sent to the workers.
+
+    One that imitates a survey may also have `unchecked`: why it cannot vouch for any interval.
+    """
 
     @property
     def description(self) -> str:

@@ -52,6 +52,8 @@ class Study:
     """For each method, sums of its error to the powers 0, 1, 2 and 4."""
     _intervals: FloatArray
     """Sums of covering, and of the width, the interval score and their squares, by method and level."""
+    _unchecked: str = ""
+    """Why the study cannot vouch for an interval, if its scenario says so."""
 
     @classmethod
     def _from_outcomes(
@@ -93,6 +95,7 @@ class Study:
             self._truth + other._truth,
             self._errors + other._errors,
             self._intervals + other._intervals,
+            self._unchecked,
         )
 
     @property

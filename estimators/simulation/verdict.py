@@ -4,46 +4,69 @@ from collections.abc import Mapping
 
 from estimators.core.errors import listing
 from estimators.core.formatting import percent
+from estimators.core.results import Estimate
 from estimators.simulation.study import Study
 
 TOLERANCE = 0.03
 """A coverage this near its level holds, however many replicates show that it is not exact."""
 
 LEAST_FOR_A_VERDICT = 100
-
+_VAGUE = 10
+"""An interval this many times as wide as the total says nothing, however often it covers."""
+_PHRASES = {
+    "holds": "holds for",
+    "unchecked": "cannot be checked for",
+    "narrow": "falls short for",
+    "wide": "is wider than needed for",
+    "vague": "is too wide to be of use for",
+}
 
 UNTESTED = "Corrections are left out of the simulation, which cannot tell whether they are right."
 
 
-def judged(study: Study, level: float, trim: float) -> dict[str, str]:
-    """For each method: "holds", "narrow" or "wide", allowing for Monte Carlo error."""
+def judged(
+    study: Study, level: float, trim: float, estimates: Mapping[str, Estimate] | None = None
+) -> dict[str, str]:
+    """For each method, a key of `_PHRASES`, allowing for Monte Carlo error.
+
+    `estimates` are the real survey's own, by method.
+    """
     slack = max(
         min(TOLERANCE, (1 - level) / 2), 2 * (level * (1 - level) / study.replicates) ** 0.5
     )
+
+    def judgement(method: str, coverage: float, width: float) -> str:
+        own = (estimates or {}).get(method)
+        if coverage < level - slack:
+            return "narrow"
+        if width > _VAGUE * study.mean_truth or (
+            own and own.upper - own.lower > _VAGUE * own.total
+        ):
+            return "vague"
+        if study._unchecked:
+            return "unchecked"
+        return "wide" if coverage > level + slack else "holds"
+
     return {
-        str(method): "holds"
-        if abs(share - level) <= slack
-        else "narrow"
-        if share < level
-        else "wide"
-        for method, share in study.metrics(level, trim)["coverage"].items()
+        str(method): judgement(str(method), row["coverage"], row["width"])
+        for method, row in study.metrics(level, trim).iterrows()
     }
 
 
-def verdict(study: Study, names: Mapping[str, str], level: float, trim: float = 0.75) -> str:
+def verdict(
+    study: Study, names: Mapping[str, str], level: float, trim: float = 0.75,
+    estimates: Mapping[str, Estimate] | None = None,
+) -> str:  # fmt: skip
     """Which of the named methods' intervals hold, and which do not."""
-    judgement = judged(study, level, trim)
-    phrases = {
-        "holds": "holds for",
-        "narrow": "falls short for",
-        "wide": "is wider than needed for",
-    }
+    judgement = judged(study, level, trim, estimates)
     clauses = [
         f"{phrase} {listing(group, most=len(group))}"
-        for kind, phrase in phrases.items()
+        for kind, phrase in _PHRASES.items()
         if (group := [name for method, name in names.items() if judgement.get(method) == kind])
     ]
     sentence = f"The {percent(level, 4)} interval {'; it '.join(clauses)}."
+    if study._unchecked:
+        sentence += f" No interval can be vouched for, since {study._unchecked}."
     if failed := sum(study.failures.values()):
         sentence += f" {failed:,} of {study.replicates:,} fits failed, and count as misses."
     return sentence

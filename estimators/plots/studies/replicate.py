@@ -14,28 +14,13 @@ from estimators.plots.model.plain import design_based
 from estimators.plots.model.totals import model_total
 from estimators.plots.options import OVERDISPERSION, TRIM, TRIMMED_METHODS
 from estimators.plots.reading.layout import Layout
+from estimators.simulation.plausible import PlausiblePopulations
 from estimators.simulation.populations import Population
 from estimators.simulation.scenario import Method, Outcome
 
 TRIMS = tuple(step / 20 for step in range(20))
 DESIGN_BASED = "srs"
 MAPLESS = ("plain", DESIGN_BASED)
-
-
-@dataclass(frozen=True, eq=False)
-class OverdispersedCounts:
-    """Independent negative binomial counts, for populations too large to place one by one."""
-
-    in_plots: FloatArray
-    unseen: float
-    variance_ratio: float
-
-    def draw(self, rng: Generator) -> tuple[FloatArray, float]:
-        means = np.append(self.in_plots, self.unseen)
-        if (excess := self.variance_ratio - 1) > 0:
-            means = rng.gamma(means / excess, excess)
-        counts = rng.poisson(means).astype(float)
-        return counts[:-1], counts[-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +82,7 @@ class PlotScenario:
     """The plots stay where they are, and the animals are drawn anew each time, as in the paper."""
 
     layout: Layout
-    population: Population | OverdispersedCounts
+    population: Population | PlausiblePopulations
     coarse: int | None = None
     fine: int | None = None
     covariates: FixedEffects | None = None
@@ -106,6 +91,7 @@ class PlotScenario:
     highest_se: float = np.inf
     description: str = ""
     batch: int = 20
+    unchecked: str = ""
 
     @property
     def methods(self) -> tuple[Method, ...]:
@@ -117,9 +103,10 @@ class PlotScenario:
 
     def draw(self, rng: Generator) -> tuple[float, FloatArray]:
         """The true total and the counts of one survey."""
-        if isinstance(self.population, OverdispersedCounts):
-            counts, unseen = self.population.draw(rng)
-            return float(self.layout.weights @ counts + unseen), counts
+        if isinstance(self.population, PlausiblePopulations):
+            inside = self.layout.weights * self.layout.whole.inside
+            counts, truth = self.population.draw(rng, inside)
+            return truth, counts
         animals = self.population.draw(rng)
         return len(animals), self.layout.count(animals)
 

@@ -10,18 +10,19 @@ from estimators.core.docstrings import described, documented
 from estimators.core.errors import InputError
 from estimators.core.formatting import number
 from estimators.plots import options
+from estimators.plots.model.totals import model_total
 from estimators.plots.reading.layout import Layout
 from estimators.plots.result import Fit
 from estimators.plots.studies.experiments import experiment
-from estimators.plots.studies.replicate import OverdispersedCounts, PlotScenario
+from estimators.plots.studies.replicate import PlotScenario
 from estimators.plots.studies.simulated import simulate
 from estimators.simulation.layouts import lay_out
 from estimators.simulation.options import require_scenario
-from estimators.simulation.populations import Habitat, LogGaussianCox, Poisson, Population, Thomas
+from estimators.simulation.plausible import Counted, PlausiblePopulations, why_unchecked
+from estimators.simulation.populations import Habitat, LogGaussianCox, Population, Thomas
 from estimators.simulation.scenario import Scenario
-from estimators.spatial.quadrature import clipped
+from estimators.spatial.quadrature import Quadrature, clipped
 
-_MOST_PLACED_ANIMALS = 30_000
 _PAPERS_KNOTS = (5, 16)
 
 
@@ -69,7 +70,7 @@ def scenario(
 
 @documented(options.TRIM, fit="The fit to imitate.")
 def scenario_like(fit: Fit, trim: float = options.TRIM.default) -> Scenario:
-    """Populations like the fitted one, surveyed with the same plots: a check of your own survey.
+    """Populations that the survey cannot rule out, counted in the same plots: a check of it.
 
     Returns
     -------
@@ -81,45 +82,35 @@ def scenario_like(fit: Fit, trim: float = options.TRIM.default) -> Scenario:
     >>> plots.scenario_like(plots.fit(plots.example())).description[:9]
     'The check'
     """
-    model, plane = fit._fitted.model, fit.survey._data.plane
-    layout, total, ratio = model.layout, model.whole.total, fit._fitted.overdispersion.pooled
+    model, layout = fit._fitted.model, fit._fitted.model.layout
     if not model.counts.any():
         raise InputError("No animal was counted, so there is no population to imitate.")
-    population: Population | OverdispersedCounts
-    if total > _MOST_PLACED_ANIMALS:
-        inside = layout.whole.inside
-        population = OverdispersedCounts(model.fitted * inside, model.whole.unseen, ratio)
-        dispersion = (
-            f"with independent counts whose variance is {number(ratio, 2)} times their mean"
-        )
-    else:
-        region = shapely.transform(layout.region, np.copy)
-        habitat = Habitat.over(region, lambda points: model.density(model.design_at(points)))
-        herds = fit._fitted.overdispersion.herds
-        if herds.size < 0.05:
-            population, dispersion = Poisson(habitat, total), "each placed on its own"
-        else:
-            population = Thomas(habitat, total, herds.size, herds.spread)
-            across = plane.length_text(float(f"{4 * herds.spread:.2g}"))
-            dispersion = (
-                f"in groups of about {number(1 + herds.size, 2)} that are some {across} across"
-            )
-    # Simulated animals live only inside the outline, so plots across it are cut there.
-    within = Layout(layout.region, clipped(layout.footprints, layout.region), layout.overlap)
+    groups, pieces, cells = layout.groups, layout.pieces, layout.whole.quadrature
+    exposure, weights = layout.exposure, cells.weights
+    if covariates := model.covariates:
+        effects = model.coefficients[1 : 1 + len(covariates.names)]
+        exposure = exposure * pieces.averaged(np.exp(effects @ covariates.at_plots))
+        weights = weights * np.exp(effects @ covariates.at(cells.nodes))
+    unsampled = Quadrature(cells.nodes, weights)
+    survey = Counted(model.counts, exposure, pieces, unsampled, layout.whole.area, groups.number)
+    total = model_total(fit._fitted.overdispersion, model.whole, fit.methods[0]).estimate
+    occupied = int(np.count_nonzero(groups.summed(model.counts)))
     return PlotScenario(
-        within,
-        population,
+        # A copy, since threads cannot share prepared geometry.
+        replace(layout, region=shapely.transform(layout.region, np.copy)),
+        PlausiblePopulations.like(survey, total),
         len(model.knots.coarse),
         len(model.knots.fine),
         model.covariates,
         options.TRIM.check(trim),
         description=(
-            f"The check takes the fitted map as true, with about {number(total)} animals {dispersion}, "
-            "as the residuals suggest. It cannot reveal animals missed within a plot, or "
-            "concentrations that no plot touched."
+            f"The check keeps the broad trend, and draws new patches and herds of about {number(total)} "
+            "animals, as uneven as the counts allow. It cannot reveal animals missed within a plot, or "
+            "a colony unlike anything that the plots met."
         ),
         # The page starts this check anew at each move of a slider, and waits for its first batch.
         batch=10,
+        unchecked=why_unchecked(occupied, groups.noun) if cells.weights.size else "",
     )
 
 
