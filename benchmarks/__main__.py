@@ -20,6 +20,8 @@ BENCHMARKS = (
 STUDIES = {
     "plots-tables": "benchmarks.studies.plots:tables",
     "plots-held-out": "benchmarks.studies.plots:held_out",
+    "mapped": "benchmarks.studies.mapped:coverage",
+    "mapped-check": "benchmarks.studies.mapped:check",
     "grid-tables": "benchmarks.studies.grid:tables",
     "transects-coverage": "benchmarks.studies.transects:coverage",
     "transects-sampler": "benchmarks.studies.transects:sampler",

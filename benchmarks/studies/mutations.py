@@ -54,7 +54,10 @@ _TABLE = {
         ("robust: parameter term halved", "** 2 + share", "** 2 / 2 + share"),
         ("robust: process term halved", "+ share)", "+ share / 2)"),
         ("robust: leverage ignored", "np.minimum(leverage,", "np.minimum(0,"),
-        ("robust: under the Poisson variance", "max(sandwich, process + parameters)", "sandwich"),
+        ("robust: under the pooled variance", "self.pooled * poisson", "poisson"),
+        ("robust: bias under uneven effort dropped", "+ bias**2", ""),
+        ("robust: lines and blocks ignored", "self.design_effect * self._among", "self._among"),
+        ("robust: degrees of freedom of plots", "min(df, groups.number - 1)", "df"),
         ("robust: herds between plots halved", "2 * covariance @", "covariance @"),
         ("robust: herds on unsampled ground dropped", "+ within_unsampled", ""),
         ("robust: credit for herd-mates halved", "2 * influence @", "influence @"),
@@ -76,11 +79,19 @@ _TABLE = {
     ],
     ("plots", "plots/model/totals.py"): [
         ("lower end under those seen", "floor=prediction.seen", "floor=0"),
+    ],
+    ("plots", "inference/ratio.py"): [
+        ("plain: leverage ignored", "1 - leverages, 1e-9", "1, 1e-9"),
+        ("robust: variance between lines halved", "next_but_one) / 12", "next_but_one) / 24"),
+    ],
+    ("plots", "plots/model/plain.py"): [
+        ("design-based: groups ignored", "groups.joins_plots and", "False and"),
+        ("plain: normal interval", '"log-symmetric"', '"normal"'),
         ("design-based: variance halved", "ratio.variance", "ratio.variance / 2"),
         ("design-based: no finite population correction",
          "unsampled * layout.whole.area", "layout.whole.area**2"),
         ("design-based: normal quantile", "df=ratio.df", "df=np.inf"),
-        ("design-based: lower end under those seen", "floor=seen", "floor=0"),
+        ("design-based: lower end under those seen", "ratio.df, floor=seen", "ratio.df"),
         ("none seen: variance halved", "(1 + ratio) / 2", "(1 + ratio) / 4"),
     ],
     ("plots", "plots/model/subareas.py"): [

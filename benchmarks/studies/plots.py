@@ -88,8 +88,8 @@ def tables(replicates: int = 2000) -> None:
 
 
 def held_out(replicates: int = 2000) -> None:
-    others = (*_METHODS, "srs")
-    print_heading("Scenario", "Mean truth", "Bias", "RMSPE (SRS)", "Failed", "**robust**", *others)
+    others = ("plain", *_METHODS, "srs")
+    print_heading("Scenario", "Mean truth", "Bias", "RMSPE (SRS)", "Failed", "robust", *others)
     for name in HELD_OUT:
         study = simulation.run(plots.scenario(name), replicates, seed=_SEED)
         metrics = study.metrics()
@@ -101,7 +101,7 @@ def held_out(replicates: int = 2000) -> None:
                 f"{robust.bias:.1f}",
                 f"{robust.rmspe:,.1f} ({metrics.rmspe['srs']:,.1f})",
                 f"{robust.failure_rate:.2%}",
-                f"**{robust.coverage:.3f}**",
+                f"{robust.coverage:.3f}",
                 *(f"{metrics.coverage[method]:.3f}" for method in others),
             ]
         )

@@ -41,9 +41,7 @@ class PoissonRegression:
         coefficients, predictor, fitted, loss = self._start(design, near)
         converged = False
         for _ in range(_MOST_STEPS):
-            slopes = self.linearised(design, coefficients)
-            score = slopes @ (self.counts - fitted) - self.ridge * coefficients
-            step = self._solve(slopes, fitted, score)
+            score, step = self._newton(design, coefficients, fitted)
             gain = float(score @ step)
             length = 1.0
             # The slack lets the last step through, whose gain is lost in rounding.
@@ -70,6 +68,13 @@ class PoissonRegression:
         information = weighted @ weighted.T
         information.flat[:: len(design) + 1] += self.ridge
         return information
+
+    def _newton(
+        self, design: FloatArray, coefficients: FloatArray, fitted: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The score, and the step."""
+        score = design @ (self.counts - fitted) - self.ridge * coefficients
+        return score, self._solve(design, fitted, score)
 
     def _solve(self, design: FloatArray, fitted: FloatArray, score: FloatArray) -> FloatArray:
         information = self.information(design, fitted)
@@ -103,7 +108,7 @@ class PoissonRegression:
 
 @dataclass(frozen=True, eq=False)
 class IntegratedRegression(PoissonRegression):
-    """Each unit's rate is the mean of exp(θ′design) over its pieces, by Fisher scoring.
+    """Each unit's rate is the mean of exp(θ′design) over its pieces.
 
     A design has one column a piece.
     """
@@ -119,6 +124,22 @@ class IntegratedRegression(PoissonRegression):
 
     def _predictor(self, design: FloatArray, coefficients: FloatArray) -> FloatArray:
         return self.pieces.log_mean(coefficients @ design)
+
+    def _newton(
+        self, design: FloatArray, coefficients: FloatArray, fitted: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        pieces, excess = self.pieces, fitted - self.counts
+        relative = pieces.relative(coefficients @ design)
+        slopes = pieces.averaged(design * relative)
+        score = -slopes @ excess - self.ridge * coefficients
+        within = (design - slopes[:, pieces.plot]) * np.sqrt(pieces.shares * relative)
+        # The likelihood is not concave. Where it curves the wrong way, that part is left out.
+        for weights in (excess, np.maximum(excess, 0)):
+            curvature = (within * weights[pieces.plot]) @ within.T
+            _, step, failed = dposv(self.information(slopes, fitted) + curvature, score)
+            if not failed:
+                return score, step
+        return score, self._solve(slopes, fitted, score)
 
     def _near(self, design: FloatArray, near: PoissonFit) -> FloatArray:
         return near.coefficients

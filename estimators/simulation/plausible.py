@@ -27,7 +27,7 @@ _UNITS_A_TREND, _MOST_TRENDS = 8, 10
 _HIGHEST_SD = 3.0
 _RANGES = 9
 _MOST_COMPARED = 2000
-_ROUNDS, _TRIES, _KEPT = 3, 220, 30
+_ROUNDS, _TRIES, _KEPT = 4, 170, 30
 _LEAST_OCCUPIED = 10
 
 
@@ -52,7 +52,7 @@ class PlausiblePopulations:
     """The mean number of animals."""
     _ground: "_Ground"
     _settings: FloatArray
-    """One row for each that was accepted: SD, range and dispersion, each scaled from 0 to 1."""
+    """One row for each that was accepted: √SD, range and dispersion, each scaled from 0 to 1."""
 
     @classmethod
     def like(cls, survey: Counted, size: float) -> "PlausiblePopulations":
@@ -62,7 +62,7 @@ class PlausiblePopulations:
     def draw(self, rng: Generator, inside: FloatArray) -> tuple[FloatArray, float]:
         """The counts and the true total. A share of each count lies `inside` the region."""
         ground, (sd, reach, dispersion) = self._ground, rng.choice(self._settings)
-        factor = np.exp(_HIGHEST_SD * sd * ground.field(reach, rng))
+        factor = np.exp(_HIGHEST_SD * sd**2 * ground.field(reach, rng))
         means = np.append(ground.in_plots(factor), ground.unsampled @ factor.ravel())
         means *= self.size / (inside @ means[:-1] + means[-1])
         counts = ground.dispersed(means, dispersion, rng)
@@ -161,8 +161,8 @@ class _Patchiness:
             for tile, expected in zip(self._tiles, self._expected, strict=True)
             for share in [np.bincount(tile, counts) / seen]
         ]
-        concentration = np.sqrt(counts @ counts + 1) / seen
-        return np.log([*np.abs(divergences), concentration, np.count_nonzero(counts) + 1])
+        squares = ((counts - seen * self._expected[0]) ** 2).sum() / seen**2 + 1e-12
+        return np.log([squares, *np.abs(divergences), np.count_nonzero(counts) + 1])
 
 
 def _accepted(ground: _Ground, rng: Generator) -> FloatArray:
@@ -176,7 +176,7 @@ def _accepted(ground: _Ground, rng: Generator) -> FloatArray:
         if (key := (round(reach * (_RANGES - 1)), rng.integers(4))) not in fields:
             fields[key] = ground.field(reach, rng)
         field = np.roll(fields[key], rng.integers(ground.shape), (0, 1))
-        means = ground.in_plots(np.exp(_HIGHEST_SD * sd * field))[patchiness.plots]
+        means = ground.in_plots(np.exp(_HIGHEST_SD * sd**2 * field))[patchiness.plots]
         return patchiness(ground.dispersed(means * counts.sum() / means.sum(), dispersion, rng))
 
     tried, gaps = np.empty((0, 3)), np.empty((0, len(observed)))
@@ -185,6 +185,8 @@ def _accepted(ground: _Ground, rng: Generator) -> FloatArray:
         tried = np.vstack([tried, new])
         gaps = np.vstack([gaps, [surveyed(*settings) - observed for settings in new]])
         scale = np.median(np.abs(gaps[-_TRIES:]), axis=0) + 0.01
+        # The sum of squares sets the variance of a total, so it weighs as much as the rest together.
+        scale[0] /= np.sqrt(len(scale) - 1)
         best = tried[((gaps / scale) ** 2).sum(axis=1).argsort()[:_KEPT]]
         moved = rng.choice(best, _TRIES) + rng.normal(0, best.std(axis=0), (_TRIES, 3)) / 1.5
         new = 1 - np.abs(1 - np.abs(moved) % 2)

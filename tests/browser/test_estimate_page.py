@@ -77,7 +77,7 @@ def test_a_table_and_a_loose_shapefile_upload_and_get_their_own_check(screen, ph
     screen.press("Run 2,000")
     screen.sees(re.compile("The 90% interval holds for robust"))
     screen.press("Stop")
-    screen.sees("The check takes the fitted map as true")
+    screen.sees("The check keeps the broad trend")
 
 
 def test_an_error_appears_beside_its_cause_and_the_last_result_stays(screen, photos):

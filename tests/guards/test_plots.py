@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import shapely
 from scipy import stats
+from scipy.optimize import minimize
 from scipy.spatial.distance import cdist
 from scipy.special import erf
 from statsmodels.genmod.families import Poisson
@@ -107,7 +108,7 @@ class Reference:
             "OD": pearson.sum() / (number - coefficients),
             "WR": (weights * self.fitted) @ self.squares / (weights @ self.fitted**2),
             "TG": trimmed,
-            "robust": self.terms.sum() / poisson,
+            "robust": max(self.terms.sum() / poisson, self.pooled),
         }[method]
         return max(1, factor) * poisson
 
@@ -137,8 +138,11 @@ class Reference:
     def answer(self, method, trim=0.75, level=LEVEL):
         variance, freedom = self.variance(method, trim), np.inf
         if method == "robust":
-            freedom = 3 * variance**2 / (self.terms @ self.terms)
-            variance += self.between_plots()
+            sandwich = self.terms.sum()
+            freedom = (
+                3 * max(sandwich, self.variance("none", trim)) ** 2 / (self.terms @ self.terms)
+            )
+            variance = max(variance, sandwich + self.between_plots())
         total, se = self.seen + self.unseen, np.sqrt(variance)
         ratio = np.exp(quantile(freedom, level) * se / total)
         return Answer(total, se, max(total / ratio, self.seen), total * ratio)
@@ -268,7 +272,7 @@ def test_animals_counted_in_two_plots_count_once_and_add_the_variance_of_their_n
     assert estimate.se**2 == pytest.approx(variance, rel=EXACT)
 
 
-def test_herds_that_reach_into_the_next_plot_add_their_covariance():
+def test_lines_add_the_herds_that_reach_into_the_next_plot_and_what_lies_between_them():
     rng, (line, step) = np.random.default_rng(4), np.indices((4, 32)).reshape(2, -1)
     shapes = shapely.box(16 * line + 7, 2 * step, 16 * line + 9, 2 * step + 2)
     # Herds that are long from north to south, so that they span the plots of a flight line.
@@ -279,4 +283,90 @@ def test_herds_that_reach_into_the_next_plot_add_their_covariance():
     reference = Reference(shapes, counts, constant)
     assert reference.between_plots() > 0.1 * reference.terms.sum()
     estimate = fitted_constant(shapes, counts).estimate(LEVEL)
-    assert_agrees(estimate, reference.answer("robust"), QUADRATURE)
+    of_plots = reference.answer("robust")
+    # Matheron's variance of even lines is a 24th of their squared second differences, less the noise.
+    expanded = np.pad(7 * np.bincount(line, counts), 2)
+    between_lines = (np.diff(expanded, 2) ** 2).sum() / 24 - of_plots.se**2 / 4
+    answer = log_symmetric(of_plots.total, of_plots.se**2 + between_lines, 3)
+    assert_agrees(estimate, answer, QUADRATURE)
+
+
+def log_symmetric(total, variance, freedom):
+    ratio = np.exp(quantile(freedom) * np.sqrt(variance) / total)
+    return Answer(total, np.sqrt(variance), total / ratio, total * ratio)
+
+
+def test_even_counts_where_plots_weigh_most_do_not_lower_the_variance_under_the_pooled_one():
+    shapes = scattered()
+    x = centres(shapes)[:, 0]
+    herds = np.random.default_rng(5).gamma(0.5, 2, len(shapes))
+    counts = np.rint(3 * shapely.area(shapes) * np.where(x < 40, herds, 1))
+    fit, basis = fitted_surface(shapes, counts)
+    east = shapely.box(49, 0, SIDE, SIDE)
+    reference = Reference(shapes, counts, basis, east)
+    pooled = reference.pooled * reference.variance("none", 0)
+    assert reference.terms.sum() + reference.between_plots() < 0.7 * pooled
+    assert fit.estimate_in(gpd.GeoSeries([east])).se.item() ** 2 == pytest.approx(
+        pooled, QUADRATURE
+    )
+
+
+def test_blocks_are_the_units_of_the_plain_design_based_and_robust_variances():
+    block_x, block_y, x, y = np.indices((4, 4, 3, 3)).reshape(4, -1)
+    x, y, block = 16 * block_x + 2 * x + 5, 16 * block_y + 2 * y + 5, 4 * block_x + block_y
+    rng = np.random.default_rng(6)
+    counts = rng.poisson(rng.gamma(2, 3, 16)[block])
+    fit = plots.fit(survey_of(shapely.box(x, y, x + 2, y + 2), counts))
+    fraction, by_block = 36 / 16**2, np.bincount(block, counts)
+    total, variance = (
+        counts.sum() / fraction,
+        (1 - fraction) * 16 * by_block.var(ddof=1) / fraction**2,
+    )
+    estimate, robust = fit.estimate(LEVEL), fit.estimate(LEVEL, "robust")
+    assert estimate.method == "plain"
+    assert_agrees(estimate, log_symmetric(total, variance, 15), EXACT)
+    assert_agrees(estimate.design_based, symmetric(total, variance, counts.sum(), 15), EXACT)
+    assert_agrees(
+        robust, log_symmetric(robust.total, variance * (robust.total / total) ** 2, 15), EXACT
+    )
+
+
+def test_under_uneven_effort_the_plain_total_is_hajeks_and_its_gap_joins_the_robust_variance():
+    x, y = np.array([[2, 4, 10, 12, 18, 20, 40, 54], [8, 44, 26, 58, 4, 38, 18, 48]])
+    shapes, counts = shapely.box(x, y, x + 2, y + 2), np.array([3, 9, 0, 14, 6, 2, 40, 25])
+    # The total is linear in the counts, so one animal in a plot shows that plot's weight.
+    weights = np.array(
+        [fitted_constant(shapes, one).estimate(method="plain").total for one in np.eye(8)]
+    )
+    assert weights.sum() * 4 == pytest.approx(REGION.area)
+    assert weights[-2:].min() > 1.5 * weights[:-2].max()
+    residuals = counts - np.average(counts, weights=weights)
+    variance = (weights * (weights - 1) / (1 - weights / weights.sum())) @ residuals**2
+    fit, even = (
+        fitted_constant(shapes, counts),
+        Reference(shapes, counts, constant).answer("robust"),
+    )
+    assert_agrees(fit.estimate(LEVEL, "plain"), log_symmetric(weights @ counts, variance, 7), EXACT)
+    gap = weights @ counts - even.total
+    assert fit.estimate().se ** 2 == pytest.approx(even.se**2 + gap**2, QUADRATURE)
+
+
+def test_the_intensity_is_integrated_over_long_plots():
+    x, y = (np.indices((8, 2)) * [[[8]], [[32]]]).reshape(2, -1)
+    shapes = shapely.box(x + 3, y, x + 5, y + 32)
+    cells = np.indices((SIDE, SIDE)).reshape(2, -1).T + 0.5
+    in_plot = shapely.contains_xy(shapes[:, None], *cells.T)
+    counts = np.random.default_rng(7).poisson(in_plot @ hill(cells) ** 2)
+    fit, basis = fitted_surface(shapes, counts)
+    design, ridge = basis(cells), np.r_[0, np.full(5, 0.01)]
+
+    def loss(coefficients):
+        means = in_plot @ np.exp(design @ coefficients)
+        return means.sum() - counts @ np.log(means) + ridge @ coefficients**2 / 2
+
+    density = np.exp(design @ minimize(loss, np.zeros(6), tol=1e-9).x)
+    slopes, unseen = (in_plot * density) @ design, ~in_plot.any(axis=0) * density
+    information = slopes.T / (in_plot @ density) @ slopes + np.diag(ridge)
+    variance = unseen.sum() + unseen @ design @ np.linalg.solve(information, unseen @ design)
+    answer = log_symmetric(counts.sum() + unseen.sum(), variance, np.inf)
+    assert_agrees(fit.estimate(LEVEL, "none"), answer, QUADRATURE)

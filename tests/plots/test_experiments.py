@@ -48,20 +48,22 @@ def test_more_trim_raises_coverage_in_experiment_4(pool):
     assert by_trim[0.0] < by_trim[0.75]
 
 
-@pytest.mark.parametrize("size", [3000, 100_000], ids=["placed", "too many to place"])
+@pytest.mark.parametrize("size", [3000, 100_000], ids=["few", "many"])
 def test_the_check_imitates_the_surveys_herds(pool, size):
     shapes = made_up.lattice(25, 2)
     animals = Thomas(Habitat.over(made_up.SQUARE), size, 8, 0.2).draw(np.random.default_rng(1))
     counts = np.bincount(shapely.STRtree(shapes).query(shapely.points(animals))[1], minlength=625)
     fit = plots.fit(made_up.survey(shapes, counts), 2, 4)
     scenario = plots.scenario_like(fit)
-    imitated = [scenario.draw(np.random.default_rng(seed))[1].var() for seed in range(30)]
-    assert np.mean(imitated) == pytest.approx(counts.var(), rel=0.1)
+    imitated = [scenario.draw(np.random.default_rng(seed))[1].var() for seed in range(200)]
+    # The herds' size is uncertain too, so the real survey should be a typical one among the imitations.
+    low, high = np.quantile(imitated, [0.25, 0.75])
+    assert low < counts.var() < high < 2 * low
 
     study = simulation.run(scenario, 200, workers=pool)
     assert study.mean_truth == pytest.approx(fit.estimate().total, rel=0.02)
     assert study.metrics().coverage["none"] < 0.6 < 0.84 < study.metrics().coverage["robust"]
-    assert "takes the fitted map as true" in scenario.description
+    assert "as uneven as the counts allow" in scenario.description
 
 
 def test_a_survey_without_animals_cannot_be_imitated():
@@ -75,12 +77,3 @@ def test_knot_sensitivity_holds_each_fits_own_estimate():
     estimate = plots.fit(survey, 4, 5).estimate(overdispersion="TG", trim=0.33)
     assert table.loc[2, ["total", "se"]].tolist() == pytest.approx([estimate.total, estimate.se])
     assert table["reduced"].tolist() == [False, True, False, True]
-
-
-@pytest.mark.parametrize(("name", "rate"), [("plots-blocks", 1), ("plots-half", 0)])
-def test_herds_that_span_adjoining_plots_nearly_always_draw_a_warning(name, rate):
-    scenario, rng = plots.scenario(name), np.random.default_rng(1)
-    shapes, region = scenario.layout.footprints, scenario.layout.region
-    fits = [plots.fit(made_up.survey(shapes, scenario.draw(rng)[1], region)) for _ in range(30)]
-    warned = ["herds-span-plots" in made_up.codes(fit.estimate()) for fit in fits]
-    assert np.mean(warned) == pytest.approx(rate, abs=0.15)

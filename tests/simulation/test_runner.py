@@ -3,6 +3,7 @@ import signal
 import sys
 import threading
 import time
+from dataclasses import replace
 from functools import partial
 
 import dask
@@ -12,6 +13,7 @@ from distributed import LocalCluster
 from scipy import stats
 
 from estimators import InputError, plots, simulation
+from estimators.core.results import Estimate
 from estimators.simulation.verdict import verdict
 from estimators.simulation.workers import in_order, opened
 from tests.simulation.toys import Normal
@@ -44,6 +46,20 @@ def test_coverage_comes_at_every_level_with_wilsons_band(study):
 def test_the_verdict_says_which_methods_hold(study):
     words = verdict(study, {"fair": "A", "biased": "B"}, 0.9)
     assert words == "The 90% interval holds for A; it falls short for B."
+
+
+def test_an_interval_far_wider_than_the_total_does_not_hold(study):
+    own = Estimate("plots", "fair", 5, 100, 900, 0.9, 5, 10_000, None)
+    words = verdict(study, {"fair": "A"}, 0.9, estimates={"fair": own})
+    assert words == "The 90% interval is too wide to be of use for A."
+    tiny_totals = replace(study, _truth=np.array([4000, 4000.0]))
+    assert verdict(tiny_totals, {"fair": "A"}, 0.9) == words
+
+
+def test_the_score_is_the_width_and_twenty_times_the_miss(study):
+    fair, z = study.metrics().loc["fair"], stats.norm.isf(0.05)
+    miss = 2 * 10 * (stats.norm.pdf(z) - 0.05 * z)
+    assert fair.score == pytest.approx(20 * z + 20 * miss, abs=3 * fair.score_se)
 
 
 def test_failures_are_counted_named_and_never_cover():

@@ -160,7 +160,9 @@ def fit_model(
     bounds = RangeBounds.for_knots(knots, layout.whole.area, coarse_range, fine_range)
     exposure = layout.weights * layout.exposure / layout.exposure.mean()
 
-    for penalty in RIDGES:
+    # Whole strips hardly show how density changes along them, so the kernels need a firmer hold.
+    ridges = RIDGES[2:] if layout.groups.pattern == "strips" else RIDGES
+    for penalty in ridges:
         ridge = np.r_[0, np.full(len(fixed) - 1, RIDGES[0]), np.full(len(knots), penalty)]
         regression = PoissonRegression(layout.weights * counts, exposure, ridge)
         if pieces.cuts_plots:
@@ -170,7 +172,7 @@ def fit_model(
         model = Model(
             layout, counts, knots, covariates, best.coarse, best.fine, ridge,
             regression.linearised(best.design, found.coefficients), found.coefficients,
-            found.predictor, found.converged, regularised=penalty > RIDGES[0],
+            found.predictor, found.converged, regularised=penalty > ridges[0],
         )  # fmt: skip
         if not len(knots) or (model.converged and model.instability <= MOST_INSTABILITY):
             break
