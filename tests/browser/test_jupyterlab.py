@@ -94,7 +94,7 @@ def test_the_dashboard_and_the_views_work_in_jupyterlab(browser, lab, tmp_path):
     sentence = plots.fit(survey, 3, 5).estimate().sentence()
     expect(screen.headline).to_have_text(sentence)
     screen.until("model('map points')?.data.x.length == 8")
-    screen.simulate_until(8)
+    screen.simulate_until(9)
     screen.press("Uncertainty")
     screen.sees("Standard error, animals per km²")
     run(2)

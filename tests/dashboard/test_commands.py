@@ -88,7 +88,7 @@ def test_simulate_reports_every_method_and_srs(wildtally):
     )
     assert (result["format"], result["replicates"]) == (1, 20)
     assert result["mean_truth"] == pytest.approx(1034, rel=0.06)
-    methods = ["robust", "none", "OD", "WR", "TG", "TL", "TL-printed", "srs"]
+    methods = ["robust", "none", "OD", "WR", "TG", "TL", "TL-printed", "plain", "srs"]
     assert [row["method"] for row in result["results"]] == methods
     assert {"bias", "rmspe", "coverage", "failure_rate"} <= set(result["results"][0])
     assert "20 of 20 replicates" in wildtally.remarks
