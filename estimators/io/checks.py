@@ -28,6 +28,7 @@ _SPECIES = (
     r"(species|taxon|soort|esp[eèé]c(e|ie))(code|name|id)?|spp?(code)?|art|"
     r"(common|latin|scientific)name"
 )
+_STRATA = r"(?<!sub)(?<!admini)(?<!regi)strat(?!eg)|^regionlab(el)?$"
 _CLASS = r"sex|age(class|group)?|(life)?stage|class|colou?r|behaviou?r|cue(type)?"
 
 
@@ -116,14 +117,19 @@ def count_codes(table: Table, counts: FloatArray) -> Iterator[Check]:
         )
 
 
-def count_column_checks(
-    table: Table, used: Sequence[str], counts: FloatArray, remedy: str
-) -> Iterator[Check]:
-    """`counts` are those of the units that were searched, and `remedy` says how to add classes up."""
+def unused_classes(table: Table, used: Sequence[str], remedy: str) -> Iterator[Check]:
+    """`remedy` says how to add classes up."""
     classes = class_columns(table)
     if set(used) <= set(classes) and (others := [name for name in classes if name not in used]):
         message = f"{table.name}: the total is of {listing(used)} alone, and leaves out {listing(others, 8)}."
         yield Check("classes-unused", message, remedy.format("+".join(classes)))
+
+
+def count_column_checks(
+    table: Table, used: Sequence[str], counts: FloatArray, remedy: str
+) -> Iterator[Check]:
+    """`counts` are those of the units that were searched."""
+    yield from unused_classes(table, used, remedy)
     if len(counts) >= 10 and counts.min() == counts.max() > 0:
         message = (
             f"{table.name}: every count in {listing(used)} is {number(counts[0])}, as in a flag."
@@ -168,6 +174,11 @@ def several_species(table: Table) -> Iterator[Check]:
                 f"{table.name}: {column!r} holds {listing(names)}, which are all counted together."
             )
             yield Check("several-species", message, f"For a total of each, set `--by` to {column}.")
+
+
+def names_strata(column: str) -> bool:
+    """Whether a column sorts the ground into parts that may have been searched at different rates."""
+    return bool(re.search(_STRATA, key(column)))
 
 
 def names_a_class(column: str) -> bool:

@@ -11,7 +11,6 @@ from estimators.core.arrays import FloatArray
 from estimators.core.errors import listing
 from estimators.core.formatting import number
 from estimators.core.results import Check
-from estimators.io.layer import Layer
 from estimators.io.names import key, words
 from estimators.io.table import UNCALCULATED, Table
 
@@ -45,20 +44,18 @@ class CountColumn:
     name: str
     notes: tuple[str, ...] = ()
     warnings: tuple[Check, ...] = ()
+    rivals: tuple[str, ...] = ()
+    """Other columns that only a fault ruled out."""
 
 
 def count_column(
-    layer: Layer, name: str | None, taken: Collection[str | None] = (), adds: bool = False
+    table: Table, taken: Collection[str | None] = (), otherwise: str = ""
 ) -> CountColumn:
-    """The column of counts. Those `taken` have another job.
+    """The column that holds the counts. Those `taken` have another job.
 
-    `adds` says whether the caller can add several up.
+    `otherwise` is a further remedy for a table that has none.
     """
-    table = layer.table
-    if name is not None:
-        return CountColumn(table.column(name, "--count"))
-    columns = [column for column in table.columns if column not in layer.place_columns]
-    free = [column for column in columns if column not in taken]
+    free = [column for column in table.columns if column not in taken]
     candidates = possible_counts(table, free)
     damaged = [c for c in free if c not in candidates and _may_hold_counts(table, c)]
     # If the counts have a fault, reading them will name it.
@@ -69,26 +66,39 @@ def count_column(
         summed = ""
         if len(classes := class_columns(table)) > 1:
             found = f"{listing(classes, 8)} seem to hold parts of"
-            summed = f", or add several up, as in {'+'.join(classes)}" if adds else ""
-        points = (
-            "" if candidates or adds else " Animals as points of their own are not supported yet."
-        )
+            summed = f", or add several up, as in {'+'.join(classes)}"
+        elif len(candidates) == 2 and all({"left", "right"} & set(words(c)) for c in candidates):
+            summed = f", or add the sides up, as in {'+'.join(candidates)}"
+        further = f" {otherwise}" if otherwise and not candidates else ""
         raise table.error(
-            f"{found} the counts. Name the column with `--count`{summed}.{points} "
-            f"The columns are {listing(columns, most=20) or 'none'}."
+            f"{found} the counts. Name the column with `--count`{summed}.{further} "
+            f"The columns are {listing(table.columns, most=20) or 'none'}."
         )
     chosen = candidates[0]
     note = f"{table.name}: counts are taken from the column {chosen!r}."
     rivals = [column for column in damaged if column != chosen]
     plain = key(chosen) in _COUNT_NAMES
     checks = _further_counts(table, chosen, free) if plain else _guess_checks(table, chosen, rivals)
-    return CountColumn(chosen, (note,), tuple(checks))
+    return CountColumn(chosen, (note,), tuple(checks), tuple(rivals))
 
 
 def class_columns(table: Table) -> list[str]:
     """Those that count one age or sex, by their names."""
     named = [column for column in table.columns if _CLASS_NAME.fullmatch(key(column))]
     return [c for c in named if _holds_counts(table, c) and np.nansum(table.parsed(c)[0]) > 0]
+
+
+def names_counts(column: str) -> bool:
+    """Whether its name alone says that it holds counts, of all animals or of one age or sex."""
+    return key(column) in _COUNT_NAMES or bool(_CLASS_NAME.fullmatch(key(column)))
+
+
+def is_too_even(counts: FloatArray) -> bool:
+    """Whether the index of dispersion is far below that of animals scattered at random."""
+    if not counts.any():
+        return False
+    pearson = ((counts - counts.mean()) ** 2).sum() / counts.mean()
+    return bool(pearson and chdtr(len(counts) - 1, pearson) < _TOO_EVEN)
 
 
 def has_counts(table: Table) -> bool:
@@ -166,8 +176,7 @@ def _guess_checks(table: Table, chosen: str, rivals: list[str]) -> Iterator[Chec
         also = f", and also holds {listing(odd, 3)}" if len(odd) else ""
         message = f"{start}. They could as well be in {rival!r}, which sums to {total}{also}."
         yield Check("count-guessed", message, remedy)
-    pearson = ((values - values.mean()) ** 2).sum() / values.mean() if values.any() else np.inf
-    if not rivals and pearson and chdtr(len(values) - 1, pearson) < _TOO_EVEN:
+    if not rivals and is_too_even(values):
         message = (
             f"{start}. It only runs from {number(values.min())} to {number(values.max())}, which is "
             "more even than counts of animals are."

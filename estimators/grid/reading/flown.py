@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from estimators.core.arrays import BoolArray, FloatArray
-from estimators.core.errors import counted, listing
+from estimators.core.errors import counted
 from estimators.core.results import Check
-from estimators.io import checks, columns
-from estimators.io.counts import count_column, read_counts
+from estimators.io import checks, columns, sums
+from estimators.io.counts import count_column
 from estimators.io.layer import Layer
 from estimators.io.names import key
 from estimators.io.table import Table
@@ -68,30 +68,18 @@ def is_none(table: Table, name: str) -> bool:
 
 def _added(layer: Layer, count: str | None, taken: list[str | None], flag: str | None) -> Counts:
     table = layer.table
-    if count is None or count in table.columns:
-        found = count_column(layer, count, taken, adds=True)
+    if count is None:
+        found = count_column(table, [*taken, *layer.place_columns])
         names, notes, warnings = [found.name], list(found.notes), list(found.warnings)
     else:
-        names = [table.column(part.strip(), "--count") for part in count.split("+")]
-        notes, warnings = [], []
-        if len(set(names)) < len(names):
-            raise table.error(f"`--count` names a column twice ({count}).")
-    parts = np.array([read_counts(table, name, len(names) > 1) for name in names])
-    blank = np.isnan(parts)
-    values = np.where(blank.all(axis=0), np.nan, np.nansum(parts, axis=0))
+        names, notes, warnings = sums.named_columns(table, count), [], []
+    values, partial = sums.summed_counts(table, names)
     counts = Counts(values, names, notes, warnings)
-    partial = blank.any(axis=0) & ~blank.all(axis=0)
     if flag:
         partial &= columns.read_flags(table, flag) == 1
     else:
         counts.warnings += checks.dashes(table, names)
-    if partial.any():
-        message = (
-            f"{table.name}: some but not all of {listing(names)} are blank in {table.rows(partial)}. "
-            "Those sites are taken as flown, and their blanks as 0."
-        )
-        remedy = "If a site was not flown, leave all its counts blank."
-        counts.warnings.append(Check("blank-parts", message, remedy))
+    counts.warnings += sums.blank_parts(table, names, partial, "site", "flown")
     return counts
 
 
