@@ -61,12 +61,10 @@ def test_codes_among_the_counts_do_not_pass_the_guess_to_another_column(code):
     assert code in message
 
 
-def test_the_last_column_left_is_doubted_if_it_is_unlike_counts():
+def test_the_last_column_left_is_refused_if_it_is_unlike_counts():
     bare = SEALS.drop(columns="seals")
-    assert (
-        "more even than counts"
-        in warnings("plots", bare.assign(q=2 + bare.index % 2))["count-guessed"]
-    )
+    with pytest.raises(InputError, match="more even than counts"):
+        warnings("plots", bare.assign(q=2 + bare.index % 2))
     with pytest.raises(InputError, match="no column seems to hold the counts"):
         warnings("plots", bare.assign(gsd=2 + bare.index % 2))
     assert warnings("plots", SEALS.assign(SP_ID=SEALS.index.astype(str))) == warnings(

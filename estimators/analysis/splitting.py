@@ -16,7 +16,7 @@ from estimators.contract.protocols import FlatFile
 from estimators.core.errors import InputError, NothingSeenError
 from estimators.core.results import Check
 from estimators.io import dates, sources
-from estimators.io.checks import names_a_class
+from estimators.io.checks import names_a_class, names_strata
 from estimators.io.columns import read_labels
 from estimators.io.files import read_file
 from estimators.io.layer import located
@@ -25,6 +25,7 @@ from estimators.io.positions import coordinate_columns
 from estimators.io.table import Table
 
 _MOST_SURVEYS = 10_000
+_PART = re.compile(r"(block|zone|(sub)?(area|region)|sector|unit|district)(id|name|no)?")
 _YEAR = re.compile(r"(?<!\d)(?:1[89]|2[01])\d\d(?:\.\d+)?(?!\d)")
 
 
@@ -116,7 +117,10 @@ class Surveys:
             return self._flat.rows_of(name)
         selected = replace(table, frame=table.frame.iloc[groups[name.casefold()]], rows_read=-1)
         if role == first:
-            return selected.with_warnings(*_units_without_a_row(table, selected, column, name))
+            shared = _area_shared(self._recipe, table, column)
+            return selected.with_warnings(
+                *_units_without_a_row(table, selected, column, name), *shared
+            )
         if first in self._groups:
             return selected.noting(
                 f"{table.name} has the column {column!r} too, so each survey takes its own rows."
@@ -128,6 +132,18 @@ class Surveys:
             return selected.noting(message)
         remedy = f"If some were not searched in every survey, give the {first} that column too."
         return selected.with_warnings(Check("effort-shared", message, remedy))
+
+
+def _area_shared(recipe: Recipe, table: Table, column: str) -> Iterator[Check]:
+    """Years and species share a region, but its parts do not."""
+    area = recipe.settings.get("region_area")
+    is_a_part = names_strata(column) or _PART.fullmatch(key(column))
+    if is_a_part and area is not None and not table.matching([str(area)]):
+        yield Check(
+            "area-shared",
+            f"{column!r} seems to name parts of the region, but each is given its whole area, {area}.",
+            "If so, each total is far too high. Set `--region-area` to a column with each part's area.",
+        )
 
 
 def _units_without_a_row(whole: Table, selected: Table, column: str, name: str) -> Iterator[Check]:

@@ -98,6 +98,8 @@ class Kind:
     """The covariates in each of the example's files."""
     stand_ins: Mapping[str, str] = field(default_factory=dict)
     """For a file that may be absent, the one that then holds its columns."""
+    file_or_setting: Mapping[str, str] = field(default_factory=dict)
+    """For a file that is needed unless a setting takes its place, that setting."""
     replicates: int = 400
     """How many surveys the dashboard simulates unasked."""
     most_cards: int = 0

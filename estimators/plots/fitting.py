@@ -14,10 +14,14 @@ from estimators.plots.model.covariates import fixed_effects
 from estimators.plots.model.fitted import Fitted
 from estimators.plots.model.intensity import fit_model
 from estimators.plots.model.knots import place_knots, read_knots
+from estimators.plots.model.unmapped import UnmappedFit
+from estimators.plots.reading.data import UnmappedData, needs_a_map
 from estimators.plots.result import Fit
 from estimators.plots.survey import Survey
 from estimators.spatial.projection import Plane
 from estimators.spatial.units import length
+
+_NO_KNOTS = "There is no density map, so the settings of its knots are not used."
 
 
 @documented(*options.MODEL, survey="From `read` or `example`.")
@@ -37,6 +41,8 @@ def fit(
     table of points with a column `scale`, such as `Fit.knots()`. A range is fixed by a length
     such as "1.5km". Nothing is random: the same input gives the same fit.
 
+    A survey that was read with `region_area` has no map, and its one method is "plain".
+
     Returns
     -------
     The `Fit`, whose `estimate` gives the total.
@@ -50,8 +56,13 @@ def fit(
     True
     """
     data = survey._data
-    layout, counts = data.placement.layout, data.counts
     coarse, fine = options.COARSE.check(coarse), options.FINE.check(fine)
+    if isinstance(data, UnmappedData):
+        if parse_terms(covariates):
+            raise needs_a_map("`--covariates` need")
+        tuned = any(each is not None for each in (coarse, fine, knots, coarse_range, fine_range))
+        return UnmappedFit(survey, data, (_NO_KNOTS,) if tuned else ())
+    layout, counts = data.placement.layout, data.counts
     effects = None
     warnings: list[Check] = []
     if terms := parse_terms(covariates):

@@ -31,7 +31,7 @@ KIND = Kind(
     estimation=_estimation,
     studies=_studies,
     files=options.FILES,
-    required_files=2,
+    required_files=1,
     reading=options.READING,
     model=options.MODEL,
     interval=options.INTERVAL,
@@ -42,5 +42,8 @@ KIND = Kind(
     sidebar=options.SIDEBAR,
     scenarios=options.SCENARIOS,
     extent="area",
+    files_of_one_survey=("animals",),
+    file_or_setting={"region": "region_area"},
+    stand_ins={"animals": "plots"},
     scenario_options=options.SCENARIO_OPTIONS,
 )

@@ -14,22 +14,30 @@ FILES = as_files(
     ),
     Option("region", "Region", "The outline of the area for which you want a total."),
     Option(
+        "animals",
+        "Animals",
+        "If the plots hold no counts: a point for each animal or group, to be counted into them.",
+    ),
+    Option(
         "covariate_map", "Covariate map", "Covariates across the region, as points or polygons."
     ),
 )
 COUNT = Option(
     "count",
     "Count column",
-    "The column with the animals in each plot.",
-    metavar="COL",
-    columns_of="plots",
+    "The column with the animals in each plot, or several to add up, such as adult+calf. With "
+    "animals as points, it is their column of group sizes, and the word none makes each point one animal.",
+    metavar="COL[+COL…]",
+    columns_of="animals",
+    joiner="+",
+    can_be_none=True,
 )
-X, Y = (replace(option, columns_of="plots") for option in (shared.X, shared.Y))
+X, Y = (replace(option, columns_of="animals") for option in (shared.X, shared.Y))
 COVARIATES = replace(shared.COVARIATES, columns_of="plots", joiner=",")
 AREA = Option(
     "area",
     "Plot area",
-    "For plots given as points: the column with each plot's area, or one area for all, "
+    "For plots given as points, or without positions: the column with each plot's area, or one area for all, "
     "such as 0.96ha.",
     metavar="COL",
 )
@@ -53,11 +61,47 @@ OVERLAP = Option(
     "Overlapping plots",
     "Whether an animal in an overlap was counted in each plot or in just one. Automatic assumes "
     "each, unless no count is repeated and the overlap is under 2% of the area, which is within the "
-    "error of the positions.",
+    "error of the positions. For animals as points, it says whether one was marked on each photo.",
     default="auto",
     choices={"auto": "Automatic", "twice": "Counted in each plot", "once": "Counted once"},
 )
-READING = (COUNT, X, Y, CRS, AREA, AREA_UNIT, EDGES, OVERLAP, IGNORE)
+STRIP_WIDTH = Option(
+    "strip_width",
+    "Strip width",
+    "For plots given as lines or lengths: the whole width that was searched, both sides together, such "
+    "as 400m; or the column that holds it.",
+    metavar="LENGTH",
+)
+REGION_AREA = Option(
+    "region_area",
+    "Region's area",
+    "In place of an outline: the region's area, such as 250km2. There is then a total, but no map. For "
+    "strata, give the column of their areas, or a list such as high=120km2,low=80km2.",
+    metavar="AREA",
+    automatic="From the outline",
+)
+STRATA = Option(
+    "strata",
+    "Strata column",
+    "With the strata's areas in place of an outline: the column with each plot's stratum. The word "
+    "none turns the guess off.",
+    metavar="COL",
+    columns_of="plots",
+    can_be_none=True,
+)
+GROUP = Option(
+    "group",
+    "Line or block column",
+    "The column with the line or block in which each plot was drawn. By default, plots that touch were "
+    "drawn together. The word none says that each was drawn on its own.",
+    metavar="COL",
+    columns_of="plots",
+    can_be_none=True,
+)
+READING = (
+    *(COUNT, X, Y, CRS, AREA, AREA_UNIT, STRIP_WIDTH, REGION_AREA),
+    *(STRATA, GROUP, EDGES, OVERLAP, IGNORE),
+)
 
 COARSE = Option(
     "coarse",
@@ -198,10 +242,11 @@ LAYER = Option(
     choices={"density": "Density", "se": "Uncertainty"},
 )
 SIDEBAR = Sidebar(
-    upload_help="Drop both the plots with their counts, and the region's outline.",
-    with_files=(COUNT,),
+    upload_help="Drop both the plots with their counts, and the region's outline. The animals may be "
+    "points in a third file. Without an outline, type the region's area below.",
+    with_files=(COUNT, STRIP_WIDTH, REGION_AREA),
     sections={"Density map": (COARSE, FINE), "Interval": (OVERDISPERSION, TRIM, LEVEL)},
-    details=(X, Y, CRS, AREA, AREA_UNIT, EDGES, OVERLAP, COVARIATES, IGNORE),
+    details=(X, Y, CRS, AREA, AREA_UNIT, GROUP, STRATA, EDGES, OVERLAP, COVARIATES, IGNORE),
 )
 SCENARIO_OPTIONS = (COARSE, FINE, TRIM)
 

@@ -1,39 +1,34 @@
-"""A plot survey, checked and placed on a plane."""
+"""A plot survey, read and checked."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import geopandas as gpd
-import numpy as np
-import shapely
+import pandas as pd
 
 from estimators.contract.survey import Survey as BaseSurvey
-from estimators.core.arrays import FloatArray
 from estimators.core.docstrings import documented
-from estimators.core.errors import counted
+from estimators.core.errors import InputError, counted
 from estimators.core.formatting import number, percent
-from estimators.core.results import Check
-from estimators.io import accounting, checks, columns
-from estimators.io.alignment import align, placed
-from estimators.io.counts import count_column, read_counts
-from estimators.io.layer import Layer, as_polygons, located
+from estimators.io.accounting import Ignored
 from estimators.io.sources import Source, load
 from estimators.plots import options
-from estimators.plots.reading.data import SurveyData
-from estimators.plots.reading.edges import place_plots
-from estimators.plots.reading.footprints import rival_areas, with_footprints
-from estimators.plots.reading.roles import likely_plots, likely_region
-
-_LEAST_PLOTS = 2
+from estimators.plots.reading import roles
+from estimators.plots.reading.data import SurveyData, UnmappedData
+from estimators.plots.reading.given import Given
+from estimators.plots.reading.mapped import read_mapped
+from estimators.plots.reading.unmapped import read_unmapped
 
 
 @documented(*options.FILES, *options.READING)
 @dataclass(frozen=True, init=False, repr=False, eq=False)
-class Survey(BaseSurvey[SurveyData]):
+class Survey(BaseSurvey[SurveyData | UnmappedData]):
     """Counts in plots, and the region for which a total is wanted.
 
-    Plots are polygons, or points with an `area`.
+    Plots are polygons, lines with a `strip_width`, or points with an `area`. They hold their own
+    counts, or `animals` are counted into them. With `region_area` in place of `region`, they need no
+    positions, and there is no map.
     A column or a unit that is left at None is guessed, and `notes` says how.
 
     Examples
@@ -47,7 +42,7 @@ class Survey(BaseSurvey[SurveyData]):
     def __init__(
         self,
         plots: Source,
-        region: Source,
+        region: Source | None = None,
         count: str | None = None,
         *,
         x: str | None = None,
@@ -59,91 +54,74 @@ class Survey(BaseSurvey[SurveyData]):
         overlap: str = "auto",
         covariate_map: Source | None = None,
         ignore: str | Sequence[str] | None = None,
+        animals: Source | None = None,
+        strip_width: str | float | None = None,
+        region_area: str | float | None = None,
+        strata: str | None = None,
+        group: str | None = None,
     ) -> None:
-        edges, overlap = options.EDGES.check(edges), options.OVERLAP.check(overlap)
-        ignored = accounting.Ignored(ignore)
-        layer = located(ignored.out_of(load(plots, "plots", likely_plots)), x, y)
+        given = Given(
+            count=count, x=x, y=y, crs=crs, area=area, area_unit=area_unit,
+            edges=options.EDGES.check(edges), overlap=options.OVERLAP.check(overlap),
+            strip_width=strip_width, region_area=region_area, strata=strata, group=group,
+        )  # fmt: skip
+        _require_one_region(region, region_area, covariate_map)
+        ignored = Ignored(ignore)
+        choose = roles.likely_plots if animals is None else roles.likely_footprints
+        table, points = ignored.out_of(load(plots, "plots", choose)), None
+        if animals is not None:
+            points = ignored.out_of(load(animals, "animals", roles.likely_animals))
         ignored.require_found()
-        outline = as_polygons(located(load(region, "region", likely_region)))
-        _refuse_exchanged(layer, outline)
-        found = count_column(layer, count, [area if isinstance(area, str) else None])
-        count, notes = found.name, list(found.notes)
-        warnings = [*found.warnings, *checks.dashes(layer.table, [count])]
-        layer, counts = _counted_plots(layer, count, warnings)
-        source_crs = layer.crs
-        plane, layer, outline, whole = align(layer, outline, crs)
-        layer, area_column = with_footprints(layer, plane, source_crs, area, area_unit)
-        placement = place_plots(layer, counts, whole, edges, overlap)
-        if placement.kept.sum() < _LEAST_PLOTS and placement.layout.sampled_fraction < 1:
-            raise layer.table.error("only one counted plot lies in the region, which is too few.")
-        covariates = None
-        if covariate_map is not None:
-            covariates = placed(located(load(covariate_map, "covariate map")), plane, whole)
-            nowhere = shapely.is_missing(covariates.shapes)
-            covariates = covariates.without(nowhere, "with no position")
-            notes += covariates.notes
-
-        counts = counts[placement.kept]
-        counts.flags.writeable = False
-        layer = layer.without(~placement.kept, "outside the region")
-        warnings += checks.count_codes(layer.table, counts)
-        remedy = "For all animals, add a column with {}, and name it in `--count`."
-        warnings += checks.count_column_checks(layer.table, [count], counts, remedy)
-        warnings += checks.several_surveys(layer.table)
-        warnings += checks.several_species(layer.table)
-        warnings += checks.stray_corner(outline, whole, placement.layout.centres)
-        warnings += checks.unsearched_rows(layer.table)
-        warnings += checks.overlapping_parts(outline, whole)
-        inputs = (
-            layer.as_input("plots", count=count, area=area_column),
-            outline.as_input("region"),
-            *([covariates.as_input("covariate_map")] if covariates else []),
-        )
-        meanings = *accounting.FOR_SINGLE_COUNTS, accounting.DETECTION
-        warnings += accounting.unaccounted(layer.table, inputs[0], meanings)
-        warnings += rival_areas(layer, plane, area_column)
-        warnings += placement.warnings
-        self._hold(
-            SurveyData(
-                plane,
-                layer,
-                outline,
-                covariates,
-                counts,
-                placement,
-                warnings=tuple(warnings),
-                inputs=inputs,
-            ),
-            (*notes, *layer.notes, *outline.notes, *placement.notes),
-        )
+        if region is None:
+            self._hold(*read_unmapped(table, points, given))
+        else:
+            outline = load(region, "region", roles.likely_region)
+            self._hold(*read_mapped(table, outline, points, covariate_map, given))
 
     @property
     def plots(self) -> gpd.GeoDataFrame:
-        """The plots in use and their counts, labelled by their rows in the input."""
+        """The plots in use and their counts, labelled by their rows in the input.
+
+        Without an outline it is a plain table, with each plot's `area` in place of its shape.
+        """
         data = self._data
+        counts = {"count": data.counts.astype(int)}
+        if isinstance(data, UnmappedData):
+            return pd.DataFrame({**counts, "area": data.areas}, index=data.table.frame.index)
         return gpd.GeoDataFrame(
-            {"count": data.counts.astype(int)},
+            counts,
             index=data.plots.table.frame.index,
             geometry=data.plots.shapes.copy(),
             crs=self.crs,
         )
 
     @property
-    def region(self) -> gpd.GeoSeries:
+    def region(self) -> gpd.GeoSeries | None:
+        """The outline of the ground that the total is for. None if only its area is known."""
+        if isinstance(self._data, UnmappedData):
+            return None
         return gpd.GeoSeries([self._data.placement.layout.region], crs=self.crs)
 
     def _facts(self) -> tuple[str, list[tuple[str, str]]]:
-        data, layout = self._data, self._data.placement.layout
+        data = self._data
+        if isinstance(data, UnmappedData):
+            area = f"{number(data.strata.areas.sum())} {data.length_unit}²"
+            fraction = data.sampled_fraction
+        else:
+            area = data.plane.area_text(data.placement.layout.whole.area)
+            fraction = data.placement.layout.sampled_fraction
         occupied = (data.counts > 0).sum()
         return f"Plot survey of {counted(len(data.counts), 'plot')}", [
             ("Counted", f"{number(data.counts.sum())} in {counted(occupied, 'plot')}"),
-            ("Region", data.plane.area_text(layout.whole.area)),
-            ("Sampled", percent(layout.sampled_fraction)),
+            ("Region", area),
+            ("Sampled", percent(fraction)),
         ]
 
 
 @documented(*options.FILES, *options.READING)
-def read(plots: Source, region: Source, count: str | None = None, **settings: Any) -> Survey:
+def read(
+    plots: Source, region: Source | None = None, count: str | None = None, **settings: Any
+) -> Survey:
     """Read and check a survey. It is another way to call `Survey`.
 
     A column or a unit that is left at None is guessed, and `notes` says how.
@@ -162,43 +140,15 @@ def read(plots: Source, region: Source, count: str | None = None, **settings: An
     return Survey(plots, region, count, **settings)
 
 
-def _refuse_exchanged(plots: Layer, region: Layer) -> None:
-    if len(plots.shapes) == 1 and len(region.shapes) > 5:
-        raise plots.table.error(
-            f"there is one shape here and {len(region.shapes):,} in {region.name}. "
-            "The plots and the region are probably the wrong way round."
+def _require_one_region(
+    region: Source | None, region_area: str | float | None, covariate_map: Source | None
+) -> None:
+    if region is None and region_area is None:
+        raise InputError(
+            "The region is needed. Give its outline as `--region`, or for a total without a map, its "
+            "area as `--region-area`, such as 250km2."
         )
-
-
-def _counted_plots(layer: Layer, column: str, warnings: list[Check]) -> tuple[Layer, FloatArray]:
-    """The rows that have a count. Each of them must have a position. It appends to `warnings`."""
-    table = layer.table
-    counts = read_counts(table, column)
-    for flag in columns.flag_columns(table):
-        skipped = (columns.read_flags(table, flag) == 0) & ~(counts > 0)
-        if (zeros := skipped & (counts == 0)).any():
-            message = (
-                f"{table.name}: {flag!r} says no in {table.rows(zeros)}, so a 0 there is ignored."
-            )
-            remedy = "If they were searched, correct that column."
-            warnings.append(Check("zeros-not-flown", message, remedy))
-        layer, counts = layer.without(skipped, "not surveyed"), counts[~skipped]
-        table = layer.table
-    blank, nowhere = np.isnan(counts), shapely.is_missing(layer.shapes)
-    if (lost := nowhere & ~blank).any():
-        raise table.error(
-            f"there is a count but no position in {table.rows(lost)}. Add the position, or "
-            "remove the row if it is not a plot."
-        )
-    if (uncounted := blank & ~nowhere).any():
-        message = (
-            f"{table.name}: {column!r} is blank for {counted(uncounted.sum(), 'plot')} "
-            f"({table.rows(uncounted)}). They are treated as not surveyed."
-        )
-        remedy = "If a blank means no animals, enter 0: otherwise the total is too high."
-        warnings.append(Check("blank-counts", message, remedy))
-    if nowhere.any():
-        layer = layer.noting(
-            f"{table.name}: set aside {table.rows(nowhere)}, with no position or count."
-        )
-    return layer.without(blank, "with no count"), counts[~blank]
+    if region is not None and region_area is not None:
+        raise InputError("Give either `--region` or `--region-area`, not both.")
+    if region is None and covariate_map is not None:
+        raise InputError("`--covariate-map` needs the outline, as `--region`.")

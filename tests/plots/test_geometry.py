@@ -109,8 +109,8 @@ def test_an_outline_that_crosses_itself_is_repaired_with_a_note():
     assert any("repaired" in note for note in estimate.notes)
 
 
-def test_lines_are_not_plots():
-    with pytest.raises(InputError, match="buffer tool"):
+def test_lines_need_a_width():
+    with pytest.raises(InputError, match="`strip_width`"):
         flat([box(0, 0, 9, 9), shapely.LineString([(20, 20), (30, 30)])], [1, 1])
 
 

@@ -13,6 +13,8 @@ from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Estimate
 from estimators.plots import options
+from estimators.plots.model.unmapped import UnmappedFit
+from estimators.plots.presentation import unmapped
 from estimators.plots.result import Fit
 from estimators.spatial.surface import Surface
 
@@ -21,7 +23,9 @@ _FLOOR = 1e-3
 """Smaller values are drawn here, since empty ground would stretch a log axis without end."""
 
 
-def ground(fit: Fit, estimate: Estimate) -> Ground:
+def ground(fit: Fit, estimate: Estimate) -> Ground | None:
+    if isinstance(fit, UnmappedFit):
+        return None
     survey = fit.survey
     return survey._data.cache.get(
         "ground", None, lambda: Ground(survey.region, survey.plots, "plot")
@@ -41,6 +45,8 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
     """The paper's figure 4: squared residuals, with each method's overdispersion."""
+    if isinstance(fit, UnmappedFit):
+        return unmapped.residuals(fit)
     model, overdispersion = fit._fitted.model, fit._fitted.overdispersion
     trim = estimate.details["trim"]
     squares = {"pearson": overdispersion.squared_pearson, "raw": overdispersion.squared_residuals}
@@ -72,12 +78,12 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
         "A dot is a plot, and its miss is its count minus the number expected. Lines show how far "
         "each method takes the scatter to exceed chance. Drag over dots to find them on the map.",
         charts,
-        units=units.assign(count=model.counts).set_axis(fit.survey._data.plots.table.frame.index),
+        units=units.assign(count=model.counts).set_axis(fit._fitted.data.plots.table.frame.index),
     )
 
 
 def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
-    return []
+    return [unmapped.densities(fit, estimate)] if isinstance(fit, UnmappedFit) else []
 
 
 def effort(estimate: Estimate) -> str:
@@ -89,15 +95,20 @@ def effort(estimate: Estimate) -> str:
 
 
 def assumptions(estimate: Estimate) -> list[str]:
-    return ["Every animal inside a plot was seen, and none moved between plots during the survey."]
+    seen = "Every animal inside a plot was seen, and none moved between plots during the survey."
+    return [seen, unmapped.ASSUMPTION] if unmapped.has_no_map(estimate) else [seen]
 
 
 def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
+    if isinstance(fit, UnmappedFit):
+        return None
     return partial(fit.surface, corrections=estimate.corrections)
 
 
 def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
+    if isinstance(fit, UnmappedFit):
+        return {"residuals": fit._data.table.labelling(fit.residuals())}
     return {
-        "residuals": fit.survey._data.plots.table.labelling(fit.residuals()),
+        "residuals": fit._fitted.data.plots.table.labelling(fit.residuals()),
         "knots": fit.knots(),
     }

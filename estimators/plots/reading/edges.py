@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from estimators.core.arrays import BoolArray, FloatArray
+from estimators.core.arrays import BoolArray, FloatArray, ShapeArray
 from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
@@ -13,7 +13,8 @@ from estimators.io.layer import Layer
 from estimators.plots.reading.layout import Layout
 from estimators.spatial.quadrature import clipped
 
-_NEGLIGIBLE = 1e-6
+NEGLIGIBLE = 1e-6
+"""As a share of a plot's area."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,17 +29,23 @@ class Placement:
     warnings: tuple[Check, ...]
 
 
+def plots_inside(layer: Layer, region: shapely.Geometry) -> tuple[ShapeArray, FloatArray]:
+    """Each plot's part in the region, and its share of the whole plot."""
+    within = clipped(layer.shapes, region)
+    inside = shapely.area(within) / shapely.area(layer.shapes)
+    if not (inside > NEGLIGIBLE).any():
+        raise layer.table.error(
+            "no counted plot lies inside the region. Check that the two belong together."
+        )
+    return within, inside
+
+
 def place_plots(
     layer: Layer, counts: FloatArray, region: shapely.Geometry, edges: str, overlap: str
 ) -> Placement:
     """Decide what ground each count covers. Plots wholly outside the region are set aside."""
-    within = clipped(layer.shapes, region)
-    inside = shapely.area(within) / shapely.area(layer.shapes)
-    kept = inside > _NEGLIGIBLE
-    if not kept.any():
-        raise layer.table.error(
-            "no counted plot lies inside the region. Check that the two belong together."
-        )
+    within, inside = plots_inside(layer, region)
+    kept = inside > NEGLIGIBLE
     # Animals counted wholly outside prove that the outline is not the edge of their habitat.
     shared = edges == "shared" or (edges == "auto" and bool(counts[~kept].any()))
     layout = Layout(region, (layer.shapes if shared else within)[kept], overlap)

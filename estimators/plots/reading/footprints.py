@@ -1,4 +1,4 @@
-"""Plots that were given as points, turned into squares of their area."""
+"""The ground that each plot covers. One that was given as a point is a square of its area."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,6 +14,8 @@ from estimators.io.accounting import SEARCHED_WORDS
 from estimators.io.layer import Layer
 from estimators.io.names import key, words
 from estimators.io.table import Table
+from estimators.plots.reading.given import Given, Remarks
+from estimators.plots.reading.strips import with_strips
 from estimators.spatial import units
 from estimators.spatial.projection import Plane
 
@@ -21,27 +23,25 @@ _SIZE_WORDS = ("size", "surface", "superficie", "fläche", "oppervlakte", "ha", 
 
 
 def with_footprints(
-    layer: Layer,
-    plane: Plane,
-    source_crs: pyproj.CRS | None,
-    area: str | float | None,
-    area_unit: str | None,
-) -> tuple[Layer, str | None]:
-    """Each plot's own polygon, or a square of its area about its point; and the column of areas."""
+    layer: Layer, plane: Plane, source_crs: pyproj.CRS | None, given: Given, remarks: Remarks
+) -> Layer:
+    """Each plot's own polygon, a strip along its line, or a square of its area about its point."""
+    moved = plane.reprojected or bool(source_crs and not source_crs.equals(plane.crs))
+    layer = with_strips(layer, plane, moved, given, remarks)
     table = layer.table
     points = shapely.get_type_id(layer.shapes) == shapely.GeometryType.POINT
     if (flat := ~points & ~(shapely.area(layer.shapes) > 0)).any():
         raise table.error(
-            f"a plot must be a polygon with some area, or a single point, and is not in "
-            f"{table.rows(flat)}. Turn strips into polygons with a GIS's buffer tool."
+            "a plot must be a polygon with some area, a line or a single point, and is not in "
+            f"{table.rows(flat)}. Correct or delete it."
         )
     if not points.any():
-        unused = f"{table.name} holds polygons, so `--area` is not used."
-        return layer if area is None else layer.noting(unused), None
+        unused = f"The plots of {table.name} have shapes of their own, so `--area` is not used."
+        return layer if given.area is None else layer.noting(unused)
 
-    moved = plane.reprojected or bool(source_crs and not source_crs.equals(plane.crs))
-    column = _area_column(table, area)
-    areas, source = _areas(table.only(points), plane, moved, column, area, area_unit)
+    column = _area_column(table, given.area)
+    remarks.columns["area"] = [column] if column else []
+    areas, source = _areas(table.only(points), plane, moved, column, given)
     x, y = shapely.get_coordinates(layer.shapes[points]).T
     half = np.sqrt(areas) / 2
     shapes = layer.shapes.copy()
@@ -49,14 +49,16 @@ def with_footprints(
     return replace(layer, shapes=shapes).noting(
         f"{table.name}: each point is taken as the centre of a square plot, of "
         f"{plane.area_text(float(areas.mean()))} on average ({source})."
-    ), column
+    )
 
 
-def rival_areas(layer: Layer, plane: Plane, used: str | None) -> Iterator[Check]:
+def rival_areas(layer: Layer, plane: Plane, used: list[str]) -> Iterator[Check]:
     """A column with the area that was really searched, where that is not the plots' own."""
     table = layer.table
     for column in table.columns:
-        unit = SEARCHED_WORDS & set(words(column)) and column != used and table.area_unit(column)
+        unit = (
+            SEARCHED_WORDS & set(words(column)) and column not in used and table.area_unit(column)
+        )
         if unit and plane.metres_a_unit:
             searched = np.nansum(table.parsed(column)[0]) * units.square_metres(unit)
             ratio = searched / plane.metres_a_unit**2 / shapely.area(layer.shapes).sum()
@@ -69,33 +71,44 @@ def rival_areas(layer: Layer, plane: Plane, used: str | None) -> Iterator[Check]
                 )
 
 
+def read_areas(
+    table: Table, column: str | None, given: Given
+) -> tuple[FloatArray, str | None, str]:
+    """Areas as written, their unit, and where they came from. Without a column, `--area` is a size."""
+    if column is None:
+        quantity = units.split_quantity(str(given.area))
+        assert quantity is not None
+        if not quantity[0] > 0:
+            raise table.error(f"`--area` must be above zero, not {given.area}.")
+        return np.full(len(table.frame), quantity[0]), quantity[1] or given.area_unit, "as given"
+    areas, source = table.numbers(column), f"column {column!r}"
+    if (bad := ~(areas > 0)).any():
+        raise table.error(
+            f"the area in {source} is missing or not above zero in {table.rows(bad)}."
+        )
+    return areas, given.area_unit or table.area_unit(column), source
+
+
+def named_area_column(table: Table, area: str | float) -> str | None:
+    """None if `area` is one size for all."""
+    is_size = area not in table.columns and units.split_quantity(str(area))
+    return None if is_size else table.column(str(area), "--area")
+
+
+def area_columns(table: Table) -> list[str]:
+    """Those that may hold each plot's area."""
+    found = table.matching(["area"]) or [name for name in table.columns if "area" in key(name)]
+    return found or [name for name in table.columns if _is_a_size(table, name)]
+
+
 def _areas(
-    table: Table,
-    plane: Plane,
-    moved: bool,
-    column: str | None,
-    area: str | float | None,
-    unit: str | None,
+    table: Table, plane: Plane, moved: bool, column: str | None, given: Given
 ) -> tuple[FloatArray, str]:
     """Areas in the plane's square units, and where they came from.
 
     Points that were `moved` to another system no longer tell the unit of a bare area.
     """
-    if column is None:
-        quantity = units.split_quantity(str(area))
-        assert quantity is not None
-        areas, source = np.full(len(table.frame), quantity[0]), "as given"
-        unit = quantity[1] or unit
-        if not quantity[0] > 0:
-            raise table.error(f"`--area` must be above zero, not {area}.")
-    else:
-        areas, source = table.numbers(column), f"column {column!r}"
-        unit = unit or table.area_unit(column)
-        if (bad := ~(areas > 0)).any():
-            raise table.error(
-                f"the area in {source} is missing or not above zero in {table.rows(bad)}."
-            )
-
+    areas, unit, source = read_areas(table, column, given)
     if unit is None:
         if moved:
             raise table.error(
@@ -112,16 +125,13 @@ def _areas(
 
 
 def _area_column(table: Table, area: str | float | None) -> str | None:
-    """None if `area` is one size for all."""
     if area is not None:
-        is_size = area not in table.columns and units.split_quantity(str(area))
-        return None if is_size else table.column(str(area), "--area")
-    found = table.matching(["area"]) or [name for name in table.columns if "area" in key(name)]
-    found = found or [name for name in table.columns if _is_a_size(table, name)]
-    if len(found) != 1:
+        return named_area_column(table, area)
+    if len(found := area_columns(table)) != 1:
         raise table.error(
             "the plots are points, so their size is needed. Set `--area` to the column that holds "
-            "it, or to one area for all, such as 0.96ha."
+            "it, or to one area for all, such as 0.96ha. If the points are animals, give them as "
+            "`--animals`, beside a file of the plots."
         )
     return found[0]
 
