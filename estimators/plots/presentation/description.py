@@ -3,6 +3,7 @@
 from estimators.core.formatting import percent
 from estimators.core.results import Estimate
 from estimators.plots.options import TRIMMED_METHODS
+from estimators.plots.presentation import unmapped
 from estimators.spatial.groups import GROUPED
 
 CITATIONS: tuple[str, ...] = (
@@ -24,6 +25,8 @@ _VARIANCES = {
 
 
 def methods(estimate: Estimate) -> list[str]:
+    if unmapped.has_no_map(estimate):
+        return unmapped.methods(estimate)
     details = estimate.details
     is_grouped = details["design"] in GROUPED
     units = f"{details['groups']} {details['design'] if is_grouped else 'plots'}"
