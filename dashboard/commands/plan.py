@@ -53,7 +53,7 @@ def run(arguments: Namespace) -> None:
         from dashboard.commands import plan_from
 
         outcome = plan_from.last_survey(arguments.analysis)
-        if not hasattr(outcome.fit, "_planning_inputs"):
+        if not hasattr(outcome.fit, "_planning_inputs") or outcome.fit.survey.region is None:
             plan_from.give_effort(arguments, outcome)
             return
         plan_from.fill_in(arguments, outcome)

@@ -60,12 +60,13 @@ def fill_in(arguments: Namespace, outcome: Outcome) -> None:
 
 
 def give_effort(arguments: Namespace, outcome: Outcome) -> None:
-    """For the other kinds, whose plan is more or less of the same."""
+    """For the other kinds, and plots without an outline, whose plan is more or less of the same."""
     unusable = [option.flag for option in _FOR_PLOTS if getattr(arguments, option.name) is not None]
     unusable += [f"--{name}" for name in ("region", "out") if getattr(arguments, name)]
     if unusable:
         raise InputError(
-            f"Only a survey of plots takes {listing(unusable)}. This one takes `--target-cv`."
+            f"Only a survey of plots takes {listing(unusable)}, and it needs an outline. "
+            "This one takes `--target-cv`."
         )
     fit, estimate = outcome.fit, outcome.whole
     target, efforts = options.TARGET_CV.check(arguments.target_cv), more_effort(fit, estimate)

@@ -94,9 +94,7 @@ class ComparePage:
         with pn.io.hold():
             self._simulated.visible = comparison.invented
             self._uploaded.visible = self._workspace.choice.source == "upload"
-            self._by.choices = choices_of(
-                BY.automatic, analysis.columns(analysis.kind.files[0].name)
-            )
+            self._by.choices = choices_of(BY.automatic, analysis.survey_columns())
             self._progress.html = boxes.WORKING if comparison.running else ""
             self._exports.offer(
                 ["results.xlsx", "estimates.csv"],

@@ -154,7 +154,7 @@ class EstimateSidebar:
             widget.choices = choices_of(option.automatic, analysis.names)
             part.visible = bool(analysis.names)
         elif role := option.columns_of or self._by_column.get(option):
-            columns = analysis.columns(role)
+            columns = analysis.survey_columns() if option is BY else analysis.columns(role)
             names = list(columns)
             if widget.value not in (None, NONE, *columns) and not option.joiner:
                 names.append(widget.value)
@@ -163,10 +163,12 @@ class EstimateSidebar:
             widget.choices = choices_of(self._guess(option) or option.automatic, names)
             part.visible = bool(columns or widget.value)
         if option.default is None:
+            # The region's `area` is not the plots' `--area`.
+            found = None if option.name == analysis.kind.extent else details.get(option.name)
             widget.automatic = (
                 analysis.estimate.method
                 if option is analysis.kind.method
-                else self._guess(option) or _plain(details.get(option.name))
+                else self._guess(option) or _plain(found)
             )
         if option.slider_from:
             widget.param.update(
@@ -176,11 +178,14 @@ class EstimateSidebar:
             other, values = option.only_with
             settings = {**analysis.model.values(), **analysis.interval.values()}
             widget.muted = settings[other] not in values
+        elif option.slider and option in analysis.kind.model:
+            unmapped = analysis.result.fit.survey.region is None
+            widget.muted = unmapped and details.get(option.name, "") is None
 
     def _guess(self, option: Option) -> str:
         """The columns that were taken for an option that names none."""
         analysis = self._analysis
-        unnamed = option.columns_of and getattr(analysis.reading, option.name, "") is None
+        unnamed = getattr(analysis.reading, option.name, "") is None
         if analysis.stale or analysis.choice.source != "upload" or not unnamed:
             return ""
         taken = (each.columns.get(option.name) for each in analysis.estimate.inputs)

@@ -29,6 +29,7 @@ class KnotCard:
 
     def _show(self, *_: Any) -> None:
         estimate, table = self._analysis.estimate, self._knots.table
+        self.layout.visible = self._analysis.result.fit.survey.region is not None
         waiting = escape(self._knots.problem) or "This follows the simulation above."
         self._about.html = waiting if table is None else _ABOUT
         if table is None:

@@ -173,6 +173,12 @@ class Analysis(param.Parameterized):
         table = self.roles.table_for(role)
         return table.columns if table else []
 
+    def survey_columns(self) -> list[str]:
+        """What may tell several surveys apart. A species is often only in the file of the animals."""
+        others = self.kind.files_of_one_survey if self.choice.source == "upload" else ()
+        roles = self.kind.files[0].name, *others
+        return list(dict.fromkeys(column for role in roles for column in self.columns(role)))
+
     def draw_again(self) -> None:
         self.design.seed += 1
 
@@ -211,8 +217,8 @@ class Analysis(param.Parameterized):
                     named = value not in (None, NONE)
                     if role and named and not self._has(role, value, option.joiner):
                         setattr(group, name, None)
-            by = self.choice.by
-            if self.active and by and not self._has(self.kind.files[0].name, by):
+            by, split = self.choice.by, (self.kind.files[0].name, *self.kind.files_of_one_survey)
+            if self.active and by and not any(self._has(role, by) for role in split):
                 self.choice.by = None
 
     def close(self) -> None:

@@ -79,6 +79,7 @@ def worked_out(recipe: Recipe, shown: str | None, last: Result) -> dict[str, Any
     """The new values of an analysis's parameters. A stage that fails keeps its last good result."""
     kind = recipe.kind
     needed = [file.name for file in kind.files[: kind.required_files]]
+    needed += [file for file, other in kind.file_or_setting.items() if other not in recipe.settings]
     waiting = (
         recipe.source == "upload" and not recipe.surveys and not set(needed) <= set(recipe.files)
     )

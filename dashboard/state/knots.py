@@ -38,6 +38,7 @@ class KnotSensitivity(param.Parameterized):
             self._analysis.active
             and not self._analysis.busy
             and not self._analysis.stale
+            and result.fit.survey.region is not None
             and (self._trust.study or (not self._trust.running and hosting.simulates_unasked()))
         )
         if ready and self._made_for != _survey_of(result):

@@ -10,7 +10,7 @@ from estimators.core.formatting import number, percent
 from estimators.core.options import Option
 from estimators.core.results import Check, Estimate
 
-NO_MAP = '<p class="quiet">This survey has no positions, so there is no map.</p>'
+NO_MAP = '<p class="quiet">This survey has no positions or no outline, so there is no map.</p>'
 
 
 class Wording:
