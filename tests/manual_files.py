@@ -23,6 +23,23 @@ def for_plots(folder):
         (folder / year).mkdir()
     PHOTOS.to_csv(folder / "2019/photos.csv", index=False)
     PHOTOS.rename(columns={"count": "seals"}).to_excel(folder / "2021/photos.xlsx", index=False)
+    _aerial(folder, points)
+
+
+def _aerial(folder, centres):
+    gpd.GeoSeries(shapely.buffer(centres, 0.002, cap_style="square"), crs=4326).to_file(
+        folder / "footprints.gpkg"
+    )
+    PHOTOS.loc[PHOTOS["count"] > 0, ["lon", "lat", "count"]].to_csv(
+        folder / "animals.csv", index=False
+    )
+    counts = PHOTOS.groupby("lon")["count"].sum()
+    lines = [
+        shapely.LineString([(lon, lat) for lat in CORNERS["lat"].unique()]) for lon in counts.index
+    ]
+    sides = {"left": counts.to_numpy() // 2, "right": counts.to_numpy() // 3}
+    gpd.GeoDataFrame(sides, geometry=lines, crs=4326).to_file(folder / "flights.gpkg")
+    counts.to_frame().assign(area_km2=3.5).to_csv(folder / "strips.csv", index=False)
 
 
 def for_grid(folder):
