@@ -145,8 +145,8 @@ def _require_one_region(
 ) -> None:
     if region is None and region_area is None:
         raise InputError(
-            "The region is needed. Give its outline as `--region`, or for a total without a map, its "
-            "area as `--region-area`, such as 250km2."
+            "There is no file for region. Give the outline as `--region`, or for a total without a "
+            "map, its area as `--region-area`, such as 250km2."
         )
     if region is not None and region_area is not None:
         raise InputError("Give either `--region` or `--region-area`, not both.")

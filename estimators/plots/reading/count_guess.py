@@ -65,6 +65,8 @@ def guess_counts(table: Table, taken: Collection[str | None]) -> CountColumn:
             f"no column seems to hold the counts. Only {found.name!r} could, but {fault}. If it does "
             f"hold them, name it with `--count`. {_AS_POINTS}"
         )
+    if key(found.name) in ("n", "number"):
+        return found
     doubt = Check(
         "count-guessed",
         f"{table.name}: counts are taken from {found.name!r}, which sums to {number(values.sum())}, "
