@@ -30,9 +30,8 @@ def _aerial(folder, centres):
     gpd.GeoSeries(shapely.buffer(centres, 0.002, cap_style="square"), crs=4326).to_file(
         folder / "footprints.gpkg"
     )
-    PHOTOS.loc[PHOTOS["count"] > 0, ["lon", "lat", "count"]].to_csv(
-        folder / "animals.csv", index=False
-    )
+    for name in ("animals.csv", "nests.csv"):
+        PHOTOS.loc[PHOTOS["count"] > 0, ["lon", "lat", "count"]].to_csv(folder / name, index=False)
     counts = PHOTOS.groupby("lon")["count"].sum()
     lines = [
         shapely.LineString([(lon, lat) for lat in CORNERS["lat"].unique()]) for lon in counts.index

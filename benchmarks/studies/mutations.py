@@ -55,7 +55,7 @@ _TABLE = {
         ("robust: process term halved", "+ share)", "+ share / 2)"),
         ("robust: leverage ignored", "np.minimum(leverage,", "np.minimum(0,"),
         ("robust: under the pooled variance", "self.pooled * poisson", "poisson"),
-        ("robust: bias under uneven effort dropped", "+ bias**2", ""),
+        ("robust: bias under uneven effort dropped", "+ self._bias(prediction) ** 2", ""),
         ("robust: lines and blocks ignored", "self.design_effect * self._among", "self._among"),
         ("robust: degrees of freedom of plots", "min(df, groups.number - 1)", "df"),
         ("robust: herds between plots halved", "2 * covariance @", "covariance @"),

@@ -19,7 +19,7 @@ from estimators.core.options import SEED
 from estimators.io.output import export
 from estimators.io.output.saving import write_results
 from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
-from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, UNTESTED, verdict
+from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, UNTESTED, judged, verdict
 
 _FIGURES = ("total", "se", "lower", "upper")
 
@@ -63,7 +63,9 @@ def _one(recipe: Recipe, arguments: Namespace) -> Given:
             name: value for name, value in outcome.interval.items() if name in ("level", "trim")
         }
         study, coverage = _checked(outcome, shown, arguments)
-        result["check"] = {**study.to_dict(**shown), "verdict": coverage}
+        estimates = recipe.kind.estimates(outcome.fit, outcome.interval)
+        by_method = judged(study, shown["level"], shown.get("trim", 0.75), estimates)
+        result["check"] = {**study.to_dict(**shown), "verdict": coverage, "judged": by_method}
         text += [study.text(**shown), coverage]
 
     def files() -> outputs.Files:

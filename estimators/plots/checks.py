@@ -10,7 +10,6 @@ from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
 from estimators.plots.model.fitted import Fitted
-from estimators.plots.model.intensity import Model
 from estimators.plots.model.overdispersion import Overdispersion
 from estimators.plots.model.totals import default_method
 from estimators.plots.options import OVERDISPERSION, TRIMMED_METHODS
@@ -54,8 +53,8 @@ def map_checks(fitted: Fitted) -> Iterator[Check]:
         yield from _surface_checks(fitted.data, fitted.overdispersion)
 
 
-def design_notes(model: Model) -> Iterator[str]:
-    groups = model.layout.groups
+def design_notes(overdispersion: Overdispersion) -> Iterator[str]:
+    groups = overdispersion.model.layout.groups
     units = counted(groups.number, groups.noun)
     if groups.joins_plots:
         source = "as `--group` says" if groups.given else "found from which of them touch"
@@ -64,12 +63,13 @@ def design_notes(model: Model) -> Iterator[str]:
             f"The plots lie in {units}{spacing}, {source}. The robust, plain and design-based errors "
             f"allow for that.{'' if groups.given else ' If they were drawn otherwise, set `--group`.'}"
         )
-    if default_method(model) == "plain":
-        cause = (
-            "a strip's count does not say where along it the animals were"
-            if groups.pattern == "strips"
-            else f"it would follow each {groups.noun}, and guess at the wide gaps between them"
-        )
+    if default_method(overdispersion) == "plain":
+        if groups.pattern == "strips":
+            cause = "a strip's count does not say where along it the animals were"
+        elif groups.pattern in GROUPED and not groups.systematic:
+            cause = f"it would follow each {groups.noun}, and guess at the wide gaps between them"
+        else:
+            cause = "effort is uneven, and the map does not fit the counts where it is thin"
         yield (
             f"The default is the plain estimator across the {units}. The map cannot beat it: {cause}. "
             "The map only shares that total out among subareas."

@@ -145,8 +145,8 @@ OVERDISPERSION = Option(
     "Overdispersion method",
     "Animals gather in groups, so counts vary more than chance alone would make them. That is "
     "overdispersion, and each method widens the interval for it in its own way. Plain uses no "
-    "map, and compares whole strips, lines or blocks. Automatic is Plain for those, unless they are "
-    "evenly spaced lines of plots, and otherwise Robust.",
+    "map, and compares whole strips, lines or blocks. Automatic is Robust, or Plain where the map "
+    "cannot beat it.",
     alias="method",
     choices={
         "robust": "Robust",

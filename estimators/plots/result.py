@@ -51,7 +51,9 @@ class Fit(BaseFit[Survey, Fitted]):
 
     @property
     def methods(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([default_method(self._fitted.model), *OVERDISPERSION.choices]))
+        return tuple(
+            dict.fromkeys([default_method(self._fitted.overdispersion), *OVERDISPERSION.choices])
+        )
 
     @documented(*INTERVAL, method=_ALIAS, details=details.KEYS)
     def estimate(
@@ -187,7 +189,7 @@ class Fit(BaseFit[Survey, Fitted]):
         yield from checks.interval_checks(self._fitted.overdispersion, request.method, request.trim)
 
     def _notes(self) -> Iterator[str]:
-        return checks.design_notes(self._fitted.model)
+        return checks.design_notes(self._fitted.overdispersion)
 
     def _details(self, request: Request) -> dict[str, Any]:
         return details.details_of(self._fitted, request.method, request.trim)

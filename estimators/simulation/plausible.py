@@ -28,7 +28,7 @@ _HIGHEST_SD = 3.0
 _RANGES = 9
 _MOST_COMPARED = 2000
 _ROUNDS, _TRIES, _KEPT = 4, 170, 30
-_LEAST_OCCUPIED = 10
+_LEAST_OCCUPIED = 15
 
 
 @dataclass(frozen=True, eq=False)

@@ -348,7 +348,8 @@ def test_under_uneven_effort_the_plain_total_is_hajeks_and_its_gap_joins_the_rob
     )
     assert_agrees(fit.estimate(LEVEL, "plain"), log_symmetric(weights @ counts, variance, 7), EXACT)
     gap = weights @ counts - even.total
-    assert fit.estimate().se ** 2 == pytest.approx(even.se**2 + gap**2, QUADRATURE)
+    assert fit.estimate(method="robust").se ** 2 == pytest.approx(even.se**2 + gap**2, QUADRATURE)
+    assert fit.methods[0] == ("plain" if abs(gap) > even.se else "robust")
 
 
 def test_the_intensity_is_integrated_over_long_plots():

@@ -72,6 +72,21 @@ def test_a_colony_counted_in_full_among_scattered_plots_is_no_sample_of_blocks()
     )
 
 
+def test_a_map_that_uneven_effort_has_biased_gives_way_to_the_plain_estimator():
+    lattice = made_up.lattice(30, 1.5)
+    column, row = (made_up.centres(lattice) * 0.3).astype(int).T
+    shapes = lattice[(column < 15) | ((column % 3 == 1) & (row % 3 == 1))]
+    counts = np.where(made_up.centres(shapes)[:, 0] < 50, 1, 6)
+    survey, truth = made_up.survey(shapes, counts), 5000 * (1 + 6) / 1.5**2
+    too_stiff = plots.fit(survey, 0, 0)
+    assert too_stiff.estimate(method="robust").total < truth / 2
+    estimate = too_stiff.estimate()
+    # Effort is smoothed across the step.
+    assert estimate.total == pytest.approx(truth, rel=0.1)
+    assert "effort is uneven" in " ".join(estimate.notes)
+    assert plots.fit(survey).methods[0] == "robust"
+
+
 def test_strips_get_jollys_total_and_say_why(census):
     sample, fit = fitted(census, "strips")
     estimate = fit.estimate()

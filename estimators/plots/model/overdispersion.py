@@ -88,12 +88,21 @@ class Overdispersion:
         poisson = (
             prediction.unseen + prediction.seen_variance + gradient @ model.covariance @ gradient
         )
-        # There too, plots that the map fits badly count for more than it allows: that is its bias.
-        expansions = model.layout.expansions - np.average(model.layout.expansions, 0, self._weights)
-        bias = (expansions * prediction.ground.inside) @ (
-            self._weights * (model.counts - model.fitted)
-        )
-        return float(max(sandwich, self.pooled * poisson) + bias**2)
+        return float(max(sandwich, self.pooled * poisson) + self._bias(prediction) ** 2)
+
+    @cached_property
+    def is_biased(self) -> bool:
+        """Whether the map's bias makes up most of the robust variance of its total."""
+        model = self.model
+        if not model.counts.any():
+            return False
+        return 2 * self._bias(model.whole) ** 2 > self.variance(model.whole, "robust").item()
+
+    def _bias(self, prediction: Prediction) -> float:
+        """Where effort is thin, a plot's residual stands for more ground than the fit allows it."""
+        model, weights = self.model, self._weights
+        excess = model.layout.expansions - np.average(model.layout.expansions, weights=weights)
+        return float((weights * excess * prediction.ground.inside) @ (model.counts - model.fitted))
 
     def factor(self, method: str, trims: ArrayLike = 0.0) -> FloatArray:
         """ω for the methods that multiply the whole variance by one number (equation 16)."""

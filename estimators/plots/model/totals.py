@@ -6,17 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators.core.total import Total
-from estimators.plots.model.intensity import Model, Prediction
+from estimators.plots.model.intensity import Prediction
 from estimators.plots.model.overdispersion import Overdispersion
 from estimators.plots.model.plain import none_seen, plain_total
 from estimators.spatial.groups import GROUPED
 
 
-def default_method(model: Model) -> str:
+def default_method(overdispersion: Overdispersion) -> str:
     """The map needs plots all over the region, or covariates, to do better than the plain estimator."""
-    groups = model.layout.groups
+    model, groups = overdispersion.model, overdispersion.model.layout.groups
     spread_out = groups.pattern not in GROUPED or groups.systematic
-    return "robust" if spread_out or model.covariates else "plain"
+    return (
+        "robust" if model.covariates or (spread_out and not overdispersion.is_biased) else "plain"
+    )
 
 
 def model_total(

@@ -10,6 +10,8 @@ CITATIONS: tuple[str, ...] = (
     "Ver Hoef, J. M. and Jansen, J. K. (2014). Estimating abundance from counts in large data sets of "
     "irregularly spaced plots using spatial basis functions. Journal of Agricultural, Biological, and "
     "Environmental Statistics. doi:10.1007/s13253-014-0192-z",
+    "Jolly, G. M. (1969). Sampling methods for aerial censuses of wildlife populations. East African "
+    "Agricultural and Forestry Journal, 34, 46–49.",
 )
 _VARIANCES = {
     "robust": "Its variance comes from each plot's squared residual, with a term for herds that reach "

@@ -13,6 +13,7 @@ from estimators.io.sources import Source
 from estimators.plots import options
 from estimators.plots.model.intensity import fit_model
 from estimators.plots.model.knots import place_knots
+from estimators.plots.model.overdispersion import Overdispersion
 from estimators.plots.model.totals import default_method
 from estimators.plots.reading.layout import Layout
 from estimators.plots.studies.replicate import Estimators
@@ -79,8 +80,9 @@ class MappedScenario:
         layout = Layout(self.census.region, sample.frame.shapes(sample.chosen))
         counts = sample.frame.counts[sample.chosen]
         model = fit_model(layout, counts, place_knots(layout, counts, self.coarse, self.fine)[0])
-        found = self.estimators.outcome(truth, model, levels)
-        default = self.estimators.methods.index(Method(default_method(model)))
+        overdispersion = Overdispersion(model)
+        found = self.estimators.outcome(truth, overdispersion, levels)
+        default = self.estimators.methods.index(Method(default_method(overdispersion)))
         textbook = Outcome.from_totals(truth, [sample.textbook], levels)
         totals, lower, upper = (
             np.concatenate([ours[[default]], ours, theirs])

@@ -43,8 +43,8 @@ class Estimators:
             Method(DESIGN_BASED),
         )
 
-    def outcome(self, truth: float, model: Model, levels: FloatArray) -> Outcome:
-        overdispersion = Overdispersion(model)
+    def outcome(self, truth: float, overdispersion: Overdispersion, levels: FloatArray) -> Outcome:
+        model = overdispersion.model
         failure = self._failure(overdispersion)
         totals = np.empty(len(self.methods))
         lower, upper = np.empty((2, len(self.methods), len(levels)))
@@ -99,7 +99,7 @@ class PlotScenario:
 
     def replicate(self, rng: Generator, levels: FloatArray) -> Outcome:
         truth, counts = self.draw(rng)
-        return self._estimators.outcome(truth, self.fit(counts), levels)
+        return self._estimators.outcome(truth, Overdispersion(self.fit(counts)), levels)
 
     def draw(self, rng: Generator) -> tuple[float, FloatArray]:
         """The true total and the counts of one survey."""

@@ -11,6 +11,7 @@ from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.errors import listing
 from estimators.io import columns
 from estimators.io.counts import refuse_merged
+from estimators.io.ends import end_columns, lines_between
 from estimators.io.layer import Layer, located
 from estimators.io.names import key
 from estimators.io.table import Table
@@ -22,21 +23,6 @@ TRANSECT_NAMES = ("Transect.Label", "transect", "transect_id", "line", "line_id"
 STRATUM_NAMES = ("Region.Label", "stratum", "strata", "strat")
 YEAR_NAMES = ("year", "yr", "survey_year")
 EFFORT_STEM = "effort|(line|transect|seg(ment)?)?length"
-_ENDS = (
-    ("start", "end"),
-    ("begin", "end"),
-    ("from", "to"),
-    ("1", "2"),
-    ("0", "1"),
-    ("start", "stop"),
-)
-_AXES = (
-    ("lon", "lat"),
-    ("long", "lat"),
-    ("longitude", "latitude"),
-    ("x", "y"),
-    ("easting", "northing"),
-)
 
 
 def named(table: Table, name: str | None, flag: str, usual: tuple[str, ...]) -> str | None:
@@ -106,20 +92,8 @@ def numbered(*labels: np.ndarray) -> IntArray:
 
 def line_shapes(table: Table) -> Layer | None:
     """The lines of a layer, or those between start and end columns. None if there are neither."""
-    if ends := _end_columns(table):
-        start, end = (located(table, *pair) for pair in ends)
-        if (lost := shapely.is_missing(start.shapes) | shapely.is_missing(end.shapes)).any():
-            raise table.error(f"the start or the end is missing in {table.rows(lost)}. Fill it in.")
-        corners = np.stack([shapely.get_coordinates(each.shapes) for each in (start, end)], axis=1)
-        note = f"{table.name}: lines run from {listing(ends[0])} to {listing(ends[1])}."
-        return Layer(
-            table,
-            shapely.linestrings(corners),
-            start.crs,
-            (*table.notes, note),
-            (*ends[0], *ends[1]),
-            start.may_be_east,
-        )
+    if ends := end_columns(table):
+        return lines_between(table, ends)
     if not (table.has_shapes or table.matching(("geometry", "wkt"))):
         return None
     layer = located(table)
@@ -161,16 +135,3 @@ def per_line(table: Table, column: str, line: IntArray, what: str, remedy: str) 
             + (", or name the column of strata with `--strata`." if what == "area" else ".")
         )
     return high
-
-
-def _end_columns(table: Table) -> list[tuple[str, str]] | None:
-    if table.has_shapes:
-        return None
-    for axes in _AXES:
-        for ends in _ENDS:
-            found = [
-                table.matching([f"{end}{axis}", f"{axis}{end}"]) for end in ends for axis in axes
-            ]
-            if all(found):
-                return [(found[0][0], found[1][0]), (found[2][0], found[3][0])]
-    return None
