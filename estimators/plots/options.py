@@ -145,7 +145,7 @@ OVERDISPERSION = Option(
     "Overdispersion method",
     "Animals gather in groups, so counts vary more than chance alone would make them. That is "
     "overdispersion, and each method widens the interval for it in its own way. Plain uses no "
-    "map, and compares whole strips, lines or blocks. Automatic is Robust, or Plain where the map "
+    "map, and compares whole strips, lines or blocks. The default is Robust, or Plain where the map "
     "cannot beat it.",
     alias="method",
     choices={
