@@ -6,7 +6,7 @@ import numpy as np
 
 from estimators.contract.checks import detection_ignored
 from estimators.core.arrays import BoolArray, FloatArray
-from estimators.core.errors import counted
+from estimators.core.errors import counted, listing
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
 from estimators.covariates.checks import extrapolated
@@ -22,6 +22,7 @@ from estimators.io.names import key
 from estimators.io.table import Table
 
 _FEW_SITES = 15
+_FEW_GROUPS = 6
 _FEW_TRIALS = 20
 _LOW_DETECTION = 0.15
 
@@ -35,19 +36,44 @@ def fit_checks(fitted: Fitted, method: str) -> Iterator[Check]:
     for stratum in model.strata:
         if not stratum.flown.all():
             yield from _sample_checks(stratum, table)
+            yield from _group_checks(stratum)
+            if method != "plain":
+                yield from _area_checks(stratum)
         elif not data.flown.all():
             yield Check(
                 "all-counted",
                 f"Every site of stratum {stratum.name} has a count, so it is taken as a census.",
                 "If it has further sites, add them with blank counts.",
             )
-    if method == "srs" or data.flown.all():
+    if method in ("plain", "srs") or data.flown.all():
         return
 
     total = model.total(method).estimate
     for kriging, design in zip(model.krigings(method), fitted.designs, strict=True):
         if not kriging.stratum.flown.all():
             yield from _kriging_checks(kriging, total, design)
+
+
+def design_notes(fitted: Fitted) -> Iterator[str]:
+    model, given = fitted.model, fitted.data.given_groups is not None
+    units = [
+        counted(len(groups.ids), groups.noun)
+        + (", evenly spaced" if groups.systematic else "")
+        + (f" in stratum {stratum.name}" if stratum.name else "")
+        for stratum in model.strata
+        if (groups := stratum.groups)
+    ]
+    if units:
+        source = "as `--group` says" if given else "found from which of them touch"
+        yield (
+            f"The flown sites lie in {listing(units)}, {source}. Every interval allows for that."
+            + ("" if given else " If they were drawn otherwise, set `--group`.")
+        )
+    if model.methods[0] == "plain":
+        yield (
+            "The default is the plain estimator, which compares whole blocks or lines. Kriging can only "
+            "guess at the wide gaps between them, so it merely shares that total out among the sites."
+        )
 
 
 def _unused_strata_checks(fitted: Fitted) -> Iterator[Check]:
@@ -113,7 +139,24 @@ def _sample_checks(stratum: Stratum, table: Table) -> Iterator[Check]:
             "and the total leans on it.",
             "Check that count. If it is right, the interval is rough.",
         )
-    areas = stratum.areas[stratum.flown]
+
+
+def _group_checks(stratum: Stratum) -> Iterator[Check]:
+    if (groups := stratum.groups) and len(groups.ids) < _FEW_GROUPS:
+        yield Check(
+            "few-groups",
+            f"The error of {_named(stratum)} rests on only {counted(len(groups.ids), groups.noun)}, "
+            "so it is itself uncertain.",
+            f"Next time, spread the same sites over more {groups.noun}s.",
+        )
+
+
+def _area_checks(stratum: Stratum) -> Iterator[Check]:
+    areas, counts, name = (
+        stratum.areas[stratum.flown],
+        stratum.counts[stratum.flown],
+        _named(stratum),
+    )
     ratio = stratum.density.mean() * areas.sum() / max(counts.sum(), 1)
     if counts.any() and not 0.85 < ratio < 1.15:
         yield Check(

@@ -13,6 +13,10 @@ from estimators.grid.model.fitted import Fitted
 KEYS = {
     "sites": "The number of sites in the frame.",
     "flown": "How many of them have a count.",
+    "groups": "The number of blocks or lines that those lie in. A site drawn on its own counts as one.",
+    "degrees_of_freedom": "Of the interval's t quantile. None for a normal one.",
+    "sandwich_se": "The standard error that kriging's residuals suggest. The interval allows for it, "
+    "if it is above the model's. None for the other methods.",
     "area": "The frame's, in `area_unit`.",
     "area_unit": "Such as km². If the sites have no areas, it is one site.",
     "length_unit": "km, unless the coordinates name no unit.",
@@ -35,11 +39,19 @@ KEYS = {
 
 def details_of(fitted: Fitted, request: Request) -> dict[str, Any]:
     data, model, method = fitted.data, fitted.model, request.method
-    whole = model.total(method).interval(request.level, request.corrections)
+    total = model.total(method)
+    whole = total.interval(request.level, request.corrections)
+    sandwich = total.rival.interval(request.level, request.corrections).se if total.rival else None
+    grouped = {group for each in model.strata if each.groups for group in each.groups.ids}
+    alone = sum(len(each.density) for each in model.strata if not each.groups)
+    df = (total.rival if total.rival and total.rival.se > total.se else total).df
     sites, area = len(data.counts), float(data.areas.values.sum())
     found: dict[str, Any] = {
         "sites": sites,
         "flown": int(data.flown.sum()),
+        "groups": len(grouped) + alone,
+        "degrees_of_freedom": float(df) if np.isfinite(df) else None,
+        "sandwich_se": sandwich,
         "area": area,
         "area_unit": data.areas.unit,
         "length_unit": data.plane.length_unit,

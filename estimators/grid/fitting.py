@@ -113,9 +113,8 @@ def _strata(
             where = f"in stratum {name}, " if name else ""
             message = error.with_flags
             raise table.error(f"{where}{message[0].lower()}{message[1:]}") from None
-        strata.append(
-            Stratum(name, rows, data.points[rows], areas[rows], matrix, data.counts[rows])
-        )
+        arrays = data.points[rows], areas[rows], matrix, data.counts[rows]
+        strata.append(Stratum(name, rows, *arrays, data.groups[name]))
         designs.append(design)
     return tuple(strata), tuple(designs)
 

@@ -38,6 +38,16 @@ STRATA = Option(
     columns_of="sites",
     automatic="None",
 )
+GROUP = Option(
+    "group",
+    "Block or line column",
+    "The column that names the block or line in which each flown site was drawn. Without one, flown "
+    "sites are grouped if far more of them touch than chance would explain. The word none takes "
+    "each site as drawn on its own.",
+    can_be_none=True,
+    metavar="COL",
+    columns_of="sites",
+)
 AREA = Option(
     "area",
     "Area column",
@@ -139,11 +149,13 @@ METHOD = Option(
     "Estimator",
     "SPEDRA corrects each site for missed animals, and then predicts the other sites. SPEDAR "
     "predicts first and corrects the total. Block kriging (FPBK) takes every animal as seen. The "
-    "default is SPEDRA if detection is known, and otherwise FPBK.",
+    "default is SPEDRA if detection is known, and otherwise FPBK. For sites flown in blocks it is "
+    "Plain, which uses no map and compares whole blocks.",
     choices={
         "spedra": "SPEDRA (correct, then predict)",
         "spedar": "SPEDAR (predict, then correct)",
         "fpbk": "FPBK (all taken as seen)",
+        "plain": "Plain (across blocks or lines)",
         "srs": "Random sampling",
     },
 )
@@ -195,14 +207,20 @@ SETTING = Option(
 )
 
 FILES = as_files(SITES, TRIALS)
-READING = (COUNT, SURVEYED, STRATA, AREA, AREA_UNIT, SEEN, X, Y, CRS, IGNORE)
+READING = (COUNT, SURVEYED, STRATA, GROUP, AREA, AREA_UNIT, SEEN, X, Y, CRS, IGNORE)
 MODEL = (
     COVARIANCE, LIKELIHOOD, COVARIATES, DETECTION_COVARIATES, SELECT, DETECTION_VARIANCE,
     BOOTSTRAP, DETECTION, DETECTION_SE, SEED,
 )  # fmt: skip
 INTERVAL = (METHOD, LEVEL, CORRECTIONS)
 DESIGN = (HIGH_FLOWN, LOW_FLOWN, TRIAL_COUNT, MEAN_DETECTION)
-SHORT_NAMES = {"spedra": "SPEDRA", "fpbk": "FPBK", "spedar": "SPEDAR", "srs": "random sampling"}
+SHORT_NAMES = {
+    "spedra": "SPEDRA",
+    "fpbk": "FPBK",
+    "spedar": "SPEDAR",
+    "plain": "the plain estimator",
+    "srs": "random sampling",
+}
 LAYER = Option(
     "layer",
     "Map layer",
@@ -229,6 +247,6 @@ SIDEBAR = Sidebar(
         "Spatial model": (COVARIANCE, LIKELIHOOD, COVARIATES),
         "Sightability": (DETECTION_COVARIATES, SELECT, DETECTION_VARIANCE),
     },
-    details=(DETECTION, DETECTION_SE, AREA, AREA_UNIT, X, Y, CRS, IGNORE),
+    details=(DETECTION, DETECTION_SE, GROUP, AREA, AREA_UNIT, X, Y, CRS, IGNORE),
 )
 SCENARIO_OPTIONS = (COVARIANCE, LIKELIHOOD, DETECTION_VARIANCE, BOOTSTRAP, SETTING)

@@ -60,7 +60,7 @@ class Fit(BaseFit[Survey, Fitted]):
         *,
         corrections: CorrectionsLike = None,
     ) -> Estimate:
-        """The animals in all sites, with a normal interval.
+        """The animals in all sites, with a t interval on the log scale.
 
         Returns
         -------
@@ -234,6 +234,9 @@ class Fit(BaseFit[Survey, Fitted]):
         cuts, whole = np.array([cut for _, cut in ranking]), model.total(method)
         if method == "spedar" and model.detection:
             cuts *= model.detection.inverse_mean**2 + model.detection.inverse_variance
+        if method == "plain":
+            # It has no model of a further site, so it is taken to gain as much as kriging would.
+            cuts *= (whole.se / (model.total(model.kriged(method)).se or np.inf)) ** 2
         corrections = Corrections.parse(corrections)
         variances = np.maximum(whole.se**2 - cuts.cumsum(), 0)
         after = corrections.applied(whole.estimate, np.sqrt(variances))[1]
@@ -243,6 +246,11 @@ class Fit(BaseFit[Survey, Fitted]):
 
     def _method(self, method: str | None) -> str:
         method = METHOD.check(method) or self.methods[0]
+        if method == "plain" and method not in self.methods:
+            raise InputError(
+                "The plain estimator compares blocks or lines of sites, and none were found. Name them "
+                "in `--group`, or choose random sampling."
+            )
         if method not in self.methods:
             raise InputError(
                 f"{method.upper()} corrects for missed animals, so it needs `--trials` or `--detection`."
@@ -289,6 +297,9 @@ class Fit(BaseFit[Survey, Fitted]):
 
     def _warnings(self, request: Request) -> Iterator[Check]:
         return checks.fit_checks(self._fitted, request.method)
+
+    def _notes(self) -> Iterator[str]:
+        return checks.design_notes(self._fitted)
 
     def _details(self, request: Request) -> dict[str, Any]:
         return details.details_of(self._fitted, request)

@@ -16,6 +16,7 @@ from estimators.grid import options
 from estimators.grid.reading import frame
 from estimators.grid.reading.data import SurveyData
 from estimators.grid.reading.flown import read_site_counts
+from estimators.grid.reading.groups import read_groups
 from estimators.grid.reading.roles import likely_sites, likely_trials
 from estimators.grid.reading.trials import TRIAL_MEANINGS, read_trials
 from estimators.io import accounting, checks
@@ -54,6 +55,7 @@ class Survey(BaseSurvey[SurveyData]):
         *,
         surveyed: str | None = None,
         strata: str | None = None,
+        group: str | None = None,
         area: str | None = None,
         area_unit: str | None = None,
         trials: Source | None = None,
@@ -76,7 +78,12 @@ class Survey(BaseSurvey[SurveyData]):
                 "site is not part of the frame."
             )
         strata = None if strata is None else table.column(strata, "--strata")
-        counts = read_site_counts(layer, count, surveyed, [strata, area])
+        counts = read_site_counts(
+            layer,
+            count,
+            surveyed,
+            [strata, area, group and next(iter(table.matching([group])), None)],
+        )
         plane, layer = alone(layer, crs)
         areas = frame.read_areas(layer, plane, area, area_unit)
         points = shapely.get_coordinates(shapely.centroid(layer.shapes))
@@ -87,6 +94,8 @@ class Survey(BaseSurvey[SurveyData]):
         sightings = None if tried is None else read_trials(tried, seen)
 
         flown = ~np.isnan(counts.values)
+        site_strata = frame.read_strata(table, strata)
+        group, given_groups = read_groups(table, group, flown, site_strata)
         warnings = (
             *counts.warnings,
             *checks.count_codes(table.only(flown), counts.values[flown]),
@@ -107,6 +116,7 @@ class Survey(BaseSurvey[SurveyData]):
                 count=counts.columns,
                 surveyed=counts.flag,
                 strata=strata,
+                group=group,
                 area=areas.column,
             ),
             *([sightings.table.as_input("trials", seen=sightings.column)] if sightings else []),
@@ -118,8 +128,8 @@ class Survey(BaseSurvey[SurveyData]):
         if sightings:
             warnings += tuple(accounting.unaccounted(sightings.table, inputs[1], TRIAL_MEANINGS))
         data = SurveyData(
-            plane, layer, points, areas, frame.read_strata(table, strata), counts.values,
-            tuple(counts.columns), sightings, warnings=warnings, inputs=inputs,
+            plane, layer, points, areas, site_strata, counts.values,
+            tuple(counts.columns), sightings, given_groups, warnings=warnings, inputs=inputs,
         )  # fmt: skip
         self._hold(data, notes)
 

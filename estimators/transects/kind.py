@@ -20,7 +20,7 @@ def _estimation() -> "Estimation[package.Fit]":
 def _studies() -> Studies:
     from estimators.transects.studies.simulated import simulate
 
-    return Studies(simulate, package.scenario, package.scenario_like)
+    return Studies(simulate, package.scenario, package.scenario_like, package.scenario_on)
 
 
 KIND = Kind(

@@ -4,13 +4,14 @@ These are equations 11 and 12. With perfect detection they reduce to block krigi
 No matrix here is larger than the flown sites squared.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import pinvh, solve_triangular
 
-from estimators.core.arrays import FloatArray
+from estimators.core.arrays import FloatArray, IntArray
 from estimators.detection.site_detection import SiteDetection
 from estimators.grid.model.likelihood import Parameters, cholesky, inverse, observed_covariance
 from estimators.grid.model.stratum import Block, Stratum
@@ -24,14 +25,14 @@ class Kriging:
     detection: SiteDetection
     parameters: Parameters
 
-    @cached_property
+    @property
     def whole(self) -> Block:
-        return self._block(self.stratum.areas, self.with_total)
+        return self._whole[0]
 
-    def block(self, shares: FloatArray) -> Block:
-        """The animals on a share of each site."""
+    def weighted_block(self, shares: FloatArray) -> tuple[Block, FloatArray]:
+        """The animals on a share of each site, and the kriging weights of the flown sites' densities."""
         if (shares == 1).all():
-            return self.whole
+            return self._whole
         weights = shares * self.stratum.areas
         return self._block(weights, self._covariance_with(weights))
 
@@ -71,6 +72,15 @@ class Kriging:
         precision = np.where(precision > 1e-9 * diagonal, precision, np.nan)
         areas = self.stratum.areas[self.stratum.flown]
         return self._solved / precision * areas, areas**2 / precision
+
+    def leave_groups_out(self, groups: list[IntArray]) -> Iterator[tuple[FloatArray, FloatArray]]:
+        """The same for groups of flown sites, in density: each one's residuals and their covariance."""
+        weighted, whole = self._back_solve(self._white_design), inverse(self._factor)
+        for sites in groups:
+            own = whole[np.ix_(sites, sites)]
+            precision = own - weighted[sites] @ self.coefficient_covariance @ weighted[sites].T
+            covariance = pinvh(precision, atol=1e-9 * own.max(), rtol=0, check_finite=False)
+            yield covariance @ self._solved[sites], covariance
 
     @cached_property
     def coefficients(self) -> FloatArray:
@@ -133,17 +143,22 @@ class Kriging:
         products[chosen] = self.parameters.covariance.times(points, weights[chosen])
         return products
 
-    def _block(self, weights: FloatArray, with_sum: FloatArray) -> Block:
+    @cached_property
+    def _whole(self) -> tuple[Block, FloatArray]:
+        return self._block(self.stratum.areas, self.with_total)
+
+    def _block(self, weights: FloatArray, with_sum: FloatArray) -> tuple[Block, FloatArray]:
         flown = self.stratum.flown
         cross, design = self.target(weights)
         kriging_weights, multipliers = self.solution(cross, design)
         known = (weights * ~self._unknown)[flown]
         variance = weights @ with_sum - cross @ kriging_weights + design @ multipliers
-        return Block(
+        block = Block(
             float((known + kriging_weights) @ self.stratum.density),
             max(float(variance), 0.0),
             (kriging_weights * self.mean[flown]) @ self.detection.loadings,
         )
+        return block, kriging_weights
 
     @cached_property
     def _unknown(self) -> np.ndarray:

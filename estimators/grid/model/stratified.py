@@ -1,6 +1,6 @@
-"""All strata together, by each of the four estimators."""
+"""All strata together, by each of the estimators."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +10,11 @@ from estimators.core.total import Total
 from estimators.detection.site_detection import DetectionEstimate, SiteDetection
 from estimators.grid.model.kriging import Kriging
 from estimators.grid.model.likelihood import estimate_parameters
+from estimators.grid.model.plain import SharedOut, weighted_total
 from estimators.grid.model.sampling import expanded
+from estimators.grid.model.sandwich import Sandwich
 from estimators.grid.model.stratum import Block, Stratum, gathered, summed
+from estimators.inference.satterthwaite import df_of_sum
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +29,21 @@ class Model:
     @property
     def methods(self) -> tuple[str, ...]:
         """Those that the data allow, with the default first."""
-        return ("spedra", "spedar", "fpbk", "srs") if self.detection else ("fpbk", "srs")
+        kriged = ("spedra", "spedar", "fpbk") if self.detection else ("fpbk",)
+        groups = [each.groups for each in self.strata if each.groups]
+        if not groups:
+            return (*kriged, "srs")
+        # Kriging needs sites all over the frame, or covariates, to do better than the plain estimator.
+        covariates = any(each.design.shape[1] > 1 for each in self.strata)
+        if covariates or all(each.systematic for each in groups):
+            return (*kriged, "plain", "srs")
+        return ("plain", *kriged, "srs")
+
+    def kriged(self, method: str) -> str:
+        """The method whose kriging goes with this one."""
+        if method in ("plain", "srs"):
+            return "spedra" if self.detection else "fpbk"
+        return method
 
     @cached_property
     def counts(self) -> FloatArray:
@@ -42,18 +59,18 @@ class Model:
         used = [place for place, each in enumerate(self.strata) if shares[each.rows].any()]
         if not used:
             return Total(0.0, 0.0)
-        blocks = [self._block(method, place, shares[self.strata[place].rows]) for place in used]
-        total, variance = summed(blocks)
-        if method == "spedar" and self.detection:
-            total, variance = self.detection.corrected(total, variance)
         seen = float(np.nansum(shares * self.counts))
-        # Kriging may predict negative counts at unflown sites, so the total is floored at those seen.
-        return Total(max(total, seen), float(np.sqrt(variance)), floor=seen)
+        of_strata = [self._blocks(method, place, shares[self.strata[place].rows]) for place in used]
+        total, *by_residuals = (
+            self._summed(method, list(blocks), seen) for blocks in zip(*of_strata, strict=True)
+        )
+        return replace(total, rival=by_residuals[0]) if by_residuals else total
 
     def sites(self, method: str) -> tuple[FloatArray, FloatArray]:
         """Each site's predicted animals, and the standard error."""
-        totals = gathered(self.strata, [each.predictions for each in self.krigings(method)])
-        variances = gathered(self.strata, [each.variances for each in self.krigings(method)])
+        maps = self._shared_out if method == "plain" else self.krigings(method)
+        totals = gathered(self.strata, [each.predictions for each in maps])
+        variances = gathered(self.strata, [each.variances for each in maps])
         if method == "spedar" and self.detection:
             totals, variances = self.detection.corrected(totals, variances)
         return totals, np.sqrt(variances)
@@ -67,15 +84,44 @@ class Model:
         return residuals[self.flown], variance[self.flown]
 
     def krigings(self, method: str) -> tuple[Kriging, ...]:
-        return self._corrected_krigings if method == "spedra" else self._observed_krigings
+        return tuple(each.kriging for each in self._sandwiches(method))
 
     def likelihood_of(self, method: str) -> str:
-        return self.likelihood or ("ml" if method == "spedra" else "reml")
+        return self.likelihood or ("ml" if self.kriged(method) == "spedra" else "reml")
 
-    def _block(self, method: str, place: int, shares: FloatArray) -> Block:
+    def _sandwiches(self, method: str) -> tuple[Sandwich, ...]:
+        return self._corrected if self.kriged(method) == "spedra" else self._observed
+
+    def _blocks(self, method: str, place: int, shares: FloatArray) -> tuple[Block, ...]:
+        """A kriged total comes twice: with the model's variance, and with the residuals'."""
         if method == "srs":
-            return expanded(self.strata[place], self._detections[place], shares)
-        return self.krigings(method)[place].block(shares)
+            return (expanded(self.strata[place], self._detections[place], shares),)
+        if method == "plain":
+            whole = (shares == 1).all()
+            return (self._plain[place] if whole else self._shared_out[place].block(shares),)
+        return self._sandwiches(method)[place].blocks(shares)
+
+    def _summed(self, method: str, blocks: list[Block], seen: float) -> Total:
+        total, variance, df = summed(blocks)
+        if method == "spedar" and self.detection:
+            of_kriging = self.detection.corrected(0.0, variance)[1]
+            total, variance = self.detection.corrected(total, variance)
+            df = df_of_sum(variance, [of_kriging], [df])
+        # Kriging may predict negative counts at unflown sites, so the total is floored at those seen.
+        found = Total(max(total, seen), float(np.sqrt(variance)), df=df, floor=seen)
+        # Where none was seen there may be none, which an interval on the log scale would deny.
+        if method == "srs" or not seen:
+            return found
+        across_groups = method == "plain" and found.se < found.estimate
+        return replace(found, distribution="log-symmetric" if across_groups else "lognormal")
+
+    @cached_property
+    def _plain(self) -> list[Block]:
+        return list(map(weighted_total, self.strata, self._detections))
+
+    @cached_property
+    def _shared_out(self) -> tuple[SharedOut, ...]:
+        return tuple(map(SharedOut, self._plain, self._sandwiches("plain")))
 
     @cached_property
     def _detections(self) -> list[SiteDetection]:
@@ -85,19 +131,17 @@ class Model:
         return [by_site.only(place[each.rows[each.flown]]) for each in self.strata]
 
     @cached_property
-    def _observed_krigings(self) -> tuple[Kriging, ...]:
+    def _observed(self) -> tuple[Sandwich, ...]:
         perfect = [SiteDetection.perfect(len(each.density)) for each in self.strata]
         return self._fitted(perfect, "fpbk")
 
     @cached_property
-    def _corrected_krigings(self) -> tuple[Kriging, ...]:
+    def _corrected(self) -> tuple[Sandwich, ...]:
         return self._fitted(self._detections, "spedra")
 
-    def _fitted(self, detections: list[SiteDetection], method: str) -> tuple[Kriging, ...]:
-        restricted = self.likelihood_of(method) == "reml"
-        return tuple(
-            Kriging(
-                each, detection, estimate_parameters(each, detection, self.covariance, restricted)
-            )
-            for each, detection in zip(self.strata, detections, strict=True)
-        )
+    def _fitted(self, detections: list[SiteDetection], method: str) -> tuple[Sandwich, ...]:
+        restricted, found = self.likelihood_of(method) == "reml", []
+        for stratum, detection in zip(self.strata, detections, strict=True):
+            parameters = estimate_parameters(stratum, detection, self.covariance, restricted)
+            found.append(Sandwich(Kriging(stratum, detection, parameters)))
+        return tuple(found)

@@ -15,9 +15,20 @@ _ESTIMATORS = {
     "predicted by block kriging (SPEDRA; Higham et al. 2020).",
     "spedar": "The counts of the sites not flown are predicted by block kriging, and the total is then "
     "divided by the mean chance of being seen (SPEDAR; Higham et al. 2020).",
+    "plain": "Sites were flown in blocks or lines. The total is the ratio estimator across those, with "
+    "weights for uneven effort, and each count corrected for any missed animals. Block kriging only "
+    "shares it out among the sites.",
     "srs": "The total is that of stratified random sampling: each stratum's density, corrected for any "
     "missed animals, times its area. The maps and diagnostics are those of block kriging.",
 }
+_INTERVALS = {
+    "plain": "The interval is a t interval on the log scale",
+    "srs": "The interval is symmetric",
+}
+_KRIGED_INTERVAL = (
+    "The interval is a t interval on the log scale, with Satterthwaite's degrees of freedom. It is "
+    "widened if the cross-validation residuals are larger than the model expects"
+)
 
 
 def methods(estimate: Estimate) -> list[str]:
@@ -27,5 +38,6 @@ def methods(estimate: Estimate) -> list[str]:
         _ESTIMATORS[estimate.method],
         "Each stratum has its own mean and spatial covariance, and sites are weighted by their areas. "
         + (detection_error if corrected else "")
-        + "The interval is normal, and never starts below the number seen.",
+        + _INTERVALS.get(estimate.method, _KRIGED_INTERVAL)
+        + ", and never starts below the number seen.",
     ]

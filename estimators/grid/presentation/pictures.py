@@ -43,7 +43,7 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
     if name == "count":
         return Layer("Animals counted in a site", "density", data.counts, marks=marks)
     prediction, se = estimate.corrections.applied(*fit._fitted.model.sites(method))
-    where = f"in a site ({method.upper()})"
+    where = f"in a site ({'plain total, shared out' if method == 'plain' else method.upper()})"
     if name == "se":
         return Layer(f"Standard error, animals {where}", "uncertainty", se, marks=marks)
     return Layer(f"Animals predicted {where}", "density", prediction, marks=marks)

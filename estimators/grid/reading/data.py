@@ -8,9 +8,10 @@ import shapely
 from numpy.typing import NDArray
 
 from estimators.contract.survey import Data
-from estimators.core.arrays import BoolArray, FloatArray, ShapeArray
+from estimators.core.arrays import BoolArray, FloatArray, IntArray, ShapeArray
 from estimators.core.results import Check
 from estimators.grid.reading import frame
+from estimators.grid.reading.groups import FlownGroups, flown_groups, lattice_cells
 from estimators.grid.reading.rival_strata import unused_strata
 from estimators.grid.reading.trials import Trials
 from estimators.io.layer import Layer
@@ -29,6 +30,7 @@ class SurveyData(Data):
     counts: FloatArray
     count_columns: tuple[str, ...]
     trials: Trials | None
+    given_groups: IntArray | None = None
 
     @property
     def flown(self) -> BoolArray:
@@ -43,6 +45,19 @@ class SurveyData(Data):
         if self.strata.any():
             return []
         return list(unused_strata(self.sites.table, self.counts, self.areas.values))
+
+    @cached_property
+    def groups(self) -> dict[str, FlownGroups | None]:
+        """By stratum."""
+
+        def cells(chosen: BoolArray) -> ShapeArray:
+            polygons = self.has_polygons
+            return self.sites.shapes[chosen] if polygons else lattice_cells(self.points, chosen)
+
+        names = sorted(set(self.strata))
+        strata = [self.strata == name for name in names]
+        found = flown_groups(cells, strata, self.flown, self.given_groups)
+        return dict(zip(names, found, strict=True))
 
     @cached_property
     def cells(self) -> ShapeArray:

@@ -1,8 +1,9 @@
 """Simulated populations on a frame, and surveys of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import product
+from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
@@ -16,6 +17,11 @@ from estimators.fields.covariance import Covariance
 from estimators.fields.vecchia import Ordering, SparseField
 from estimators.grid.model.stratum import Stratum, gathered
 from estimators.grid.studies.replicate import Draw, with_counts
+
+
+class SiteCounts(Protocol):
+    def draw(self, rng: Generator) -> FloatArray:
+        """The animals in each site of one stratum."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +57,7 @@ class Stratified:
     """Counts in strata, thinned by detection, on flown sites that are fixed or drawn anew."""
 
     strata: tuple[Stratum, ...]
-    populations: tuple[PatchyCounts, ...]
+    populations: tuple[SiteCounts, ...]
     sample_sizes: tuple[int, ...] | None
     """None keeps the strata's own flown sites."""
     probabilities: FloatArray | None = None
@@ -66,6 +72,8 @@ class Stratified:
         animals, flown, p = self.animals(rng), self.flown(rng), self.probabilities
         counts = animals if p is None else rng.binomial(animals.astype(int), p)
         strata = with_counts(self.strata, np.where(flown, counts, np.nan))
+        if self.sample_sizes is not None:
+            strata = tuple(replace(stratum, groups=None) for stratum in strata)
         if p is None:
             return Draw(animals.sum(), strata)
         if self.sighting_design is None or self.trial_probabilities is None:

@@ -39,17 +39,18 @@ class PopulationModel(Protocol):
 class GridScenario:
     population: PopulationModel
     description: str
-    imperfect: bool = True
     covariance: str = options.COVARIANCE.default
     likelihood: str | None = None
     detection_variance: str = options.DETECTION_VARIANCE.default
     bootstrap: int = options.BOOTSTRAP.default
     batch: int = 10
+    fitted_methods: tuple[str, ...] = ()
+    """Those of the fit that is imitated."""
+    unchecked: str = ""
 
     @cached_property
     def methods(self) -> tuple[Method, ...]:
-        names = options.SHORT_NAMES if self.imperfect else ("fpbk", "srs")
-        return tuple(map(Method, names))
+        return tuple(map(Method, self.fitted_methods or ("spedra", "fpbk", "spedar", "srs")))
 
     def replicate(self, rng: Generator, levels: FloatArray) -> Outcome:
         draw = self.population.draw(rng)

@@ -9,9 +9,9 @@ from estimators.core.docstrings import described, documented
 from estimators.core.errors import InputError
 from estimators.fields.covariance import Covariance
 from estimators.grid import options
-from estimators.grid.model.kriging import Kriging
 from estimators.grid.model.stratum import Stratum
 from estimators.grid.result import Fit
+from estimators.grid.studies.plausible import plausible_counts, unchecked
 from estimators.grid.studies.populations import (
     LATIN_SQUARE,
     AnyOf,
@@ -74,7 +74,7 @@ def scenario(
 
 @documented(fit="The fit to imitate.")
 def scenario_like(fit: Fit) -> Scenario:
-    """Populations like the fitted one, surveyed on the same sites: a check of your own survey.
+    """Populations that the survey cannot rule out, flown on the same sites: a check of it.
 
     Returns
     -------
@@ -89,18 +89,7 @@ def scenario_like(fit: Fit) -> Scenario:
     model, sightability = fit._fitted.model, fit._fitted.sightability
     if not np.nansum(model.counts):
         raise InputError("No animal was counted, so there is no population to imitate.")
-    populations = []
-    for kriging in model.krigings(model.methods[0]):
-        stratum, covariance = kriging.stratum, _within_frame(kriging)
-        trend = np.maximum(stratum.design @ kriging.coefficients, 0)
-        # Under a long range the trend's level is not the frame's, which is the one to imitate.
-        trend *= max(kriging.whole.total, 0) / (trend @ stratum.areas or 1)
-        # The model has one variance for all sites; counts vary more where more are expected.
-        variance = covariance.sill * trend / (trend.mean() or 1) * stratum.areas**2
-        populations.append(
-            PatchyCounts(stratum.points, trend * stratum.areas, variance, covariance)
-        )
-    population = Stratified(model.strata, tuple(populations), None)
+    population = Stratified(model.strata, plausible_counts(fit._fitted), None)
     flown = model.flown
     if model.detection:
         probabilities = np.ones(len(flown))
@@ -119,26 +108,15 @@ def scenario_like(fit: Fit) -> Scenario:
             trial_probabilities=trials.probability(trials.design),
         )
     about = (
-        "The check draws skewed counts with each stratum's fitted mean, variance and range, and flies "
-        "the same sites. It takes the fitted detection as true, and cannot reveal sites chosen for "
-        "their animals, or trials that are unlike the survey."
+        "The check keeps each stratum's total and broad trend, draws new patches and herds, as uneven as "
+        "the counts allow, and flies the same sites. It takes the fitted detection as true, and cannot "
+        "reveal sites chosen for their animals, trials that are unlike the survey, or a colony unlike "
+        "anything that was flown."
     )
-    return with_model(GridScenario(population, about, imperfect=model.detection is not None), fit)
-
-
-def _within_frame(kriging: Kriging) -> Covariance:
-    """The covariance, less what a range longer than the frame adds to all sites alike.
-
-    That part only moves the level, which the survey has shown. The slope near zero is kept.
-    """
-    covariance = kriging.parameters.covariance
-    shorter = min(np.ptp(kriging.stratum.points, axis=0).max() / 2 / covariance.range, 1) or 1
-    power = 2 if covariance.model == "gaussian" else 1
-    return replace(
-        covariance,
-        partial_sill=covariance.partial_sill * shorter**power,
-        range=covariance.range * shorter,
+    scenario = GridScenario(
+        population, about, fitted_methods=model.methods, unchecked=unchecked(model)
     )
+    return with_model(scenario, fit)
 
 
 def _like_togiak() -> Stratified:
