@@ -115,6 +115,21 @@ _TABLE = {
     ],
     ("grid", "grid/model/stratum.py"): [
         ("covariance of strata halved", "+ between", "+ between / 2"),
+        ("blocks across strata taken as independent", "+ between + through_groups", "+ between"),
+        ("blocks across strata counted twice in the df", "len(in_groups) - 1", "np.inf"),
+    ],
+    ("grid", "grid/model/sandwich.py"): [
+        ("residuals' variance halved", "+ errors @ errors", "+ errors @ errors / 2"),
+        ("kriging: normal quantile", "df=self._df", "df=np.inf"),
+    ],
+    ("grid", "inference/satterthwaite.py"): [
+        ("skew ignored in the df", "2 / max(", "200 / max("),
+    ],
+    ("grid", "grid/model/plain.py"): [
+        ("plain: variance between blocks halved", "errors @ errors", "errors @ errors / 2"),
+        ("plain: under the Poisson variance", "poisson)", "poisson / 2)"),
+        ("plain: binomial variance halved", "+ binomial", "+ binomial / 2"),
+        ("plain: sightability variance halved", "loadings @ loadings", "loadings @ loadings / 2"),
     ],
     ("grid", "detection/site_detection.py"): [
         ("SPEDAR: sightability variance halved",
@@ -135,6 +150,7 @@ _TABLE = {
     ],
     ("grid", "grid/model/stratified.py"): [
         ("lower end under those seen", "floor=seen", "floor=0"),
+        ("the residuals' interval dropped", "rival=by_residuals[0]", "rival=None"),
     ],
     ("grid", "core/total.py"): [
         ("one-sided quantile", "(1 - np.atleast_1d(levels)) / 2", "1 - np.atleast_1d(levels)"),

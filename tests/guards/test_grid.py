@@ -15,7 +15,7 @@ from statsmodels.genmod.families import Binomial
 from statsmodels.genmod.generalized_linear_model import GLM
 
 from estimators import grid
-from tests.guards.answers import ENDS, LEVEL, Answer, assert_agrees, symmetric
+from tests.guards.answers import ENDS, LEVEL, Answer, assert_agrees, quantile, symmetric
 
 EXACT = 1e-6
 SEARCHED = 2e-3
@@ -49,6 +49,8 @@ COUNTS, AREAS = SITES["count"].to_numpy()[FLOWN], SITES["area"].to_numpy()
 ZONES = {zone: (SITES["zone"] == zone).to_numpy() for zone in ("East", "West")}
 WHOLE = np.ones(len(SITES), bool)
 SOUTH = (SITES["y"] < 4).to_numpy()
+# Tiles of 3 × 3 sites. Those with x from 6 to 8 cross the strata.
+TILES = (10 * (SITES["x"] // 3) + SITES["y"] // 3).to_numpy()
 SOUTH_OUTLINE = gpd.GeoSeries([shapely.box(-1, -1, 15, 3.5)])
 
 
@@ -114,9 +116,48 @@ def fitted_stratum(rows, design, detection, model, restricted):
     return design @ best[3:], true_covariance(best, distances)
 
 
+def df_of(squares):
+    return min(len(squares) - 1, 2 * squares.sum() ** 2 / ((squares - squares.mean()) ** 2).sum())
+
+
+def kriging_weights(covariance, design, cross, target_design):
+    system = np.block([[covariance, design], [design.T, np.zeros((design.shape[1],) * 2)]])
+    return np.linalg.solve(system, np.r_[cross, target_design])[: len(design)]
+
+
+def held_out(covariance, design, units):
+    """The matrix that gives each site's residual, when its unit is kriged from all the others."""
+    contrasts = np.eye(len(units))
+    for unit in set(units):
+        out, rest = units == unit, units != unit
+        contrasts[np.ix_(out, rest)] = -kriging_weights(
+            covariance[rest][:, rest], design[rest], covariance[rest][:, out], design[out].T
+        ).T
+    return contrasts
+
+
+def on_log_scale(total, variance, floor, df=np.inf, level=LEVEL):
+    factor = np.exp(quantile(df, level) * np.sqrt(np.log(1 + variance / total**2)))
+    return Answer(total, np.sqrt(variance), max(total / factor, floor), total * factor)
+
+
+def kriged(total, variances, floor, level=LEVEL):
+    """The model's standard error, and the wider of its interval and the residuals'."""
+    both = [
+        on_log_scale(total, variance, floor, variance**2 / spread, level)
+        for variance, spread in variances
+    ]
+    return both[0]._replace(lower=min(a.lower for a in both), upper=max(a.upper for a in both))
+
+
 @cache
-def kriging(detection=PERFECT, model="exponential", restricted=True, stratified=True, terms=()):
-    """A function from chosen sites to their total and its variance, with all strata in one system."""
+def kriging(
+    detection=PERFECT, model="exponential", restricted=True, stratified=True, terms=(), tiles=False
+):
+    """A function from chosen sites to their total and its variance, with all strata in one system.
+
+    The variance is the model's and then the residuals', each with Satterthwaite's Σ part² / df.
+    """
     strata = list(ZONES.values()) if stratified else [WHOLE]
     design = np.column_stack([np.ones(len(SITES)), *(SITES[term] for term in terms)])
     mean, true = np.zeros(len(SITES)), np.zeros((len(SITES),) * 2)
@@ -129,30 +170,52 @@ def kriging(detection=PERFECT, model="exponential", restricted=True, stratified=
     )
     cross = detection.mean[:, None] * true[FLOWN]
 
+    thinned, density = detection.mean[:, None] * design[FLOWN], COUNTS / AREAS[FLOWN]
+    units = TILES[FLOWN] if tiles else np.arange(len(COUNTS))
+
+    def variance_of(weights, target):
+        return weights @ observed @ weights - 2 * weights @ cross @ target + target @ true @ target
+
+    def of_stratum(rows, chosen):
+        """The weights, each unit's weighted residual, and the sum of squares expected of those."""
+        own, target, weights = rows[FLOWN], AREAS * chosen * rows, np.zeros(len(COUNTS))
+        among = observed[own][:, own]
+        weights[own] = kriging_weights(among, thinned[own], cross[own] @ target, target @ design)
+        # An animal that was surely counted needs no prediction.
+        predicting = (weights - target[FLOWN] * (detection is PERFECT))[own]
+        members = np.unique(units)[:, None] == units[own]
+        contrasts = (members * predicting) @ held_out(among, thinned[own], units[own])
+        expected = np.trace(contrasts @ among @ contrasts.T)
+        return weights, contrasts @ density[own], expected, members.any(axis=1)
+
     def predict(chosen):
-        target, weights = AREAS * chosen, np.zeros(len(COUNTS))
         # Each stratum is kriged from its own counts. The variance then takes in all covariances.
-        for rows in strata:
-            own = rows[FLOWN]
-            thinned = (detection.mean[:, None] * design[FLOWN])[own]
-            zeros = np.zeros((design.shape[1],) * 2)
-            system = np.block([[observed[own][:, own], thinned], [thinned.T, zeros]])
-            right = np.r_[cross[own] @ target, (target * rows) @ design]
-            weights[own] = np.linalg.solve(system, right)[: own.sum()]
-        variance = (
-            weights @ observed @ weights - 2 * weights @ cross @ target + target @ true @ target
-        )
-        return weights @ (COUNTS / AREAS[FLOWN]), variance
+        weights, errors, parts, dfs = 0, [], [], []
+        for rows in (rows for rows in strata if (rows & chosen).any()):
+            own, residuals, expected, present = of_stratum(rows, chosen)
+            shared = (own * mean[FLOWN]) @ detection.covariance @ (own * mean[FLOWN])
+            parts.append(variance_of(own, AREAS * chosen * rows) - shared)
+            errors.append(residuals * np.sqrt(parts[-1] / expected))
+            dfs.append([df_of(e[present] ** 2) for e in (of_stratum(rows, WHOLE)[1], residuals)])
+            weights = weights + own
+        variance, squares = variance_of(weights, AREAS * chosen), np.square(errors).sum(axis=1)
+        model_dfs, residual_dfs = np.transpose(dfs)
+        return weights @ density, [
+            (variance, (np.square(parts) / model_dfs).sum()),
+            (variance - sum(parts) + squares.sum(), (squares**2 / residual_dfs).sum()),
+        ]
 
     return predict
 
 
-def divided(total, variance, probability, inverse_mean, inverse_variance):
+def divided(total, variances, probability, inverse_mean, inverse_variance):
     """Goodman's variance of a product, and that of which animals were seen."""
-    product = (inverse_mean**2 + inverse_variance) * (total**2 + variance) - (
-        inverse_mean * total
-    ) ** 2
-    return total / probability, product + total * (1 - probability) / probability**2
+    factor, binomial = inverse_mean**2 + inverse_variance, (1 - probability) / probability**2
+    rest = total * binomial - (inverse_mean * total) ** 2
+    return total / probability, [
+        (factor * (total**2 + variance) + rest, factor**2 * spread)
+        for variance, spread in variances
+    ]
 
 
 def expanded(detection, chosen):
@@ -173,15 +236,12 @@ def expanded(detection, chosen):
 
 def answer(method, detection, chosen=WHOLE):
     if method == "srs":
-        moments = expanded(detection, chosen)
-    elif method == "spedra":
-        moments = kriging(detection, restricted=False)(chosen)
-    else:
-        moments = kriging()(chosen)
+        return symmetric(*expanded(detection, chosen), COUNTS @ chosen[FLOWN])
+    moments = (kriging(detection, restricted=False) if method == "spedra" else kriging())(chosen)
     if method == "spedar":
         mean = detection.mean.mean()
         moments = divided(*moments, mean, 1 / mean, detection.covariance.mean() / mean**4)
-    return symmetric(*moments, COUNTS @ chosen[FLOWN])
+    return kriged(*moments, COUNTS @ chosen[FLOWN])
 
 
 def survey(sites=SITES, **reading):
@@ -197,13 +257,13 @@ def with_trials():
 def test_block_kriging_on_a_covariate_matches_dense_matrices(model):
     estimate = grid.fit(survey(strata=None), "willow", covariance=model).estimate(LEVEL)
     moments = kriging(model=model, stratified=False, terms=("willow",))(WHOLE)
-    assert_agrees(estimate, symmetric(*moments, COUNTS.sum()), SEARCHED)
+    assert_agrees(estimate, kriged(*moments, COUNTS.sum()), SEARCHED)
 
 
 def test_the_likelihood_and_the_level_are_those_asked_for():
     estimate = grid.fit(survey(), likelihood="ml").estimate(0.99)
     moments = kriging(restricted=False)(WHOLE)
-    assert_agrees(estimate, symmetric(*moments, COUNTS.sum(), level=0.99), SEARCHED)
+    assert_agrees(estimate, kriged(*moments, COUNTS.sum(), level=0.99), SEARCHED)
 
 
 def test_the_design_based_total_is_that_of_stratified_random_sampling():
@@ -244,7 +304,7 @@ def test_the_bootstrap_of_plain_trials_has_binomial_moments(method):
         seen = np.arange(1, trials + 1)
         weights, inverse = stats.binom.pmf(seen, trials, probability), trials / seen
         moments = weights @ inverse, weights @ (inverse - weights @ inverse) ** 2
-        expected = symmetric(*divided(*kriging()(WHOLE), probability, *moments), COUNTS.sum())
+        expected = kriged(*divided(*kriging()(WHOLE), probability, *moments), COUNTS.sum())
     # Four Monte Carlo errors of a standard deviation.
     assert_agrees(estimate, expected, 4 / np.sqrt(2 * samples))
 
@@ -253,9 +313,58 @@ def test_the_bootstrap_of_plain_trials_has_binomial_moments(method):
 def test_a_census_with_known_detection_has_only_the_binomial_variance(method):
     sites = SITES[FLOWN].assign(area=1.0)
     fit = grid.fit(survey(sites, strata=None), covariance="none", detection=0.7)
-    expected = symmetric(COUNTS.sum() / 0.7, COUNTS.sum() * 0.3 / 0.7**2, COUNTS.sum())
+    interval = symmetric if method == "srs" else on_log_scale
+    expected = interval(COUNTS.sum() / 0.7, COUNTS.sum() * 0.3 / 0.7**2, COUNTS.sum())
     # SPEDRA's mean is the maximum of a likelihood whose variance depends on it too.
     assert_agrees(fit.estimate(LEVEL, method), expected, SEARCHED if method == "spedra" else EXACT)
+
+
+@pytest.mark.parametrize("chosen", [WHOLE, SOUTH], ids=["whole", "subarea"])
+def test_kriging_holds_out_whole_groups(chosen):
+    fit = grid.fit(survey(SITES.assign(tile=TILES, part=~chosen), strata=None, group="tile"))
+    moments = kriging(stratified=False, tiles=True)(chosen)
+    row = fit.estimate_by("part", LEVEL, "fpbk").iloc[0]
+    assert_agrees(row, kriged(*moments, COUNTS @ chosen[FLOWN]), SEARCHED)
+    sandwich = fit.estimate(method="fpbk").details["sandwich_se"]
+    assert chosen is SOUTH or sandwich**2 == pytest.approx(moments[1][1][0], rel=SEARCHED)
+
+
+def blocks(counts, **reading):
+    """25 of 100 blocks of 2 × 2 sites, spread so evenly that all have one weight."""
+    x, y = np.indices((20, 20)).reshape(2, -1)
+    flown = np.isin(x % 4, [1, 2]) & np.isin(y % 4, [1, 2])
+    sites = pd.DataFrame({"x": x, "y": y, "count": np.nan, "block": 5 * (x // 4) + y // 4})
+    sites.loc[flown, "count"] = counts
+    # Each block has one column in each zone.
+    sites["zone"] = x % 2
+    by_block = sites[flown].groupby("block")["count"].sum().to_numpy()
+    return grid.read(sites, "count", group="block", **reading), by_block
+
+
+PATCHY = np.tile(np.repeat([1, 9, 0, 22, 3], 2), 10) + np.arange(100) % 3
+
+
+@pytest.mark.parametrize("strata", [None, "zone"], ids=["alone", "across strata"])
+@pytest.mark.parametrize("probability", [1, 0.7])
+def test_blocks_are_a_cluster_sample(strata, probability):
+    read, sums = blocks(PATCHY, strata=strata)
+    fit, cv = grid.fit(read, detection=probability, detection_se=0.05 * probability), 0.05
+    total, sampling = (
+        4 * sums.sum() / probability,
+        100 * 75 * np.var(sums / probability, ddof=1) / 25,
+    )
+    variance = sampling + total * (1 / probability - 1) + (cv * total) ** 2
+    df = 24 * (variance / (variance - (cv * total) ** 2)) ** 2
+    assert_agrees(fit.estimate(LEVEL, "srs"), symmetric(total, variance, sums.sum(), df), EXACT)
+    factor = np.exp(quantile(df) * np.sqrt(variance) / total)
+    expected = Answer(total, np.sqrt(variance), total / factor, total * factor)
+    assert_agrees(fit.estimate(LEVEL, "plain"), expected, EXACT)
+
+
+@pytest.mark.parametrize(("count", "animals"), [(2, 200), (0, 1)])
+def test_blocks_that_are_alike_have_the_poisson_variance(count, animals):
+    estimate = grid.fit(blocks(count)[0]).estimate(LEVEL, "plain")
+    assert estimate.se**2 == pytest.approx(4 * 3 * animals, rel=EXACT)
 
 
 def few_sites(counts):
@@ -263,10 +372,15 @@ def few_sites(counts):
     return grid.fit(survey(sites, strata=None)).estimate(LEVEL)
 
 
-@pytest.mark.parametrize("counts", [[0, 0, 9, 0, 1], [4, 4, 5, 4, 4]], ids=["clumped", "even"])
+@pytest.mark.parametrize(
+    "counts", [[0, 0, 9, 0, 1], [4, 4, 5, 4, 4], [0, 0, 9, 0, 0]], ids=["clumped", "even", "lone"]
+)
 def test_a_few_sites_are_a_random_sample_with_at_least_the_poisson_variance(counts):
     variance = 20**2 * (1 - 5 / 20) * max(np.var(counts, ddof=1), np.mean(counts)) / 5
-    assert_agrees(few_sites(counts), symmetric(4 * sum(counts), variance, sum(counts)), EXACT)
+    df = df_of((counts - np.mean(counts)) ** 2)
+    assert_agrees(
+        few_sites(counts), on_log_scale(4 * sum(counts), variance, sum(counts), df), EXACT
+    )
 
 
 def test_with_none_seen_the_error_is_exponential_and_that_of_one_animal():

@@ -52,8 +52,9 @@ class Stratum:
         return dict(zip(self.groups.ids.tolist(), of_units.tolist(), strict=True))
 
     def only(self, sites: IntArray) -> "Stratum":
-        arrays = (self.rows, self.points, self.areas, self.design, self.counts)
-        return Stratum(self.name, *(array[sites] for array in arrays))
+        """Without their groups."""
+        arrays = (self.points[sites], self.areas[sites], self.design[sites], self.counts[sites])
+        return Stratum(self.name, self.rows[sites], *arrays)
 
 
 @dataclass(frozen=True, eq=False)
