@@ -335,8 +335,8 @@ def blocks(counts, **reading):
     flown = np.isin(x % 4, [1, 2]) & np.isin(y % 4, [1, 2])
     sites = pd.DataFrame({"x": x, "y": y, "count": np.nan, "block": 5 * (x // 4) + y // 4})
     sites.loc[flown, "count"] = counts
-    # Each block has one column in each zone.
-    sites["zone"] = x % 2
+    # Each block has two sites in each zone.
+    sites["zone"] = (x + y) % 2
     by_block = sites[flown].groupby("block")["count"].sum().to_numpy()
     return grid.read(sites, "count", group="block", **reading), by_block
 
