@@ -36,7 +36,7 @@ def fit_checks(fitted: Fitted, method: str) -> Iterator[Check]:
     for stratum in model.strata:
         if not stratum.flown.all():
             yield from _sample_checks(stratum, table)
-            yield from _group_checks(stratum)
+            yield from _group_checks(stratum, stratum.name in data.clumped)
             if method != "plain":
                 yield from _area_checks(stratum)
         elif not data.flown.all():
@@ -141,7 +141,15 @@ def _sample_checks(stratum: Stratum, table: Table) -> Iterator[Check]:
         )
 
 
-def _group_checks(stratum: Stratum) -> Iterator[Check]:
+def _group_checks(stratum: Stratum, clumped: bool) -> Iterator[Check]:
+    if clumped:
+        yield Check(
+            "sites-clumped",
+            f"Most flown sites of {_named(stratum)} lie in one or two patches. They are taken as drawn "
+            "one by one, so the total rests on the model and its interval may be too narrow.",
+            "Name the blocks or lines in `--group`, or any strata in `--strata`. If they were drawn one "
+            "by one, set `--group` to none.",
+        )
     if (groups := stratum.groups) and len(groups.ids) < _FEW_GROUPS:
         yield Check(
             "few-groups",

@@ -59,6 +59,11 @@ def test_a_stratum_that_is_flown_heavily_does_not_look_grouped(share):
     assert (found.method, found.details["groups"]) == ("fpbk", flown.sum())
 
 
+def test_sites_flown_in_one_patch_are_not_taken_for_a_random_sample_in_silence():
+    assert "sites-clumped" in codes(estimate(frame(X < 6)))
+    assert "sites-clumped" not in codes(estimate(frame(X < 6), group="none"))
+
+
 def test_evenly_spaced_lines_or_covariates_keep_kriging_as_the_default():
     lines = estimate(frame(X % 4 == 1))
     assert (lines.method, lines.details["groups"]) == ("fpbk", 6)

@@ -11,7 +11,7 @@ from estimators.contract.survey import Data
 from estimators.core.arrays import BoolArray, FloatArray, IntArray, ShapeArray
 from estimators.core.results import Check
 from estimators.grid.reading import frame
-from estimators.grid.reading.groups import FlownGroups, flown_groups, lattice_cells
+from estimators.grid.reading.groups import FlownGroups, flown_groups, is_clumped, lattice_cells
 from estimators.grid.reading.rival_strata import unused_strata
 from estimators.grid.reading.trials import Trials
 from estimators.io.layer import Layer
@@ -49,15 +49,25 @@ class SurveyData(Data):
     @cached_property
     def groups(self) -> dict[str, FlownGroups | None]:
         """By stratum."""
-
-        def cells(chosen: BoolArray) -> ShapeArray:
-            polygons = self.has_polygons
-            return self.sites.shapes[chosen] if polygons else lattice_cells(self.points, chosen)
-
         names = sorted(set(self.strata))
         strata = [self.strata == name for name in names]
-        found = flown_groups(cells, strata, self.flown, self.given_groups)
+        found = flown_groups(self._polygons, strata, self.flown, self.given_groups)
         return dict(zip(names, found, strict=True))
+
+    @cached_property
+    def clumped(self) -> list[str]:
+        """The strata whose sites were flown in one or two patches."""
+        unsettled = [name for name, found in self.groups.items() if not found]
+        return [
+            name
+            for name in (unsettled if self.given_groups is None else ())
+            if is_clumped(self._polygons, self.strata == name, self.flown)
+        ]
+
+    def _polygons(self, chosen: BoolArray) -> ShapeArray:
+        return (
+            self.sites.shapes[chosen] if self.has_polygons else lattice_cells(self.points, chosen)
+        )
 
     @cached_property
     def cells(self) -> ShapeArray:

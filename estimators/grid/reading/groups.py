@@ -16,6 +16,7 @@ from estimators.spatial.cells import spacing
 from estimators.spatial.groups import Groups, find_groups
 
 _MOST_PROBED = 500
+_FEW_PATCHES = 2.5
 _SPANNING = 1 / 3
 """Where more of the flown sites lie in groups that cross strata, they were drawn without strata."""
 _CORNERS = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)]) / 2
@@ -92,6 +93,20 @@ def flown_groups(
         own = ids[sample][groups.labels] if given is None else given[sample]
         found.append(_of_stratum(own, groups) if groups.joins_plots else None)
     return found
+
+
+def is_clumped(
+    cells: Callable[[BoolArray], ShapeArray], sites: BoolArray, flown: BoolArray
+) -> bool:
+    """Whether a stratum's flown sites touch beyond chance, and lie in too few patches to compare."""
+    if not 1 < (sample := sites & flown).sum() < sites.sum():
+        return False
+    shapes = cells(sample)
+    if find_groups(shapes, float(flown[sites].mean())).pattern != "unclear":
+        return False
+    grown = shapely.buffer(shapes, np.sqrt(shapely.area(shapes)) / 20, join_style="mitre")
+    patches = shapely.area(shapely.get_parts(shapely.union_all(grown)))
+    return bool(patches.sum() ** 2 / (patches @ patches) < _FEW_PATCHES)
 
 
 def _of_stratum(of_sites: IntArray, groups: Groups) -> FlownGroups | None:
