@@ -344,7 +344,7 @@ def blocks(counts, **reading):
 PATCHY = np.tile(np.repeat([1, 9, 0, 22, 3], 2), 10) + np.arange(100) % 3
 
 
-@pytest.mark.parametrize("strata", [None, "zone"], ids=["alone", "across strata"])
+@pytest.mark.parametrize("strata", [None, "zone"], ids=["alone", "crossing"])
 @pytest.mark.parametrize("probability", [1, 0.7])
 def test_blocks_are_a_cluster_sample(strata, probability):
     read, sums = blocks(PATCHY, strata=strata)
