@@ -13,6 +13,7 @@ from estimators.covariates.checks import extrapolated
 from estimators.covariates.design import Design
 from estimators.covariates.terms import columns_of
 from estimators.detection.selection import SightabilityModels
+from estimators.grid.model.default import has_uneven_sites, has_wide_gaps
 from estimators.grid.model.fitted import Fitted
 from estimators.grid.model.kriging import Kriging
 from estimators.grid.model.likelihood import LEAST_SITES
@@ -70,9 +71,14 @@ def design_notes(fitted: Fitted) -> Iterator[str]:
             + ("" if given else " If they were drawn otherwise, set `--group`.")
         )
     if model.methods[0] == "plain":
+        cause = (
+            "can only guess at the wide gaps between the blocks or lines"
+            if has_wide_gaps(model.strata)
+            else "weights small sites like large ones, and here their density is very different"
+        )
         yield (
-            "The default is the plain estimator, which compares whole blocks or lines. Kriging can only "
-            "guess at the wide gaps between them, so it merely shares that total out among the sites."
+            f"The default is the plain estimator, which uses no map. Kriging {cause}. It only shares "
+            "that total out among the sites."
         )
 
 
@@ -160,16 +166,10 @@ def _group_checks(stratum: Stratum, clumped: bool) -> Iterator[Check]:
 
 
 def _area_checks(stratum: Stratum) -> Iterator[Check]:
-    areas, counts, name = (
-        stratum.areas[stratum.flown],
-        stratum.counts[stratum.flown],
-        _named(stratum),
-    )
-    ratio = stratum.density.mean() * areas.sum() / max(counts.sum(), 1)
-    if counts.any() and not 0.85 < ratio < 1.15:
+    if has_uneven_sites([stratum]):
         yield Check(
             "uneven-sites",
-            f"Sites in {name} differ widely in size, and the small ones have a very different "
+            f"Sites in {_named(stratum)} differ widely in size, and the small ones have a very different "
             "density. Kriging gives them as much weight as large ones.",
             "Merge slivers with their neighbours, or quote the random sampling estimate.",
         )

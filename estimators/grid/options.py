@@ -149,13 +149,13 @@ METHOD = Option(
     "Estimator",
     "SPEDRA corrects each site for missed animals, and then predicts the other sites. SPEDAR "
     "predicts first and corrects the total. Block kriging (FPBK) takes every animal as seen. The "
-    "default is SPEDRA if detection is known, and otherwise FPBK. For sites flown in blocks it is "
-    "Plain, which uses no map and compares whole blocks.",
+    "default is SPEDRA if detection is known, and otherwise FPBK. For sites flown in blocks, or if "
+    "slivers would distort kriging, it is Plain, which uses no map.",
     choices={
         "spedra": "SPEDRA (correct, then predict)",
         "spedar": "SPEDAR (predict, then correct)",
         "fpbk": "FPBK (all taken as seen)",
-        "plain": "Plain (across blocks or lines)",
+        "plain": "Plain (weighted for effort)",
         "srs": "Random sampling",
     },
 )

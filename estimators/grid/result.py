@@ -248,7 +248,7 @@ class Fit(BaseFit[Survey, Fitted]):
         method = METHOD.check(method) or self.methods[0]
         if method == "plain" and method not in self.methods:
             raise InputError(
-                "The plain estimator compares blocks or lines of sites, and none were found. Name them "
+                "The plain estimator is for blocks or lines of sites, and none were found. Name them "
                 "in `--group`, or choose random sampling."
             )
         if method not in self.methods:

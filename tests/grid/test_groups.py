@@ -64,6 +64,18 @@ def test_sites_flown_in_one_patch_are_not_taken_for_a_random_sample_in_silence()
     assert "sites-clumped" not in codes(estimate(frame(X < 6), group="none"))
 
 
+def test_an_animal_on_a_sliver_does_not_inflate_the_default_total():
+    table = frame((X % 3 == 1) & (Y % 3 == 1)).assign(size=1.0)
+    table.loc[25, ["size", "count"]] = 0.002, 1
+    fit = grid.fit(grid.read(table, "count", area="size"), covariance="none")
+    plain, kriged = fit.estimate(), fit.estimate(method="fpbk")
+    assert plain.total == pytest.approx(575 / 63 * table["count"].sum(), rel=0.03)
+    assert plain.se == pytest.approx(plain.design_based.se, rel=0.05)
+    assert "weights small sites like large ones" in plain.notes[-1]
+    assert kriged.total > 2 * plain.total
+    assert "uneven-sites" in codes(kriged) - codes(plain)
+
+
 def test_evenly_spaced_lines_or_covariates_keep_kriging_as_the_default():
     lines = estimate(frame(X % 4 == 1))
     assert (lines.method, lines.details["groups"]) == ("fpbk", 6)

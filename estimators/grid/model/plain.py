@@ -1,4 +1,4 @@
-"""The plain estimator, for sites that were flown in blocks or lines: a weighted ratio across those."""
+"""The plain estimator: a weighted ratio across the sites, blocks or lines that were drawn."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +10,7 @@ from estimators.detection.site_detection import SiteDetection
 from estimators.grid.model.kriging import Kriging
 from estimators.grid.model.sandwich import Sandwich
 from estimators.grid.model.stratum import Block, Stratum
+from estimators.inference.satterthwaite import df_of_squares
 from estimators.spatial.effort import relative_effort
 from estimators.spatial.expansions import unsampled_per_area
 from estimators.spatial.quadrature import Quadrature
@@ -32,17 +33,20 @@ def weighted_total(stratum: Stratum, detection: SiteDetection) -> Block:
     binomial = (weights * corrected) @ (1 / probability - 1)
     loadings = (weights * corrected / probability) @ detection.loadings
     variance = max(errors @ errors, poisson) + binomial + loadings @ loadings
-    df = np.inf if stratum.flown.all() else max(len(errors) - 1, 1)
+    # A group's sum is far less skewed than one site's count.
+    df = len(errors) - 1 if stratum.groups else df_of_squares(errors**2)
+    if stratum.flown.all():
+        df = np.inf
     return Block(total, float(variance), loadings, df, stratum.by_group(errors))
 
 
 def _expansions(stratum: Stratum) -> FloatArray:
     flown, areas = stratum.flown, stratum.areas[stratum.flown]
-    effort = np.ones(len(areas))
-    if stratum.groups:
-        sizes, sampled = stratum.in_units(areas), Quadrature(stratum.points[flown], areas)
-        frame = Quadrature(stratum.points, stratum.areas)
-        effort = relative_effort(sampled, float(sizes @ sizes / sizes.sum()), frame)
+    if flown.all():
+        return np.ones(len(areas))
+    sizes, sampled = stratum.in_units(areas), Quadrature(stratum.points[flown], areas)
+    frame = Quadrature(stratum.points, stratum.areas)
+    effort = relative_effort(sampled, float(sizes @ sizes / sizes.sum()), frame)
     return 1 + unsampled_per_area(1 / effort, areas, float(stratum.areas[~flown].sum()))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from estimators.core.arrays import BoolArray, FloatArray
 from estimators.core.total import Total
 from estimators.detection.site_detection import DetectionEstimate, SiteDetection
+from estimators.grid.model.default import has_uneven_sites, has_wide_gaps
 from estimators.grid.model.kriging import Kriging
 from estimators.grid.model.likelihood import estimate_parameters
 from estimators.grid.model.plain import SharedOut, weighted_total
@@ -26,18 +27,16 @@ class Model:
     covariance: str
     likelihood: str | None
 
-    @property
+    @cached_property
     def methods(self) -> tuple[str, ...]:
         """Those that the data allow, with the default first."""
         kriged = ("spedra", "spedar", "fpbk") if self.detection else ("fpbk",)
-        groups = [each.groups for each in self.strata if each.groups]
-        if not groups:
-            return (*kriged, "srs")
-        # Kriging needs sites all over the frame, or covariates, to do better than the plain estimator.
-        covariates = any(each.design.shape[1] > 1 for each in self.strata)
-        if covariates or all(each.systematic for each in groups):
-            return (*kriged, "plain", "srs")
-        return ("plain", *kriged, "srs")
+        beaten = has_wide_gaps(self.strata) or has_uneven_sites(self.strata)
+        # The plain estimator would leave the covariates out.
+        if beaten and all(each.design.shape[1] == 1 for each in self.strata):
+            return ("plain", *kriged, "srs")
+        offered = beaten or any(each.groups for each in self.strata)
+        return (*kriged, "plain", "srs") if offered else (*kriged, "srs")
 
     def kriged(self, method: str) -> str:
         """The method whose kriging goes with this one."""

@@ -15,7 +15,7 @@ _ESTIMATORS = {
     "predicted by block kriging (SPEDRA; Higham et al. 2020).",
     "spedar": "The counts of the sites not flown are predicted by block kriging, and the total is then "
     "divided by the mean chance of being seen (SPEDAR; Higham et al. 2020).",
-    "plain": "Sites were flown in blocks or lines. The total is the ratio estimator across those, with "
+    "plain": "The total is the ratio estimator across the sites, blocks or lines that were drawn, with "
     "weights for uneven effort, and each count corrected for any missed animals. Block kriging only "
     "shares it out among the sites.",
     "srs": "The total is that of stratified random sampling: each stratum's density, corrected for any "
