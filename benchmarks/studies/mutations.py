@@ -123,7 +123,7 @@ _TABLE = {
         ("kriging: normal quantile", "df=self._df", "df=np.inf"),
     ],
     ("grid", "inference/satterthwaite.py"): [
-        ("skew ignored in the df", "2 / max(", "200 / max("),
+        ("skew ignored in the df", "1 / float(", "100 / float("),
     ],
     ("grid", "grid/model/plain.py"): [
         ("plain: variance between blocks halved", "errors @ errors", "errors @ errors / 2"),

@@ -7,9 +7,10 @@ from estimators.core.arrays import FloatArray
 
 
 def df_of_squares(squares: FloatArray) -> float:
-    """Of a sum of n squared errors: 2·(Σs)² / Σ(s − s̄)², and at most n − 1.
+    """Of a sum of n squared errors s, each on one degree of freedom: (Σs)² / Σs², from 2 to n − 1.
 
-    For normal errors that is about n. It falls to 2 as one error comes to carry the whole sum.
+    It is the effective number of errors that carry the sum. For normal errors it is cautious, at about
+    n/3; but a sample of skewed ones tends to miss the largest, and so to overstate that number.
 
     >>> df_of_squares(np.array([1.0, 1, 1, 1])), round(df_of_squares(np.eye(1000)[0]))
     (3.0, 2)
@@ -18,7 +19,7 @@ def df_of_squares(squares: FloatArray) -> float:
     if not squares.any():
         return most
     shares = squares / squares.sum()
-    return min(most, 2 / max(float(len(shares) * shares.var()), 1e-12))
+    return min(most, max(1 / float(shares @ shares), 2.0))
 
 
 def df_of_sum(variance: float, parts: ArrayLike, dfs: ArrayLike) -> float:

@@ -117,7 +117,7 @@ def fitted_stratum(rows, design, detection, model, restricted):
 
 
 def df_of(squares):
-    return min(len(squares) - 1, 2 * squares.sum() ** 2 / ((squares - squares.mean()) ** 2).sum())
+    return min(len(squares) - 1, max(squares.sum() ** 2 / (squares**2).sum(), 2))
 
 
 def kriging_weights(covariance, design, cross, target_design):
