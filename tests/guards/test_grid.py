@@ -356,8 +356,7 @@ def test_blocks_are_a_cluster_sample(strata, probability):
     variance = sampling + total * (1 / probability - 1) + (cv * total) ** 2
     df = 24 * (variance / (variance - (cv * total) ** 2)) ** 2
     assert_agrees(fit.estimate(LEVEL, "srs"), symmetric(total, variance, sums.sum(), df), EXACT)
-    factor = np.exp(quantile(df) * np.sqrt(variance) / total)
-    expected = Answer(total, np.sqrt(variance), total / factor, total * factor)
+    expected = on_log_scale(total, variance, sums.sum(), df)
     assert_agrees(fit.estimate(LEVEL, "plain"), expected, EXACT)
 
 

@@ -111,8 +111,7 @@ class Model:
         # Where none was seen there may be none, which an interval on the log scale would deny.
         if method == "srs" or not seen:
             return found
-        across_groups = method == "plain" and found.se < found.estimate
-        return replace(found, distribution="log-symmetric" if across_groups else "lognormal")
+        return replace(found, distribution="lognormal")
 
     @cached_property
     def _plain(self) -> list[Block]:
