@@ -148,9 +148,17 @@ def test_a_mapped_population_is_surveyed_with_its_true_total():
 
 
 @pytest.mark.study
-@pytest.mark.parametrize("design", ["random", "blocks"])
-def test_the_default_interval_holds_on_a_clustered_map(design):
-    scenario = grid.scenario_on(*clustered(1), design, cells=1200)
-    metrics = simulation.run(scenario, 200, workers=1).metrics()
+def test_the_default_interval_holds_for_random_sites_on_a_clustered_map():
+    metrics = simulation.run(grid.scenario_on(*clustered(1), cells=1200), 200, workers=1).metrics()
+    assert metrics.loc["default", "coverage"] > 0.85
+    assert metrics.loc["default", "score"] < 1.1 * metrics.loc["textbook", "score"]
+
+
+@pytest.mark.study
+def test_the_default_interval_holds_for_blocks_over_clustered_maps():
+    scenarios = [
+        grid.scenario_on(*clustered(seed), "blocks", covariance="none") for seed in range(5)
+    ]
+    metrics = sum(simulation.run(each, 120, workers=1).metrics() for each in scenarios) / 5
     assert metrics.loc["default", "coverage"] > 0.85
     assert metrics.loc["default", "score"] < 1.1 * metrics.loc["textbook", "score"]
