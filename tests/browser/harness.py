@@ -38,11 +38,13 @@ window.viewOf = (name) => Bokeh.index.find_one(model(name))
 # finds a painter to join. Its uploads wait for its animations, so this one takes many steps a frame.
 _THRIFTY_PAINTER = """{
     const painter = window.__framePainter = {readers: [], writers: []}
-    setInterval(() => {
+    const paint = () => {
+        setTimeout(paint, window.dropping ? 50 : 250)
         painter.readers.forEach((read) => read())
         for (let step = 0; step < 15; step++)
             painter.writers.forEach((write) => write(performance.now()))
-    }, 50)
+    }
+    paint()
 }"""
 # A spinner or a progress bar has the page drawn 60 times a second, while the server needs the cores.
 _STILL_SPINNERS = """{
@@ -154,6 +156,7 @@ class Screen:
         field.evaluate(
             "(_, options) => FilePond.setOptions(options)", {} if paced else _HURRIED_UPLOADS
         )
+        self.page.evaluate("window.dropping = true")
         field.set_input_files(list(paths))
 
     def upload(self, paths: Iterable[Path], paced: bool = False) -> None:
@@ -183,7 +186,7 @@ class Screen:
 
     def simulate_until(self, curves: int) -> None:
         """Press Run, wait for a curve for each method, and stop."""
-        self.page.get_by_role("button", name=re.compile("^Run ")).click()
+        self.page.get_by_role("button", name=re.compile(r"^Run \d")).click()
         self.until(f"model('coverage by level').data.ys.length == {curves}")
         self.press("Stop")
 

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 
 from estimators.core.arrays import BoolArray, FloatArray, IntArray, ShapeArray
 from estimators.spatial.effort import relative_effort
+from estimators.spatial.expansions import unsampled_per_area
 from estimators.spatial.groups import Groups, find_groups
 from estimators.spatial.kmeans import spread_points
 from estimators.spatial.neighbours import Neighbours
@@ -149,12 +150,10 @@ class Layout:
         region = Domain.from_polygons(self.region).quadrature(2 * self.whole.side)
         sampled = Quadrature(pieces.nodes, areas[pieces.plot] * pieces.shares)
         effort = relative_effort(sampled, float(sizes @ sizes / sizes.sum()), region)
-        # A sampled fraction f leaves (1 − f)/f unsampled for each unit of area that was counted.
-        inverse = pieces.averaged(1 / effort)
-        left = np.maximum(
-            inverse * self.whole.area / (inverse @ (areas * self.whole.inside)) - 1, 1e-9
-        )
-        return np.asarray(left * self.whole.unsampled_area / (left @ areas))
+        unsampled = self.whole.unsampled_area
+        left = unsampled_per_area(pieces.averaged(1 / effort), areas * self.whole.inside, unsampled)
+        # The whole of a count is expanded, even if its plot lies partly outside.
+        return np.asarray(left * unsampled / (left @ areas)) if unsampled else left
 
     def coarse_knots(self, number: int) -> FloatArray:
         if number not in self._coarse_knots:

@@ -13,6 +13,7 @@ from estimators.core.total import Total
 from estimators.detection.distances import Distances
 from estimators.detection.key_functions import DetectionFunction
 from estimators.detection.samplers import strip_area
+from estimators.simulation.plausible import why_unchecked
 from estimators.simulation.scenario import Method, Outcome
 from estimators.transects.model.process import Process
 from estimators.transects.model.sample import Model
@@ -80,6 +81,7 @@ class TransectScenario:
     description: str
     also_as_srs: bool = False
     """Whether the conventional method is repeated under the name that design-based rows have."""
+    unchecked: str = ""
 
     @property
     def batch(self) -> int:
@@ -120,6 +122,8 @@ def estimated_as(fit: Fit, searched: SearchedPopulation, description: str) -> Tr
     else:
         function = DetectionFunction(function.name, np.zeros((1, 0)))
         classes, process = np.zeros(len(model.effort.length), dtype=np.intp), None
+    occupied = np.count_nonzero(np.bincount(model.effort.transect, fit.residuals()["count"]))
     return TransectScenario(
-        searched, model.effort, model.truncation, function, classes, process, description
-    )
+        searched, model.effort, model.truncation, function, classes, process, description,
+        unchecked=why_unchecked(int(occupied), "transect"),
+    )  # fmt: skip
