@@ -30,14 +30,17 @@ _PASSES = ("holds", "wide")
 
 
 def coverage(replicates: int = 300, only: tuple[str, ...] = tuple(_DESIGNS)) -> None:
-    print(f"{replicates:,} surveys of each map. Bias and score are shares of the truth.")
+    print(
+        f"{replicates:,} surveys of each map, and a fifth of that for transects. Bias and score are shares of the truth."
+    )
     print_heading(
         "Kind", "Design", "Coverage", "Worst map", "Bias", "Score", "Textbook: coverage", "score"
     )
     missed = []
     with closing(LocalProcesses()) as pool:
         for kind, design in [(each, design) for each in only for design in _DESIGNS[each]]:
-            by_map = _metrics(kind, design, replicates, pool)
+            number = max(replicates // 5, 1) if kind == "transects" else replicates
+            by_map = _metrics(kind, design, number, pool)
             ours, theirs = (by_map.xs(name, level=1) for name in ("default", "textbook"))
             mean, worst = ours.mean(), ours.coverage.idxmin()
             print_row([
