@@ -31,7 +31,7 @@ _PASSES = ("holds", "wide")
 
 def coverage(replicates: int = 300, only: tuple[str, ...] = tuple(_DESIGNS)) -> None:
     print(
-        f"{replicates:,} surveys of each map, and a fifth of that for transects. Bias and score are shares of the truth."
+        f"{replicates:,} surveys of each map; a fifth for transects. Bias and score are over the truth."
     )
     print_heading(
         "Kind", "Design", "Coverage", "Worst map", "Bias", "Score", "Textbook: coverage", "score"
