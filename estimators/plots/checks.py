@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import shapely
 from scipy.special import xlogy
 
 from estimators.contract.checks import extrapolation
@@ -14,6 +15,7 @@ from estimators.plots.model.overdispersion import Overdispersion
 from estimators.plots.model.totals import default_method
 from estimators.plots.options import OVERDISPERSION, TRIMMED_METHODS
 from estimators.plots.reading.data import SurveyData
+from estimators.plots.reading.layout import Layout
 from estimators.spatial.groups import GROUPED, Groups
 
 _FEW_OCCUPIED = 15
@@ -50,7 +52,33 @@ def map_checks(fitted: Fitted) -> Iterator[Check]:
     """Those that do not concern the plain estimator."""
     model = fitted.model
     if model.counts.any() and model.layout.whole.unsampled_area:
+        yield from _gap_checks(fitted.data, _usual_gap(model.layout))
         yield from _surface_checks(fitted.data, fitted.overdispersion)
+
+
+def plain_checks(fitted: Fitted) -> Iterator[Check]:
+    """The plain estimator needs only that no gap is wider than drawing its groups at random leaves."""
+    layout = fitted.model.layout
+    groups, radius = layout.groups, _usual_gap(layout)
+    # By chance, under 2% of the ground lies further than either of these from every group.
+    if groups.pattern == "blocks":
+        radius = max(radius, 1.25 * np.sqrt(layout.whole.area / groups.number))
+    elif groups.pattern in GROUPED:
+        sides = 4 if groups.joins_plots else 2
+        width = sides * layout.areas.sum() / shapely.length(layout.footprints).sum()
+        radius = 2 * width / layout.sampled_fraction
+    if fitted.model.counts.any() and layout.whole.unsampled_area:
+        yield from _gap_checks(fitted.data, radius)
+
+
+def _usual_gap(layout: Layout) -> float:
+    return float(np.sqrt(layout.whole.area) * max(2 / np.sqrt(layout.weights.sum()), 0.1))
+
+
+def _gap_checks(data: SurveyData, radius: float) -> Iterator[Check]:
+    layout = data.placement.layout
+    far = layout.whole.quadrature.weights @ (layout.nearest_plot[0] > radius) / layout.whole.area
+    return extrapolation(far, f"more than {data.plane.length_text(radius)} from any plot")
 
 
 def design_notes(overdispersion: Overdispersion) -> Iterator[str]:
@@ -165,9 +193,6 @@ def _surface_checks(data: SurveyData, overdispersion: Overdispersion) -> Iterato
         )
 
     cells = layout.whole.quadrature
-    radius = np.sqrt(layout.whole.area) * max(2 / np.sqrt(layout.weights.sum()), 0.1)
-    far = cells.weights @ (layout.nearest_plot[0] > radius) / layout.whole.area
-    yield from extrapolation(far, f"more than {data.plane.length_text(radius)} from any plot")
     density = model.density(model.design_at(cells.nodes))
     ceiling = model.density(model.design_at(layout.pieces.nodes)).max()
     if (excess := cells.weights @ np.maximum(density - ceiling, 0) / whole.total) > 0.05:

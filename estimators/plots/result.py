@@ -184,8 +184,9 @@ class Fit(BaseFit[Survey, Fitted]):
 
     def _warnings(self, request: Request) -> Iterator[Check]:
         yield from self._fit_checks
-        if request.method != "plain":
-            yield from self._map_checks
+        yield from (
+            checks.plain_checks(self._fitted) if request.method == "plain" else self._map_checks
+        )
         yield from checks.interval_checks(self._fitted.overdispersion, request.method, request.trim)
 
     def _notes(self) -> Iterator[str]:

@@ -98,6 +98,17 @@ def test_strips_get_jollys_total_and_say_why(census):
     assert fit.estimate(method="WR").total == pytest.approx(estimate.total, rel=0.05)
 
 
+@pytest.mark.parametrize("design", ["strips", "blocks"])
+def test_groups_in_one_part_of_the_region_draw_a_warning(census, design):
+    sample, fit = fitted(census, design, fraction=0.25)
+    assert "extrapolation" not in made_up.codes(fit.estimate())
+    west = sample.chosen & (sample.frame.centres[:, 0] < 400)
+    survey = made_up.survey(sample.frame.shapes(west), sample.frame.counts[west], ISLAND)
+    estimate = plots.fit(survey).estimate()
+    assert estimate.method == "plain"
+    assert "extrapolation" in made_up.codes(estimate)
+
+
 def test_subareas_share_out_the_plain_total(census):
     fit = fitted(census, "blocks")[1]
     west, east = shapely.box(0, 0, 400, 1000), shapely.box(400, 0, 1000, 1000)
