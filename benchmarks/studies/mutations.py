@@ -24,7 +24,7 @@ _MOST_WORKERS = 8
 @dataclass(frozen=True)
 class Fault:
     kind: str
-    """Its guards are in tests/guards/test_<kind>.py."""
+    """Its guards are in tests/guards/test_<kind>*.py."""
     name: str
     file: str
     """Within `estimators`."""
@@ -295,7 +295,14 @@ def _guards(folder: Path, kind: str) -> subprocess.CompletedProcess[str]:
     # Wide enough that pytest's summary keeps the name of the exception.
     settings["COLUMNS"] = "400"
     return subprocess.run(
-        [sys.executable, "-m", "pytest", "-xq", "--tb=no", f"tests/guards/test_{kind}.py"],
+        [
+            sys.executable,
+            "-m",
+            "pytest",
+            "-xq",
+            "--tb=no",
+            *sorted(folder.glob(f"tests/guards/test_{kind}*.py")),
+        ],
         cwd=folder,
         env={**os.environ, **settings},
         capture_output=True,

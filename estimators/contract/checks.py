@@ -6,11 +6,12 @@ from typing import Any
 
 from estimators.core.arrays import FloatArray
 from estimators.core.corrections import Corrections, plain_name
-from estimators.core.errors import listing
+from estimators.core.errors import counted, listing
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check, Interval, UnusedColumns
 from estimators.core.total import has_long_tail
 
+FEW_GROUPS = 6
 _FACTORS = re.compile(r".*(factor|multiplier)|[sv]?cf|correction|(mean)?(group|cluster)?size")
 _DETECTION = re.compile(r"(detect(ion|ability)|sightability)(prob(ability)?)?")
 
@@ -40,6 +41,16 @@ def extrapolation(share: float, where: str) -> Iterator[Check]:
             f"{percent(share, 2)} of the region lies {where}. Density there is a guess, and the "
             "interval may not allow for that.",
             "Search there too, or cut the region down to the ground that was surveyed.",
+        )
+
+
+def few_groups(groups: int, noun: str, subject: str = "The error") -> Iterator[Check]:
+    """`noun` is what was drawn, such as a strip or a block."""
+    if groups < FEW_GROUPS:
+        yield Check(
+            "few-groups",
+            f"{subject} rests on only {counted(groups, noun)}, so it is itself uncertain.",
+            f"Next time, spread the same area over more {noun}s.",
         )
 
 

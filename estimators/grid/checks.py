@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from estimators.contract.checks import detection_ignored
+from estimators.contract.checks import detection_ignored, few_groups
 from estimators.core.arrays import BoolArray, FloatArray
 from estimators.core.errors import counted, listing
 from estimators.core.formatting import number, percent
@@ -23,7 +23,6 @@ from estimators.io.names import key
 from estimators.io.table import Table
 
 _FEW_SITES = 15
-_FEW_GROUPS = 6
 _FEW_TRIALS = 20
 _LOW_DETECTION = 0.15
 
@@ -156,13 +155,8 @@ def _group_checks(stratum: Stratum, clumped: bool) -> Iterator[Check]:
             "Name the blocks or lines in `--group`, or any strata in `--strata`. If they were drawn one "
             "by one, set `--group` to none.",
         )
-    if (groups := stratum.groups) and len(groups.ids) < _FEW_GROUPS:
-        yield Check(
-            "few-groups",
-            f"The error of {_named(stratum)} rests on only {counted(len(groups.ids), groups.noun)}, "
-            "so it is itself uncertain.",
-            f"Next time, spread the same sites over more {groups.noun}s.",
-        )
+    if groups := stratum.groups:
+        yield from few_groups(len(groups.ids), groups.noun, f"The error of {_named(stratum)}")
 
 
 def _area_checks(stratum: Stratum) -> Iterator[Check]:

@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 from scipy.special import xlogy
 
-from estimators.contract.checks import extrapolation
+from estimators.contract.checks import FEW_GROUPS, extrapolation, few_groups
+from estimators.core.arrays import FloatArray
 from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
@@ -16,10 +17,9 @@ from estimators.plots.model.totals import default_method
 from estimators.plots.options import OVERDISPERSION, TRIMMED_METHODS
 from estimators.plots.reading.data import SurveyData
 from estimators.plots.reading.layout import Layout
-from estimators.spatial.groups import GROUPED, Groups
+from estimators.spatial.groups import GROUPED
 
 _FEW_OCCUPIED = 15
-_FEW_GROUPS = 6
 _LEAST_FRACTION = 1e-3
 
 
@@ -45,7 +45,8 @@ def fit_checks(fitted: Fitted) -> Iterator[Check]:
         )
         return
     yield from _information_checks(data, overdispersion)
-    yield from _group_checks(model.layout.groups)
+    if (groups := model.layout.groups).pattern in GROUPED:
+        yield from few_groups(groups.number, groups.noun)
 
 
 def map_checks(fitted: Fitted) -> Iterator[Check]:
@@ -104,15 +105,6 @@ def design_notes(overdispersion: Overdispersion) -> Iterator[str]:
         )
 
 
-def _group_checks(groups: Groups) -> Iterator[Check]:
-    if groups.pattern in GROUPED and groups.number < _FEW_GROUPS:
-        yield Check(
-            "few-groups",
-            f"The error rests on only {counted(groups.number, groups.noun)}, so it is itself uncertain.",
-            f"Next time, spread the same area over more {groups.pattern}.",
-        )
-
-
 def interval_checks(overdispersion: Overdispersion, method: str, trim: float) -> Iterator[Check]:
     """Warnings about one method's interval, with the robust one as the yardstick."""
     model = overdispersion.model
@@ -148,7 +140,7 @@ def _information_checks(data: SurveyData, overdispersion: Overdispersion) -> Ite
     counts = model.counts
     occupied = int(np.count_nonzero(counts))
     # A strip is worth many plots.
-    if occupied < (_FEW_GROUPS if model.layout.groups.pattern == "strips" else _FEW_OCCUPIED):
+    if occupied < (FEW_GROUPS if model.layout.groups.pattern == "strips" else _FEW_OCCUPIED):
         even = "" if len(model.coefficients) > 1 else " Density is taken to be the same everywhere."
         yield Check(
             "few-occupied-plots",
@@ -164,7 +156,12 @@ def _information_checks(data: SurveyData, overdispersion: Overdispersion) -> Ite
             "Check that count. If it is one large herd, count the herd apart and leave it out of"
             " the region.",
         )
-    if len(counts) >= 30 and counts.min() > 0 and np.mean(counts == 1) > 0.2:
+    if len(counts) >= 30:
+        yield from no_zeros(counts)
+
+
+def no_zeros(counts: FloatArray) -> Iterator[Check]:
+    if counts.min() > 0 and np.mean(counts == 1) > 0.2:
         yield Check(
             "no-zeros",
             "No plot has a count of 0, though many have 1. If empty plots were left out of the "

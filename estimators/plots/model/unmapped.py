@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from estimators.contract.checks import FEW_GROUPS, few_groups
 from estimators.contract.request import Part, Request
 from estimators.core.corrections import CorrectionsLike
 from estimators.core.errors import InputError, counted
@@ -15,6 +16,7 @@ from estimators.core.options import LEVEL
 from estimators.core.results import Check, Estimate
 from estimators.core.total import Total
 from estimators.plots import details
+from estimators.plots.checks import no_zeros
 from estimators.plots.model.jolly import Stratum, by_stratum, jolly_total
 from estimators.plots.options import TRIM, chosen_method
 from estimators.plots.reading.data import UnmappedData, needs_a_map
@@ -23,7 +25,6 @@ from estimators.plots.survey import Survey
 
 _METHOD = "plain"
 _LEAST_FRACTION = 1e-3
-_FEW_UNITS = 6
 
 
 class UnmappedFit(Fit):
@@ -113,26 +114,17 @@ class UnmappedFit(Fit):
                 "plots are typical of the region.",
                 "Check that this is the right column. If they live in groups, the upper end is too low.",
             )
-        elif units < _FEW_UNITS:
-            yield Check(
-                "few-groups",
-                f"The error rests on only {counted(units, noun)}, so it is itself uncertain.",
-                f"Next time, spread the same area over more {noun}s.",
-            )
-        elif occupied < _FEW_UNITS:
+        elif units < FEW_GROUPS:
+            yield from few_groups(units, noun)
+        elif occupied < FEW_GROUPS:
             yield Check(
                 "few-occupied-plots",
                 f"Animals were found in only {counted(occupied, noun)}, so the total and its interval "
                 "are rough.",
                 "Treat the total as an order of magnitude, and count more plots next time.",
             )
-        if len(counts) >= 10 and counts.min() > 0 and np.mean(counts == 1) > 0.2:
-            yield Check(
-                "no-zeros",
-                "No plot has a count of 0, though many have 1. If empty plots were left out of the "
-                "file, the total is far too high.",
-                "Include every plot that was searched.",
-            )
+        if len(counts) >= 10:
+            yield from no_zeros(counts)
 
     def _details(self, request: Request) -> dict[str, Any]:
         """The keys that belong to a map are None."""
