@@ -8,7 +8,6 @@ from typing import Any
 import panel as pn
 
 from dashboard.pages.exports import Exports
-from dashboard.pages.files import FilesCard
 from dashboard.pages.knots import KnotCard
 from dashboard.pages.trust import TrustCard
 from dashboard.pages.units import UnitsCard
@@ -55,8 +54,7 @@ class EstimateResults:
             for name in analysis.view.options
         )
         self._units = UnitsCard(analysis, self._map, wording)
-        self._files = FilesCard(analysis, wording)
-        self._jobs = [self._trust.job, self._units.job, self._files.job]
+        self._jobs = [self._trust.job, self._units.job]
         self._pin, self._keep = button("Pin", self._pinned, _ABOUT_PINS), pin
         self._exports = Exports(lambda: analysis.snapshot(self._trust_card.verdict()), self._pin)
         self._where = boxes.card(
@@ -104,7 +102,7 @@ class EstimateResults:
             boxes.card("What was assumed", self._notes, trust.assumptions),
         )
         heading = Part("heading", self._exports.layout, self._headline)
-        return Part("results", heading, self._offline, self._published, self._files.layout, cards)
+        return Part("results", heading, self._offline, self._published, cards)
 
     def _pinned(self) -> None:
         if self._pin.label == "Pin":
@@ -139,7 +137,7 @@ class EstimateResults:
         crs = analysis.result.fit.survey.crs
         on_earth = bool(crs and crs.geodetic_crs)
         self._map_controls[1].visible = on_earth
-        base_map = on_earth and settings.background == "tiles"
+        base_map = on_earth and settings.background != "plain"
         self._map.show(analysis.result.fit, settings.layer, base_map, analysis.estimate)
 
     def _show_cards(self) -> None:

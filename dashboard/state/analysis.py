@@ -27,9 +27,10 @@ _NO_CASE = "This kind of survey has no case study."
 _BACKGROUND = Option(
     "background",
     "Background",
-    "A base map from OpenStreetMap. It needs the internet, and tells that service which area you view.",
+    "Streets from OpenStreetMap, or satellite imagery from Esri. Either needs the internet, and tells "
+    "that service which area you view.",
     default="plain",
-    choices={"plain": "Plain", "tiles": "Base map"},
+    choices={"plain": "No base map", "streets": "Streets", "imagery": "Imagery"},
 )
 
 

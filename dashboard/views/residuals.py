@@ -34,4 +34,6 @@ class Residuals(CardView):
         estimate = fit.estimate(
             **{name: value for name, value in settings.items() if value is not None}
         )
-        self.show(kind.pictures.residuals(fit, estimate))
+        asks_about_methods = method is not None or trim is not None
+        papers = kind.pictures.papers_residuals(fit, estimate) if asks_about_methods else None
+        self.show(papers or kind.pictures.residuals(fit, estimate))

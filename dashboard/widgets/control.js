@@ -10,7 +10,45 @@ function element(tag, properties = {}, ...children) {
 
 function shown(model, value) {
   const number = model.percent ? 100 * value : value
-  return number.toLocaleString("en", {maximumSignificantDigits: number < 1000 ? 3 : 7}) + (model.percent ? "%" : "")
+  return number.toLocaleString("en", {maximumSignificantDigits: Number(number.toPrecision(7)) === Number(number.toPrecision(12)) ? 7 : 4}) + (model.percent ? "%" : "")
+}
+
+// "1,500" is a thousand and a half, as the readout writes it. Any other comma is a decimal one.
+function typedNumber(model, typed) {
+  const bare = typed.replace(/\s/g, "").replace("−", "-").replace(model.percent ? /%$/ : /$^/, "")
+  const plain = /^-?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$/.test(bare) ? bare.replaceAll(",", "") : bare.replace(",", ".")
+  return /^-?(\d+\.?\d*|\.\d+)(e\d+)?$/i.test(plain) ? Number((Number(plain) / (model.percent ? 100 : 1)).toPrecision(12)) : NaN
+}
+
+// The slider's value as a text field. What cannot be used is said, and the field goes back to the value in force.
+function typedValue(model) {
+  const field = element("input", {type: "text", className: "typed", inputMode: model.start < 0 ? "text" : "decimal", spellcheck: false})
+  field.setAttribute("aria-label", `${model.label}, typed`)
+  let inForce = "", editing = false
+  const restore = () => {
+    editing = false
+    field.value = inForce
+    field.style.width = `${Math.max(inForce.length, 2) + 1}ch`
+  }
+  field.show = (text) => { inForce = text; if (!editing) restore() }
+  field.addEventListener("focus", () => field.select())
+  field.addEventListener("input", () => {
+    editing = true
+    field.style.width = `${Math.max(field.value.length, 2) + 1}ch`
+  })
+  field.addEventListener("blur", restore)
+  field.addEventListener("keydown", (event) => { if (event.key === "Escape") restore() })
+  field.addEventListener("change", () => {
+    const typed = field.value.trim(), value = typedNumber(model, typed)
+    const automatic = model.optional && ["", "auto"].includes(typed.toLowerCase())
+    const usable = value >= model.start && value <= model.end && (!model.whole || Number.isInteger(value))
+    restore()
+    const refusal = field.closest(".control").querySelector(".refusal")
+    refusal.textContent = automatic || usable ? "" :
+      `Type a ${model.whole ? "whole " : ""}number from ${shown(model, model.start)} to ${shown(model, model.end)}.`
+    if (automatic || usable) model.value = automatic ? null : value
+  })
+  return field
 }
 
 function slider(model, readout) {
@@ -23,7 +61,7 @@ function slider(model, readout) {
   })
   const reset = element("button", {type: "button", className: "reset", textContent: "auto"})
   reset.addEventListener("click", () => { model.value = null })
-  const number = element("span")
+  const number = typedValue(model)
   readout.append(...(model.optional ? [reset] : []), number)
 
   return [input, () => {
@@ -32,7 +70,8 @@ function slider(model, readout) {
     Object.assign(input, logarithmic ? {min: Math.floor(low), max: Math.ceil(high), step: 1} : {min: low, max: high, step: model.step})
     input.value = position(value)
     input.style.setProperty("--filled", `${100 * (input.value - input.min) / (input.max - input.min)}%`)
-    input.setAttribute("aria-valuetext", number.textContent = shown(model, value))
+    input.setAttribute("aria-valuetext", shown(model, value))
+    number.show(shown(model, value))
     reset.setAttribute("aria-pressed", model.value === null)
     reset.setAttribute("aria-label", `Choose ${model.label.toLowerCase()} automatically`)
   }]
@@ -204,9 +243,11 @@ export function render({model}) {
   labelled.setAttribute("aria-describedby", "help")
   const label = element("label", {htmlFor: "input", textContent: model.label})
   const head = element("div", {className: "head"}, ...(["buttons", "action", "menu"].includes(model.kind) ? [] : [label]), ...(model.help ? help(model) : []), readout)
-  const control = element("div", {}, head, input)
+  const refusal = element("div", {className: "refusal", role: "alert"})
+  const control = element("div", {}, head, input, ...(model.kind === "slider" ? [refusal] : []))
   const update = () => {
     refresh()
+    refusal.textContent = ""
     control.className = `control ${model.kind}-control ${model.variant}${model.muted ? " muted" : ""}${model.busy ? " busy" : ""}`
   }
   for (const name of ["value", "automatic", "choices", "muted", "busy", "label", "start", "end", "step"]) model.on(name, update)

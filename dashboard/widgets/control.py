@@ -36,6 +36,7 @@ class Control(JSComponent):
     end = param.Number(1)
     step = param.Number(1)
     percent = param.Boolean(False)
+    whole = param.Boolean(False, doc="Whether a typed value must be a whole number.")
     choices = param.List([], doc="Pairs of a value and its label.")
     joiner = param.String(doc="What separates the columns in a list of them.")
     numeric = param.Boolean(False, doc="Whether a text field holds a number.")
@@ -63,6 +64,7 @@ def control(settings: Settings, name: str, **appearance: Any) -> Control:
     if option.slider:
         start, end, step = option.slider
         declared = {"start": start, "end": end, "step": step, "optional": option.default is None}
+        declared["whole"] = option.type is int
     elif option.type is bool:
         declared = {"kind": "select", "choices": [[True, "On"], [False, "Off"]]}
     elif option.choices:

@@ -158,6 +158,9 @@ class Pictures(Protocol[F]):
 
     def residuals(self, fit: F, estimate: Estimate) -> Card: ...
 
+    def papers_residuals(self, fit: F, estimate: Estimate) -> Card | None:
+        """The same units as the kind's paper draws them, where that takes a statistician to read."""
+
     def cards(self, fit: F, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
         """The kind's own cards. `selected` holds places in `Ground.units`."""
 

@@ -135,7 +135,7 @@ def test_coverage_fills_in_and_can_be_stopped_and_a_knot_cell_can_be_chosen(scre
 
 def test_only_the_base_map_asks_for_the_network_and_the_page_works_without_it(screen, example):
     with screen.page.expect_request(re.compile("openstreetmap")):
-        screen.press("Base map")
+        screen.press("Streets")
     screen.slide("Fine knots", 9)
     shows(screen, plots.fit(example, fine=9).estimate())
     assert all("openstreetmap" in address for address in screen.outside)

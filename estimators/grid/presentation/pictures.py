@@ -72,6 +72,10 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
     )
 
 
+def papers_residuals(fit: Fit, estimate: Estimate) -> None:
+    return None
+
+
 def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
     return cards_of(fit, estimate, fit._fitted.spatial(estimate.method))
 

@@ -7,8 +7,10 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+from scipy.special import pdtr, pdtrc, pdtrik
 
 from estimators.contract.pictures import COLOURS, Card, Chart, Ground, Layer, Marks, Series
+from estimators.core.arrays import FloatArray
 from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Estimate
@@ -44,9 +46,44 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
 
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
-    """The paper's figure 4: squared residuals, with each method's overdispersion."""
+    """Counts against fitted counts, with the central 90% of the Poisson distribution."""
     if isinstance(fit, UnmappedFit):
         return unmapped.residuals(fit)
+    model = fit._fitted.model
+    counts, fitted = model.counts, np.maximum(model.fitted, 1e-12)
+    along = np.linspace(1e-12, fitted.max(), 80)
+    band = Series(
+        "band", along, _poisson_quantile(0.95, along), "sky", "chance alone: 9 plots in 10",
+        lower=_poisson_quantile(0.05, along),
+    )  # fmt: skip
+    equal = Series("dashed", along[[0, -1]], along[[0, -1]], "ink", "as expected")
+    top = _poisson_quantile(0.95, fitted)
+    above, by_chance = int((counts > top).sum()), float(pdtrc(top, fitted).sum())
+    chart = Chart(
+        "counts", "Animals that the map expects in the plot", "Animals counted", [band, equal],
+        units=("fitted", "count"),
+    )  # fmt: skip
+    units = pd.DataFrame({"count": counts, "fitted": fitted})
+    return Card(
+        "Counted against expected",
+        f"A dot is a plot. Above the band: {above:,}, where chance alone would put about "
+        f"{by_chance:,.0f}. Herds put more there. Drag over dots to find them on the map.",
+        [chart],
+        units=units.set_axis(fit._fitted.data.plots.table.frame.index),
+    )
+
+
+def _poisson_quantile(probability: float, mean: FloatArray) -> FloatArray:
+    """As `scipy.stats.poisson.ppf`, whose import would slow every command."""
+    upper = np.ceil(np.nan_to_num(pdtrik(probability, mean)))
+    lower = np.maximum(upper - 1, 0)
+    return np.where(pdtr(lower, mean) >= probability, lower, upper)
+
+
+def papers_residuals(fit: Fit, estimate: Estimate) -> Card | None:
+    """The paper's figure 4: squared residuals, with each method's overdispersion."""
+    if isinstance(fit, UnmappedFit):
+        return None
     model, overdispersion = fit._fitted.model, fit._fitted.overdispersion
     trim = estimate.details["trim"]
     squares = {"pearson": overdispersion.squared_pearson, "raw": overdispersion.squared_residuals}
@@ -68,15 +105,15 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
         ]  # fmt: skip
 
     x_label = "Expected animals in the plot"
-    y_labels = {"pearson": "Squared miss ÷ expected", "raw": "Squared miss (animals²)"}
+    y_labels = {"pearson": "Residual² ÷ expected", "raw": "Residual² (animals²)"}
     charts = [
         Chart(name, x_label, y_labels[name], lines(power), axes="log", units=("fitted", name))
         for name, power in (("pearson", 0), ("raw", 1))
     ]
     return Card(
-        "Residuals: how counts scatter about the map",
-        "A dot is a plot, and its miss is its count minus the number expected. Lines show how far "
-        "each method takes the scatter to exceed chance. Drag over dots to find them on the map.",
+        "Squared residuals",
+        "A dot is a plot, and its residual is its count minus the number expected. Lines show how far "
+        "each method takes the scatter to exceed chance (Ver Hoef and Jansen's figure 4).",
         charts,
         units=units.assign(count=model.counts).set_axis(fit._fitted.data.plots.table.frame.index),
     )

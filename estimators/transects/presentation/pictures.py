@@ -75,6 +75,10 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
     return residual_card(table, "Residuals: sightings on each segment", about, *labels)
 
 
+def papers_residuals(fit: Fit, estimate: Estimate) -> None:
+    return None
+
+
 def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
     found = [distances_card(fit, estimate)]
     if estimate.parts:

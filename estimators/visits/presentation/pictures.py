@@ -54,6 +54,10 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
     )  # fmt: skip
 
 
+def papers_residuals(fit: Fit, estimate: Estimate) -> None:
+    return None
+
+
 def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
     found = [
         site_card(fit, estimate, selected),
