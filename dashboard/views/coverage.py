@@ -1,6 +1,6 @@
 """Coverage of intervals in simulated surveys: by nominal level, and by trim (the paper's figure 6)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -74,16 +74,30 @@ class Coverage(pn.viewable.Viewer):
             self._figures[1].line(
                 "x", "y", source=self._nominal, color=palettes.INK, line_dash=[4, 3]
             )
+        self._places = [boxes.charts(theme.pane(chart)) for chart in self._figures]
+        self.charts = boxes.charts(*self._places)
         self.show(study, method or next(iter(self._names)), level, trim)
-        self.charts = boxes.charts(*map(theme.pane, self._figures))
 
     def __panel__(self) -> HtmlLayout:
         return HtmlLayout(Part("alone", self.charts, self.key), height=300)
 
-    def show(self, study: Study | None, method: str, level: float, trim: float = 0.75) -> None:
+    def show(
+        self,
+        study: Study | None,
+        method: str,
+        level: float,
+        trim: float = 0.75,
+        only: Sequence[str] | None = None,
+    ) -> None:
+        """Draw another study or method, and of the methods `only` those named."""
         by_level, by_trim = [], []
+        drawn = [name for name in self._names if only is None or name in only]
+        has_trim = only is None
         if study:
             table = study.coverage()
+            table = table[table["method"].isin(drawn)]
+            drawn = [name for name in drawn if name in set(table["method"])]
+            has_trim = bool(table["trim"].notna().any())
             # The chosen method goes last, to be drawn on top.
             for name in sorted(table["method"].unique(), key=method.__eq__):
                 rows = table[table["method"] == name]
@@ -103,14 +117,15 @@ class Coverage(pn.viewable.Viewer):
         self.key.html = theme.legend(
             [
                 *(
-                    theme.line_key(self._colours[m], name, bold=m == method)
-                    for m, name in self._names.items()
-                    if not study or any(each.name == m for each in study._methods)
+                    theme.line_key(self._colours[name], self._names[name], bold=name == method)
+                    for name in drawn
                 ),
                 theme.line_key(palettes.INK, "promised", dashed=True),
                 theme.symbol_key("#b9d5e8", "■", "simulation error"),
             ]
         )
+        for place in self._places[1:]:
+            place.visible = has_trim
         self._fit_ranges()
 
     def _fit_ranges(self) -> None:
