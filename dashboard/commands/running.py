@@ -93,7 +93,9 @@ def _many(recipe: Recipe, arguments: Namespace) -> Given:
     remark("Warning", programme.checks())
     text = [
         "".join(pictures.phrases(programme)) + f"\n{pictures.meaning(programme)}",
-        *dict.fromkeys(each.corrections.sentence() for each in programme.estimates.values()),
+        *dict.fromkeys(
+            each.corrections.sentence(each.noun) for each in programme.estimates.values()
+        ),
         text_table(pictures.surveys_table(programme)),
     ]
     if parts := [

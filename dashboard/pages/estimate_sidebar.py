@@ -10,7 +10,7 @@ from dashboard.widgets.control import Control, button, choices_of, control
 from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
 from estimators.core.errors import listing
-from estimators.core.options import CORRECTIONS, Option
+from estimators.core.options import CORRECTIONS, NOUN, Option
 
 _USUAL_CORRECTIONS = [
     ["availability=0.7:0.05", "Availability"],
@@ -57,6 +57,7 @@ class EstimateSidebar:
             self._problems["model"],
             *sections,
             boxes.section("Missed animals", self._part(CORRECTIONS), self._problems["corrections"]),
+            Part("section", self._part(NOUN)),
             self._upload_parts[1],
         )
         analysis.param.watch(
@@ -162,7 +163,9 @@ class EstimateSidebar:
                 names.append(NONE)
             widget.choices = choices_of(self._guess(option) or option.automatic, names)
             part.visible = bool(columns or widget.value)
-        if option.default is None:
+        if option is NOUN:
+            widget.automatic = analysis.estimate.noun
+        elif option.default is None:
             # The region's `area` is not the plots' `--area`.
             found = None if option.name == analysis.kind.extent else details.get(option.name)
             widget.automatic = (

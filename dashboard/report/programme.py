@@ -18,7 +18,7 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
         doc.paragraphs(
             [
                 pictures.meaning(programme),
-                f"In {last_name}: {last.sentence()}. {last.corrections.sentence()}",
+                f"In {last_name}: {last.sentence()}. {last.corrections.sentence(last.noun)}",
             ],
             "lead",
         ),
@@ -33,7 +33,7 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
         + wording.bullets(
             [
                 *estimate.inputs,
-                estimate.corrections.sentence(),
+                estimate.corrections.sentence(estimate.noun),
                 *pictures.further_notes(programme, name),
             ]
         )

@@ -19,10 +19,12 @@ from estimators.analysis.single import Outcome, changes_since_saved, true_total
 from estimators.cases import catalogue
 from estimators.contract.kind import Kind
 from estimators.core.errors import InputError
-from estimators.core.options import CORRECTIONS, Option
+from estimators.core.options import CORRECTIONS, NOUN, Option
 from estimators.core.results import Estimate
 from estimators.io.sources import load
 
+_TYPED = (CORRECTIONS, NOUN)
+"""Free text, which may be wrong."""
 _NO_CASE = "This kind of survey has no case study."
 _BACKGROUND = Option(
     "background",
@@ -43,7 +45,7 @@ class Analysis(param.Parameterized):
     drawn = param.Dict({}, doc="Management units drawn on the map, as a recipe holds them.")
     survey_problem = param.String("")
     model_problem = param.String("")
-    interval_problem = param.String("", doc="What is wrong with the corrections.")
+    interval_problem = param.String("", doc="What is wrong with the corrections or the noun.")
     waiting = param.Boolean(False, doc="Whether the chosen source has no survey yet.")
     busy = param.Boolean(False)
     active = param.Boolean(True)
@@ -57,13 +59,16 @@ class Analysis(param.Parameterized):
         self.reading = Settings.from_options(kind.reading)
         self.model = Settings.from_options(o for o in kind.model if o.metavar != "FILE")
         self.view = Settings.from_options([kind.layers, _BACKGROUND])
-        self.interval, self._corrections = Settings.from_options(kind.interval), None
+        self.interval = Settings.from_options(kind.interval)
+        self._typed: dict[str, Any] = dict.fromkeys(option.name for option in _TYPED)
+        """Their last values that could be read."""
         by_column = [SUBAREA_COLUMN] if kind.subareas_by_column else []
         self.units = Settings.from_options([SUBAREA_NAME, *by_column])
         self.job = Job()
-        # The example's covariates, units and corrections mean nothing for an upload, and the other way round.
+        # An example's covariates, units and typed text mean nothing for an upload, and the other way round.
         self._parked = {
-            source: (self.usual_model(source), self.drawn, None) for source in ("upload", "case")
+            source: (self.usual_model(source), self.drawn, dict(self._typed))
+            for source in ("upload", "case")
         }
         self._source, self._holding = "example", False
         self._opened: Recipe | None = None
@@ -120,7 +125,7 @@ class Analysis(param.Parameterized):
         if uploaded:
             groups += [self.reading, self.units]
         settings = {name: value for group in groups for name, value in group.values().items()}
-        settings[CORRECTIONS.name] = self._corrections
+        settings |= self._typed
         files = self.roles.tables() if uploaded else {}
         recipe = Recipe(
             self.kind,
@@ -246,11 +251,12 @@ class Analysis(param.Parameterized):
 
     def _follow_source(self) -> None:
         if self._source != self.choice.source:
-            self._parked[self._source] = self.model.values(), self.drawn, self.interval.corrections
+            typed = {name: getattr(self.interval, name) for name in self._typed}
+            self._parked[self._source] = self.model.values(), self.drawn, typed
             self._source = self.choice.source
-            model, self.drawn, corrections = self._parked[self._source]
+            model, self.drawn, typed = self._parked[self._source]
             self.model.param.update(model)
-            self.interval.corrections = corrections
+            self.interval.param.update(typed)
 
     def _has(self, role: str, columns: str, joiner: str = "") -> bool:
         table = self.roles.table_for(role)
@@ -286,10 +292,11 @@ class Analysis(param.Parameterized):
 
     def _reestimate(self) -> None:
         problem = ""
-        try:
-            self._corrections = CORRECTIONS.check(self.interval.corrections)
-        except InputError as error:
-            problem = explained(error)
+        for option in _TYPED:
+            try:
+                self._typed[option.name] = option.check(getattr(self.interval, option.name))
+            except InputError as error:
+                problem = explained(error)
         with param.discard_events(self):
             self.interval_problem = problem
             self.estimates = self.kind.estimates(self.result.fit, self._interval(self.result))
@@ -297,5 +304,5 @@ class Analysis(param.Parameterized):
 
     def _interval(self, result: Result) -> dict[str, Any]:
         """With the last corrections that could be read, or those that the file sets for this survey."""
-        corrections = result.loaded.entry.settings.get(CORRECTIONS.name, self._corrections)
-        return self.interval.values() | {CORRECTIONS.name: corrections}
+        fixed = result.loaded.entry.settings
+        return self.interval.values() | {n: fixed.get(n, value) for n, value in self._typed.items()}

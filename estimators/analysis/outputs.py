@@ -63,8 +63,7 @@ def survey_files(outcome: Outcome) -> Files:
         files["layers.gpkg"] = layers
     crs = plane.source_crs if plane.reprojected else None
     if surface := kind.pictures.surface(fit, outcome.whole):
-        noun = estimate.details.get("counting", "animal")
-        files["density.tif"] = lambda: export.geotiff_bytes(surface(_PIXELS, crs), noun)
+        files["density.tif"] = lambda: export.geotiff_bytes(surface(_PIXELS, crs), estimate.noun)
     return files
 
 
@@ -126,7 +125,7 @@ def _totals(outcome: Outcome) -> pd.DataFrame:
             "method": "design-based",
         },
     ]
-    return pd.DataFrame(rows).assign(corrections=as_text(whole.corrections))
+    return pd.DataFrame(rows).assign(corrections=as_text(whole.corrections), noun=whole.noun)
 
 
 def _remarks(estimates: Mapping[str, Estimate], warnings: Iterable[str] = ()) -> pd.DataFrame:
@@ -136,7 +135,7 @@ def _remarks(estimates: Mapping[str, Estimate], warnings: Iterable[str] = ()) ->
         for kind, remarks in (
             ("warning", each.warnings),
             ("input", each.inputs),
-            ("note", (each.corrections.sentence(), *each.notes)),
+            ("note", (each.corrections.sentence(each.noun), *each.notes)),
         )
         for remark in remarks
     ]

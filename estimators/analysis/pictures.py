@@ -9,6 +9,7 @@ from estimators.analysis.programme import Programme, compare
 from estimators.contract.pictures import Card, Chart, Series
 from estimators.core.errors import counted, listing
 from estimators.core.formatting import number, percent
+from estimators.core.nouns import capitalised
 from estimators.core.results import Check, Estimate
 
 TREND_METHOD = (
@@ -84,7 +85,7 @@ def totals_card(programme: Programme, with_trend: bool = True) -> Card:
     totals, lower, upper = np.array(
         [[e.total, e.lower, e.upper] for e in estimates.values()], dtype=float
     ).T
-    level, noun = programme._level, next(iter(estimates.values())).details.get("counting", "animal")
+    level, noun = programme._level, next(iter(estimates.values())).noun
     series = [
         Series(
             "bars", x, upper, "ink", f"{percent(level, 4)} interval", lower, max(np.ptp(x), 2) / 220
@@ -100,7 +101,7 @@ def totals_card(programme: Programme, with_trend: bool = True) -> Card:
         )
         series = [Series("line", steps, middle, label="trend"), band, *series]
     chart = Chart(
-        "totals", "Year" if dated else "Survey", f"{noun.capitalize()}s", series,
+        "totals", "Year" if dated else "Survey", capitalised(noun), series,
         axes="years" if dated else "from zero", x_names=() if dated else list(estimates),
     )  # fmt: skip
     return Card("Totals over time" if dated else "Totals side by side", charts=[chart])

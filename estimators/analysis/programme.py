@@ -94,7 +94,7 @@ class Programme(Summarised):
         Returns
         -------
         A row a survey: its `name`, `time` in years, `total`, `se`, `lower`, `upper` and `observed` in
-        animals, `level`, `method`, `rows_used`, `rows_set_aside`, `warnings` and `corrections`.
+        animals, `level`, `method`, `rows_used`, `rows_set_aside`, `warnings`, `corrections` and `noun`.
         One that failed has its `problem`, and no total.
 
         Examples
@@ -116,6 +116,7 @@ class Programme(Summarised):
                 "rows_set_aside": sum(file.read - file.used for file in each.inputs),
                 "warnings": " ".join(map(str, each.warnings)),
                 "corrections": as_text(each.corrections),
+                "noun": each.noun,
             }
             for name, each in self.estimates.items()
         ]
@@ -247,7 +248,7 @@ class Programme(Summarised):
             )
         traits = {
             "methods": [each.method for each in estimates],
-            "things": [f"{each.details.get('counting', 'animal')}s" for each in estimates],
+            "things": [each.noun for each in estimates],
         }
         named = [[plain_name(c.name) for c in each.corrections] for each in estimates]
         traits["corrections"] = [" with ".join(sorted(names)) or "none" for names in named]

@@ -107,7 +107,7 @@ def require_known(names: Iterable[str], known: Iterable[str], where: str) -> Non
 
 
 def _value(option: Option, value: Any) -> Any:
-    if option.type is not str or option.choices or option.normalise:
+    if option.type is not str or option.choices or option.normalise or option.longest:
         return option.check(value)
     if isinstance(value, list | tuple) and (option.joiner or option.metavar == "LENGTHS"):
         return (option.joiner or ",").join(map(str, value))

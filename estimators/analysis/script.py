@@ -50,7 +50,7 @@ def script(recipe: Recipe) -> str:
         lines.append(f"drawn = pd.DataFrame({columns!r})")
         units.append(("estimate_in", ["drawn"]))
     for method, arguments in units:
-        lines += [_call(f"units = fit.{method}", arguments, given, kind.interval), "print(units)"]
+        lines += [_call(f"units = fit.{method}", arguments, given, kind.for_parts), "print(units)"]
     imports = f"from estimators import {'cases, ' if recipe.case else ''}{kind.name}"
     return f"{start}{imports}\n\n" + "\n".join(lines) + "\n"
 

@@ -97,7 +97,7 @@ def survey_of(recipe: Recipe) -> Survey[Any]:
 
 def subareas_of(recipe: Recipe, fit: Fit) -> pd.DataFrame | None:
     """A row for each management unit, whether from a file, a column or the map."""
-    interval = recipe.values(recipe.kind.interval)
+    interval = recipe.values(recipe.kind.for_parts)
     polygons, name, column = recipe.values((SUBAREAS, SUBAREA_NAME, SUBAREA_COLUMN)).values()
     if polygons is not None and column:
         raise InputError("Give either `--subareas` or `--subarea-column`, not both.")

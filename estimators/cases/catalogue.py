@@ -12,6 +12,7 @@ class Case:
     name: str
     kind: str
     title: str
+    noun: str
     credit: str
     repository: str
     """Its owner, its name and the commit."""
@@ -41,6 +42,7 @@ CASES = (
         "seals",
         "plots",
         "Harbor seals in Icy Bay, Alaska, 2008",
+        "harbor seals",
         "Data: NOAA Alaska Fisheries Science Center, through the R package spCountSampPaper (GPL-2).",
         "jayverhoef/spCountSampPaper/62ee5dfc75335f6cfe2018328b25cb3f503a99ae",
         "seals",
@@ -55,6 +57,7 @@ CASES = (
         "moose",
         "grid",
         "Moose in Togiak National Wildlife Refuge, March 2017",
+        "moose",
         "Data: Aderman, Higham, Ver Hoef and Madsen, through FPBK-with-Detection (CC0). The trials are "
         "reduced to their totals, 42 seen of 50.",
         "highamm/FPBK-with-Detection/b643e9baedffed872025d71bc06f120a0d4c763d",
@@ -69,6 +72,7 @@ CASES = (
         "dolphins",
         "transects",
         "Spotted dolphins in the Gulf of Mexico, 1996",
+        "spotted dolphins",
         "Data: NOAA Southeast Fisheries Science Center and OBIS-SEAMAP, through the R package inlabru "
         "(GPL-2).",
         "cran/inlabru/88e568673ca9f450c7bec2c6afdb76aa2add9ef1",
@@ -86,6 +90,7 @@ CASES = (
         "jays",
         "visits",
         "Jay territories in Switzerland, 2002",
+        "jay territories",
         "Data: Swiss Ornithological Institute, through the R package unmarked (GPL-3). The grid is the "
         "Swiss Federal Statistical Office's, for non-profit use only.",
         "rbchan/unmarked/d02963ff63ef517a6c27867e0d6ecc9013e34474",

@@ -40,6 +40,7 @@ def read(name: str) -> Any:
         kinds.KINDS[case.kind].estimation().survey(**_FILES[name](folder_of(case)), **case.reading)
     )
     object.__setattr__(survey, "notes", (*survey.notes, case.credit))
+    object.__setattr__(survey, "_data", replace(survey._data, noun=case.noun))
     return survey
 
 

@@ -17,7 +17,8 @@ from estimators.core.corrections import Corrections, CorrectionsLike
 from estimators.core.docstrings import TABLE, documented
 from estimators.core.errors import InputError, called
 from estimators.core.formatting import Summarised
-from estimators.core.options import CORRECTIONS, LEVEL
+from estimators.core.nouns import ANIMALS
+from estimators.core.options import CORRECTIONS, LEVEL, NOUN
 from estimators.core.results import Check, Estimate, Input
 from estimators.core.total import Total
 from estimators.io.sources import Source
@@ -63,7 +64,7 @@ class Fit(Summarised, Generic[S, F]):
 
     @abstractmethod
     def estimate(self) -> Estimate:
-        """The total. Every kind takes `level`, `method` and `corrections`: see its own help."""
+        """The total. Every kind takes `level`, `method`, `corrections` and `noun`: see its own help."""
 
     @abstractmethod
     def surface(self) -> Surface:
@@ -156,6 +157,10 @@ class Fit(Summarised, Generic[S, F]):
     def _models_detection(self, request: Request) -> bool:
         return False
 
+    def _noun(self, given: str | None) -> str:
+        """What the total is of."""
+        return given or ANIMALS
+
     def _notes(self) -> Iterable[str]:
         return ()
 
@@ -178,7 +183,7 @@ class Fit(Summarised, Generic[S, F]):
     def _request(self, level: float, method: str | None, corrections: CorrectionsLike) -> Request:
         return Request(LEVEL.check(level), self._method(method), Corrections.parse(corrections))
 
-    def _estimate(self, request: Request) -> Estimate:
+    def _estimate(self, request: Request, noun: str | None = None) -> Estimate:
         whole, corrections = self._whole(request), request.corrections
         interval, design_based = (
             total.interval(request.level, corrections)
@@ -205,6 +210,7 @@ class Fit(Summarised, Generic[S, F]):
             details=self._details(request),
             inputs=self._inputs(),
             corrections=corrections,
+            noun=self._noun(NOUN.check(noun) or self.survey._data.noun),
         )
 
     def _estimate_in(

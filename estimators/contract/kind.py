@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from estimators.core.options import Option
+from estimators.core.options import NOUN, Option
 
 if TYPE_CHECKING:
     from estimators.contract.fit import Fit
@@ -115,6 +115,11 @@ class Kind:
     @property
     def options(self) -> tuple[Option, ...]:
         return (*self.files, *self.reading, *self.model, *self.interval, *self.design)
+
+    @property
+    def for_parts(self) -> tuple[Option, ...]:
+        """Arguments of `Fit.estimate_in`, whose table names no noun."""
+        return tuple(option for option in self.interval if option is not NOUN)
 
     @property
     def design_based_method(self) -> str:

@@ -4,7 +4,7 @@ Each kind's `presentation.pictures` module has the functions of `Pictures`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, Protocol, TypeVar
 
 import geopandas as gpd
@@ -13,7 +13,9 @@ from numpy.typing import ArrayLike
 
 from estimators.contract.fit import Fit
 from estimators.core.arrays import FloatArray
+from estimators.core.cache import Cache
 from estimators.core.formatting import number
+from estimators.core.nouns import ANIMALS, capitalised
 from estimators.core.results import Estimate
 from estimators.spatial.surface import Surface
 
@@ -75,6 +77,12 @@ class Ground:
     cells: gpd.GeoSeries | None = None
     counted: str = "Animals counted"
 
+    def labelled(self, counted: str, cache: Cache) -> "Ground":
+        """With another name for its counts. It too stays the same object while nothing changes."""
+        if counted == self.counted:
+            return self
+        return cache.get("labelled ground", (self, counted), lambda: replace(self, counted=counted))
+
 
 @dataclass(frozen=True, eq=False)
 class Marks:
@@ -97,10 +105,10 @@ class Layer:
 
     @classmethod
     def from_surface(
-        cls, surface: Surface, error: bool, marks: Sequence[Marks] = (), noun: str = "animals"
+        cls, surface: Surface, error: bool, marks: Sequence[Marks] = (), noun: str = ANIMALS
     ) -> "Layer":
         """A surface's density, or its standard error."""
-        title = f"Standard error, {noun}" if error else noun.capitalize()
+        title = f"Standard error, {noun}" if error else capitalised(noun)
         values = surface.se if error else surface.density
         return cls(
             f"{title} per {surface.area_unit}",

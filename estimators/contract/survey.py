@@ -21,6 +21,8 @@ class Data:
     plane: Plane
     warnings: tuple[Check, ...] = field(default=(), kw_only=True)
     inputs: tuple[Input, ...] = field(default=(), kw_only=True)
+    noun: str | None = field(default=None, kw_only=True)
+    """What is counted, if the survey itself knows."""
     cache: Cache = field(default_factory=Cache, kw_only=True)
 
 

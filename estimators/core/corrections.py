@@ -8,6 +8,7 @@ from typing import Any
 
 from estimators.core.errors import InputError, listing
 from estimators.core.formatting import number
+from estimators.core.nouns import ANIMALS, GROUPS
 
 CorrectionsLike = str | Mapping[str, Any] | Sequence[Any] | None
 
@@ -80,10 +81,11 @@ class Corrections(tuple[Correction, ...]):
         """The part of a corrected total's standard error that does not come from these."""
         return math.sqrt(max(se**2 - (total * self.cv) ** 2, 0))
 
-    def sentence(self) -> str:
+    def sentence(self, noun: str = ANIMALS) -> str:
         if not self:
+            seen = ANIMALS if noun == GROUPS else noun
             return (
-                "The total is of the animals that could be seen: no correction is made for others."
+                f"The total is of the {seen} that could be seen: no correction is made for others."
             )
         phrases = (
             f"{each.name} {number(each.value, 4)} "

@@ -1,6 +1,8 @@
 """An option is declared once; its flag, its widget and its validation all follow from that."""
 
+import datetime
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
@@ -47,6 +49,8 @@ class Option:
     """Another name for it, as a flag and in an analysis file."""
     normalise: Callable[[Any], Any] | None = None
     """For a value that holds a list: what checks it, and gives it as text. Its flag may be repeated."""
+    longest: int | None = None
+    """For free text: the most characters that it may have."""
 
     @property
     def flag(self) -> str:
@@ -63,11 +67,22 @@ class Option:
             return bool(value)
         if self.normalise:
             return self.normalise(value)
+        if self.longest:
+            return self._text(value, self.longest)
         if self.choices:
             return self._choice(value)
         if self.bounds:
             return self._number(value, *self.bounds)
         return value
+
+    def _text(self, value: Any, longest: int) -> str | None:
+        """One line. A year or a date may come as such from an analysis file."""
+        if isinstance(value, bool) or not isinstance(value, str | int | datetime.date):
+            raise InputError(f"`{self.flag}` must be text, not {value!r}.")
+        text = " ".join(re.sub(r"[\x00-\x1f\x7f\ud800-\udfff]", " ", str(value)).split())
+        if len(text) > longest:
+            raise InputError(f"`{self.flag}` may have {longest} characters, and has {len(text):,}.")
+        return text or None
 
     def _choice(self, value: Any) -> str:
         for choice in self.choices:
@@ -111,6 +126,13 @@ CORRECTIONS = Option(
     metavar="NAME=VALUE[:SE],…",
     automatic="None",
     normalise=as_text,
+)
+NOUN = Option(
+    "noun",
+    "What is counted",
+    "A plural, such as jay territories, for the result, the charts and the report. It changes no number.",
+    metavar="TEXT",
+    longest=60,
 )
 SEED = Option(
     "seed",

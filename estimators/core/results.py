@@ -8,6 +8,7 @@ from estimators.core.corrections import Corrections
 from estimators.core.errors import counted, rows
 from estimators.core.formatting import Summarised, number, percent, rounded
 from estimators.core.frozen import freeze, thawed
+from estimators.core.nouns import ANIMALS, GROUPS
 
 JSON_FORMAT = 1
 _MOST_ROWS_LISTED = 100
@@ -137,6 +138,8 @@ class Estimate(Summarised):
         For each file, the rows that were read, used and set aside.
     corrections
         Each `Correction` that the total is divided by.
+    noun
+        What the total is of, in the plural, such as "jay territories".
 
     Examples
     --------
@@ -160,6 +163,7 @@ class Estimate(Summarised):
     details: Mapping[str, Any] = field(default_factory=dict)
     inputs: tuple[Input, ...] = ()
     corrections: Corrections = field(default_factory=Corrections)
+    noun: str = ANIMALS
 
     def __post_init__(self) -> None:
         freeze(self, "parts", "details")
@@ -210,7 +214,7 @@ class Estimate(Summarised):
             ("Total", number(self.total)),
             ("Standard error", f"{number(self.se)} ({self.method})"),
             (check, f"{number(design.total)}, standard error {number(design.se)}"),
-            ("Corrections", self.corrections.sentence()),
+            ("Corrections", self.corrections.sentence(self.noun)),
             *(("Input", str(each)) for each in self.inputs if each.checksums or each.set_aside),
             *(("Warning", str(check)) for check in self.warnings),
         ]
@@ -223,12 +227,12 @@ def phrases(estimate: Estimate) -> tuple[str, str]:
         rounded(value, estimate.se if abs(value - estimate.observed) > estimate.se / 10 else 0)
         for value in (estimate.total, estimate.lower, estimate.upper)
     )
-    noun = estimate.details.get("counting", "animal")
-    animals = f"{total} {noun}" if total == "1" else f"{total} {noun}s"
+    noun = estimate.noun
+    amount = f"{total} {noun[:-1] if total == '1' and noun in (ANIMALS, GROUPS) else noun}"
     if estimate.lower == estimate.upper:
-        return animals, "the whole region was counted"
+        return amount, "the whole region was counted"
     return (
-        f"About {animals}" if estimate.observed or estimate.total else f"No {noun}s seen",
+        f"About {amount}" if estimate.observed or estimate.total else f"No {noun} seen",
         f"{percent(estimate.level, 4)} interval {lower} to {upper}",
     )
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from estimators.contract.kind import Sidebar
 from estimators.core import options as shared
-from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, SEED, Option, as_files
+from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, NOUN, SEED, Option, as_files
 
 SITES = Option("sites", "Sites", "One row for each site of the frame, whether it was flown or not.")
 TRIALS = Option(
@@ -212,7 +212,7 @@ MODEL = (
     COVARIANCE, LIKELIHOOD, COVARIATES, DETECTION_COVARIATES, SELECT, DETECTION_VARIANCE,
     BOOTSTRAP, DETECTION, DETECTION_SE, SEED,
 )  # fmt: skip
-INTERVAL = (METHOD, LEVEL, CORRECTIONS)
+INTERVAL = (METHOD, LEVEL, CORRECTIONS, NOUN)
 DESIGN = (HIGH_FLOWN, LOW_FLOWN, TRIAL_COUNT, MEAN_DETECTION)
 SHORT_NAMES = {
     "spedra": "SPEDRA",

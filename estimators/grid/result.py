@@ -59,6 +59,7 @@ class Fit(BaseFit[Survey, Fitted]):
         method: str | None = None,
         *,
         corrections: CorrectionsLike = None,
+        noun: str | None = None,
     ) -> Estimate:
         """The animals in all sites, with a t interval on the log scale.
 
@@ -73,7 +74,7 @@ class Fit(BaseFit[Survey, Fitted]):
         >>> [part["name"] for part in fit.estimate(0.95, "spedar").parts]
         ['High', 'Low']
         """
-        return self._estimate(self._request(level, method, corrections))
+        return self._estimate(self._request(level, method, corrections), noun)
 
     @documented(*INTERVAL, column="A column of the sites, such as their management unit.")
     def estimate_by(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from estimators.contract.kind import Sidebar
 from estimators.core import options as shared
 from estimators.core.errors import InputError, called
-from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, Option, as_files
+from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, NOUN, Option, as_files
 from estimators.simulation.options import LAYOUT
 
 FILES = as_files(
@@ -173,7 +173,7 @@ TRIM = Option(
     percent=True,
     metavar="P",
 )
-INTERVAL = (OVERDISPERSION, TRIM, LEVEL, CORRECTIONS)
+INTERVAL = (OVERDISPERSION, TRIM, LEVEL, CORRECTIONS, NOUN)
 SHORT_NAMES = {
     **{method: method for method in OVERDISPERSION.choices},
     "none": "no correction",

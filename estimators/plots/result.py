@@ -58,7 +58,7 @@ class Fit(BaseFit[Survey, Fitted]):
     @documented(*INTERVAL, method=_ALIAS, details=details.KEYS)
     def estimate(
         self, level: float = LEVEL.default, overdispersion: str | None = None, trim: float = TRIM.default,
-        *, method: str | None = None, corrections: CorrectionsLike = None,
+        *, method: str | None = None, corrections: CorrectionsLike = None, noun: str | None = None,
     ) -> Estimate:  # fmt: skip
         """The animals seen plus those predicted in the rest of the region, with an interval.
 
@@ -74,7 +74,7 @@ class Fit(BaseFit[Survey, Fitted]):
         2.0
         """
         request = self._request(level, chosen_method(overdispersion, method), corrections)
-        return self._estimate(replace(request, trim=TRIM.check(trim)))
+        return self._estimate(replace(request, trim=TRIM.check(trim)), noun)
 
     @documented(*INTERVAL, method=_ALIAS, **SUBAREA_HELP)
     def estimate_in(  # type: ignore[override]

@@ -5,7 +5,7 @@ from typing import Any
 
 from estimators.contract.kind import Sidebar
 from estimators.core import options as shared
-from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, SEED, Option, as_files
+from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, NOUN, SEED, Option, as_files
 
 FILES = as_files(
     Option("lines", "Lines", "The lines or segments that were searched, or Distance's flat file."),
@@ -237,7 +237,7 @@ MODEL = (
     TRUNCATION, DETECTION, DETECTION_COVARIATES, COVARIATES, CENTRING, YEAR_EFFECTS, FIELD,
     MESH_NODES, MESH_SIZE, GEOMETRY, PRIOR, PRIOR_RANGE, PRIOR_SD, SEED,
 )  # fmt: skip
-INTERVAL = (METHOD, YEAR, LEVEL, CORRECTIONS)
+INTERVAL = (METHOD, YEAR, LEVEL, CORRECTIONS, NOUN)
 DESIGN = (PATTERN, SPACING)
 SHORT_NAMES = {"lgcp": "the density map", "conventional": "conventional"}
 LAYER = Option(

@@ -16,6 +16,7 @@ from estimators.core.arrays import FloatArray, ShapeArray
 from estimators.core.corrections import Corrections, CorrectionsLike
 from estimators.core.docstrings import documented
 from estimators.core.errors import InputError, listing
+from estimators.core.nouns import of_groups
 from estimators.core.options import LEVEL
 from estimators.core.results import Check, Estimate, Input, SetAside
 from estimators.core.total import Total, corrected_draws
@@ -54,7 +55,7 @@ class Fit(BaseFit[Survey, Fitted]):
     @documented(*INTERVAL, details=details.KEYS)
     def estimate(
         self, level: float = LEVEL.default, method: str | None = None, year: Year = None, *,
-        corrections: CorrectionsLike = None,
+        corrections: CorrectionsLike = None, noun: str | None = None,
     ) -> Estimate:  # fmt: skip
         """The groups expected in the region, or the animals if the survey has a `size`.
 
@@ -70,7 +71,7 @@ class Fit(BaseFit[Survey, Fitted]):
         >>> fit.estimate(method="conventional", year=2022, corrections="g0=0.8:0.1").details["year"]
         '2022'
         """
-        return self._estimate(self._request(level, method, corrections, year))
+        return self._estimate(self._request(level, method, corrections, year), noun)
 
     @documented(*INTERVAL, **SUBAREA_HELP)
     def estimate_in(
@@ -312,6 +313,9 @@ class Fit(BaseFit[Survey, Fitted]):
 
     def _models_detection(self, request: Request) -> bool:
         return True
+
+    def _noun(self, given: str | None) -> str:
+        return of_groups(given) if self._fitted.model.sizes is None else super()._noun(given)
 
     def _notes(self) -> Iterator[str]:
         if cut := int((~self._fitted.kept).sum()):

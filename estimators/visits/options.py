@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from estimators.contract.kind import Sidebar
 from estimators.core import options as shared
-from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, SEED, Option, as_files
+from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, NOUN, SEED, Option, as_files
 
 FILES = as_files(
     Option(
@@ -123,7 +123,7 @@ READING = (
     X, Y, CRS, IGNORE,
 )  # fmt: skip
 MODEL = (COVARIATES, DETECTION_COVARIATES, FIELD, SEED)
-INTERVAL = (METHOD, LEVEL, CORRECTIONS)
+INTERVAL = (METHOD, LEVEL, CORRECTIONS, NOUN)
 DESIGN = (SITES, VISITS, ROUTE)
 SHORT_NAMES = {"hierarchical": "the model", "srs": "the naive count"}
 LAYER = Option(

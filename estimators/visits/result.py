@@ -50,7 +50,7 @@ class Fit(BaseFit[Survey, Fitted]):
     @documented(*INTERVAL, details=details.KEYS)
     def estimate(
         self, level: float = LEVEL.default, method: str | None = METHOD.default, *,
-        corrections: CorrectionsLike = None,
+        corrections: CorrectionsLike = None, noun: str | None = None,
     ) -> Estimate:  # fmt: skip
         """The animals in all the grid's cells, seen or not.
 
@@ -65,7 +65,7 @@ class Fit(BaseFit[Survey, Fitted]):
         >>> fit.estimate().total > fit.estimate(method="srs").total
         True
         """
-        return self._estimate(self._request(level, method, corrections))
+        return self._estimate(self._request(level, method, corrections), noun)
 
     @documented(CORRECTIONS)
     def predictions(self, *, corrections: CorrectionsLike = None) -> gpd.GeoDataFrame:

@@ -15,7 +15,7 @@ from estimators.grid.result import Fit
 
 
 def cards_of(fit: Fit, estimate: Estimate, method: str) -> list[Card]:
-    found = [_variograms(fit, method)]
+    found = [_variograms(fit, method, estimate.noun)]
     if fit._fitted.sightability:
         found.append(_sightability(fit._fitted.sightability, estimate))
     if estimate.parts:
@@ -25,9 +25,9 @@ def cards_of(fit: Fit, estimate: Estimate, method: str) -> list[Card]:
     return found
 
 
-def _variograms(fit: Fit, method: str) -> Card:
+def _variograms(fit: Fit, method: str, noun: str) -> Card:
     plane = fit.survey._data.plane
-    labels = f"Distance ({plane.length_unit})", "Semivariance (animals²)"
+    labels = f"Distance ({plane.length_unit})", f"Semivariance ({noun}²)"
     charts: list[Chart] = []
     for kriging in fit._fitted.model.krigings(method):
         table, covariance = variogram(kriging, plane.reported), kriging.parameters.covariance

@@ -13,6 +13,7 @@ from scipy.special import ndtri
 from estimators.contract.pictures import Card, Chart, Ground, Layer, Marks, Series
 from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
+from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.grid.presentation.cards import cards_of
 from estimators.grid.result import Fit
@@ -29,7 +30,8 @@ def ground(fit: Fit, estimate: Estimate) -> Ground:
         cells = gpd.GeoSeries(data.cells, index=data.sites.table.frame.index, crs=survey.crs)
         return Ground(survey.region, flown, "site", cells)
 
-    return data.cache.get("ground", None, searched)
+    sites = data.cache.get("ground", None, searched)
+    return sites.labelled(f"{capitalised(estimate.noun)} counted", data.cache)
 
 
 def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
@@ -41,12 +43,16 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
         categories = [each or "all sites" for each in names]
         return Layer("Stratum", "category", label.astype(float), categories=categories, marks=marks)
     if name == "count":
-        return Layer("Animals counted in a site", "density", data.counts, marks=marks)
+        return Layer(
+            f"{capitalised(estimate.noun)} counted in a site", "density", data.counts, marks=marks
+        )
     prediction, se = estimate.corrections.applied(*fit._fitted.model.sites(method))
     where = f"in a site ({'plain total, shared out' if method == 'plain' else method.upper()})"
     if name == "se":
-        return Layer(f"Standard error, animals {where}", "uncertainty", se, marks=marks)
-    return Layer(f"Animals predicted {where}", "density", prediction, marks=marks)
+        return Layer(f"Standard error, {estimate.noun} {where}", "uncertainty", se, marks=marks)
+    return Layer(
+        f"{capitalised(estimate.noun)} predicted {where}", "density", prediction, marks=marks
+    )
 
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
@@ -65,7 +71,13 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
         "Residuals: each site predicted from the others",
         "A dot is a flown site, left out of the prediction in turn. Drag over dots to find them on the map.",
         [
-            Chart("counts", x_label, "Animals counted", [equal], units=("fitted", "count")),
+            Chart(
+                "counts",
+                x_label,
+                f"{capitalised(estimate.noun)} counted",
+                [equal],
+                units=("fitted", "count"),
+            ),
             Chart("scores", x_label, residual_label, [band], units=("fitted", "standardised")),
         ],
         units=pd.DataFrame(table[["count", "fitted", "standardised"]]),
@@ -91,11 +103,11 @@ def effort(estimate: Estimate) -> str:
 
 def assumptions(estimate: Estimate) -> list[str]:
     details = estimate.details
-    seen = "Every animal in a flown site was seen"
+    seen = f"All {estimate.noun} in a flown site were seen"
     if (detection := details["detection"]) and estimate.method != "fpbk":
         seen = (
-            f"Crews saw {percent(detection['mean'])} of the animals in a flown site, with a standard "
-            f"error of {percent(detection['se'], 2)}"
+            f"Crews saw {percent(detection['mean'])} of the {estimate.noun} in a flown site, with a "
+            f"standard error of {percent(detection['se'], 2)}"
         )
     return [
         f"{seen}, and none moved between sites during the survey.",

@@ -94,7 +94,7 @@ def geotiff_bytes(surface: Surface, noun: str) -> bytes:
         ) as raster:  # fmt: skip
             raster.write(np.stack([surface.density, surface.se])[:, ::-1].astype(np.float32))
             raster.descriptions = "density", "se"
-            raster.units = (f"{noun}s per {surface.area_unit}",) * 2
+            raster.units = (f"{noun} per {surface.area_unit}",) * 2
         return bytes(memory.read())
 
 

@@ -46,12 +46,12 @@ class UnmappedFit(Fit):
 
     def estimate(
         self, level: float = LEVEL.default, overdispersion: str | None = None, trim: float = TRIM.default,
-        *, method: str | None = None, corrections: CorrectionsLike = None,
+        *, method: str | None = None, corrections: CorrectionsLike = None, noun: str | None = None,
     ) -> Estimate:  # fmt: skip
         """The plots' density times the region's area. The arguments are those of `plots.Fit.estimate`."""
         TRIM.check(trim)
         return self._estimate(
-            self._request(level, chosen_method(overdispersion, method), corrections)
+            self._request(level, chosen_method(overdispersion, method), corrections), noun
         )
 
     def estimate_in(self, *_: Any, **__: Any) -> NoReturn:

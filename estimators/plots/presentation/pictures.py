@@ -13,6 +13,7 @@ from estimators.contract.pictures import COLOURS, Card, Chart, Ground, Layer, Ma
 from estimators.core.arrays import FloatArray
 from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
+from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.plots import options
 from estimators.plots.model.unmapped import UnmappedFit
@@ -28,10 +29,9 @@ _FLOOR = 1e-3
 def ground(fit: Fit, estimate: Estimate) -> Ground | None:
     if isinstance(fit, UnmappedFit):
         return None
-    survey = fit.survey
-    return survey._data.cache.get(
-        "ground", None, lambda: Ground(survey.region, survey.plots, "plot")
-    )
+    survey, cache = fit.survey, fit.survey._data.cache
+    plots = cache.get("ground", None, lambda: Ground(survey.region, survey.plots, "plot"))
+    return plots.labelled(f"{capitalised(estimate.noun)} counted", cache)
 
 
 def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
@@ -40,15 +40,15 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
     marks = (
         Marks("coarse knot", "diamond", knots.geometry[knots["scale"] == "coarse"]),
         Marks("fine knot", "cross", knots.geometry[knots["scale"] == "fine"]),
-        Marks("hull of the plots with animals", "dashed", hull),
+        Marks(f"hull of the plots with {estimate.noun}", "dashed", hull),
     )
-    return Layer.from_surface(density, name == "se", marks)
+    return Layer.from_surface(density, name == "se", marks, estimate.noun)
 
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
     """Counts against fitted counts, with the central 90% of the Poisson distribution."""
     if isinstance(fit, UnmappedFit):
-        return unmapped.residuals(fit)
+        return unmapped.residuals(fit, estimate.noun)
     model = fit._fitted.model
     counts, fitted = model.counts, np.maximum(model.fitted, 1e-12)
     along = np.linspace(1e-12, fitted.max(), 80)
@@ -60,8 +60,8 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
     top = _poisson_quantile(0.95, fitted)
     above, by_chance = int((counts > top).sum()), float(pdtrc(top, fitted).sum())
     chart = Chart(
-        "counts", "Animals that the map expects in the plot", "Animals counted", [band, equal],
-        units=("fitted", "count"),
+        "counts", f"{capitalised(estimate.noun)} that the map expects in the plot",
+        f"{capitalised(estimate.noun)} counted", [band, equal], units=("fitted", "count"),
     )  # fmt: skip
     units = pd.DataFrame({"count": counts, "fitted": fitted})
     return Card(
@@ -104,8 +104,8 @@ def papers_residuals(fit: Fit, estimate: Estimate) -> Card | None:
             for span in [np.array([lowest_kept if name == "TG" else _FLOOR, units["fitted"].max()])]
         ]  # fmt: skip
 
-    x_label = "Expected animals in the plot"
-    y_labels = {"pearson": "Residual² ÷ expected", "raw": "Residual² (animals²)"}
+    x_label = f"Expected {estimate.noun} in the plot"
+    y_labels = {"pearson": "Residual² ÷ expected", "raw": f"Residual² ({estimate.noun}²)"}
     charts = [
         Chart(name, x_label, y_labels[name], lines(power), axes="log", units=("fitted", name))
         for name, power in (("pearson", 0), ("raw", 1))
@@ -132,7 +132,7 @@ def effort(estimate: Estimate) -> str:
 
 
 def assumptions(estimate: Estimate) -> list[str]:
-    seen = "Every animal inside a plot was seen, and none moved between plots during the survey."
+    seen = f"All {estimate.noun} inside a plot were seen, and none moved between plots during the survey."
     return [seen, unmapped.ASSUMPTION] if unmapped.has_no_map(estimate) else [seen]
 
 

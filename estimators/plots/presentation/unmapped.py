@@ -4,6 +4,7 @@ import numpy as np
 
 from estimators.contract.pictures import Card, Chart, Series, residual_card
 from estimators.core.formatting import number
+from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.plots.model.unmapped import UnmappedFit
 
@@ -17,13 +18,13 @@ def has_no_map(estimate: Estimate) -> bool:
     return all(each.role != "region" for each in estimate.inputs)
 
 
-def residuals(fit: UnmappedFit) -> Card:
+def residuals(fit: UnmappedFit, noun: str) -> Card:
     return residual_card(
         fit.residuals(),
         "Residuals: how counts scatter about the average",
         "A dot is a plot, and its miss is its count minus the number expected from its area.",
-        "Expected animals in the plot",
-        "Animals counted",
+        f"Expected {noun} in the plot",
+        f"{capitalised(noun)} counted",
         "Miss ÷ √expected",
     )
 
@@ -38,7 +39,11 @@ def densities(fit: UnmappedFit, estimate: Estimate) -> Card:
         Series("dashed", steps, np.repeat(table["fitted"].to_numpy() / area, 2), "ink", "average"),
     ]
     chart = Chart(
-        "densities", "Plot, in the file's order", f"Animals per {unit}", series, axes="from zero"
+        "densities",
+        "Plot, in the file's order",
+        f"{capitalised(estimate.noun)} per {unit}",
+        series,
+        axes="from zero",
     )
     rows = [
         [part["name"], *(number(part[key]) for key in ("area", "observed", "total", "se"))]

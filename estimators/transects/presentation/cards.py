@@ -5,6 +5,7 @@ import pandas as pd
 
 from estimators.contract.pictures import Card, Chart, Series, posterior_rows
 from estimators.core.formatting import number, percent
+from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.fields.spde import matern
 from estimators.transects.result import Fit
@@ -82,7 +83,7 @@ def parts_card(estimate: Estimate) -> Card:
     chart = Chart(
         "parts",
         name,
-        f"{estimate.details['counting'].capitalize()}s",
+        capitalised(estimate.noun),
         series,
         axes="from zero",
         x_names=list(parts["name"]),

@@ -12,6 +12,7 @@ import shapely
 from estimators.contract.pictures import Card, Ground, Layer, Marks, residual_card
 from estimators.core.errors import counted
 from estimators.core.formatting import number
+from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.spatial.surface import Surface
 from estimators.transects.presentation.cards import (
@@ -36,7 +37,8 @@ def ground(fit: Fit, estimate: Estimate) -> Ground | None:
         lines = fit.survey.lines.assign(count=count)[data.effort.year == year]
         return Ground(fit.survey.region, lines, "segment", counted="Groups seen")
 
-    return data.cache.get(("ground", year), fit._fitted.kept.tobytes(), searched)
+    segments = data.cache.get(("ground", year), fit._fitted.kept.tobytes(), searched)
+    return segments.labelled(f"{_sightings(estimate)} seen", data.cache)
 
 
 def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
@@ -62,7 +64,7 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
         return on_grid("Field, on the scale of log density", "signed", values)
     per = 10 ** max(0, 3 * int(np.ceil(-np.log10(np.nanmax(values)) / 3 - 0.2)))
     area = f"{per:,} {data.plane.area_unit}" if per > 1 else data.plane.area_unit
-    title = f"{estimate.details['counting'].capitalize()}s per {area}"
+    title = f"{capitalised(estimate.noun)} per {area}"
     return on_grid(title, "density", per * values)
 
 
@@ -71,7 +73,8 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
     about = "A dot is a segment of line, and its miss is its count minus the number expected."
     if fit.survey._data.lines:
         about += " Drag over dots to find them on the map."
-    labels = "Groups expected on the segment", "Groups seen", "Miss ÷ √expected"
+    sightings = _sightings(estimate)
+    labels = f"{sightings} expected on the segment", f"{sightings} seen", "Miss ÷ √expected"
     return residual_card(table, "Residuals: sightings on each segment", about, *labels)
 
 
@@ -117,6 +120,11 @@ def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
             "posterior": fit.posterior(),
         }
     return found
+
+
+def _sightings(estimate: Estimate) -> str:
+    """What a segment's count is of, whether or not the total uses the groups' sizes."""
+    return capitalised(estimate.noun) if estimate.details["counting"] == "group" else "Groups"
 
 
 def _year(fit: Fit, estimate: Estimate) -> int:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from estimators.contract.pictures import Card, Chart, Series, posterior_rows
-from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
+from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.visits.result import Fit
 
@@ -26,10 +26,18 @@ def site_card(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> Card:
     series = [Series("bars", bars.index + (wide - 1) / 2, 100 * bars.to_numpy(), size=0.85 * wide)]
     return Card(
         f"How many {'could be seen' if estimate.corrections else 'live'} at one site (row {row})",
-        f"Here {counted(seen[place], 'animal')} came to light. "
+        f"Here {seen[place]:,.0f} came to light. "
         f"The likeliest number present is {mode:,}, and nine times in ten it is "
         f"{lower:,} to {upper:,}. Click a site on the map to see its own.",
-        [Chart("site", "Animals at the site", "Chance (%)", series, axes="from zero")],
+        [
+            Chart(
+                "site",
+                f"{capitalised(estimate.noun)} at the site",
+                "Chance (%)",
+                series,
+                axes="from zero",
+            )
+        ],
     )
 
 
@@ -40,7 +48,7 @@ def waterfall_card(estimate: Estimate) -> Card:
     about = (
         "The naive total is the mean count times the cells. Placement corrects for sites that are richer or "
         "poorer than the grid. The search found "
-        f"{percent(details['detection'], 2)} of the animals within reach"
+        f"{percent(details['detection'], 2)} of the {estimate.noun} within reach"
     )
     if details["exposure"] != 1:
         steps["Unexposed"] = split["unexposed"]
@@ -53,12 +61,13 @@ def waterfall_card(estimate: Estimate) -> Card:
         Series("bars", np.arange(1, len(tops)), tops[1:], "amber", lower=tops[:-1], size=0.6),
         Series("bars", [len(tops)], tops[-1:], size=0.6),
     ]
+    noun = capitalised(estimate.noun)
     names, values = [*steps, "Total"], [*steps.values(), tops[-1]]
     return Card(
         "From the naive count to the total",
         about + ".",
-        [Chart("waterfall", "", "Animals", series, axes="from zero", x_names=names)],
-        table=[["Step", *names], ["Animals", *(number(round(value)) for value in values)]],
+        [Chart("waterfall", "", noun, series, axes="from zero", x_names=names)],
+        table=[["Step", *names], [noun, *(number(round(value)) for value in values)]],
     )
 
 
@@ -79,7 +88,9 @@ def total_card(fit: Fit, estimate: Estimate) -> Card:
             (inside, "blue", f"{percent(estimate.level)} interval"),
         )
     ]
-    chart = Chart("total", "Animals in the grid", "Chance (%)", series, axes="from zero")
+    chart = Chart(
+        "total", f"{capitalised(estimate.noun)} in the grid", "Chance (%)", series, axes="from zero"
+    )
     return Card(
         "What the total could be",
         "It allows for doubt about detection, the covariates and the field over every cell.",

@@ -10,6 +10,7 @@ import pandas as pd
 from estimators.contract.pictures import Card, Ground, Layer, residual_card
 from estimators.core.errors import counted
 from estimators.core.formatting import percent
+from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.spatial.surface import Surface
 from estimators.visits.presentation import responses
@@ -22,18 +23,19 @@ from estimators.visits.presentation.cards import (
 from estimators.visits.result import Fit
 
 _LAYERS: dict[str, tuple[str, Any]] = {
-    "abundance": ("Animals in a cell", "density"),
-    "se": ("Standard error, animals in a cell", "uncertainty"),
-    "occurrence": ("Chance of at least one animal", "density"),
+    "abundance": ("{} in a cell", "density"),
+    "se": ("Standard error, {} in a cell", "uncertainty"),
+    "occurrence": ("Chance of any {}", "density"),
     "field": ("Field, on the scale of log abundance", "signed"),
 }
 
 
 def ground(fit: Fit, estimate: Estimate) -> Ground:
-    survey = fit.survey
-    return survey._data.cache.get(
+    survey, cache = fit.survey, fit.survey._data.cache
+    sites = cache.get(
         "ground", None, lambda: Ground(survey.region, survey.sites, "site", counted="Animals seen")
     )
+    return sites.labelled(f"{capitalised(estimate.noun)} seen", cache)
 
 
 def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
@@ -43,14 +45,16 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
     across = max(round(max(east - west, north - south) / cells.side), 1)
     grid, cell = fit._fitted.pixels(int(np.clip(across * max(200 // across, 1), 2, 400)), crs)
     values = grid.image(fit._fitted.map(name, estimate.corrections)[cell])
-    return Layer(*_LAYERS[name], values, grid.x, grid.y)
+    title, palette = _LAYERS[name]
+    return Layer(capitalised(title.format(estimate.noun)), palette, values, grid.x, grid.y)
 
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
     return residual_card(
-        fit.residuals(), "Residuals: animals seen at each site",
+        fit.residuals(), f"Residuals: {estimate.noun} seen at each site",
         "A dot is a site, and its miss is its count minus the number expected. Click one to look at it.",
-        "Animals expected to be seen", "Animals seen", "Miss ÷ its standard deviation",
+        f"{capitalised(estimate.noun)} expected to be seen", f"{capitalised(estimate.noun)} seen",
+        "Miss ÷ its standard deviation",
     )  # fmt: skip
 
 
@@ -80,16 +84,16 @@ def effort(estimate: Estimate) -> str:
 def assumptions(estimate: Estimate) -> list[str]:
     distance, beyond = estimate.details["protocol"] == "distance", 1 - estimate.details["exposure"]
     found = [
-        "Every animal right beside the observer was seen, before it moved."
+        f"All {estimate.noun} right beside the observer were seen, before they moved."
         if distance
-        else "No animal came or went during the survey, each was told from the others, "
+        else f"No {estimate.noun} came or went during the survey, each was told from the others, "
         "and all at a site were equally easy to see.",
         "Sites are like the cells that share their covariates.",
     ]
     if beyond > 0.005 and estimate.method != "srs":
         found.append(
-            f"{percent(beyond, 2)} of the total is of animals beyond the routes' reach. That rests on how "
-            "counts rise with route length, carried on to routes far longer than any walked."
+            f"{percent(beyond, 2)} of the total is of {estimate.noun} beyond the routes' reach. That rests "
+            "on how counts rise with route length, carried on to routes far longer than any walked."
         )
     return found
 

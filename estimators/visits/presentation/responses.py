@@ -8,6 +8,7 @@ from scipy.special import expit
 
 from estimators.contract.pictures import Card, Chart, Series
 from estimators.core.arrays import FloatArray
+from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.covariates.design import Design
 from estimators.covariates.terms import Columns
@@ -48,8 +49,9 @@ def abundance_card(fit: Fit, estimate: Estimate) -> Card:
     draws[0] -= np.log(estimate.corrections.divisor)
     if route:
         usual[route] = np.array([np.inf])
+    label = f"{capitalised(estimate.noun)} in a cell"
     charts = [
-        _along(design, name, usual, draws, np.exp, "Animals in a cell", "from zero", estimate.level)
+        _along(design, name, usual, draws, np.exp, label, "from zero", estimate.level)
         for name in design.sample
         if name != route
     ]
