@@ -27,7 +27,7 @@ COLOURS = ("blue", "grey", "amber", "green", "orange", "pink", "sky", "wine")
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    shape: Literal["line", "dashed", "band", "points", "bars"]
+    shape: Literal["line", "dashed", "band", "points", "rings", "diamonds", "bars"]
     x: ArrayLike
     y: ArrayLike
     colour: str = "blue"
@@ -53,6 +53,12 @@ class Chart:
     """Names for the positions 0, 1, 2 … in place of numbers."""
     units: tuple[str, str] | None = None
     """The columns of `Card.units` to draw as x and y."""
+    y_names: Sequence[str] = ()
+    x_limits: tuple[float, float] | None = None
+    y_limits: tuple[float, float] | None = None
+    """None fits the axis to the data."""
+    percent: Literal["", "y", "xy"] = ""
+    """The axes whose shares are written as percentages."""
 
 
 @dataclass(frozen=True, eq=False)
