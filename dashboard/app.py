@@ -1,34 +1,21 @@
 """The dashboard for one visitor."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property, partial
 from typing import Any
 
 import panel as pn
 
 from dashboard.assets import asset
 from dashboard.pages.estimate import EstimatePage
-from dashboard.state.address import Address
-from dashboard.state.comparison import Comparison
-from dashboard.state.linking import linked_workspace
-from dashboard.state.settings import Settings
+from dashboard.pages.welcome import welcome
+from dashboard.state.visit import PAGES, Visit
+from dashboard.views.buttons import choice_button
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.address_bar import AddressBar
 from dashboard.widgets.control import button, control
 from dashboard.widgets.downloader import Downloader
 from dashboard.widgets.html_layout import HtmlLayout, Part
-from estimators.core.options import Option
-
-_PAGES = ("estimate", "summary", "plan", "compare", "learn")
-_PAGE = Option(
-    "page", "Page", "", default="estimate", choices={name: name.title() for name in _PAGES}
-)
-_SHARING = {
-    False: "This link opens the same page with the same settings.",
-    True: "Your own files, and their settings, are not in this link. To pass them on, choose Export, "
-    "and then Save analysis with its data.",
-}
 
 
 class App(pn.viewable.Viewer):
@@ -37,45 +24,37 @@ class App(pn.viewable.Viewer):
     ) -> None:
         """`query` is that of the page's address. A notebook has none, and gives its `start` instead."""
         super().__init__()
-        self._address = Address(query or start or {})
-        self._navigation = Settings.from_options([_PAGE])
-        self._address.keep("", self._navigation)
-        self.workspace = linked_workspace(self._address)
-        self._address.drop_all_but("plan.", "compare.", "learn.")
-        self._closers: list[Callable[[], None]] = [self.workspace.close]
+        self._visit = visit = Visit(query or start or {})
+        self.workspace = visit.workspace
+        self._closers: list[Callable[[], None]] = [visit.close]
         self._pages: dict[str, HtmlLayout] = {}
         self._shown = boxes.later(sizing_mode="stretch_both")
 
         self._bar = AddressBar(in_charge=query is not None, width=0, height=0, margin=0)
         self._downloader, self._notes = Downloader(), boxes.text(classes="spreads")
-        self._banner = Part(
-            "line banner",
-            self._notes,
-            button("Close", partial(setattr, self._address, "notes", []), variant="small"),
-        )
+        close = boxes.text(choice_button("close", "Close"))
+        close.on_choice = lambda _: setattr(visit.address, "notes", [])
+        self._banner = Part("line banner", self._notes, close)
+        tabs = control(visit.navigation, "page", kind="buttons", variant="tabs", sizing_mode=None)
+        share = Part("", button("Share", self._share, variant="inverse"), visible=query is not None)
         masthead = Part(
             "masthead",
             boxes.text(f'<div class="brand">{asset("logo.svg")}<span>wildtally</span></div>'),
-            Part(
-                "spreads",
-                control(self._navigation, "page", kind="buttons", variant="tabs", sizing_mode=None),
-            ),
-            Part(
-                "line",
-                self._bar,
-                self._downloader,
-                Part(
-                    "", button("Share", self._share, variant="inverse"), visible=query is not None
-                ),
-            ),
+            Part("spreads", tabs),
+            Part("line", self._bar, self._downloader, share),
         )
+        # Whoever follows a link to a certain screen has been shown the way already.
+        greeting = welcome(visit, visible=query is not None and not visit.address.query)
         frame = "app" if query is not None else "app inset"
-        self._layout = HtmlLayout(Part(frame, masthead, self._banner, Part("pages", self._shown)))
-        self._navigation.on_change(self._show_page)
-        self._address.param.watch(self._show_address, ["query", "notes"])
+        self._layout = HtmlLayout(
+            Part(frame, masthead, greeting, self._banner, Part("pages", self._shown))
+        )
+        visit.navigation.on_change(self._show_page)
+        visit.address.param.watch(self._show_address, ["query", "notes"])
+        visit.workspace.param.watch(self._show_address, ["pins", "changed"])
         self._bar.param.watch(lambda event: self._look_up(event.new[0]), "term")
+        self._bar.param.watch(lambda event: visit.go_to(event.new[0]), "wanted")
         self._show_page()
-        self._address.write()
         self._show_address()
 
     def __panel__(self) -> HtmlLayout:
@@ -87,27 +66,34 @@ class App(pn.viewable.Viewer):
             close()
 
     def _show_address(self, *_: Any) -> None:
-        self._bar.query, notes = self._address.query, self._address.notes
+        visit = self._visit
+        screen, notes = visit.screen(), visit.address.notes
+        self._bar.param.update(
+            query=visit.address.query, screen=screen, guarded=bool(visit.irreplaceable())
+        )
         self._banner.visible = bool(notes)
         self._notes.html = Wording(self.workspace.analysis.kind.options)(
             " ".join(["About this link:", *notes])
         )
 
     def _share(self) -> None:
-        self._downloader.share(
-            _SHARING[self.workspace.choice.source == "upload"], self._address.query
-        )
+        words = "This link opens the same page with the same settings."
+        if left := self._visit.left_behind():
+            words = f"This link opens the same page, but it cannot hold: {'; '.join(left)}."
+        if self.workspace.uploads.contents:
+            words += " To pass your files on, choose Export, and then Save analysis with its data."
+        self._downloader.share(f"{words} Zoom and selections stay here.", self._visit.address.query)
 
     def _look_up(self, term: str) -> None:
-        self._navigation.page = "learn"
-        self._learning.choice.param.update(lesson="glossary", term=term)
+        self._visit.learning.choice.param.update(lesson="glossary", term=term)
+        self._visit.navigation.page = "learn"
 
     def _show_page(self) -> None:
         """A page is built when it is first opened, and then kept with its zoom and its files."""
-        chosen = self._navigation.page
+        chosen = self._visit.navigation.page
         for name, page in self._pages.items():
             page.visible = name == chosen
-        if chosen not in self._pages and chosen in _PAGES:
+        if chosen not in self._pages and chosen in PAGES:
             root = getattr(self, f"_{chosen}_page")().layout
             self._pages[chosen] = HtmlLayout(root, sizing_mode="stretch_both")
             self._shown.append(self._pages[chosen])
@@ -120,56 +106,27 @@ class App(pn.viewable.Viewer):
     def _summary_page(self) -> Any:
         from dashboard.pages.summary import SummaryPage
 
-        page = SummaryPage(self._comparison)
+        page = SummaryPage(self._visit.comparison)
         self._closers.append(page.job.cancel)
         return page
 
     def _plan_page(self) -> Any:
         from dashboard.pages.plan import PlanPage
-        from dashboard.state.plan import Plan
 
-        plan = Plan(self.workspace)
-        self._closers.append(plan.close)
-        page = PlanPage(plan)
-        for settings in (plan.animals, plan.survey, plan.power, plan.drawing):
-            self._address.keep("plan.", settings)
-        return page
+        self._visit.plan.param.watch(self._show_address, ["pinned", "own_region"])
+        return PlanPage(self._visit.plan)
 
     def _compare_page(self) -> Any:
         from dashboard.pages.compare import ComparePage
 
-        return ComparePage(self._comparison)
+        return ComparePage(self._visit.comparison)
 
     def _learn_page(self) -> Any:
         from dashboard.pages.learn import LearnPage
 
-        return LearnPage(self._learning)
+        return LearnPage(self._visit.learning)
 
-    @cached_property
-    def _comparison(self) -> Comparison:
-        comparison = Comparison(self.workspace)
-        for settings in (comparison.simulated, comparison.interval, comparison.ends):
-            self._address.keep("compare.", settings)
+    def _manual_page(self) -> Any:
+        from dashboard.pages.manual import ManualPage
 
-        def follow() -> None:
-            page = self._navigation.page
-            comparison.param.update(
-                active=page in ("compare", "summary"), illustrates=page == "compare"
-            )
-
-        self._navigation.on_change(follow)
-        self._closers.append(comparison.job.cancel)
-        follow()
-        return comparison
-
-    @cached_property
-    def _learning(self) -> Any:
-        from dashboard.state.learning import Learning
-
-        learning = Learning()
-        self._address.keep("learn.", learning.choice)
-        for name, settings in learning.controls.items():
-            self._address.keep(f"learn.{name}.", settings)
-        self._closers.append(learning.job.cancel)
-        learning.start()
-        return learning
+        return ManualPage(self._visit.manual)

@@ -1,16 +1,16 @@
 """The Compare page: how has the population changed, and how do what-if runs differ?"""
 
-from functools import partial
 from html import escape
 from typing import Any
 
 import panel as pn
 
 from dashboard.pages.exports import Exports
+from dashboard.pages.pins import PinsCard
 from dashboard.state.comparison import ENDS, SIMULATED, Comparison
-from dashboard.state.pins import differences
+from dashboard.views.buttons import choice_button
 from dashboard.views.cards import CardView
-from dashboard.views.intervals import pin_table
+from dashboard.views.intervals import interval_table
 from dashboard.views.messages import Wording
 from dashboard.views.tables import table_html
 from dashboard.widgets import boxes
@@ -23,10 +23,12 @@ from estimators.analysis.trend import signed
 from estimators.core.errors import InputError
 from estimators.core.formatting import number
 from estimators.core.options import SEED
+from estimators.core.results import phrases
 
-_ONE_SURVEY = (
-    "These files are taken as one survey. If a column tells several apart, such as the year, choose it "
-    "on the left. For surveys in separate files, drop an analysis file that lists them on the Estimate page."
+_ONE_SURVEY = "One survey cannot show a trend."
+_SPLIT = (
+    "If a column of these files tells several surveys apart, such as the year, choose it under Your "
+    "surveys. For surveys in separate files, drop an analysis file that lists them on the Estimate page."
 )
 _NO_PINS = "Press Pin on the Estimate page, change a setting, and pin again. The runs line up here."
 
@@ -40,11 +42,18 @@ class ComparePage:
         ]
         self._by = control(self._workspace.choice, BY.name, kind="select")
         self._totals = CardView("totals", "grows")
-        self._headline, self._table, self._change, self._pins, self._notes = (
+        self._headline, self._table, self._change, self._methods, self._notes = (
             boxes.text() for _ in range(5)
         )
         self._progress = boxes.text(classes="progress")
         self._exports = Exports(comparison.snapshot)
+        self._years = CardView("years")
+        self._one_survey = Part(
+            "results", self._years.layout, boxes.card("This survey, by each method", self._methods)
+        )
+        self._headline.on_choice = self._open_the_series
+        self._level = control(comparison.interval, "level")
+        self._interval = boxes.section("Interval", self._level)
         self._simulated = boxes.section(
             "Simulated programme",
             *(control(comparison.simulated, o.name) for o in SIMULATED if o is not SEED),
@@ -67,33 +76,38 @@ class ComparePage:
             ),
         )
         self._remarks = boxes.card("Warnings and notes", self._notes)
-        clear = button("Clear", partial(setattr, self._workspace, "pins", []), variant="small")
-        sidebar = Part(
-            "sidebar", self._simulated, self._uploaded,
-            boxes.section("Interval", control(comparison.interval, "level")),
-        )  # fmt: skip
+        self._sidebar = Part("sidebar", self._simulated, self._uploaded, self._interval)
         results = Part(
             "results",
             Part("heading", self._exports.layout, self._headline),
             self._surveys,
-            boxes.card("Pinned runs", self._pins, tools=(clear,)),
+            self._one_survey,
+            PinsCard(self._workspace, _NO_PINS).layout,
             self._remarks,
         )
-        self.layout = Part("page", self._progress, sidebar, Part("main", results))
+        self.layout = Part("page", self._progress, self._sidebar, Part("main", results))
 
         comparison.param.watch(self._show, ["programme", "running", "problem", "recipe", "active"])
-        self._workspace.param.watch(self._show_pins, "pins")
+        self._workspace.param.watch(self._show, "changed")
         self._ends.on_change(self._show_change)
         self._show()
-        self._show_pins()
+
+    def _open_the_series(self, _: str) -> None:
+        self._workspace.choice.param.update(kind="plots", source="example")
 
     def _show(self, *_: Any) -> None:
         comparison, analysis = self._comparison, self._workspace.analysis
+        if not comparison.active:
+            return
         programme: Programme | None = comparison.programme
         wording, usable = Wording(analysis.kind.options), bool(programme and programme.estimates)
         with pn.io.hold():
             self._simulated.visible = comparison.invented
             self._uploaded.visible = self._workspace.choice.source == "upload"
+            self._interval.visible = self._exports.layout.visible = comparison.recipe is not None
+            self._sidebar.visible = self._interval.visible or self._uploaded.visible
+            self._level.automatic = analysis.interval.level
+            self._show_one_survey()
             self._by.choices = choices_of(BY.automatic, analysis.survey_columns())
             self._progress.html = boxes.WORKING if comparison.running else ""
             self._exports.offer(
@@ -118,6 +132,34 @@ class ComparePage:
                 self._table.html = ""
             self._show_change()
 
+    def _show_one_survey(self) -> None:
+        analysis = self._workspace.analysis
+        self._one_survey.visible = not (self._comparison.recipe or self._workspace.missing())
+        if self._one_survey.visible:
+            estimate, truth = analysis.estimate, analysis.outcome().truth
+            self._methods.html = interval_table(
+                analysis.kind, analysis.estimates, estimate.method, truth
+            )
+            has_years = len(estimate.details.get("years", ())) > 1
+            self._years.show(pictures.parts_card(estimate) if has_years else None)
+
+    def _words_for_one(self, wording: Wording) -> str:
+        if missing := self._workspace.missing():
+            return wording.no_result(missing.title, missing.reason)
+        outcome = self._workspace.analysis.outcome()
+        estimate = outcome.whole
+        about = f"{outcome.recipe.title or outcome.title}: {'; '.join(phrases(estimate))}."
+        title, why = "One survey, so no trend yet", _ONE_SURVEY
+        if len(estimate.details.get("years", ())) > 1:
+            title, why = (
+                "Year by year",
+                "These years were estimated together, so there is no trend.",
+            )
+        words = wording.headline(title, "", f"{about} {why}", estimate.warnings or None)
+        if outcome.recipe.source == "upload":
+            return words + wording.alert(_SPLIT, "info")
+        return words + choice_button("series", "See ten simulated years", look="chip way-out")
+
     def _words(self, wording: Wording) -> str:
         comparison, programme = self._comparison, self._comparison.programme
         if comparison.running:
@@ -135,7 +177,7 @@ class ComparePage:
                 problem
             )
         if programme is None:
-            return wording.headline("One survey, so no trend yet", "", _ONE_SURVEY, None)
+            return self._words_for_one(wording)
         about = pictures.meaning(programme)
         if comparison.invented:
             truth = signed(comparison.simulated.trend)
@@ -162,11 +204,3 @@ class ComparePage:
             )
         except InputError as error:
             self._change.html = f'<p class="quiet">{escape(error.with_flags)}</p>'
-
-    def _show_pins(self, *_: Any) -> None:
-        pins = self._workspace.pins
-        self._pins.html = (
-            pin_table([pin.estimate for pin in pins], differences(pins))
-            if pins
-            else f'<p class="quiet">{_NO_PINS}</p>'
-        )

@@ -1,6 +1,5 @@
 """The results on the Estimate page, for any kind of survey."""
 
-from collections.abc import Callable
 from functools import partial
 from html import escape
 from typing import Any
@@ -9,44 +8,47 @@ import panel as pn
 
 from dashboard.pages.exports import Exports
 from dashboard.pages.knots import KnotCard
+from dashboard.pages.methods import MethodsCard
+from dashboard.pages.pins import PinsCard
+from dashboard.pages.residuals import ResidualsCard
 from dashboard.pages.trust import TrustCard
 from dashboard.pages.units import UnitsCard
 from dashboard.state.analysis import Analysis
 from dashboard.state.fitting import Result
 from dashboard.state.jobs import after_a_repaint
-from dashboard.state.trust import Trust
+from dashboard.views.buttons import choice_button
 from dashboard.views.cards import CardView
-from dashboard.views.intervals import interval_table
-from dashboard.views.messages import Wording, standard_error_sentence
+from dashboard.views.messages import Wording, badge_for, standard_error_sentence
 from dashboard.views.survey_map import SurveyMap
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button, control
 from dashboard.widgets.html_layout import Part
 from estimators.analysis import outputs
+from estimators.analysis.single import Outcome
 from estimators.cases import catalogue
 from estimators.core.formatting import number
 from estimators.core.results import phrases
 
-_ABOUT_PINS = "Keep this result and its settings, to see it beside others on the Compare page."
+_ABOUT_PINS = "Keep this result and its settings, to see it beside the next ones."
 _INTERACTIVE_CARDS = {"plots": KnotCard}
 """Cards that need more than `estimators.pictures` can describe."""
 
 
 class EstimateResults:
-    def __init__(self, analysis: Analysis, wording: Wording, pin: Callable[[], None]) -> None:
+    def __init__(self, analysis: Analysis, wording: Wording, workspace: Any) -> None:
+        workspace = getattr(workspace, "__self__", workspace)
         self._analysis, self._wording, self._pictures = analysis, wording, analysis.kind.pictures
-        self._trust = Trust(analysis)
+        self._workspace, self._trust = workspace, workspace.trust_in(analysis)
         self._last: Result | None = None
         self._map = SurveyMap(analysis.result.fit, estimate=analysis.estimate)
-        self._residuals = CardView("residuals", "grows")
+        self._residuals = ResidualsCard(analysis, workspace.display, self._map)
+        self._methods = MethodsCard(analysis, workspace.display)
         self._instead_of_map = CardView("first card", "grows")
         self._cards = [CardView(f"card {place}") for place in range(analysis.kind.most_cards)]
-        for one, other in ((self._map, self._residuals), (self._residuals, self._map)):
-            one.units.selected.js_link("indices", other.units.selected, "indices")
-        self._headline, self._intervals, self._notes = boxes.text(), boxes.text(), boxes.text()
+        self._headline, self._notes, self._no_result = boxes.text(), boxes.text(), boxes.text()
+        self._no_result.on_choice = partial(setattr, analysis.choice, "source")
         self._published = boxes.text(classes="published")
-        simulate = partial(setattr, analysis.choice, "source", "example")
-        self._offline = Part("", button("Use the simulated example", simulate, variant="primary"))
+        self._updating = Part("updating", visible=False)
         self._map_controls = tuple(
             Part(
                 "", control(analysis.view, name, kind="buttons", variant="small", sizing_mode=None)
@@ -54,9 +56,9 @@ class EstimateResults:
             for name in analysis.view.options
         )
         self._units = UnitsCard(analysis, self._map, wording)
-        self._jobs = [self._trust.job, self._units.job]
-        self._pin, self._keep = button("Pin", self._pinned, _ABOUT_PINS), pin
-        self._exports = Exports(lambda: analysis.snapshot(self._trust_card.verdict()), self._pin)
+        self._jobs = [self._units.job]
+        self._pin = button("Pin", self._pinned, _ABOUT_PINS)
+        self._exports = Exports(lambda: analysis.snapshot(self._trust.for_the_report()), self._pin)
         self._where = boxes.card(
             "Where they are",
             self._units.while_drawing,
@@ -66,13 +68,16 @@ class EstimateResults:
             tools=self._map_controls,
             classes="grows map",
         )
+        self._numbers = self._laid_out()
+        self.layout = Part("results", self._no_result, self._numbers)
         self._show()
-        self.layout = self._laid_out()
+        self._show_whether_current()
 
-        analysis.param.watch(
-            self._show, ["result", "estimates", "survey_problem", "model_problem", "waiting"]
-        )
-        analysis.param.watch(self._show_if_outdated, "busy")
+        analysis.param.watch(self._show, ["result", "estimates"])
+        analysis.param.watch(lambda event: None if event.new else self._show_words(), "busy")
+        workspace.param.watch(self._show_whether_current, "changed")
+        workspace.param.watch(lambda _: setattr(self._pin, "label", "Pin"), "pins")
+        self._trust.param.watch(lambda *_: self._show_headline(), ["study", "running"])
         analysis.view.on_change(self._show_map)
         if analysis.kind.cards_follow_selection:
             self._map.units.selected.on_change("indices", lambda attr, old, new: self._show_cards())
@@ -83,7 +88,7 @@ class EstimateResults:
             job.cancel()
 
     def _laid_out(self) -> Part:
-        trust = self._trust_card = TrustCard(self._analysis, self._trust, self._wording)
+        trust = TrustCard(self._analysis, self._trust, self._workspace.display, self._wording)
         further = [self._units.layout] + [card.layout for card in self._cards]
         if make := _INTERACTIVE_CARDS.get(self._analysis.kind.name):
             card = make(self._analysis, self._trust)
@@ -92,22 +97,38 @@ class EstimateResults:
         cards = Part(
             "columns",
             Part(
-                "stack",
-                self._where,
-                self._instead_of_map.layout,
-                boxes.card("Every method's interval", self._intervals),
+                "stack", self._where, self._instead_of_map.layout, self._residuals.selection,
+                self._methods.layout,
             ),
             Part("stack", self._residuals.layout, trust.layout),
             *further,
             boxes.card("What was assumed", self._notes, trust.assumptions),
-        )
+        )  # fmt: skip
         heading = Part("heading", self._exports.layout, self._headline)
-        return Part("results", heading, self._offline, self._published, cards)
+        pins = PinsCard(self._workspace).layout
+        return Part("results", self._updating, heading, self._published, pins, cards)
 
     def _pinned(self) -> None:
-        if self._pin.label == "Pin":
-            self._keep()
+        if self._pin.label == "Pin" and not self._analysis.busy:
+            self._workspace.pin()
             self._pin.label = "Pinned"
+
+    def _show_whether_current(self, *_: Any) -> None:
+        """Numbers that are not of the chosen survey and settings are not shown at all."""
+        analysis, workspace = self._analysis, self._workspace
+        if workspace.analysis is not analysis:
+            return
+        missing, source = workspace.missing(), analysis.choice.source
+        self._numbers.visible, self._updating.visible = not missing, analysis.busy
+        # The panel of files says what they lack.
+        about_files = source == "upload" and (analysis.waiting or analysis.survey_problem)
+        if missing is None or about_files:
+            self._no_result.html = ""
+            return
+        offline = source == "case" and analysis.survey_problem and not missing.loading
+        way_out = choice_button("example", "Use the simulated example", look="chip way-out")
+        words = self._wording.no_result(missing.title, missing.reason)
+        self._no_result.html = words + (way_out if offline else "")
 
     def _show(self, *_: Any) -> None:
         result, last = self._analysis.result, self._last
@@ -123,21 +144,15 @@ class EstimateResults:
                 self._show_charts()
 
     def _show_charts(self) -> None:
-        analysis = self._analysis
-        self._residuals.show(self._pictures.residuals(analysis.result.fit, analysis.estimate))
+        self._residuals.show()
         self._show_cards()
-
-    def _show_if_outdated(self, busy: Any) -> None:
-        """The words depend on more than the result, but a slider's every step need not rewrite them."""
-        if not busy.new or self._analysis.stale:
-            self._show_words()
 
     def _show_map(self) -> None:
         analysis, settings = self._analysis, self._analysis.view
         crs = analysis.result.fit.survey.crs
         on_earth = bool(crs and crs.geodetic_crs)
         self._map_controls[1].visible = on_earth
-        base_map = on_earth and settings.background != "plain"
+        base_map = on_earth and settings.background != "plain" and settings.background
         self._map.show(analysis.result.fit, settings.layer, base_map, analysis.estimate)
 
     def _show_cards(self) -> None:
@@ -150,11 +165,34 @@ class EstimateResults:
 
     def _show_words(self) -> None:
         analysis = self._analysis
-        outcome = analysis.outcome()
-        estimate, truth = outcome.whole, outcome.truth
+        self._outcome: Outcome = analysis.outcome()
+        recipe, estimate = self._outcome.recipe, self._outcome.whole
         self._exports.offer(
-            outputs.names_for(outcome), outcome.recipe.source, bool(analysis.uploads.contents)
+            outputs.names_for(self._outcome), recipe.source, bool(analysis.uploads.contents)
         )
+        self._show_headline()
+        published = ""
+        if recipe.case:
+            case = catalogue.named(recipe.case)
+            published = f"<p><b>Published:</b> {escape(case.published)}</p>"
+            published += f'<p class="quiet small">{escape(case.credit)}</p>'
+        self._published.html = published
+        self._methods.show(self._outcome.truth)
+        error = standard_error_sentence(estimate)
+        notes = [
+            estimate.corrections.sentence(estimate.noun),
+            *analysis.kind.assumptions(estimate),
+            error,
+        ]
+        if overrides := analysis.result.loaded.entry.settings:
+            fixed = ", ".join(f"{name} = {value}" for name, value in overrides.items())
+            words = f"The analysis file sets {fixed} for this survey, whatever the controls say."
+            notes.insert(0, words)
+        self._notes.html = self._wording.bullets(filter(None, [*notes, *estimate.notes]))
+
+    def _show_headline(self) -> None:
+        outcome, trust = self._outcome, self._trust
+        estimate, truth = outcome.whole, outcome.truth
         total, interval = phrases(estimate)
         about = f"{outcome.recipe.title or outcome.title}: {self._pictures.effort(estimate)}"
         if truth is not None:
@@ -162,24 +200,8 @@ class EstimateResults:
                 f" The true total {'would be' if estimate.corrections else 'is'} {number(truth)}."
             )
         if estimate.corrections:
-            about += f" {estimate.corrections.sentence()}"
+            about += f" {estimate.corrections.sentence(estimate.noun)}"
         self._headline.html = self._wording.headline(
-            total, f"; {interval}", about, estimate.warnings, analysis.why_stale()
-        )
-        published = ""
-        if outcome.recipe.case:
-            case = catalogue.named(outcome.recipe.case)
-            published = f"<p><b>Published:</b> {escape(case.published)}</p>"
-            published += f'<p class="quiet small">{escape(case.credit)}</p>'
-        self._published.html = published
-        self._offline.visible = analysis.choice.source == "case" and bool(analysis.survey_problem)
-        self._intervals.html = interval_table(
-            analysis.kind, analysis.estimates, estimate.method, truth
-        )
-        error = standard_error_sentence(estimate)
-        notes = [estimate.corrections.sentence(), *analysis.kind.assumptions(estimate), error]
-        if overrides := analysis.result.loaded.entry.settings:
-            fixed = ", ".join(f"{name} = {value}" for name, value in overrides.items())
-            words = f"The analysis file sets {fixed} for this survey, whatever the controls say."
-            notes.insert(0, words)
-        self._notes.html = self._wording.bullets([*notes, *estimate.notes])
+            total, f"; {interval}", about, [*trust.warnings(), *estimate.warnings],
+            badge=badge_for(trust.verdict(), trust.running),
+        )  # fmt: skip

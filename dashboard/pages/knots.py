@@ -8,6 +8,9 @@ from dashboard.state.knots import KnotSensitivity
 from dashboard.state.trust import Trust
 from dashboard.views.knot_grid import knot_grid
 from dashboard.widgets import boxes
+from estimators.core.formatting import percent
+from estimators.plots.options import TRIMMED_METHODS
+from estimators.plots.studies.replicate import TRIMS
 from estimators.plots.studies.sensitivity import se_by
 
 _ABOUT = (
@@ -36,7 +39,11 @@ class KnotCard:
             self._grid.html = ""
         else:
             trim, details = self._analysis.interval.trim, estimate.details
-            chosen = se_by(table, estimate.method, trim, estimate.corrections)
+            # A typed trim may lie between those of the table.
+            nearest = min(TRIMS, key=lambda recorded: abs(recorded - trim))
+            if estimate.method in TRIMMED_METHODS and abs(nearest - trim) > 1e-9:
+                self._about.html = f"{_ABOUT} These are at a trim of {percent(nearest)}."
+            chosen = se_by(table, estimate.method, nearest, estimate.corrections)
             self._grid.html = knot_grid(chosen, (details["coarse"], details["fine"]))
 
     def _choose(self, choice: str) -> None:

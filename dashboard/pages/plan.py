@@ -6,8 +6,11 @@ from typing import Any
 
 import panel as pn
 
-from dashboard.state.plan import ANIMALS, GOAL, SURVEY, Plan
-from dashboard.views.designs import design_table
+from dashboard.state.plan import Plan
+from dashboard.state.plan_options import ANIMALS, FROM_SURVEY, GOAL, SURVEY
+from dashboard.state.planning import Answer, LastSurvey
+from dashboard.views.cards import CardView
+from dashboard.views.designs import design_table, effort_card
 from dashboard.views.messages import Wording
 from dashboard.views.plan_charts import PlanCharts
 from dashboard.views.plan_map import PlanMap
@@ -17,7 +20,9 @@ from dashboard.widgets.control import Control, button, control
 from dashboard.widgets.downloader import Downloader
 from dashboard.widgets.dropper import Dropper
 from dashboard.widgets.html_layout import Part
+from estimators.core.errors import listing
 from estimators.core.formatting import number, percent
+from estimators.core.results import Check
 
 _WORDING = Wording([*ANIMALS, *SURVEY])
 _ABOUT_PINS = "Keep it in the table, to compare with others."
@@ -25,6 +30,7 @@ _ABOUT_SURVEY = (
     "Takes the population, its clustering, the region and the plot size from the survey on the "
     "Estimate page. The plan is for a simple random sample, so all patchiness counts as clustering."
 )
+_ABOUT_GUESSES = "Plan a survey of plots without an earlier one, from values that you set."
 
 
 class PlanPage:
@@ -33,39 +39,38 @@ class PlanPage:
         self._map, self._charts = PlanMap(plan.planned.preview), PlanCharts(plan.planned.design)
         self._headline, self._table, self._effort = boxes.text(), boxes.text(), boxes.text()
         self._problem, self._region_problem = boxes.text(), boxes.text()
-        self._about_map = boxes.caption()
+        self._about_map, self._basis = boxes.caption(), boxes.caption()
         self._goals = {
             name: Part("", control(plan.survey, name)) for name in (*GOAL.choices, "unit_size")
         }
-        self.layout = Part(
-            "page", self._sidebar(), Part("main", Part("results", self._headline, self._cards()))
-        )
+        self._effort_curve = CardView("effort", "grows")
+        self._more = Part(
+            "columns", boxes.card("More of the same survey", self._effort),
+            Part("stack low", self._effort_curve.layout),
+        )  # fmt: skip
+        self._designs = self._cards()
+        results = Part("results", self._headline, self._designs, self._more)
+        self.layout = Part("page", self._sidebar(), Part("main", results))
 
         plan.param.watch(self._show_design, "planned")
         plan.param.watch(lambda event: self._charts.show_simulated(event.new), "simulated")
-        plan.param.watch(self._show_words, ["pinned", "problem", "region_problem"])
-        plan.power.on_change(self._show_words)
-        plan.survey.on_change(self._show_goal)
-        self._followed: set[str] = set()
-        plan.workspace.param.watch(self._show_survey, "analysis")
-        self._show_goal()
-        self._show_words()
-        self._show_survey()
+        plan.param.watch(
+            self._show, ["answer", "pinned", "region_problem", "follows", "own_region", "active"]
+        )
+        plan.power.on_change(self._show)
+        plan.survey.param.watch(self._show, "goal")
+        plan.workspace.param.watch(self._show, "changed")
+        if plan.simulated:
+            self._charts.show_simulated(plan.simulated)
+        self._show()
 
     def _sidebar(self) -> Part:
         plan = self._plan
-        return Part(
-            "sidebar",
-            boxes.section(
-                "Goal",
-                control(plan.survey, "goal", kind="buttons"),
-                *self._goals.values(),
-                self._problem,
-            ),
+        self._goal = Part("", control(plan.survey, "goal", kind="buttons"))
+        self._for_plots = Part(
+            "sections",
             boxes.section(
                 "Animals and region",
-                button("Plan from this survey", plan.use_survey, _ABOUT_SURVEY),
-                self._region_problem,
                 *(control(plan.animals, name) for name in plan.animals.options),
             ),
             boxes.section(
@@ -77,8 +82,14 @@ class PlanPage:
                 "Your own region",
                 boxes.caption("Drop its outline to draw the plots there."),
                 Dropper(plan.uploads),
+                self._region_problem,
             ),
         )
+        self._guess = Part("", button("Plan from guesses", plan.use_guesses, _ABOUT_GUESSES))
+        self._follow = Part("", button("Plan from this survey", plan.use_survey, _ABOUT_SURVEY))
+        self._goal_section = boxes.section("Goal", self._goal, *self._goals.values(), self._problem)
+        start = boxes.section("Starting point", self._basis, self._follow, self._guess)
+        return Part("sidebar", start, self._goal_section, self._for_plots)
 
     def _cards(self) -> Part:
         plan, charts = self._plan, self._charts
@@ -114,18 +125,7 @@ class PlanPage:
             Part("stack short", where),
             Part("stack short", *curves),
             boxes.card("Designs side by side", self._table, tools=pins, classes="wide"),
-            boxes.card("More of the same survey", self._effort, classes="wide"),
         )
-
-    def _show_survey(self, *_: Any) -> None:
-        """That of the Estimate page, which may be of any kind."""
-        analysis = self._plan.workspace.analysis
-        if analysis.kind.name not in self._followed:
-            self._followed.add(analysis.kind.name)
-            analysis.param.watch(self._show_survey, ["estimates", "busy"])
-        about = f"{analysis.result.loaded.title}. {analysis.why_stale()}"
-        table = effort_html(analysis.result.fit, analysis.estimate)
-        self._effort.html = f"<p>{escape(about)}</p>{table}"
 
     def _download(self, label: str, name: str) -> Control:
         def give() -> None:
@@ -134,43 +134,87 @@ class PlanPage:
         made = button(label, give, variant="small")
         return made
 
-    def _show_goal(self) -> None:
-        goal = self._plan.survey.goal
-        for name, part in self._goals.items():
-            part.visible = name == goal or (name == "unit_size" and goal != "budget")
-
     def _show_design(self, _: Any) -> None:
         planned = self._plan.planned
         with pn.io.hold():
-            self._show_words()
             self._map.show(planned.preview)
             self._charts.show(planned.design)
 
-    def _show_words(self, *_: Any) -> None:
+    def _show(self, *_: Any) -> None:
+        plan = self._plan
+        if not plan.active:
+            return
+        answer, missing = plan.answer, plan.missing()
+        survey = None if missing else answer.request.survey
+        self._show_settings(not missing, of_plots=bool(answer.values))
+        self._designs.visible = bool(answer.planned and not missing)
+        self._more.visible = survey is not None
+        self._problem.html = _WORDING.alert("" if missing else answer.problem)
+        if survey:
+            self._effort.html = effort_html(survey.result.fit, survey.estimate)
+            curve = None if answer.values else effort_card(answer.efforts, answer.enough)
+            self._effort_curve.show(curve)
+        if missing:
+            wording = Wording(plan.workspace.analysis.kind.options)
+            self._headline.html = wording.no_result(missing.title, missing.reason)
+        elif answer.problem:
+            self._headline.html = _WORDING.no_result("No survey can do that", answer.problem)
+        elif survey and answer.enough:
+            self._show_more_of_the_same(answer, survey)
+        else:
+            self._show_plots(survey)
+
+    def _show_settings(self, has_answer: bool, of_plots: bool) -> None:
+        plan = self._plan
+        self._guess.visible = plan.follows
+        self._goal_section.visible = has_answer
+        self._goal.visible = self._for_plots.visible = has_answer and of_plots
+        goal = plan.survey.goal if of_plots else "target_cv"
+        for name, part in self._goals.items():
+            part.visible = name == goal or (of_plots and name == "unit_size" and goal != "budget")
+        basis = "The survey on the Estimate page." if plan.follows else "Your own guesses."
+        if has_answer and (survey := plan.answer.request.survey):
+            basis = f"{survey.result.loaded.title}."
+        if plan.follows and plan.changed and of_plots:
+            labels = [FROM_SURVEY[name].label for name in plan.changed]
+            basis += f" You changed: {listing(labels, most=len(labels))}."
+        self._basis.html = escape(basis)
+        self._region_problem.html = _WORDING.alert(plan.region_problem)
+
+    def _show_more_of_the_same(self, answer: Answer, survey: LastSurvey) -> None:
+        enough, estimate = answer.enough, survey.estimate
+        assert enough is not None
+        about = (
+            f"That is {enough.factor:.2g} times the effort of this survey, whose CV is "
+            f"{percent(estimate.se / estimate.total, 2)}: {survey.result.loaded.title}. It is a rough "
+            "guide, for animals that are spread as they were."
+        )
+        wording = Wording(survey.result.kind.options)
+        self._headline.html = wording.headline(
+            f"About {enough.amount}", f", for a CV of {percent(enough.cv, 2)}", about,
+            estimate.warnings or None, brief=True,
+        )  # fmt: skip
+
+    def _show_plots(self, survey: LastSurvey | None) -> None:
         plan = self._plan
         design, region = plan.planned.design, plan.planned.region
         count, _for, precision = design.sentence().partition(", for")
+        noun = survey.estimate.noun if survey else "animals"
+        where = f"in a {number(design.setting._side / 1000)} km square"
+        if region:
+            where = f"in {region.name}" if region is plan.own_region else "in this survey's region"
         about = (
-            f"For {number(design.setting.population)} animals in "
-            f"{region.name if region else f'a {number(design.setting._side / 1000)} km square'}. "
+            f"For {number(design.setting.population)} {noun} {where}. "
             f"With {design.setting._length_text(design._side)} plots, the total will typically miss"
             f" by {percent(design.cv, 2)} (the CV), for a cost of {number(design.cost)}. Two such"
             f" surveys would show a {percent(plan.power.decline)} decline"
             f" {percent(design.power(**plan.power.values()), 2)} of the time (the power)."
         )
-        stale = (
-            "These settings are impossible: see the message beside them. This is the last possible"
-            " design."
-        )
-        self._headline.html = _WORDING.headline(
-            count,
-            _for + precision,
-            about,
-            [*design.checks(), *plan.planned.preview.checks],
-            stale if plan.problem else "",
-        )
-        self._problem.html = _WORDING.alert(plan.problem)
-        self._region_problem.html = _WORDING.alert(plan.region_problem)
+        warnings = [*design.checks(), *plan.planned.preview.checks]
+        if survey and survey.estimate.warnings:
+            doubt = "The survey that this plan starts from has warnings."
+            warnings.append(Check("survey-warned", doubt, "Read them on the Estimate page."))
+        self._headline.html = _WORDING.headline(count, _for + precision, about, warnings)
         place = f"Region: {region.name}." if region else "A square region."
         self._about_map.html = escape(
             f"{place} The animals are simulated. {plan.planned.preview.remark}"

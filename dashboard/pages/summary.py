@@ -11,8 +11,9 @@ from dashboard.report.maps import map_image
 from dashboard.state.caches import RESULTS
 from dashboard.state.comparison import Comparison
 from dashboard.state.jobs import Job
+from dashboard.state.snapshots import SurveySnapshot
 from dashboard.views.cards import CardView
-from dashboard.views.messages import NO_MAP, Wording, meaning
+from dashboard.views.messages import NO_MAP, Wording, badge_for, meaning
 from dashboard.views.tables import effort_html
 from dashboard.widgets import boxes
 from dashboard.widgets.control import control
@@ -35,7 +36,7 @@ class SummaryPage:
         self._map = boxes.text(classes="picture")
         self._trend = CardView("summary trend", "grows finding")
         self._progress = boxes.text(classes="progress")
-        self._exports = Exports(lambda: self._workspace.analysis.snapshot(), with_menu=False)
+        self._exports = Exports(self._snapshot, with_menu=False)
         choice = self._workspace.choice
         choosers = Part(
             "line choosers", control(choice, "kind", variant="bare", width=220, sizing_mode=None),
@@ -50,39 +51,51 @@ class SummaryPage:
                 boxes.card("What would more effort buy?", self._effort),
             ),
         )
-        results = Part(
-            "results narrow", choosers, Part("heading", self._exports.layout, self._headline), cards
-        )
+        self._no_result = boxes.text(classes="large")
+        self._updating = Part("updating", visible=False)
+        heading = Part("heading", self._exports.layout, self._headline)
+        self._numbers = Part("results", self._updating, heading, cards)
+        results = Part("results narrow", choosers, self._no_result, self._numbers)
         self.layout = Part("page", self._progress, Part("main", results))
-        self._workspace.param.watch(self._show, ["analysis", "opening"])
+        self._workspace.param.watch(self._show, "changed")
         comparison.param.watch(self._show, ["running", "problem", "active", "recipe"])
         self._show()
 
-    def _show(self, *_: Any) -> None:
+    def _snapshot(self) -> SurveySnapshot:
         analysis = self._workspace.analysis
-        if analysis.kind.name not in self._watched:
-            self._watched.add(analysis.kind.name)
-            analysis.param.watch(self._show, ["estimates", "busy"])
+        return analysis.snapshot(self._workspace.trust_in(analysis).for_the_report())
+
+    def _show(self, *_: Any) -> None:
         if not self._comparison.active:
             return
-        outcome, kind = analysis.outcome(), analysis.kind
+        analysis, missing = self._workspace.analysis, self._workspace.missing()
+        trust, wording = self._workspace.trust_in(analysis), Wording(analysis.kind.options)
+        if analysis.kind.name not in self._watched:
+            self._watched.add(analysis.kind.name)
+            trust.param.watch(self._show, ["study", "running"])
+            pn.state.onload(trust.follow)
+        self._progress.html = boxes.WORKING if analysis.busy or self._workspace.opening else ""
+        self._numbers.visible, self._updating.visible = not missing, analysis.busy
+        self._no_result.html = wording.no_result(missing.title, missing.reason) if missing else ""
+        if missing:
+            return
+        outcome = analysis.outcome()
         estimate = outcome.whole
         total, interval = phrases(estimate)
         credit = f" {catalogue.named(outcome.recipe.case).credit}" if outcome.recipe.case else ""
         about = f"{outcome.recipe.title or outcome.title}. {meaning(estimate)}{credit}"
         with pn.io.hold():
-            busy = analysis.busy or self._workspace.opening
-            self._progress.html = boxes.WORKING if busy else ""
-            self._headline.html = Wording(kind.options).headline(
-                total, f"; {interval}", about, estimate.warnings, analysis.why_stale(), brief=True
-            )
+            self._headline.html = wording.headline(
+                total, f"; {interval}", about, [*trust.warnings(), *estimate.warnings], brief=True,
+                badge=badge_for(trust.verdict(), trust.running),
+            )  # fmt: skip
             self._effort.html = effort_html(outcome.fit, estimate)
             self._trend.show(self._trend_card())
         self._draw_map()
 
     def _trend_card(self) -> Card:
         comparison, analysis = self._comparison, self._workspace.analysis
-        if not comparison.follows_the_estimate:
+        if comparison.recipe is None:
             if len(analysis.estimate.details.get("years", ())) > 1:
                 return Card("Year by year", _YEARS, pictures.parts_card(analysis.estimate).charts)
             return Card("The trend", _ONE_SURVEY)

@@ -4,13 +4,13 @@ from html import escape
 from typing import Any
 
 from dashboard.state.analysis import Analysis
+from dashboard.state.settings import Settings
 from dashboard.state.trust import Trust
 from dashboard.views.coverage import Coverage
+from dashboard.views.intervals import compared_methods
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button
-from estimators.simulation.study import Study
-from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, UNTESTED, verdict
 
 _ABOUT = (
     "Many surveys like this one are simulated, each with a known total. A curve on the dashed line "
@@ -19,8 +19,11 @@ _ABOUT = (
 
 
 class TrustCard:
-    def __init__(self, analysis: Analysis, trust: Trust, wording: Wording) -> None:
+    def __init__(
+        self, analysis: Analysis, trust: Trust, display: Settings, wording: Wording
+    ) -> None:
         self._analysis, self._trust, self._wording = analysis, trust, wording
+        self._display = display
         self._curves = Coverage(
             names=analysis.kind.method_names, by_trim="trim" in analysis.interval.options
         )
@@ -37,29 +40,8 @@ class TrustCard:
         )
         trust.param.watch(self._show, ["study", "running", "problem"])
         analysis.param.watch(self._show, "estimates")
+        display.param.watch(self._show, "methods")
         self._show()
-
-    def verdict(self) -> str:
-        """For a report. Empty if too few surveys have been simulated."""
-        study = self._trust.study
-        if not study or study.replicates < LEAST_FOR_A_VERDICT:
-            return ""
-        words = self._judged(study)
-        return (
-            f"{study.replicates:,} surveys like this one were simulated. {words} {self._assumed()}"
-        )
-
-    def _judged(self, study: Study) -> str:
-        names, estimates = self._analysis.kind.method_names, self._analysis.estimates
-        return verdict(study, names, **self._settings(), estimates=estimates)
-
-    def _assumed(self) -> str:
-        corrected = self._analysis.estimate.corrections
-        return f"{self._trust.assumptions} {UNTESTED}" if corrected else self._trust.assumptions
-
-    def _settings(self) -> dict[str, Any]:
-        interval = self._analysis.interval.values()
-        return {name: interval[name] for name in ("level", "trim") if name in interval}
 
     def _stop_or_extend(self) -> None:
         if self._trust.running:
@@ -68,24 +50,32 @@ class TrustCard:
             self._trust.simulate(self._trust.more)
 
     def _show(self, *_: Any) -> None:
-        trust = self._trust
-        study, shown = trust.study, self._settings()
-        self._curves.show(study, self._analysis.estimate.method, **shown)
-        done = study.replicates if study else 0
+        trust, analysis = self._trust, self._analysis
+        study, method = trust.study, analysis.estimate.method
+        only = None
+        if self._display.methods != "all":
+            only = compared_methods(analysis.kind, analysis.estimates, method)
+        self._curves.show(study, method, **trust.interval(), only=only)
         out_of = f" of {trust.wanted:,}" if trust.running else ""
-        self._count.html = f"{done:,}{out_of} surveys"
+        self._count.html = f"{study.replicates if study else 0:,}{out_of} surveys"
         self._button.label = "Stop" if trust.running else f"Run {trust.more:,}"
-        if trust.problem:
-            words = self._wording(trust.problem)
-        elif done >= LEAST_FOR_A_VERDICT:
-            words = escape(self._judged(study))
-        elif trust.running:
-            words = "Simulating surveys like this one, to count how often each interval holds the true total…"
-        elif done:
-            words = "Too few surveys were simulated for a verdict."
-        else:
-            words = "Press Run, to count how often each interval holds the true total in surveys like this."
-        self._verdict.html = words
+        self._verdict.html = self._words()
         self.assumptions.html = self._wording.bullets(
-            [f"Coverage: {self._assumed()}"] if study else []
+            [f"Coverage: {trust.assumed()}"] if study else []
+        )
+
+    def _words(self) -> str:
+        trust = self._trust
+        if trust.problem:
+            return self._wording(trust.problem)
+        if verdict := trust.verdict():
+            if self._display.methods == "all":
+                return escape(trust.every_verdict())
+            return f"<b>{escape(verdict.answer)}</b> {escape(verdict.evidence)}"
+        if trust.running:
+            return "Simulating surveys like this one, to count how often the interval holds the true total…"
+        if trust.study:
+            return "Too few surveys were simulated for a verdict."
+        return (
+            "Press Run, to count how often the interval holds the true total in surveys like this."
         )

@@ -7,11 +7,12 @@ from urllib.parse import urlencode
 
 import param
 
+from dashboard.state.plan_options import FROM_SURVEY
 from dashboard.state.settings import Settings
 from estimators.core.errors import InputError
 from estimators.core.options import Option
 
-_LONGEST_TEXT = 200
+_LONGEST_TEXT = 1000
 _NONE = "auto"
 
 
@@ -36,6 +37,9 @@ class Address(param.Parameterized):
         earlier = {name: getattr(settings, name) for name in found}
         settings.param.update(found)
         return earlier
+
+    def names_any(self, prefix: str) -> bool:
+        return any(name.startswith(prefix) for name in self._waiting)
 
     def take_all(self, prefix: str) -> dict[str, str]:
         names = [name for name in self._waiting if name.startswith(prefix)]
@@ -89,7 +93,9 @@ def _value(option: Option, text: str) -> Any:
     if option.type is bool:
         return option.check({"true": True, "false": False}.get(text.lower(), text))
     if option.slider:
-        span = (0, 1e9) if option.slider_from else option.slider[:2]
+        # These sliders stretch to a survey's own values, which the estimators check.
+        stretches = option.slider_from or option in FROM_SURVEY.values() or not option.slider[2]
+        span = (0, 1e9) if stretches else option.slider[:2]
         return replace(option, type=int if option.type is int else float, bounds=span).check(
             float(text)
         )

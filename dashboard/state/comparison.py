@@ -1,4 +1,4 @@
-"""Many surveys at once: those in the visitor's files, or else a simulated programme."""
+"""Many surveys at once: those in the visitor's files, or the years before the simulated plot survey."""
 
 import threading
 from collections.abc import Iterator
@@ -10,12 +10,10 @@ import param
 
 from dashboard.state import hosting
 from dashboard.state.caches import RESULTS
-from dashboard.state.fitting import first_result
 from dashboard.state.jobs import Job, shared_workers
 from dashboard.state.settings import Settings
 from dashboard.state.snapshots import ProgrammeSnapshot
 from dashboard.state.workspace import Workspace
-from estimators import kinds
 from estimators.analysis import running, stored
 from estimators.analysis.recipe import Entry, Recipe
 from estimators.core.errors import InputError
@@ -38,6 +36,9 @@ ENDS = (
     Option("first", "From", "", automatic="The first"),
     Option("second", "To", "", automatic="The last"),
 )
+_LEVEL = replace(
+    LEVEL, default=None, help=f"{LEVEL.help} On auto, it is that of the Estimate page."
+)
 _LAST_YEAR = 2025
 _SETTLE_SECONDS = 0.25
 
@@ -46,27 +47,27 @@ class Comparison(param.Parameterized):
     """It works only while it is `active`."""
 
     programme = param.Parameter(None, doc="The surveys that are done so far.")
-    recipe = param.ClassSelector(class_=Recipe, doc="None if the files are of one survey.")
+    recipe = param.ClassSelector(class_=Recipe, doc="None if there is one survey, or none.")
     total = param.Integer(0)
     running = param.Boolean(False)
     problem = param.String("")
     active = param.Boolean(False)
-    illustrates = param.Boolean(
-        True, doc="Whether to simulate a programme of another kind, for want of one."
-    )
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace, self.job = workspace, Job(_SETTLE_SECONDS)
         self.simulated = Settings.from_options(SIMULATED)
-        self.interval = Settings.from_options([LEVEL])
+        self.interval = Settings.from_options([_LEVEL])
         self.ends = Settings.from_options(ENDS)
-        self.invented = self.follows_the_estimate = False
+        self.invented = False
         self._asked: object = None
         for settings in (self.simulated, self.interval, workspace.choice):
             settings.on_change(self._follow)
-        workspace.param.watch(lambda _: self._follow(), "analysis")
-        self.param.watch(lambda *_: self._follow(), ["active", "illustrates"])
+        workspace.param.watch(lambda _: self._follow(), "changed")
+        self.param.watch(lambda *_: self._follow(), "active")
+        workspace.choice.param.watch(
+            lambda _: self.ends.param.update(self.ends.defaults()), "source"
+        )
         self._follow()
 
     def draw_again(self) -> None:
@@ -85,16 +86,17 @@ class Comparison(param.Parameterized):
             return
         recipe = self.workspace.analysis.recipe()
         is_fjord = recipe.source == "example" and recipe.kind.name == "plots"
-        self.follows_the_estimate = is_fjord or recipe.has_many
-        self.invented = not recipe.has_many and (
-            is_fjord or (self.illustrates and recipe.source != "upload")
-        )
+        self.invented = is_fjord and not recipe.has_many
         if self.invented:
-            last = recipe if is_fjord else first_result(kinds.PLOTS).recipe
-            recipe = simulated_programme(last, **self.simulated.values())
+            recipe = simulated_programme(recipe, **self.simulated.values())
         # A year of transects is a survey of its own here.
         settings = {name: value for name, value in recipe.settings.items() if name != "year"}
-        recipe = replace(recipe, settings=settings | self.interval.values(), saved={})
+        if self.interval.level is not None:
+            settings[LEVEL.name] = self.interval.level
+        recipe = replace(recipe, settings=settings, saved={})
+        analysis = self.workspace.analysis
+        if analysis.kind.name != self.workspace.choice.kind or analysis.interval_problem:
+            recipe, self.invented = Recipe(recipe.kind), False
         if self._asked == (asked := (stored.to_mapping(recipe), stored.all_files(recipe))):
             return
         self._asked = asked

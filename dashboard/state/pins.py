@@ -1,14 +1,14 @@
 """What-if runs that a visitor keeps, to see them side by side."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from estimators.analysis.recipe import design_options, setting_options
 from estimators.analysis.single import Outcome
 from estimators.core.formatting import number, percent
 from estimators.core.options import Option
-from estimators.core.results import Estimate
+from estimators.core.results import Check, Estimate
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,8 @@ class Pin:
     """Under their labels, as a person reads them."""
 
     @classmethod
-    def from_outcome(cls, outcome: Outcome) -> "Pin":
+    def from_outcome(cls, outcome: Outcome, failed_checks: Sequence[Check] = ()) -> "Pin":
+        estimate = replace(outcome.whole, warnings=(*failed_checks, *outcome.whole.warnings))
         recipe = outcome.recipe
         settings = {
             option.label: _shown(option, recipe.settings.get(option.name, option.default))
@@ -31,20 +32,22 @@ class Pin:
             settings |= {
                 o.label: _shown(o, recipe.example.get(o.name)) for o in design_options(recipe.kind)
             }
-        return cls(outcome.title, outcome.whole, {"Survey": outcome.title, **settings})
+        return cls(outcome.title, estimate, settings)
 
 
 def differences(pins: Sequence[Pin]) -> list[str]:
-    """For each pin, its values of the settings in which the pins differ."""
-    labels = dict.fromkeys(label for pin in pins for label in pin.settings)
-    varied = [
-        name for name in labels if len({p.settings[name] for p in pins if name in p.settings}) > 1
-    ]
-    return [
-        "; ".join(f"{label}: {pin.settings[label]}" for label in varied if label in pin.settings)
-        or pin.title
-        for pin in pins
-    ]
+    """For each pin, the settings in which the pins of its survey differ, and that survey if they do."""
+    names = []
+    for pin in pins:
+        alike = [other for other in pins if other.title == pin.title]
+        varied = [
+            f"{label}: {value}"
+            for label, value in pin.settings.items()
+            if any(other.settings.get(label, value) != value for other in alike)
+        ]
+        survey = [pin.title] if len(alike) < len(pins) or not varied else []
+        names.append("; ".join([*survey, *varied]))
+    return names
 
 
 def _shown(option: Option, value: Any) -> str:

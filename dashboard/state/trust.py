@@ -11,8 +11,18 @@ from dashboard.state.caches import RESULTS
 from dashboard.state.fitting import Result
 from dashboard.state.jobs import Job, Work, shared_workers
 from estimators import simulation
+from estimators.core.results import Check
+from estimators.simulation.verdict import (
+    LEAST_FOR_A_VERDICT,
+    UNTESTED,
+    MethodVerdict,
+    method_verdict,
+    nearest_recorded,
+    verdict,
+)
 
 _SETTLE_SECONDS = 0.35
+_USUAL_TRIM = 0.75
 
 
 class Trust(param.Parameterized):
@@ -28,7 +38,7 @@ class Trust(param.Parameterized):
         super().__init__(wanted=analysis.kind.replicates)
         self._analysis = analysis
         self.job = Job(_SETTLE_SECONDS)
-        self._put_off = False
+        self._put_off = self._following = False
 
     @property
     def more(self) -> int:
@@ -36,7 +46,55 @@ class Trust(param.Parameterized):
         done = self.study.replicates if self.study else 0
         return hosting.replicates(max(5 * self._analysis.kind.replicates, 2 * done))
 
+    @property
+    def is_conclusive(self) -> bool:
+        return bool(self.study and self.study.replicates >= LEAST_FOR_A_VERDICT)
+
+    def interval(self) -> dict[str, float]:
+        """The level and trim at which the study is read."""
+        chosen = self._analysis.interval.values()
+        level, trim = chosen["level"], chosen.get("trim", _USUAL_TRIM)
+        if self.study is None:
+            return {"level": level, "trim": trim}
+        return nearest_recorded(self.study, level, trim)
+
+    def verdict(self) -> MethodVerdict | None:
+        """That of the chosen method. None until enough surveys have been simulated."""
+        if not self.is_conclusive:
+            return None
+        method, estimates = self._analysis.estimate.method, self._analysis.estimates
+        return method_verdict(self.study, method, **self.interval(), estimates=estimates)
+
+    def every_verdict(self) -> str:
+        names, estimates = self._analysis.kind.method_names, self._analysis.estimates
+        return verdict(self.study, names, **self.interval(), estimates=estimates)
+
+    def warnings(self) -> list[Check]:
+        """An interval that fails its check is as much a warning as anything in the data."""
+        if (found := self.verdict()) is None or not found.fails:
+            return []
+        labels = self._analysis.kind.method.choices
+        remedy = "Do not rely on it, and report it only with this check."
+        if found.sound_methods:
+            remedy = f"Choose “{labels[found.sound_methods[0]]}”, whose interval holds."
+        message = f"{found.answer.removeprefix('No: ').capitalize()} {found.evidence}"
+        return [Check("check-failed", message, remedy)]
+
+    def assumed(self) -> str:
+        corrected = self._analysis.estimate.corrections
+        return f"{self.assumptions} {UNTESTED}" if corrected else self.assumptions
+
+    def for_the_report(self) -> str:
+        if not self.is_conclusive:
+            return ""
+        simulated = f"{self.study.replicates:,} surveys like this one were simulated."
+        return f"{simulated} {self.every_verdict()} {self.assumed()}"
+
     def follow(self) -> None:
+        """Each page that shows the verdict asks for this."""
+        if self._following:
+            return
+        self._following = True
         self._analysis.param.watch(lambda _: self.simulate(), "result")
         self._analysis.param.watch(lambda event: None if event.new else self.stop(), "active")
         self._analysis.param.watch(lambda *_: self._catch_up(), ["busy", "active"])

@@ -1,5 +1,7 @@
 """A visitor's files, an analysis for each kind of survey that they have opened, and their pins."""
 
+from dataclasses import dataclass
+
 import param
 
 from dashboard.state.analysis import Analysis
@@ -8,6 +10,7 @@ from dashboard.state.fitting import Result, first_result
 from dashboard.state.jobs import Job
 from dashboard.state.pins import Pin
 from dashboard.state.settings import Settings
+from dashboard.state.trust import Trust
 from dashboard.state.uploads import Uploads
 from estimators import kinds
 from estimators.analysis.options import BY
@@ -40,6 +43,27 @@ SHOWN = Option(
     automatic="The last",
 )
 
+_DISPLAY = (
+    Option(
+        "methods", "Methods shown", "",
+        default="chosen", choices={"chosen": "Chosen", "all": "All methods"},
+    ),
+    Option(
+        "residuals", "Residual plot", "",
+        default="plain", choices={"plain": "Plain", "paper": "The paper's"},
+    ),
+)  # fmt: skip
+_MOST_PINS = 20
+
+
+@dataclass(frozen=True)
+class Missing:
+    """What a page says in place of numbers, while it has none that belong to its controls."""
+
+    title: str
+    reason: str = ""
+    loading: bool = False
+
 
 class Workspace(param.Parameterized):
     analysis = param.ClassSelector(class_=Analysis, doc="That of the kind on show.")
@@ -47,26 +71,73 @@ class Workspace(param.Parameterized):
     guessed = param.String("", doc="The kind that the files look like, if they tell.")
     pins = param.List([])
     problem = param.String("")
+    awaiting_link = param.Boolean(False, doc="Whether a link's settings have yet to be fitted.")
+    changed = param.Event(doc="The analysis on show, its result or its state has changed.")
 
     def __init__(self, kind: str = KIND.default, source: str = SOURCE.default) -> None:
         super().__init__()
         self.choice = Settings.from_options([KIND, SOURCE, BY, SHOWN])
         self.choice.param.update(kind=kind, source=source)
         self.uploads, self.job = Uploads(), Job()
+        self.display = Settings.from_options(_DISPLAY)
         self._analyses: dict[str, Analysis] = {}
+        self._trusts: dict[str, Trust] = {}
         self._to_open: Recipe | None = None
         self._open(first_result(kinds.KINDS[self.choice.kind]))
         self.choice.param.watch(lambda _: self._change_kind(), "kind")
         self.uploads.param.watch(lambda _: self._take_uploads(), "tables")
+        self.param.watch(self._announce, ["analysis", "opening", "problem", "awaiting_link"])
+        # After the analyses have heard of the choice.
+        self.choice.param.watch(self._announce, ["source", "shown"], precedence=1)
+
+    def trust_in(self, analysis: Analysis) -> Trust:
+        return self._trusts[analysis.kind.name]
+
+    def missing(self) -> Missing | None:
+        """None if the analysis on show has the result of the chosen survey and settings."""
+        analysis = self.analysis
+        if analysis.kind.name != self.choice.kind:
+            if self.opening:
+                return Missing("Opening the survey…", loading=True)
+            return Missing("This kind of survey could not be opened", self.problem)
+        if self.awaiting_link or (analysis.busy and self._is_of_another_survey(analysis)):
+            return Missing("Working out the total…", loading=True)
+        if analysis.waiting:
+            needed = "Drop them on the Estimate page. A link never holds anyone's own files."
+            return Missing("No files yet", needed)
+        if analysis.stale:
+            return Missing("No total for these settings", analysis.problem)
+        return None
+
+    def present_run(self) -> Pin:
+        return Pin.from_outcome(self.analysis.outcome(), self.trust_in(self.analysis).warnings())
 
     def pin(self) -> None:
-        self.pins = [*self.pins, Pin.from_outcome(self.analysis.outcome())]
+        if not (self.missing() or self.analysis.busy):
+            self.pins = [*self.pins, self.present_run()][-_MOST_PINS:]
+
+    def unpin(self, place: int) -> None:
+        self.pins = [pin for held, pin in enumerate(self.pins) if held != place]
 
     def close(self) -> None:
         self.job.cancel()
         for analysis in self._analyses.values():
             analysis.close()
+        for trust in self._trusts.values():
+            trust.job.cancel()
         self.uploads.close()
+
+    def _announce(self, *_: object) -> None:
+        self.param.trigger("changed")
+
+    def _is_of_another_survey(self, analysis: Analysis) -> bool:
+        fitted, wanted = analysis.result.recipe, analysis.recipe()
+        roles = [file.name for file in analysis.kind.files]
+        return (
+            fitted.source != wanted.source
+            or bool(analysis.waiting or analysis.survey_problem)
+            or any(fitted.files.get(role) is not wanted.files.get(role) for role in roles)
+        )
 
     def _take_uploads(self) -> None:
         """The kind changes only when the guess does, so that a visitor can overrule it."""
@@ -101,8 +172,12 @@ class Workspace(param.Parameterized):
             )
 
     def _open(self, first: Result) -> None:
-        self._analyses[first.kind.name] = Analysis(first.kind, self.choice, self.uploads, first)
-        self._show(self._analyses[first.kind.name])
+        analysis = Analysis(first.kind, self.choice, self.uploads, first)
+        self._analyses[first.kind.name], self._trusts[first.kind.name] = analysis, Trust(analysis)
+        states = ["estimates", "busy", "waiting", "survey_problem", "model_problem"]
+        analysis.param.watch(self._announce, states)
+        self.trust_in(analysis).param.watch(self._announce, "running")
+        self._show(analysis)
 
     def _show(self, analysis: Analysis) -> None:
         for other in self._analyses.values():

@@ -1,8 +1,10 @@
 """Survey designs side by side."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from dashboard.views.tables import scrolling_table
+from estimators.analysis.effort import Effort
+from estimators.contract.pictures import Card, Chart, Series
 from estimators.core.formatting import number, percent
 from estimators.planning import Design
 
@@ -29,3 +31,19 @@ def design_table(designs: Mapping[str, Design], decline: float, alpha: float) ->
         for place, (name, design) in enumerate(designs.items())
     )
     return scrolling_table("ruled", head, body)
+
+
+def effort_card(efforts: Sequence[Effort], enough: Effort | None) -> Card | None:
+    """The CV against the effort, through this survey and the one that is planned."""
+    if not efforts:
+        return None
+    ordered = sorted([*efforts, *filter(None, [enough])], key=lambda each: each.factor)
+    series = [Series("line", [e.factor for e in ordered], [100 * e.cv for e in ordered], "grey")]
+    marked = {"this survey": ("ink", next((e for e in efforts if e.factor == 1), None))}
+    for label, (colour, effort) in {**marked, "the plan": ("blue", enough)}.items():
+        if effort:
+            series.append(
+                Series("points", [effort.factor], [100 * effort.cv], colour, label, size=11)
+            )
+    chart = Chart("effort", "Times this survey's effort", "CV (%)", series, axes="from zero")
+    return Card("What more effort buys", charts=[chart])

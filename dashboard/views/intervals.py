@@ -6,11 +6,20 @@ from html import escape
 
 import numpy as np
 
-from dashboard.views.palettes import BLUE, method_colours
+from dashboard.views.buttons import choice_button
+from dashboard.views.palettes import BLUE, INK, method_colours
 from dashboard.views.tables import scrolling_table
 from estimators.contract.kind import Kind
 from estimators.core.formatting import number, percent
 from estimators.core.results import Estimate, Interval
+
+
+def compared_methods(kind: Kind, estimates: Mapping[str, Estimate], chosen: str) -> list[str]:
+    """The chosen method beside the design-based one, or that beside the default."""
+    other = (
+        next(iter(estimates)) if chosen == kind.design_based_method else kind.design_based_method
+    )
+    return list(dict.fromkeys([chosen, other]))
 
 
 def interval_table(
@@ -18,15 +27,27 @@ def interval_table(
     estimates: Mapping[str, Estimate],
     chosen: str,
     truth: float | None = None,
+    only: Sequence[str] | None = None,
+    choosable: bool = False,
 ) -> str:
-    """HTML with a row for each method, and one for the design-based estimate."""
+    """HTML with a row for each method, and one for the design-based estimate.
+
+    If they are `choosable`, each other method's name is a button whose choice is that method.
+    """
     rows: dict[str, Estimate | Interval] = {**estimates}
     rows.setdefault(kind.design_based_method, estimates[chosen].design_based)
-    labels, colours = kind.method.choices, method_colours(kind.method_names)
-    scale = _Scale(*_extent([*rows.values()], truth))
+    rows = {method: rows[method] for method in only or rows}
+    colours, scale = method_colours(kind.method_names), _Scale(*_extent([*rows.values()], truth))
+
+    def name(method: str) -> str:
+        words = kind.method.choices.get(method, kind.design_based)
+        if choosable and method in estimates:
+            return choice_button(method, words, method == chosen, "link")
+        return escape(words)
+
     body = [
         f'<tr class="{"chosen" if method == chosen else ""}">'
-        + scale.cells(labels.get(method, kind.design_based), row, colours[method], truth)
+        + scale.cells(name(method), row, colours[method], truth)
         + "</tr>"
         for method, row in rows.items()
     ]
@@ -41,15 +62,24 @@ def interval_table(
     return scrolling_table("forest", head, "".join(body))
 
 
-def pin_table(estimates: Sequence[Estimate], names: Sequence[str]) -> str:
-    """The same for runs that may differ in anything, their level too."""
-    scale = _Scale(*_extent([*estimates], None))
-    body = [
-        f"<tr>{scale.cells(f'{place}. {name}', each, BLUE)}<td>{percent(each.level)}</td>"
-        f"<td>{len(each.warnings)}</td></tr>"
-        for place, (name, each) in enumerate(zip(names, estimates, strict=True), 1)
-    ]
-    head = '<th>Run</th><th class="bar"></th><th>Total</th><th>Interval</th><th>Level</th><th>Warnings</th>'
+def pin_table(estimates: Sequence[Estimate], names: Sequence[str], live: bool = False) -> str:
+    """The same for runs that may differ in anything, their level too.
+
+    With `live`, the first is the result on the page. Each other has a button that removes it.
+    """
+    scale, body = _Scale(*_extent([*estimates], None)), []
+    for place, (name, each) in enumerate(zip(names, estimates, strict=True), 0 if live else 1):
+        label = escape(f"{place}. {name}" if place else f"Now. {name}")
+        remove = choice_button(str(place - 1), "✕", look="link dismiss", name=f"Remove pin {place}")
+        body.append(
+            f'<tr class="{"" if place else "chosen"}">{scale.cells(label, each, BLUE if place else INK)}'
+            f'<td>{percent(each.level)}</td><td class="optional">{len(each.warnings)}</td>'
+            f"<td>{remove if place else ''}</td></tr>"
+        )
+    head = (
+        '<th>Run</th><th class="bar"></th><th>Total</th><th>Interval</th><th>Level</th>'
+        '<th class="optional">Warnings</th><td></td>'
+    )
     return scrolling_table("forest ruled pins", head, "".join(body))
 
 
@@ -67,6 +97,7 @@ class _Scale:
     def cells(
         self, label: str, row: Estimate | Interval, colour: str, truth: float | None = None
     ) -> str:
+        """`label` is HTML."""
         ends = f"left:{self.at(row.lower):.1f}%;right:{100 - self.at(row.upper):.1f}%"
         marks = [
             "" if truth is None else self.placed("truth", truth),
@@ -76,8 +107,9 @@ class _Scale:
             '<div class="beyond" style="right:0">▶</div>' if row.upper > self.high else "",
         ]
         return (
-            f'<th scope="row">{escape(label)}</th>'
-            f'<td class="bar"><div class="track" style="color:{colour}">{"".join(marks)}</div></td>'
+            f'<th scope="row">{label}</th>'
+            f'<td class="bar"><div class="track" style="color:{colour}" aria-hidden="true">'
+            f"{''.join(marks)}</div></td>"
             f"<td>{number(row.total, 2)}</td><td>{number(row.lower, 2)} to {number(row.upper, 2)}</td>"
         )
 

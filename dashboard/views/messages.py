@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from html import escape
 
 from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
@@ -9,8 +10,18 @@ from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.options import Option
 from estimators.core.results import Check, Estimate
+from estimators.simulation.verdict import MethodVerdict
 
 NO_MAP = '<p class="quiet">This survey has no positions or no outline, so there is no map.</p>'
+
+
+@dataclass(frozen=True)
+class Badge:
+    words: str
+    look: str
+
+
+NO_WARNINGS = Badge("✓ No warnings", "good")
 
 
 class Wording:
@@ -43,32 +54,38 @@ class Wording:
         rest: str,
         about: str,
         warnings: Sequence[Check] | None,
-        stale: str = "",
         brief: bool = False,
+        badge: Badge = NO_WARNINGS,
     ) -> str:
-        """`stale` says why the result is not that of the present settings. `warnings` is None without one."""
-        if warnings is None:
-            pill, warnings = "", ()
-        elif stale:
-            pill = '<span class="pill neutral">Earlier result</span>'
-        elif warnings:
-            pill = f'<span class="pill warning">⚠ {counted(len(warnings), "warning")}</span>'
-        else:
-            pill = '<span class="pill">✓ No warnings</span>'
+        """`warnings` is None without a result. The `badge` stands where there are none."""
+        if warnings:
+            badge = Badge(f"⚠ {counted(len(warnings), 'warning')}", "warning")
+        pill = "" if warnings is None else f'<span class="pill {badge.look}">{badge.words}</span>'
         return (
-            f'<div class="headline{" stale" if stale else ""}" role="status">'
+            f'<div class="headline" role="status">'
             f"<div><h1><strong>{escape(strong)}</strong>{escape(rest)}</h1>"
             f'<p class="quiet">{escape(about)}</p></div>{pill}</div>'
-            + self.alert(stale, "info")
             + "".join(
-                self.alert(check.message if brief else check, "warning") for check in warnings
+                self.alert(check.message if brief else check, "warning") for check in warnings or ()
             )
         )
+
+    def no_result(self, title: str, reason: str = "") -> str:
+        return self.headline(title, "", "", None) + self.alert(reason, "info")
+
+
+def badge_for(verdict: MethodVerdict | None, checking: bool) -> Badge:
+    """Green only when a simulation has borne the interval out."""
+    if verdict is None:
+        return Badge("Checking…" if checking else "Not checked yet", "neutral")
+    if verdict.judgement == "unchecked":
+        return Badge("Cannot be checked", "neutral")
+    return Badge("✓ Interval holds", "good")
 
 
 def meaning(estimate: Estimate) -> str:
     """What the interval says, and what the total is of, for someone who has not met one."""
-    corrected = estimate.corrections.sentence()
+    corrected = estimate.corrections.sentence(estimate.noun)
     if estimate.lower == estimate.upper:
         return f"Nothing had to be estimated, so the total is as good as the counts. {corrected}"
     return (

@@ -1,15 +1,44 @@
-// Keeps the browser's address in step with the page, and passes on clicks on glossary terms.
+// Keeps the browser's address and history in step with the page, and passes on clicks on glossary terms.
 
-export function render({model}) {
+const ANSWER_MILLISECONDS = 5000
+
+function keepHistory(model, signal) {
+  // It outlasts this view, which is drawn again after a lost connection.
+  const visit = window.wildtallyVisit ??= Math.random()
+  const same = (one, other) => JSON.stringify(Object.entries(one).sort()) === JSON.stringify(Object.entries(other).sort())
+  let timer, awaited, gone = false
   const write = () => {
-    if (model.in_charge) history.replaceState(null, "", location.pathname + (model.query ? `?${model.query}` : ""))
+    // The answer to an earlier Back must not pass for a new step.
+    if (awaited && !same(awaited.screen, model.screen) && Date.now() < awaited.until) return writeSoon()
+    awaited = null
+    const isNew = history.state?.visit === visit && !same(history.state.screen, model.screen)
+    const address = location.pathname + (model.query ? `?${model.query}` : "")
+    history[isNew ? "pushState" : "replaceState"]({visit, screen: model.screen}, "", address)
   }
   // Browsers refuse a flood of changes, such as a dragged slider makes.
-  let timer
-  model.on("query", () => { clearTimeout(timer); timer = setTimeout(write, 100) })
+  const writeSoon = () => { clearTimeout(timer); timer = setTimeout(write, 100) }
+  for (const name of ["query", "screen"]) model.on(name, writeSoon)
   write()
-  const lookUp = (event) => { model.term = [event.detail, Date.now()] }
-  window.addEventListener("wildtally-term", lookUp)
-  model.on("remove", () => window.removeEventListener("wildtally-term", lookUp))
+
+  window.addEventListener("popstate", ({state}) => {
+    if (state?.visit === visit) {
+      awaited = {screen: state.screen, until: Date.now() + ANSWER_MILLISECONDS}
+      model.wanted = [state.screen, Date.now()]
+      writeSoon()
+    } else {
+      // A step from before a reload has settings that only its address knows.
+      location.reload()
+    }
+  }, {signal})
+  signal.addEventListener("abort", () => clearTimeout(timer))
+  window.addEventListener("wildtally-gone", () => { gone = true }, {signal})
+  window.addEventListener("beforeunload", (event) => { if (model.guarded && !gone) event.preventDefault() }, {signal})
+}
+
+export function render({model}) {
+  const listening = new AbortController()
+  model.on("remove", () => listening.abort())
+  if (model.in_charge) keepHistory(model, listening.signal)
+  window.addEventListener("wildtally-term", (event) => { model.term = [event.detail, Date.now()] }, {signal: listening.signal})
   return document.createElement("span")
 }

@@ -1,4 +1,4 @@
-"""The browser's address bar."""
+"""The browser's address bar and history."""
 
 from pathlib import Path
 
@@ -8,6 +8,9 @@ from panel.custom import JSComponent
 
 class AddressBar(JSComponent):
     query = param.String()
+    screen = param.Dict({}, doc="A change of it is a step in the history.")
+    wanted = param.Parameter(doc="The screen that Back or Forward last asked for, and when.")
+    guarded = param.Boolean(False, doc="Whether to ask before the page is left or reloaded.")
     in_charge = param.Boolean(True, doc="False in a notebook, whose address is its own.")
     term = param.Parameter(doc="The glossary term that was last clicked, and when.")
 

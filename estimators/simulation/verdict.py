@@ -1,6 +1,7 @@
-"""A study's coverage in one sentence."""
+"""A study's coverage in words."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 from estimators.core.errors import listing
 from estimators.core.formatting import percent
@@ -19,6 +20,13 @@ _PHRASES = {
     "narrow": "falls short for",
     "wide": "is wider than needed for",
     "vague": "is too wide to be of use for",
+}
+
+_ANSWERS = {
+    "holds": "Yes: the {} interval holds.",
+    "wide": "Yes: the {} interval holds, and is wider than needed.",
+    "narrow": "No: the {} interval falls short.",
+    "vague": "No: the {} interval is too wide to be of use.",
 }
 
 UNTESTED = "Corrections are left out of the simulation, which cannot tell whether they are right."
@@ -70,3 +78,46 @@ def verdict(
     if failed := sum(study.failures.values()):
         sentence += f" {failed:,} of {study.replicates:,} fits failed, and count as misses."
     return sentence
+
+
+@dataclass(frozen=True)
+class MethodVerdict:
+    """Whether one method's interval can be trusted, for a reader who has not met the others."""
+
+    judgement: str
+    """A key of `_PHRASES`."""
+    answer: str
+    evidence: str
+    sound_methods: tuple[str, ...]
+    """Those whose intervals hold, or are wider than needed."""
+
+    @property
+    def fails(self) -> bool:
+        return self.judgement in ("narrow", "vague")
+
+
+def method_verdict(
+    study: Study, method: str, level: float, trim: float, estimates: Mapping[str, Estimate]
+) -> MethodVerdict:
+    judgements = judged(study, level, trim, estimates)
+    sound = tuple(name for name in estimates if judgements.get(name) in ("holds", "wide"))
+    if (judgement := judgements.get(method, "unchecked")) == "unchecked":
+        reason = study._unchecked or "the simulation does not run this method"
+        return MethodVerdict(judgement, "It cannot be checked,", f"since {reason}.", sound)
+    coverage = study.metrics(level, trim).loc[method, "coverage"]
+    evidence = (
+        f"It caught the true total in {coverage:.0%} of {study.replicates:,} simulated surveys "
+        "like this one."
+    )
+    if failed := sum(study.failures.values()):
+        evidence += f" {failed:,} could not be fitted, and count as misses."
+    return MethodVerdict(judgement, _ANSWERS[judgement].format(percent(level, 4)), evidence, sound)
+
+
+def nearest_recorded(study: Study, level: float, trim: float) -> dict[str, float]:
+    """A study records whole percents and steps of trim, and a typed value may lie between them."""
+    trims = [method.trim for method in study._methods if method.trim is not None] or [trim]
+    return {
+        "level": float(min(study._levels, key=lambda recorded: abs(recorded - level))),
+        "trim": float(min(trims, key=lambda recorded: abs(recorded - trim))),
+    }

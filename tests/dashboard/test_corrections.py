@@ -54,7 +54,7 @@ def test_a_plan_from_a_corrected_survey_has_its_floor(workspace):
     (plan := Plan(workspace)).use_survey()
     plan.job.wait()
     assert plan.animals.correction_cv == 0.2
-    assert "out of reach" in plan.problem
+    assert "out of reach" in plan.answer.problem
     plan.simulation_job.cancel()
 
 

@@ -15,7 +15,8 @@ from hypothesis import strategies as st
 
 from dashboard import quick_bokeh
 from dashboard.app import App
-from dashboard.state import caches, comparison, hosting, plan
+from dashboard.state import caches, comparison, hosting
+from dashboard.state import plan_options as plan
 from dashboard.state.address import Address
 from dashboard.state.jobs import Job, queued
 from dashboard.state.linking import linked_workspace

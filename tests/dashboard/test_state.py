@@ -159,7 +159,7 @@ def test_an_impossible_plan_gives_its_reason_and_keeps_the_last_one(plan):
     before = plan.planned
     plan.animals.param.update(detection=0.5, detection_se=0.1)
     plan.job.wait()
-    assert "out of reach" in plan.problem
+    assert "out of reach" in plan.answer.problem
     assert plan.planned is before
 
 
