@@ -1,5 +1,6 @@
 """The results on the Estimate page, for any kind of survey."""
 
+from collections.abc import Iterator
 from functools import partial
 from html import escape
 from typing import Any
@@ -13,6 +14,7 @@ from dashboard.pages.pins import PinsCard
 from dashboard.pages.residuals import ResidualsCard
 from dashboard.pages.trust import TrustCard
 from dashboard.pages.units import UnitsCard
+from dashboard.pages.words import visible_text, words_card
 from dashboard.state.analysis import Analysis
 from dashboard.state.fitting import Result
 from dashboard.state.jobs import after_a_repaint
@@ -106,7 +108,27 @@ class EstimateResults:
         )  # fmt: skip
         heading = Part("heading", self._exports.layout, self._headline)
         pins = PinsCard(self._workspace).layout
-        return Part("results", self._updating, heading, self._published, pins, cards)
+        return Part(
+            "results",
+            self._updating,
+            heading,
+            self._published,
+            pins,
+            cards,
+            words_card(self._texts),
+        )
+
+    def _texts(self) -> Iterator[str]:
+        """With the controls' labels and the charts' axes, which are no parts of the page's HTML."""
+        analysis = self._analysis
+        fit, estimate = analysis.result.fit, analysis.estimate
+        yield from visible_text(self._numbers)
+        yield from (o.label for section in analysis.kind.sidebar.sections.values() for o in section)
+        for card in (
+            self._pictures.residuals(fit, estimate),
+            *self._pictures.cards(fit, estimate, ()),
+        ):
+            yield from (f"{chart.x_label} {chart.y_label}" for chart in card.charts)
 
     def _pinned(self) -> None:
         if self._pin.label == "Pin" and not self._analysis.busy:

@@ -9,7 +9,7 @@ import param
 from dashboard.state.caches import RESULTS
 from dashboard.state.jobs import Job, shared_workers
 from dashboard.state.settings import Settings
-from dashboard.views.glossary import TERMS
+from dashboard.views.terms import TERMS
 from estimators.core.options import SEED, Option
 from estimators.lessons import LESSONS
 from estimators.lessons.lesson import Answer

@@ -75,18 +75,25 @@ def test_a_table_and_a_loose_shapefile_upload_and_get_their_own_check(screen, ph
     screen.upload(photos.iterdir(), paced=True)
     shows(screen, plots.fit(plots.read(photos / "photos.csv", photos / "bay.shp")).estimate())
     screen.press("Run 2,000")
-    screen.sees(re.compile("The 90% interval holds for robust"))
+    screen.sees(re.compile("Yes: the 90% interval holds"))
     screen.press("Stop")
     screen.sees("The check keeps the broad trend")
 
 
-def test_an_error_appears_beside_its_cause_and_the_last_result_stays(screen, photos):
-    before = screen.headline.inner_text()
+def test_my_files_shows_no_total_before_its_files_or_after_bad_ones(screen, photos):
+    total = screen.page.get_by_text(re.compile(r"^About \d|2,851")).locator("visible=true")
+    screen.press("My files")
+    expect(total).to_have_count(0)
+    screen.drop(photos.iterdir())
+    expect(total).to_have_count(1)
     (photos / "photos.csv").write_text("lon,lat,area_ha,count\n-147,60.5,9,<b>3</b>\n-147,60.5,9,1")
-    screen.upload(photos.iterdir())
-    expect(screen.page.locator(".section .alert.fault")).to_contain_text("'<b>3</b>'")
-    screen.sees("Earlier result")
-    expect(screen.headline).to_have_text(before)
+    screen.drop([photos / "photos.csv"])
+    screen.sees("'<b>3</b>'")
+    expect(total).to_have_count(0)
+    for page in ("Summary", "Plan", "Compare"):
+        screen.press(page)
+        expect(screen.headline).to_have_text(re.compile("^No "))
+        expect(total).to_have_count(0)
 
 
 def test_zoom_survives_a_refit_and_a_change_of_layer(screen):
@@ -103,7 +110,9 @@ def test_zoom_survives_a_refit_and_a_change_of_layer(screen):
     assert screen.read(ZOOM) == pytest.approx(zoomed)
 
 
-def test_selection_is_linked_both_ways(screen):
+def test_selection_is_linked_both_ways_and_listed(screen):
+    screen.press("The paper's plot")
+    screen.until("viewOf('raw')?.has_finished()")
     fitted = np.array(screen.column("residuals", "fitted"))
     raw = np.array(screen.column("residuals", "raw"))
     corners = (1, 10), (fitted.max() * 1.1, raw.max() * 1.1)
@@ -118,9 +127,20 @@ def test_selection_is_linked_both_ways(screen):
     screen.page.mouse.click(*screen.pixel("map", *middle))
     screen.until("model('residuals').selected.indices.length == 1")
     assert selected(screen, "residuals") == [plot]
+    screen.sees("Selected: 1 plot")
+
+    screen.press("Most surprising")
+    screen.sees("Selected: 10 plots")
+    assert selected(screen, "map units") == selected(screen, "residuals")
+    fullest = max(screen.column("residuals", "count"))
+    listed = screen.page.locator(".card", has_text="Selected:").locator("tbody td")
+    expect(listed.first).to_have_text(f"{fullest:g}")
+    screen.press("Clear selection")
+    screen.until("!model('map units').selected.indices.length")
 
 
 def test_coverage_fills_in_and_can_be_stopped_and_a_knot_cell_can_be_chosen(screen, example):
+    screen.press("All 8 methods")
     screen.press("Run 2,000")
     screen.sees(re.compile(r"^[1-9]\d* of 2,000 surveys"))
     screen.until("model('coverage by level').data.ys.length == 9")
@@ -148,6 +168,13 @@ def test_a_slider_and_its_help_work_by_keyboard(screen, example):
     fine = plots.fit(example).estimate().details["fine"]
     screen.control("Fine knots").press("ArrowRight")
     shows(screen, plots.fit(example, fine=fine + 1).estimate())
+    keyboard = screen.page.keyboard
+    keyboard.press("Shift+Tab")
+    keyboard.type("9.5\n")
+    screen.sees("Type a whole number from 0 to 48")
+    keyboard.press("ControlOrMeta+A")
+    keyboard.type("9\n")
+    shows(screen, plots.fit(example, fine=9).estimate())
     for _ in range(2):
-        screen.page.keyboard.press("Shift+Tab")
+        keyboard.press("Shift+Tab")
     screen.sees("Fine knots lie where animals were seen")

@@ -1,5 +1,7 @@
 """The Plan page, in a real browser."""
 
+import re
+
 import geopandas as gpd
 import pandas as pd
 import pytest
@@ -11,9 +13,12 @@ from tests.plots import made_up
 
 
 @pytest.fixture
-def screen(screen):
-    screen.press("Plan")
-    return screen
+def screen(browser, server):
+    """A link that names no survey opens on guesses."""
+    screen = Screen(browser, f"{server.url}?page=plan")
+    yield screen
+    screen.page.close()
+    assert screen.errors == screen.outside == []
 
 
 def design(target, region="5km"):
@@ -27,7 +32,7 @@ def test_the_sentence_map_and_pins_follow_the_target(screen):
     screen.slide("Target CV", 0.2)
     expect(screen.headline).to_have_text(design(0.2).sentence())
     screen.until(f"model('planned plots').data.xs.length == {design(0.2).units}")
-    expect(screen.page.locator(".ruled tbody tr")).to_contain_text(["20%", "10%"])
+    expect(screen.page.locator(".ruled tbody tr:visible")).to_contain_text(["20%", "10%"])
     screen.until("model('precision by area').renderers.at(-1).data_source.get_length() > 15")
 
 
@@ -40,6 +45,8 @@ def test_a_target_out_of_reach_is_refused_with_the_reason(screen):
 def test_a_plan_can_start_from_the_survey(screen):
     screen.press("Plan from this survey")
     screen.sees("Region: Simulated seals in an invented fjord")
+    screen.slide("Group size", 30)
+    screen.sees("You changed: Group size")
 
 
 def test_a_design_in_the_users_own_region_downloads(screen, tmp_path):
@@ -58,6 +65,8 @@ def test_a_design_in_the_users_own_region_downloads(screen, tmp_path):
 def test_the_cost_axis_follows_the_design_and_any_kind_has_its_table_of_effort(browser, server):
     screen = Screen(browser, f"{server.url}?page=plan&kind=grid")
     screen.sees("with more or fewer sites flown")
+    expect(screen.headline).to_have_text(re.compile(r"About \d+ sites, for a CV of"))
+    screen.press("Plan from guesses")
     screen.until("model('precision by cost')?.x_range.end < 30000")
     screen.press("Area")
     screen.slide("Area counted", 0.9)

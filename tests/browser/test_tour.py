@@ -36,7 +36,7 @@ def test_each_case_study_beside_its_published_result_and_in_summary(browser, ser
     assert screen.errors == screen.outside == []
 
 
-@pytest.mark.parametrize(("width", "height"), [(1366, 768), (820, 1180)])
+@pytest.mark.parametrize(("width", "height"), [(1366, 768), (820, 1180), (390, 844)])
 def test_every_page_opens_and_nothing_runs_off_the_side(browser, server, width, height):
     screen = Screen(browser, server.url, width, height)
     pages = {
@@ -45,6 +45,7 @@ def test_every_page_opens_and_nothing_runs_off_the_side(browser, server, width, 
         "Plan": "What more area buys",
         "Compare": re.compile("^A fall of"),
         "Learn": "The simple average is",
+        "Manual": "Headline figures",
     }
     for page, words in pages.items():
         screen.press(page)

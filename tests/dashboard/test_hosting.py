@@ -15,16 +15,13 @@ from hypothesis import strategies as st
 
 from dashboard import quick_bokeh
 from dashboard.app import App
-from dashboard.state import caches, comparison, hosting
-from dashboard.state import plan_options as plan
+from dashboard.state import caches, hosting
 from dashboard.state.address import Address
 from dashboard.state.jobs import Job, queued
 from dashboard.state.linking import linked_workspace
 from dashboard.state.workspace import Workspace
-from dashboard.views.glossary import TERMS, mentioned
 from estimators import InputError, kinds
 from estimators.analysis.recipe import Recipe
-from estimators.lessons import LESSONS
 from estimators.simulation import workers
 from tests.analysis import made_up
 
@@ -167,16 +164,6 @@ def test_any_link_opens_on_a_result_and_its_own_link_opens_the_same(query):
     again.analysis.job.wait()
     assert second.notes == []
     assert again.analysis.estimate == opened.analysis.estimate
-
-
-def test_every_term_of_the_glossary_is_linked_from_some_control():
-    options = [
-        *(o for name in kinds.KINDS for o in (*kinds.KINDS[name].options, kinds.KINDS[name].layers)),
-        *(o for lesson in LESSONS.values() for o in lesson.controls),
-        *plan.ANIMALS, *plan.SURVEY, *plan.POWER, *comparison.SIMULATED,
-    ]  # fmt: skip
-    linked = {term for option in options for term in mentioned(option.label, option.help)}
-    assert {term.name for term in TERMS} - linked == set()
 
 
 def test_the_quick_loops_give_what_bokehs_own_do():
