@@ -8,6 +8,7 @@ import panel as pn
 from dashboard.assets import asset
 from dashboard.pages.estimate import EstimatePage
 from dashboard.pages.welcome import welcome
+from dashboard.state import changes
 from dashboard.state.visit import PAGES, Visit
 from dashboard.views.buttons import choice_button
 from dashboard.views.messages import Wording
@@ -53,7 +54,7 @@ class App(pn.viewable.Viewer):
         visit.address.param.watch(self._show_address, ["query", "notes"])
         visit.workspace.param.watch(self._show_address, ["pins", "changed"])
         self._bar.param.watch(lambda event: self._look_up(event.new[0]), "term")
-        self._bar.param.watch(lambda event: visit.go_to(event.new[0]), "wanted")
+        self._bar.param.watch(self._go_back, "wanted")
         self._show_page()
         self._show_address()
 
@@ -75,6 +76,10 @@ class App(pn.viewable.Viewer):
         self._notes.html = Wording(self.workspace.analysis.kind.options)(
             " ".join(["About this link:", *notes])
         )
+
+    def _go_back(self, wanted: Any) -> None:
+        with changes.together():
+            self._visit.go_to(wanted.new[0])
 
     def _share(self) -> None:
         words = "This link opens the same page with the same settings."

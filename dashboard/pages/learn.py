@@ -34,8 +34,12 @@ class LearnPage:
         sidebar = Part(
             "sidebar", boxes.section("Lessons", lessons), *self._controls.values(), self._again
         )
+        self._updating = Part("updating", visible=False)
         self._lesson = Part(
-            "stack lesson", self._picture.layout, boxes.card("What to notice", self._notice)
+            "stack lesson",
+            self._updating,
+            self._picture.layout,
+            boxes.card("What to notice", self._notice),
         )
         main = Part("main", Part("results", self._heading, self._lesson, self._glossary))
         self.layout = Part("page", self._progress, sidebar, main)
@@ -61,6 +65,7 @@ class LearnPage:
         learning, answer = self._learning, self._learning.answer
         with pn.io.hold():
             self._progress.html = boxes.WORKING if learning.busy else ""
+            self._updating.visible = learning.busy and answer is not None
             if answer and not learning.problem:
                 self._picture.show(Card(answer.finding, charts=answer.charts))
             else:

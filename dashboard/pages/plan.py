@@ -49,7 +49,8 @@ class PlanPage:
             Part("stack low", self._effort_curve.layout),
         )  # fmt: skip
         self._designs = self._cards()
-        results = Part("results", self._headline, self._designs, self._more)
+        self._updating = Part("updating", visible=False)
+        results = Part("results", self._updating, self._headline, self._designs, self._more)
         self.layout = Part("page", self._sidebar(), Part("main", results))
 
         plan.param.watch(self._show_design, "planned")
@@ -57,6 +58,7 @@ class PlanPage:
         plan.param.watch(
             self._show, ["answer", "pinned", "region_problem", "follows", "own_region", "active"]
         )
+        plan.param.watch(lambda event: setattr(self._updating, "visible", event.new), "busy")
         plan.power.on_change(self._show)
         plan.survey.param.watch(self._show, "goal")
         plan.workspace.param.watch(self._show, "changed")
@@ -200,6 +202,8 @@ class PlanPage:
         design, region = plan.planned.design, plan.planned.region
         count, _for, precision = design.sentence().partition(", for")
         noun = survey.estimate.noun if survey else "animals"
+        if survey and survey.estimate.corrections:
+            noun += ", before corrections,"
         where = f"in a {number(design.setting._side / 1000)} km square"
         if region:
             where = f"in {region.name}" if region is plan.own_region else "in this survey's region"

@@ -35,6 +35,7 @@ class Plan(param.Parameterized):
     pinned = param.List([])
     own_region = param.ClassSelector(class_=Region)
     region_problem = param.String("")
+    busy = param.Boolean(False)
     active = param.Boolean(True)
 
     def __init__(self, workspace: Workspace, active: bool = True) -> None:
@@ -148,13 +149,14 @@ class Plan(param.Parameterized):
             if self.simulated is None and self.answer.request == request and self.answer.planned:
                 self._simulate()
             return
-        self._asked = request
+        self._asked, self.busy = request, True
 
-        def fail(problem: str) -> None:
+        def finish(problem: str) -> None:
+            self.busy = False
             if problem:
                 self.answer = Answer(request, self.answer.values, problem=problem)
 
-        self.job.start(queued("example", partial(answer_to, request)), self._show, fail)
+        self.job.start(queued("example", partial(answer_to, request)), self._show, finish)
 
     def _show(self, answer: Answer) -> None:
         self._filling_in = True
