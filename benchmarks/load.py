@@ -95,23 +95,22 @@ async def _move_sliders(visitor: Visitor, seed: int, seconds: float) -> list[flo
         [],
         {"Fine knots": 14, "Coarse knots": 4, "Population": 3000},
     )
-    image, end = visitor.id_of("name", "map image"), time.monotonic() + seconds
+    image, end = visitor.id_of("map image"), time.monotonic() + seconds
     while time.monotonic() < end:
         await asyncio.sleep(rng.uniform(*_THINKING_SECONDS))
         label = rng.choice(list(_SLIDERS))
         last[label] = rng.choice([value for value in _SLIDERS[label] if value != last[label]])
         start = time.perf_counter()
-        await visitor.set(visitor.id_of("label", label), last[label], f'"{image}"')
+        await visitor.set(label, last[label], f'"{image}"')
         times.append(time.perf_counter() - start)
     return times
 
 
 async def _simulate(visitor: Visitor) -> None:
     """Move a slider, and then run the longest simulation allowed, again and again."""
-    button, slider = visitor.id_of("label", "Run 1,000"), visitor.id_of("label", "Clustering")
     for round_ in range(1, 30):
-        await visitor.set(slider, 4 + round_, '"Run 1,000"')
-        await visitor.set(button, round_, '"Run 1,000"')
+        await visitor.set("Clustering", 4 + round_, "Run 1,000")
+        await visitor.set("Run 1,000", round_, "Run 1,000")
 
 
 async def _watch_memory(server: Server, sizes: list[float]) -> None:

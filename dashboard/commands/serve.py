@@ -30,6 +30,6 @@ def declare(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     port = _PORT.check(arguments.port)
-    from dashboard.server import serve
+    from dashboard.server.running import serve
 
     serve(port, arguments.address, arguments.public, not (arguments.no_browser or arguments.public))

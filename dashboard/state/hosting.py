@@ -30,6 +30,8 @@ class Caps:
     surveys: int = 60
     jobs: int = 3
     visitors: int = 100
+    spares: int = 30
+    """Pages that are built ahead, for a class that arrives at once."""
 
 
 caps: Caps | None = None
@@ -64,6 +66,10 @@ def a_place_among(queue: str, cancel: threading.Event) -> Iterator[bool]:
 def simulates_unasked() -> bool:
     """Off, a laptop on its battery or a small host works only when Run is pressed."""
     return os.environ.get("WILDTALLY_SIMULATE", "").lower() != "asked"
+
+
+def spare_pages() -> int:
+    return min(caps.spares, caps.visitors) if caps else 1
 
 
 def replicates(wanted: int) -> int:

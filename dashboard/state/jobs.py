@@ -2,20 +2,15 @@
 
 import asyncio
 import logging
-import operator
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
-import panel as pn
-from panel.io.state import set_curdoc
-
 from dashboard.state import changes, hosting
 from dashboard.state.notebooks import changing_the_page, wait_for_the_browser
+from dashboard.state.page_thread import PageThread
 from estimators.core.errors import InputError
 from estimators.simulation.workers import LocalProcesses
 
@@ -24,7 +19,7 @@ Work = Callable[[threading.Event], Iterable[Any]]
 
 _log = logging.getLogger(__name__)
 _REDRAW_SECONDS = 0.6
-_REPAINT_MILLISECONDS = 50
+_REPAINT_SECONDS = 0.05
 
 
 @cache
@@ -56,14 +51,8 @@ def queued(queue: str, make: Callable[[], Any]) -> Work:
 
 def after_a_repaint(action: Callable[[], None]) -> None:
     """Let the browser draw what it has been sent. It would draw it all together, and later."""
-    document = pn.state.curdoc
-
-    def act() -> None:
-        with set_curdoc(document), pn.io.hold(), changes.together():
-            action()
-
-    if _is_served(document):
-        document.add_timeout_callback(act, _REPAINT_MILLISECONDS)
+    if page := PageThread.current():
+        asyncio.get_running_loop().call_later(_REPAINT_SECONDS, page.post, action)
     else:
         action()
 
@@ -74,16 +63,10 @@ class Job:
     def __init__(self, delay: float = 0.0) -> None:
         """`delay` lets a slider come to rest before costly work starts."""
         self._delay = delay
-        self._document = pn.state.curdoc
-        self._served = _is_served(self._document)
-        # Bokeh allows a callback to be added from any thread, but loses it if a hold ends just then.
-        self._soon: Callable[[Callable[[], None]], object] = operator.call
-        with suppress(RuntimeError):  # Someone's own server may build pages in a pool of threads.
-            self._soon = asyncio.get_running_loop().call_soon_threadsafe
+        self._page = PageThread.current()
         self._cancel = threading.Event()
         self._lock = threading.Lock()
         self._thread: threading.Thread | None = None
-        self._for_the_page: deque[Callable[[], None]] = deque()
 
     def start(self, work: Work, show: Callable[[Any], None], finish: Callable[[str], None]) -> None:
         """`finish` gets the error's message, or an empty one."""
@@ -125,30 +108,15 @@ class Job:
             self._on_page(partial(finish, problem), cancel)
 
     def _on_page(self, action: Callable[[], None], cancel: threading.Event) -> None:
-        document = self._document
-
         def unless_stale() -> None:
             if not cancel.is_set():
-                with set_curdoc(document), pn.io.hold(), changes.together():
-                    action()
+                action()
 
         if cancel.is_set():
             return
-        if self._served:
-            self._for_the_page.append(unless_stale)
-            with suppress(RuntimeError):  # The server has stopped.
-                self._soon(self._wake_the_page)
+        if self._page:
+            self._page.post(unless_stale)
         else:
             wait_for_the_browser()
-            with changing_the_page():
+            with changing_the_page(), changes.together():
                 unless_stale()
-
-    def _wake_the_page(self) -> None:
-        # Bokeh keeps the callbacks of a page that is still being built in a set, without order.
-        if _is_served(self._document):
-            self._document.add_next_tick_callback(lambda: self._for_the_page.popleft()())
-
-
-def _is_served(document: Any) -> bool:
-    """A notebook or a script has no session, and a visit that has ended has lost it."""
-    return document is not None and bool(document.session_context)

@@ -2,10 +2,11 @@
 
 import threading
 from collections import deque
+from collections.abc import Callable
 from importlib import import_module
 
 from dashboard.state import hosting
-from dashboard.state.fitting import first_result
+from dashboard.state.fitting import Result, first_result
 from dashboard.state.jobs import shared_workers
 from dashboard.state.knots import knot_work
 from dashboard.state.trust import study_work
@@ -17,13 +18,15 @@ def warm_start() -> None:
     first_result(kinds.PLOTS)
 
 
-def warm_examples() -> None:
-    """The other pages' libraries, every kind's example, and the first page's simulations."""
-    never = threading.Event()
+def warm_examples(keep: Callable[[Result], None]) -> None:
+    """Every kind's example, each of which goes to `keep`. A public server does more."""
+    for kind in kinds.KINDS.values():
+        keep(first_result(kind))
+    if not hosting.caps:
+        return
     for module in ("pages.plan", "pages.summary", "pages.learn", "report.survey"):
         import_module(f"dashboard.{module}")
-    first, *_ = map(first_result, kinds.KINDS.values())
-    if not hosting.simulates_unasked():
-        return
-    for work in (study_work(first, first.kind.replicates), knot_work(first)):
-        deque(work(never), maxlen=0)
+    if hosting.simulates_unasked():
+        first, never = first_result(kinds.PLOTS), threading.Event()
+        for work in (study_work(first, first.kind.replicates), knot_work(first)):
+            deque(work(never), maxlen=0)

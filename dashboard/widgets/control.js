@@ -1,4 +1,5 @@
 // One labelled setting, built from the browser's own inputs so that keyboards and tablets just work.
+// `html_layout.js` is joined to this file, and gives each control its `model`.
 
 const LOG_STEPS_A_DECADE = 20
 
@@ -41,11 +42,12 @@ function typedValue(model) {
   field.addEventListener("change", () => {
     const typed = field.value.trim(), value = typedNumber(model, typed)
     const automatic = model.optional && ["", "auto"].includes(typed.toLowerCase())
-    const usable = value >= model.start && value <= model.end && (!model.whole || Number.isInteger(value))
+    const [low, high] = model.typed_range ?? [model.start, model.end]
+    const usable = (value >= low && value <= high || value === model.value) && (!model.whole || Number.isInteger(value))
     restore()
     const refusal = field.closest(".control").querySelector(".refusal")
     refusal.textContent = automatic || usable ? "" :
-      `Type a ${model.whole ? "whole " : ""}number from ${shown(model, model.start)} to ${shown(model, model.end)}.`
+      `Type a ${model.whole ? "whole " : ""}number from ${shown(model, low)} to ${shown(model, high)}.`
     if (automatic || usable) model.value = automatic ? null : value
   })
   return field
@@ -236,7 +238,7 @@ function help(model) {
   return [button, tip]
 }
 
-export function render({model}) {
+function renderControl(model) {
   const readout = element("span", {className: "readout"})
   const [input, refresh, labelled = input] = {slider, select, buttons, action, text, terms, corrections, menu}[model.kind](model, readout)
   labelled.id = "input"
@@ -250,7 +252,6 @@ export function render({model}) {
     refusal.textContent = ""
     control.className = `control ${model.kind}-control ${model.variant}${model.muted ? " muted" : ""}${model.busy ? " busy" : ""}`
   }
-  for (const name of ["value", "automatic", "choices", "muted", "busy", "label", "start", "end", "step"]) model.on(name, update)
   update()
-  return control
+  return [control, update]
 }

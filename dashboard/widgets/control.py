@@ -1,23 +1,22 @@
 """The widget for any option."""
 
 from collections.abc import Callable, Iterable
-from pathlib import Path
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
-from dashboard import assets
 from dashboard.state import changes
 from dashboard.state.notebooks import changing_the_page
 from dashboard.state.settings import Settings
 from dashboard.views.glossary import mentioned
+from dashboard.widgets.html_layout import Field
 
 
-class Control(JSComponent):
+class Control(Field):
     """A slider, menu, button, row of buttons or text field, with its label and help.
 
-    Panel's own widgets fetch icons from another host, or keep their help out of a keyboard's reach.
+    Panel's own widgets fetch icons from another host, or keep their help out of a keyboard's reach,
+    and each is a model that takes time to build, send and lay out. This one shows only inside a `Part`.
     """
 
     kind = param.Selector(
@@ -27,7 +26,6 @@ class Control(JSComponent):
     label = param.String()
     help = param.String()
     terms = param.List([], doc="Those of the glossary to which the help links.")
-    value = param.Parameter()
     optional = param.Boolean(
         False, doc="Whether None, for a value chosen from the data, is allowed."
     )
@@ -36,6 +34,7 @@ class Control(JSComponent):
     end = param.Number(1)
     step = param.Number(1)
     percent = param.Boolean(False)
+    typed_range = param.Range(None, doc="What may be typed, if that is more than the slider spans.")
     whole = param.Boolean(False, doc="Whether a typed value must be a whole number.")
     choices = param.List([], doc="Pairs of a value and its label.")
     joiner = param.String(doc="What separates the columns in a list of them.")
@@ -43,11 +42,8 @@ class Control(JSComponent):
     muted = param.Boolean(False, doc="Whether the setting has no effect at present.")
     busy = param.Boolean(False, doc="Whether what it started is still under way.")
     variant = param.String("")
-
-    _bundle = Path(__file__).with_suffix(".js")
-    _stylesheets = [assets.asset("control.css")]  # noqa: RUF012
-    # Milliseconds that Panel waits for further changes. The jobs merge them anyway.
-    _debounce = 5
+    sizing_mode = param.Selector(default=None, objects=[None, "stretch_width"])
+    width = param.Integer(None, doc="In pixels.")
 
     def on_value(self, action: Callable[[Any], None]) -> None:
         def act(event: Any) -> None:
@@ -78,7 +74,6 @@ def control(settings: Settings, name: str, **appearance: Any) -> Control:
         "help": option.help,
         "terms": mentioned(option.label, option.help),
         "sizing_mode": "stretch_width",
-        "margin": 0,
     }
     widget = Control(
         value=getattr(settings, name), percent=option.percent, **declared | shown | appearance
@@ -90,16 +85,14 @@ def control(settings: Settings, name: str, **appearance: Any) -> Control:
 
 def button(label: str, action: Callable[[], None], about: str = "", variant: str = "") -> Control:
     terms = mentioned("", about)
-    widget = Control(
-        kind="action", label=label, help=about, terms=terms, value=0, variant=variant, margin=0
-    )
+    widget = Control(kind="action", label=label, help=about, terms=terms, value=0, variant=variant)
     widget.on_value(lambda _: action())
     return widget
 
 
 def menu(label: str, action: Callable[[str], None]) -> Control:
     """A button that opens its `choices`, and gives the value of the one picked to `action`."""
-    widget = Control(kind="menu", label=label, margin=0)
+    widget = Control(kind="menu", label=label)
     widget.on_value(lambda picked: action(picked[0]))
     return widget
 

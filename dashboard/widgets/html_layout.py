@@ -1,9 +1,10 @@
-"""A layout of plain HTML, with charts and controls as its children.
+"""A layout of plain HTML, with controls as its fields and charts as its children.
 
-Panel's own rows and text panes each cost a model, and each change of text lays every chart out
+Panel's own rows, widgets and text panes each cost a model, and each change of text lays every chart out
 again. An `HtmlLayout` is one model, and the browser's CSS does the layout.
 """
 
+import json
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,15 +12,16 @@ from typing import Any
 
 import panel as pn
 import param
-from panel.custom import Children, JSComponent
+from panel.custom import Children
 
 from dashboard import assets
+from dashboard.patches.layout_component import LayoutComponent
 from dashboard.state import changes
 from dashboard.state.notebooks import changing_the_page
 
 
 class Part:
-    """A box of other parts and Panel objects, or else a piece of HTML that can change."""
+    """A box of other parts, fields and Panel objects, or else a piece of HTML that can change."""
 
     def __init__(
         self, classes: str = "", *contents: Any, html: str | None = None, visible: bool = True
@@ -54,6 +56,20 @@ class Part:
                 notify([html, visible])
 
 
+class Field(param.Parameterized):
+    """A part whose value the browser can set. `control.js` draws it from its parameters."""
+
+    value = param.Parameter()
+    turn = param.Integer(
+        0, doc="The count of the browser's changes, by which it knows an old value."
+    )
+
+    def state(self) -> str:
+        """As one piece of text, which Bokeh passes on far faster than a dictionary."""
+        values = {name: getattr(self, name) for name in type(self).param if name != "name"}
+        return json.dumps(values, default=lambda number: number.item())
+
+
 def _with_stable_model(child: Any) -> Any:
     """A child whose model is never replaced, as a pane's is by each new chart.
 
@@ -64,55 +80,60 @@ def _with_stable_model(child: Any) -> Any:
     return child
 
 
-class HtmlLayout(JSComponent):
+def _script(*names: str) -> str:
+    return "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in names)
+
+
+class HtmlLayout(LayoutComponent):
     skeleton = param.String()
     parts = param.Dict({}, doc="Each part's HTML and whether it shows.")
+    fields = param.Dict({}, doc="Each field's state.")
     objects = Children()
     nested = param.Boolean(
         False, doc="Whether it lays itself out by the width of the layout round it."
     )
 
-    _bundle = Path(__file__).with_suffix(".js")
+    _esm = f"const CONTROL_STYLE = {json.dumps(assets.asset('control.css'))}\n" + _script(
+        "control.js", "html_layout.js"
+    )
     _stylesheets = [assets.asset("page.css"), assets.asset("text.css")]  # noqa: RUF012
 
     def __init__(self, root: Part, **settings: Any) -> None:
         parts: dict[str, list[Any]] = {}
         children: list[Any] = []
-        self._by_name: dict[str, Part] = {}
+        self._parts: dict[str, Part] = {}
+        self._fields: dict[str, Field] = {}
 
         def markup(content: Any) -> str:
+            if isinstance(content, Field):
+                self._fields[name := str(len(self._fields))] = content
+                content.param.watch(partial(self._change_field, name), list(type(content).param))
+                return f'<div class="child"><div data-field="{name}"></div></div>'
             if not isinstance(content, Part):
                 children.append(_with_stable_model(content))
                 return '<div class="child" data-child></div>'
             name = str(len(parts))
             parts[name] = [content.html, content.visible]
-            content._listeners.append(partial(self._change, name))
-            self._by_name[name] = content
+            content._listeners.append(partial(self._change_part, name))
+            self._parts[name] = content
             inside = "".join(map(markup, content.contents))
             return f'<div class="{content.classes}" data-part="{name}">{inside}</div>'
 
-        shown = {"sizing_mode": "stretch_width", "margin": 0}
-        super().__init__(skeleton=markup(root), parts=parts, objects=children, **shown | settings)
+        skeleton, shown = markup(root), {"sizing_mode": "stretch_width", "margin": 0} | settings
+        fields = {name: field.state() for name, field in self._fields.items()}
+        super().__init__(skeleton=skeleton, parts=parts, fields=fields, objects=children, **shown)
+        self.on_msg(lambda event: self._receive(event.data))
 
-    def _change(self, name: str, state: list[Any]) -> None:
+    def _change_part(self, name: str, state: list[Any]) -> None:
         changes.gather(self, "parts", {name: state})
 
-    def _handle_msg(self, data: Any) -> None:
-        if (part := self._by_name.get(data["part"])) and part.on_choice:
-            with changing_the_page():
-                part.on_choice(data["choice"])
+    def _change_field(self, name: str, *_: Any) -> None:
+        changes.gather(self, "fields", {name: self._fields[name].state()})
 
-    def _on_msg(self, ref: str, manager: Any, msg: Any) -> None:
-        # Only a notebook's messages come this way.
-        with changing_the_page():
-            super()._on_msg(ref, manager, msg)
-
-    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
-        with changing_the_page():
-            return super()._repr_mimebundle_(include, exclude)
-
-    @classmethod
-    def _patch_datamodel_ref(cls, props: Any, ref: str) -> None:
-        # Panel would walk every chart to tag the data models among them, but children tag their own.
-        if f"__ref:{ref}" not in props.tags:
-            props.tags = [*props.tags, f"__ref:{ref}"]
+    def _receive(self, message: Any) -> None:
+        with changing_the_page(), changes.together():
+            if field := self._fields.get(message.get("field")):
+                field.turn = message["turn"]
+                field.value = message["value"]
+            elif (part := self._parts.get(message.get("part"))) and part.on_choice:
+                part.on_choice(message["choice"])

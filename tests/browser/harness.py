@@ -129,7 +129,7 @@ class Screen:
             self.page.add_init_script(script)
         self.page.goto(url)
         if wait:
-            self.until("window.Bokeh?.documents[0]?.is_idle")
+            self.connection_is("live")
         # The document can be idle before the nested parts of the page have been laid out.
         if wait and "page=" not in url:
             self.until("viewOf('map')?.has_finished() && viewOf('map').el.isConnected")
@@ -192,6 +192,9 @@ class Screen:
 
     def sees(self, words: str | re.Pattern[str]) -> None:
         expect(self.page.get_by_text(words).locator("visible=true").first).to_be_visible()
+
+    def connection_is(self, state: str) -> None:
+        self.until(f"document.documentElement.dataset.connection == {state!r}")
 
     def read(self, expression: str) -> Any:
         return self.page.evaluate(expression)

@@ -76,7 +76,7 @@ def test_a_page_connects_through_a_proxy_only_from_an_allowed_origin(public):
     async def visit(origin):
         headers = {"Origin": origin, "X-Forwarded-Proto": "https", "X-Forwarded-For": "203.0.113.7"}
         visitor = await Visitor().open(public.url, headers)
-        answer = await visitor.set(visitor.id_of("label", "Fine knots"), 300, "runs from")
+        answer = await visitor.set("Fine knots", 300, "runs from")
         visitor.close()
         return answer
 
@@ -121,8 +121,8 @@ def test_offline_a_case_study_says_so_and_offers_the_simulated_one(browser, publ
     screen = Screen(browser, public.url + "?source=case")
     screen.sees(re.compile("could not be downloaded. There seems to be no internet"))
     screen.press("Use the simulated example")
-    screen.sees("No warnings")
     screen.sees("400 surveys")
+    screen.sees("Interval holds")
     screen.sees("Run 1,000")
     screen.sees("Click a cell")
     screen.page.close()

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.harness import Screen
+from tests.browser.visitor import field_change, frames
 
 # Holds back the module that has these words in it, until `release` is called.
 HOLD_BACK = """(() => {
@@ -22,17 +23,25 @@ HOLD_BACK = """(() => {
 MODELS = "Bokeh.documents[0].roots().flatMap((root) => [...root.references()])"
 CHARTS = f"{MODELS}.filter((found) => found.type == 'Figure')"
 DRAWN = "(chart) => Bokeh.index.find_one(chart)?.el.isConnected && chart.inner_width > 0"
+COVARIATES = f"""{MODELS}.flatMap((layout) => Object.entries(layout.data?.fields ?? {{}})
+    .filter(([, state]) => JSON.parse(state).label == "Covariates")
+    .map(([field]) => [layout.id, field]))[0]"""
+KEEP_THE_SOCKET = """window.WebSocket = class extends WebSocket {
+    constructor(...given) { super(...given); window.socket = this }
+}"""
 
 
 @pytest.mark.parametrize("words", ["function render(id)", "data-child"], ids=["panel", "layout"])
 def test_charts_that_are_replaced_before_a_script_has_loaded_are_drawn(browser, server, words):
     screen = Screen(browser, "about:blank", wait=False)
     screen.page.add_init_script(HOLD_BACK % words)
+    screen.page.add_init_script(KEEP_THE_SOCKET)
     screen.page.goto(f"{server.url}?kind=visits")
-    screen.until("window.waiting && Bokeh.documents[0]?.roots().length")
+    screen.until("window.waiting && Bokeh.documents[0]?.roots()[0].children.length")
     first = screen.read(f"{CHARTS}.map((chart) => chart.id)")
     # No control is on the screen yet. A link's own settings have the same effect, at no set time.
-    screen.read(f"{MODELS}.find((found) => found.label == 'Covariates').value = 'forest'")
+    for frame in frames("PATCH-DOC", field_change(*screen.read(COVARIATES), "forest", 1)):
+        screen.page.evaluate("(frame) => socket.send(frame)", frame)
     screen.until(f"{CHARTS}.some((chart) => !{first}.includes(chart.id))")
     screen.read("release()")
     expect(screen.headline).to_be_visible()

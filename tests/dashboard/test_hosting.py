@@ -13,8 +13,8 @@ from bokeh.model import util
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dashboard import quick_bokeh
 from dashboard.app import App
+from dashboard.patches import quick_bokeh
 from dashboard.state import caches, hosting
 from dashboard.state.address import Address
 from dashboard.state.jobs import Job, queued

@@ -13,27 +13,27 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="It needs process gro
 # The real command, but that its workers are busy and that `moment` runs on the loop.
 SERVER = """
 import asyncio, atexit, functools, signal, sys, threading, time
-from dashboard import server
+from dashboard.server import running, stopping
 from dashboard.cli import main
 
 def keep_busy():
     while True:
-        server.shared_workers().submit(functools.partial(time.sleep, 600)).exception()
+        running.shared_workers().submit(functools.partial(time.sleep, 600)).exception()
         time.sleep(0.001)
 
 def start():
-    server.shared_workers().submit(int).result()
+    running.shared_workers().submit(int).result()
     threading.Thread(target=keep_busy, daemon=True).start()
     asyncio.get_event_loop().call_soon(moment)
 
 {}
 
-server.warm_start = start
+running.warm_start = start
 atexit.register(print, "in good order")
 sys.exit(main(["serve", "--port", "0", "--no-browser"]))
 """
 SIGTERM_IN_A_FINALIZER = """
-server._STOP_SECONDS = 600
+stopping._STOP_SECONDS = 600
 
 class Garbage:
     def __del__(self):
@@ -44,7 +44,7 @@ moment = Garbage
 threading.Thread(target=time.sleep, args=[600]).start()
 """
 CTRL_C_IN_A_CALLBACK_THAT_NEVER_ENDS = """
-server._STOP_SECONDS = 0.2
+stopping._STOP_SECONDS = 0.2
 
 def moment():
     signal.raise_signal(signal.SIGINT)

@@ -4,12 +4,13 @@ import asyncio
 import threading
 from unittest.mock import Mock
 
+import panel as pn
 import pytest
 from bokeh.document import Document
 from panel.io import document as panels
 from panel.io.state import set_curdoc
 
-from dashboard import dispatch_patch
+from dashboard.patches import dispatch
 from dashboard.state.jobs import Job
 
 
@@ -25,14 +26,17 @@ class Unordered(Document):
         self.threads.add(threading.current_thread())
 
 
-def test_a_job_touches_its_page_on_the_pages_thread_alone_and_keeps_its_order():
-    page, shown = Unordered(), []
+def test_results_wait_for_the_browser_and_come_in_order_on_the_pages_thread(monkeypatch):
+    page, shown, when_loaded = Unordered(), [], []
+    monkeypatch.setattr(type(pn.state), "onload", lambda _, callback: when_loaded.append(callback))
 
     async def visit():
         with set_curdoc(page):
             job = Job()
         job.start(lambda _: ["result"], shown.append, shown.append)
         await asyncio.to_thread(job.wait)
+        assert not page.waiting
+        await asyncio.to_thread(*when_loaded)
 
     asyncio.run(visit())
     for callback in page.waiting:
@@ -63,7 +67,7 @@ def test_an_update_that_is_queued_behind_another_is_sent(monkeypatch, turns_betw
     page, sent, connection = Document(), [], Mock(_socket=Socket())
     connection.protocol.create = lambda kind, events: events[0]
     monkeypatch.setitem(panels.extra_socket_handlers, Socket, write)
-    monkeypatch.setattr(panels, "_dispatch_msgs", dispatch_patch.panels_dispatch)
-    dispatch_patch.install()
+    monkeypatch.setattr(panels, "_dispatch_msgs", dispatch.panels_dispatch)
+    dispatch.install()
     asyncio.run(update_twice())
     assert sent == ["first", "last"]

@@ -1,0 +1,4 @@
+"""All that reaches past the public API of Panel and Bokeh. Each file gives its reason.
+
+Importing one changes nothing. Those with an `install` change the whole process, so only a server calls it.
+"""

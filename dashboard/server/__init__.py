@@ -1,0 +1,1 @@
+"""Serving the dashboard, by `wildtally serve` or by `panel serve`."""
