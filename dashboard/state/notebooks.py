@@ -1,11 +1,10 @@
-"""Changing a page that is shown in a notebook.
+"""Changing a page that is shown in a notebook, and no other output of its kernel.
 
 There a page has no thread of its own, and a chart's changes are sent only when someone says so. An
 update is several messages, which must not mix with those of another thread.
 """
 
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -14,31 +13,47 @@ from weakref import WeakKeyDictionary
 import panel as pn
 from panel.io.notebook import push
 
-_CONNECT_SECONDS = 10
+_UNSENT = "embedded"
+"""Panel keeps the changes of a root with this tag in its document, and sends none."""
 _LOCK = threading.RLock()
-_FIRST_SEEN: WeakKeyDictionary[Any, float] = WeakKeyDictionary()
+_IS_OURS: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()
 
 
 @contextmanager
 def changing_the_page() -> Iterator[None]:
-    """It does nothing on a server."""
+    """It does nothing on a server.
+
+    Panel loses what a thread sends before the browser has connected to a new output. So changes
+    are kept until it does, which without a browser is never.
+    """
     if pn.state.curdoc is not None and pn.state.curdoc.session_context:
         yield
         return
     with _LOCK:
+        for root, _, comm in _our_outputs():
+            if not comm._comm and _UNSENT not in root.tags:
+                root.tags, comm._on_open = [*root.tags, _UNSENT], _send_changes
         yield
-        for document, comm in _outputs():
-            if comm._comm:
-                push(document, comm)
+        _send_changes()
 
 
 def wait_for_the_browser() -> None:
-    """Panel loses what is sent before a new output has connected."""
-    for _, comm in _outputs():
-        deadline = _FIRST_SEEN.setdefault(comm, time.monotonic()) + _CONNECT_SECONDS
-        while not comm._comm and time.monotonic() < deadline:
-            time.sleep(0.05)
+    """Nothing: `changing_the_page` keeps changes until the browser has connected."""
 
 
-def _outputs() -> list[tuple[Any, Any]]:
-    return [(document, comm) for _, _, document, comm in list(pn.state._views.values()) if comm]
+def _send_changes(opened: object = None) -> None:
+    with _LOCK:
+        for root, document, comm in _our_outputs():
+            if comm._comm:
+                root.tags = [tag for tag in root.tags if tag != _UNSENT]
+                push(document, comm)
+
+
+def _our_outputs() -> Iterator[tuple[Any, Any, Any]]:
+    """The root model, document and comm of each output that shows something of wildtally's."""
+    for shown, root, document, comm in list(pn.state._views.values()):
+        if comm and comm not in _IS_OURS:
+            modules = (type(each).__module__ for each in shown.select())
+            _IS_OURS[comm] = any(name.startswith("dashboard.") for name in modules)
+        if comm and _IS_OURS[comm]:
+            yield root, document, comm

@@ -1,41 +1,42 @@
 """Drawing a `Card`: its words, its charts side by side, and its table."""
 
 from html import escape
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import panel as pn
-from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource
 
-from dashboard.views import downsampling, theme
-from dashboard.views.charts import ChartView, form_of, key_of
+from dashboard.views import downsampling, shared_selection, theme
+from dashboard.views.charts import ChartView
 from dashboard.views.tables import table_html
 from dashboard.widgets import boxes
 from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.contract.pictures import Card
 
 _MOST_CHARTS = 12
-_MANY_UNITS = 400
 
 
 class CardView(pn.viewable.Viewer):
+    _chart_view: Any = ChartView
+
     def __init__(self, name: str, classes: str = "") -> None:
         super().__init__()
         self.units = ColumnDataSource(name=name)
         self._views: list[ChartView] = []
+        self._forms: list[tuple[Any, ...]] = []
         self._pane = theme.pane()
         self._title, self._caption = boxes.text(), boxes.caption()
         self._key, self._table = boxes.text(), boxes.text()
-        # An empty part of the right height holds the charts' place open.
-        self._height = boxes.text()
-        self._charts = Part("charts", self._height, self._pane)
+        self._charts = boxes.charts(self._pane)
         self.layout = Part(
             f"card {classes}", self._title, self._caption, self._charts, self._key, self._table
         )
-        self._grows = bool(classes)
+        self._least_height = 160 if classes else 210
 
     def __panel__(self) -> HtmlLayout:
+        shared_selection.share(self.units)
         return HtmlLayout(Part("alone", self.layout), height=360)
 
     def show(self, card: Card | None) -> None:
@@ -51,41 +52,30 @@ class CardView(pn.viewable.Viewer):
         self._charts.visible = bool(charts)
         if card.units is not None:
             self._show_units(card.units.iloc[downsampling.sample_indices(card.units["count"])])
-        if [form_of(chart) for chart in charts] == [view.form for view in self._views]:
-            for view, chart in zip(self._views, charts, strict=True):
-                view.show(chart)
-        else:
-            self._views = [ChartView(chart, self.units) for chart in charts]
-            across = 2 if len(charts) <= 4 else 3
+        forms = [self._chart_view.form_of(chart) for chart in charts]
+        is_new = forms != self._forms
+        if is_new:
+            self._forms, self._views = forms, [self._chart_view(c, self.units) for c in charts]
+        for view, chart in zip(self._views, charts, strict=True):
+            view.show(chart, card.units)
+        if is_new:
             figures = [view.figure for view in self._views]
-            rows = [
-                row(figures[start : start + across], sizing_mode="stretch_both")
-                for start in range(0, len(charts), across)
-            ]
-            if not self._grows:
-                self._height.html = (
-                    f'<div style="height:{220 if len(rows) == 1 else 170 * len(rows)}px"></div>'
-                )
-            self._pane.object = column(rows, sizing_mode="stretch_both") if rows else None
-        keys = {
-            series.label: key_of(series)
-            for chart in charts
-            for series in chart.series
-            if series.label
-        }
-        self._key.html = theme.legend(keys.values()) if keys else ""
+            self._pane.object = theme.side_by_side(figures, self._least_height) if charts else None
+        self._key.html = theme.key(charts)
         self._table.html = table_html(card.table)
 
     def _show_units(self, units: pd.DataFrame) -> None:
         columns = {name: values.to_numpy(dtype=np.float32) for name, values in units.items()}
         rows, old = [str(label) for label in units.index], self.units.data
-        if old.get("row") != rows:
+        same_counts = np.array_equal(old.get("count", ()), columns["count"], equal_nan=True)
+        if old.get("row") != rows or not same_counts:
             self.units.selected.indices = []
-            size = np.full(len(rows), 3 if len(rows) > _MANY_UNITS else 5, dtype=np.int8)
+            size = np.full(len(rows), 3 if len(rows) > downsampling.MANY else 5, dtype=np.int8)
             self.units.data = {**columns, "row": rows, "size": size}
+            shared_selection.identify(self.units, rows, units["count"])
         elif changed := {
             name: values
             for name, values in columns.items()
-            if not np.array_equal(values, old[name], equal_nan=True)
+            if not np.array_equal(values, old.get(name, ()), equal_nan=True)
         }:
             old.update(changed)

@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 from estimators.core.arrays import FloatArray, IntArray, ShapeArray
 
 MOST_DRAWN = 8000
+MANY = 400
+"""Above this, dots are drawn smaller."""
 _PIXELS = 700
 
 
@@ -54,11 +56,25 @@ class CellImage:
         west, south, east, north = shapely.total_bounds(cells)
         side = max(east - west, north - south) / _PIXELS
         x, y = np.arange(west + side / 2, east, side), np.arange(south + side / 2, north, side)
-        centres = shapely.points(*np.meshgrid(x, y))
-        pixel, cell = shapely.STRtree(cells).query(centres.ravel(), predicate="intersects")
-        self._cell = np.full(centres.shape, -1)
-        self._cell.flat[pixel] = cell
+        self._cell = _cell_at(cells, x, y, side)
         self.box = west, south, len(x) * side, len(y) * side
 
     def pixels(self, values: FloatArray) -> FloatArray:
         return np.r_[values, np.nan][self._cell]
+
+
+def _cell_at(cells: ShapeArray, x: FloatArray, y: FloatArray, side: float) -> IntArray:
+    """The cell under each pixel's centre, or -1. Painting costs by the cell, and searching by the pixel."""
+    if len(cells) <= MOST_DRAWN:
+        from rasterio import Affine, features
+
+        corner = Affine(side, 0, x[0] - side / 2, 0, side, y[0] - side / 2)
+        numbered = zip(cells, range(len(cells)), strict=True)
+        return np.asarray(
+            features.rasterize(numbered, (len(y), len(x)), -1, transform=corner, dtype="int32")
+        )
+    centres = shapely.points(*np.meshgrid(x, y))
+    pixel, cell = shapely.STRtree(cells).query(centres.ravel(), predicate="intersects")
+    found = np.full(centres.shape, -1)
+    found.flat[pixel] = cell
+    return found

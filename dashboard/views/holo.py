@@ -1,37 +1,79 @@
-"""HoloViews charts in the app's look."""
+"""The objects of `dashboard.charts` on a page: in the app's look, and following their data."""
 
+import weakref
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # Registers the backend, without the notebook's loader.
-import panel as pn
+import pandas as pd
+from bokeh.document import Document
+from bokeh.models import ColumnDataSource, Line, Plot, Scatter
 
-from dashboard.views import theme
+from dashboard.charts.overlays import elements_of
+from dashboard.views import geometry, theme
+from dashboard.views.cards import CardView
+from estimators.contract.pictures import Chart
 
-hv.Store.set_current_backend("bokeh")
+_PLAIN: dict[str, Any] = {
+    "responsive": True, "toolbar": None, "show_legend": False, "default_tools": [],
+    "active_tools": [],
+}  # fmt: skip
 
 
-def holo_pane(chart: hv.DynamicMap, name: str, **options: Any) -> pn.pane.HoloViews:
-    def dress(plot: Any, shown: hv.Overlay) -> None:
-        # Starting WebGL costs more than it saves on so few marks.
-        plot.state.update(name=name, output_backend="canvas")
-        theme.styled(plot.state)
-        # HoloViews keeps the first frame's limits when a stream sends the next.
-        for extent, axis in zip(
-            (plot.state.x_range, plot.state.y_range), shown.get(0).kdims, strict=True
+class LiveOverlay:
+    """A figure that HoloViews updates from overlays of the same elements.
+
+    It is rendered at once, and not by Panel's pane, so that a page can be built before its visitor comes.
+    """
+
+    def __init__(self, first: hv.Overlay, axes: Chart, **options: Any) -> None:
+        self._pipe = hv.streams.Pipe(first)
+        frames = hv.DynamicMap(
+            lambda data: data.opts(backend="bokeh", **_PLAIN | options), streams=[self._pipe]
+        )
+        plot = hv.renderer("bokeh").get_plot(frames, doc=Document())
+        # HoloViews' register of streams would keep the plot for ever.
+        weakref.finalize(self, plot.cleanup)
+        self.figure: Plot = plot.state
+        theme.restyle(self.figure, axes)
+
+    def show(self, shown: hv.Overlay) -> None:
+        self._pipe.send(shown)
+
+
+class HoloChartView:
+    """As `ChartView`."""
+
+    def __init__(self, chart: Chart, units: ColumnDataSource | None = None) -> None:
+        self._chart, self._live = chart, LiveOverlay(_unkeyed(chart), chart)
+        self.figure = self._live.figure
+        for series, drawn in zip(
+            geometry.in_drawing_order(chart), self.figure.renderers, strict=False
         ):
-            if None not in axis.range:
-                extent.update(start=axis.range[0], end=axis.range[1])
+            drawn.data_source.name = f"{chart.name} {series.shape}"
+        marks = [each for each in self.figure.renderers if _has_values(each.glyph)]
+        self.figure.toolbar.tools = [theme.hover(chart, marks)] if marks else []
 
-    overlay = hv.opts.Overlay(
-        responsive=True,
-        toolbar=None,
-        hooks=[dress],
-        shared_axes=False,
-        show_legend=False,
-        backend="bokeh",
-        **options,
-    )
-    return pn.pane.HoloViews(
-        chart.opts(overlay), sizing_mode="stretch_both", margin=0, linked_axes=False
-    )
+    @staticmethod
+    def form_of(chart: Chart) -> tuple[Any, ...]:
+        marks = [(each.shape, each.colour) for each in geometry.in_drawing_order(chart)]
+        return *theme.axes_of(chart), marks
+
+    def show(self, chart: Chart, units: pd.DataFrame | None = None) -> None:
+        if chart is not self._chart:
+            self._chart = chart
+            self._live.show(_unkeyed(chart))
+        theme.follow(self.figure, chart)
+
+
+class HoloCardView(CardView):
+    """For a card without `units`."""
+
+    _chart_view = HoloChartView
+
+
+def _unkeyed(chart: Chart) -> hv.Overlay:
+    return hv.Overlay(elements_of(chart, keyed=False))
+
+
+def _has_values(glyph: Any) -> bool:
+    return isinstance(glyph, Line | Scatter)

@@ -6,16 +6,20 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import shapely
-from bokeh.models import MercatorTicker, MercatorTickFormatter, WheelZoomTool, WMTSTileSource
+from bokeh.models import CustomJSTickFormatter, MercatorTicker, Plot, WheelZoomTool
 from bokeh.plotting import figure
 
-from dashboard.views import theme
+from dashboard.views import palettes, theme
+from estimators.contract.pictures import Chart
 from estimators.core.arrays import FloatArray
 from estimators.spatial.projection import LONGITUDE_LATITUDE, transformed
 from estimators.spatial.quadrature import polygon_parts
 
-_EARTH_RADIUS = 6_378_137
-LAND = "#e9e6df"
+EARTH_RADIUS = 6_378_137
+_DEGREES = {
+    "lon": "((tick / radius * 180 / Math.PI + 540) % 360) - 180",
+    "lat": "Math.atan(Math.sinh(tick / radius)) * 180 / Math.PI",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +38,7 @@ class MapFrame:
         if base_map:
             # Centred on the region and shifted back, so that it runs on past the 180th meridian.
             centre = region.representative_point().to_crs(LONGITUDE_LATITUDE).x.iloc[0]
-            east = _EARTH_RADIUS * np.radians(centre)
+            east = EARTH_RADIUS * np.radians(centre)
             return cls(
                 f"+proj=webmerc +datum=WGS84 +lon_0={centre} +x_0={east}", np.zeros(2), 1, "", 1
             )
@@ -42,6 +46,12 @@ class MapFrame:
         corner, opposite = region.total_bounds.reshape(2, 2)
         decimals = 5 - int(np.log10((opposite - corner).max() * scale))
         return cls(None, corner, scale, "km" if region.crs else "units", decimals)
+
+    @classmethod
+    def as_given(cls, region: gpd.GeoSeries) -> "MapFrame":
+        """The survey's own plane and unit."""
+        unit = region.crs.axis_info[0].unit_name if region.crs else "units"
+        return cls(None, np.zeros(2), 1, {"metre": "m"}.get(unit, unit), 9)
 
     def placed(self, points: FloatArray) -> FloatArray:
         """Points in `crs`, on the canvas."""
@@ -57,26 +67,34 @@ class MapFrame:
         geometry = (layer.to_crs(self.crs) if self.crs else layer).geometry.to_numpy()
         return shapely.transform(geometry, self.placed)
 
-    def canvas(self, tools: str) -> figure:
-        labels = (
-            ("Longitude (°)", "Latitude (°)")
-            if self.crs
-            else (f"{way} ({self.unit})" for way in ("East", "North"))
-        )
-        made = theme.chart(*labels, tools=tools, toolbar_location="right", match_aspect=True)
-        zoom = WheelZoomTool(zoom_on_axis=False)
-        made.add_tools(zoom)
-        made.toolbar.active_scroll = zoom
-        made.grid.visible = False
-        made.background_fill_color = LAND
-        for extent in (made.x_range, made.y_range):
-            extent.range_padding = 0.05
+    def axes(self, name: str) -> Chart:
         if self.crs:
-            made.add_tile(_tiles())
-            for axis, dimension in ((made.xaxis, "lon"), (made.yaxis, "lat")):
-                axis.ticker = MercatorTicker(dimension=dimension)
-                axis.formatter = MercatorTickFormatter(dimension=dimension)
+            return Chart(name, "Longitude (°)", "Latitude (°)", axes="map")
+        return Chart(name, f"East ({self.unit})", f"North ({self.unit})", axes="map")
+
+    def canvas(self, name: str, tools: list[Any]) -> figure:
+        made = theme.chart(self.axes(name), toolbar_location="right")
+        theme.label(made, self.axes(name))
+        add_map_tools(made, tools)
+        if self.crs:
+            write_degrees(made)
         return made
+
+
+def add_map_tools(plot: Plot, tools: list[Any]) -> None:
+    zoom = WheelZoomTool(zoom_on_axis=False)
+    plot.toolbar.update(tools=[*tools, zoom], active_scroll=zoom)
+    plot.background_fill_color = palettes.LAND
+
+
+def write_degrees(plot: Plot) -> None:
+    """On axes in Web Mercator. Bokeh's own formatter stops at the 180th meridian."""
+    for axis, dimension in ((plot.xaxis, "lon"), (plot.yaxis, "lat")):
+        axis.ticker = MercatorTicker(dimension=dimension, desired_num_ticks=4)
+        axis.formatter = CustomJSTickFormatter(
+            args={"radius": EARTH_RADIUS},
+            code=f"return String(Number(({_DEGREES[dimension]}).toFixed(5)))",
+        )
 
 
 def outlines(shapes: Any) -> dict[str, list[list[float]]]:
@@ -116,10 +134,3 @@ def with_holes(shape: shapely.Geometry) -> dict[str, list[Any]]:
         name: [[[ring[:, axis].tolist() for ring in part] for part in parts]]
         for axis, name in enumerate(("xs", "ys"))
     }
-
-
-def _tiles() -> WMTSTileSource:
-    # GeoViews is slow to load, and only a base map needs it.
-    from geoviews import tile_sources
-
-    return WMTSTileSource(url=tile_sources.OSM.data, attribution="© OpenStreetMap contributors")

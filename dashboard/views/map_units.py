@@ -5,15 +5,20 @@ from typing import Any
 import numpy as np
 import shapely
 from bokeh.events import RangesUpdate
-from bokeh.models import ColumnDataSource, GlyphRenderer, LinearColorMapper
+from bokeh.models import (
+    ColumnDataSource,
+    GlyphRenderer,
+    LinearColorMapper,
+    MultiLine,
+    Patches,
+    Scatter,
+)
 from bokeh.plotting import figure
 
-from dashboard.views import downsampling, palettes, theme
+from dashboard.views import downsampling, palettes, shared_selection, theme
 from dashboard.views.map_frame import MapFrame, outlines, paths
 from estimators.contract.pictures import Ground
 from estimators.core.arrays import IntArray
-
-_EMPTY = "#8fa3b3"
 
 
 def dimension(ground: Ground) -> int:
@@ -28,7 +33,9 @@ class MapUnits:
     def __init__(self) -> None:
         self.source = ColumnDataSource(name="map units")
         self._close_up = ColumnDataSource(name="map close-up")
-        self._colours = LinearColorMapper(theme.palette(palettes.WARM), low=1, low_color=_EMPTY)
+        self._colours = LinearColorMapper(
+            theme.palette(palettes.WARM), low=1, low_color=palettes.EMPTY
+        )
         self._ground: Any = None
         self._drawn = np.arange(0)
 
@@ -43,6 +50,7 @@ class MapUnits:
         self._drawn = downsampling.sample_indices(ground.units["count"])
         self._hidden = downsampling.Hidden(self._shapes, self._drawn)
         self.source.data = self._columns(self._drawn)
+        shared_selection.identify(self.source, self.source.data["row"], self.source.data["count"])
         self._close_up.data = self._columns(self._drawn[:0])
         self._colours.high = max(int(ground.units["count"].max()), 2)
 
@@ -50,7 +58,7 @@ class MapUnits:
         """The ramp of the counts, and the entries for the legend."""
         ground = self._ground
         title = f"{ground.counted} in a {ground.noun}"
-        entries = theme.symbol_key(_EMPTY, "●━■"[dimension(ground)], f"empty {ground.noun}")
+        entries = theme.symbol_key(palettes.EMPTY, "●━■"[dimension(ground)], f"empty {ground.noun}")
         if is_downsampled(ground):
             entries += f"<span>{downsampling.MOST_DRAWN:,} of {len(ground.units):,} are drawn: zoom in</span>"
         return theme.ramp(theme.palette(palettes.WARM), 1, self._colours.high, title, 1), entries
@@ -59,13 +67,13 @@ class MapUnits:
         """The units that can be selected, and any that come only with a close view."""
         close_up = []
         if is_downsampled(ground):
-            close_up = [self._glyph(canvas, self._close_up, ground)]
+            close_up = [canvas.add_glyph(self._close_up, self._glyph(ground))]
             canvas.on_event(RangesUpdate, self._follow_view)
-        units = self._glyph(canvas, self.source, ground)
-        units.nonselection_glyph = None
-        units.selection_glyph = units.glyph.clone(
-            line_color=palettes.SELECTED, line_width=3, line_alpha=1
-        )
+        selected = {"line_color": palettes.SELECTED, "line_width": 3, "line_alpha": 1}
+        units = canvas.add_glyph(
+            self.source, self._glyph(ground),
+            selection_glyph=self._glyph(ground, **selected), nonselection_glyph=None,
+        )  # fmt: skip
         return units, close_up
 
     def _follow_view(self, view: Any) -> None:
@@ -87,16 +95,18 @@ class MapUnits:
             "row": [str(label) for label in units.index[places]],
         }
 
-    def _glyph(self, canvas: figure, source: ColumnDataSource, ground: Ground) -> GlyphRenderer:
+    def _glyph(self, ground: Ground, **changes: Any) -> Any:
         # Plots can be 3 px wide: an outline would hide their colour, and fading would hide them.
         colour: dict[str, Any] = {"field": "count", "transform": self._colours}
-        common = {"source": source, "alpha": "alpha"}
+        filled = {"fill_color": colour, "fill_alpha": "alpha", "line_alpha": "alpha"}
         if dimension(ground) == 0:
-            return canvas.scatter(
-                "xs", "ys", fill_color=colour, line_color="white", line_width=0.6, size=6, **common
-            )
+            edge = {"line_color": "white", "line_width": 0.6}
+            return Scatter(x="xs", y="ys", size=6, **filled | edge | changes)
         if dimension(ground) == 1:
-            return canvas.multi_line("xs", "ys", line_color=colour, line_width=1.6, **common)
+            return MultiLine(
+                **{"line_color": colour, "line_width": 1.6, "line_alpha": "alpha"} | changes
+            )
         # So many polygons are each under a pixel, and only an outline in their own colour shows them.
-        edge = colour if is_downsampled(ground) else None
-        return canvas.patches("xs", "ys", fill_color=colour, line_color=edge, **common)
+        return Patches(
+            **filled | {"line_color": colour if is_downsampled(ground) else None} | changes
+        )

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable
 
-from estimators.contract import pictures
+from estimators.contract import comparisons
+from estimators.contract.pictures import Series
 
 INK, QUIET, RULE = "#17293a", "#55687a", "#e6ebf0"
 BLUE, ORANGE, GREEN, SELECTED = "#0072b2", "#d55e00", "#009e73", "#c2187a"
+DOT, EMPTY, SHORE, LAND = "#4d6478", "#8fa3b3", "#7d8b96", "#e9e6df"
+OPACITY = {"band": 0.2, "bars": 0.55}
 FONT = '"Segoe UI", "Helvetica Neue", Roboto, Arial, sans-serif'
 COLOURS = {
     "blue": BLUE,
@@ -29,8 +32,12 @@ SKETCH = ("#56b4e9", ORANGE, INK, GREEN, "#cc79a7", "#e69f00")
 
 def method_colours(methods: Iterable[str]) -> dict[str, str]:
     """For a kind's methods, of which the last is the design-based one."""
-    *others, last = methods
-    return {
-        **dict(zip(others, map(COLOURS.__getitem__, pictures.COLOURS), strict=False)),
-        last: INK,
-    }
+    return {name: COLOURS[colour] for name, colour in comparisons.method_colours(methods).items()}
+
+
+def point_look(series: Series) -> tuple[str, str, str]:
+    """The marker of a series of points, its fill and its edge."""
+    colour = COLOURS[series.colour]
+    if series.shape == "rings":
+        return "circle", "white", colour
+    return "diamond" if series.shape == "diamonds" else "circle", colour, "white"

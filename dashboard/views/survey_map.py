@@ -7,12 +7,34 @@ from typing import Any
 import numpy as np
 import panel as pn
 import shapely
-from bokeh.models import ColumnDataSource, HoverTool, LinearColorMapper
+from bokeh.models import (
+    BoxSelectTool,
+    ColumnDataSource,
+    GlyphRenderer,
+    HoverTool,
+    Image,
+    LassoSelectTool,
+    LinearColorMapper,
+    MultiLine,
+    MultiPolygons,
+    PanTool,
+    Patches,
+    ResetTool,
+    Scatter,
+    TapTool,
+)
 from bokeh.plotting import figure
-from scipy import ndimage
 
-from dashboard.views import downsampling, palettes, theme
-from dashboard.views.map_frame import LAND, MapFrame, outlines, paths, with_holes
+from dashboard.views import (
+    alt_text,
+    base_maps,
+    downsampling,
+    layers,
+    palettes,
+    shared_selection,
+    theme,
+)
+from dashboard.views.map_frame import MapFrame, outlines, paths, with_holes
 from dashboard.views.map_units import MapUnits, dimension, is_downsampled
 from dashboard.views.messages import NO_MAP
 from dashboard.views.unit_outlines import UnitOutlines
@@ -23,14 +45,6 @@ from estimators.contract.fit import Fit
 from estimators.contract.pictures import Ground, Layer, Marks
 from estimators.core.arrays import FloatArray
 from estimators.core.results import Estimate
-
-_POINT_MARKS = {
-    "diamond": ("◇", 13, None),
-    "cross": ("+", 8, None),
-    "circle": ("○", 5, "white"),
-    "star": ("☆", 11, "white"),
-}
-"""Each one's symbol in the key, its size and its fill."""
 
 
 class SurveyMap(pn.viewable.Viewer):
@@ -47,8 +61,8 @@ class SurveyMap(pn.viewable.Viewer):
         Plots: 'density', 'se'. Grid: 'prediction', 'se', 'count', 'strata'. Transects: 'density',
         'rwpci', 'field', 'mesh'. Visits: 'abundance', 'se', 'occurrence', 'field'.
     base_map, default False
-        Whether to draw on OpenStreetMap, in degrees rather than km. It needs the internet, and a
-        survey with a coordinate system.
+        'streets' (or True) draws on OpenStreetMap and 'imagery' on Esri's, in degrees rather than
+        km. Either needs the internet, and a survey with a coordinate system.
     estimate, default None
         An `Estimate` of this fit, whose method and corrections the map follows. None is
         `fit.estimate()`.
@@ -65,7 +79,7 @@ class SurveyMap(pn.viewable.Viewer):
         self,
         fit: Fit,
         layer: str | None = None,
-        base_map: bool = False,
+        base_map: bool | str = False,
         estimate: Estimate | None = None,
     ) -> None:
         super().__init__()
@@ -83,13 +97,14 @@ class SurveyMap(pn.viewable.Viewer):
         self.show(fit, layer, base_map, estimate)
 
     def __panel__(self) -> HtmlLayout:
+        shared_selection.share(self.units)
         return HtmlLayout(Part("alone", boxes.charts(self.chart), self.key), height=520)
 
     def show(
         self,
         fit: Fit,
         layer: str | None = None,
-        base_map: bool = False,
+        base_map: bool | str = False,
         estimate: Estimate | None = None,
     ) -> None:
         kind, estimate = kinds.kind_of(fit), estimate or fit.estimate()
@@ -97,35 +112,36 @@ class SurveyMap(pn.viewable.Viewer):
         ground = kind.pictures.ground(fit, estimate)
         if ground is None:
             self.chart.object, self._ground, self._form, self._shown = None, None, None, ()
-            self.key.html = NO_MAP
+            self.key.html, self.units.selected.indices = NO_MAP, []
             return
+        tiles = base_maps.named(base_map, ground.region.crs)
         shown = (
             fit,
             layer,
-            base_map,
+            tiles,
             ground,
             estimate.corrections,
             kind.map_follows_method and estimate.method,
         )
         if shown == self._shown:
             return
-        canvas = None
-        if ground is not self._ground or not self._shown or base_map != self._shown[2]:
+        if ground is not self._ground or not self._shown or tiles != self._shown[2]:
             form = (
                 ground.region.iloc[0].wkb,
-                base_map,
+                ground.region.crs,
+                tiles,
                 dimension(ground),
                 _has_patches(ground),
                 is_downsampled(ground),
             )
             if form != self._form:
-                self._form, self._frame = form, MapFrame.for_region(ground.region, base_map)
-                canvas = self._new_canvas(ground)
+                self._form, self._frame = form, MapFrame.for_region(ground.region, bool(tiles))
+                self._canvas = self._new_canvas(ground, tiles)
             self._show_ground(ground)
         self._shown = shown
         self._show_layer(ground, kind.pictures.layer(fit, estimate, layer, self._frame.crs))
-        if canvas:
-            self.chart.object = canvas
+        if self.chart.object is not self._canvas:
+            self.chart.object = self._canvas
 
     @property
     def selected(self) -> list[int]:
@@ -148,14 +164,13 @@ class SurveyMap(pn.viewable.Viewer):
     def _show_layer(self, ground: Ground, layer: Layer) -> None:
         frame, values = self._frame, layer.values
         if layer.x is not None and layer.y is not None:
-            side = layer.x[1] - layer.x[0]
-            x, y = (np.array([layer.x[0], layer.y[0]]) - side / 2 - frame.origin) * frame.scale
-            height, width = np.array(values.shape) * side * frame.scale
-            self._show_image(values if frame.crs else _dilated(values), x, y, width, height)
+            image = values if frame.crs else layers.dilated(values)
+            self._show_image(image, *layers.image_box(layer, frame))
         elif self._cell_image:
             self._show_image(self._cell_image.pixels(values), *self._cell_image.box)
         else:
             self._cells.data.update(value=values.astype(np.float32))
+        theme.describe(self._canvas, alt_text.of_map(ground, layer))
         counts, empty = self._units.keys()
         keys = theme.legend([empty, *self._show_marks(layer.marks)])
         self.key.html = f'<div class="ramps">{self._colour(layer)}{counts}</div>{keys}'
@@ -166,21 +181,15 @@ class SurveyMap(pn.viewable.Viewer):
 
     def _colour(self, layer: Layer) -> str:
         """Set the layer's colours, and give their key."""
-        if layer.palette == "category":
-            names = layer.categories
-            colours = [palettes.PALE[place % len(palettes.PALE)] for place in range(len(names))]
-            self._colours.update(palette=colours, low=-0.5, high=len(names) - 0.5)
-            keys = [
-                theme.symbol_key(colour, "■", name)
-                for colour, name in zip(colours, names[:8], strict=False)
-            ]
-            return f"<div>{escape(layer.title)}{theme.legend(keys)}</div>"
-        signed = layer.palette == "signed"
-        high = float(np.nanmax(np.abs(layer.values), initial=0)) or 1
-        palette = theme.palette(palettes.RAMPS[layer.palette], 1 if signed else 0.6)
-        low = -high if signed else 0
-        self._colours.update(palette=palette, low=low, high=high)
-        return theme.ramp(palette, low, high, layer.title)
+        scale = layers.colour_scale(layer)
+        self._colours.update(**vars(scale))
+        if layer.palette != "category":
+            return theme.ramp(scale.palette, scale.low, scale.high, layer.title)
+        keys = [
+            theme.symbol_key(colour, "■", name)
+            for colour, name in zip(scale.palette, layer.categories[:8], strict=False)
+        ]
+        return f"<div>{escape(layer.title)}{theme.legend(keys)}</div>"
 
     def _show_marks(self, marks: Sequence[Marks]) -> list[str]:
         points: dict[str, list[Any]] = {name: [] for name in ("x", "y", "marker", "size", "fill")}
@@ -194,7 +203,7 @@ class SurveyMap(pn.viewable.Viewer):
                     theme.line_key(palettes.QUIET, each.label, dashed=each.shape == "dashed")
                 )
                 continue
-            symbol, size, fill = _POINT_MARKS[each.shape]
+            symbol, size, fill = layers.POINT_MARKS[each.shape]
             keys.append(theme.symbol_key(palettes.INK, symbol, each.label))
             for place in shapely.get_coordinates(shapes).tolist():
                 for name, value in zip(points, (*place, each.shape, size, fill), strict=True):
@@ -204,42 +213,40 @@ class SurveyMap(pn.viewable.Viewer):
             source.data = paths(np.array(lines[shape], dtype=object))
         return keys
 
-    def _new_canvas(self, ground: Ground) -> figure:
-        on_tiles, region = bool(self._frame.crs), self._frame.shapes(ground.region)[0]
-        canvas = self._frame.canvas("pan,box_select,lasso_select,tap,reset")
-        canvas.name = "map"
+    def _new_canvas(self, ground: Ground, tiles: base_maps.BaseMap | None) -> figure:
+        region = self._frame.shapes(ground.region)[0]
+        selectors = [BoxSelectTool(), LassoSelectTool(), TapTool()]
+        canvas = self._frame.canvas("map", [PanTool(), *selectors, ResetTool()])
         self._colours = LinearColorMapper(nan_color=(0, 0, 0, 0))
-        alpha = 0.75 if on_tiles else 1
+        if tiles:
+            base_maps.add_tiles(canvas, tiles)
+        alpha = 0.75 if tiles else 1
         if ground.cells is None or not _has_patches(ground):
             self._add_image(canvas, region, alpha)
         else:
-            canvas.multi_polygons(
-                **with_holes(region), fill_color="white", fill_alpha=alpha**8, line_color=None
-            )
-            cells = canvas.patches(
-                "xs", "ys", source=self._cells, fill_color={"field": "value", "transform": self._colours},
-                fill_alpha=alpha, line_color="#c3ced8", line_width=0.4,
-                line_alpha=float(len(ground.cells) < 3000),
+            _add_shape(canvas, region, fill_color="white", fill_alpha=alpha**8, line_color=None)
+            patches = Patches(
+                fill_color={"field": "value", "transform": self._colours}, fill_alpha=alpha,
+                line_color="#c3ced8", line_width=0.4, line_alpha=float(len(ground.cells) < 3000),
             )  # fmt: skip
-        shore = canvas.multi_polygons(**with_holes(region), fill_color=None, line_color="#7d8b96")
+            cells = canvas.add_glyph(self._cells, patches)
+        shore = _add_shape(canvas, region, fill_color=None, line_color=palettes.SHORE)
         canvas.x_range.renderers = canvas.y_range.renderers = [shore]
-        canvas.multi_line(
-            "xs", "ys", source=self._lines["mesh"], color=palettes.QUIET, alpha=0.35, line_width=0.5
-        )
+        mesh = MultiLine(line_color=palettes.QUIET, line_alpha=0.35, line_width=0.5)
+        canvas.add_glyph(self._lines["mesh"], mesh)
 
         units, close_up = self._units.add_to(canvas, ground)
-        canvas.multi_line(
-            "xs", "ys", source=self._lines["dashed"], color=palettes.QUIET, line_dash="dashed"
+        canvas.add_glyph(
+            self._lines["dashed"], MultiLine(line_color=palettes.QUIET, line_dash="dashed")
         )
         for colour, width in (("white", 3.2), (palettes.INK, 1.2)):
-            canvas.scatter(
-                "x", "y", source=self._points, marker="marker", size="size",
-                line_color=colour, line_width=width, fill_color="fill",
-            )  # fmt: skip
+            marks = Scatter(
+                marker="marker", size="size", fill_color="fill", line_color=colour, line_width=width
+            )
+            canvas.add_glyph(self._points, marks)
         self.outlines.add_to(canvas, self._frame, ground.region.crs)
-        for tool in canvas.tools:
-            if "renderers" in tool.properties() and "Zoom" not in type(tool).__name__:
-                tool.renderers = [units]
+        for tool in selectors:
+            tool.renderers = [units]
         if _has_patches(ground):
             tips, hovered = [("Row", "@row"), ("On this layer", "@value{0,0.[00]}")], [cells]
         else:
@@ -248,24 +255,17 @@ class SurveyMap(pn.viewable.Viewer):
         return canvas
 
     def _add_image(self, canvas: figure, region: shapely.Geometry, alpha: float) -> None:
-        image = canvas.image(
-            "image", x="x", y="y", dw="dw", dh="dh", source=self._image,
-            color_mapper=self._colours, global_alpha=alpha,
-        )  # fmt: skip
-        image.level = "glyph"
+        image = Image(color_mapper=self._colours, global_alpha=alpha)
+        canvas.add_glyph(self._image, image, level="glyph")
         if not self._frame.crs:
             # Land drawn over the image gives it the outline's own edge, not one of pixels.
             land = region.envelope.buffer(region.envelope.length / 50, join_style="mitre")
-            canvas.multi_polygons(
-                **with_holes(land.difference(region)), fill_color=LAND, line_color=None
-            )
+            _add_shape(canvas, land.difference(region), fill_color=palettes.LAND, line_color=None)
+
+
+def _add_shape(canvas: figure, shape: shapely.Geometry, **look: Any) -> GlyphRenderer:
+    return canvas.add_glyph(ColumnDataSource(with_holes(shape)), MultiPolygons(**look))
 
 
 def _has_patches(ground: Ground) -> bool:
     return ground.cells is not None and len(ground.cells) <= downsampling.MOST_DRAWN
-
-
-def _dilated(values: FloatArray) -> FloatArray:
-    """The image carried two pixels past the outline, so that no gap shows along the shore."""
-    spread = ndimage.maximum_filter(np.nan_to_num(values, nan=-np.inf), size=5)
-    return np.where(np.isnan(values) & np.isfinite(spread), spread, values)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource
+from bokeh.models import ColumnDataSource, MultiLine, Patch, Scatter, Text
 from bokeh.plotting import figure
 
 from dashboard.views import palettes, theme
@@ -30,16 +30,16 @@ class UnitOutlines:
     def add_to(self, canvas: figure, frame: MapFrame, crs: object) -> None:
         """`crs` is that of the survey's plane."""
         self._canvas, self._frame, self._crs = canvas, frame, crs
-        canvas.multi_line("xs", "ys", source=self._lines, color=palettes.INK, line_width=1.6)
-        canvas.text(
-            "x", "y", "text", source=self._labels, text_align="center", text_baseline="middle",
-            text_font={"value": palettes.FONT}, text_font_size="11px", text_color=palettes.INK,
-            background_fill_color="white", background_fill_alpha=0.85, padding=2,
+        canvas.add_glyph(self._lines, MultiLine(line_color=palettes.INK, line_width=1.6))
+        labels = Text(
+            text_align="center", text_baseline="middle", text_font={"value": palettes.FONT},
+            text_font_size="11px", text_color=palettes.INK, background_fill_color="white",
+            background_fill_alpha=0.85, padding=2,
         )  # fmt: skip
-        canvas.patch(
-            "x", "y", source=self._draft, color=palettes.SELECTED, fill_alpha=0.15, line_width=2
-        )
-        canvas.scatter("x", "y", source=self._draft, color=palettes.SELECTED, size=6)
+        canvas.add_glyph(self._labels, labels)
+        draft = {"fill_color": palettes.SELECTED, "line_color": palettes.SELECTED}
+        canvas.add_glyph(self._draft, Patch(fill_alpha=0.15, line_width=2, **draft))
+        canvas.add_glyph(self._draft, Scatter(size=6, **draft))
         canvas.on_event(Tap, self._clicked)
         self.show(self._units)
         self.show_draft(None)

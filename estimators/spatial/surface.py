@@ -1,7 +1,7 @@
 """A map of density on a regular grid."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyproj
@@ -13,6 +13,9 @@ from estimators.core.errors import InputError
 from estimators.core.formatting import Summarised, number
 from estimators.core.options import CORRECTIONS, Option
 from estimators.spatial.projection import Plane, parse_crs, transformed
+
+if TYPE_CHECKING:
+    import xarray
 
 _PIXELS = Option("pixels", "Pixels", "Cells along the longer side.", type=int, bounds=(2, 4000))
 SURFACE_OPTIONS = (
@@ -51,6 +54,44 @@ class Surface(Summarised):
     se: FloatArray
     crs: pyproj.CRS | None
     area_unit: str
+
+    def to_xarray(self) -> "xarray.Dataset":
+        """The surface as labelled arrays, to slice, plot or save as NetCDF.
+
+        Returns
+        -------
+        A Dataset of `density` and `se` on the dimensions `y` and `x`. Any coordinate system is in
+        `attrs["crs"]`, and in the coordinate `spatial_ref`, where rioxarray and GDAL look for it.
+
+        Examples
+        --------
+        >>> from estimators import plots
+        >>> dataset = plots.fit(plots.example()).surface(pixels=50).to_xarray()
+        >>> list(dataset), dataset.sizes["x"], dataset.attrs["crs"]
+        (['density', 'se'], 50, 'EPSG:32607')
+        """
+        import xarray
+
+        shared, axes = {"units": f"per {self.area_unit}"}, {}
+        coordinates: dict[str, Any] = {}
+        if self.crs:
+            shared["grid_mapping"] = "spatial_ref"
+            coordinates["spatial_ref"] = (), 0, self.crs.to_cf()
+            axes = {axis.get("axis"): axis for axis in self.crs.cs_to_cf()}
+        for name, values in (("x", self.x), ("y", self.y)):
+            coordinates[name] = name, values.copy(), axes.get(name.upper(), {})
+        layers = {
+            "density": (self.density, "Density"),
+            "se": (self.se, "Standard error of density"),
+        }
+        return xarray.Dataset(
+            {
+                name: (("y", "x"), values.copy(), {"long_name": words, **shared})
+                for name, (values, words) in layers.items()
+            },
+            coordinates,
+            {"crs": self.crs.to_string()} if self.crs else {},
+        )
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         inside = self.density[self.density >= 0]

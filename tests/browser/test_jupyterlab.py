@@ -107,7 +107,7 @@ def test_the_dashboard_and_the_views_work_in_jupyterlab(browser, lab, tmp_path):
     }.items():
         screen.press(page)
         screen.sees(words)
-    screen.until("model('balance points')?.data.x.length == 120")
+    screen.until("model('balance points')?.data.x.length == 60")
 
     run(3)
     expect(screen.page.locator(".jp-OutputArea").nth(3).locator(".bk-Figure")).to_have_count(5)

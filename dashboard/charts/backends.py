@@ -1,0 +1,27 @@
+"""HoloViews' two backends, loaded without changing which is current."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import holoviews as hv
+
+# Bokeh comes first, since the first to load is current until someone chooses.
+import holoviews.plotting.bokeh
+import holoviews.plotting.mpl
+
+# Choosing the backend that is current anyway fills in `hv.opts`.
+hv.Store.set_current_backend(hv.Store.current_backend)
+
+Options = Mapping[str, Any]
+
+
+def styled(element: Any, bokeh: Options, matplotlib: Options, **both: Any) -> Any:
+    """The element, with options for each backend."""
+    for backend, options in (("bokeh", bokeh), ("matplotlib", matplotlib)):
+        element = element.opts(backend=backend, **both, **options)
+    return element
+
+
+def marker_area(pixels: Any) -> Any:
+    """Matplotlib's size for a marker that Bokeh draws so many pixels across."""
+    return 0.5 * pixels**2
