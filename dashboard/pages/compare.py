@@ -9,7 +9,7 @@ from dashboard.pages.exports import Exports
 from dashboard.pages.pins import PinsCard
 from dashboard.state.comparison import ENDS, SIMULATED, Comparison
 from dashboard.views.buttons import choice_button
-from dashboard.views.cards import CardView
+from dashboard.views.holo import HoloCardView
 from dashboard.views.intervals import interval_table
 from dashboard.views.messages import Wording
 from dashboard.views.tables import table_html
@@ -41,13 +41,13 @@ class ComparePage:
             control(self._ends, o.name, kind="select", variant="inline") for o in ENDS
         ]
         self._by = control(self._workspace.choice, BY.name, kind="select")
-        self._totals = CardView("totals", "grows")
+        self._totals = HoloCardView("totals", "grows")
         self._headline, self._table, self._change, self._methods, self._notes = (
             boxes.text() for _ in range(5)
         )
         self._progress = boxes.text(classes="progress")
         self._exports = Exports(comparison.snapshot)
-        self._years = CardView("years")
+        self._years = HoloCardView("years")
         self._one_survey = Part(
             "results", self._years.layout, boxes.card("This survey, by each method", self._methods)
         )

@@ -6,8 +6,8 @@ from typing import Any
 import panel as pn
 
 from dashboard.state.learning import Learning
-from dashboard.views.cards import CardView
 from dashboard.views.glossary import glossary_html
+from dashboard.views.holo import HoloCardView
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button, control
@@ -20,7 +20,7 @@ _WORDING = Wording([])
 
 class LearnPage:
     def __init__(self, learning: Learning) -> None:
-        self._learning, self._picture = learning, CardView("lesson", "grows finding")
+        self._learning, self._picture = learning, HoloCardView("lesson", "grows finding")
         self._progress, self._heading = boxes.text(classes="progress"), boxes.text(classes="prose")
         self._notice, self._glossary = boxes.text(classes="prose"), boxes.text()
         self._controls = {

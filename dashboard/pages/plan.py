@@ -9,8 +9,8 @@ import panel as pn
 from dashboard.state.plan import Plan
 from dashboard.state.plan_options import ANIMALS, FROM_SURVEY, GOAL, SURVEY
 from dashboard.state.planning import Answer, LastSurvey
-from dashboard.views.cards import CardView
 from dashboard.views.designs import design_table, effort_card
+from dashboard.views.holo import HoloCardView
 from dashboard.views.messages import Wording
 from dashboard.views.plan_charts import PlanCharts
 from dashboard.views.plan_map import PlanMap
@@ -43,7 +43,7 @@ class PlanPage:
         self._goals = {
             name: Part("", control(plan.survey, name)) for name in (*GOAL.choices, "unit_size")
         }
-        self._effort_curve = CardView("effort", "grows")
+        self._effort_curve = HoloCardView("effort", "grows")
         self._more = Part(
             "columns", boxes.card("More of the same survey", self._effort),
             Part("stack low", self._effort_curve.layout),

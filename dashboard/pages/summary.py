@@ -12,7 +12,7 @@ from dashboard.state.caches import RESULTS
 from dashboard.state.comparison import Comparison
 from dashboard.state.jobs import Job
 from dashboard.state.snapshots import SurveySnapshot
-from dashboard.views.cards import CardView
+from dashboard.views.holo import HoloCardView
 from dashboard.views.messages import NO_MAP, Wording, badge_for, meaning
 from dashboard.views.tables import effort_html
 from dashboard.widgets import boxes
@@ -34,7 +34,7 @@ class SummaryPage:
         self._mapped: object = None
         self._headline, self._effort = boxes.text(classes="large"), boxes.text()
         self._map = boxes.text(classes="picture")
-        self._trend = CardView("summary trend", "grows finding")
+        self._trend = HoloCardView("summary trend", "grows finding")
         self._progress = boxes.text(classes="progress")
         self._exports = Exports(self._snapshot, with_menu=False)
         choice = self._workspace.choice

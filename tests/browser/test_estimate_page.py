@@ -144,7 +144,7 @@ def test_coverage_fills_in_and_can_be_stopped_and_a_knot_cell_can_be_chosen(scre
     screen.press("Run 2,000")
     screen.sees(re.compile(r"^[1-9]\d* of 2,000 surveys"))
     screen.until("model('coverage by level').data.ys.length == 9")
-    screen.until("model('coverage by trim').data.band_ys.length == 4")
+    screen.until("model('coverage by trim').data.ys.length == 4")
     screen.press("Stop")
     screen.sees("Run 2,000")
     screen.sees("Click a cell")

@@ -31,9 +31,9 @@ def test_the_sentence_map_and_pins_follow_the_target(screen):
     screen.sees("Pinned 1")
     screen.slide("Target CV", 0.2)
     expect(screen.headline).to_have_text(design(0.2).sentence())
-    screen.until(f"model('planned plots').data.xs.length == {design(0.2).units}")
+    screen.until(f"model('planned plots').data.xs[0].length == {design(0.2).units}")
     expect(screen.page.locator(".ruled tbody tr:visible")).to_contain_text(["20%", "10%"])
-    screen.until("model('precision by area').renderers.at(-1).data_source.get_length() > 15")
+    screen.until("model('precision by area rings').get_length() > 4")
 
 
 def test_a_target_out_of_reach_is_refused_with_the_reason(screen):
