@@ -7,8 +7,9 @@ from typing import Any
 import panel as pn
 
 from dashboard.state.plan import Plan
-from dashboard.state.plan_options import ANIMALS, FROM_SURVEY, GOAL, SURVEY
+from dashboard.state.plan_options import ANIMALS, FROM_SURVEY, GOAL, MOST_TYPED, SURVEY, stretches
 from dashboard.state.planning import Answer, LastSurvey
+from dashboard.state.settings import Settings
 from dashboard.views.designs import design_table, effort_card
 from dashboard.views.holo import HoloCardView
 from dashboard.views.messages import Wording
@@ -41,7 +42,7 @@ class PlanPage:
         self._problem, self._region_problem = boxes.text(), boxes.text()
         self._about_map, self._basis = boxes.caption(), boxes.caption()
         self._goals = {
-            name: Part("", control(plan.survey, name)) for name in (*GOAL.choices, "unit_size")
+            name: Part("", _control(plan.survey, name)) for name in (*GOAL.choices, "unit_size")
         }
         self._effort_curve = HoloCardView("effort", "grows")
         self._more = Part(
@@ -73,11 +74,11 @@ class PlanPage:
             "sections",
             boxes.section(
                 "Animals and region",
-                *(control(plan.animals, name) for name in plan.animals.options),
+                *(_control(plan.animals, name) for name in plan.animals.options),
             ),
             boxes.section(
                 "Costs",
-                *(control(plan.survey, name) for name in ("cost_per_unit", "cost_per_area")),
+                *(_control(plan.survey, name) for name in ("cost_per_unit", "cost_per_area")),
             ),
             boxes.section("Power", *(control(plan.power, name) for name in plan.power.options)),
             boxes.section(
@@ -225,3 +226,12 @@ class PlanPage:
         )
         pinned = {f"Pinned {place}": each for place, each in enumerate(plan.pinned, 1)}
         self._table.html = design_table({"Now": design, **pinned}, **plan.power.values())
+
+
+def _control(settings: Settings, name: str) -> Control:
+    """A real survey's figures and costs may lie beyond the slider, so they can be typed."""
+    option = settings.options[name]
+    if not stretches(option):
+        return control(settings, name)
+    low, high = option.bounds or (0.01, MOST_TYPED)
+    return control(settings, name, typed_range=(low, min(high, MOST_TYPED)))

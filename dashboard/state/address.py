@@ -7,7 +7,7 @@ from urllib.parse import urlencode
 
 import param
 
-from dashboard.state.plan_options import FROM_SURVEY
+from dashboard.state.plan_options import MOST_TYPED, stretches
 from dashboard.state.settings import Settings
 from estimators.core.errors import InputError
 from estimators.core.options import Option
@@ -93,9 +93,8 @@ def _value(option: Option, text: str) -> Any:
     if option.type is bool:
         return option.check({"true": True, "false": False}.get(text.lower(), text))
     if option.slider:
-        # These sliders stretch to a survey's own values, which the estimators check.
-        stretches = option.slider_from or option in FROM_SURVEY.values() or not option.slider[2]
-        span = (0, 1e9) if stretches else option.slider[:2]
+        beyond_the_slider = option.slider_from or stretches(option)
+        span = (0, MOST_TYPED) if beyond_the_slider else option.slider[:2]
         return replace(option, type=int if option.type is int else float, bounds=span).check(
             float(text)
         )

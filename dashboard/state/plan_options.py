@@ -53,3 +53,10 @@ FROM_SURVEY = {
 }
 """Those that a survey of plots has values for."""
 BASIS = Option("from", "Plan from", "", choices={"survey": "This survey", "guesses": "My guesses"})
+MOST_TYPED = 1e9
+
+
+def stretches(option: Option) -> bool:
+    """Whether a value may lie beyond the ends of its slider. The estimators check it."""
+    is_logarithmic = option.slider is not None and option.slider[2] == _LOG
+    return option in FROM_SURVEY.values() or is_logarithmic

@@ -17,6 +17,9 @@ from estimators.core.results import Estimate
 from estimators.planning.drawing import read_region
 from estimators.planning.preview import Preview, preview, square_region
 
+# Beyond these, a simulation needs millions of empty groups, or more plots than an integer holds.
+_SMALLEST_GROUP, _LARGEST_KM, _SMALLEST_METRES = 0.1, 20_000, 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Region:
@@ -56,13 +59,14 @@ class LastSurvey:
             except InputError:
                 return None
             metres = survey.crs.axis_info[0].unit_conversion_factor
+            is_clustered = setting.cluster_size >= _SMALLEST_GROUP
             values = {
                 "population": round(setting.population),
                 "correction_cv": _tidy(self.estimate.corrections.cv),
-                "cluster_size": _tidy(setting.cluster_size),
+                "cluster_size": _tidy(setting.cluster_size) if is_clustered else 0,
                 "unit_size": _tidy(metres * survey.plots.area.mean() ** 0.5),
             }
-        if setting.cluster_size:
+        if is_clustered:
             values["cluster_spread"] = _tidy(setting._herds.spread)
         return values, region
 
@@ -128,6 +132,12 @@ def _more_of_the_same(request: Request, survey: LastSurvey) -> Answer:
 
 
 def _design(values: Mapping[str, Any]) -> planning.Design:
+    if 0 < values["cluster_size"] < _SMALLEST_GROUP:
+        raise InputError(f"Here `--cluster-size` is 0, or at least {_SMALLEST_GROUP:g}.")
+    if values["region_size"] > _LARGEST_KM or values["unit_size"] < _SMALLEST_METRES:
+        raise InputError(
+            f"Here a region is at most {_LARGEST_KM:,} km across, and a plot at least {_SMALLEST_METRES:g} m."
+        )
     animals = {option.name: values[option.name] for option in ANIMALS}
     animals["region_size"] = f"{values['region_size']}km"
     animals["cluster_spread"] = f"{values['cluster_spread']}m" if values["cluster_size"] else None

@@ -8,6 +8,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from dashboard.state import comparison, learning
+from dashboard.state.notebooks import changing_the_page
 from dashboard.state.plan import Plan
 from dashboard.state.visit import PAGES, Visit
 from estimators import plots
@@ -65,12 +66,13 @@ def settled(visit):
 
 
 def opened(query):
-    return settled(Visit(dict(parse_qsl(query))))
+    with changing_the_page():
+        visit = Visit(dict(parse_qsl(query)))
+    return settled(visit)
 
 
 def set_a_control(visit, group, which, where):
-    visit.navigation.page = PAGE_OF.get(group, "estimate")
-    owner = GROUPS[group](settled(visit))
+    owner = GROUPS[group](visit)
     options = [o for o in owner.options.values() if o.slider or o.choices or o.name in TEXTS]
     option = options[which % len(options)]
     values = TEXTS.get(option.name) or list(option.choices)
@@ -83,6 +85,15 @@ def set_a_control(visit, group, which, where):
 
 
 def act(visit, name, *arguments):
+    """As on a page, no job's result arrives in the middle of an action."""
+    if name == "set":
+        act(visit, "page", PAGE_OF.get(arguments[0], "estimate"))
+    with changing_the_page():
+        _act(visit, name, *arguments)
+    return settled(visit)
+
+
+def _act(visit, name, *arguments):
     if name == "set":
         set_a_control(visit, *arguments)
     elif name == "page":
@@ -102,13 +113,11 @@ def act(visit, name, *arguments):
             visit.plan.uploads.receive(REGION)
         else:
             getattr(visit.plan, name)()
-    return settled(visit)
 
 
 def on_screen(visit, page):
     """All that decides the numbers on a page."""
-    visit.navigation.page = page
-    workspace, analysis = settled(visit).workspace, visit.workspace.analysis
+    workspace, analysis = act(visit, "page", page).workspace, visit.workspace.analysis
     if page == "plan":
         plan = visit.plan
         if plan.missing():
@@ -170,9 +179,8 @@ def test_the_plan_of_a_real_survey_comes_back_with_its_region_and_cost(data):
 def test_no_figure_from_an_upload_gets_into_a_link():
     visit = act(act(opened(""), "upload"), "use_survey")
     assert visit.plan.animals.population == round(visit.workspace.analysis.estimate.total)
-    visit.plan.animals.population += 1
-    visit.navigation.page = "compare"
-    visit.comparison.ends.first = "2019"
+    act(visit, "set", "animals", 0, 1)
+    act(visit, "page", "compare").comparison.ends.first = "2019"
     for action in [("page", "plan"), ("use_guesses",), ("region",), ("source", "example")]:
         assert not re.search(r"\d|photos|bay", act(visit, *action).address.query)
     assert "region in someone's own file" in opened(visit.address.query).address.notes[0]
@@ -201,7 +209,13 @@ def test_the_plan_follows_the_survey_until_the_visitor_has_guesses():
     assert visit.plan.planned.design.setting.population == round(expected)
     assert act(visit, "kind", "grid").plan.answer.enough.cv == pytest.approx(0.1, rel=0.02)
     act(visit, "use_guesses").plan.animals.population = 700
+    settled(visit)
     assert act(visit, "kind", "plots").plan.planned.design.setting.population == 700
+
+
+@pytest.mark.parametrize("value", ["cluster_size=1e-7", "region_size=1e9", "unit_size=0.001"])
+def test_a_link_cannot_ask_for_a_plan_that_would_swamp_the_server(value):
+    assert opened(f"page=plan&plan.{value}").plan.answer.problem.startswith("Here ")
 
 
 def test_compare_has_a_series_only_for_a_survey_that_is_part_of_one():
