@@ -25,7 +25,6 @@ class EstimateCommand:
         add_options(parser, "reading the files", kind.reading)
         add_options(parser, "model", kind.model)
         add_options(parser, "interval", kind.interval)
-        parser.add_argument("--title", default="", metavar="TEXT", help="The report's title.")
         add_outputs(parser, kind.model)
 
     def run(self, arguments: Namespace) -> None:
@@ -35,4 +34,4 @@ class EstimateCommand:
         )
         from dashboard.commands.running import give
 
-        give(Recipe(self.kind, files, settings, by=arguments.by, title=arguments.title), arguments)
+        give(Recipe(self.kind, files, settings, by=arguments.by), arguments)

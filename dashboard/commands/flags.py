@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from estimators.analysis.options import HEADING
 from estimators.core.options import SEED, Option
 from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
 
@@ -48,6 +49,7 @@ def add_outputs(parser: ArgumentParser, declared: Iterable[Option] = ()) -> None
         "--check", action="store_true",
         help="Simulate surveys like this one, to see which intervals hold.",
     )  # fmt: skip
+    add_options(parser, "the report's heading", HEADING)
     add_options(parser, "with --check", [o for o in (REPLICATES, SEED) if o not in declared])
     add_options(parser, "with --check, or many surveys", (WORKERS, SCHEDULER))
 

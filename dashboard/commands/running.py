@@ -10,6 +10,7 @@ from dashboard.commands.flags import values
 from dashboard.commands.output import Progress, print_json, remark
 from estimators import simulation
 from estimators.analysis import outputs, pictures, stored
+from estimators.analysis.options import HEADING
 from estimators.analysis.recipe import Recipe
 from estimators.analysis.running import run_all
 from estimators.analysis.single import Outcome, checksums_of, estimated
@@ -25,6 +26,7 @@ _FIGURES = ("total", "se", "lower", "upper")
 
 
 def give(recipe: Recipe, arguments: Namespace) -> None:
+    recipe = recipe.headed(**values(arguments, HEADING))
     result, text, files = (_many if recipe.has_many else _one)(recipe, arguments)
     if arguments.out:
         analysis = getattr(arguments, "analysis", None)

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+from dashboard.pages.report_details import ReportDetails
 from dashboard.state.jobs import explained
+from dashboard.state.settings import Settings
 from dashboard.state.snapshots import Snapshot
 from dashboard.widgets.control import button, menu
 from dashboard.widgets.downloader import Downloader
@@ -25,13 +27,25 @@ _LABELS = {
 
 
 class Exports:
-    def __init__(self, shown: Callable[[], Snapshot], *first: Any, with_menu: bool = True) -> None:
-        """`shown` raises an InputError if there is nothing to give."""
+    def __init__(
+        self,
+        shown: Callable[[], Snapshot],
+        *first: Any,
+        with_menu: bool = True,
+        heading: Callable[[], Settings] | None = None,
+    ) -> None:
+        """`shown` raises an InputError if there is nothing to give. `heading` is the report's."""
+        self._heading = heading
         self._shown, self.downloader = shown, Downloader()
         self._report = button("Report", lambda: self._give("report.html"), variant="primary")
         self._menu = menu("Export", self._give)
         menus = [self._menu] if with_menu else []
-        self.layout = Part("line tools", *first, *menus, self._report, self.downloader)
+        places: list[Any] = [self.downloader]
+        if heading:
+            details = ReportDetails(heading, lambda: self._give("report.html"))
+            menus.append(details.button)
+            places.append(details.place)
+        self.layout = Part("line tools", *first, *menus, self._report, Part("", *places))
 
     def offer(self, files: list[str], source: str, has_data: bool) -> None:
         """An analysis of a notebook's DataFrames has no files to name, and a case's may not be passed on."""
@@ -50,6 +64,8 @@ class Exports:
         except InputError as error:
             self.downloader.show("There is no result yet", explained(error))
             return
+        if self._heading:
+            shown = shown.headed(self._heading().values())
         makers: dict[str, Callable[[], bytes]] = {
             "report.html": shown.report,
             "analysis.toml": lambda: stored.toml_bytes(shown.recipe()),

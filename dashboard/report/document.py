@@ -23,20 +23,35 @@ _LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def page(title: str, first: str, rest: str) -> bytes:
-    """`first` is page one, which must stand alone."""
+def page(recipe: Recipe, subject: str, first: str, rest: str) -> bytes:
+    """`subject` names the survey, for want of a title. `first` is page one, which must stand alone."""
+    title = f"{recipe.kind.label}: {recipe.title or subject}"
     masthead = (
         f'<header><span class="brand">{asset("logo.svg")}wildtally</span>'
-        f"<span>{datetime.date.today().isoformat()}</span></header>"
+        f"<span>Made on {datetime.date.today().isoformat()}</span></header>"
     )
     return (
         f'<!doctype html><html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         f'<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{escape(title)}</title><style>{asset('text.css')}{asset('report.css')}</style></head>"
-        f'<body class="text"><section class="first">{masthead}<p class="subject">{escape(title)}</p>'
+        f'<body class="text"><section class="first">{masthead}{_heading(recipe, subject)}'
         f"{first}</section><section>{rest}</section></body></html>"
     ).encode()
+
+
+def _heading(recipe: Recipe, subject: str) -> str:
+    facts = {"Place": recipe.place, "Date": recipe.date, "Author": recipe.author}
+    listed = "".join(
+        f"<div><dt>{label}</dt><dd>{escape(text)}</dd></div>"
+        for label, text in facts.items()
+        if text
+    )
+    return (
+        paragraphs([recipe.title], "title")
+        + paragraphs([f"{recipe.kind.label}: {subject}"], "subject")
+        + (f'<dl class="byline">{listed}</dl>' if listed else "")
+    )
 
 
 def headline(strong: str, rest: str) -> str:
@@ -109,6 +124,8 @@ def settings(recipe: Recipe, details: Mapping[str, object]) -> str:
         if overrides := {**entry.settings, **entry.example}:
             listed = ", ".join(f"{name} = {value}" for name, value in overrides.items())
             rows.append([f"Survey {entry.name}", "", listed])
+    if recipe.outline:
+        rows.append([recipe.outline.name.capitalize(), "outline", recipe.outline.wkt])
     rows += [[f"Drawn: {name}", "", shape] for name, shape in recipe.drawn.items()]
     return section(
         "Settings", paragraphs(["Those not listed were left automatic."], "quiet"), _left(rows)

@@ -19,6 +19,7 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
             [
                 pictures.meaning(programme),
                 f"In {last_name}: {last.sentence()}. {last.corrections.sentence(last.noun)}",
+                recipe.outline.caveat if recipe.outline else "",
             ],
             "lead",
         ),
@@ -51,5 +52,4 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
         doc.versions(),
     ]
     simulated = " (simulated)" if recipe.example is not None else ""
-    title = f"{kind.label}: {recipe.title or f'{len(estimates):,} surveys'}{simulated}"
-    return doc.page(title, "".join(first), "".join(rest))
+    return doc.page(recipe, f"{len(estimates):,} surveys{simulated}", "".join(first), "".join(rest))

@@ -22,6 +22,8 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
     if outcome.truth is not None:
         verb = "would be" if whole.corrections else "is"
         about += f" This survey is simulated, and its true total {verb} {number(outcome.truth)}."
+    if outcome.recipe.outline:
+        about += f" {outcome.recipe.outline.caveat}"
     if outcome.recipe.case:
         case = catalogue.named(outcome.recipe.case)
         about += f" Published: {case.published} {case.credit}"
@@ -61,8 +63,7 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
         ),
         doc.versions(),
     ]
-    title = f"{kind.label}: {outcome.recipe.title or outcome.title}"
-    return doc.page(title, "".join(first), "".join(rest))
+    return doc.page(outcome.recipe, outcome.title, "".join(first), "".join(rest))
 
 
 def _map(outcome: Outcome) -> str:

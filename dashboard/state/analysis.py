@@ -1,5 +1,6 @@
 """The state of one kind of survey: its files and settings in, a fit and its estimates out."""
 
+import operator
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -7,13 +8,15 @@ from typing import Any
 
 import param
 
+from dashboard.state.findings import Findings
 from dashboard.state.fitting import Result, worked_out
 from dashboard.state.jobs import Job, explained, queued
 from dashboard.state.roles import NONE, Roles
 from dashboard.state.settings import Settings
 from dashboard.state.snapshots import SurveySnapshot
 from dashboard.state.uploads import Uploads
-from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
+from estimators.analysis.options import HEADING, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
+from estimators.analysis.outline import ROLE, Outline
 from estimators.analysis.recipe import Recipe, design_options
 from estimators.analysis.single import Outcome, changes_since_saved, true_total
 from estimators.cases import catalogue
@@ -22,9 +25,11 @@ from estimators.core.errors import InputError
 from estimators.core.options import CORRECTIONS, NOUN, Option
 from estimators.core.results import Estimate
 from estimators.io.sources import load
+from estimators.io.table import Table
 
 _TYPED = (CORRECTIONS, NOUN)
 """Free text, which may be wrong."""
+_UNDER_WAY = "It is being worked out."
 _NO_CASE = "This kind of survey has no case study."
 _BACKGROUND = Option(
     "background",
@@ -43,6 +48,10 @@ class Analysis(param.Parameterized):
     estimates = param.Dict({}, doc="That fit's estimate by each method.")
     names = param.Parameter((), doc="Those of the surveys, if the files hold several.")
     drawn = param.Dict({}, doc="Management units drawn on the map, as a recipe holds them.")
+    outline = param.ClassSelector(
+        class_=Outline, doc="The region of the files, if it was made here."
+    )
+    findings = param.ClassSelector(class_=Findings, default=Findings(), instantiate=False)
     survey_problem = param.String("")
     model_problem = param.String("")
     interval_problem = param.String("", doc="What is wrong with the corrections or the noun.")
@@ -64,24 +73,31 @@ class Analysis(param.Parameterized):
         """Their last values that could be read."""
         by_column = [SUBAREA_COLUMN] if kind.subareas_by_column else []
         self.units = Settings.from_options([SUBAREA_NAME, *by_column])
-        self.job = Job()
+        self.heading, self.job = Settings.from_options(HEADING), Job()
+        self.groups = (self.roles.chosen, self.reading, self.model, self.interval, self.units)
+        self._tables_followed = self._tables_now()
         # An example's covariates, units and typed text mean nothing for an upload, and the other way round.
         self._parked = {
-            source: (self.usual_model(source), self.drawn, dict(self._typed))
+            source: (self.usual_model(source), self.drawn, self._texts())
             for source in ("upload", "case")
         }
         self._source, self._holding = "example", False
         self._opened: Recipe | None = None
         self._as_opened: object = None
         self._unopened = ""
+        self.kind_is_confirmed = False
+        """Whether the visitor has said that these files are of this kind, whatever they look like."""
         self.model.param.update(kind.example_model)
 
         self._show({"result": first})
-        for settings in (self.design, self.roles.chosen, self.reading, self.model):
+        for settings in (self.design, self.reading, self.model):
             settings.on_change(self._refit)
+        self.roles.chosen.on_change(self._follow_roles)
         self.interval.on_change(self._reestimate)
         choice.param.watch(lambda *_: self.catch_up(), ["source", "by", "shown"])
         self.param.watch(lambda _: self.catch_up(), "active")
+        self.param.watch(lambda _: self._refit(), "outline")
+        uploads.param.watch(lambda _: self._await_uploads(), "busy")
         if choice.source != "example":
             self.catch_up()
 
@@ -99,16 +115,32 @@ class Analysis(param.Parameterized):
     def stale(self) -> bool:
         """Whether the result is not that of the present files and settings."""
         other_source = self.result.recipe.source != self.choice.source
-        return bool(self.waiting or self.problem or other_source)
+        return bool(self.waiting or self.problem or other_source or self._other_files())
+
+    @property
+    def has_read_the_files(self) -> bool:
+        """Whether the `findings` are about the files that are held now."""
+        then, now = (
+            [table.frame for table in files.values() if isinstance(table, Table)]
+            for files in (self.findings.files, self.recipe().files)
+        )
+        same = self.findings.files.keys() == self.recipe().files.keys() and all(
+            map(operator.is_, then, now)
+        )
+        return same and not self.uploads.busy
 
     def why_stale(self) -> str:
-        if self.waiting:
-            return f"{self.kind.sidebar.upload_help} Until then, this is the earlier survey."
-        if problem := self.problem:
-            if self.result.recipe.source != self.choice.source:
-                return f"{problem} Until then, this is the earlier survey."
-            return f"This is the last good result, not that of the present files and settings. {problem}"
-        return "Until the new result is ready, this is the earlier survey." if self.stale else ""
+        if not self.stale:
+            return ""
+        return self.problem or (self.kind.sidebar.upload_help if self.waiting else _UNDER_WAY)
+
+    def tables(self) -> dict[str, Table | None]:
+        """The table for each role. An outline takes the place of the region's."""
+        return self.roles.tables() | ({ROLE: None} if self.outline else {})
+
+    def group_of(self, name: str) -> Settings | None:
+        """The one that holds a setting."""
+        return next((group for group in (*self.groups, self.choice) if name in group.options), None)
 
     def usual_model(self, source: str) -> dict[str, Any]:
         models = {
@@ -126,7 +158,7 @@ class Analysis(param.Parameterized):
             groups += [self.reading, self.units]
         settings = {name: value for group in groups for name, value in group.values().items()}
         settings |= self._typed
-        files = self.roles.tables() if uploaded else {}
+        files = self.tables() if uploaded else {}
         recipe = Recipe(
             self.kind,
             {role: table for role, table in files.items() if table},
@@ -135,14 +167,17 @@ class Analysis(param.Parameterized):
             dict(self.drawn),
             self.choice.by if uploaded else None,
             case=self._case.name if self._case and source == "case" else None,
-        )
+            outline=self.outline if uploaded else None,
+        ).headed(**self.heading.values())
         if opened is None or source != opened.source:
             return recipe
         unchanged = self._state() == self._as_opened
         return replace(
-            recipe, surveys=() if recipe.by else opened.surveys, title=opened.title,
-            checksums=opened.checksums, saved=opened.saved if unchanged else {},
-        )  # fmt: skip
+            recipe,
+            surveys=() if recipe.by else opened.surveys,
+            checksums=opened.checksums,
+            saved=opened.saved if unchanged else {},
+        )
 
     def outcome(self) -> Outcome:
         """The result on show, with the recipe that gives just that. Its units are not worked out."""
@@ -153,7 +188,10 @@ class Analysis(param.Parameterized):
         used = {**recipe.settings, **interval, self.kind.method.name: estimate.method}
         recipe = replace(recipe, settings={k: v for k, v in used.items() if v is not None})
         if recipe.has_many:
-            recipe = replace(recipe.for_entry(loaded.entry), title="")
+            recipe = recipe.for_entry(loaded.entry)
+        recipe = recipe.headed(**present.heading)
+        if loaded.names and recipe.title:
+            recipe = replace(recipe, title=f"{recipe.title}, {loaded.entry.name}")
         changed = () if self.stale or self.busy else changes_since_saved(recipe, estimate)
         estimate = replace(estimate, warnings=(*changed, *estimate.warnings))
         truth = None if loaded.truth is None else true_total(loaded.truth, estimate)
@@ -162,10 +200,9 @@ class Analysis(param.Parameterized):
     def snapshot(self, coverage: str = "") -> SurveySnapshot:
         """`coverage` is the verdict of any simulations."""
         if self.stale:
-            waiting = self.kind.sidebar.upload_help if self.waiting else "It is being worked out."
-            raise InputError(self.problem or waiting)
+            raise InputError(self.why_stale())
         recipe = self.result.recipe if self.busy else self.recipe()
-        many = recipe if recipe.has_many else None
+        many = recipe.headed(**self.recipe().heading) if recipe.has_many else None
         return SurveySnapshot(
             self.outcome(), many, self.uploads.contents, self.result.loaded.lock, coverage
         )
@@ -196,7 +233,8 @@ class Analysis(param.Parameterized):
             self._follow_source()
             for group in (self.reading, self.model, self.interval, self.units):
                 group.param.update(recipe.values(group.options.values()))
-            self.drawn = dict(recipe.drawn)
+            self.drawn, self.outline = dict(recipe.drawn), recipe.outline
+            self.heading.param.update({name: text or None for name, text in recipe.heading.items()})
             if recipe.example is not None:
                 self.design.param.update({**self.design.defaults(), **recipe.example})
             choosers = self.kind.tables().roles.CHOOSERS
@@ -207,6 +245,7 @@ class Analysis(param.Parameterized):
                 )
             except InputError as error:
                 self._unopened = explained(error)
+            self.follow_files(forget=False)
             self._as_opened = self._state()
 
     def take_uploads(self) -> None:
@@ -214,18 +253,45 @@ class Analysis(param.Parameterized):
         with self.one_refit():
             if self._opened:
                 self.roles.chosen.param.update(dict.fromkeys(self.roles.chosen.options))
-            self._opened, self._unopened = None, ""
+            self._opened, self._unopened, self.kind_is_confirmed = None, "", False
             self.roles.forget_what_is_gone()
-            sources = {SUBAREA_NAME: SUBAREAS.name, SUBAREA_COLUMN: self.kind.files[0].name}
-            for group in (self.reading, self.units):
-                for name, option in group.options.items():
-                    role, value = option.columns_of or sources.get(option), getattr(group, name)
-                    named = value not in (None, NONE)
-                    if role and named and not self._has(role, value, option.joiner):
-                        setattr(group, name, None)
-            by, split = self.choice.by, (self.kind.files[0].name, *self.kind.files_of_one_survey)
-            if self.active and by and not any(self._has(role, by) for role in split):
-                self.choice.by = None
+            first = self._tables_followed[self.kind.files[0].name]
+            if first and first[0] not in self.uploads.tables:
+                self._start_afresh()
+            self.follow_files()
+
+    def follow_files(self, forget: bool = True) -> None:
+        """How a table is read goes with that table. A corrected copy, with its name and columns, keeps it."""
+        before, self._tables_followed = self._tables_followed, self._tables_now()
+        if not forget or before == self._tables_followed:
+            return
+        changed = {
+            role for role in before if before[role] not in (None, self._tables_followed[role])
+        }
+        first = self.kind.files[0].name
+        sources = {SUBAREA_NAME: SUBAREAS.name, SUBAREA_COLUMN: first}
+        for group in (self.reading, self.units):
+            for name, option in group.options.items():
+                owner = group.options.get(name.removesuffix("_unit"), option)
+                role = owner.columns_of or owner.or_column_of or sources.get(option) or first
+                value, is_column = getattr(group, name), option.columns_of or option in sources
+                is_lost = (
+                    is_column
+                    and value not in (None, NONE)
+                    and not self._has(role, value, option.joiner)
+                )
+                if role in changed or is_lost:
+                    setattr(group, name, option.default)
+        ignored = str(self.reading.ignore or "").split(",")
+        kept = [name for name in ignored if any(self._has(role, name) for role in before)]
+        self.reading.ignore = ",".join(kept) or None
+        by, split = self.choice.by, (first, *self.kind.files_of_one_survey)
+        if (
+            self.active
+            and by
+            and (first in changed or not any(self._has(role, by) for role in split))
+        ):
+            self.choice.by = None
 
     def close(self) -> None:
         """Quietly, since the page that would follow a change is gone."""
@@ -242,21 +308,69 @@ class Analysis(param.Parameterized):
 
     @contextmanager
     def one_refit(self) -> Iterator[None]:
-        self._holding = True
+        held, self._holding = self._holding, True
         try:
             yield
         finally:
-            self._holding = False
+            self._holding = held
             self._refit()
+
+    def _follow_roles(self) -> None:
+        if not self._holding:
+            with self.one_refit():
+                self.follow_files()
 
     def _follow_source(self) -> None:
         if self._source != self.choice.source:
-            typed = {name: getattr(self.interval, name) for name in self._typed}
-            self._parked[self._source] = self.model.values(), self.drawn, typed
+            self._parked[self._source] = self.model.values(), self.drawn, self._texts()
             self._source = self.choice.source
             model, self.drawn, typed = self._parked[self._source]
             self.model.param.update(model)
-            self.interval.param.update(typed)
+            for name, text in typed.items():
+                setattr(self.heading if name in self.heading.options else self.interval, name, text)
+
+    def _texts(self) -> dict[str, Any]:
+        return {name: getattr(self.interval, name) for name in self._typed} | self.heading.values()
+
+    def _await_uploads(self) -> None:
+        if self.uploads.busy and self.active and self.choice.source == "upload":
+            self.job.cancel()
+            with param.discard_events(self):
+                self.busy = True
+            # If it was busy already, the result has only now become that of other files.
+            self.param.trigger("busy")
+
+    def _other_files(self) -> bool:
+        if self.choice.source != "upload":
+            return False
+        then, now = (
+            (
+                [each.files.get(file.name) for file in self.kind.files],
+                each.outline,
+                each.surveys,
+                each.by,
+            )
+            for each in (self.result.recipe, self.recipe())
+        )
+        return bool(self.uploads.busy or then != now)
+
+    def _tables_now(self) -> dict[str, tuple[str, list[str]] | None]:
+        tables = {role: self.roles.table_for(role) for role in self.roles.chosen.options}
+        return {
+            role: (table.name, table.columns) if table else None for role, table in tables.items()
+        }
+
+    def _start_afresh(self) -> None:
+        """For another survey's files. Its author may well be the same."""
+        self.outline, usual = None, self.usual_model("upload")
+        blank = dict.fromkeys(self._texts())
+        if self._source != "upload":
+            self._parked["upload"] = usual, {}, blank
+            return
+        self.model.param.update(usual)
+        self.drawn = {}
+        self.interval.param.update(dict.fromkeys(self._typed))
+        self.heading.param.update(title=None, place=None, date=None)
 
     def _has(self, role: str, columns: str, joiner: str = "") -> bool:
         table = self.roles.table_for(role)
@@ -265,7 +379,7 @@ class Analysis(param.Parameterized):
 
     def _state(self) -> object:
         groups = (self.roles.chosen, self.design, self.reading, self.model, self.interval)
-        return [group.values() for group in groups]
+        return [group.values() for group in groups], self.outline
 
     def _refit(self) -> None:
         if self._holding or not self.active:
@@ -273,13 +387,17 @@ class Analysis(param.Parameterized):
         problems = {"upload": self._unopened, "case": "" if self._case else _NO_CASE}
         if problem := problems.get(self.choice.source):
             self.job.cancel()
-            self._show({"survey_problem": problem, "waiting": False})
+            found = Findings(self.recipe().files)
+            self._show({"survey_problem": problem, "waiting": False, "findings": found})
             return
         recipe, shown, last = self.recipe(), self.choice.shown, self.result
+        earlier = self.findings
         self.busy = True
         queue = "upload" if recipe.source == "upload" else "example"
         self.job.start(
-            queued(queue, lambda: worked_out(recipe, shown, last)), self._show, self._finish
+            queued(queue, lambda: worked_out(recipe, shown, last, earlier)),
+            self._show,
+            self._finish,
         )
 
     def _show(self, changes: dict[str, Any]) -> None:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from typing import Any
 
-from dashboard.state import hosting
+from dashboard.state import findings, hosting
 from dashboard.state.caches import FITS, SURVEYS
+from dashboard.state.findings import Findings
 from dashboard.state.jobs import explained
 from estimators.analysis.recipe import Entry, Recipe, design_options
 from estimators.analysis.single import survey_of
@@ -16,7 +17,7 @@ from estimators.analysis.splitting import Surveys
 from estimators.cases import catalogue
 from estimators.contract.fit import Fit
 from estimators.contract.kind import Kind
-from estimators.contract.survey import Survey
+from estimators.contract.survey import Survey, inputs_of
 from estimators.core.errors import InputError
 from estimators.core.results import Estimate
 from estimators.simulation.scenario import Scenario
@@ -75,18 +76,29 @@ def first_result(kind: Kind) -> Result:
     return _fitted(recipe, _loaded(recipe, None))
 
 
-def worked_out(recipe: Recipe, shown: str | None, last: Result) -> dict[str, Any]:
+def worked_out(
+    recipe: Recipe, shown: str | None, last: Result, earlier: Findings
+) -> dict[str, Any]:
     """The new values of an analysis's parameters. A stage that fails keeps its last good result."""
     kind = recipe.kind
     needed = [file.name for file in kind.files[: kind.required_files]]
-    needed += [file for file, other in kind.file_or_setting.items() if other not in recipe.settings]
+    needed += [
+        file
+        for file, other in kind.file_or_setting.items()
+        if other not in recipe.settings and not recipe.outline
+    ]
     waiting = (
         recipe.source == "upload" and not recipe.surveys and not set(needed) <= set(recipe.files)
     )
+    found = Findings(recipe.files)
     changes: dict[str, Any] = {"survey_problem": "", "model_problem": "", "waiting": waiting}
-    if waiting:
-        return changes
     try:
+        reading = recipe.values(kind.reading)
+        hosting.allowed(Recipe(kind, {} if recipe.has_many else recipe.files, reading))
+        found = findings.begun(recipe, earlier)
+        if waiting:
+            found, problem = findings.without_a_region(found, recipe)
+            return changes | {"findings": found, "survey_problem": problem, "names": ()}
         loaded = last.loaded
         if loaded.inputs != _inputs(recipe, shown):
             changes["names"] = ()
@@ -95,13 +107,16 @@ def worked_out(recipe: Recipe, shown: str | None, last: Result) -> dict[str, Any
             loaded = _loaded(recipe, shown, surveys)
         changes["names"] = loaded.names
     except Exception as error:
-        return changes | {"survey_problem": explained(error)}
+        found = findings.failed(found, recipe, error)
+        return changes | {"survey_problem": explained(error), "findings": found}
+    found = replace(found, inputs=inputs_of(loaded.survey))
     try:
         if last.loaded is not loaded or last.model != _model(recipe, loaded):
             changes["result"] = _fitted(recipe, loaded)
     except Exception as error:
         changes["model_problem"] = explained(error)
-    return changes
+        found = findings.failed(found, recipe, error)
+    return changes | {"findings": found}
 
 
 def _inputs(recipe: Recipe, shown: str | None) -> object:

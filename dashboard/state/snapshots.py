@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Self
 
 from estimators.analysis import outputs
 from estimators.analysis.programme import Programme
@@ -22,6 +23,10 @@ class SurveySnapshot:
 
     def recipe(self) -> Recipe:
         return self.many or self.outcome.to_save()
+
+    def headed(self, heading: Mapping[str, str | None]) -> Self:
+        """It has the analysis's own heading already."""
+        return self
 
     def report(self) -> bytes:
         from dashboard.report.survey import survey_report
@@ -45,6 +50,14 @@ class ProgrammeSnapshot:
 
     def recipe(self) -> Recipe:
         return replace(self.many, checksums=checksums_of(*self.programme.estimates.values()))
+
+    def headed(self, heading: Mapping[str, str | None]) -> Self:
+        """The heading may have changed since the surveys were estimated."""
+        cleared = {name: text or "" for name, text in heading.items()}
+        # A simulated programme has a title of its own.
+        if self.many.source == "example":
+            cleared["title"] = cleared["title"] or self.many.title
+        return replace(self, many=self.many.headed(**cleared))
 
     def report(self) -> bytes:
         from dashboard.report.programme import programme_report

@@ -15,6 +15,7 @@ from estimators.io.table import Table
 
 # The files of one drop arrive one by one, and half a shapefile is not worth an error.
 _SETTLE_SECONDS, _PATIENCE_SECONDS = 0.3, 3
+Files = Mapping[str, bytes | str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,14 +39,30 @@ class Uploads(param.Parameterized):
         """The data files, with a zipped analysis unpacked."""
         self.recipe: Recipe | None = None
         self.likeness: dict[str, int] = {}
-        self._contents: dict[str, bytes] = {}
+        self.problems: Sequence[str] = ()
+        self.files: dict[str, bytes] = {}
+        """As they were dropped."""
+        self.refused: dict[str, str] = {}
+        """Why each of the others was not taken."""
         self._replaced: set[str] = set()
         self._closers: list[Callable[[], None]] = []
 
-    def receive(self, files: Mapping[str, bytes | str], refusals: Sequence[str] = ()) -> None:
-        # The browser's widget decodes files that it takes for text.
-        contents = {n: c.encode() if isinstance(c, str) else c for n, c in files.items()}
-        # It also lists a file that is dropped again twice, but holds only the newer one.
+    def add(self, files: Files, refused: Mapping[str, str] | None = None) -> None:
+        """A file takes the place of one with its name."""
+        still = {name: why for name, why in self.refused.items() if name not in files}
+        self.refused = still | dict(refused or {})
+        kept = {name: content for name, content in self.files.items() if name not in self.refused}
+        self._read(kept | _as_bytes(files), list(self.refused.values()))
+
+    def remove(self, names: Collection[str]) -> None:
+        self.files = {name: content for name, content in self.files.items() if name not in names}
+        self.refused = {name: why for name, why in self.refused.items() if name not in names}
+        self.add({})
+
+    def receive(self, files: Files, refusals: Sequence[str] = ()) -> None:
+        """All the files of a widget that lists them itself."""
+        contents = _as_bytes(files)
+        # It lists a file that is dropped again twice, but holds only the newer one.
         lost = [
             f"{name} was dropped twice, and removing one removes both. Drop it again."
             for name in sorted(self._replaced - set(contents))
@@ -53,12 +70,16 @@ class Uploads(param.Parameterized):
         self._replaced = {
             name
             for name, content in contents.items()
-            if name in self._replaced or self._contents.get(name, content) != content
+            if name in self._replaced or self.files.get(name, content) != content
         }
-        self._contents = contents
+        self._read(contents, [*refusals, *lost])
 
-        self.busy = True
-        read = queued("upload", lambda: _read(contents, [*refusals, *lost]))
+    def _read(self, contents: dict[str, bytes], problems: list[str]) -> None:
+        self.files = contents
+        with param.discard_events(self):
+            self.busy = True
+        self.param.trigger("busy")
+        read = queued("upload", lambda: _read(contents, problems))
         patience = _PATIENCE_SECONDS if _lacks_a_part(contents) else 0
         self.job.start(
             lambda cancel: () if cancel.wait(patience) else read(cancel), self._show, self._finish
@@ -74,7 +95,7 @@ class Uploads(param.Parameterized):
     def close(self) -> None:
         """Let go of the files at once, and not when the garbage collector comes round."""
         self.job.cancel()
-        self.contents, self._contents, self.recipe = {}, {}, None
+        self.contents, self.files, self.recipe = {}, {}, None
         self.tables.clear()
         for forget in self._closers:
             forget()
@@ -85,11 +106,19 @@ class Uploads(param.Parameterized):
         # Tables hold frames, which cannot be compared, so param would not see every change.
         with param.discard_events(self):
             self.tables = {table.name: table for table in tables}
-        self.problem = " ".join(dict.fromkeys(problems))
-        self.param.trigger("tables")
+            self.problems = tuple(dict.fromkeys(problems))
+            self.problem, self.busy = " ".join(self.problems), False
+        self.param.trigger("tables", "problem", "busy")
 
     def _finish(self, problem: str) -> None:
-        self.param.update(busy=False, problem=problem or self.problem)
+        # The earlier tables must not pass for those of files that could not be read.
+        if problem:
+            self._show(_Read([], [problem], {}, None, {}))
+
+
+def _as_bytes(files: Files) -> dict[str, bytes]:
+    """The browser's widget decodes files that it takes for text."""
+    return {name: each.encode() if isinstance(each, str) else each for name, each in files.items()}
 
 
 def _lacks_a_part(names: Collection[str]) -> bool:

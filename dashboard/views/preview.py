@@ -8,33 +8,32 @@ import pandas as pd
 import shapely
 
 from dashboard.views.messages import Wording
-from estimators.core.errors import InputError
-from estimators.io.layer import Layer, located
+from estimators.analysis.outlining import positions_of
 from estimators.io.problems import Problem
 from estimators.io.table import Table
 
-_FIRST_ROWS, _MOST_PROBLEMS, _MOST_COLUMNS, _MOST_SHAPES = 4, 100, 40, 50_000
+_EXAMPLES, _MOST_PROBLEMS, _MOST_COLUMNS, _MOST_SHAPES = 4, 100, 40, 50_000
+_ROWS_FOR_EXAMPLES = 200
 
 
 def rows_html(
     table: Table, uses: Mapping[str, str], problems: Sequence[Problem], wording: Wording
 ) -> str:
-    """Rows with problems, and then the first few. The columns in `uses` come first, with their labels."""
+    """The rows with problems. The columns in `uses` come first, with their labels."""
     frame, words = table.frame, {}  # type: ignore[var-annotated]
     for problem in problems:
         words.setdefault(problem.row, []).append(problem.words)
     faulty = {(problem.row, problem.column) for problem in problems}
     columns = sorted(table.columns, key=lambda name: name not in uses)[:_MOST_COLUMNS]
-    rows = dict.fromkeys([*list(words)[:_MOST_PROBLEMS], *frame.index[:_FIRST_ROWS]])
-    head = "<th>Row</th>" + ('<th class="problem">Problem</th>' if words else "")
+    rows = list(words)[:_MOST_PROBLEMS]
+    head = '<th>Row</th><th class="problem">Problem</th>'
     for name in columns:
         use = f"<small>{escape(uses[name])}</small>" if name in uses else ""
         head += f'<th class="{"used" if use else ""}">{use}{escape(name[:40])}</th>'
     body = ""
     for row in rows:
         body += f'<tr><th scope="row">{escape(str(row))}</th>'
-        if words:
-            body += f'<td class="problem">{wording(" ".join(words.get(row, ())))}</td>'
+        body += f'<td class="problem">{wording(" ".join(words[row]))}</td>'
         for name in columns:
             look = "faulty" if (row, name) in faulty else "used" if name in uses else ""
             body += f'<td class="{look}">{_cell(frame.at[row, name]) if row in frame.index else ""}</td>'
@@ -49,9 +48,9 @@ def rows_html(
 def sketch_html(tables: Iterable[Table], x: str | None, y: str | None) -> str:
     from dashboard.report.maps import sketch_image
 
-    layers = [layer for table in tables if (layer := places_of(table, x, y))]
+    layers = [layer for table in tables if (layer := positions_of(table, x, y))]
     if not layers:
-        return '<p class="quiet small">No positions were found, so there is no map.</p>'
+        return ""
     crs = next((layer.crs for layer in layers if layer.crs), None)
     shapes = {}
     for layer in layers:
@@ -64,11 +63,10 @@ def sketch_html(tables: Iterable[Table], x: str | None, y: str | None) -> str:
     return sketch_image(shapes, bool(crs and crs.is_geographic)) if shapes else ""
 
 
-def places_of(table: Table, x: str | None, y: str | None) -> Layer | None:
-    try:
-        return located(table, *((x, y) if x and y and len(table.matching([x, y])) == 2 else ()))
-    except InputError:
-        return None
+def first_values(table: Table, column: str) -> str:
+    """The first few that differ, since most counts are 0."""
+    cells = dict.fromkeys(map(_cell, table.frame[column].head(_ROWS_FOR_EXAMPLES)))
+    return ", ".join([cell.strip() or "(blank)" for cell in cells][:_EXAMPLES])
 
 
 def _cell(value: object) -> str:

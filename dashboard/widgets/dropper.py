@@ -13,7 +13,8 @@ _MOST_FILES = 500
 
 
 class Dropper(pn.widgets.FileDropper):
-    def __init__(self, uploads: Uploads) -> None:
+    def __init__(self, uploads: Uploads, listed: bool = True) -> None:
+        """If the files are not `listed` here, the page lists them, and each drop adds to them."""
         super().__init__(
             multiple=True,
             # Without a limit of its own, a file too large for the server would vanish in silence.
@@ -22,10 +23,11 @@ class Dropper(pn.widgets.FileDropper):
             previews=[],
             sizing_mode="stretch_width",
             margin=0,
-            stylesheets=[asset("dropper.css")],
+            stylesheets=[asset("dropper.css"), *([] if listed else [asset("dropper-zone.css")])],
         )
-        self._uploads = uploads
+        self._uploads, self._listed = uploads, listed
         self._refused: set[str] = set()
+        self._told: set[str] = set()
         self.param.watch(lambda _: self._pass_on(), "value")
         uploads.on_close(self._forget)
 
@@ -34,9 +36,10 @@ class Dropper(pn.widgets.FileDropper):
         name = event.data["name"]
         if event.event_name == "delete_event" or event.data["chunk"] == 1:
             self._refused.discard(name)
+            self._told.discard(name)
         if event.event_name == "upload_event" and hosting.caps and name not in self._refused:
             held = [
-                *self.value.values(),
+                *(content for other, content in self._uploads.files.items() if other != name),
                 *(c for chunks in self._file_buffer.values() for c in chunks),
             ]
             if (
@@ -50,11 +53,16 @@ class Dropper(pn.widgets.FileDropper):
             super()._process_event(event)
 
     def _pass_on(self) -> None:
-        refusals = [
-            f"{name} was not taken: here all files together may be {limits.most_megabytes()} MB."
-            for name in sorted(self._refused)[:3]
-        ]
-        self._uploads.receive(self.value, refusals)
+        refusals = {
+            name: f"{name} was not taken: here all files together may be {limits.most_megabytes()} MB."
+            for name in sorted(self._refused - self._told)[:3]
+        }
+        if self._listed:
+            self._uploads.receive(self.value, list(refusals.values()))
+        elif self.value or refusals:
+            self._told.update(refusals)
+            self._uploads.add(self.value, refusals)
+            self.value.clear()
 
     def _forget(self) -> None:
         self.value.clear()

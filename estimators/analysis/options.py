@@ -27,3 +27,13 @@ SUBAREA_COLUMN = Option(
     metavar="COL",
     automatic="None",
 )
+
+HEADING = tuple(
+    Option(name, name.capitalize(), about, metavar="TEXT", longest=longest)
+    for name, about, longest in (
+        ("title", "The report's title.", 1000),
+        ("place", "Where the survey was made, for the report.", 200),
+        ("date", "When the survey was made, in your own words, for the report.", 200),
+        ("author", "Who wrote the report.", 200),
+    )
+)

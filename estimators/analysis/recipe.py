@@ -8,7 +8,8 @@ from numbers import Real
 from typing import Any
 
 from estimators import kinds
-from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
+from estimators.analysis.options import HEADING, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
+from estimators.analysis.outline import ROLE, Outline
 from estimators.core.errors import InputError, listing
 from estimators.core.options import SEED, Option
 
@@ -42,6 +43,21 @@ class Recipe:
     """The result when it was saved, and the version that gave it."""
     case: str | None = None
     """In place of files, the name of a case study."""
+    place: str = ""
+    date: str = ""
+    author: str = ""
+    outline: Outline | None = None
+    """In place of the region's file."""
+
+    @property
+    def heading(self) -> dict[str, str]:
+        return {option.name: getattr(self, option.name) for option in HEADING}
+
+    def headed(self, **heading: Any) -> "Recipe":
+        """With another title, place, date or author. None leaves one as it is."""
+        given = [option for option in HEADING if heading.get(option.name) is not None]
+        texts: dict[str, Any] = {o.name: o.check(heading[o.name]) or "" for o in given}
+        return replace(self, **texts)
 
     @property
     def source(self) -> str:
@@ -54,6 +70,8 @@ class Recipe:
     def values(self, options: Iterable[Option]) -> dict[str, Any]:
         """Keyword arguments, with the default for whatever is not set."""
         given = {**self.settings, **self.files}
+        if self.outline:
+            given[ROLE] = self.outline.table
         return {option.name: given.get(option.name, option.default) for option in options}
 
     def for_entry(self, entry: Entry) -> "Recipe":
@@ -101,7 +119,7 @@ def require_known(names: Iterable[str], known: Iterable[str], where: str) -> Non
         if name not in known:
             near = get_close_matches(name, known, 1)
             remedy = f"Did you mean {near[0]}?" if near else f"It may hold {listing(known, 40)}."
-            if name in ("by", "kind", "title", "format"):
+            if name in ("by", "kind", "format", *(option.name for option in HEADING)):
                 remedy = "It goes at the top of the file, above any [heading]."
             raise InputError(f"{name!r} has no meaning {where}. {remedy}")
 

@@ -54,13 +54,16 @@ def run(
     >>> round(estimate.total), estimate.level
     (3521, 0.8)
     """
-    if isinstance(analysis, Mapping):
-        recipe = stored.from_mapping(analysis)
-    else:
-        recipe = bundles.open_analysis(Path(analysis))
+    recipe = recipe_of(analysis)
     if not recipe.has_many:
         return estimated(recipe).estimate
     return run_all(recipe, workers, scheduler, progress)
+
+
+def recipe_of(analysis: str | os.PathLike[str] | Mapping[str, Any]) -> Recipe:
+    if isinstance(analysis, Mapping):
+        return stored.from_mapping(analysis)
+    return bundles.open_analysis(Path(analysis))
 
 
 def run_all(

@@ -3,15 +3,21 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pprint import pformat
-from textwrap import indent
+from textwrap import fill, indent
 from typing import Any
 
 from estimators.analysis import stored
 from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME
+from estimators.analysis.outline import ROLE
 from estimators.analysis.recipe import Recipe, design_options
 from estimators.core.options import Option
 
 _WIDTH = 88
+
+
+class _Variable(str):
+    def __repr__(self) -> str:
+        return str(self)
 
 
 def script(recipe: Recipe) -> str:
@@ -26,13 +32,21 @@ def script(recipe: Recipe) -> str:
             f"programme = analysis.run(\n{argument}\n)\nprint(programme)\n"
         )
     kind, given = recipe.kind, {**recipe.settings, **described.get("files", {})}
+    lines = []
+    if outline := recipe.outline:
+        given[ROLE] = _Variable(ROLE)
+        start += "import geopandas as gpd\n\n"
+        lines += [
+            indent(fill(outline.caveat, _WIDTH - 2), "# "),
+            f"{ROLE} = gpd.GeoSeries.from_wkt([{outline.wkt!r}], crs={outline.crs!r})",
+        ]
     if recipe.case:
         survey = f"survey = cases.read({recipe.case!r})"
     elif recipe.example is None:
         survey = _call(f"survey = {kind.name}.read", [], given, (*kind.files, *kind.reading))
     else:
         survey = _call(f"survey = {kind.name}.example", [], recipe.example, design_options(kind))
-    lines = [
+    lines += [
         survey,
         _call(f"fit = {kind.name}.fit", ["survey"], given, kind.model),
         _call("estimate = fit.estimate", [], given, kind.interval),

@@ -2,10 +2,11 @@
 
 import datetime
 import os
+import re
 import tomllib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import asdict, replace
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,8 @@ import tomli_w
 
 from estimators import kinds
 from estimators.analysis import recipe as rc
+from estimators.analysis.options import HEADING
+from estimators.analysis.outline import ROLE, Outline
 from estimators.analysis.recipe import Entry, Recipe
 from estimators.cases import catalogue
 from estimators.core.errors import InputError, listing
@@ -26,12 +29,13 @@ NAME = "analysis.toml"
 _KEYS = (
     "format",
     "kind",
-    "title",
+    *(option.name for option in HEADING),
     "by",
     "files",
     "settings",
     "example",
     "case",
+    "outline",
     "drawn",
     "surveys",
     "sha256",
@@ -71,11 +75,19 @@ def from_mapping(described: Mapping[str, Any]) -> Recipe:
         {name: str(shape) for name, shape in _typed(described, "drawn", Mapping, {}).items()},
         _typed(described, "by", str, None),
         _entries(_typed(described, "surveys", list | tuple, []), kind),
-        _typed(described, "title", str, ""),
-        _typed(described, "sha256", Mapping, {}),
-        _typed(described, "result", Mapping, {}),
-        _typed(described, "case", str, None),
-    )
+        checksums=_typed(described, "sha256", Mapping, {}),
+        saved=_typed(described, "result", Mapping, {}),
+        case=_typed(described, "case", str, None),
+        outline=_outline(_typed(described, "outline", Mapping, None)),
+    ).headed(**{option.name: described.get(option.name) for option in HEADING})
+    if recipe.outline and (
+        recipe.source != "upload"
+        or ROLE not in (option.name for option in kind.files)
+        or any(ROLE in entry.files for entry in (shared, *recipe.surveys))
+    ):
+        raise InputError(
+            "`outline` stands in for the region's file, of your own plots or transects."
+        )
     if recipe.case and (
         catalogue.named(recipe.case).kind != kind.name
         or recipe.has_many
@@ -121,10 +133,12 @@ def to_mapping(recipe: Recipe) -> dict[str, Any]:
     described = {
         "format": FORMAT,
         "kind": recipe.kind.name,
-        "title": recipe.title,
+        **recipe.heading,
         "by": recipe.by,
         "case": recipe.case,
         **sections(recipe),
+        "outline": recipe.outline
+        and {name: value for name, value in asdict(recipe.outline).items() if value is not None},
         "drawn": dict(recipe.drawn),
         "surveys": [
             filled({"name": e.name, "time": e.time, **sections(e)}) for e in recipe.surveys
@@ -155,6 +169,20 @@ def with_files(recipe: Recipe, change: Callable[[Any], Any]) -> Recipe:
         return replace(part, files={role: change(file) for role, file in part.files.items()})
 
     return replace(changed(recipe), surveys=tuple(map(changed, recipe.surveys)))
+
+
+def _outline(described: Mapping[str, Any] | None) -> Outline | None:
+    if described is None:
+        return None
+    rc.require_known(described, ("wkt", "crs", "drawn"), "in the outline")
+    # A PROJ string could name files on a server.
+    if (crs := _typed(described, "crs", str, None)) and not re.fullmatch(r"\w+:\w+", crs):
+        raise InputError("the outline's `crs` must be a code such as EPSG:4326, or be left out.")
+    return Outline(
+        _typed(described, "wkt", str, ""),
+        crs,
+        _typed(described, "drawn", bool, True),
+    )
 
 
 def _entries(listed: Sequence[Any], kind: kinds.Kind) -> tuple[Entry, ...]:
@@ -206,6 +234,7 @@ def _typed(described: Mapping[str, Any], name: str, expected: Any, default: Any)
     if not isinstance(described[name], expected):
         forms = {
             "surveys": "a list, as in [[surveys]]",
+            "drawn": "true or false" if expected is bool else "a table, as in [drawn]",
             "time": "a year or a date, without quotation marks",
         }
         form = forms.get(name, "text" if expected is str else f"a table, as in [{name}]")

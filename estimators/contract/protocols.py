@@ -25,6 +25,9 @@ class Roles(Protocol):
         self, tables: Sequence[Table], chosen: Mapping[str, Table | None]
     ) -> dict[str, Table | None]: ...
 
+    def usual_columns(self, role: str, table: Table) -> Mapping[str, Sequence[str]]:
+        """By option, those that their names settle. They are shown until the survey can be read."""
+
 
 class Template(Protocol):
     TIPS: dict[str, str]

@@ -75,5 +75,10 @@ class Survey(Summarised, Generic[D]):
         ]
 
 
+def inputs_of(survey: Survey[Any]) -> tuple[Input, ...]:
+    inputs: tuple[Input, ...] = survey._data.inputs
+    return inputs
+
+
 def plane_of(survey: Survey[Any]) -> Plane:
     return survey._data.plane

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from estimators.core.choices import Choice
+
 
 class InputError(ValueError):
     """The data or a setting cannot be used. The message names the cause and the remedy.
@@ -13,6 +15,8 @@ class InputError(ValueError):
     message
         It is written with the command's flags, which `str` turns into Python's arguments.
         `with_flags` keeps it as it was written.
+    choices
+        Settings that may cure it, which the dashboard offers as buttons.
 
     Examples
     --------
@@ -20,9 +24,9 @@ class InputError(ValueError):
     '`detection_se` needs `detection`.'
     """
 
-    def __init__(self, message: str = "") -> None:
+    def __init__(self, message: str = "", choices: Iterable[Choice] = ()) -> None:
         super().__init__(as_arguments(message))
-        self.with_flags = message
+        self.with_flags, self.choices = message, tuple(choices)
 
 
 class NothingSeenError(InputError):

@@ -49,6 +49,10 @@ class Option:
     """Another name for it, as a flag and in an analysis file."""
     normalise: Callable[[Any], Any] | None = None
     """For a value that holds a list: what checks it, and gives it as text. Its flag may be repeated."""
+    or_column_of: str | None = None
+    """For a quantity: the file whose column may hold it instead."""
+    cumulative: bool = False
+    """Whether it is a list to which each `Choice` adds."""
     longest: int | None = None
     """For free text: the most characters that it may have."""
 
@@ -126,6 +130,7 @@ CORRECTIONS = Option(
     metavar="NAME=VALUE[:SE],…",
     automatic="None",
     normalise=as_text,
+    cumulative=True,
 )
 NOUN = Option(
     "noun",
@@ -166,6 +171,15 @@ IGNORE = Option(
     "that does not mean what its name suggests.",
     metavar="COL,COL…",
     joiner=",",
+    cumulative=True,
+)
+COUNT_CODES = Option(
+    "count_codes",
+    "Codes among the counts",
+    "What blanks or codes among the counts mean: 0 for none seen, or missing for not surveyed. For "
+    "example, blank=0,NS=missing.",
+    metavar="CODE=0|missing,…",
+    cumulative=True,
 )
 
 

@@ -1,9 +1,10 @@
 """What every kind of survey reports."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from estimators.core.choices import Choice
 from estimators.core.corrections import Corrections
 from estimators.core.errors import counted, rows
 from estimators.core.formatting import Summarised, number, percent, rounded
@@ -24,6 +25,8 @@ class Check:
         A short name, such as "imprecise", for programs to test.
     message, remedy
         What is wrong, and what to do about it.
+    choices
+        Settings that settle it, which the dashboard offers as buttons.
 
     Examples
     --------
@@ -34,6 +37,10 @@ class Check:
     code: str
     message: str
     remedy: str
+    choices: Sequence[Choice] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "choices", tuple(self.choices))
 
     def __str__(self) -> str:
         return f"{self.message} {self.remedy}"

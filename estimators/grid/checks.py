@@ -6,6 +6,7 @@ import numpy as np
 
 from estimators.contract.checks import detection_ignored, few_groups
 from estimators.core.arrays import BoolArray, FloatArray
+from estimators.core.choices import asking, choice
 from estimators.core.errors import counted, listing
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
@@ -154,6 +155,7 @@ def _group_checks(stratum: Stratum, clumped: bool) -> Iterator[Check]:
             "one by one, so the total rests on the model and its interval may be too narrow.",
             "Name the blocks or lines in `--group`, or any strata in `--strata`. If they were drawn one "
             "by one, set `--group` to none.",
+            (choice("They were drawn one by one", group="none"), asking("group")),
         )
     if groups := stratum.groups:
         yield from few_groups(len(groups.ids), groups.noun, f"The error of {_named(stratum)}")

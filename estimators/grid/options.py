@@ -4,7 +4,17 @@ from dataclasses import replace
 
 from estimators.contract.kind import Sidebar
 from estimators.core import options as shared
-from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, NOUN, SEED, Option, as_files
+from estimators.core.options import (
+    CORRECTIONS,
+    COUNT_CODES,
+    CRS,
+    IGNORE,
+    LEVEL,
+    NOUN,
+    SEED,
+    Option,
+    as_files,
+)
 
 SITES = Option("sites", "Sites", "One row for each site of the frame, whether it was flown or not.")
 TRIALS = Option(
@@ -207,7 +217,7 @@ SETTING = Option(
 )
 
 FILES = as_files(SITES, TRIALS)
-READING = (COUNT, SURVEYED, STRATA, GROUP, AREA, AREA_UNIT, SEEN, X, Y, CRS, IGNORE)
+READING = (COUNT, SURVEYED, STRATA, GROUP, AREA, AREA_UNIT, SEEN, X, Y, CRS, IGNORE, COUNT_CODES)
 MODEL = (
     COVARIANCE, LIKELIHOOD, COVARIATES, DETECTION_COVARIATES, SELECT, DETECTION_VARIANCE,
     BOOTSTRAP, DETECTION, DETECTION_SE, SEED,
@@ -247,6 +257,6 @@ SIDEBAR = Sidebar(
         "Spatial model": (COVARIANCE, LIKELIHOOD, COVARIATES),
         "Sightability": (DETECTION_COVARIATES, SELECT, DETECTION_VARIANCE),
     },
-    details=(DETECTION, DETECTION_SE, GROUP, AREA, AREA_UNIT, X, Y, CRS, IGNORE),
+    details=(DETECTION, DETECTION_SE, GROUP, AREA, AREA_UNIT, X, Y, CRS, IGNORE, COUNT_CODES),
 )
 SCENARIO_OPTIONS = (COVARIANCE, LIKELIHOOD, DETECTION_VARIANCE, BOOTSTRAP, SETTING)

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from estimators.contract.survey import Survey as BaseSurvey
+from estimators.core.choices import one_of
 from estimators.core.docstrings import documented
 from estimators.core.errors import InputError, counted
 from estimators.core.formatting import number
@@ -27,7 +28,11 @@ from estimators.io.sources import Source, load
 _MEANINGS = (
     *accounting.FOR_SINGLE_COUNTS,
     replace(
-        accounting.DETECTION, remedy="If it is the chance of being seen, name it in `--detection`."
+        accounting.DETECTION,
+        remedy="If it is the chance of being seen, name it in `--detection`.",
+        uses=lambda table, column, _: one_of(
+            "detection", "{} is the chance of being seen", [column]
+        ),
     ),
 )
 
@@ -64,6 +69,7 @@ class Survey(BaseSurvey[SurveyData]):
         y: str | None = None,
         crs: Any = None,
         ignore: str | Sequence[str] | None = None,
+        count_codes: str | None = None,
     ) -> None:
         if seen is not None and trials is None:
             raise InputError("`--seen` names a column of the trials. Give them with `--trials`.")
@@ -83,6 +89,7 @@ class Survey(BaseSurvey[SurveyData]):
             count,
             surveyed,
             [strata, area, group and next(iter(table.matching([group])), None)],
+            count_codes,
         )
         plane, layer = alone(layer, crs)
         areas = frame.read_areas(layer, plane, area, area_unit)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from estimators.core.arrays import BoolArray
+from estimators.core.choices import Choice, choice, ignoring
 from estimators.core.errors import InputError, listing
 from estimators.core.results import Check, Input, UnusedColumns
 from estimators.io.columns import parsed_flags
@@ -26,6 +27,8 @@ class Meaning:
     """Completes "the column 'x' is not used, but …"."""
     remedy: str
     code: str = "column-unused"
+    uses: Callable[[Table, str, Input], Iterable[Choice]] | None = None
+    """The ways to put such a column to use."""
 
     def columns(self, table: Table) -> list[str]:
         named = [column for column in table.columns if re.fullmatch(self.names, key(column))]
@@ -163,9 +166,23 @@ def unaccounted(
             message = f"{table.name}: the column {found[0]!r} is not used, but {meaning.sense}."
             remedy = f"{meaning.remedy} {how_to_settle(*found)}"
             if "`--corrections`" in remedy:
-                yield UnusedColumns(meaning.code, message, remedy, tuple(found))
+                choices = *as_corrections(table, found), ignoring(*found)
+                yield UnusedColumns(meaning.code, message, remedy, choices, tuple(found))
             else:
-                yield Check(meaning.code, message, remedy)
+                used_so = meaning.uses(table, found[0], account) if meaning.uses else ()
+                yield Check(meaning.code, message, remedy, (*used_so, ignoring(*found)))
+
+
+def as_corrections(table: Table, columns: Sequence[str]) -> Iterator[Choice]:
+    """Columns that each hold one rate or share. A factor above 1 may be meant to multiply."""
+    pairs = []
+    for column in columns:
+        values = table.parsed(column)[0]
+        values = np.unique(values[values > 0])
+        if len(values) != 1 or (values[0] > 1 and not re.fullmatch(SIGN_RATE.names, key(column))):
+            return
+        pairs.append(f"{key(column)}={values[0]:.10g}")
+    yield choice(f"Divide by {listing(pairs)}, taken as exact", corrections=",".join(pairs))
 
 
 def _has_a_status(table: Table, column: str) -> bool:

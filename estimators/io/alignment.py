@@ -9,9 +9,12 @@ import pyproj
 import shapely
 
 from estimators.core.arrays import ShapeArray
+from estimators.core.choices import Choice, choice
 from estimators.core.errors import InputError
 from estimators.core.results import Check
 from estimators.io.layer import Layer
+from estimators.io.likely_crs import likely_systems
+from estimators.io.names import key
 from estimators.spatial.projection import LONGITUDE_LATITUDE, Plane, lacks_datum_shift, parse_crs
 from estimators.spatial.quadrature import polygon_parts
 
@@ -222,8 +225,22 @@ def _apart(layer: Layer, region: Layer) -> InputError:
     cause = _likely_cause(layer, region)
     return InputError(
         f"{layer.name} and {region.name} do not overlap. "
-        f"{cause.replace('the region', 'The region', cause.startswith('the'))}"
+        f"{cause.replace('the region', 'The region', cause.startswith('the'))}",
+        _cures(layer, region),
     )
+
+
+def _cures(layer: Layer, region: Layer) -> list[Choice]:
+    swapped = shapely.transform(layer.shapes, np.fliplr)
+    if len(layer.place_columns) == 2 and _meet(swapped, layer.crs, region):
+        y, x = layer.place_columns
+        return [] if "lat" in key(x) else [choice(f"{x} is east, {y} is north", x=x, y=y)]
+    for one, other in ((layer, region), (region, layer)):
+        if other.crs and not one.crs:
+            if _fits_degrees(one) and not _fits_degrees(other):
+                return [choice("These are longitude and latitude", crs="EPSG:4326")]
+            return likely_systems(one, other)
+    return []
 
 
 def _likely_cause(layer: Layer, region: Layer) -> str:

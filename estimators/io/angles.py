@@ -96,7 +96,11 @@ def _split_over_columns(table: Table, column: str) -> list[str]:
         ("sec", "seconds", "s"),
         ("hem", "hemisphere", "dir", "ns", "ew"),
     )
-    minutes, seconds, letters = (table.matching(map(stem.format, words))[:1] for words in groups)
+    # A name of ten letters looks like a shapefile's cut of itself with an ending.
+    minutes, seconds, letters = (
+        [other for other in table.matching(map(stem.format, words)) if other != column][:1]
+        for words in groups
+    )
     # `lat_min` beside a decimal `lat` is the edge of a box.
     whole = named_degrees and bool(minutes) and not (table.parsed(column)[0] % 1 > 0).any()
     if whole:

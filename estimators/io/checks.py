@@ -8,12 +8,14 @@ import pandas as pd
 import shapely
 
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import Choice, asking, choice, ignoring, listed
 from estimators.core.errors import InputError, listing
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
 from estimators.io import numbers
 from estimators.io.columns import flag_columns, read_flags, read_labels
-from estimators.io.counts import class_columns
+from estimators.io.count_codes import meanings_of
+from estimators.io.counts import class_columns, summing
 from estimators.io.dates import read_dates
 from estimators.io.layer import Layer
 from estimators.io.names import key
@@ -84,6 +86,7 @@ def dashes(table: Table, columns: Sequence[str]) -> Iterator[Check]:
             f"{table.name}: counts are written {cells[dashed].iloc[0].strip()!r} in {where}, and are "
             "blank in others. Both are taken as not surveyed.",
             "If a dash means that none was seen, enter 0: otherwise the total is too high.",
+            meanings_of(*written[dashed].unique()),
         )
 
 
@@ -114,6 +117,7 @@ def count_codes(table: Table, counts: FloatArray) -> Iterator[Check]:
             f"{table.name}: the count {number(highest)} ({table.rows(coded)}) looks like a code "
             "for a missing value, but is taken as animals.",
             "If it is a code, correct those cells: otherwise the total is far too high.",
+            meanings_of(f"{highest:.0f}")[1:],
         )
 
 
@@ -122,7 +126,8 @@ def unused_classes(table: Table, used: Sequence[str], remedy: str) -> Iterator[C
     classes = class_columns(table)
     if set(used) <= set(classes) and (others := [name for name in classes if name not in used]):
         message = f"{table.name}: the total is of {listing(used)} alone, and leaves out {listing(others, 8)}."
-        yield Check("classes-unused", message, remedy.format("+".join(classes)))
+        choices = summing(classes), choice(f"Leave out {listing(others)}", ignore=listed(others))
+        yield Check("classes-unused", message, remedy.format("+".join(classes)), choices)
 
 
 def count_column_checks(
@@ -134,7 +139,7 @@ def count_column_checks(
         message = (
             f"{table.name}: every count in {listing(used)} is {number(counts[0])}, as in a flag."
         )
-        yield Check("counts-alike", message, "Check `--count`.")
+        yield Check("counts-alike", message, "Check `--count`.", [asking("count")])
     else:
         yield from only_presence(table, counts)
 
@@ -152,6 +157,7 @@ def several_surveys(table: Table) -> Iterator[Check]:
                 f"{table.name}: the column {column!r} holds {listing(distinct)}, but all rows are "
                 "taken as one survey.",
                 "If they are separate surveys, set `--by` to their column.",
+                by_or_together(column),
             )
             return
 
@@ -162,9 +168,8 @@ def unsearched_rows(table: Table) -> Iterator[Check]:
             message = (
                 f"{table.name}: {column!r} says no in {table.rows(skipped)}, but they are used."
             )
-            yield Check(
-                "marked-unsearched", message, "If they were not searched, delete those rows."
-            )
+            remedy = "If they were not searched, delete those rows."
+            yield Check("marked-unsearched", message, remedy, [ignoring(column)])
 
 
 def several_species(table: Table) -> Iterator[Check]:
@@ -173,7 +178,19 @@ def several_species(table: Table) -> Iterator[Check]:
             message = (
                 f"{table.name}: {column!r} holds {listing(names)}, which are all counted together."
             )
-            yield Check("several-species", message, f"For a total of each, set `--by` to {column}.")
+            remedy = f"For a total of each, set `--by` to {column}."
+            yield Check("several-species", message, remedy, by_or_together(column))
+
+
+def as_strata(column: str) -> Choice:
+    return choice(f"{column} gives the strata", strata=column)
+
+
+def by_or_together(column: str) -> tuple[Choice, Choice]:
+    return (
+        choice(f"A total for each {column}", by=column),
+        choice("Count them all together", ignore=listed([column])),
+    )
 
 
 def names_strata(column: str) -> bool:

@@ -1,16 +1,18 @@
 """Finding and checking a column of counts."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import chdtr
 
 from estimators.core.arrays import FloatArray
-from estimators.core.errors import listing
+from estimators.core.choices import Choice, asking, choice, listed, one_of
+from estimators.core.errors import InputError, listing
 from estimators.core.formatting import number
 from estimators.core.results import Check
+from estimators.io.count_codes import meanings_of
 from estimators.io.names import key, words
 from estimators.io.table import UNCALCULATED, Table
 
@@ -31,9 +33,12 @@ _CONDITION_WORD = re.compile(
 )
 _CLASS_NAME = re.compile(
     r"(n|no|num|count)?((sub)?adult|juvenile|juv|immature|young|yearling|(fe)?male|bull|cow|cal[fv]e?|pup|"
-    r"chick|cub|fawn|lamb|ewe|ram|buck|doe|unknown|unk|unclassified|unclass)s?(count|seen)?"
+    r"chick|cub|fawn|lamb|ewe|ram|buck|doe|unknown|unk|unclassified|unclass|"
+    r"adult[eo]|jeune|juvénile|mâle|femelle|cr[ií]a|cachorro|macho|hembra|(alt|jung)tiere?|kälber|"
+    r"männchen|weibchen|volwassen|jongen|voksne|unger)s?(count|seen)?"
 )
 _MOST_ANIMALS = 1e9
+_MOST_OFFERED = 6
 _SAMPLE_ROWS = 5000
 _TOO_EVEN = 1e-6
 """The p-value of the index of dispersion below which counts are too underdispersed to be real."""
@@ -72,7 +77,8 @@ def count_column(
         further = f" {otherwise}" if otherwise and not candidates else ""
         raise table.error(
             f"{found} the counts. Name the column with `--count`{summed}.{further} "
-            f"The columns are {listing(table.columns, most=20) or 'none'}."
+            f"The columns are {listing(table.columns, most=20) or 'none'}.",
+            count_choices(classes) if len(classes) > 1 else _rival_choices(table, candidates),
         )
     chosen = candidates[0]
     note = f"{table.name}: counts are taken from the column {chosen!r}."
@@ -80,6 +86,26 @@ def count_column(
     plain = key(chosen) in _COUNT_NAMES
     checks = _further_counts(table, chosen, free) if plain else _guess_checks(table, chosen, rivals)
     return CountColumn(chosen, (note,), tuple(checks), tuple(rivals))
+
+
+def count_choices(classes: Sequence[str]) -> list[Choice]:
+    """Their sum, or one alone. The others are then ignored, or they would draw a warning."""
+    alone = [
+        choice(f"{column} only", count=column, ignore=listed(c for c in classes if c != column))
+        for column in classes[:_MOST_OFFERED]
+    ]
+    return [summing(classes), *alone]
+
+
+def summing(columns: Sequence[str]) -> Choice:
+    return choice(f"Count {' + '.join(columns)}", count="+".join(columns))
+
+
+def _rival_choices(table: Table, columns: Sequence[str]) -> list[Choice]:
+    """A few may be ages or sexes, under names in another language."""
+    columns = [column for column in columns if table.text(column).nunique() > 1]
+    alone = one_of("count", "Count {}", columns, _MOST_OFFERED)
+    return [*alone, summing(columns)] if 1 < len(columns) < 5 else list(alone)
 
 
 def class_columns(table: Table) -> list[str]:
@@ -107,7 +133,14 @@ def has_counts(table: Table) -> bool:
 
 def read_counts(table: Table, column: str, may_be_blank: bool = False) -> FloatArray:
     """The counts, NaN where one is missing."""
-    counts = table.numbers(column)
+    try:
+        counts = table.numbers(column)
+    except InputError as error:
+        codes = table.text(column)[table.parsed(column)[1]].unique()
+        # A slip such as l2 is no code.
+        if len(codes) < 4 and not any(re.search(r"[\d=]", code) for code in codes):
+            error.choices = meanings_of(*codes)
+        raise
     refuse_merged(table, column)
     if unit := table.unit_of(column):
         raise table.error(
@@ -128,7 +161,8 @@ def read_counts(table: Table, column: str, may_be_blank: bool = False) -> FloatA
         if chosen.any():
             raise table.error(
                 f"the count {counts[chosen][0]:,.10g} in column {column!r} {fault} "
-                f"({table.rows(chosen)}). {remedy}"
+                f"({table.rows(chosen)}). {remedy}",
+                meanings_of(f"{counts[chosen][0]:g}") if fault == "is negative" else (),
             )
     if np.isnan(counts).all() and not may_be_blank:
         raise table.error(f"column {column!r} is blank in every row. Name another with `--count`.")
@@ -159,6 +193,7 @@ def _further_counts(table: Table, chosen: str, columns: list[str]) -> Iterator[C
                     f"{number(np.nansum(counts))}. {column!r} sums to {number(np.nansum(extra))}, and seems "
                     "to be no part of it.",
                     "If it holds further animals, add the two up. Then name the column with `--count`.",
+                    (summing([chosen, column]), *one_of("count", "{} only", [chosen, column])),
                 )
                 return
 
@@ -175,13 +210,13 @@ def _guess_checks(table: Table, chosen: str, rivals: list[str]) -> Iterator[Chec
         total = number(rival_counts[rival_counts > 0].sum())
         also = f", and also holds {listing(odd, 3)}" if len(odd) else ""
         message = f"{start}. They could as well be in {rival!r}, which sums to {total}{also}."
-        yield Check("count-guessed", message, remedy)
+        yield Check("count-guessed", message, remedy, one_of("count", "Count {}", [chosen, rival]))
     if not rivals and is_too_even(values):
         message = (
             f"{start}. It only runs from {number(values.min())} to {number(values.max())}, which is "
             "more even than counts of animals are."
         )
-        yield Check("count-guessed", message, remedy)
+        yield Check("count-guessed", message, remedy, (summing([chosen]), asking("count")))
 
 
 def possible_counts(table: Table, among: list[str] | None = None) -> list[str]:
@@ -241,6 +276,8 @@ def _may_hold_counts(table: Table, column: str) -> bool:
 
 def _is_named_otherwise(table: Table, column: str) -> bool:
     """Whether its name is that of a label, a measurement or a condition of the survey."""
+    if _CLASS_NAME.fullmatch(key(column)):
+        return False
     name_words = words(column)
     ends = [word for word in name_words[-1:] + name_words[:1] if word != "no"]
     return (

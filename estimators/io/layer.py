@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise, permutations
 
 import numpy as np
 import pyproj
 import shapely
 
 from estimators.core.arrays import BoolArray, ShapeArray
+from estimators.core.choices import Choice, choice
 from estimators.core.errors import listing
 from estimators.core.results import Input
 from estimators.io import angles
@@ -117,6 +119,27 @@ def as_polygons(layer: Layer) -> Layer:
     return replace(first, shapes=np.array([area])).noting(f"{layer.name}: the {how}.")
 
 
+def possible_positions(table: Table) -> list[Choice]:
+    """The first two neighbouring columns whose values hardly repeat, and are no serial numbers."""
+
+    def is_spread(column: str) -> bool:
+        values = table.parsed(column)[0]
+        values = values[np.isfinite(values)]
+        is_fine = (
+            (values % 1 > 0).any() or np.ptp(values) > 5 * len(values) if len(values) else False
+        )
+        return bool(is_fine and len(np.unique(values)) > 2 and not table.area_unit(column))
+
+    pairs = (pair for pair in pairwise(table.columns[:60]) if all(map(is_spread, pair)))
+    first = next(pairs, None)
+    return [choice(f"{x} is east, {y} is north", x=x, y=y) for x, y in permutations(first or (), 2)]
+
+
+def located_like(table: Table, x: str | None, y: str | None) -> Layer:
+    """For a further table, which may name its positions as the survey's own table does."""
+    return located(table, *((x, y) if x and y and len(table.matching([x, y])) == 2 else ()))
+
+
 def _from_text(table: Table, column: str) -> ShapeArray:
     text = table.text(column).to_numpy(dtype=object)
     shapes = np.asarray(shapely.from_wkt(text, on_invalid="ignore"))
@@ -139,12 +162,14 @@ def _from_columns(table: Table, named: tuple[str | None, ...]) -> Layer:
         how = "with `--x` and `--y`" if named else "as x and y, or as longitude and latitude"
         raise table.error(
             f"name both columns of coordinates, {how}. "
-            f"The columns are {listing(table.columns, most=20)}."
+            f"The columns are {listing(table.columns, most=20)}.",
+            possible_positions(table) if named and not (x or y) else (),
         )
     if "lat" in key(x) and "lon" in key(y) and "lon" not in key(x):
         raise table.error(
             f"`--x` is {x!r} and `--y` is {y!r}, so latitude and longitude may be swapped. "
-            "`--x` takes the longitude."
+            "`--x` takes the longitude.",
+            [choice("Swap them", x=y, y=x)],
         )
     (east, east_angles), (north, north_angles) = (
         angles.coordinates(table, column, hemispheres)

@@ -14,6 +14,10 @@ _PLANAR_PAIRS = [("x", "y"), ("easting", "northing"), ("east", "north")]
 _LOCAL_PAIRS = [
     ("longitud", "latitud"),
     ("länge", "breite"),
+    ("längengrad", "breitengrad"),
+    ("lengtegraad", "breedtegraad"),
+    ("lengdegrad", "breddegrad"),
+    ("longitudine", "latitudine"),
     ("rechtswert", "hochwert"),
     ("utm_e", "utm_n"),
 ]

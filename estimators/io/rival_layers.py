@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from estimators.core.choices import one_of
 from estimators.core.formatting import number
 from estimators.core.overlapping import NO_WARNINGS
 from estimators.core.results import Check
@@ -38,9 +39,9 @@ def with_rivals(table: Table, role: str, others: Iterable[Table]) -> Table:
             message = (
                 f"{table.name} is taken as the {role}, but {other.name} could be too: {difference}."
             )
-            return table.with_warnings(
-                Check("layer-guessed", message, "Name the right one, or join them into one.")
-            )
+            remedy = "Name the right one, or join them into one."
+            choices = one_of(role, "Use {}", [table.name, other.name])
+            return table.with_warnings(Check("layer-guessed", message, remedy, choices))
     return table
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from estimators.core.arrays import BoolArray, FloatArray
 from estimators.core.errors import listing
 from estimators.core.results import Check
+from estimators.io.count_codes import BLANK, meanings_of
 from estimators.io.counts import read_counts
 from estimators.io.table import Table
 
@@ -39,4 +40,6 @@ def blank_parts(
             f"Those {noun}s are taken as {searched}, and their blanks as 0."
         )
         remedy = f"If a {noun} was not {searched}, leave all its counts blank."
-        yield Check("blank-parts", message, remedy)
+        # Where whole rows are blank too, they are a doubt of their own.
+        all_searched = not np.isnan(summed_counts(table, columns)[0]).any()
+        yield Check("blank-parts", message, remedy, meanings_of(BLANK)[:1] if all_searched else ())

@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from estimators.core.arrays import BoolArray, FloatArray, IntArray
+from estimators.core.choices import Choice
 from estimators.core.errors import InputError, listing, rows
 from estimators.core.results import Check, Input, SetAside
 from estimators.io import limits, numbers
@@ -80,8 +81,8 @@ class Table:
     def columns(self) -> list[str]:
         return [name for name, kind in self.frame.dtypes.items() if kind.name != "geometry"]
 
-    def error(self, message: str) -> InputError:
-        return InputError(f"{self.name}: {message}")
+    def error(self, message: str, choices: Iterable[Choice] = ()) -> InputError:
+        return InputError(f"{self.name}: {message}", choices)
 
     def rows(self, chosen: BoolArray) -> str:
         return rows(self.frame.index[chosen])

@@ -5,7 +5,16 @@ from dataclasses import replace
 from estimators.contract.kind import Sidebar
 from estimators.core import options as shared
 from estimators.core.errors import InputError, called
-from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, NOUN, Option, as_files
+from estimators.core.options import (
+    CORRECTIONS,
+    COUNT_CODES,
+    CRS,
+    IGNORE,
+    LEVEL,
+    NOUN,
+    Option,
+    as_files,
+)
 from estimators.simulation.options import LAYOUT
 
 FILES = as_files(
@@ -38,8 +47,9 @@ AREA = Option(
     "area",
     "Plot area",
     "For plots given as points, or without positions: the column with each plot's area, or one area for all, "
-    "such as 0.96ha.",
+    "such as 0.96ha. Two columns may be multiplied, as in length_m*width_m.",
     metavar="COL",
+    or_column_of="plots",
 )
 AREA_UNIT = Option(
     "area_unit",
@@ -71,6 +81,7 @@ STRIP_WIDTH = Option(
     "For plots given as lines or lengths: the whole width that was searched, both sides together, such "
     "as 400m; or the column that holds it.",
     metavar="LENGTH",
+    or_column_of="plots",
 )
 REGION_AREA = Option(
     "region_area",
@@ -79,6 +90,7 @@ REGION_AREA = Option(
     "strata, give the column of their areas, or a list such as high=120km2,low=80km2.",
     metavar="AREA",
     automatic="From the outline",
+    or_column_of="plots",
 )
 STRATA = Option(
     "strata",
@@ -100,7 +112,7 @@ GROUP = Option(
 )
 READING = (
     *(COUNT, X, Y, CRS, AREA, AREA_UNIT, STRIP_WIDTH, REGION_AREA),
-    *(STRATA, GROUP, EDGES, OVERLAP, IGNORE),
+    *(STRATA, GROUP, EDGES, OVERLAP, IGNORE, COUNT_CODES),
 )
 
 COARSE = Option(
@@ -243,10 +255,23 @@ LAYER = Option(
 )
 SIDEBAR = Sidebar(
     upload_help="Drop both the plots with their counts, and the region's outline. The animals may be "
-    "points in a third file. Without an outline, type the region's area below.",
+    "points in a third file. Without an outline, draw one or type the region's area.",
     with_files=(COUNT, STRIP_WIDTH, REGION_AREA),
     sections={"Density map": (COARSE, FINE), "Interval": (OVERDISPERSION, TRIM, LEVEL)},
-    details=(X, Y, CRS, AREA, AREA_UNIT, GROUP, STRATA, EDGES, OVERLAP, COVARIATES, IGNORE),
+    details=(
+        X,
+        Y,
+        CRS,
+        AREA,
+        AREA_UNIT,
+        GROUP,
+        STRATA,
+        EDGES,
+        OVERLAP,
+        COVARIATES,
+        IGNORE,
+        COUNT_CODES,
+    ),
 )
 SCENARIO_OPTIONS = (COARSE, FINE, TRIM)
 

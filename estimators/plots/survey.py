@@ -8,6 +8,7 @@ import geopandas as gpd
 import pandas as pd
 
 from estimators.contract.survey import Survey as BaseSurvey
+from estimators.core.choices import choice
 from estimators.core.docstrings import documented
 from estimators.core.errors import InputError, counted
 from estimators.core.formatting import number, percent
@@ -59,11 +60,13 @@ class Survey(BaseSurvey[SurveyData | UnmappedData]):
         region_area: str | float | None = None,
         strata: str | None = None,
         group: str | None = None,
+        count_codes: str | None = None,
     ) -> None:
         given = Given(
             count=count, x=x, y=y, crs=crs, area=area, area_unit=area_unit,
             edges=options.EDGES.check(edges), overlap=options.OVERLAP.check(overlap),
             strip_width=strip_width, region_area=region_area, strata=strata, group=group,
+            count_codes=count_codes,
         )  # fmt: skip
         _require_one_region(region, region_area, covariate_map)
         ignored = Ignored(ignore)
@@ -149,6 +152,9 @@ def _require_one_region(
             "map, its area as `--region-area`, such as 250km2."
         )
     if region is not None and region_area is not None:
-        raise InputError("Give either `--region` or `--region-area`, not both.")
+        raise InputError(
+            "Give either `--region` or `--region-area`, not both.",
+            (choice("Use the outline", region_area=None), choice("Use the area", region="none")),
+        )
     if region is None and covariate_map is not None:
         raise InputError("`--covariate-map` needs the outline, as `--region`.")

@@ -3,6 +3,7 @@
 import math
 import re
 
+from estimators.core.choices import GRID_UNIT_CHOICES
 from estimators.core.errors import InputError, listing
 
 METRES = {
@@ -55,7 +56,8 @@ def length(quantity: str | float, metres_a_unit: float | None, what: str) -> flo
     if metres_a_unit is None:
         raise InputError(
             f"{what} is in {unit}, but the unit of the coordinates is unknown. "
-            "Give a bare number in their unit, or name their system with `--crs`."
+            "Give a bare number in their unit, or name their system with `--crs`.",
+            GRID_UNIT_CHOICES,
         )
     return value * METRES[unit.lower()] / metres_a_unit
 

@@ -18,6 +18,7 @@ from estimators.detection.samplers import strip_area
 from estimators.io.checks import hull_of
 from estimators.transects.model.fitted import Fitted
 from estimators.transects.reading.data import SurveyData
+from estimators.transects.reading.scales import UNIT_QUESTIONS
 
 _FEW_SIGHTINGS = 40
 _FEW_TRANSECTS = 6
@@ -64,7 +65,7 @@ def _rival_checks(fitted: Fitted, request: Request) -> Iterator[Check]:
                     f"Read that way, the conventional total is {request.quoted(other)}, "
                     f"not {request.quoted(total)}."
                 )
-                yield Check(rival.code, f"{rival.message} {both}", rival.remedy)
+                yield Check(rival.code, f"{rival.message} {both}", rival.remedy, rival.choices)
 
 
 def _unit_checks(fitted: Fitted, year: int) -> Iterator[Check]:
@@ -84,6 +85,7 @@ def _unit_checks(fitted: Fitted, year: int) -> Iterator[Check]:
             f"{percent(covered, 2)} of the region. If that is a surprise, "
             "the total is wrong many times over.",
             "Check `--distance-unit`, `--effort-unit` and `--area-unit`.",
+            UNIT_QUESTIONS,
         )
     if seen.placed and seen.places is not None and seen.on_line is not None:
         offset = np.hypot(*(seen.places - seen.on_line).T) * data.plane.reported

@@ -20,6 +20,7 @@ from estimators.transects.model.fitted import Fitted
 from estimators.transects.model.mapping import Mapping
 from estimators.transects.model.sample import Model
 from estimators.transects.reading.data import SurveyData
+from estimators.transects.reading.scales import all_in
 from estimators.transects.result import Fit
 from estimators.transects.survey import Survey
 
@@ -118,7 +119,7 @@ def _truncation(
         )
         remedy = "If not, set `--distance-unit`, `--effort-unit` and `--area-unit`."
         width = units.length(truncation, units.METRES[named], "`--truncation`")
-        return width, (Check("unit-assumed", message, remedy),)
+        return width, (Check("unit-assumed", message, remedy, all_in(named)),)
     return units.length(truncation, 1000 * unit.size, "`--truncation`") * unit.size, ()
 
 

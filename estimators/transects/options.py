@@ -68,7 +68,8 @@ TRANSECT = _column(
 EFFORT = _column(
     "effort",
     "Effort column",
-    "The length searched on each line. The word none uses the line's own length.",
+    "The length searched on each line. It may be multiplied by a column of repeats or shares, as in "
+    "length*visits. The word none uses the line's own length.",
     "lines",
     can_be_none=True,
 )

@@ -24,6 +24,7 @@ from estimators.transects.options import SAMPLER
 from estimators.transects.reading.checks import reading_checks
 from estimators.transects.reading.data import SurveyData
 from estimators.transects.reading.reader import Reader
+from estimators.transects.reading.repeated_effort import multiplied
 from estimators.transects.reading.roles import CHOOSERS
 from estimators.transects.reading.sightings import with_distinct_row_labels
 
@@ -77,6 +78,8 @@ class Survey(BaseSurvey[SurveyData]):
         }  # fmt: skip
         ignored = Ignored(ignore)
         table = ignored.out_of(_table(lines, "lines"))
+        if product := multiplied(table, effort):
+            table, given["effort"] = product.table, product.column
         reader = Reader(
             with_distinct_row_labels(table) if sightings is None else table,
             None if sightings is None else ignored.out_of(_table(sightings, "sightings")),
@@ -99,6 +102,8 @@ class Survey(BaseSurvey[SurveyData]):
             *unsearched_rows(data.line_table),
             *reading_checks(data, sightings is None),
         )
+        if product:
+            data = replace(data, inputs=(product.accounted(data.inputs[0]), *data.inputs[1:]))
         self._hold(replace(data, warnings=warnings), notes)
 
     @property

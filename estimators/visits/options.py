@@ -69,12 +69,14 @@ SITE_AREA = Option(
     "Area of a site",
     "A size such as 3ha, or a column such as area_ha. By default a site is one whole cell.",
     metavar="AREA",
+    or_column_of="sites",
 )
 CELL_AREA = Option(
     "cell_area",
     "Area of a cell",
     "A size such as 1km2, or a column such as area_km2. By default it follows from the grid.",
     metavar="AREA",
+    or_column_of="grid",
 )
 X, Y = (replace(option, columns_of="sites") for option in (shared.X, shared.Y))
 

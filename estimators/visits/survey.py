@@ -10,6 +10,7 @@ import shapely
 
 from estimators.contract.survey import Survey as BaseSurvey
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import GRID_UNIT_CHOICES, asking, one_of
 from estimators.core.docstrings import documented
 from estimators.core.errors import InputError, counted
 from estimators.core.formatting import number, percent
@@ -17,7 +18,7 @@ from estimators.core.results import Check
 from estimators.io.accounting import Ignored, unaccounted
 from estimators.io.alignment import alone, placed
 from estimators.io.formats import raster
-from estimators.io.layer import Layer, located
+from estimators.io.layer import Layer, located, located_like
 from estimators.io.sources import Source, load
 from estimators.io.table import Table
 from estimators.spatial.projection import Plane
@@ -173,7 +174,7 @@ def _aligned(
     sites: Table, grid: Table, x: str | None, y: str | None, crs: Any
 ) -> tuple[Plane, Layer, Layer]:
     layer = located(sites, x, y)
-    frame = located(grid, *((x, y) if x and y and len(grid.matching([x, y])) == 2 else ()))
+    frame = located_like(grid, x, y)
     if not frame.crs and layer.crs and crs is None and not layer.crs.is_geographic:
         frame = replace(frame, crs=layer.crs)
     plane, frame = alone(frame, crs)
@@ -198,7 +199,8 @@ def _sized(
     if of_sites is not None and of_cells is None and not plane.metres_a_unit:
         raise InputError(
             "The area of a site is known, but not that of a cell. "
-            "Give `--cell-area`, or the coordinates' unit with `--crs`."
+            "Give `--cell-area`, or the coordinates' unit with `--crs`.",
+            GRID_UNIT_CHOICES,
         )
     unit, is_raster = (plane.metres_a_unit or 1) ** 2, frame.name.lower().endswith(raster.SUFFIXES)
     cells = Cells.from_layer(
@@ -233,7 +235,12 @@ def _sized(
         remedy = "If not, set `--site-area` to the strip's: twice the last break times the line's length."
     # A raster's pixels, like a listening circle, seldom have the size of the other.
     if reader.given["protocol"] == "distance" or is_raster:
-        reader.warnings.append(Check("site-area-assumed", message, remedy))
+        sized = [column for column in sites.table.columns if sites.table.area_unit(column)]
+        choices = [*one_of("site_area", "{} is each site's area", sized), asking("site_area")]
+        # Rings have an area once the breaks' unit follows from the coordinates'.
+        if not plane.metres_a_unit and reader.given["distance_from"] != "line":
+            choices.insert(0, GRID_UNIT_CHOICES[0])
+        reader.warnings.append(Check("site-area-assumed", message, remedy, choices))
     else:
         reader.notes.append(f"{message} {remedy}")
     return cells, np.full(len(of_polygons), 1 / frame.table.thinned)

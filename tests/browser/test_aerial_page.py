@@ -8,7 +8,7 @@ from tests.plots.test_strips import TABLE, estimated
 def test_a_table_of_strips_waits_for_the_regions_area_and_then_has_no_map(screen, tmp_path):
     TABLE.to_csv(file := tmp_path / "strips.csv", index=False)
     screen.upload([file])
-    screen.sees("8 rows read")
+    screen.sees("8 rows")
     screen.control("Region's area").fill("30km2")
     screen.control("Region's area").press("Enter")
     expect(screen.headline).to_have_text(estimated(TABLE).sentence())

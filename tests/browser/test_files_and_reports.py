@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 
 from estimators import analysis, plots
 from estimators.grid.reading.template import sheets
+from tests import workbooks
 from tests.analysis import made_up
 from tests.analysis.test_outputs import HOSTILE
 
@@ -23,15 +24,53 @@ def test_a_template_opens_and_its_slips_show_by_row(screen, tmp_path):
     screen.drop([book, tmp_path / "mine.csv"])
     expect(screen.headline).to_have_text(plots.fit(plots.read(book, book)).estimate().sentence())
     screen.sees("80 rows read, all used")
-    expect(screen.page.locator(".preview thead .used")).to_have_text(
-        ["Eastlon", "Northlat", "Areaarea_ha", "Countcount"]
-    )
-    screen.choose("Plots", "mine.csv")
+    screen.press("Show columns")
+    used = screen.page.locator(".columns-read").first.locator(".used th")
+    expect(used).to_have_text(["lon", "lat", "area_ha", "count"])
+    screen.choose("Use of mine.csv", "Plots")
     expect(screen.page.locator(".preview td.faulty")).to_have_text(["l2", "4?"])
     expect(screen.page.locator(".preview tbody th").first).to_have_text("12")
-    expect(screen.page.get_by_alt_text("Where the rows of each file lie")).to_be_visible()
-    screen.press("Report")
-    screen.sees("There is no result yet")
+    expect(screen.page.locator(".sketch img")).to_be_visible()
+    expect(screen.headline).to_have_count(0)
+
+
+@pytest.mark.journey
+def test_a_workbook_goes_from_drop_to_report_with_a_drawn_region(screen, tmp_path):
+    (book := tmp_path / "seals.xlsx").write_bytes(workbooks.workbook())
+    (region := tmp_path / "region.csv").write_bytes(workbooks.REGION_FILE)
+    screen.upload([book])
+    expect(screen.control("Unit of Footprint (ha) in seals.xlsx:Photos")).to_have_value("ha")
+    screen.page.get_by_role("button", name="Count Adults + Pups").press("Enter")
+    expect(screen.control("Use of Pups in seals.xlsx:Photos")).to_have_value("count")
+
+    screen.press("Draw the region")
+    screen.until("viewOf('region map')?.has_finished()")
+    for number, corner in enumerate([(1.5, 1.5), (14.5, 11.5), (14.5, 1.5), (1.5, 11.5)], 1):
+        screen.page.mouse.click(*screen.pixel("region map", *corner))
+        screen.until(f"model('region draft').data.x.length == {number}")
+        screen.page.wait_for_timeout(350)  # Or else two clicks make a double one.
+    screen.sees("This outline crosses itself")
+    screen.press("Undo corner")
+    screen.sees(re.compile(r"3 corners enclose 6[456](\.\d)? km²"))
+    screen.press("Finish")
+    screen.sees(re.compile(r"Its area is 6[456](\.\d)? km²"))
+    drawn = workbooks.clean_estimate(screen.download(tmp_path, "Download the region"))
+    expect(screen.headline).to_have_text(drawn.sentence())
+    expect(screen.headline).to_be_in_viewport()
+
+    screen.control("What is counted").fill("harbour seals")
+    screen.press("Report details")
+    screen.control("Place").fill("Icy <Bay>")
+    report = screen.download(tmp_path, "Download the report").read_text("utf-8")
+    assert all(words in report for words in ("Icy &lt;Bay&gt;", "drawn by hand", "harbour seals"))
+
+    screen.drop([region])
+    screen.press("Use region.csv")
+    expected = workbooks.clean_estimate().sentence().replace("animals", "harbour seals")
+    expect(screen.headline).to_have_text(expected)
+    screen.press("Remove seals.xlsx")
+    screen.sees("No file is taken as the plots yet")
+    expect(screen.headline).to_have_count(0)
 
 
 def test_drawn_units_pins_and_a_saved_analysis(screen, tmp_path):

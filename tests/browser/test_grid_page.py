@@ -47,7 +47,7 @@ def test_the_example_follows_its_design_and_its_settings(screen):
 
 def test_togiak_by_upload(screen, data, tmp_path):
     screen.upload((data / "togiak").glob("*.csv"))
-    expect(screen.page.locator(".section .alert.fault")).to_contain_text("parts of the counts")
+    expect(screen.page.locator(".doubt.fault")).to_contain_text("parts of the counts")
     for column in ("adult", "calf", "unknown"):
         screen.choose("Add to count column", column)
         expect(screen.control("Count column")).to_have_value(re.compile(f"{column}$"))

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from estimators.core.arrays import BoolArray, FloatArray
+from estimators.core.choices import Choice, asking, choice, ignoring
 from estimators.core.errors import counted
 from estimators.core.results import Check
 from estimators.io import checks, columns, sums
+from estimators.io.count_codes import BLANK, decoded, meanings_of, parsed_codes
 from estimators.io.counts import count_column
 from estimators.io.layer import Layer
 from estimators.io.names import key
@@ -32,14 +34,18 @@ class Counts:
 
 
 def read_site_counts(
-    layer: Layer, count: str | None, surveyed: str | None, taken: list[str | None]
+    layer: Layer,
+    count: str | None,
+    surveyed: str | None,
+    taken: list[str | None],
+    codes: str | None = None,
 ) -> Counts:
     table = layer.table
     flag = None
     if surveyed is not None and not is_none(table, surveyed):
         flag = table.column(surveyed, "--surveyed")
     named = columns.flag_columns(table)
-    counts = _added(layer, count, [*taken, flag, *named], flag)
+    counts = _added(layer, count, [*taken, flag, *named], flag, codes)
 
     if flag:
         counts.values, counts.flag = _flagged(table, flag, counts.values), flag
@@ -48,7 +54,9 @@ def read_site_counts(
     flown = counts.values[~np.isnan(counts.values)]
     if not len(flown):
         raise table.error("no site was flown. Check `--count` and `--surveyed`.")
-    zeros_expected = len(flown) >= 10 and (flown <= 2).mean() > 0.05
+    zeros_expected = (
+        len(flown) >= 10 and (flown <= 2).mean() > 0.05 and BLANK not in parsed_codes(codes)
+    )
     if not flag and len(counts.values) > len(flown) and zeros_expected and flown.min() > 0:
         message = (
             f"{table.name}: no site has a count of 0, and the {len(counts.values) - len(flown):,} "
@@ -57,7 +65,7 @@ def read_site_counts(
         remedy = (
             "If a blank can mean no animals, enter 0 there: otherwise the total is far too high."
         )
-        counts.warnings.append(Check("no-zeros", message, remedy))
+        counts.warnings.append(Check("no-zeros", message, remedy, meanings_of(BLANK)))
     return counts
 
 
@@ -66,13 +74,17 @@ def is_none(table: Table, name: str) -> bool:
     return name.lower() == "none" and name not in table.columns
 
 
-def _added(layer: Layer, count: str | None, taken: list[str | None], flag: str | None) -> Counts:
+def _added(
+    layer: Layer, count: str | None, taken: list[str | None], flag: str | None, codes: str | None
+) -> Counts:
     table = layer.table
     if count is None:
         found = count_column(table, [*taken, *layer.place_columns])
         names, notes, warnings = [found.name], list(found.notes), list(found.warnings)
     else:
         names, notes, warnings = sums.named_columns(table, count), [], []
+    table = decoded(table, names, codes)
+    notes += table.notes[len(layer.table.notes) :]
     values, partial = sums.summed_counts(table, names)
     counts = Counts(values, names, notes, warnings)
     if flag:
@@ -93,7 +105,8 @@ def _flagged(table: Table, column: str, counts: FloatArray) -> FloatArray:
     if (blank := flown & np.isnan(counts)).any():
         raise table.error(
             f"{column!r} says that {table.rows(blank)} was flown, but the count is blank. "
-            "Enter the count, or 0 if none was seen."
+            "Enter the count, or 0 if none was seen.",
+            meanings_of(BLANK)[:1],
         )
     return np.where(flown, counts, np.nan)
 
@@ -113,7 +126,8 @@ def _took_a_flag(table: Table, counts: Counts, named: list[str]) -> bool:
         remedy = (
             f"To confirm that, set `--surveyed` to {column}. If they were flown, set it to none."
         )
-        counts.warnings.append(Check("zeros-not-flown", message, remedy))
+        choices = _not_flown(column), choice("They were flown, and empty", surveyed="none")
+        counts.warnings.append(Check("zeros-not-flown", message, remedy, choices))
         return True
     return False
 
@@ -147,15 +161,20 @@ def _hidden_flag(table: Table, counts: Counts, taken: list[str | None]) -> list[
         remedy = "Then leave their counts blank" + (
             f", or set `--surveyed` to {column}." if serves else "."
         )
-        return [Check("possible-flag", message, remedy)]
+        choices = [_not_flown(column)] if serves else []
+        return [Check("possible-flag", message, remedy, [*choices, ignoring(column)])]
     if known.all():
         message = f"{table.name}: every site has a count, so this is taken as a census of the whole region."
         remedy = (
             "Add the sites that were not flown, with blank counts. If a 0 can mean not flown, leave it "
             "blank, or name a flag with `--surveyed`."
         )
-        return [Check("all-counted", message, remedy)]
+        return [Check("all-counted", message, remedy, [asking("surveyed")])]
     return []
+
+
+def _not_flown(column: str) -> Choice:
+    return choice(f"{column} says which were flown", surveyed=column)
 
 
 def _markings(table: Table, column: str) -> list[tuple[BoolArray, str]]:

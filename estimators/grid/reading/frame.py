@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import choice, ignoring
 from estimators.core.errors import counted
 from estimators.core.formatting import number
 from estimators.core.results import Check
@@ -136,5 +137,6 @@ def _unused_areas(table: Table, named: list[str], used: FloatArray) -> Iterator[
                 f"{table.name}: the column {column!r}, from {number(np.nanmin(values))} to "
                 f"{number(np.nanmax(values))}, may hold the sites' areas, but is not used.",
                 f"If it does, set `--area` to {column}.",
+                (choice(f"{column} is each site's area", area=column), ignoring(column)),
             )
             return

@@ -7,9 +7,11 @@ import numpy as np
 from scipy.special import chdtrc
 
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import ignoring
 from estimators.core.errors import listing
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
+from estimators.io.checks import as_strata
 from estimators.io.columns import read_labels
 from estimators.io.names import key
 from estimators.io.table import Table
@@ -54,4 +56,5 @@ def unused_strata(
                 f"Set `--strata` to {column}, so that each has its own mean and variance. "
                 "Only if they vary alike will `--covariates` do instead."
             )
-            yield column, Check("strata-unused", message, remedy)
+            choices = as_strata(column), ignoring(column)
+            yield column, Check("strata-unused", message, remedy, choices)

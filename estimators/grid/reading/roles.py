@@ -6,7 +6,7 @@ import numpy as np
 
 from estimators.grid.reading.trials import has_trials
 from estimators.io import columns
-from estimators.io.counts import has_counts, possible_counts
+from estimators.io.counts import class_columns, has_counts, possible_counts
 from estimators.io.sources import Chooser
 from estimators.io.table import Table
 
@@ -22,6 +22,11 @@ def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[
     }
 
 
+def usual_columns(role: str, table: Table) -> dict[str, list[str]]:
+    found = {"count": possible_counts(table), "surveyed": columns.flag_columns(table)}
+    return {use: names for use, names in found.items() if role == "sites" and len(names) == 1}
+
+
 def likely_sites(tables: Sequence[Table]) -> Table:
     return max(tables, key=lambda t: (not has_trials(t), has_counts(t), len(t.frame)))
 
@@ -35,8 +40,11 @@ def likeness(tables: Sequence[Table]) -> int:
     sites = likely_sites(tables)
     if any(table is not sites and has_trials(table) and not table.has_shapes for table in tables):
         return 4
-    blank = [np.isnan(sites.parsed(name)[0]).mean() for name in possible_counts(sites)]
-    return 2 * bool(columns.flag_columns(sites) or max(blank, default=0) > 0.1)
+    blank = [np.isnan(sites.parsed(name)[0]) for name in possible_counts(sites)]
+    # A blank among the calves, beside a number of adults, is a zero.
+    unflown = np.all(blank, axis=0) if len(class_columns(sites)) > 1 else blank
+    share = np.mean(np.atleast_2d(unflown), axis=1).max() if blank else 0
+    return 2 * bool(columns.flag_columns(sites) or share > 0.1)
 
 
 CHOOSERS: dict[str, Chooser] = {"sites": likely_sites, "trials": likely_trials}

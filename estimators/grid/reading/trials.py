@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import one_of
 from estimators.core.errors import listing
 from estimators.core.results import Check
 from estimators.io import accounting, columns
@@ -56,7 +57,8 @@ def read_trials(table: Table, seen: str | None) -> Trials:
     else:
         raise table.error(
             "name the column that says whether each animal was seen, with `--seen`. "
-            f"The columns are {listing(table.columns, most=20)}."
+            f"The columns are {listing(table.columns, most=20)}.",
+            one_of("seen", "{} says whether it was seen", found or _yes_or_no(table)),
         )
     flags = columns.read_flags(table, seen)
     warnings = list(pasted_twice(table))
@@ -71,6 +73,11 @@ def read_trials(table: Table, seen: str | None) -> Trials:
     return Trials(
         table.without(blank, "with no result"), seen, flags[~blank], notes, tuple(warnings)
     )
+
+
+def _yes_or_no(table: Table) -> list[str]:
+    flags = {column: columns.parsed_flags(table, column) for column in table.columns}
+    return [c for c, (said, odd) in flags.items() if not odd.any() and (said == 1).any()]
 
 
 def _possible_columns(table: Table) -> list[str]:

@@ -9,13 +9,14 @@ import pyproj
 import shapely
 
 from estimators.core.arrays import BoolArray, FloatArray, IntArray
+from estimators.core.choices import choice, one_of
 from estimators.core.errors import InputError, listing
 from estimators.core.formatting import number
 from estimators.core.results import Check
 from estimators.io import accounting, checks, sums
 from estimators.io.alignment import placed
 from estimators.io.columns import read_labels
-from estimators.io.counts import class_columns, names_counts
+from estimators.io.counts import class_columns, count_choices, names_counts, summing
 from estimators.io.layer import Layer, located
 from estimators.io.names import key
 from estimators.io.table import Table
@@ -33,6 +34,7 @@ _PHOTO = re.compile(
     r"(source)?(photo|image|img|frame|picture|file|tile|plot|strip|transect|line)"
     r"(id|name|no|nr|num|number|file|path|label)?"
 )
+_ONE_EACH = choice("Each point is one", count="none")
 _MEANINGS = (
     *accounting.FOR_SINGLE_COUNTS,
     accounting.DETECTION,
@@ -99,7 +101,8 @@ def read_animals(
     if (blank := np.isnan(sizes) & ~empty).any():
         raise table.error(
             f"the number of animals in {'+'.join(names)!r} is missing in {table.rows(blank)}. Fill it "
-            "in, or set `--count` to none if each point is one animal."
+            "in, or set `--count` to none if each point is one animal.",
+            [_ONE_EACH],
         )
     layer = _on_the_plane(layer.without(empty, "with no animal"), plots, plots_crs, plane, given)
     return Animals(_as_points(layer, plots), sizes[~empty], names)
@@ -138,11 +141,13 @@ def _size_columns(layer: Layer, plots: Table, given: Given, remarks: Remarks) ->
     if not named and len(classes) > 1:
         raise table.error(
             f"{listing(classes, 8)} seem to hold parts of each group. Add them up with `--count`, as in "
-            f"{'+'.join(classes)}, or set it to none if each point is one animal."
+            f"{'+'.join(classes)}, or set it to none if each point is one animal.",
+            [*count_choices(classes), _ONE_EACH],
         )
     if len({table.parsed(column)[0].tobytes() for column in named}) > 1:
         raise table.error(
-            f"any of {listing(named)} could hold the size of each group. Name it with `--count`."
+            f"any of {listing(named)} could hold the size of each group. Name it with `--count`.",
+            one_of("count", "Count {}", named),
         )
     if named:
         remarks.notes.append(f"{table.name}: group sizes are taken from the column {named[0]!r}.")
@@ -156,7 +161,9 @@ def _size_columns(layer: Layer, plots: Table, given: Given, remarks: Remarks) ->
                 f"{column!r} may hold group sizes, and sums to {number(np.nansum(values))}."
             )
             remedy = f"If it does, set `--count` to {column}. If not, set it to none."
-            remarks.warnings.append(Check("count-guessed", message, remedy))
+            remarks.warnings.append(
+                Check("count-guessed", message, remedy, (summing([column]), _ONE_EACH))
+            )
             break
     return []
 

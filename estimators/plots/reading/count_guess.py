@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import asking
 from estimators.core.formatting import number
 from estimators.core.results import Check
 from estimators.io.counts import (
@@ -15,6 +16,7 @@ from estimators.io.counts import (
     is_too_even,
     names_counts,
     possible_counts,
+    summing,
 )
 from estimators.io.names import key, words
 from estimators.io.table import Table
@@ -63,7 +65,8 @@ def guess_counts(table: Table, taken: Collection[str | None]) -> CountColumn:
     if fault := _unlike_counts(values):
         raise table.error(
             f"no column seems to hold the counts. Only {found.name!r} could, but {fault}. If it does "
-            f"hold them, name it with `--count`. {_AS_POINTS}"
+            f"hold them, name it with `--count`. {_AS_POINTS}",
+            [summing([found.name])],
         )
     if key(found.name) in ("n", "number"):
         return found
@@ -72,6 +75,7 @@ def guess_counts(table: Table, taken: Collection[str | None]) -> CountColumn:
         f"{table.name}: counts are taken from {found.name!r}, which sums to {number(values.sum())}, "
         "only because no other column could hold them.",
         f"If that is right, set `--count` to {found.name}. {_AS_POINTS}",
+        (summing([found.name]), asking("count")),
     )
     return replace(found, warnings=(doubt,))
 

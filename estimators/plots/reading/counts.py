@@ -1,5 +1,7 @@
 """The plots that were searched, and the counts in their own table."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
@@ -7,6 +9,7 @@ from estimators.core.arrays import BoolArray, FloatArray
 from estimators.core.errors import counted, listing
 from estimators.core.results import Check
 from estimators.io import accounting, checks, columns, sums
+from estimators.io.count_codes import BLANK, coded_rows, decoded, meanings_of
 from estimators.io.layer import Layer
 from estimators.io.table import Table
 from estimators.plots.reading.count_guess import guess_counts
@@ -17,8 +20,11 @@ def counted_plots(
     layer: Layer, given: Given, remarks: Remarks, placed: bool = True
 ) -> tuple[Layer, FloatArray]:
     """The rows that have a count. If the plots are `placed`, each of them must have a position."""
-    table = layer.table
     names = _count_columns(layer, given, remarks)
+    table = decoded(layer.table, names, given.count_codes)
+    remarks.notes += table.notes[len(layer.table.notes) :]
+    explained = coded_rows(layer.table, names, given.count_codes)
+    layer = replace(layer, table=table)
     counts, partial = sums.summed_counts(table, names)
     if np.isnan(counts).all():
         raise table.error(f"{listing(names)} are blank in every row. Name others with `--count`.")
@@ -34,13 +40,13 @@ def counted_plots(
             f"there is a count but no position in {table.rows(lost)}. Add the position, or "
             "remove the row if it is not a plot."
         )
-    if (uncounted := blank & ~nowhere).any():
+    if (uncounted := blank & ~nowhere & ~explained[~skipped]).any():
         message = (
             f"{table.name}: {'+'.join(names)!r} is blank for {counted(uncounted.sum(), 'plot')} "
             f"({table.rows(uncounted)}). They are treated as not surveyed."
         )
         remedy = "If a blank means no animals, enter 0: otherwise the total is too high."
-        remarks.warnings.append(Check("blank-counts", message, remedy))
+        remarks.warnings.append(Check("blank-counts", message, remedy, meanings_of(BLANK)))
     if nowhere.any():
         layer = layer.noting(
             f"{table.name}: set aside {table.rows(nowhere)}, with no position or count."

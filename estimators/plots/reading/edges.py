@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from estimators.core.arrays import BoolArray, FloatArray, ShapeArray
+from estimators.core.choices import asking, choice
 from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
@@ -15,6 +16,11 @@ from estimators.spatial.quadrature import clipped
 
 NEGLIGIBLE = 1e-6
 """As a share of a plot's area."""
+
+OVERLAP_CHOICES = (
+    choice("They were entered in each plot", overlap="twice"),
+    choice("Each was entered once", overlap="once"),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +89,9 @@ def place_plots(
                 "If each animal was entered in one plot only, change `--overlap`. "
                 "If the file holds repeated surveys, estimate each on its own."
             )
-            warnings.append(Check("plots-overlap", message, remedy))
+            warnings.append(
+                Check("plots-overlap", message, remedy, (*OVERLAP_CHOICES, asking("by")))
+            )
         elif layout.counted_twice:
             notes.append(f"{overlapping} About {twice} animals counted twice are used once.")
         else:

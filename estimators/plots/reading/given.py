@@ -1,5 +1,6 @@
 """What the user said of a plot survey's files, and what reading them has to say in return."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,12 +23,13 @@ class Given:
     region_area: str | float | None
     strata: str | None
     group: str | None
+    count_codes: str | None = None
 
     @property
     def columns(self) -> list[str]:
         """Those that were named for a job other than the counts."""
         named = self.area, self.strip_width, self.region_area, self.strata, self.group
-        return [part for name in named if isinstance(name, str) for part in name.split("+")]
+        return [part for name in named if isinstance(name, str) for part in re.split("[+*]", name)]
 
 
 @dataclass

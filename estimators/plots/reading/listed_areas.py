@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import choice, ignoring, listed
 from estimators.core.errors import listing
 from estimators.core.formatting import percent
 from estimators.core.results import Check
@@ -13,7 +14,13 @@ from estimators.io.accounting import SEARCHED_WORDS, Ignored, how_to_settle
 from estimators.io.counts import refuse_merged
 from estimators.io.names import key, words
 from estimators.io.table import Table
-from estimators.plots.reading.footprints import area_columns, named_area_column, read_areas
+from estimators.plots.reading.footprints import (
+    area_choices,
+    area_columns,
+    factors_of,
+    named_area_column,
+    read_areas,
+)
 from estimators.plots.reading.given import Given, Remarks
 from estimators.plots.reading.strips import AS_TRANSECTS, has_distances, length_columns
 from estimators.plots.reading.widths import (
@@ -60,7 +67,8 @@ def listed_areas(table: Table, given: Given, remarks: Remarks) -> Areas:
     elif given.strip_width is None and (found := own_area_columns(table, given)):
         if len(found) > 1:
             raise table.error(
-                f"any of {listing(found)} could hold the plots' areas. Name it with `--area`."
+                f"any of {listing(found)} could hold the plots' areas. Name it with `--area`.",
+                area_choices(table, found),
             )
         areas = _from_column(table, found[0], given, remarks)
     else:
@@ -77,7 +85,7 @@ def listed_areas(table: Table, given: Given, remarks: Remarks) -> Areas:
                 "wrong by as much."
             )
             remedy = f"Check `--area` and `--strip-width`. {how_to_settle(columns[-1])}"
-            remarks.warnings.append(Check("areas-unused", message, remedy))
+            remarks.warnings.append(Check("areas-unused", message, remedy, [ignoring(columns[-1])]))
     return areas
 
 
@@ -90,8 +98,9 @@ def _from_column(table: Table, column: str | None, given: Given, remarks: Remark
     if column is None:
         values, unit, _ = read_areas(table, None, given)
         return in_km2(values, unit, "`--area`")
-    refuse_merged(table, column)
-    remarks.columns["area"] = [column]
+    remarks.columns["area"] = factors_of(table, column)
+    for each in remarks.columns["area"]:
+        refuse_merged(table, each)
     return in_km2(*read_areas(table, column, given))
 
 
@@ -100,7 +109,13 @@ def _length_times_width(table: Table, given: Given, remarks: Remarks) -> Areas:
     widths = read_widths(table, given.strip_width, remarks) if found else None
     if len(found) > 1:
         raise table.error(
-            f"any of {listing(found)} could hold the strips' lengths. Set `--ignore` to the others."
+            f"any of {listing(found)} could hold the strips' lengths. Set `--ignore` to the others.",
+            [
+                choice(
+                    f"{kept} is each strip's length", ignore=listed(c for c in found if c != kept)
+                )
+                for kept in found
+            ],
         )
     if widths is None:
         distances = f" {AS_TRANSECTS}" if has_distances(table) else ""
@@ -110,7 +125,8 @@ def _length_times_width(table: Table, given: Given, remarks: Remarks) -> Areas:
             if found
             else "the size of each plot is needed. Set `--area` to the column that holds it, or to one "
             "area for all, such as 0.96ha. For strips, a column such as length_km and a `--strip-width` "
-            f"will do.{distances}"
+            f"will do.{distances}",
+            () if found else area_choices(table),
         )
     refuse_merged(table, found[0])
     remarks.columns["area"] = found

@@ -7,7 +7,7 @@ import shapely
 from estimators.core.errors import InputError
 from estimators.io import checks
 from estimators.io.alignment import align, placed
-from estimators.io.layer import Layer, as_polygons, located
+from estimators.io.layer import Layer, as_polygons, located, located_like
 from estimators.io.positions import coordinate_columns
 from estimators.io.sources import Source, load
 from estimators.io.table import Table
@@ -32,7 +32,7 @@ def read_mapped(
         )
     remarks = Remarks()
     layer = _located(table, animals, given)
-    outline = as_polygons(located(region))
+    outline = as_polygons(located_like(region, given.x, given.y))
     _refuse_exchanged(layer, outline)
     plots = searched(layer, animals, given, remarks)
     # `--crs` may be meant for the animals alone.
@@ -78,7 +78,8 @@ def _located(table: Table, animals: Table | None, given: Given) -> Layer:
         if bare and (area_columns(table) or length_columns(table)):
             raise InputError(
                 f"{error.with_flags} If the plots have no positions, give `--region-area` in place "
-                "of `--region`."
+                "of `--region`.",
+                error.choices,
             ) from None
         raise
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from estimators.io.counts import has_counts
 from estimators.io.ends import end_columns
+from estimators.io.layer import possible_positions
 from estimators.io.names import key
 from estimators.io.positions import coordinate_columns
 from estimators.io.rival_layers import REGION_NAMES
@@ -14,7 +15,10 @@ from estimators.plots.reading.footprints import area_columns
 from estimators.plots.reading.strips import has_distances, length_columns
 from estimators.plots.reading.widths import width_columns
 
-_REGION_WORDS = ("region", "outline", "boundary", "extent", *map(key, REGION_NAMES))
+_REGION_WORDS = (
+    *("region", "outline", "boundary", "extent", *map(key, REGION_NAMES)),
+    *("région", "región", "contour", "contorno", "umriss", "grenze"),
+)
 _PLOT_WORDS = ("plot", "photo", "footprint", "strip", "frame", "image", "line", "transect")
 _ANIMAL_WORDS = ("animal", "sighting", "detection", "observation", "annotation", "mark")
 _OTHER_WORDS = ("covariate", "knot", "habitat", "depth")
@@ -34,9 +38,19 @@ def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[
         # An outline on its own waits for its plots.
         if len(tables) > 1 or (len(plots.frame) > 1 and not _is_an_outline(plots)):
             roles["plots"] = plots
-    if roles["region"] is None and roles["plots"] and free():
-        roles["region"] = likely_region(free(), roles["plots"])
+    outlines = list(filter(_may_be_an_outline, free()))
+    if roles["region"] is None and roles["plots"] and outlines:
+        roles["region"] = likely_region(outlines, roles["plots"])
     return roles
+
+
+def usual_columns(role: str, table: Table) -> dict[str, list[str]]:
+    if role != "plots":
+        return {}
+    counts = list(filter(names_animals, count_like(table, coordinate_columns(table) or ())))
+    areas = [] if table.dimension > 0 else area_columns(table)
+    found = {"count": counts, "area": areas, "strip_width": width_columns(table)}
+    return {use: columns for use, columns in found.items() if len(columns) == 1}
 
 
 def likely_plots(tables: Sequence[Table]) -> Table:
@@ -113,6 +127,15 @@ def _named_as_animals(table: Table) -> bool:
 
 def _is_an_outline(table: Table) -> bool:
     return _named(table, _REGION_WORDS) and not _has_own_counts(table)
+
+
+def _may_be_an_outline(table: Table) -> bool:
+    """Not a sheet of the crew, or another day's plots."""
+    if _named(table, _REGION_WORDS) or table.dimension > 0 or table.matching(["geometry", "wkt"]):
+        return True
+    if len(table.columns) == 2 and possible_positions(table):
+        return True
+    return _is_points(table) and not (_has_own_counts(table) and area_columns(table))
 
 
 def _has_own_counts(table: Table) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.choices import AREA_UNITS, choice, in_units, one_of, unit_name
 from estimators.core.errors import InputError, listing
 from estimators.core.results import Check
 from estimators.io.checks import names_strata
@@ -75,6 +76,10 @@ def _unused(table: Table, column: str) -> Check:
         f"{table.name}: the column {column!r} looks like strata ({names}), but all plots are taken as "
         "one sample. If the richer strata were searched more thickly, the total is too high.",
         f"{_how(table, column)} If all were searched alike, set `--strata` to none.",
+        (
+            *one_of("region_area", "{} is each stratum's area", region_area_columns(table)),
+            choice("All were searched alike", strata="none"),
+        ),
     )
 
 
@@ -82,15 +87,21 @@ def _scale(unit: str | None, known_unit: bool, given: Given) -> float:
     """A region's area is never taken to share the plots' unit unasked: they often differ."""
     if (unit := unit or given.area_unit) is None:
         if known_unit:
+            written = str(given.region_area).strip()
             raise InputError(
                 "`--region-area` needs its unit, as in 250km2. A column's name may end in it, as in "
-                "stratum_area_km2."
+                "stratum_area_km2.",
+                [
+                    choice(f"{written} {unit_name(name)}", region_area=f"{written}{name}")
+                    for name in (AREA_UNITS if units.split_quantity(written) else ())
+                ],
             )
         return 1.0
     if not known_unit:
         raise InputError(
             f"`--region-area` is in {unit}, but the unit of the plots' areas is unknown. Name it with "
-            "`--area-unit`, or for shapes name their system with `--crs`."
+            "`--area-unit`, or for shapes name their system with `--crs`.",
+            in_units("area_unit", AREA_UNITS, "The plots' areas are {}"),
         )
     return units.square_metres(unit) / 1e6
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 import shapely
 
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import GRID_UNIT_CHOICES, ignoring
 from estimators.core.errors import InputError
 from estimators.core.formatting import percent
 from estimators.core.results import Check
@@ -66,7 +67,8 @@ def with_strips(layer: Layer, plane: Plane, moved: bool, given: Given, remarks: 
     if widths.unit and plane.metres_a_unit is None:
         raise table.error(
             f"the strips' width is in {widths.unit}, but the unit of the coordinates is unknown. Name "
-            "their system with `--crs`; for a local grid, `--crs` takes just m, km or ft."
+            "their system with `--crs`; for a local grid, `--crs` takes just m, km or ft.",
+            GRID_UNIT_CHOICES,
         )
     whole = widths.metres / (plane.metres_a_unit or 1) if widths.unit else widths.values
     shapes = layer.shapes.copy()
@@ -94,4 +96,5 @@ def _rival_lengths(table: Table, drawn: FloatArray, plane: Plane) -> Iterator[Ch
                     f"{table.name}: the column {column!r} is not used, but comes to {percent(ratio, 2)} "
                     "of the lines' length. If it is what was searched, the total is wrong by as much.",
                     f"Then cut the lines to what was searched. {how_to_settle(column)}",
+                    [ignoring(column)],
                 )

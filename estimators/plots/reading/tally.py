@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from estimators.core.arrays import BoolArray, FloatArray, IntArray
+from estimators.core.choices import choice, ignoring
 from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
@@ -17,7 +18,7 @@ from estimators.io.table import Table
 from estimators.plots.reading import mosaic
 from estimators.plots.reading.animals import Animals, check_animals
 from estimators.plots.reading.count_guess import count_like, names_animals
-from estimators.plots.reading.edges import NEGLIGIBLE, Placement, plots_inside
+from estimators.plots.reading.edges import NEGLIGIBLE, OVERLAP_CHOICES, Placement, plots_inside
 from estimators.plots.reading.given import Given, Remarks
 from estimators.plots.reading.layout import Layout
 from estimators.plots.reading.repeats import find_repeats
@@ -114,14 +115,14 @@ def _repeats(
     if found.clear:
         message = f"{seem} Each is counted once, which makes {distinct} seen instead of {marked}."
         remedy = "To confirm that, set `--overlap` to twice. If all are different animals, set it to once."
-        remarks.warnings.append(Check("animals-repeated", message, remedy))
+        remarks.warnings.append(Check("animals-repeated", message, remedy, OVERLAP_CHOICES))
         return again, largest
     if found.suspected:
         message = f"{seem} All are counted, which makes {marked} seen instead of {distinct}."
         remedy = (
             "To count each once, set `--overlap` to twice. If all are different, set it to once."
         )
-        remarks.warnings.append(Check("animals-repeated", message, remedy))
+        remarks.warnings.append(Check("animals-repeated", message, remedy, OVERLAP_CHOICES))
     else:
         remarks.warnings += pasted_twice(table)
         remarks.notes.append(
@@ -148,6 +149,7 @@ def _set_aside(animals: Animals, stray: BoolArray, outside: BoolArray) -> Iterat
             f"({table.rows(outside)}).",
             "If all animals of a plot across the outline belong to the region, as at a shore, set "
             "`--edges` to inside.",
+            [choice("They all belong to the region", edges="inside")],
         )
 
 
@@ -176,6 +178,7 @@ def _rival_counts(
                 f"{animals.layer.name} puts {number(seen, 9)} animals in these plots, and is what is "
                 f"used.{where}",
                 f"To use the column instead, leave `--animals` out. {how_to_settle(*columns)}",
+                (choice(f"Use {'+'.join(columns)} instead", animals="none"), ignoring(*columns)),
             )
 
 

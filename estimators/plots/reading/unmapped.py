@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from estimators.core.arrays import FloatArray, IntArray, ShapeArray
+from estimators.core.choices import choice
 from estimators.core.formatting import number
 from estimators.core.results import Check
 from estimators.io import accounting
@@ -206,6 +207,10 @@ def _shared_labels(sample: _Sample, strata: Strata, group: list[str] | None) -> 
                 "interval is too narrow.",
                 f"Then set `--group` to {column}. If not, set it to none. Each row must have its own area, "
                 "and not its whole line's. If they are strata, name them in `--strata`.",
+                (
+                    choice(f"Each {column} was drawn together", group=column),
+                    choice("Each row was drawn on its own", group="none"),
+                ),
             )
         return
 

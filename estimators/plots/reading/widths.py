@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import ignoring, one_of
 from estimators.core.errors import InputError, listing
 from estimators.core.formatting import number
 from estimators.core.results import Check
@@ -105,11 +106,13 @@ def _guessed(table: Table) -> str | None:
     if not whole and (sides := [column for column in found if _is_a_side(column)]):
         raise table.error(
             f"{listing(sides)} may give the width on one side. Set `--strip-width` to the whole "
-            f"width that was searched, such as {'+'.join(sides)}."
+            f"width that was searched, such as {'+'.join(sides)}.",
+            one_of("strip_width", "The width is {}", ["+".join(sides)]),
         )
     if len(found := whole or found) > 1:
         raise table.error(
-            f"any of {listing(found)} could hold the strips' width. Name it with `--strip-width`."
+            f"any of {listing(found)} could hold the strips' width. Name it with `--strip-width`.",
+            one_of("strip_width", "The width is {}", found),
         )
     return found[0] if found else None
 
@@ -157,5 +160,6 @@ def _rival_widths(table: Table, given: Lengths) -> list[Check]:
                 f"makes them {number(mean, 4)} {given.unit or 'units'} wide on average."
             )
             remedy = f"`--strip-width` is the whole width, on both sides. {how_to_settle(column)}"
-            return [Check("widths-differ", message, remedy)]
+            choices = *one_of("strip_width", "The width is {}", [column]), ignoring(column)
+            return [Check("widths-differ", message, remedy, choices)]
     return []

@@ -16,10 +16,19 @@ from estimators.io.copies import pasted_twice
 from estimators.io.names import key
 from estimators.io.table import Table
 from estimators.transects.reading.data import SurveyData
+from estimators.transects.reading.repeated_effort import multiplying
 
 _REPEAT_NAMES = ("visit", "replicate", "occasion")
 _MEANINGS = (
-    *accounting.SHARED,
+    *(meaning for meaning in accounting.SHARED if meaning is not accounting.PART_SEARCHED),
+    replace(
+        accounting.PART_SEARCHED,
+        uses=lambda table, column, account: (
+            multiplying(table, next(iter(account.columns.get("effort", ())), None), column)
+            if np.nanmax(table.parsed(column)[0]) <= 1
+            else []
+        ),
+    ),
     replace(
         accounting.SIGN_RATE,
         matters=lambda table, column: True,

@@ -8,6 +8,7 @@ import pyproj
 import shapely
 
 from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.choices import one_of, option_of
 from estimators.core.errors import listing
 from estimators.io import columns
 from estimators.io.counts import refuse_merged
@@ -55,7 +56,10 @@ def measured(table: Table, name: str | None, flag: str, stem: str) -> str | None
     # What was worked out as `perpendicular` stands beside the distance that it came from.
     found = [c for c in found if "perp" in key(c)] or found
     if len(found) > 1:
-        raise table.error(f"{listing(found)} are alike. Name the right one with `{flag}`.")
+        raise table.error(
+            f"{listing(found)} are alike. Name the right one with `{flag}`.",
+            one_of(option_of(flag), "Use {}", found),
+        )
     return found[0] if found else None
 
 

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import choice
 from estimators.core.formatting import number
 from estimators.core.results import Check
 from estimators.io.names import key
@@ -49,9 +50,13 @@ def rival_columns(
             f"If it holds the perpendicular distances, set `--distance` to {column}. To measure them "
             "from the positions, set it to none."
         )
+        choices = (
+            choice(f"{column} holds the distances", distance=column),
+            choice("Measure them from the positions", distance="none"),
+        )
         if named and (not measured or (ratio or 0) > 4):
-            raise table.error(f"{message} {remedy}")
-        yield Check("distance-guessed", f"{table.name}: {message}", remedy)
+            raise table.error(f"{message} {remedy}", choices)
+        yield Check("distance-guessed", f"{table.name}: {message}", remedy, choices)
         return
 
 

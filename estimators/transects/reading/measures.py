@@ -6,6 +6,15 @@ from typing import Any
 import numpy as np
 
 from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.choices import (
+    GRID_UNIT_CHOICES,
+    LENGTH_UNITS,
+    Guess,
+    asking,
+    choice,
+    in_units,
+    option_of,
+)
 from estimators.core.formatting import number
 from estimators.core.results import Check
 from estimators.io.layer import Layer
@@ -52,7 +61,8 @@ class Measures:
             message = (
                 f"{self.sighted.name}: {distance!r} is taken to be in m, but may be cut from mi."
             )
-            self.warnings.append(Check("unit-assumed", message, "Set `--distance-unit`."))
+            choices = in_units("distance_unit", ("m", "mi"))
+            self.warnings.append(Check("unit-assumed", message, "Set `--distance-unit`.", choices))
         if not self.has_region:
             return scales.flat_file_units(
                 table, of_distance, of_effort, of_area, self.notes, self.warnings
@@ -60,7 +70,8 @@ class Measures:
         if plane.crs is None:
             if of_distance or of_effort:
                 raise table.error(
-                    "the unit of the coordinates is unknown. Name it with `--crs`, such as km."
+                    "the unit of the coordinates is unknown. Name it with `--crs`, such as km.",
+                    GRID_UNIT_CHOICES,
                 )
             self.notes.append(
                 "Distances and effort are taken to be in the unit of the coordinates."
@@ -73,20 +84,21 @@ class Measures:
                     f"{table.name}: effort is taken from {effort!r}, "
                     f"in {of_effort}, which fits the lines."
                 )
-                self._assume(of_effort, message, "If not, set `--effort-unit`.")
+                self._assume(of_effort, message, "--effort-unit")
         if distance and not of_distance and line_crs and not line_crs.is_geographic:
             of_distance = scales.matching_unit(
                 np.ones(1), np.array([line_crs.axis_info[0].unit_conversion_factor / 1000])
             )
             message = f"Distances are taken to be in {of_distance}, like the coordinates."
-            self._assume(of_distance, message, "If not, set `--distance-unit`.")
+            self._assume(of_distance, message, "--distance-unit")
         for name, source, column, unit in (
             ("distance", self.sighted, distance, of_distance),
             ("effort", table, effort, of_effort),
         ):
             if column and not unit:
                 raise source.error(
-                    f"the unit of {column!r} is unknown. Name it with `--{name}-unit`, such as m or km."
+                    f"the unit of {column!r} is unknown. Name it with `--{name}-unit`, such as m or km.",
+                    in_units(f"{name}_unit", LENGTH_UNITS),
                 )
         return (
             scales.in_kilometres(of_distance or "km"),
@@ -94,12 +106,14 @@ class Measures:
             Unit("km²", 1),
         )
 
-    def _assume(self, unit: str | None, message: str, remedy: str) -> None:
+    def _assume(self, unit: str | None, message: str, flag: str) -> None:
         """Metres are never mistaken for kilometres unnoticed, but feet and miles can be."""
+        remedy = f"If not, set `{flag}`."
+        choices = in_units(option_of(flag), dict.fromkeys([unit or "m", "m", "km"]))
         if unit in ("m", "km"):
-            self.notes.append(f"{message} {remedy}")
+            self.notes.append(Guess(f"{message} {remedy}", choices))
         else:
-            self.warnings.append(Check("unit-assumed", message, remedy))
+            self.warnings.append(Check("unit-assumed", message, remedy, choices))
 
     def lengths(
         self, plane: Plane, layer: Layer | None, column: str | None, unit: Unit, row_line: IntArray
@@ -123,7 +137,10 @@ class Measures:
             )
             self.warnings.append(
                 Check(
-                    "effort-differs", message, "Check `--effort-unit`, or set `--effort` to none."
+                    "effort-differs",
+                    message,
+                    "Check `--effort-unit`, or set `--effort` to none.",
+                    (choice("Use the lines' own lengths", effort="none"), asking("effort_unit")),
                 )
             )
         return lengths

@@ -7,12 +7,13 @@ import numpy as np
 import shapely
 
 from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.choices import Choice, Guess, choice, listed, one_of
 from estimators.core.errors import NothingSeenError, listing
 from estimators.core.formatting import percent
 from estimators.core.results import Check, Input
 from estimators.io.alignment import align, placed
 from estimators.io.checks import several_surveys, stray_corner
-from estimators.io.layer import Layer, as_polygons, located
+from estimators.io.layer import Layer, as_polygons, located_like
 from estimators.io.names import are_alike
 from estimators.io.table import Table
 from estimators.spatial.projection import Plane, parse_crs
@@ -98,7 +99,7 @@ class Reader:
         inputs = self._inputs(columns, area, sighted, layer, outline)
         used = {column for each in inputs for named in each.columns.values() for column in named}
         found = [
-            *rivals.of_repeats(table, row_line, effort),
+            *rivals.of_repeats(table, row_line, effort, columns.effort),
             *rivals.of_lengths(table, row_line, effort, columns.effort, distance_unit),
             *rivals.of_sightings(sighted, line, table if self.sighted else None, effort, used),
         ]
@@ -115,8 +116,8 @@ class Reader:
             inputs=inputs,
         )  # fmt: skip
 
-    def _warn(self, code: str, message: str, remedy: str) -> None:
-        self.warnings.append(Check(code, message, remedy))
+    def _warn(self, code: str, message: str, remedy: str, *choices: Choice) -> None:
+        self.warnings.append(Check(code, message, remedy, choices))
 
     def _areas(self, column: str | None, row_stratum: IntArray) -> FloatArray:
         """Each stratum's, in the column's own unit."""
@@ -205,7 +206,7 @@ class Reader:
                     "lines need the outline of their region. Give it with `--region`."
                 )
             return Plane(), None, None, None, None
-        outline = as_polygons(located(self.region))
+        outline = as_polygons(located_like(self.region, self.given["x"], self.given["y"]))
         plane, lines, outline, whole = align(
             layer.only(first) if layer else outline, outline, self.given["crs"]
         )
@@ -247,7 +248,12 @@ class Reader:
                 f"{table.name}: {column!r} says no in {table.rows(rows)}, which are set aside."
             )
             remedy = f"If they were seen all the same, set `--ignore` to {column}."
-            self._warn("undetected-rows", message, remedy)
+            self._warn(
+                "undetected-rows",
+                message,
+                remedy,
+                choice("They were seen", ignore=listed([column])),
+            )
             table = table.without(rows, "not detected")
         if table.frame.empty:
             raise NothingSeenError(
@@ -315,7 +321,8 @@ class Reader:
         if size is None and (
             found := table.matching((*sightings.SIZE_NAMES, *sightings.COUNT_NAMES))
         ):
-            self.notes.append(f"The total is of groups. For animals, set `--size` to {found[0]}.")
+            note = f"The total is of groups. For animals, set `--size` to {found[0]}."
+            self.notes.append(Guess(note, one_of("size", "Count individuals, by {}", found)))
         points = feet = None
         known = np.zeros(len(line), dtype=bool) if places is None else ~shapely.is_missing(places)
         if lines:

@@ -1,7 +1,7 @@
 """Other readings of a survey's effort and areas. A fit tries each, and warns if the total moves."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,16 +9,18 @@ import pandas as pd
 import shapely
 
 from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.choices import Choice, choice, ignoring, listed
 from estimators.core.errors import listing
 from estimators.io import dates
 from estimators.io.accounting import REPEATS, SEARCHED_WORDS, how_to_settle
-from estimators.io.checks import names_a_class
+from estimators.io.checks import as_strata, by_or_together, names_a_class
 from estimators.io.columns import read_labels
 from estimators.io.layer import Layer
 from estimators.io.names import key, words
 from estimators.io.table import Table
 from estimators.transects.reading.effort import Effort
 from estimators.transects.reading.lines import STRATUM_NAMES
+from estimators.transects.reading.repeated_effort import multiplying
 from estimators.transects.reading.scales import Unit, in_kilometres
 from estimators.transects.reading.sightings import SIZE_NAMES
 from estimators.transects.reading.strata import Strata
@@ -38,9 +40,12 @@ class Rival:
     """How far the total may move before it matters."""
     method: str | None = None
     """The only one that it concerns."""
+    choices: Sequence[Choice] = ()
 
 
-def of_repeats(table: Table, row_line: np.ndarray, effort: Effort) -> Iterator[Rival]:
+def of_repeats(
+    table: Table, row_line: np.ndarray, effort: Effort, used: str | None
+) -> Iterator[Rival]:
     """`table` is that of the lines, and `row_line` gives the line of each of its rows."""
     for column in table.columns:
         if re.fullmatch(f"{REPEATS}|n?passes", key(column)):
@@ -51,6 +56,7 @@ def of_repeats(table: Table, row_line: np.ndarray, effort: Effort) -> Iterator[R
                 "was searched.",
                 f"Multiply the effort by it, if that is not yet done. {how_to_settle(column)}",
                 replace(effort, length=effort.length * times),
+                choices=[*multiplying(table, used, column), _allowed_for(column)],
             )
         elif key(column) in ("side", "sides", "sidessearched", "nsides") and _is_one_sided(
             table, column
@@ -74,6 +80,10 @@ def of_lengths(
                 f"{table.name}: the column {column!r} is not used, but may be the length searched.",
                 f"Then set `--effort` to {column}. If not, set `--ignore` to it.",
                 replace(effort, length=lengths),
+                choices=[
+                    choice(f"{column} is the length searched", effort=column),
+                    ignoring(column),
+                ],
             )
 
 
@@ -83,6 +93,10 @@ def one_sided(table: Table, column: str, effort: Effort) -> Rival:
         f"{table.name}: {column!r} shows only one side, but both are taken to have been watched.",
         f"If only one was, halve the effort. {how_to_settle(column)}",
         replace(effort, length=effort.length / 2),
+        choices=[
+            _as_a_correction("Only one side was watched", "sides=0.5", column),
+            _allowed_for(column),
+        ],
     )
 
 
@@ -111,6 +125,7 @@ def of_sightings(
                 f"effort be that of all its searches. {how_to_settle(column)}",
                 replace(effort, length=effort.length * times.clip(lower=1).to_numpy()),
                 tolerance=0.05,
+                choices=[*_each_searched(times.max(), times.min(), column), _allowed_for(column)],
             )
             return
 
@@ -128,6 +143,7 @@ def of_strata_in_time(
             "different times, but their totals are added up.",
             f"For a total of each, set `--by` to {column}.",
             replace(effort, stratum=ground[effort.stratum], areas=areas),
+            choices=by_or_together(column)[:1],
         )
 
 
@@ -143,6 +159,7 @@ def of_blocks(table: Table, effort: Effort, area: str) -> Iterator[Rival]:
                     f"{column!r}.",
                     f"Then set `--strata` to {column}. If not, set `--ignore` to it.",
                     replace(effort, stratum=block, areas=effort.areas.repeat(len(names))),
+                    choices=[as_strata(column), ignoring(column)],
                 )
                 return
 
@@ -183,8 +200,23 @@ def of_polygons(
                 replace(effort, stratum=stratum, areas=areas),
                 tolerance=0.05,
                 method="conventional",
+                choices=[as_strata(column)],
             )
             return
+
+
+def _each_searched(most: int, least: int, column: str) -> Iterator[Choice]:
+    if most == least:
+        yield _as_a_correction(f"Each line was searched {most} times", f"searches={most}", column)
+
+
+def _as_a_correction(label: str, correction: str, column: str) -> Choice:
+    """What multiplies every line's effort alike divides the total."""
+    return choice(label, corrections=correction, ignore=listed([column]))
+
+
+def _allowed_for(column: str) -> Choice:
+    return choice("The effort already allows for that", ignore=listed([column]))
 
 
 def _of_each_line(values: FloatArray, row_line: np.ndarray, effort: Effort) -> FloatArray:

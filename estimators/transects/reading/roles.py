@@ -2,14 +2,19 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from functools import partial
 
-from estimators.io.names import key
+from estimators.core.errors import InputError
+from estimators.io.names import key, words
 from estimators.io.positions import coordinate_columns
 from estimators.io.rival_layers import REGION_NAMES
 from estimators.io.sources import Chooser
 from estimators.io.table import Table
+from estimators.transects.reading.columns import Columns
 from estimators.transects.reading.sightings import DISTANCE_STEM, has_distances
+
+_OTHER_DISTANCES = (["range"], ["offset"], ["abstand"], ["afstand"], ["entfernung"], ["distancia"])
 
 
 def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[str, Table | None]:
@@ -21,6 +26,15 @@ def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[
             free, key=lambda table: _fit_for(role, table), default=None
         )
     return roles
+
+
+def usual_columns(role: str, table: Table) -> dict[str, list[str]]:
+    try:
+        found = asdict(Columns.from_tables(table, None, None, {}))
+    except InputError:
+        return {}
+    uses = {"lines": found, "sightings": ("distance",)}.get(role, ())
+    return {use: [found[use]] for use in uses if found[use]}
 
 
 def _fit_for(role: str, table: Table) -> int:
@@ -43,7 +57,12 @@ def likeness(tables: Sequence[Table]) -> int:
     measured = any(
         re.fullmatch(rf"({DISTANCE_STEM})\w{{0,3}}", key(c)) for t in tables for c in t.columns
     )
-    return 5 if searched and measured else int(any(table.dimension == 1 for table in tables))
+    ranged = any(words(c)[:1] in _OTHER_DISTANCES for t in tables for c in t.columns)
+    return (
+        5
+        if searched and (measured or ranged)
+        else int(any(table.dimension == 1 for table in tables))
+    )
 
 
 def _is_corners(table: Table) -> bool:

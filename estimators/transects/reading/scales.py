@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import Choice, Guess, asking, choice
 from estimators.core.errors import InputError, listing
 from estimators.core.results import Check
 from estimators.io.table import Table
@@ -20,6 +21,20 @@ class Unit:
 
 
 UNKNOWN = Unit("units", 1), Unit("units", 1), Unit("units²", 1)
+UNIT_QUESTIONS = tuple(map(asking, ("distance_unit", "effort_unit", "area_unit")))
+
+
+def these_units(distance: str, effort: str, area: str) -> Choice:
+    return choice(
+        f"Distances in {distance}, effort in {effort}, areas in {area.replace('2', '²')}",
+        distance_unit=distance, effort_unit=effort, area_unit=area,
+    )  # fmt: skip
+
+
+def all_in(*lengths: str) -> tuple[Choice, ...]:
+    """For a file that names no unit: each of these throughout, or else the usual mixtures."""
+    alike = [these_units(length, length, f"{length}2") for length in lengths]
+    return *alike, these_units("m", "km", "km2"), these_units("m", "km", "ha"), *UNIT_QUESTIONS
 
 
 def length_unit(given: str | None, table: Table, column: str | None, flag: str) -> str | None:
@@ -53,15 +68,14 @@ def flat_file_units(
     """The units of a file without coordinates. One that is not named follows those that are."""
     remedy = "If not, set `--distance-unit`, `--effort-unit` and `--area-unit`."
     if not (distance or effort or area):
-        notes.append(
-            f"{table.name}: distances and effort are taken to be in one unit, and areas in its square. "
-            + remedy
-        )
+        note = f"{table.name}: distances and effort are taken to be in one unit, and areas in its square."
+        notes.append(Guess(f"{note} {remedy}", all_in("km", "nmi")))
         return UNKNOWN
     length = effort or distance
     if length is None:
         raise table.error(
-            "the unit of area is named, so set `--distance-unit` and `--effort-unit` too."
+            "the unit of area is named, so set `--distance-unit` and `--effort-unit` too.",
+            [these_units(*pair, str(area)) for pair in (("m", "km"), ("m", "m"), ("km", "km"))],
         )
     if not (distance and effort and area):
         distance, area = distance or length, area or f"{length}2"
@@ -69,7 +83,9 @@ def flat_file_units(
             f"{table.name}: distances are taken to be in {distance}, "
             f"effort in {length} and areas in {area}."
         )
-        warnings.append(Check("unit-assumed", message, remedy))
+        assumed, usual = these_units(distance, length, area), these_units("m", length, area)
+        choices = *dict.fromkeys([assumed, usual]), *UNIT_QUESTIONS
+        warnings.append(Check("unit-assumed", message, remedy, choices))
     return (
         in_kilometres(distance),
         in_kilometres(length),

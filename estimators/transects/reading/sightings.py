@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from estimators.core.arrays import BoolArray, FloatArray, IntArray, ShapeArray
+from estimators.core.choices import one_of
 from estimators.core.errors import InputError, listing
 from estimators.io import columns
 from estimators.io.counts import refuse_merged
@@ -126,7 +127,8 @@ def lines_of(
     if not shared and (places is None or shapes is None):
         raise table.error(
             f"no column ties the sightings to the lines of {lines.name}. Give both the same label, and "
-            "name it with `--segment`."
+            "name it with `--segment`.",
+            one_of("segment", "{} ties them", lines.matching(table.columns)),
         )
     wanted = _keys(table, [column for column, _ in shared])
     offered = (

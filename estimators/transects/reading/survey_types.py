@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 from scipy.special import ndtr
 
 from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.choices import choice, ignoring, listed
 from estimators.core.errors import InputError, listing
 from estimators.core.results import Check
-from estimators.io.accounting import SIGN_RATE, how_to_settle
+from estimators.io.accounting import SIGN_RATE, as_corrections, how_to_settle
 from estimators.io.columns import parsed_flags
 from estimators.io.names import key, words
 from estimators.io.table import Table
@@ -23,6 +25,7 @@ from estimators.transects.reading.lines import (
 )
 
 _NOT_YET = "are not supported yet"
+_LINES = choice("These are lines, not points", sampler="line")
 _POINT_WORDS = {"point", "points", "pt", "station", "camera", "cam"}
 _TIME_WORDS = {"visits", "time", "min", "minutes", "seconds", "hours", "days", "snapshots"}
 _ANGLE = (
@@ -41,7 +44,14 @@ def refuse_by_columns(sightings: Table, lines: Table, distance: str | None) -> N
             raise table.error(
                 f"with {listing(map(repr, rates))}, this is a survey of dung, nests or cues, and those "
                 f"{_NOT_YET}. For the total of the signs themselves along lines, set `--ignore` to "
-                f"{','.join(rates)}; for the animals, give the rates in `--corrections` too."
+                f"{','.join(rates)}; for the animals, give the rates in `--corrections` too.",
+                [
+                    *(
+                        replace(each, settings=(*each.settings, ("ignore", listed(rates))))
+                        for each in as_corrections(table, rates)
+                    ),
+                    choice("Count the signs themselves", ignore=listed(rates)),
+                ],
             )
     _refuse_classes(sightings, distance)
     if distance:
@@ -80,7 +90,12 @@ def distance_checks(
                 f"{sightings.name}: {distance!r} is taken as perpendicular, but {rival!r} may be."
             )
             remedy = f"Then set `--distance` to {rival}. If not, set `--ignore` to it."
-            yield Check("distance-guessed", message, remedy)
+            yield Check(
+                "distance-guessed",
+                message,
+                remedy,
+                (choice(f"{rival} holds the distances", distance=rival), ignoring(rival)),
+            )
     if (angles := _angles_of_radial(sightings, line, distance)) is not None:
         yield _radial(sightings, distance, angles, certain=p_value < 1e-3)
     else:
@@ -141,14 +156,17 @@ def _point_checks(
     if not is_line and p_value < (0.1 if named else 1e-3 if like_visits else 1e-6):
         raise sightings.error(
             f"{dip}, as in point counts or at cameras. Point transects {_NOT_YET}, and fitted as "
-            "lines they give a wrong total. Only if these are lines, set `--sampler` to line."
+            "lines they give a wrong total. Only if these are lines, set `--sampler` to line.",
+            [_LINES],
         )
     if not is_line and like_visits and (named or p_value < 0.05):
         message = (
             f"{sightings.name} looks like point counts, but is fitted as lines. Point transects "
             f"{_NOT_YET}, and their total would be far too low."
         )
-        yield Check("point-counts", message, "If these are lines, set `--sampler` to line.")
+        yield Check(
+            "point-counts", message, "If these are lines, set `--sampler` to line.", [_LINES]
+        )
     elif p_value < 1e-3:
         message = (
             f"{sightings.name}: {dip}. If the ground under the observer was hidden, or animals fled, "

@@ -8,6 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.choices import AREA_UNITS, choice, option_of, unit_name
 from estimators.core.errors import InputError
 from estimators.io.layer import Layer
 from estimators.io.table import Table
@@ -104,7 +105,11 @@ def read_areas(table: Table, given: str | float | None, flag: str) -> FloatArray
         values, unit = table.numbers(column), table.area_unit(column)
     if unit is None:
         raise InputError(
-            f"`{flag}` needs a unit, as in 3ha or a column named area_km2, not {given}."
+            f"`{flag}` needs a unit, as in 3ha or a column named area_km2, not {given}.",
+            [
+                choice(f"{given} {unit_name(name)}", **{option_of(flag): f"{given}{name}"})
+                for name in (AREA_UNITS if quantity else ())
+            ],
         )
     if (bad := ~(values > 0)).any():
         raise table.error(

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import asking, choice, ignoring, one_of, option_of
 from estimators.core.errors import counted
 from estimators.core.formatting import percent
 from estimators.core.results import Check
@@ -52,6 +53,10 @@ def reading_checks(data: SurveyData) -> Iterator[Check]:
             "route-length-unused",
             message,
             "To count those beyond the routes too, name it in `--route-length`.",
+            (
+                choice(f"{found[0]} is each route's length", route_length=found[0]),
+                ignoring(found[0]),
+            ),
         )
     inside = data.cell_of[data.cell_of >= 0]
     occupied, searched = np.unique(inside), data.sizes[data.cell_of >= 0].sum()
@@ -64,6 +69,7 @@ def reading_checks(data: SurveyData) -> Iterator[Check]:
             "sites-overlap",
             message,
             "If a site is smaller than a cell, the total is too low: set `--site-area`.",
+            [asking("site_area")],
         )
     if (outside := data.cell_of < 0).mean() > 0.1:
         message = (
@@ -98,7 +104,11 @@ def unused_areas(
         else:
             continue
         message = f"{table.name}: the column {column!r} {fault}."
-        yield Check("areas-unused", message, f"If it is their area, name it in `{flag}`.")
+        choices = (
+            *one_of(option_of(flag), "{} is their area", [column] if unit else []),
+            ignoring(column),
+        )
+        yield Check("areas-unused", message, f"If it is their area, name it in `{flag}`.", choices)
         return
 
 

@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 import numpy as np
 
 from estimators.core.arrays import FloatArray
+from estimators.core.choices import Choice, asking, choice, one_of
 from estimators.core.errors import InputError, listing
 from estimators.core.results import Check
 from estimators.detection.count_matrix import CountMatrix
@@ -14,6 +16,7 @@ from estimators.detection.samplers import circle_area
 from estimators.io.counts import read_counts
 from estimators.io.table import Table
 from estimators.spatial import units
+from estimators.visits.options import PROTOCOL
 from estimators.visits.reading.columns import numbered_columns
 from estimators.visits.reading.histories import history_columns
 
@@ -30,10 +33,7 @@ _RANGE = re.compile(
 
 def count_columns(table: Table, protocol: str) -> list[str]:
     """A guess, or nothing if there is no one clear choice."""
-    if (
-        protocol == "distance"
-        and len(ranges := [c for c in table.columns if _RANGE.fullmatch(c)]) > 1
-    ):
+    if protocol == "distance" and len(ranges := range_columns(table)) > 1:
         return sorted(ranges, key=lambda name: float(_RANGE.findall(name)[0][0]))
     if protocol == "double-observer" and len(found := history_columns(table)) == 3:
         return list(found)
@@ -48,6 +48,26 @@ def count_columns(table: Table, protocol: str) -> list[str]:
         )
     both = [c for c in table.columns if _BOTH.search(c) and protocol == "double-observer"]
     return [*series[0].values(), *both]
+
+
+def range_columns(table: Table) -> list[str]:
+    """Those that are named like 0-25m."""
+    return [column for column in table.columns if _RANGE.fullmatch(column)]
+
+
+def choices(table: Table) -> list[Choice]:
+    """The protocols for which the table has columns of counts."""
+    found = []
+    for protocol in ("removal", "double-observer", "distance"):
+        with suppress(InputError):
+            names = count_columns(table, protocol)
+            if names and (protocol != "double-observer" or len(names) < 4):
+                found.append(as_protocol(protocol, names))
+    return found
+
+
+def as_protocol(protocol: str, names: Sequence[str]) -> Choice:
+    return choice(f"{PROTOCOL.choices[protocol]}: {listing(names, 4)}", protocol=protocol)
 
 
 def counts_of(table: Table, names: Sequence[str]) -> FloatArray:
@@ -124,12 +144,18 @@ def distance_classes(
     if breaks is None:
         message = "The distance classes are taken to be equally wide, and to start at zero."
         warnings.append(
-            Check("classes-assumed", message, "If not, the total is wrong: give `--breaks`.")
+            Check(
+                "classes-assumed",
+                message,
+                "If not, the total is wrong: give `--breaks`.",
+                [asking("breaks")],
+            )
         )
     if origin is None:
         message = "Distances are taken to be from a point, so that the classes are rings."
         remedy = "If they are from a line, the total is far too high: set `--distance-from`."
-        warnings.append(Check("classes-assumed", message, remedy))
+        choices = one_of("distance_from", "They are from a {}", ("point", "line"))
+        warnings.append(Check("classes-assumed", message, remedy, choices))
     edges, metres = _edges(range(len(names) + 1) if breaks is None else breaks, len(names))
     counts, rings = counts_of(table, names), origin != "line"
     # Breaks such as 0,1,2,3 give only the classes' proportions.

@@ -11,6 +11,7 @@ import pandas as pd
 import shapely
 
 from estimators.core.arrays import IntArray
+from estimators.core.choices import choice
 from estimators.core.errors import counted, listing
 from estimators.core.results import Check
 from estimators.detection.count_matrix import CountMatrix
@@ -177,7 +178,8 @@ class Reader:
                 "name the columns of counts with `--counts`. They must hold encounter histories, "
                 "unless `--protocol` names removal, two observers or distance classes; plain repeated "
                 "counts and detections are not supported yet. "
-                f"The columns are {listing(table.columns, 25)}."
+                f"The columns are {listing(table.columns, 25)}.",
+                protocols.choices(table),
             )
         if strays := [
             c
@@ -186,7 +188,8 @@ class Reader:
         ]:
             raise table.error(
                 f"counts seem to be in {listing(names, 12)}, but {listing(map(repr, strays))} may hold "
-                "some too. Correct that name, or name the columns with `--counts`."
+                "some too. Correct that name, or name the columns with `--counts`.",
+                [choice(f"Count only {listing(names, 6)}", counts=",".join(names))],
             )
         self.notes.append(f"{table.name}: counts are taken from {listing(names, 12)}.")
         self.count_columns = names

@@ -7,6 +7,7 @@ from estimators.io.sources import Chooser
 from estimators.io.table import Table
 from estimators.visits.reading.columns import numbered_columns
 from estimators.visits.reading.histories import HISTORY_NAMES, history_columns
+from estimators.visits.reading.protocols import range_columns
 
 
 def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[str, Table | None]:
@@ -32,10 +33,15 @@ def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[
     return roles
 
 
+def usual_columns(role: str, table: Table) -> dict[str, list[str]]:
+    return {"counts": list(history_columns(table))} if role == "sites" else {}
+
+
 def likeness(tables: Sequence[Table]) -> int:
     def has_visits(table: Table) -> bool:
         passes = {"pass", "visit", "removal", "observer", "obs"} & set(numbered_columns(table))
-        return bool(history_columns(table) or table.matching(HISTORY_NAMES) or passes)
+        classes = "dc" in numbered_columns(table) or len(range_columns(table)) > 2
+        return bool(history_columns(table) or table.matching(HISTORY_NAMES) or passes or classes)
 
     return 4 * any(map(has_visits, tables))
 

@@ -17,6 +17,7 @@ from estimators.io.names import key, words
 from estimators.io.table import Table
 from estimators.visits.reading.columns import numbered_columns
 from estimators.visits.reading.data import SurveyData
+from estimators.visits.reading.protocols import as_protocol
 
 _REMOVAL_WORDS = {
     "pass",
@@ -45,7 +46,8 @@ def not_histories(table: Table, names: Sequence[str]) -> InputError:
         if usual_words & set(words(names[0])):
             return table.error(
                 f"{listing(names)} are no encounter histories. If they are what their names say, set "
-                f"`--protocol` to {protocol}."
+                f"`--protocol` to {protocol}.",
+                [as_protocol(protocol, names)],
             )
     if max(np.nanmax(table.parsed(name)[0], initial=0) for name in names) <= 1:
         return table.error(

@@ -1,0 +1,1 @@
+"""The panel of a visitor's own files: the drop zone, what was understood, the doubts and the region."""
