@@ -16,6 +16,7 @@ from tests.browser.visitor import Visitor
 
 _VISITORS, _MOVING, _SECONDS = 30, 10, 45
 _THINKING_SECONDS = (0.5, 2.5)
+_LINKS = ("?fine=9&sim.population=2000", "?kind=visits")
 _SLIDERS = {
     "Fine knots": range(4, 41),
     "Coarse knots": range(1, 11),
@@ -25,7 +26,7 @@ _SLIDERS = {
 
 def figures() -> Iterator[Figure]:
     with served((*SERVE, "--public", "--address", "127.0.0.1")) as server:
-        for part in (_a_class, _comings_and_goings):
+        for part in (_arrive_at_once, _a_class, _comings_and_goings):
             yield from asyncio.run(_gathered(part(server)))
         faults = server.log.read_text("utf-8").count("Traceback")
     yield Figure("Tracebacks in the server's log", faults, "", at_most=0)
@@ -35,18 +36,42 @@ async def _gathered(found: AsyncIterator[Figure]) -> list[Figure]:
     return [figure async for figure in found]
 
 
+async def _arrive_at_once(server: Server) -> AsyncIterator[Figure]:
+    """Only the first class finds pages that were built ahead. The clients' own work is in the times."""
+    for query, most in (("", (3, 12)), *((link, (None, None)) for link in _LINKS)):
+        await _until_idle(server)
+        start, spent = time.perf_counter(), time.process_time()
+        visitors = await _arrivals(server, query)
+        live, spent = time.perf_counter() - start, time.process_time() - spent
+        seen = max(each.first_view_at for each in visitors) - start
+        who = f"{_VISITORS} who open /{query} at once"
+        yield Figure(f"{who} all see its result", seen, "s", at_most=most[0])
+        beside = f"the clients used {spent:.1f} s of the cores"
+        yield Figure(f"{who} are all live", live, "s", beside, at_most=most[1])
+        for each in visitors:
+            each.close()
+        await _until_all_have_left(server)
+
+
+async def _arrivals(server: Server, query: str) -> list[Visitor]:
+    AsyncHTTPClient().max_clients = _VISITORS  # type: ignore[attr-defined]
+    return await asyncio.gather(*(Visitor().open(server.url + query) for _ in range(_VISITORS)))
+
+
+async def _until_all_have_left(server: Server) -> None:
+    while json.loads((await AsyncHTTPClient().fetch(server.url + "health")).body)["visitors"]:
+        await asyncio.sleep(1)
+
+
 async def _a_class(server: Server) -> AsyncIterator[Figure]:
     await _until_idle(server)
     alone = await Visitor().open(server.url)
     quiet = await _move_sliders(alone, 0, 10)
     alone.close()
+    await _until_all_have_left(server)
+    await _until_idle(server)
 
-    AsyncHTTPClient().max_clients = _VISITORS  # type: ignore[attr-defined]
-    start = time.perf_counter()
-    visitors = await asyncio.gather(*(Visitor().open(server.url) for _ in range(_VISITORS)))
-    yield Figure(
-        f"{_VISITORS} visitors who come at once all have the page", time.perf_counter() - start, "s"
-    )
+    visitors = await _arrivals(server, "")
     memory: list[float] = []
     watching = asyncio.create_task(_watch_memory(server, memory))
     simulating = asyncio.create_task(_simulate(visitors[0]))
@@ -75,8 +100,8 @@ async def _comings_and_goings(server: Server) -> AsyncIterator[Figure]:
     for visits in (25, 50, 50):
         for _ in range(visits):
             (await Visitor().open(server.url)).close()
-        while json.loads((await AsyncHTTPClient().fetch(server.url + "health")).body)["visitors"]:
-            await asyncio.sleep(1)
+        await _until_all_have_left(server)
+        await _until_idle(server)
         sizes.append(psutil.Process(server.process.pid).memory_info().rss / 2**20)
     beside = "the server held " + ", then ".join(f"{size:,.0f} MB" for size in sizes)
     yield Figure(
@@ -121,11 +146,11 @@ async def _watch_memory(server: Server, sizes: list[float]) -> None:
 
 
 async def _until_idle(server: Server) -> None:
-    """Until the examples have been worked out."""
+    """Until the examples are worked out and the spare pages built, which starts after a pause."""
     own = psutil.Process(server.process.pid)
     spent = -1.0
     while (
         now := sum(sum(each.cpu_times()[:2]) for each in (own, *own.children(True)))
-    ) > spent + 0.2:
+    ) > spent + 0.3:
         spent = now
-        await asyncio.sleep(1)
+        await asyncio.sleep(3)

@@ -10,6 +10,9 @@ from playwright.sync_api import Browser
 
 from benchmarks import sized
 from benchmarks.measure import Figure, real_survey
+from dashboard.state.fitting import first_result
+from estimators import kinds
+from estimators.core.results import phrases
 from tests.browser.harness import Screen, chromium, served
 
 # From a slider's input event until a data source has changed and the next frame has been drawn.
@@ -25,6 +28,23 @@ _TIMED_MOVE = """
     watched.properties.data.change.connect(changed)
     input.value = value
     input.dispatchEvent(new Event("input"))
+})
+"""
+# From a choice of kind until its headline shows and every chart on the screen has been drawn.
+_TIMED_KIND = """
+(menu, [kind, total]) => new Promise((resolve) => {
+    const start = performance.now()
+    const isDrawn = () => {
+        const views = [...Bokeh.index.all_views()].filter((view) => view.el?.isConnected)
+        const charts = views.filter((view) => view.model.type == "Figure" && view.el.checkVisibility())
+        return views.some((view) => view.shadow_el?.querySelector("h1")?.textContent.includes(total))
+            && charts.some((view) => view.model.name == "map")
+            && charts.every((view) => view.has_finished())
+    }
+    const look = () => isDrawn() ? resolve((performance.now() - start) / 1000) : setTimeout(look, 30)
+    menu.value = kind
+    menu.dispatchEvent(new Event("change"))
+    look()
 })
 """
 _TIMED_PAN = """
@@ -45,6 +65,7 @@ def figures() -> Iterator[Figure]:
         yield Figure(
             "First result on screen, warm server", statistics.median(loads), "s", at_most=2.5
         )
+        yield from _changes_of_kind(browser, server.url)
 
         screen = Screen(browser, server.url)
         screen.upload(seals)
@@ -67,6 +88,24 @@ def figures() -> Iterator[Figure]:
             yield Figure(name, statistics.median(times), "s", beside, at_most=most)
         screen.page.close()
         yield from _many_plots(browser, server.url)
+
+
+def _changes_of_kind(browser: Browser, url: str) -> Iterator[Figure]:
+    """Each of three visitors opens the other kinds for the first time, and then goes back to the first."""
+    first, *others = kinds.KINDS.values()
+    times: dict[str, list[float]] = {kind.name: [] for kind in (*others, first)}
+    for _ in range(3):
+        screen = Screen(browser, url)
+        for name in times:
+            screen.page.wait_for_timeout(1500)
+            total = phrases(first_result(kinds.KINDS[name]).fit.estimate())[0]
+            times[name].append(
+                screen.control("Kind of survey").evaluate(_TIMED_KIND, [name, total])
+            )
+        screen.page.close()
+    for name, each in times.items():
+        beside = f"slowest of {len(each)}: {max(each):.2f} s"
+        yield Figure(f"Change of kind to {name}", statistics.median(each), "s", beside, at_most=1.5)
 
 
 def _many_plots(browser: Browser, url: str) -> Iterator[Figure]:

@@ -34,7 +34,11 @@ def visit(value: Any, visitor: Callable[[Any], None]) -> None:
         return
     assigned, defaulted = value._property_values, value._unstable_default_values
     for name, has_model_by_default in _referring(value):
-        if has_model_by_default or name in assigned or name in defaulted:
+        if name in assigned:
+            util.visit_value_and_its_immediate_references(assigned[name], visitor)
+        elif name in defaulted:
+            util.visit_value_and_its_immediate_references(defaulted[name], visitor)
+        elif has_model_by_default:
             util.visit_value_and_its_immediate_references(getattr(value, name), visitor)
 
 

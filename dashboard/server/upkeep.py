@@ -13,7 +13,7 @@ from dashboard.server import first_view, visits
 from dashboard.state import hosting, page_thread
 from dashboard.state.warming import warm_examples
 
-_QUIET_SECONDS = 2
+_QUIET_SECONDS = 5
 """How long no page must have changed before work that would hold them all up."""
 _MOST_UNCOLLECTED = 10
 
@@ -52,4 +52,5 @@ async def _while_quiet(warming: threading.Thread) -> None:
 
 
 def _is_quiet() -> bool:
-    return not visits.arriving() and page_thread.idle_seconds() > _QUIET_SECONDS
+    idle = not visits.arriving() and page_thread.idle_seconds() > _QUIET_SECONDS
+    return idle or not visits.count()

@@ -71,6 +71,8 @@ class Job:
     def start(self, work: Work, show: Callable[[Any], None], finish: Callable[[str], None]) -> None:
         """`finish` gets the error's message, or an empty one."""
         self.cancel()
+        if self._page:
+            self._page.note_activity()
         self._cancel = threading.Event()
         arguments = work, show, finish, self._cancel
         self._thread = threading.Thread(target=self._run, args=arguments, daemon=True)

@@ -15,7 +15,7 @@ from panel.io.state import set_curdoc
 from dashboard.state import changes
 
 _THREADS: "weakref.WeakKeyDictionary[Document, PageThread]" = weakref.WeakKeyDictionary()
-_last_change = 0.0
+_last_activity = 0.0
 
 
 class PageThread:
@@ -44,13 +44,17 @@ class PageThread:
         """One without a session is the place for a page that no browser shows."""
         self._document, self._served = weakref.ref(document), bool(document.session_context)
         _THREADS[document] = self
-        if self._served:
-            _note_a_change()
+        self.note_activity()
         self._wake_for_all()
 
     def post(self, action: Callable[[], None]) -> None:
         self._waiting.append(action)
         self._wake_soon()
+
+    def note_activity(self) -> None:
+        global _last_activity
+        if self._served:
+            _last_activity = time.monotonic()
 
     def close(self) -> None:
         self._ready = False
@@ -79,17 +83,11 @@ class PageThread:
 
     def _act(self, document: Document) -> None:
         if document is self._document() and self._waiting:
-            if self._served:
-                _note_a_change()
+            self.note_activity()
             with set_curdoc(document), pn.io.hold(), changes.together():
                 self._waiting.popleft()()
 
 
-def _note_a_change() -> None:
-    global _last_change
-    _last_change = time.monotonic()
-
-
 def idle_seconds() -> float:
-    """Since a page that a browser shows last changed."""
-    return time.monotonic() - _last_change
+    """Since a page that a browser shows last changed, or asked for work."""
+    return time.monotonic() - _last_activity

@@ -1,5 +1,6 @@
 """A real server and a real browser, for the tests and the benchmarks."""
 
+import json
 import os
 import re
 import signal
@@ -23,6 +24,7 @@ SERVE = (sys.executable, "-m", "dashboard", "serve", "--port", "0", "--no-browse
 _ONLY_THIS_COMPUTER = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1"
 # Without a graphics card, Chromium would imitate one, which costs more than drawing directly.
 _FLAGS = [_ONLY_THIS_COMPUTER, "--no-proxy-server", "--disable-gpu"]
+_ADDRESS = r"(?:wildtally is|Bokeh app running) at:? (\S+)"
 _POLL_MILLISECONDS = 100
 _HURRIED_UPLOADS = {
     "allowMinimumUploadDuration": False,
@@ -34,6 +36,15 @@ window.model = (name) =>
     Bokeh.documents.flatMap((d) => [...d.all_models]).findLast((m) => m.name === name)
 window.viewOf = (name) => Bokeh.index.find_one(model(name))
 """
+# Each chart on the screen: its labels, the spans of its axes to two figures, and the size of its data.
+_CHARTS = """JSON.stringify([...Bokeh.index.all_views()]
+    .filter((view) => view.model.type == "Figure" && view.el.checkVisibility())
+    .map(({model, frame}) => [
+        model.name,
+        [...model.below, ...model.left].map((axis) => axis.axis_label),
+        [frame.x_range, frame.y_range].map(({start, end}) => (end - start).toPrecision(2)),
+        model.renderers.map((each) => each.data_source?.get_length() ?? 0),
+    ]).sort())"""
 # FilePond, the drop zone, asks for 60 frames a second for as long as a page is open, unless it
 # finds a painter to join. Its uploads wait for its animations, so this one takes many steps a frame.
 _THRIFTY_PAINTER = """{
@@ -79,7 +90,7 @@ def served(
         process = subprocess.Popen(command, stdout=output, stderr=output, cwd=folder, env=env)
         try:
             deadline = time.monotonic() + 2 * PATIENCE_SECONDS
-            while not (found := re.search(r"wildtally is at (\S+)", log.read_text("utf-8"))):
+            while not (found := re.search(_ADDRESS, log.read_text("utf-8"))):
                 if process.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"The server did not start:\n{log.read_text('utf-8')}")
                 time.sleep(0.05)
@@ -183,6 +194,16 @@ class Screen:
         )
         assert max(heights) < 40
         page.close()
+
+    def draws_the_same_as(self, url: str) -> None:
+        """As a fresh visit to that address does."""
+        fresh = Screen(self.page.context.browser, url)  # type: ignore[arg-type]
+        expect(fresh.headline).to_have_text(self.headline.inner_text())
+        deadline = time.monotonic() + PATIENCE_SECONDS / 4
+        while self.read(_CHARTS) != fresh.read(_CHARTS) and time.monotonic() < deadline:
+            self.page.wait_for_timeout(_POLL_MILLISECONDS)
+        assert json.loads(self.read(_CHARTS)) == json.loads(fresh.read(_CHARTS)) != []
+        fresh.page.close()
 
     def simulate_until(self, curves: int) -> None:
         """Press Run, wait for a curve for each method, and stop."""

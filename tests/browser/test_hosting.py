@@ -9,7 +9,10 @@ import sys
 import time
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from http.client import HTTPConnection
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
@@ -40,7 +43,8 @@ def public():
         **os.environ,
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
         "PORT": str(port := free_port()),
-        "WILDTALLY_ORIGINS": "https://demo.example.org/, other.example.org:8443",
+        "WILDTALLY_ORIGINS": "https://demo.example.org/, other.example.org:8443 "
+        "*.class.example.org,[2001:db8::1]:8080",
         "WILDTALLY_MAX_MB": "1",
         # Nothing listens there, as if the server were offline.
         "WILDTALLY_MIRROR": f"http://127.0.0.1:{free_port()}",
@@ -66,6 +70,52 @@ def test_only_a_public_server_listens_beyond_this_computer(server, public):
     assert health(public)["status"] == "ok"
 
 
+def answer(server, path, host, **headers):
+    with closing(HTTPConnection("127.0.0.1", urlsplit(server.url).port)) as connection:
+        connection.request("GET", path, headers={"Host": host, **headers})
+        found = connection.getresponse()
+        return found.status, found.read().decode(errors="replace")
+
+
+def test_a_server_answers_only_to_its_own_names(server, public):
+    script = "/static/js/bokeh-gl.min.js"
+    disguised = {"X-Forwarded-Host": "localhost", "Origin": "http://elsewhere.example.org"}
+    upgrade = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+    for each in (server, public):
+        for path in ("/", "/ws", script, "/login", "/health", "/favicon.ico"):
+            status, words = answer(each, path, "elsewhere.example.org", **disguised, **upgrade)
+            assert status == 403
+            assert "elsewhere.example.org. If the server is yours, add the name to WILD" in words
+        for host in ("localhost", "LOCALHOST.:9000", "127.0.0.1:80", "[::1]:5006"):
+            assert answer(each, script, host)[0] == 200
+        for host in ("localhost.example.org", "0.0.0.0", "192.0.2.7:8080", "[2001:db8::2]"):
+            assert answer(each, script, host)[0] == 403
+        assert answer(each, "/health", "192.0.2.7:8080")[0] == 200
+
+    listed = ("demo.example.org:443", "other.example.org", "a.class.example.org", "[2001:db8::1]")
+    for host in listed:
+        assert (answer(server, script, host)[0], answer(public, script, host)[0]) == (403, 200)
+    assert answer(public, script, "a.b.class.example.org")[0] == 403
+
+
+def test_the_first_view_has_no_number_but_that_of_its_own_link(browser, public):
+    def first_view(query):
+        page = answer(public, f"/{query}", "localhost")[1]
+        assert '<html lang="en"' in page
+        assert "Loading the map" in page
+        return [re.sub("<.*?>", "", found) for found in re.findall("<h1>(.*?)</h1>", page)]
+
+    link = "?sim.population=1500&level=0.8"
+    assert first_view(link) == []
+    for query in (link, "?kind=grid", ""):
+        screen = Screen(browser, public.url + query)
+        shown = screen.headline.inner_text()
+        screen.page.close()
+        # A page that was shown before its result came leaves no first view.
+        assert first_view(query) in ([shown], [] if query == link else [shown])
+    assert first_view("?source=upload") == first_view("?page=plan") == []
+
+
 def in_a_thread(visit):
     """Playwright has this thread's event loop."""
     with ThreadPoolExecutor(1) as pool:
@@ -87,8 +137,7 @@ def test_a_page_connects_through_a_proxy_only_from_an_allowed_origin(public):
 
 def test_visitors_keep_their_files_apart_and_leave_none_behind(browser, public, tmp_path):
     made_up.CORNERS.to_csv(tmp_path / "region.csv", index=False)
-    # A visit that was refused its connection waits far longer than one that has left.
-    screens, others = [], health(public)["visitors"]
+    screens = []
     for times in (1, 3):
         # The same names and settings, so that only the contents tell the two apart.
         photos = made_up.PHOTOS.assign(count=made_up.PHOTOS["count"] * times)
@@ -111,8 +160,8 @@ def test_visitors_keep_their_files_apart_and_leave_none_behind(browser, public, 
 
     for screen in screens:
         screen.page.close()
-    deadline = time.monotonic() + 120
-    while health(public)["visitors"] > min(others, 1):
+    deadline = time.monotonic() + 60
+    while health(public)["visitors"] > 0:
         assert time.monotonic() < deadline
         time.sleep(0.5)
 
