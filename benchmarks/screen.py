@@ -32,7 +32,7 @@ _TIMED_MOVE = """
 """
 # From a choice of kind until its headline shows and every chart on the screen has been drawn.
 _TIMED_KIND = """
-(menu, [kind, total]) => new Promise((resolve) => {
+(menu, [kind, total]) => new Promise((resolve, reject) => {
     const start = performance.now()
     const isDrawn = () => {
         const views = [...Bokeh.index.all_views()].filter((view) => view.el?.isConnected)
@@ -41,7 +41,12 @@ _TIMED_KIND = """
             && charts.some((view) => view.model.name == "map")
             && charts.every((view) => view.has_finished())
     }
-    const look = () => isDrawn() ? resolve((performance.now() - start) / 1000) : setTimeout(look, 30)
+    const look = () => {
+        const seconds = (performance.now() - start) / 1000
+        if (isDrawn()) resolve(seconds)
+        else if (seconds > 20) reject(new Error(`${kind} was not drawn`))
+        else setTimeout(look, 30)
+    }
     menu.value = kind
     menu.dispatchEvent(new Event("change"))
     look()

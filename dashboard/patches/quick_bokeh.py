@@ -1,4 +1,4 @@
-"""Three of Bokeh's inner loops, without their waste. They took half of the time of opening a page.
+"""Five of Bokeh's inner loops, without their waste. They took half of the time of opening a page.
 
 Whenever Bokeh 3.9 looks for the models in a document, or sends one, it works out the default of every
 property of every model, and then throws nearly all of them away. These give the same results from the
@@ -17,6 +17,9 @@ from bokeh.model import util
 bokehs_visit = util.visit_immediate_value_references
 bokehs_query = HasProps.query_properties_with_values
 bokehs_default: Any = getattr(PropertyDescriptor, "_get_default", None)
+bokehs_instability = PropertyDescriptor.has_unstable_default
+bokehs_theme = HasProps.themed_values
+_UNSTABLE: dict[tuple[type, str], bool] = {}
 _DEFAULTS: dict[tuple[type, str], Any] = {}
 _REFERRING: dict[type, tuple[tuple[str, bool], ...]] = {}
 
@@ -26,6 +29,8 @@ def install() -> None:
         util.visit_immediate_value_references = visit
         HasProps.query_properties_with_values = query  # type: ignore[method-assign]
         PropertyDescriptor._get_default = default
+        PropertyDescriptor.has_unstable_default = instability
+        HasProps.themed_values = theme
 
 
 def visit(value: Any, visitor: Callable[[Any], None]) -> None:
@@ -74,6 +79,18 @@ def default(self: Any, model: Any) -> Any:
     if self.name not in model._unstable_default_values:
         _DEFAULTS[key] = value
     return value
+
+
+def instability(self: Any, model: Any) -> bool:
+    """Whether a default is made anew for each model. It depends on the class alone."""
+    if (key := (type(model), self.name)) not in _UNSTABLE:
+        _UNSTABLE[key] = bokehs_instability(self, model)
+    return _UNSTABLE[key]
+
+
+def theme(self: Any) -> Any:
+    """Bokeh's own raises and catches an error for each property of a model that has no theme."""
+    return self.__dict__.get("__themed_values__")
 
 
 def _referring(model: Any) -> tuple[tuple[str, bool], ...]:

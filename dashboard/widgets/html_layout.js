@@ -48,11 +48,12 @@ function mountField(host, layout) {
   }
 }
 
-export function render({model}) {
+export function render({model, view}) {
   const root = document.createElement("div")
   root.className = model.nested ? "html-layout" : "html-layout outer"
   root.innerHTML = model.skeleton
   const parts = new Map([...root.querySelectorAll("[data-part]")].map((part) => [part.dataset.part, part]))
+  view.child_views.forEach(layOutAlone)
   const slots = root.querySelectorAll("[data-child]")
   model.get_child("objects").forEach((child, place) => slots[place].append(child))
 

@@ -7,7 +7,7 @@ again. An `HtmlLayout` is one model, and the browser's CSS does the layout.
 import json
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
+from importlib.resources import files
 from typing import Any
 
 import panel as pn
@@ -81,7 +81,7 @@ def _with_stable_model(child: Any) -> Any:
 
 
 def _script(*names: str) -> str:
-    return "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in names)
+    return "\n".join((files("dashboard") / name).read_text("utf-8") for name in names)
 
 
 class HtmlLayout(LayoutComponent):
@@ -94,7 +94,7 @@ class HtmlLayout(LayoutComponent):
     )
 
     _esm = f"const CONTROL_STYLE = {json.dumps(assets.asset('control.css'))}\n" + _script(
-        "control.js", "html_layout.js"
+        "patches/lone_layout.js", "widgets/control.js", "widgets/html_layout.js"
     )
     _stylesheets = [assets.asset("page.css"), assets.asset("text.css")]  # noqa: RUF012
 

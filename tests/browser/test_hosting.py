@@ -98,6 +98,7 @@ def test_a_server_answers_only_to_its_own_names(server, public):
     assert answer(public, script, "a.b.class.example.org")[0] == 403
 
 
+@pytest.mark.journey
 def test_the_first_view_has_no_number_but_that_of_its_own_link(browser, public):
     def first_view(query):
         page = answer(public, f"/{query}", "localhost")[1]
@@ -105,14 +106,13 @@ def test_the_first_view_has_no_number_but_that_of_its_own_link(browser, public):
         assert "Loading the map" in page
         return [re.sub("<.*?>", "", found) for found in re.findall("<h1>(.*?)</h1>", page)]
 
-    link = "?sim.population=1500&level=0.8"
+    link = "?level=0.8"
     assert first_view(link) == []
-    for query in (link, "?kind=grid", ""):
+    for query in (link, "?kind=grid"):
         screen = Screen(browser, public.url + query)
         shown = screen.headline.inner_text()
         screen.page.close()
-        # A page that was shown before its result came leaves no first view.
-        assert first_view(query) in ([shown], [] if query == link else [shown])
+        assert first_view(query) == [shown]
     assert first_view("?source=upload") == first_view("?page=plan") == []
 
 

@@ -48,3 +48,21 @@ def test_charts_that_are_replaced_before_a_script_has_loaded_are_drawn(browser, 
     screen.until(f"{CHARTS}.every({DRAWN})")
     screen.page.close()
     assert screen.errors == []
+
+
+@pytest.mark.journey
+@pytest.mark.parametrize("link", ["kind=visits&sim.sites=238", "kind=visits&source=case"])
+def test_a_links_result_that_comes_before_the_page_is_drawn_reaches_its_charts(
+    browser, server, link, request
+):
+    if "case" in link:
+        request.getfixturevalue("data")
+    screen = Screen(browser, "about:blank", wait=False)
+    screen.page.add_init_script(HOLD_BACK % "data-child")
+    screen.page.goto(f"{server.url}?{link}")
+    screen.until("window.waiting && model('map units')?.get_length() == 238")
+    screen.read("release()")
+    screen.sees("at 238 sites")
+    screen.draws_the_same_as(f"{server.url}?{link}")
+    screen.page.close()
+    assert screen.errors == []

@@ -181,8 +181,11 @@ def test_the_quick_loops_give_what_bokehs_own_do():
             f(model, *asked[0], **asked[1]) for f in (quick_bokeh.query, quick_bokeh.bokehs_query)
         )
         assert repr(quick) == repr(original)
+        assert quick_bokeh.theme(model) == quick_bokeh.bokehs_theme(model)
         for name in set(model.properties()) - set(model._property_values):
             if hasattr(descriptor := model.lookup(name), "_get_default"):
+                unstable = quick_bokeh.bokehs_instability(descriptor, model)
+                assert quick_bokeh.instability(descriptor, model) == unstable
                 assert repr(quick_bokeh.default(descriptor, model)) == repr(
                     descriptor._get_default(model)
                 )
