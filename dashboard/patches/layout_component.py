@@ -9,7 +9,7 @@ from typing import Any
 
 from panel.custom import JSComponent
 
-from dashboard.state.notebooks import changing_the_page
+from dashboard.patches.notebooks import changing_the_page
 
 
 class LayoutComponent(JSComponent):

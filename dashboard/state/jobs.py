@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import Any
 
+from dashboard.patches.notebooks import changing_the_page
 from dashboard.state import changes, hosting
-from dashboard.state.notebooks import changing_the_page, wait_for_the_browser
 from dashboard.state.page_thread import PageThread
 from estimators.core.errors import InputError
 from estimators.simulation.workers import LocalProcesses
@@ -119,6 +119,5 @@ class Job:
         if self._page:
             self._page.post(unless_stale)
         else:
-            wait_for_the_browser()
             with changing_the_page(), changes.together():
                 unless_stale()

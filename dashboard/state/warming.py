@@ -24,8 +24,9 @@ def warm_examples(keep: Callable[[Result], None]) -> None:
         keep(first_result(kind))
     if not hosting.caps:
         return
-    for module in ("pages.plan", "pages.summary", "pages.learn", "report.survey"):
-        import_module(f"dashboard.{module}")
+    for module in ("plan", "summary", "compare", "learn"):
+        import_module(f"dashboard.pages.{module}")
+    import_module("dashboard.report.survey")
     if hosting.simulates_unasked():
         first, never = first_result(kinds.PLOTS), threading.Event()
         for work in (study_work(first, first.kind.replicates), knot_work(first)):

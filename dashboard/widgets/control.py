@@ -5,8 +5,8 @@ from typing import Any
 
 import param
 
+from dashboard.patches.notebooks import changing_the_page
 from dashboard.state import changes
-from dashboard.state.notebooks import changing_the_page
 from dashboard.state.settings import Settings
 from dashboard.views.glossary import mentioned
 from dashboard.widgets.html_layout import Field

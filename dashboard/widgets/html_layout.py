@@ -16,8 +16,8 @@ from panel.custom import Children
 
 from dashboard import assets
 from dashboard.patches.layout_component import LayoutComponent
+from dashboard.patches.notebooks import changing_the_page
 from dashboard.state import changes
-from dashboard.state.notebooks import changing_the_page
 
 
 class Part:

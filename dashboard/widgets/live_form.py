@@ -9,8 +9,8 @@ import param
 from panel.custom import JSComponent
 
 from dashboard import assets
+from dashboard.patches.notebooks import changing_the_page
 from dashboard.state import changes
-from dashboard.state.notebooks import changing_the_page
 
 
 class Markup:

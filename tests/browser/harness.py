@@ -202,7 +202,8 @@ class Screen:
         deadline = time.monotonic() + PATIENCE_SECONDS / 4
         while self.read(_CHARTS) != fresh.read(_CHARTS) and time.monotonic() < deadline:
             self.page.wait_for_timeout(_POLL_MILLISECONDS)
-        assert json.loads(self.read(_CHARTS)) == json.loads(fresh.read(_CHARTS)) != []
+        drawn, expected = (json.loads(each.read(_CHARTS)) for each in (self, fresh))
+        assert drawn == expected != [], f"\n{drawn}\n{expected}"
         fresh.page.close()
 
     def simulate_until(self, curves: int) -> None:

@@ -51,7 +51,7 @@ def test_charts_that_are_replaced_before_a_script_has_loaded_are_drawn(browser, 
 
 
 @pytest.mark.journey
-@pytest.mark.parametrize("link", ["kind=visits&sim.sites=238", "kind=visits&source=case"])
+@pytest.mark.parametrize("link", ["kind=visits&sim.site_count=238", "kind=visits&source=case"])
 def test_a_links_result_that_comes_before_the_page_is_drawn_reaches_its_charts(
     browser, server, link, request
 ):

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from dashboard.patches.notebooks import changing_the_page
 from dashboard.state import comparison, learning
-from dashboard.state.notebooks import changing_the_page
 from dashboard.state.plan import Plan
 from dashboard.state.visit import PAGES, Visit
 from estimators import plots

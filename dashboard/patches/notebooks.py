@@ -1,7 +1,8 @@
 """Changing a page that is shown in a notebook, and no other output of its kernel.
 
 There a page has no thread of its own, and a chart's changes are sent only when someone says so. An
-update is several messages, which must not mix with those of another thread.
+update is several messages, which must not mix with those of another thread. Panel keeps its list
+of outputs, and whether each has connected, private.
 """
 
 import threading
@@ -35,10 +36,6 @@ def changing_the_page() -> Iterator[None]:
                 root.tags, comm._on_open = [*root.tags, _UNSENT], _send_changes
         yield
         _send_changes()
-
-
-def wait_for_the_browser() -> None:
-    """Nothing: `changing_the_page` keeps changes until the browser has connected."""
 
 
 def _send_changes(opened: object = None) -> None:
