@@ -36,13 +36,14 @@ window.model = (name) =>
     Bokeh.documents.flatMap((d) => [...d.all_models]).findLast((m) => m.name === name)
 window.viewOf = (name) => Bokeh.index.find_one(model(name))
 """
-# Each chart on the screen: its labels, the spans of its axes to two figures, and the size of its data.
+# Each chart on the screen: its labels, the spans of its axes (a map's middle), and the size of its data.
 _CHARTS = """JSON.stringify([...Bokeh.index.all_views()]
     .filter((view) => view.model.type == "Figure" && view.el.checkVisibility())
     .map(({model, frame}) => [
         model.name,
         [...model.below, ...model.left].map((axis) => axis.axis_label),
-        [frame.x_range, frame.y_range].map(({start, end}) => (end - start).toPrecision(2)),
+        [frame.x_range, frame.y_range].map(({start, end}) =>
+            (model.match_aspect ? (start + end) / 2 : end - start).toPrecision(2)),
         model.renderers.map((each) => each.data_source?.get_length() ?? 0),
     ]).sort())"""
 # FilePond, the drop zone, asks for 60 frames a second for as long as a page is open, unless it
