@@ -78,8 +78,10 @@ class App(pn.viewable.Viewer):
         )
 
     def _go_back(self, wanted: Any) -> None:
-        with changes.together():
-            self._visit.go_to(wanted.new[0])
+        screen, asked_at = wanted.new
+        with pn.io.hold(), changes.together():
+            self._visit.go_to(screen)
+            self._bar.answered = asked_at
 
     def _share(self) -> None:
         words = "This link opens the same page with the same settings."
@@ -96,8 +98,9 @@ class App(pn.viewable.Viewer):
     def _show_page(self) -> None:
         """A page is built when it is first opened, and then kept with its zoom and its files."""
         chosen = self._visit.navigation.page
-        for name, page in self._pages.items():
-            page.visible = name == chosen
+        # The chosen one comes last, so that two pages never show at once.
+        for name in sorted(self._pages, key=chosen.__eq__):
+            self._pages[name].visible = name == chosen
         if chosen not in self._pages and chosen in PAGES:
             root = getattr(self, f"_{chosen}_page")().layout
             self._pages[chosen] = HtmlLayout(root, sizing_mode="stretch_both")

@@ -16,6 +16,7 @@ SIDEWAYS = """(all) => all.filter((box) => box.offsetParent && (
 )).length"""
 
 
+@pytest.mark.journey
 @pytest.mark.parametrize("name", kinds.KINDS)
 def test_each_case_study_beside_its_published_result_and_in_summary(browser, server, data, name):
     screen, case = (
@@ -36,6 +37,7 @@ def test_each_case_study_beside_its_published_result_and_in_summary(browser, ser
     assert screen.errors == screen.outside == []
 
 
+@pytest.mark.journey
 @pytest.mark.parametrize(("width", "height"), [(1366, 768), (820, 1180), (390, 844)])
 def test_every_page_opens_and_nothing_runs_off_the_side(browser, server, width, height):
     screen = Screen(browser, server.url, width, height)
@@ -50,12 +52,15 @@ def test_every_page_opens_and_nothing_runs_off_the_side(browser, server, width, 
     for page, words in pages.items():
         screen.press(page)
         screen.sees(words)
-        boxes = screen.page.locator(".card, .sidebar, .main, .scrolls, .masthead")
+        # On a phone, a table of eleven columns scrolls within its card.
+        tables = "" if width < 640 and page == "Plan" else ", .scrolls"
+        boxes = screen.page.locator(f".card, .sidebar, .main, .masthead{tables}")
         assert (page, boxes.evaluate_all(SIDEWAYS)) == (page, 0)
     screen.page.close()
     assert screen.errors == screen.outside == []
 
 
+@pytest.mark.journey
 def test_each_lesson_follows_its_controls_and_help_leads_to_the_glossary(screen):
     screen.page.locator(".control", has_text="Fine knots").get_by_role(
         "button", name="Help"
