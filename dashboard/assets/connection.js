@@ -11,9 +11,10 @@ const NOTICES = {
   full: "wildtally has all the visitors that it can take just now. Try again in a few minutes.",
   failed: "This page could not be opened. The server's log has the details.",
 }
-// Time is counted in ticks, so that a browser that is busy or asleep does not blame the server.
+// Silence is counted in ticks, so that a browser that is busy or asleep does not blame the server.
 const TICK_MILLISECONDS = 250
-const TICKS = {silent: 16, patience: 32, retry: 4, slowestRetry: 12, drawing: 8}
+const TICKS = {silent: 16, patience: 32, drawing: 8}
+const RETRY_MILLISECONDS = [0, 1000, 2000, 3000]
 const SESSION_NAMES = ["bokeh-session-id", "bokeh-token"]
 
 const notice = document.getElementById("notice")
@@ -21,7 +22,7 @@ const [words, reload] = notice.children
 const firstView = document.getElementById("first-view")
 let shown = {element: firstView}, latest = null
 let visit = "", over = false, fetching = false, focused = null
-let silence = 0, patience = TICKS.patience, failures = 0, retryIn = Infinity
+let silence = 0, patience = TICKS.patience, failures = 0, retryAt = Infinity
 
 function say(state) {
   if (document.documentElement.dataset.connection === state) return
@@ -52,7 +53,15 @@ function end(reason) {
 
 function retry() {
   sayLost()
-  retryIn = Math.min(TICKS.retry * failures++, TICKS.slowestRetry)
+  retryAt = Date.now() + (RETRY_MILLISECONDS[failures++] ?? RETRY_MILLISECONDS.at(-1))
+  retryIfDue()
+}
+
+// Events call this too, since a hidden tab may get only one tick a minute.
+function retryIfDue() {
+  if (over || fetching || Date.now() < retryAt) return
+  retryAt = Infinity
+  reconnect()
 }
 
 function discard(session) {
@@ -99,7 +108,7 @@ async function connect(token) {
 }
 
 function goLive() {
-  [failures, patience, retryIn] = [0, TICKS.patience, Infinity]
+  [failures, patience, retryAt] = [0, TICKS.patience, Infinity]
   say("live")
 }
 
@@ -136,7 +145,8 @@ async function reconnect() {
     const answer = await fetch(address, {headers: {"Wildtally-Visit": visit}, cache: "no-store", signal})
     const token = tokenIn(new DOMParser().parseFromString(await answer.text(), "text/html"))
     if (document.documentElement.dataset.connection === "live") return
-    if (token) connect(token)
+    if (token && !window.Bokeh?.Panel) location.reload()  // The scripts never came.
+    else if (token) connect(token)
     // A server that has restarted asks for the password again.
     else if (answer.redirected) end("gone")
     else retry()
@@ -150,19 +160,16 @@ async function reconnect() {
 setInterval(() => {
   if (over) return
   if (++silence === TICKS.silent && shown.views) sayLost()
-  if (fetching) return
   // A slow line is silent too while a large page comes down it, so each new try waits longer.
-  if (silence >= patience && retryIn === Infinity) {
+  if (silence >= patience && retryAt === Infinity && !fetching) {
     patience *= 2
     retry()
   }
-  if (retryIn-- <= 0) {
-    retryIn = Infinity
-    reconnect()
-  }
+  retryIfDue()
 }, TICK_MILLISECONDS)
 
 addEventListener("offline", sayLost)
+addEventListener("online", retryIfDue)
 reload.addEventListener("click", () => location.reload())
 
 // A link that names a session would let its author watch whoever follows it.

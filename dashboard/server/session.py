@@ -23,6 +23,7 @@ from dashboard.assets import asset
 from dashboard.patches.close_code import tab_was_closed
 from dashboard.server import first_view, upkeep, visits
 from dashboard.server.visits import ServedVisit
+from dashboard.state import page_thread
 
 _log = logging.getLogger(__name__)
 _BEAT_MILLISECONDS = 1500
@@ -43,6 +44,7 @@ def open_session() -> None:
     """Fill the document that Panel is serving."""
     pn.extension("filedropper")
     upkeep.start(IOLoop.current())
+    page_thread.note_activity()
     query = {
         name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()
     }
@@ -70,6 +72,8 @@ class _Session:
         pn.state.onload(lambda: loop.call_soon_threadsafe(self._start))
 
     def _start(self) -> None:
+        if self._over:
+            return
         self._document.add_periodic_callback(self._beat, _BEAT_MILLISECONDS)
         self._opening = asyncio.create_task(self._open())
 

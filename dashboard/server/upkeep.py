@@ -52,5 +52,5 @@ async def _while_quiet(warming: threading.Thread) -> None:
 
 
 def _is_quiet() -> bool:
-    idle = not visits.arriving() and page_thread.idle_seconds() > _QUIET_SECONDS
-    return idle or not visits.count()
+    wanted = _QUIET_SECONDS if visits.count() else _QUIET_SECONDS / 2
+    return not visits.arriving() and page_thread.idle_seconds() > wanted

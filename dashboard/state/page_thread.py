@@ -52,9 +52,8 @@ class PageThread:
         self._wake_soon()
 
     def note_activity(self) -> None:
-        global _last_activity
         if self._served:
-            _last_activity = time.monotonic()
+            note_activity()
 
     def close(self) -> None:
         self._ready = False
@@ -88,6 +87,11 @@ class PageThread:
                 self._waiting.popleft()()
 
 
+def note_activity() -> None:
+    global _last_activity
+    _last_activity = time.monotonic()
+
+
 def idle_seconds() -> float:
-    """Since a page that a browser shows last changed, or asked for work."""
+    """Since a page was last asked for, or one that a browser shows changed or started work."""
     return time.monotonic() - _last_activity

@@ -42,7 +42,7 @@ class Control(Field):
     muted = param.Boolean(False, doc="Whether the setting has no effect at present.")
     busy = param.Boolean(False, doc="Whether what it started is still under way.")
     variant = param.String("")
-    sizing_mode = param.Selector(default=None, objects=[None, "stretch_width"])
+    sizing_mode = param.Parameter(doc="It has no effect: CSS sizes a control.")
     width = param.Integer(None, doc="In pixels.")
 
     def on_value(self, action: Callable[[Any], None]) -> None:
@@ -73,7 +73,6 @@ def control(settings: Settings, name: str, **appearance: Any) -> Control:
         "label": option.label,
         "help": option.help,
         "terms": mentioned(option.label, option.help),
-        "sizing_mode": "stretch_width",
     }
     widget = Control(
         value=getattr(settings, name), percent=option.percent, **declared | shown | appearance

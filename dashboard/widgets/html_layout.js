@@ -31,7 +31,7 @@ function mountField(host, layout) {
   const shadow = host.attachShadow({mode: "open"})
   shadow.adoptedStyleSheets = [controlStyle]
   shadow.append(control)
-  host.style.width = state.width ? `${state.width}px` : state.sizing_mode ? "" : "fit-content"
+  if (state.width) host.style.width = `${state.width}px`
 
   const looks = () => JSON.stringify({...model, turn: 0})
   return () => {

@@ -67,7 +67,9 @@ class Field(param.Parameterized):
     def state(self) -> str:
         """As one piece of text, which Bokeh passes on far faster than a dictionary."""
         values = {name: getattr(self, name) for name in type(self).param if name != "name"}
-        return json.dumps(values, default=lambda number: number.item())
+        text = json.dumps(values, default=lambda number: number.item())
+        # Python writes NaN and Infinity, which are not JSON.
+        return json.dumps(json.loads(text, parse_constant=lambda _: None))
 
 
 def _with_stable_model(child: Any) -> Any:
