@@ -30,7 +30,7 @@ def install() -> None:
         HasProps.query_properties_with_values = query  # type: ignore[method-assign]
         PropertyDescriptor._get_default = default
         PropertyDescriptor.has_unstable_default = instability
-        HasProps.themed_values = theme
+        HasProps.themed_values = theme  # type: ignore[method-assign]
 
 
 def visit(value: Any, visitor: Callable[[Any], None]) -> None:

@@ -72,8 +72,9 @@ function slider(model, readout) {
     Object.assign(input, logarithmic ? {min: Math.floor(low), max: Math.ceil(high), step: 1} : {min: low, max: high, step: model.step})
     input.value = position(value)
     input.style.setProperty("--filled", `${100 * (input.value - input.min) / (input.max - input.min)}%`)
-    input.setAttribute("aria-valuetext", shown(model, value))
-    number.show(shown(model, value))
+    const words = (model.value ?? model.automatic) === null ? "" : shown(model, value)
+    input.setAttribute("aria-valuetext", words || "automatic")
+    number.show(words)
     reset.setAttribute("aria-pressed", model.value === null)
     reset.setAttribute("aria-label", `Choose ${model.label.toLowerCase()} automatically`)
   }]

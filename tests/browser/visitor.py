@@ -45,8 +45,8 @@ class Visitor:
         )
         await asyncio.wait_for(self._awaited[1], _PATIENCE_SECONDS)
         await self._exchange("PULL-DOC-REQ", {}, '"roots"')
-        page = await self._exchange("PATCH-DOC", _event("document_ready"), '"skeleton"')
-        self._models = list(_objects(json.loads(page)))
+        models = await self._exchange("PATCH-DOC", _event("document_ready"), '"skeleton"')
+        self._models = list(_objects(json.loads(models)))
         return self
 
     def close(self) -> None:
