@@ -14,6 +14,7 @@ BENCHMARKS = (
     "files",
     "simulation",
     "commands",
+    "charts",
     "screen",
     "load",
 )

@@ -7,6 +7,7 @@ from dashboard.app import App
 from dashboard.state.analysis import Analysis
 from estimators import kinds
 from estimators.analysis import stored
+from estimators.analysis.options import HEADING
 from estimators.analysis.recipe import file_options
 from estimators.contract.fit import Fit
 from estimators.core.errors import InputError
@@ -28,8 +29,8 @@ class Dashboard(App):
         A column of the first file that tells several surveys apart, such as the year.
     **given
         The files and settings of the kind's `Survey`, `fit` and `estimate`, with the units and
-        defaults that they have there, and `subareas`, a layer of polygons. Without files it opens
-        on the kind's simulated example.
+        defaults that they have there, and `subareas`, a layer of polygons. `title`, `place`, `date`
+        and `author` head the report. Without files it opens on the kind's simulated example.
 
     Examples
     --------
@@ -44,6 +45,7 @@ class Dashboard(App):
         roles = [option.name for option in file_options(known)] if known else []
         files = {role: source for role in roles if (source := given.pop(role, None)) is not None}
         inputs = {"files": files, "by": by} if files else {"example": {}}
+        inputs |= {each.name: given.pop(each.name) for each in HEADING if each.name in given}
         usual = known.example_model if known and not files else {}
         recipe = stored.from_mapping({"kind": kind, "settings": {**usual, **given}, **inputs})
         choosers = recipe.kind.tables().roles.CHOOSERS

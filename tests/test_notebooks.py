@@ -8,8 +8,7 @@ from nbclient import NotebookClient
 
 from tests.surveys import ROOT
 
-# A dashboard waits for a browser to connect to each output that Panel knows of.
-FORGET = "import panel\npanel.state._views.clear()\n%reset -f"
+FORGET = "%reset -f"
 
 
 @pytest.fixture(scope="module")
@@ -33,7 +32,7 @@ def test_a_notebook_runs_and_every_cell_shows_something(path, kernel):
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     # No notebook may lean on an earlier one, for its names or for loading Panel.
     notebook.cells.insert(0, nbformat.v4.new_code_cell(FORGET))
-    assert "pn.extension(" in cells[0].source
+    assert ".extension(" in cells[0].source
     client = NotebookClient(notebook, kernel, timeout=300)
     try:
         client.execute()

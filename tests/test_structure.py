@@ -30,6 +30,7 @@ LAYERS = [
 """A package imports only those on later lines."""
 FRONT_END = {"panel", "bokeh", "holoviews", "geoviews", "param", "dashboard"}
 PUBLIC = [
+    "dashboard.charts",
     "estimators",
     *(f"estimators.{name}" for name in (*KINDS, "analysis", "cases", "planning", "simulation")),
 ]

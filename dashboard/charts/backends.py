@@ -12,12 +12,13 @@ import holoviews.plotting.mpl
 # Choosing the backend that is current anyway fills in `hv.opts`.
 hv.Store.set_current_backend(hv.Store.current_backend)
 
+BACKENDS = ("bokeh", "matplotlib")
 Options = Mapping[str, Any]
 
 
 def styled(element: Any, bokeh: Options, matplotlib: Options, **both: Any) -> Any:
     """The element, with options for each backend."""
-    for backend, options in (("bokeh", bokeh), ("matplotlib", matplotlib)):
+    for backend, options in zip(BACKENDS, (bokeh, matplotlib), strict=True):
         element = element.opts(backend=backend, **both, **options)
     return element
 

@@ -11,7 +11,7 @@ from dashboard.views.map_frame import MapFrame
 from estimators import kinds
 from estimators.contract.comparisons import intervals_chart
 from estimators.contract.fit import Fit
-from estimators.contract.pictures import Layer
+from estimators.contract.pictures import Layer, source_crs
 from estimators.core.errors import InputError
 from estimators.core.results import Estimate
 
@@ -26,7 +26,7 @@ def survey_map(
 
     A survey with a place on the Earth gives GeoViews elements in Web Mercator, so tiles and
     `geoviews.Points` land where they should. So do plain HoloViews elements to the right of `*`,
-    in the survey's `crs` or in degrees. Any other survey is drawn in its own coordinates.
+    in the coordinates of its files, its `crs` or degrees. Any other survey is drawn in its own coordinates.
 
     Parameters
     ----------
@@ -178,4 +178,4 @@ def _map(fit: Fit, estimate: Estimate, name: str | None, base_map: bool | str) -
             raise InputError(f"This fit has no density map, so it has no layer {name!r}.")
         return survey_overlay(ground, layer, frame, 0.75 if base_map else 1)
 
-    return placed(draw, ground.region, base_map)
+    return placed(draw, ground.region, base_map, source_crs(fit))

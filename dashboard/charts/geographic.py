@@ -10,7 +10,8 @@ import numpy as np
 import shapely
 from bokeh.models import Plot
 
-from dashboard.charts.backends import styled
+from dashboard.charts.backends import BACKENDS, styled
+from dashboard.patches import plate_carree
 from dashboard.views import base_maps
 from dashboard.views.map_frame import EARTH_RADIUS, MapFrame, write_degrees
 
@@ -18,7 +19,9 @@ _GEOGRAPHIC = {
     hv.Points: gv.Points, hv.Scatter: gv.Points, hv.Labels: gv.Labels, hv.Path: gv.Path,
     hv.Contours: gv.Contours, hv.Polygons: gv.Polygons, hv.Rectangles: gv.Rectangles,
     hv.Segments: gv.Segments, hv.Image: gv.Image, hv.QuadMesh: gv.QuadMesh, hv.Text: gv.Text,
+    hv.Curve: gv.Path,
 }  # fmt: skip
+_WORLD = shapely.box(-180, -90, 360, 90)
 
 
 class Overlay(hv.Overlay):
@@ -29,7 +32,7 @@ class Overlay(hv.Overlay):
     """
 
     systems: tuple[tuple[ccrs.CRS, shapely.Geometry], ...] = ()
-    """The survey's own and degrees, each with the region's surroundings in it."""
+    """Degrees, the files' and the survey's, each with the region's surroundings in it."""
 
     def __mul__(self, other: Any) -> Any:
         if isinstance(other, hv.Element | hv.Overlay | hv.NdOverlay):
@@ -49,16 +52,18 @@ class Overlay(hv.Overlay):
         return made
 
     def _located(self, element: hv.Element) -> hv.Element:
-        if type(element) in _GEOGRAPHIC and len(element):
+        if type(element) in _GEOGRAPHIC and (isinstance(element, hv.Text) or len(element)):
             (west, east), (south, north) = element.range(0), element.range(1)
             extent = shapely.multipoints([[west, south], [east, north]]).envelope
             for crs, surroundings in self.systems:
-                if surroundings.intersects(extent):
+                possible = _WORLD.covers(extent) or not isinstance(crs, ccrs.PlateCarree)
+                if possible and surroundings.intersects(extent):
                     return _geographic(element, crs)
         return element
 
 
-for registry in (hv.Store.registry[backend] for backend in ("bokeh", "matplotlib")):
+plate_carree.install()
+for registry in (hv.Store.registry[backend] for backend in BACKENDS):
     registry[Overlay] = registry[hv.Overlay]
 
 
@@ -66,11 +71,11 @@ def on_earth(
     elements: list[hv.Element],
     region: gpd.GeoSeries,
     frame: MapFrame,
-    base_map: base_maps.BaseMap | None = None,
+    base_map: base_maps.BaseMap | None,
+    source_crs: Any,
 ) -> Overlay:
-    """From elements in the coordinates of `frame`: Web Mercator, or near a pole the survey's own."""
-    own = _projection(region)
-    crs = _mercator(frame.shapes(region)) if frame.crs else own
+    """From elements in the Web Mercator of `frame`. `source_crs` is that of the user's files."""
+    crs = _mercator(frame.shapes(region))
     placed = [_geographic(element, crs) for element in elements]
     hooks = placed[0].opts.get("plot", backend="bokeh").kwargs["hooks"]
     if base_map:
@@ -79,22 +84,32 @@ def on_earth(
             hooks=[lambda plot, _: _dress_tiles(plot.state, base_map)],
         )  # fmt: skip
         placed.append(tiles)
-    if frame.crs:
-        hooks = [*hooks, lambda plot, _: write_degrees(plot.state)]
+    hooks = [*hooks, lambda plot, _: write_degrees(plot.state)]
     styled(placed[0], {"hooks": hooks}, {"hooks": [_write_graticule]}, projection=crs)
     made = Overlay(placed)
-    degrees = [(ccrs.PlateCarree(), _surroundings(part)) for part in _in_degrees(region)]
-    made.systems = ((own, _surroundings(region.iloc[0])), *degrees)
+    planes = [region]
+    if source_crs and source_crs.is_projected and source_crs != region.crs:
+        planes.insert(0, region.to_crs(source_crs))
+    made.systems = (
+        *((ccrs.PlateCarree(), _surroundings(part)) for part in _in_degrees(region)),
+        *((_projection(each), _surroundings(each.iloc[0])) for each in planes),
+    )
     return made
 
 
 def _geographic(element: hv.Element, crs: ccrs.CRS) -> hv.Element:
-    if isinstance(element, hv.Scatter):
-        dimensions = element.dimensions()
-        return element.clone(
-            new_type=gv.Points, kdims=dimensions[:2], vdims=dimensions[2:], crs=crs
-        )
-    return element.clone(new_type=_GEOGRAPHIC[type(element)], crs=crs)
+    kind = _GEOGRAPHIC[type(element)]
+    if isinstance(element, hv.Text):
+        made = kind(*element.data, label=element.label, crs=crs)
+    elif isinstance(element, hv.Scatter | hv.Curve):
+        dimensions, table = element.dimensions(), element.columns()
+        data = [table] if kind is gv.Path else table
+        made = kind(data, dimensions[:2], dimensions[2:], label=element.label, crs=crs)
+    else:
+        return element.clone(new_type=kind, crs=crs)
+    for backend in BACKENDS:
+        hv.Store.transfer_options(element, made, backend)
+    return made
 
 
 def _write_graticule(plot: Any, element: hv.Element) -> None:
@@ -120,7 +135,7 @@ def _mercator(region: Any) -> ccrs.Mercator:
 
 
 def _projection(region: gpd.GeoSeries) -> ccrs.Projection:
-    """The survey's plane. Cartopy cuts off whatever lies outside a projection's bounds."""
+    """Cartopy cuts off whatever lies outside a projection's bounds."""
     projection = ccrs.Projection(region.crs)
     west, south, east, north = _surroundings(region.iloc[0]).bounds
     projection.bounds = west, east, south, north

@@ -129,22 +129,27 @@ def _set_axes(elements: list[hv.Element], frame: MapFrame, region: ShapeArray, w
     """On an element, since `*` makes a new overlay and would drop the options of this one."""
     west, south, east, north = shapely.total_bounds(region)
     chart = frame.axes("map")
+    # Or else maps side by side would share their axes, wherever each region lies.
+    for element in elements:
+        styled(element, {}, {}, axiswise=True)
     height = int(np.clip(520 * (north - south) / (east - west), 260, 520))
-    bokeh = {"width": 680, "height": height + 110, "hooks": [described(words), _keep_one_scale]}
+    bokeh = {"width": 680, "height": height + 150, "hooks": [described(words), _keep_one_scale]}
     if not frame.crs:
         bokeh |= {f"{axis}formatter": theme.axis_text(chart, axis)["formatter"] for axis in "xy"}
     styled(
         elements[0], bokeh, {"aspect": "equal", "fig_size": 170},
-        xlabel=chart.x_label, ylabel=chart.y_label, padding=0.03, title="",
+        xlabel=chart.x_label, ylabel=chart.y_label, padding=0.03,
     )  # fmt: skip
     below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15), "ncols": 2, "fontsize": "small"}
-    place_legend(elements, {"legend_position": "bottom", "legend_cols": 2}, {"legend_opts": below})
+    place_legend(elements, {"legend_position": "bottom", "legend_cols": 3}, {"legend_opts": below})
 
 
 def _keep_one_scale(plot: Any, element: hv.Element) -> None:
     """HoloViews' `data_aspect` would take `width` for that of the frame, and overlap the next chart."""
     if not plot.state.match_aspect:
         plot.state.match_aspect, widen = True, CustomJS(code=_ONE_SCALE)
+        # Or else a neighbour in a layout would leave room for the map's legend too.
+        plot.state.frame_align = False
         for side in ("inner_width", "inner_height"):
             plot.state.js_on_change(side, widen)
 
@@ -171,7 +176,7 @@ def _colours(ground: Ground, layer: Layer, frame: MapFrame, opacity: float) -> l
     return [
         styled(
             image, bokeh, matplotlib, cmap=scale.palette, clim=(scale.low, scale.high),
-            colorbar=True, alpha=opacity, axiswise=True,
+            colorbar=True, alpha=opacity,
         )
     ]  # fmt: skip
 
@@ -180,10 +185,7 @@ def _units(ground: Ground, frame: MapFrame) -> list[hv.Element]:
     units = ground.units.iloc[downsampling.sample_indices(ground.units["count"])]
     shapes, counts = frame.shapes(units), units["count"].to_numpy()
     some = f" ({len(units):,} of {len(ground.units):,})" if len(units) < len(ground.units) else ""
-    searched, seen = (
-        f"{ground.noun} searched{some}",
-        f"{ground.counted} (at most {counts.max():,.0f})",
-    )
+    searched = f"{ground.noun} searched{some}"
     # A dot's area grows with its count.
     pixels = np.where(counts > 0, 2 + 6 * np.sqrt(counts / max(counts.max(), 4)), 0)
     if dimension(ground) == 1:
@@ -201,7 +203,7 @@ def _units(ground: Ground, frame: MapFrame) -> list[hv.Element]:
     table = {"x": x, "y": y, "row": rows, "count": counts, "size": pixels}
     hover = HoverTool(tooltips=theme.UNIT_TIPS[:2], limit=1)
     counted = styled(
-        hv.Points(table, _AXES, ["row", "count", "size"], label=seen),
+        hv.Points(table, _AXES, ["row", "count", "size"], label=ground.counted),
         {"size": hv.dim("size"), "line_color": "white", "line_width": 0.5, **selectable(hover)},
         {"s": marker_area(hv.dim("size")), "edgecolors": "white", "linewidth": 0.25},
         color=palettes.ORANGE,

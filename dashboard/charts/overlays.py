@@ -27,7 +27,7 @@ def overlay(chart: Chart, units: pd.DataFrame | None = None) -> hv.Overlay:
     """`units` is `Card.units`."""
     elements = elements_of(chart, units)
     # On an element, since `*` makes a new overlay and would drop the options of this one.
-    _set_axes(elements[0], chart, units, any(each.label for each in chart.series))
+    _set_axes(elements[0], chart, units, max((len(each.label) for each in chart.series), default=0))
     place_legend(elements, *_LEGEND)
     return styled(hv.Overlay(elements), *_LEGEND)
 
@@ -149,7 +149,9 @@ def _dots(units: pd.DataFrame, columns: tuple[str, str], axes: list[hv.Dimension
     )
 
 
-def _set_axes(first: hv.Element, chart: Chart, units: pd.DataFrame | None, keyed: bool) -> None:
+def _set_axes(
+    first: hv.Element, chart: Chart, units: pd.DataFrame | None, longest_label: int
+) -> None:
     across, up = geometry.limits(chart, units)
     both: dict[str, Any] = {"show_grid": chart.axes != "map", "padding": 0.05}
     # Other axes are left to HoloViews, so that they make room for whatever a user adds.
@@ -160,11 +162,14 @@ def _set_axes(first: hv.Element, chart: Chart, units: pd.DataFrame | None, keyed
     elif chart.axes in ("from zero", "years"):
         both["ylim"] = 0, None
     both |= {"logx": chart.axes == "log", "logy": chart.axes == "log"}
-    words = {"title": chart.title, "xlabel": chart.x_label, "ylabel": chart.y_label}
+    words = {"xlabel": chart.x_label, "ylabel": chart.y_label}
+    if chart.title:
+        # HoloViews takes a title for a format string.
+        words["title"] = chart.title.replace("{", "{{").replace("}", "}}")
     hooks = first.opts.get("plot", backend="bokeh").kwargs.get("hooks", [])
     bokeh = {
         **{name: theme.plain_text(text) for name, text in words.items()},
-        "width": 620 if keyed else 440,
+        "width": 460 + (70 + 6 * longest_label if longest_label else 0),
         "height": 340,
         "hooks": [*hooks, described(alt_text.of_chart(chart, units))],
     }

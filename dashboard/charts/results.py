@@ -142,7 +142,7 @@ def plan_map(
     ['plot', 'animal elsewhere', 'animal in a plot']
     """
     outline = square_region(design.setting) if region is None else region
-    # The preview would only remark on a design that does not fit its region.
-    draw_plots(design, outline, layout, seed)
+    # This also refuses a design that does not fit its region, which the preview only remarks on.
+    source_crs = draw_plots(design, outline, layout, seed).crs
     shown = preview(design, outline, layout, seed)
-    return placed(partial(plan_overlay, shown), shown.region, base_map)
+    return placed(partial(plan_overlay, shown), shown.region, base_map, source_crs)

@@ -31,7 +31,8 @@ def map_image(
     frame = MapFrame.for_region(ground.region)
     # Knots and the like are for the analyst's screen.
     elements = maps.survey_overlay(ground, replace(layer, marks=()), frame)
-    searched, seen = elements[-2:]
+    searched, fullest = elements[-2].label, ground.units["count"].max()
+    seen = f"{ground.counted}: the largest dot is {fullest:,.0f}"
     if units is not None:
         units = units[units.geometry.notna()]
         elements.append(maps.outlines(frame.shapes(units), palettes.INK, 1.4))
@@ -49,8 +50,8 @@ def map_image(
         if units is not None:
             _name_units(axes, frame.shapes(units), list(units["name"]))
         keys = [
-            Patch(color=palettes.EMPTY, label=searched.label),
-            Line2D([], [], color=palettes.ORANGE, marker="o", markersize=5, lw=0, label=seen.label),
+            Patch(color=palettes.EMPTY, label=searched),
+            Line2D([], [], color=palettes.ORANGE, marker="o", markersize=5, lw=0, label=seen),
         ]
         figure.legend(handles=keys, loc="outside lower center", ncols=2, handlelength=0.9)
         margin = 0.02 * max(east - west, north - south)

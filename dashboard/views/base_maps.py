@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from bokeh.models import CustomJS, HTMLLabel, Plot, WMTSTileSource
+from bokeh.models import CustomJS, Pane, Plot, WMTSTileSource
+from bokeh.models.dom import HTML
 
 from dashboard.views import palettes
 from estimators.core.errors import InputError
@@ -26,7 +27,12 @@ BASE_MAPS = {
         17,
     ),
 }
-FAILED = "The base map could not be loaded.\nIt needs the internet. The results do not."
+FAILED = "The base map could not be loaded. It needs the internet; the results do not."
+_NOTICE = {
+    "position": "absolute", "top": "14px", "left": "72px", "max-width": "55%", "padding": "4px 8px",
+    "font": f"12px/16px {palettes.FONT}", "color": "#704400", "background": "#fff6e2",
+    "border": "1px solid #d98e04", "border-radius": "4px", "pointer-events": "none",
+}  # fmt: skip
 
 # Bokeh tells nobody of a tile that fails, so this asks for one in the middle of the view.
 _PROBE = """
@@ -65,13 +71,11 @@ def add_tiles(plot: Plot, base_map: BaseMap) -> None:
 
 
 def report_failure(plot: Plot, base_map: BaseMap) -> None:
-    notice = HTMLLabel(
-        x=8, y=30, x_units="screen", y_units="screen", text=FAILED, visible=False, syncable=False,
-        text_font=palettes.FONT, text_font_size="12px", text_color="#704400", padding=5,
-        background_fill_color="#fff6e2", border_line_color="#d98e04", border_radius=4,
-        html_attributes={"role": "status"},
+    notice = Pane(
+        elements=[HTML(f'<div role="status">{FAILED}</div>')],
+        styles=_NOTICE, visible=False, syncable=False,
     )  # fmt: skip
-    plot.add_layout(notice)
+    plot.elements = [*plot.elements, notice]
     ranges = {"x": plot.x_range, "y": plot.y_range}
     probe = CustomJS(
         args={**ranges, "notice": notice, "url": base_map.url, "most": base_map.max_zoom},

@@ -30,7 +30,8 @@ class LiveOverlay:
         frames = hv.DynamicMap(
             lambda data: data.opts(backend="bokeh", **_PLAIN | options), streams=[self._pipe]
         )
-        plot = hv.renderer("bokeh").get_plot(frames, doc=Document())
+        # In any other mode, HoloViews ignores `doc` and gives the current document its theme.
+        plot = hv.renderer("bokeh").instance(mode="server").get_plot(frames, doc=Document())
         # HoloViews' register of streams would keep the plot for ever.
         weakref.finalize(self, plot.cleanup)
         self.figure: Plot = plot.state

@@ -141,9 +141,9 @@ def describe(plot: Plot, words: str) -> None:
         plot.html_attributes = image
         return
     # A screen reader skips whatever is inside an image, so this one lies beside the toolbar.
-    if not plot.elements:
+    if not (plot.elements and "role" in plot.elements[0].html_attributes):
         cover = {"position": "absolute", "inset": "0", "pointer-events": "none"}
-        plot.elements = [Pane(styles=cover)]
+        plot.elements = [Pane(styles=cover), *plot.elements]
     plot.elements[0].html_attributes = image
 
 

@@ -126,6 +126,11 @@ class Layer:
         )
 
 
+def source_crs(fit: Fit) -> Any:
+    """The system of the user's own coordinates, which the survey's plane may have replaced."""
+    return fit.survey._data.plane.source_crs
+
+
 def residual_card(
     table: pd.DataFrame, title: str, caption: str, x_label: str, y_label: str, residual_label: str
 ) -> Card:

@@ -74,7 +74,10 @@ class Surface(Summarised):
 
         shared, axes = {"units": f"per {self.area_unit}"}, {}
         coordinates: dict[str, Any] = {}
+        about = {}
         if self.crs:
+            code = self.crs.to_authority(min_confidence=100)
+            about["crs"] = ":".join(code) if code else self.crs.to_wkt()
             shared["grid_mapping"] = "spatial_ref"
             coordinates["spatial_ref"] = (), 0, self.crs.to_cf()
             axes = {axis.get("axis"): axis for axis in self.crs.cs_to_cf()}
@@ -90,7 +93,7 @@ class Surface(Summarised):
                 for name, (values, words) in layers.items()
             },
             coordinates,
-            {"crs": self.crs.to_string()} if self.crs else {},
+            about,
         )
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:

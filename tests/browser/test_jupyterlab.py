@@ -7,6 +7,7 @@ import sys
 import time
 
 import nbformat
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -17,6 +18,7 @@ from tests.surveys import ROOT
 
 CELLS = [
     """import panel as pn
+from dashboard import charts
 from dashboard.notebook import Dashboard
 from dashboard.views.coverage import Coverage
 from dashboard.views.residuals import Residuals
@@ -27,7 +29,9 @@ pn.extension("filedropper", inline=True)""",
     'photos, bay = on_earth()\napp = Dashboard("plots", plots=photos, region=bay, coarse=3)\napp',
     "print(f'In Python: {app.fit.estimate().sentence()} on {len(app.fit.residuals())} plots')",
     """study = simulation.run(plots.scenario_like(app.fit), 20, workers=1)
-pn.Column(SurveyMap(app.fit), Residuals(app.fit), Coverage(study))""",
+pn.Column(SurveyMap(app.fit), Coverage(study))""",
+    "Residuals(app.fit)",
+    "charts.survey_map(app.fit) + charts.residuals(app.fit)",
 ]
 
 
@@ -78,7 +82,7 @@ def lab(tmp_path):
 
 
 def test_the_dashboard_and_the_views_work_in_jupyterlab(browser, lab, tmp_path):
-    screen = Screen(browser, lab, 1500, 2600, wait=False)
+    screen = Screen(browser, lab, 1500, 3600, wait=False)
 
     def run(cell):
         screen.page.locator(".jp-InputArea-editor").nth(cell).click()
@@ -94,7 +98,7 @@ def test_the_dashboard_and_the_views_work_in_jupyterlab(browser, lab, tmp_path):
     sentence = plots.fit(survey, 3, 5).estimate().sentence()
     expect(screen.headline).to_have_text(sentence)
     screen.until("model('map points')?.data.x.length == 8")
-    screen.simulate_until(9)
+    screen.simulate_until(2)
     screen.press("Uncertainty")
     screen.sees("Standard error, animals per km²")
     run(2)
@@ -110,8 +114,18 @@ def test_the_dashboard_and_the_views_work_in_jupyterlab(browser, lab, tmp_path):
     screen.until("model('balance points')?.data.x.length == 60")
 
     run(3)
-    expect(screen.page.locator(".jp-OutputArea").nth(3).locator(".bk-Figure")).to_have_count(5)
+    run(4)
+    run(5)
+    for cell, figures in ((3, 3), (4, 1), (5, 2)):
+        output = screen.page.locator(".jp-OutputArea").nth(cell)
+        expect(output.locator(".bk-Figure")).to_have_count(figures)
     screen.until("viewOf('map').has_finished() && model('residuals').data.fitted.length == 256")
+    place = int(np.argmax(screen.column("residuals", "count")))
+    at = (screen.column("residuals", name)[place] for name in ("fitted", "count"))
+    screen.page.mouse.click(*screen.pixel("counts", *at))
+    selections = """Bokeh.documents.flatMap((d) => [...d.all_models])
+        .filter((m) => m.type == "Selection" && m.tags.length).map((m) => String(m.indices))"""
+    screen.until(f"{selections}.join() == '{place},{place},{place},{place}'")
     assert (
         screen.page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts()
         == []
