@@ -72,6 +72,7 @@ def test_a_visit_and_its_files_outlast_a_break(browser, server, tmp_path):
         # Charts that were drawn anew still follow their data.
         screen.press("Simulated")
         screen.sees("The true total is")
+        expect(screen.page).to_have_url(relay.url)
         screen.draws_the_same_as(server.url)
         screen.page.close()
 
