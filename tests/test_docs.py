@@ -19,7 +19,8 @@ PAGES = {
     [page for page, text in PAGES.items() if "```python" in text],
     ids=lambda page: page.name,
 )
-def test_the_python_examples_run(page, capsys):
+def test_the_python_examples_run(page, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     for example in re.findall(r"```python\n(.*?)```", PAGES[page], re.DOTALL):
         exec(example, {})
         assert capsys.readouterr().out

@@ -1,10 +1,7 @@
 """The place where files are dropped."""
 
-from typing import Any
-
-import panel as pn
-
 from dashboard.assets import asset
+from dashboard.patches.capped_dropper import CappedDropper
 from dashboard.state import hosting
 from dashboard.state.uploads import Uploads
 from estimators.io import limits
@@ -12,7 +9,7 @@ from estimators.io import limits
 _MOST_FILES = 500
 
 
-class Dropper(pn.widgets.FileDropper):
+class Dropper(CappedDropper):
     def __init__(self, uploads: Uploads, listed: bool = True) -> None:
         """If the files are not `listed` here, the page lists them, and each drop adds to them."""
         super().__init__(
@@ -26,44 +23,29 @@ class Dropper(pn.widgets.FileDropper):
             stylesheets=[asset("dropper.css"), *([] if listed else [asset("dropper-zone.css")])],
         )
         self._uploads, self._listed = uploads, listed
-        self._refused: set[str] = set()
-        self._told: set[str] = set()
         self.param.watch(lambda _: self._pass_on(), "value")
-        uploads.on_close(self._forget)
+        uploads.on_close(self.forget)
 
-    def _process_event(self, event: Any) -> None:
+    def has_room(self, name: str, under_way: list[int]) -> bool:
         """The browser's own check is a courtesy. This one holds whatever the browser sends."""
-        name = event.data["name"]
-        if event.event_name == "delete_event" or event.data["chunk"] == 1:
-            self._refused.discard(name)
-            self._told.discard(name)
-        if event.event_name == "upload_event" and hosting.caps and name not in self._refused:
-            held = [
-                *(content for other, content in self._uploads.files.items() if other != name),
-                *(c for chunks in self._file_buffer.values() for c in chunks),
-            ]
-            if (
-                sum(map(len, held)) + len(event.data["data"]) > limits.most_bytes()
-                or len(held) > _MOST_FILES
-            ):
-                self._file_buffer.pop(name, None)
-                self._refused.add(name)
-                self._pass_on()
-        if name not in self._refused:
-            super()._process_event(event)
+        uploads = self._uploads
+        held = [len(content) for other, content in uploads.files.items() if other != name]
+        sizes = [*held, *under_way]
+        return not hosting.caps or (sum(sizes) <= limits.most_bytes() and len(sizes) <= _MOST_FILES)
+
+    def on_stopped(self, name: str) -> None:
+        if self._listed:
+            self._pass_on()
+        elif len(self._uploads.refused) < _MOST_FILES:
+            self._uploads.add({}, {name: _refusal(name)})
 
     def _pass_on(self) -> None:
-        refusals = {
-            name: f"{name} was not taken: here all files together may be {limits.most_megabytes()} MB."
-            for name in sorted(self._refused - self._told)[:3]
-        }
         if self._listed:
-            self._uploads.receive(self.value, list(refusals.values()))
-        elif self.value or refusals:
-            self._told.update(refusals)
-            self._uploads.add(self.value, refusals)
+            self._uploads.receive(self.value, [*map(_refusal, self.stopped[:3])])
+        elif self.value:
+            self._uploads.add(self.value)
             self.value.clear()
 
-    def _forget(self) -> None:
-        self.value.clear()
-        self._file_buffer.clear()
+
+def _refusal(name: str) -> str:
+    return f"{name} was not taken: here all files together may be {limits.most_megabytes()} MB."

@@ -105,8 +105,8 @@ def test_drawn_units_pins_and_a_saved_analysis(screen, tmp_path):
     assert names["estimate"].total == fit.estimate().total
     screen.press("Close")
     screen.press("Compare")
-    expect(screen.page.locator(".pins tbody th")).to_have_text(
-        ["1. Fine knots: automatic", "2. Fine knots: 6"]
+    expect(screen.page.locator(".pins tbody th:visible")).to_have_text(
+        ["Now. Fine knots: 6", "1. Fine knots: automatic", "2. Fine knots: 6"]
     )
     expect(screen.headline).to_have_text(re.compile("Falling about"))
 

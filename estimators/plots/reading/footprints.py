@@ -54,7 +54,9 @@ def with_footprints(
         unused = f"The plots of {table.name} have shapes of their own, so `--area` is not used."
         return layer if given.area is None else layer.noting(unused)
 
-    column = _area_column(table, given.area)
+    column = _area_column(
+        table, given.area, [*layer.place_columns, *remarks.columns.get("count", ())]
+    )
     remarks.columns["area"] = factors_of(table, column) if column else []
     areas, source = _areas(table.only(points), plane, moved, column, given)
     x, y = shapely.get_coordinates(layer.shapes[points]).T
@@ -139,9 +141,11 @@ def area_columns(table: Table) -> list[str]:
     return found or [name for name in table.columns if _is_a_size(table, name)]
 
 
-def area_choices(table: Table, found: Sequence[str] = ()) -> tuple[Choice, ...]:
+def area_choices(
+    table: Table, found: Sequence[str] = (), taken: Sequence[str] = ()
+) -> tuple[Choice, ...]:
     """Columns that are named like areas, or else those with a unit of area, or else any sizes."""
-    places = coordinate_columns(table) or ()
+    places = *taken, *(coordinate_columns(table) or ())
     sizes = [
         column
         for column in table.columns
@@ -180,7 +184,7 @@ def _areas(
     return areas * units.square_metres(unit) / plane.metres_a_unit**2, f"{source}, in {unit}"
 
 
-def _area_column(table: Table, area: str | float | None) -> str | None:
+def _area_column(table: Table, area: str | float | None, taken: Sequence[str]) -> str | None:
     if area is not None:
         return named_area_column(table, area)
     if len(found := area_columns(table)) != 1:
@@ -188,7 +192,7 @@ def _area_column(table: Table, area: str | float | None) -> str | None:
             "the plots are points, so their size is needed. Set `--area` to the column that holds "
             "it, or to one area for all, such as 0.96ha. If the points are animals, give them as "
             "`--animals`, beside a file of the plots.",
-            area_choices(table, found),
+            area_choices(table, found, taken),
         )
     return found[0]
 

@@ -10,7 +10,7 @@ import pandas as pd
 from estimators.contract.pictures import Card, Ground, Layer, residual_card
 from estimators.core.errors import counted
 from estimators.core.formatting import percent
-from estimators.core.nouns import capitalised
+from estimators.core.nouns import ANIMALS, capitalised
 from estimators.core.results import Estimate
 from estimators.spatial.surface import Surface
 from estimators.visits.presentation import responses
@@ -46,6 +46,8 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
     grid, cell = fit._fitted.pixels(int(np.clip(across * max(200 // across, 1), 2, 400)), crs)
     values = grid.image(fit._fitted.map(name, estimate.corrections)[cell])
     title, palette = _LAYERS[name]
+    if estimate.noun == ANIMALS:
+        title = title.replace("any {}", "at least one animal")
     return Layer(capitalised(title.format(estimate.noun)), palette, values, grid.x, grid.y)
 
 
