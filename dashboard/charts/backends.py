@@ -1,5 +1,6 @@
 """HoloViews' two backends, loaded without changing which is current."""
 
+import builtins
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,6 +15,14 @@ hv.Store.set_current_backend(hv.Store.current_backend)
 
 BACKENDS = ("bokeh", "matplotlib")
 Options = Mapping[str, Any]
+
+
+def display_in_notebooks() -> None:
+    """After `panel.extension()` alone, HoloViews would show a chart as a list of its layers."""
+    if hasattr(builtins, "__IPYTHON__"):
+        from holoviews.ipython import pprint_display
+
+        hv.Store.set_display_hook("html+js", hv.core.LabelledData, pprint_display)
 
 
 def styled(element: Any, bokeh: Options, matplotlib: Options, **both: Any) -> Any:

@@ -4,6 +4,7 @@ from typing import Any
 
 import holoviews as hv
 
+from dashboard.charts.backends import display_in_notebooks
 from dashboard.charts.maps import survey_overlay
 from dashboard.charts.overlays import card_overlays, layout, overlay
 from dashboard.charts.placing import placed
@@ -17,6 +18,8 @@ from estimators.core.results import Estimate
 
 _PIXELS = 240
 _OF_THE_SURFACE = ("density", "se")
+
+display_in_notebooks()
 
 
 def survey_map(

@@ -4,6 +4,7 @@ from functools import partial
 
 import holoviews as hv
 
+from dashboard.charts.backends import display_in_notebooks
 from dashboard.charts.maps import plan_overlay
 from dashboard.charts.overlays import card_overlays, layout, overlay
 from dashboard.charts.placing import placed
@@ -17,6 +18,8 @@ from estimators.planning.drawing import draw_plots
 from estimators.planning.pictures import precision_charts
 from estimators.planning.preview import preview, square_region
 from estimators.simulation.study import Study
+
+display_in_notebooks()
 
 
 def coverage(

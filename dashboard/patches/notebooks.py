@@ -9,7 +9,6 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import panel as pn
 from panel.io.notebook import push
@@ -17,7 +16,6 @@ from panel.io.notebook import push
 _UNSENT = "embedded"
 """Panel keeps the changes of a root with this tag in its document, and sends none."""
 _LOCK = threading.RLock()
-_IS_OURS: WeakKeyDictionary[Any, bool] = WeakKeyDictionary()
 
 
 @contextmanager
@@ -49,8 +47,9 @@ def _send_changes(opened: object = None) -> None:
 def _our_outputs() -> Iterator[tuple[Any, Any, Any]]:
     """The root model, document and comm of each output that shows something of wildtally's."""
     for shown, root, document, comm in list(pn.state._views.values()):
-        if comm and comm not in _IS_OURS:
-            modules = (type(each).__module__ for each in shown.select())
-            _IS_OURS[comm] = any(name.startswith("dashboard.") for name in modules)
-        if comm and _IS_OURS[comm]:
+        if comm and isinstance(shown, pn.viewable.Viewable) and shown.select(_is_ours):
             yield root, document, comm
+
+
+def _is_ours(part: object) -> bool:
+    return type(part).__module__.startswith("dashboard.")
