@@ -36,7 +36,7 @@ class App(pn.viewable.Viewer):
         close = boxes.text(choice_button("close", "Close"))
         close.on_choice = lambda _: setattr(visit.address, "notes", [])
         self._banner = Part("line banner", self._notes, close)
-        tabs = control(visit.navigation, "page", kind="buttons", variant="tabs", sizing_mode=None)
+        tabs = control(visit.navigation, "page", kind="buttons", variant="tabs")
         share = Part("", button("Share", self._share, variant="inverse"), visible=query is not None)
         masthead = Part(
             "masthead",

@@ -17,10 +17,17 @@ from estimators.analysis.single import Outcome, checksums_of, estimated
 from estimators.core.errors import InputError, listing
 from estimators.core.formatting import number, summary_text, text_table
 from estimators.core.options import SEED
+from estimators.core.results import checks_as_json
 from estimators.io.output import export
 from estimators.io.output.saving import write_results
 from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
-from estimators.simulation.verdict import LEAST_FOR_A_VERDICT, UNTESTED, judged, verdict
+from estimators.simulation.verdict import (
+    LEAST_FOR_A_VERDICT,
+    UNTESTED,
+    judged,
+    method_verdict,
+    verdict,
+)
 
 _FIGURES = ("total", "se", "lower", "upper")
 
@@ -69,6 +76,12 @@ def _one(recipe: Recipe, arguments: Namespace) -> Given:
         by_method = judged(study, shown["level"], shown.get("trim", 0.75), estimates)
         result["check"] = {**study.to_dict(**shown), "verdict": coverage, "judged": by_method}
         text += [study.text(**shown), coverage]
+        if study.replicates >= LEAST_FOR_A_VERDICT:
+            level, trim = shown["level"], shown.get("trim", 0.75)
+            found = method_verdict(study, estimate.method, level, trim, estimates)
+            remark("Warning", failed := found.warnings(recipe.kind.method.choices))
+            outcome = outcome.warned(failed)
+            result["warnings"] = checks_as_json(outcome.estimate.warnings)
 
     def files() -> outputs.Files:
         from dashboard.report.survey import survey_report

@@ -46,7 +46,9 @@ class ComparePage:
             boxes.text() for _ in range(5)
         )
         self._progress = boxes.text(classes="progress")
-        self._exports = Exports(comparison.snapshot)
+        self._exports = Exports(
+            comparison.snapshot, heading=lambda: self._workspace.analysis.heading
+        )
         self._years = HoloCardView("years")
         self._one_survey = Part(
             "results", self._years.layout, boxes.card("This survey, by each method", self._methods)

@@ -18,6 +18,7 @@ from dashboard.pages.words import visible_text, words_card
 from dashboard.state.analysis import Analysis
 from dashboard.state.fitting import Result
 from dashboard.state.jobs import after_a_repaint
+from dashboard.state.workspace import Workspace
 from dashboard.views.buttons import choice_button
 from dashboard.views.cards import CardView
 from dashboard.views.messages import Wording, badge_for, standard_error_sentence
@@ -37,8 +38,7 @@ _INTERACTIVE_CARDS = {"plots": KnotCard}
 
 
 class EstimateResults:
-    def __init__(self, analysis: Analysis, wording: Wording, workspace: Any) -> None:
-        workspace = getattr(workspace, "__self__", workspace)
+    def __init__(self, analysis: Analysis, wording: Wording, workspace: Workspace) -> None:
         self._analysis, self._wording, self._pictures = analysis, wording, analysis.kind.pictures
         self._workspace, self._trust = workspace, workspace.trust_in(analysis)
         self._last: Result | None = None
@@ -52,15 +52,13 @@ class EstimateResults:
         self._published = boxes.text(classes="published")
         self._updating = Part("updating", visible=False)
         self._map_controls = tuple(
-            Part(
-                "", control(analysis.view, name, kind="buttons", variant="small", sizing_mode=None)
-            )
+            Part("", control(analysis.view, name, kind="buttons", variant="small"))
             for name in analysis.view.options
         )
         self._units = UnitsCard(analysis, self._map, wording)
         self._jobs = [self._units.job]
         self._pin = button("Pin", self._pinned, _ABOUT_PINS)
-        self._exports = Exports(lambda: analysis.snapshot(self._trust.for_the_report()), self._pin)
+        self._exports = Exports(workspace.snapshot, self._pin, heading=lambda: analysis.heading)
         self._where = boxes.card(
             "Where they are",
             self._units.while_drawing,
@@ -226,4 +224,5 @@ class EstimateResults:
         self._headline.html = self._wording.headline(
             total, f"; {interval}", about, [*trust.warnings(), *estimate.warnings],
             badge=badge_for(trust.verdict(), trust.running),
+            settled_elsewhere=outcome.recipe.source == "upload",
         )  # fmt: skip

@@ -11,7 +11,6 @@ from dashboard.report.maps import map_image
 from dashboard.state.caches import RESULTS
 from dashboard.state.comparison import Comparison
 from dashboard.state.jobs import Job
-from dashboard.state.snapshots import SurveySnapshot
 from dashboard.views.holo import HoloCardView
 from dashboard.views.messages import NO_MAP, Wording, badge_for, meaning
 from dashboard.views.tables import effort_html
@@ -36,11 +35,15 @@ class SummaryPage:
         self._map = boxes.text(classes="picture")
         self._trend = HoloCardView("summary trend", "grows finding")
         self._progress = boxes.text(classes="progress")
-        self._exports = Exports(self._snapshot, with_menu=False)
+        self._exports = Exports(
+            self._workspace.snapshot,
+            with_menu=False,
+            heading=lambda: self._workspace.analysis.heading,
+        )
         choice = self._workspace.choice
         choosers = Part(
-            "line choosers", control(choice, "kind", variant="bare", width=220, sizing_mode=None),
-            control(choice, "source", kind="buttons", sizing_mode=None),
+            "line choosers", control(choice, "kind", variant="bare", width=220),
+            control(choice, "source", kind="buttons"),
         )  # fmt: skip
         cards = Part(
             "columns",
@@ -61,10 +64,6 @@ class SummaryPage:
         comparison.param.watch(self._show, ["running", "problem", "active", "recipe"])
         self._show()
 
-    def _snapshot(self) -> SurveySnapshot:
-        analysis = self._workspace.analysis
-        return analysis.snapshot(self._workspace.trust_in(analysis).for_the_report())
-
     def _show(self, *_: Any) -> None:
         if not self._comparison.active:
             return
@@ -84,6 +83,8 @@ class SummaryPage:
         total, interval = phrases(estimate)
         credit = f" {catalogue.named(outcome.recipe.case).credit}" if outcome.recipe.case else ""
         about = f"{outcome.recipe.title or outcome.title}. {meaning(estimate)}{credit}"
+        if outcome.recipe.outline:
+            about += f" {outcome.recipe.outline.caveat}"
         with pn.io.hold():
             self._headline.html = wording.headline(
                 total, f"; {interval}", about, [*trust.warnings(), *estimate.warnings], brief=True,

@@ -1,14 +1,14 @@
 """What-if runs that a visitor keeps, to see them side by side."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from estimators.analysis.recipe import design_options, setting_options
 from estimators.analysis.single import Outcome
 from estimators.core.formatting import number, percent
 from estimators.core.options import Option
-from estimators.core.results import Check, Estimate
+from estimators.core.results import Estimate
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +21,7 @@ class Pin:
     """Under their labels, as a person reads them."""
 
     @classmethod
-    def from_outcome(cls, outcome: Outcome, failed_checks: Sequence[Check] = ()) -> "Pin":
-        estimate = replace(outcome.whole, warnings=(*failed_checks, *outcome.whole.warnings))
+    def from_outcome(cls, outcome: Outcome) -> "Pin":
         recipe = outcome.recipe
         settings = {
             option.label: _shown(option, recipe.settings.get(option.name, option.default))
@@ -32,7 +31,7 @@ class Pin:
             settings |= {
                 o.label: _shown(o, recipe.example.get(o.name)) for o in design_options(recipe.kind)
             }
-        return cls(outcome.title, estimate, settings)
+        return cls(outcome.title, outcome.whole, settings)
 
 
 def differences(pins: Sequence[Pin]) -> list[str]:

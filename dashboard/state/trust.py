@@ -70,15 +70,8 @@ class Trust(param.Parameterized):
         return verdict(self.study, names, **self.interval(), estimates=estimates)
 
     def warnings(self) -> list[Check]:
-        """An interval that fails its check is as much a warning as anything in the data."""
-        if (found := self.verdict()) is None or not found.fails:
-            return []
-        labels = self._analysis.kind.method.choices
-        remedy = "Do not rely on it, and report it only with this check."
-        if found.sound_methods:
-            remedy = f"Choose “{labels[found.sound_methods[0]]}”, whose interval holds."
-        message = f"{found.answer.removeprefix('No: ').capitalize()} {found.evidence}"
-        return [Check("check-failed", message, remedy)]
+        found = self.verdict()
+        return found.warnings(self._analysis.kind.method.choices) if found else []
 
     def assumed(self) -> str:
         corrected = self._analysis.estimate.corrections

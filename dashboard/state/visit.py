@@ -67,6 +67,8 @@ class Visit:
             found.append(counted(len(workspace.pins), "pinned run"))
         if plan and plan.pinned:
             found.append(counted(len(plan.pinned), "pinned design"))
+        if any(workspace.analysis.heading.values().values()):
+            found.append("the report's details")
         if len(workspace.analysis.drawn) > linking.MOST_DRAWN:
             found.append(f"drawn units after the first {linking.MOST_DRAWN}")
         return found

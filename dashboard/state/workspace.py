@@ -1,6 +1,6 @@
 """A visitor's files, an analysis for each kind of survey that they have opened, and their pins."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import param
 
@@ -10,6 +10,7 @@ from dashboard.state.fitting import Result, first_result
 from dashboard.state.jobs import Job
 from dashboard.state.pins import Pin
 from dashboard.state.settings import Settings
+from dashboard.state.snapshots import SurveySnapshot
 from dashboard.state.trust import Trust
 from dashboard.state.uploads import Uploads
 from estimators import kinds
@@ -68,7 +69,6 @@ class Missing:
 class Workspace(param.Parameterized):
     analysis = param.ClassSelector(class_=Analysis, doc="That of the kind on show.")
     opening = param.Boolean(False, doc="Whether another kind is being prepared.")
-    guessed = param.String("", doc="The kind that the files look like, if they tell.")
     pins = param.List([])
     problem = param.String("")
     awaiting_link = param.Boolean(False, doc="Whether a link's settings have yet to be fitted.")
@@ -83,9 +83,11 @@ class Workspace(param.Parameterized):
         self._analyses: dict[str, Analysis] = {}
         self._trusts: dict[str, Trust] = {}
         self._to_open: Recipe | None = None
+        self._guessed = ""
         self._open(first_result(kinds.KINDS[self.choice.kind]))
         self.choice.param.watch(lambda _: self._change_kind(), "kind")
         self.uploads.param.watch(lambda _: self._take_uploads(), "tables")
+        self.uploads.param.watch(self._announce, "busy")
         self.param.watch(self._announce, ["analysis", "opening", "problem", "awaiting_link"])
         # After the analyses have heard of the choice.
         self.choice.param.watch(self._announce, ["source", "shown"], precedence=1)
@@ -100,7 +102,7 @@ class Workspace(param.Parameterized):
             if self.opening:
                 return Missing("Opening the survey…", loading=True)
             return Missing("This kind of survey could not be opened", self.problem)
-        if self.awaiting_link or (analysis.busy and self._is_of_another_survey(analysis)):
+        if self.awaiting_link or (analysis.stale and (analysis.busy or self.uploads.busy)):
             return Missing("Working out the total…", loading=True)
         if analysis.waiting:
             needed = "Drop them on the Estimate page. A link never holds anyone's own files."
@@ -109,8 +111,16 @@ class Workspace(param.Parameterized):
             return Missing("No total for these settings", analysis.problem)
         return None
 
+    def snapshot(self) -> SurveySnapshot:
+        """For files and the report, which warn of a failed check as the page does."""
+        trust = self.trust_in(self.analysis)
+        shown = self.analysis.snapshot(trust.for_the_report())
+        return replace(shown, outcome=shown.outcome.warned(trust.warnings()))
+
     def present_run(self) -> Pin:
-        return Pin.from_outcome(self.analysis.outcome(), self.trust_in(self.analysis).warnings())
+        return Pin.from_outcome(
+            self.analysis.outcome().warned(self.trust_in(self.analysis).warnings())
+        )
 
     def pin(self) -> None:
         if not (self.missing() or self.analysis.busy):
@@ -130,23 +140,14 @@ class Workspace(param.Parameterized):
     def _announce(self, *_: object) -> None:
         self.param.trigger("changed")
 
-    def _is_of_another_survey(self, analysis: Analysis) -> bool:
-        fitted, wanted = analysis.result.recipe, analysis.recipe()
-        roles = [file.name for file in analysis.kind.files]
-        return (
-            fitted.source != wanted.source
-            or bool(analysis.waiting or analysis.survey_problem)
-            or any(fitted.files.get(role) is not wanted.files.get(role) for role in roles)
-        )
-
     def _take_uploads(self) -> None:
         """The kind changes only when the guess does, so that a visitor can overrule it."""
         self._to_open, scores = self.uploads.recipe, self.uploads.likeness
         for analysis in self._analyses.values():
             analysis.take_uploads()
         best = max(scores, key=lambda name: (scores[name], name == self.choice.kind), default="")
-        guess, earlier = best if scores.get(best) else "", self.guessed
-        self.guessed = "" if self._to_open else guess
+        guess, earlier = best if scores.get(best) else "", self._guessed
+        self._guessed = "" if self._to_open else guess
         if self._to_open:
             self.choice.kind = self._to_open.kind.name
         elif guess and guess != earlier:

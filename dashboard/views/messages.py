@@ -56,8 +56,13 @@ class Wording:
         warnings: Sequence[Check] | None,
         brief: bool = False,
         badge: Badge = NO_WARNINGS,
+        settled_elsewhere: bool = False,
     ) -> str:
-        """`warnings` is None without a result. The `badge` stands where there are none."""
+        """`warnings` is None without a result. The `badge` stands where there are none.
+
+        Warnings with choices may be `settled_elsewhere` on the page, and are then only counted here.
+        """
+        said = [check for check in warnings or () if not (settled_elsewhere and check.choices)]
         if warnings:
             badge = Badge(f"⚠ {counted(len(warnings), 'warning')}", "warning")
         pill = "" if warnings is None else f'<span class="pill {badge.look}">{badge.words}</span>'
@@ -65,9 +70,7 @@ class Wording:
             f'<div class="headline" role="status">'
             f"<div><h1><strong>{escape(strong)}</strong>{escape(rest)}</h1>"
             f'<p class="quiet">{escape(about)}</p></div>{pill}</div>'
-            + "".join(
-                self.alert(check.message if brief else check, "warning") for check in warnings or ()
-            )
+            + "".join(self.alert(check.message if brief else check, "warning") for check in said)
         )
 
     def no_result(self, title: str, reason: str = "") -> str:

@@ -42,7 +42,6 @@ class Control(Field):
     muted = param.Boolean(False, doc="Whether the setting has no effect at present.")
     busy = param.Boolean(False, doc="Whether what it started is still under way.")
     variant = param.String("")
-    sizing_mode = param.Parameter(doc="It has no effect: CSS sizes a control.")
     width = param.Integer(None, doc="In pixels.")
 
     def on_value(self, action: Callable[[Any], None]) -> None:

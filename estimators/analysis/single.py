@@ -1,7 +1,7 @@
 """One survey, from its recipe to its estimate."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from importlib import metadata
 from numbers import Real
@@ -52,6 +52,10 @@ class Outcome:
     @property
     def interval(self) -> dict[str, Any]:
         return self.recipe.values(self.recipe.kind.interval)
+
+    def warned(self, checks: Sequence[Check]) -> "Outcome":
+        """With these before its own warnings."""
+        return replace(self, whole=replace(self.whole, warnings=(*checks, *self.whole.warnings)))
 
     def to_dict(self) -> dict[str, Any]:
         result = self.estimate.to_dict()

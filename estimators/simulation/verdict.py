@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from estimators.core.errors import listing
 from estimators.core.formatting import percent
-from estimators.core.results import Estimate
+from estimators.core.results import Check, Estimate
 from estimators.simulation.study import Study
 
 TOLERANCE = 0.03
@@ -91,9 +91,15 @@ class MethodVerdict:
     sound_methods: tuple[str, ...]
     """Those whose intervals hold, or are wider than needed."""
 
-    @property
-    def fails(self) -> bool:
-        return self.judgement in ("narrow", "vague")
+    def warnings(self, labels: Mapping[str, str]) -> list[Check]:
+        """An interval that fails its check is as much a warning as anything in the data."""
+        if self.judgement not in ("narrow", "vague"):
+            return []
+        remedy = "Do not rely on it, and report it only with this check."
+        if self.sound_methods:
+            remedy = f"Choose “{labels[self.sound_methods[0]]}”, whose interval holds."
+        message = f"{self.answer.removeprefix('No: ').capitalize()} {self.evidence}"
+        return [Check("check-failed", message, remedy)]
 
 
 def method_verdict(

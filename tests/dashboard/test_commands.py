@@ -67,6 +67,21 @@ def test_check_adds_a_verdict_and_its_assumptions(wildtally, command):
     assert "cannot reveal" in check["verdict"]
 
 
+def test_an_interval_that_fails_its_check_is_a_warning_in_the_report_too(wildtally, tmp_path):
+    survey = plots.example(plot_size=300, clustering=10)
+    survey.plots.to_file(tmp_path / "photos.gpkg")
+    survey.region.to_file(tmp_path / "bay.gpkg")
+    result = wildtally.json(
+        "plots", tmp_path / "photos.gpkg", "--region", tmp_path / "bay.gpkg", "--method", "none",
+        "--check", "--replicates", 100, "--workers", 1, "--out", tmp_path / "out",
+    )  # fmt: skip
+    assert result["check"]["judged"]["none"] == "narrow"
+    assert result["warnings"][0]["code"] == "check-failed"
+    assert result["warnings"][0]["message"][:40] in (tmp_path / "out/report.html").read_text(
+        "utf-8"
+    )
+
+
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
