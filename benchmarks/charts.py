@@ -5,7 +5,7 @@ HoloViews takes more than either, which is why that page alone does not use it.
 """
 
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import cycle
 from typing import Any
 
@@ -44,6 +44,7 @@ def _updating(show: Show) -> Callable[[], None]:
     return lambda: show(next(settings))
 
 
+@cache
 def _cards(kind: Kind, corrections: str) -> tuple[Any, Any, list[Card]]:
     fit, pictures = first_result(kind).fit, kind.pictures
     estimate = fit.estimate(corrections=corrections)
@@ -81,7 +82,9 @@ def _with_holoviews(kind: Kind) -> Show:
             for chart in card.charts:
                 yield hv.Overlay(elements_of(chart, card.units, keyed=False)), chart
 
-    views = [LiveOverlay(overlay, axes) for overlay, axes in overlays("seen=1")]
+    views = [
+        LiveOverlay(overlay, axes, width=None, height=None) for overlay, axes in overlays("seen=1")
+    ]
 
     def show(corrections: str) -> None:
         for view, (overlay, _) in zip(views, overlays(corrections), strict=True):

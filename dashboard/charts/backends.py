@@ -9,6 +9,7 @@ import holoviews as hv
 # Bokeh comes first, since the first to load is current until someone chooses.
 import holoviews.plotting.bokeh
 import holoviews.plotting.mpl
+from holoviews.core.dimension import LabelledData
 
 # Choosing the backend that is current anyway fills in `hv.opts`.
 hv.Store.set_current_backend(hv.Store.current_backend)
@@ -22,7 +23,7 @@ def display_in_notebooks() -> None:
     if hasattr(builtins, "__IPYTHON__"):
         from holoviews.ipython import pprint_display
 
-        hv.Store.set_display_hook("html+js", hv.core.LabelledData, pprint_display)
+        hv.Store.set_display_hook("html+js", LabelledData, pprint_display)
 
 
 def styled(element: Any, bokeh: Options, matplotlib: Options, **both: Any) -> Any:
