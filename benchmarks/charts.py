@@ -12,7 +12,7 @@ from typing import Any
 import holoviews as hv
 
 from benchmarks.measure import Figure, side_by_side
-from dashboard.charts.maps import survey_overlay
+from dashboard.charts.maps import survey_elements
 from dashboard.charts.overlays import elements_of
 from dashboard.patches import quick_bokeh
 from dashboard.state.fitting import first_result
@@ -46,7 +46,8 @@ def _updating(show: Show) -> Callable[[], None]:
 
 @cache
 def _cards(kind: Kind, corrections: str) -> tuple[Any, Any, list[Card]]:
-    fit, pictures = first_result(kind).fit, kind.pictures
+    fit: Any = first_result(kind).fit
+    pictures = kind.pictures
     estimate = fit.estimate(corrections=corrections)
     coverage = coverage_charts(None, kind.method_names, estimate.method, 0.9, 0.75)
     cards = [pictures.residuals(fit, estimate), *pictures.cards(fit, estimate, ())]
@@ -77,14 +78,12 @@ def _with_holoviews(kind: Kind) -> Show:
         assert ground
         frame = MapFrame.for_region(ground.region)
         layer = kind.pictures.layer(fit, estimate, kind.layers.default, None)
-        yield hv.Overlay(survey_overlay(ground, layer, frame)), frame.axes("map")
+        yield hv.Overlay(survey_elements(ground, layer, frame)), frame.axes("map")
         for card in cards:
             for chart in card.charts:
                 yield hv.Overlay(elements_of(chart, card.units, keyed=False)), chart
 
-    views = [
-        LiveOverlay(overlay, axes, width=None, height=None) for overlay, axes in overlays("seen=1")
-    ]
+    views = [LiveOverlay(overlay, axes) for overlay, axes in overlays("seen=1")]
 
     def show(corrections: str) -> None:
         for view, (overlay, _) in zip(views, overlays(corrections), strict=True):

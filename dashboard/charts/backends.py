@@ -1,6 +1,5 @@
 """HoloViews' two backends, loaded without changing which is current."""
 
-import builtins
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +8,7 @@ import holoviews as hv
 # Bokeh comes first, since the first to load is current until someone chooses.
 import holoviews.plotting.bokeh
 import holoviews.plotting.mpl
-from holoviews.core.dimension import LabelledData
+import panel as pn
 
 # Choosing the backend that is current anyway fills in `hv.opts`.
 hv.Store.set_current_backend(hv.Store.current_backend)
@@ -20,10 +19,8 @@ Options = Mapping[str, Any]
 
 def display_in_notebooks() -> None:
     """After `panel.extension()` alone, HoloViews would show a chart as a list of its layers."""
-    if hasattr(builtins, "__IPYTHON__"):
-        from holoviews.ipython import pprint_display
-
-        hv.Store.set_display_hook("html+js", LabelledData, pprint_display)
+    # The hook that `holoviews.extension` sets is for a nearer class than `object`, so it comes first.
+    hv.Store.set_display_hook("html+js", object, lambda chart: pn.panel(chart)._repr_mimebundle_())
 
 
 def styled(element: Any, bokeh: Options, matplotlib: Options, **both: Any) -> Any:

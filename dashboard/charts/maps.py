@@ -44,20 +44,23 @@ _AXES = [hv.Dimension("x", label="East"), hv.Dimension("y", label="North")]
 def survey_overlay(
     ground: Ground, layer: Layer, frame: MapFrame, opacity: float = 1
 ) -> list[hv.Element]:
-    """From the bottom up: the layer's colours, the outline, the units that were searched, and marks."""
-    region = frame.shapes(ground.region)
-    elements = [
-        *_colours(ground, layer, frame, opacity),
-        outlines(region, palettes.SHORE),
-        *_units(ground, frame),
-        *(
-            styled(_marks(each, frame), {}, {}, apply_ranges=False)
-            for each in layer.marks
-            if len(each.places)
-        ),
-    ]
-    _set_axes(elements, frame, region, alt_text.of_map(ground, layer))
+    """`survey_elements`, with their axes, size and legend."""
+    elements = survey_elements(ground, layer, frame, opacity)
+    _set_axes(elements, frame, frame.shapes(ground.region), alt_text.of_map(ground, layer))
     return elements
+
+
+def survey_elements(
+    ground: Ground, layer: Layer, frame: MapFrame, opacity: float = 1
+) -> list[hv.Element]:
+    """From the bottom up: the layer's colours, the outline, the units that were searched, and marks."""
+    marks = (_marks(each, frame) for each in layer.marks if len(each.places))
+    return [
+        *_colours(ground, layer, frame, opacity),
+        outlines(frame.shapes(ground.region), palettes.SHORE),
+        *_units(ground, frame),
+        *(styled(each, {}, {}, apply_ranges=False) for each in marks),
+    ]
 
 
 def plan_overlay(preview: Preview, frame: MapFrame) -> list[hv.Element]:
