@@ -15,7 +15,12 @@ from estimators.core.results import Input
 from estimators.io.table import Table
 from estimators.spatial import units
 
-_OTHER_USES = {"geometry": "Position", "area": "Area", "surveyed": "Surveyed", "by": "Each survey"}
+_OTHER_USES = {
+    "geometry": "Position",
+    "area": "Area",
+    "surveyed": "Surveyed",
+    "by": "Tells surveys apart",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +122,7 @@ def role_of(analysis: Analysis, option: Option) -> str | None:
 def _understood(
     analysis: Analysis, table: Table, role: str | None, account: Input | None
 ) -> Understood:
-    options = {BY.name: BY} | {n: o for group in analysis.groups for n, o in group.options.items()}
+    options = {n: o for group in analysis.groups for n, o in group.options.items()} | {BY.name: BY}
     offered = {
         name: option
         for name, option in options.items()

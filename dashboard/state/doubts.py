@@ -31,10 +31,10 @@ def doubts_of(analysis: Analysis) -> list[Doubt]:
     ]
     if uploads.tables or uploads.recipe:
         found += [
+            *_of_the_kind(analysis),
             *_of_reading(analysis),
             *_of_missing_files(analysis),
             *_of_missing_positions(analysis),
-            *_of_the_kind(analysis),
         ]
     return found
 

@@ -8,7 +8,7 @@ import param
 from dashboard.state.analysis import Analysis
 from dashboard.state.decisions import Decisions
 from estimators.analysis.outlining import Places, polygon_of
-from estimators.core.errors import InputError
+from estimators.core.errors import InputError, counted
 from estimators.spatial.projection import transformed
 
 _MOST_CORNERS = 500
@@ -74,7 +74,8 @@ class Drawing(param.Parameterized):
 
     def progress(self) -> str:
         if len(self.corners) < 3:
-            return "Click the region's corners on the map, in order round its edge."
+            so_far = f" {counted(len(self.corners), 'corner')} so far." if self.corners else ""
+            return f"Click the region's corners on the map, in order round its edge.{so_far}"
         if fault := self.places.fault(self.corners):
             return str(fault)
         area = self.places.plane.area_text(polygon_of(self.corners).area)

@@ -33,6 +33,7 @@ export function render({model}) {
     if (form.method !== "dialog") event.preventDefault()
     const fields = Object.fromEntries(new FormData(form))
     if (submitter?.dataset.action) model.send_msg({action: submitter.dataset.action, value: fields.value ?? fields})
+    if (form.querySelector("[data-clears]")) form.reset()
   })
 
   // The form is empty while files are read again, and the focus comes back with its controls.
@@ -45,7 +46,7 @@ export function render({model}) {
     // What is half typed is kept, unless the server has another value for it by now.
     for (const field of typed) {
       const again = named(field.dataset.action)
-      if (field === focused && again?.defaultValue === field.defaultValue && !("clears" in field.dataset)) again.value = field.value
+      if (field === focused && again?.defaultValue === field.defaultValue) again.value = field.value
     }
     const wanted = (focused && named(focused.dataset.action ?? "")) ?? root.querySelector("[data-first]") ?? (focused && root.querySelector("button, select, input"))
     wanted?.focus({preventScroll: true})

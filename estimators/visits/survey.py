@@ -105,7 +105,12 @@ class Survey(BaseSurvey[SurveyData]):
         ]
         counts = reader.count_columns
         inputs = (
-            layer.as_input("sites", counts=None if reader.animals else counts, route_length=route),
+            layer.as_input(
+                "sites",
+                counts=None if reader.animals else counts,
+                route_length=route,
+                site=reader.site_column,
+            ),
             frame.as_input("grid"),
             *([reader.animals.as_input("animals", counts=counts)] if reader.animals else []),
         )

@@ -25,7 +25,7 @@ from dashboard.views.messages import Wording
 from dashboard.views.region_map import RegionMap
 from dashboard.widgets.control import Control
 from dashboard.widgets.downloader import Downloader
-from dashboard.widgets.dropper import Dropper
+from dashboard.widgets.drop_zone import DropZone
 from dashboard.widgets.html_layout import HtmlLayout, Part
 from dashboard.widgets.live_form import LiveForm, Markup
 from estimators.analysis.templates import template
@@ -44,9 +44,7 @@ class FilesPanel:
         self._map = RegionMap()
         self._has_files, self._map_part = Part("has-files"), Part("region-map", self._map.chart)
         self._parts = [Part("", form) for form in (self._doubts, self._details)]
-        top = Part(
-            "top", self._head, Part("", Dropper(workspace.uploads, listed=False), self._downloader)
-        )
+        top = Part("top", self._head, Part("", DropZone(workspace.uploads), self._downloader))
         card = Part(
             "card files", self._has_files, top, self._parts[0], self._map_part, self._parts[1]
         )
@@ -128,7 +126,9 @@ class FilesPanel:
         else:
             html += '<p class="quiet" role="status">Reading the files…</p>'
         if is_current and self._open and not self._workspace.missing():
-            html += f'<p class="total">{escape(analysis.estimate.sentence())}</p>'
+            survey = analysis.result.loaded.entry.name
+            words = ": ".join(filter(None, [survey, analysis.estimate.sentence()]))
+            html += f'<p class="total">{escape(words)}</p>'
         self._head.show(html, markup)
 
     def _fold(self) -> None:

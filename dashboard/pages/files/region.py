@@ -54,7 +54,7 @@ class RegionChoices:
             return ""
         controls = [
             markup.button(
-                "Finish", drawing.finish, "primary", more="data-first" * (not drawing.corners)
+                "Finish", drawing.finish, "primary", more="" if drawing.corners else "data-first"
             ),
             markup.button("Undo corner", drawing.undo_corner),
             markup.button("Start again", drawing.start),

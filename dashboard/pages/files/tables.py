@@ -18,6 +18,8 @@ from estimators.core.errors import counted, listing
 from estimators.io.problems import by_row
 
 _MOST_COLUMNS, _MOST_TABLES = 60, 40
+_FEW_COLUMNS = 10
+"""Of more, those in use or in doubt come first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ class Tables:
         shapes = ("points", "lines", "polygons", "")[table.dimension]
         crs = table.frame.crs if table.has_shapes else None
         about = counted(table.rows_read, "row") + (f" of {shapes}" if shapes else "")
-        about += f", in {crs.name}" if crs else ""
+        about += f", in {crs.name}" if crs and crs.name != "unknown" else ""
         html = (
             f'<div class="row"><h3>{escape(table.name)}</h3><span class="quiet">{escape(about)}</span>'
             f'<label class="push">Taken as {menu}</label></div>'
@@ -60,7 +62,9 @@ class Tables:
 
     def _columns(self, found: Understood) -> str:
         columns = found.table.columns
-        shown = [c for place, c in enumerate(columns) if place < _MOST_COLUMNS or found.uses_of(c)]
+        if len(columns) > _FEW_COLUMNS:
+            columns = sorted(columns, key=lambda c: not (found.uses_of(c) or c in self.doubted))
+        shown = columns[:_MOST_COLUMNS]
         more = len(columns) - len(shown)
         return (
             '<table class="ruled columns-read"><thead><tr><th>Column</th><th>Used as</th><th>Unit</th>'
@@ -92,7 +96,7 @@ class Tables:
         if use is None:
             return escape(unit_name(unit))
         usual = AREA_UNITS if use == "area" else LENGTH_UNITS
-        names = {"": "Automatic" if unit else "Not named"}
+        names = {"": "Automatic" if unit else "Unnamed"}
         names |= {each: unit_name(each) for each in (*usual, unit) if each}
 
         def set_unit(picked: str) -> None:

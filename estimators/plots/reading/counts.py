@@ -108,5 +108,7 @@ def _not_surveyed(table: Table, counts: FloatArray, remarks: Remarks) -> BoolArr
             )
             remedy = "If they were searched, correct that column."
             remarks.warnings.append(Check("zeros-not-flown", message, remedy))
+        if marked.any():
+            remarks.columns.setdefault("surveyed", []).append(flag)
         skipped |= marked
     return skipped

@@ -51,6 +51,7 @@ class Reader:
     land: shapely.Geometry | None = None
     place_columns: tuple[str, ...] = ()
     """Those of the sightings."""
+    region_strata: str | None = None
 
     def read(self) -> SurveyData:
         table, given = self.table, self.given
@@ -168,15 +169,21 @@ class Reader:
             "distance": of_lines.pop("distance"), "size": size, "geometry": self.place_columns,
         }  # fmt: skip
         if self.sighted:
+            labels = {
+                use: [c for c in sighted.columns if are_alike(c, name)][:1]
+                for use in ("segment", "transect")
+                if (name := of_lines[use])
+            }
             inputs = [
                 self.table.as_input("lines", **of_lines),
-                sighted.as_input("sightings", **of_sightings),
+                sighted.as_input("sightings", **of_sightings, **labels),
             ]
         else:
             whole = replace(self.table, set_aside=sighted.set_aside)
             inputs = [whole.as_input("lines", **of_sightings | of_lines)]
-        others = {"region": outline, "coast": self.coast}
-        return *inputs, *(source.as_input(role) for role, source in others.items() if source)
+        if outline:
+            inputs.append(outline.as_input("region", strata=self.region_strata))
+        return *inputs, *([self.coast.as_input("coast")] if self.coast else [])
 
     def _rows_to_lines(self, columns: Columns, strata: np.ndarray, years: np.ndarray) -> IntArray:
         table = self.table
@@ -287,7 +294,7 @@ class Reader:
                 )
                 self._warn("strata-unused", message, remedy)
             return as_one
-        strata = Strata.from_polygons(outline, column, whole)
+        strata, self.region_strata = Strata.from_polygons(outline, column, whole), column
         if names.any():
             return strata.names, strata.places(names)[stratum], strata.areas
         if lines is None:

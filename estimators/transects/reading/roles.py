@@ -33,7 +33,7 @@ def usual_columns(role: str, table: Table) -> dict[str, list[str]]:
         found = asdict(Columns.from_tables(table, None, None, {}))
     except InputError:
         return {}
-    uses = {"lines": found, "sightings": ("distance",)}.get(role, ())
+    uses = {"lines": found, "sightings": ("distance", "segment", "transect")}.get(role, ())
     return {use: [found[use]] for use in uses if found[use]}
 
 

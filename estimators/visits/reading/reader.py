@@ -51,6 +51,7 @@ class Reader:
     circle: float | None = None
     """The square metres searched round each point."""
     count_columns: list[str] = field(default_factory=list)
+    site_column: str | None = None
 
     def read(self) -> tuple[Layer, CountMatrix]:
         for source in filter(None, (self.layer.table, self.animals)):
@@ -235,6 +236,7 @@ class Reader:
         column = (
             table.column(name, "--site") if name else next(iter(table.matching(_SITE_NAMES)), None)
         )
+        self.site_column = column
         if self.animals:
             if column is None:
                 raise table.error(
