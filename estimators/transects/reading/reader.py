@@ -170,7 +170,7 @@ class Reader:
         }  # fmt: skip
         if self.sighted:
             labels = {
-                use: [c for c in sighted.columns if are_alike(c, name)][:1]
+                use: [c for c in sighted.columns if are_alike(c, str(name))][:1]
                 for use in ("segment", "transect")
                 if (name := of_lines[use])
             }
