@@ -135,8 +135,8 @@ def _set_axes(elements: list[hv.Element], frame: MapFrame, region: ShapeArray, w
     # Or else maps side by side would share their axes, wherever each region lies.
     for element in elements:
         styled(element, {}, {}, axiswise=True)
-    height = int(np.clip(520 * (north - south) / (east - west), 260, 520))
-    bokeh = {"width": 680, "height": height + 150, "hooks": [described(words), _keep_one_scale]}
+    height = int(np.clip(460 * (north - south) / (east - west), 260, 480))
+    bokeh = {"width": 620, "height": height + 150, "hooks": [described(words), _keep_one_scale]}
     if not frame.crs:
         bokeh |= {f"{axis}formatter": theme.axis_text(chart, axis)["formatter"] for axis in "xy"}
     styled(
@@ -151,8 +151,6 @@ def _keep_one_scale(plot: Any, element: hv.Element) -> None:
     """HoloViews' `data_aspect` would take `width` for that of the frame, and overlap the next chart."""
     if not plot.state.match_aspect:
         plot.state.match_aspect, widen = True, CustomJS(code=_ONE_SCALE)
-        # Or else a neighbour in a layout would leave room for the map's legend too.
-        plot.state.frame_align = False
         for side in ("inner_width", "inner_height"):
             plot.state.js_on_change(side, widen)
 

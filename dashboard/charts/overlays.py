@@ -72,7 +72,7 @@ def selectable(hover: HoverTool) -> dict[str, Any]:
         "selection_fill_color": palettes.SELECTED,
         "selection_line_color": palettes.SELECTED,
         "selection_alpha": 1,
-        "selection_line_width": 3,
+        "nonselection_alpha": 0.45,
     }
 
 
@@ -91,6 +91,8 @@ def _share_selection(plot: Any, element: hv.Element) -> None:
     source = plot.handles["source"]
     shared_selection.identify(source, element["row"], element["count"])
     shared_selection.share(source)
+    # On a map, an empty unit's dot has no size until it is selected.
+    plot.handles["glyph_renderer"].selection_glyph.size = 8
 
 
 def _element(series: Series, axes: list[hv.Dimension], label: str) -> hv.Element:
@@ -171,7 +173,7 @@ def _set_axes(
         **{name: theme.plain_text(text) for name, text in words.items()},
         "width": 460 + (70 + 6 * longest_label if longest_label else 0),
         "height": 340,
-        "hooks": [*hooks, described(alt_text.of_chart(chart, units))],
+        "hooks": [*hooks, described(alt_text.of_chart(chart, units)), _keep_own_margins],
     }
     matplotlib = {**words, "aspect": 1.4, "fig_size": 130, "hooks": [_round_ticks]}
     for axis, names in (("x", chart.x_names), ("y", chart.y_names)):
@@ -191,6 +193,11 @@ def _set_axes(
             whole = ticker.MaxNLocator(8, integer=True, steps=[1, 2, 5, 10]).tick_values(*across)
             matplotlib["xticks"] = [year for year in whole if across[0] <= year <= across[1]]
     styled(first, bokeh, matplotlib, **both)
+
+
+def _keep_own_margins(plot: Any, element: hv.Element) -> None:
+    """Or else a chart beside a map would leave room for the map's legend too."""
+    plot.state.frame_align = False
 
 
 def _round_ticks(plot: Any, element: hv.Element) -> None:

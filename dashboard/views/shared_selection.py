@@ -22,9 +22,9 @@ for (const document of new Set([cb_obj.document, ...(globalThis.Bokeh?.documents
 
 def share(source: ColumnDataSource) -> None:
     """Follow, and lead, every source that `identify` found to hold the same units."""
-    if not source.selected.js_property_callbacks:
+    if not source.selected.tags:
         source.selected.js_on_change("indices", CustomJS(code=_SHARE))
-        source.selected.tags = source.tags
+        source.selected.tags = source.tags or [""]
 
 
 def identify(source: ColumnDataSource, rows: Iterable[object], counts: ArrayLike) -> None:
@@ -32,5 +32,5 @@ def identify(source: ColumnDataSource, rows: Iterable[object], counts: ArrayLike
     digest = hashlib.sha256("\n".join(map(str, rows)).encode())
     digest.update(np.nan_to_num(np.asarray(counts, dtype=float)).astype(np.int64).tobytes())
     source.tags = [f"units {digest.hexdigest()[:16]}"]
-    if source.selected.js_property_callbacks:
+    if source.selected.tags:
         source.selected.tags = source.tags

@@ -26,7 +26,12 @@ from dashboard.views.survey_map import SurveyMap
 from estimators import plots, simulation
 from tests.plots.made_up import on_earth
 pn.extension("filedropper", inline=True)""",
-    'photos, bay = on_earth()\napp = Dashboard("plots", plots=photos, region=bay, coarse=3)\napp',
+    # The refit ends before the browser can connect to the output, since the cell is still running.
+    """photos, bay = on_earth()
+app = Dashboard("plots", plots=photos, region=bay, coarse=4)
+display(app)
+app.workspace.analysis.model.coarse = 3
+app.fit;""",
     "print(f'In Python: {app.fit.estimate().sentence()} on {len(app.fit.residuals())} plots')",
     """study = simulation.run(plots.scenario_like(app.fit), 20, workers=1)
 pn.Column(SurveyMap(app.fit), Coverage(study))""",
@@ -120,6 +125,7 @@ def test_the_dashboard_and_the_views_work_in_jupyterlab(browser, lab, tmp_path):
         output = screen.page.locator(".jp-OutputArea").nth(cell)
         expect(output.locator(".bk-Figure")).to_have_count(figures)
     screen.until("viewOf('map').has_finished() && model('residuals').data.fitted.length == 256")
+    screen.until("viewOf('counts').has_finished()")
     place = int(np.argmax(screen.column("residuals", "count")))
     at = (screen.column("residuals", name)[place] for name in ("fitted", "count"))
     screen.page.mouse.click(*screen.pixel("counts", *at))
