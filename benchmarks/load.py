@@ -1,4 +1,4 @@
-"""A class of thirty on one public server, over loopback. It takes about four minutes."""
+"""A class of thirty on one public server, over loopback. It takes about six minutes."""
 
 import asyncio
 import json
