@@ -109,7 +109,7 @@ def intervals(fit: Fit, **settings: Any) -> hv.Overlay:
     >>> from dashboard import charts
     >>> from estimators import grid
     >>> fit = grid.fit(grid.example())
-    >>> round(charts.intervals(fit).get(-1)["x"].item()) == round(fit.estimate().total)
+    >>> round(charts.intervals(fit).values()[-1]["x"].item()) == round(fit.estimate().total)
     True
     """
     chosen, kind = _estimate(fit, settings).method, kinds.kind_of(fit)
