@@ -256,4 +256,6 @@ def test_x_and_y_are_offered_only_for_the_table_that_they_apply_to():
     ):
         plots.Survey(corners, corners)
     with pytest.raises(InputError, match="region: name both columns of coordinates, as x and y"):
-        plots.Survey(corners, corners, x="a", y="b")
+        plots.Survey(corners, corners.add_prefix("c"), x="a", y="b")
+    # A region whose columns are named as the plots' are is read in the same way.
+    assert plots.Survey(corners, corners, x="a", y="b", area=1).region.area[0] == 81
