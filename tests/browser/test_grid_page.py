@@ -39,7 +39,7 @@ def test_the_example_follows_its_design_and_its_settings(screen):
 
     screen.drag(screen.pixel("scores", 0, 1), screen.pixel("scores", 8, -1))
     screen.until("model('map units').selected.indices.length > 5")
-    screen.press("All 5 methods")
+    screen.press(f"All {len(fit.methods)} methods")
     screen.simulate_until(4)
     screen.choose("Kind of survey", "Plots or photos")
     screen.sees("Simulated seals")

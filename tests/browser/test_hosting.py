@@ -25,6 +25,8 @@ from tests.browser.harness import SERVE, Screen, served
 from tests.browser.visitor import Visitor
 from tests.surveys import ROOT
 
+pytestmark = pytest.mark.journey
+
 
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
@@ -98,7 +100,6 @@ def test_a_server_answers_only_to_its_own_names(server, public):
     assert answer(public, script, "a.b.class.example.org")[0] == 403
 
 
-@pytest.mark.journey
 def test_the_first_view_has_no_number_but_that_of_its_own_link(browser, public):
     def first_view(query):
         page = answer(public, f"/{query}", "localhost")[1]

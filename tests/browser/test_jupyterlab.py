@@ -86,6 +86,7 @@ def lab(tmp_path):
         process.wait(PATIENCE_SECONDS)
 
 
+@pytest.mark.journey
 def test_the_dashboard_and_the_views_work_in_jupyterlab(browser, lab, tmp_path):
     screen = Screen(browser, lab, 1500, 3600, wait=False)
 

@@ -31,6 +31,7 @@ KEEP_THE_SOCKET = """window.WebSocket = class extends WebSocket {
 }"""
 
 
+@pytest.mark.journey
 @pytest.mark.parametrize("words", ["function render(id)", "data-child"], ids=["panel", "layout"])
 def test_charts_that_are_replaced_before_a_script_has_loaded_are_drawn(browser, server, words):
     screen = Screen(browser, "about:blank", wait=False)

@@ -23,7 +23,10 @@ def texts():
 
 def test_every_abbreviation_and_technical_word_on_a_screen_is_in_the_glossary(texts):
     mentions = [re.compile(term.mention, re.IGNORECASE) for term in TERMS]
-    technical = re.compile(rf"\b(?:(?!TRUE|FALSE)[A-Z]{{2,}}\b|(?i:{'|'.join(JARGON.split())}))")
+    values_in_files = "TRUE|FALSE|NS"
+    technical = re.compile(
+        rf"\b(?:(?!{values_in_files})[A-Z]{{2,}}\b|(?i:{'|'.join(JARGON.split())}))"
+    )
     found, unexplained = set(), set()
     for text in texts:
         explained = [match.span() for mention in mentions for match in mention.finditer(text)]

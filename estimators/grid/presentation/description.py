@@ -10,16 +10,16 @@ CITATIONS: tuple[str, ...] = (
 )
 _ESTIMATORS = {
     "fpbk": "The sites not flown are predicted by finite population block kriging (Ver Hoef 2008). "
-    "Every animal in a flown site is taken as seen.",
-    "spedra": "Each flown site is corrected for the animals missed there, and the other sites are then "
+    "Detection in a flown site is taken as perfect.",
+    "spedra": "Each flown site is corrected for imperfect detection, and the other sites are then "
     "predicted by block kriging (SPEDRA; Higham et al. 2020).",
     "spedar": "The counts of the sites not flown are predicted by block kriging, and the total is then "
     "divided by the mean chance of being seen (SPEDAR; Higham et al. 2020).",
     "plain": "The total is the ratio estimator across the sites, blocks or lines that were drawn, with "
-    "weights for uneven effort, and each count corrected for any missed animals. Block kriging only "
+    "weights for uneven effort, and each count corrected for any that were missed. Block kriging only "
     "shares it out among the sites.",
     "srs": "The total is that of stratified random sampling: each stratum's density, corrected for any "
-    "missed animals, times its area. The maps and diagnostics are those of block kriging.",
+    "that were missed, times its area. The maps and diagnostics are those of block kriging.",
 }
 _INTERVALS = {
     "plain": "The interval is a t interval on the log scale",

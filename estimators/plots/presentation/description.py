@@ -16,12 +16,12 @@ CITATIONS: tuple[str, ...] = (
 _VARIANCES = {
     "robust": "Its variance comes from each plot's squared residual, with a term for herds that reach "
     "from one plot into the next. That goes beyond the paper.",
-    "none": "Its variance is that of Poisson counts, with no allowance for animals that gather.",
+    "none": "Its variance is that of Poisson counts, with no allowance for clustering.",
     "OD": "The Poisson variance is multiplied by the mean squared Pearson residual (OD).",
     "WR": "The Poisson variance is multiplied by the weighted slope of squared residuals on fitted "
     "counts (WR).",
     "TG": "The Poisson variance is multiplied by the mean squared Pearson residual (TG).",
-    "TL": "The Poisson variance is widened only where animals are expected (TL).",
+    "TL": "The Poisson variance is widened only where counts are expected (TL).",
     "TL-printed": "The Poisson variance is widened by the paper's equation 17, as it was printed.",
 }
 
@@ -34,7 +34,7 @@ def methods(estimate: Estimate) -> list[str]:
     units = f"{details['groups']} {details['design'] if is_grouped else 'plots'}"
     if estimate.method == "plain":
         return [
-            "The total is the animals seen, plus their density times the ground that no plot covers. "
+            "The total is the number seen, plus the density times the ground that no plot covers. "
             "Where effort is uneven, each count is weighted by the inverse of the effort around it.",
             f"The variance is the ratio estimator's across the {units}"
             " (Jolly's method II), and the interval is Student's, on the log scale. The map is fitted "
@@ -46,7 +46,7 @@ def methods(estimate: Estimate) -> list[str]:
         "The counts are modelled as Poisson, with each plot's area as an offset. Log density is an "
         f"intercept, any covariates, and Gaussian kernels at {details['coarse']} coarse and "
         f"{details['fine']} fine knots, whose ranges maximise the likelihood (Ver Hoef and Jansen 2014).",
-        "The total is the animals seen, plus the integral of density over the ground that no plot "
+        "The total is the number seen, plus the integral of density over the ground that no plot "
         f"covers. {_VARIANCES[estimate.method]}{trimmed if estimate.method in TRIMMED_METHODS else ''} "
         "The interval is symmetric on the log scale. The design-based check is the mean density in the "
         f"plots times the region's area.{grouped if is_grouped else ''}",

@@ -63,7 +63,7 @@ def methods(estimate: Estimate) -> list[str]:
         "Satterthwaite's."
     )
     return [
-        "The total is the animals counted, over the area searched, times the region's area: the ratio "
+        "The total is the number counted, over the area searched, times the region's area: the ratio "
         "estimator, or Jolly's (1969) method II. Its variance comes from the differences between the "
         "plots, lines or blocks that were drawn, with a finite population correction, and is never "
         f"below that of Poisson counts.{strata if estimate.parts else ''}",

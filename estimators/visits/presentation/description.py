@@ -21,8 +21,8 @@ def methods(estimate: Estimate) -> list[str]:
         else "any covariates, with no spatial field. The total is that of maximum likelihood"
     )
     return [
-        "The number of animals at a site is modelled as Poisson, and the counts as a multinomial sample "
-        f"of them, which shows how many were missed (Royle et al. 2007). Log abundance is {fitting}.",
-        "The total is the animals in every cell of the grid, seen or not, and its interval comes from "
+        "Abundance at a site is modelled as Poisson, and the counts as a multinomial sample "
+        f"of it, which shows how many were missed (Royle et al. 2007). Log abundance is {fitting}.",
+        "The total is the number in every cell of the grid, seen or not, and its interval comes from "
         f"posterior draws. {_NAIVE} It is given as a check.",
     ]
