@@ -67,9 +67,9 @@ class Wording:
             badge = Badge(f"⚠ {counted(len(warnings), 'warning')}", "warning")
         pill = "" if warnings is None else f'<span class="pill {badge.look}">{badge.words}</span>'
         return (
-            f'<div class="headline" role="status">'
+            f'<div class="headline" role="status">{pill}'
             f"<div><h1><strong>{escape(strong)}</strong>{escape(rest)}</h1>"
-            f'<p class="quiet">{escape(about)}</p></div>{pill}</div>'
+            f'<p class="quiet">{escape(about)}</p></div></div>'
             + "".join(self.alert(check.message if brief else check, "warning") for check in said)
         )
 

@@ -255,8 +255,9 @@ TERMS = (
         "the counts fall shows how many are left.",
     ),
     Term(
-        "Residual", r"residual",
-        "A count less what the model expected there. Patterns among residuals show where the model is "
+        "Residual", r"residual|\bmiss\b",
+        "Or miss: a count less what the model expected there. "
+        "Patterns among residuals show where the model is "
         "wrong.",
     ),
     Term(
