@@ -62,4 +62,6 @@ def test_it_estimates_simulates_and_serves(source, programs, tmp_path):
         screen.until("model('coverage by level').data.ys.length")
         screen.press("Plan")
         screen.sees("What more area buys")
+        screen.press("Manual")
+        screen.sees("Headline figures")
         assert screen.errors == screen.outside == []
