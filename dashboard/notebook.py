@@ -70,5 +70,5 @@ class Dashboard(App):
             job.wait()
         (analysis := self.workspace.analysis).job.wait()
         if analysis.stale:
-            raise InputError(analysis.problem or analysis.why_stale())
+            raise InputError(analysis.why_stale())
         return analysis

@@ -11,24 +11,24 @@ import param
 from dashboard.state.findings import Findings
 from dashboard.state.fitting import Result, worked_out
 from dashboard.state.jobs import Job, explained, queued
+from dashboard.state.reading import TablesRead
 from dashboard.state.roles import NONE, Roles
 from dashboard.state.settings import Settings
 from dashboard.state.snapshots import SurveySnapshot
+from dashboard.state.sources import TYPED, SourceSettings
 from dashboard.state.uploads import Uploads
-from estimators.analysis.options import HEADING, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
+from estimators.analysis.options import HEADING, SUBAREA_COLUMN, SUBAREA_NAME
 from estimators.analysis.outline import ROLE, Outline
 from estimators.analysis.recipe import Recipe, design_options
 from estimators.analysis.single import Outcome, changes_since_saved, true_total
 from estimators.cases import catalogue
 from estimators.contract.kind import Kind
 from estimators.core.errors import InputError
-from estimators.core.options import CORRECTIONS, NOUN, Option
+from estimators.core.options import Option
 from estimators.core.results import Estimate
 from estimators.io.sources import load
 from estimators.io.table import Table
 
-_TYPED = (CORRECTIONS, NOUN)
-"""Free text, which may be wrong."""
 _UNDER_WAY = "It is being worked out."
 _NO_CASE = "This kind of survey has no case study."
 _BACKGROUND = Option(
@@ -69,19 +69,15 @@ class Analysis(param.Parameterized):
         self.model = Settings.from_options(o for o in kind.model if o.metavar != "FILE")
         self.view = Settings.from_options([kind.layers, _BACKGROUND])
         self.interval = Settings.from_options(kind.interval)
-        self._typed: dict[str, Any] = dict.fromkeys(option.name for option in _TYPED)
+        self._typed: dict[str, Any] = dict.fromkeys(option.name for option in TYPED)
         """Their last values that could be read."""
         by_column = [SUBAREA_COLUMN] if kind.subareas_by_column else []
         self.units = Settings.from_options([SUBAREA_NAME, *by_column])
         self.heading, self.job = Settings.from_options(HEADING), Job()
         self.groups = (self.roles.chosen, self.reading, self.model, self.interval, self.units)
-        self._tables_followed = self._tables_now()
-        # An example's covariates, units and typed text mean nothing for an upload, and the other way round.
-        self._parked = {
-            source: (self.usual_model(source), self.drawn, self._texts())
-            for source in ("upload", "case")
-        }
-        self._source, self._holding = "example", False
+        self.tables_read = TablesRead(kind, self.roles, self.reading, self.units)
+        self.sources = SourceSettings(kind, self.model, self.interval, self.heading)
+        self._holding = False
         self._opened: Recipe | None = None
         self._as_opened: object = None
         self._unopened = ""
@@ -141,13 +137,6 @@ class Analysis(param.Parameterized):
     def group_of(self, name: str) -> Settings | None:
         """The one that holds a setting."""
         return next((group for group in (*self.groups, self.choice) if name in group.options), None)
-
-    def usual_model(self, source: str) -> dict[str, Any]:
-        models = {
-            "example": self.kind.example_model,
-            "case": self._case.model if self._case else {},
-        }
-        return {**self.model.defaults(), **models.get(source, {})}
 
     def recipe(self) -> Recipe:
         """The present files and settings."""
@@ -245,7 +234,7 @@ class Analysis(param.Parameterized):
                 )
             except InputError as error:
                 self._unopened = explained(error)
-            self.follow_files(forget=False)
+            self.tables_read.accept()
             self._as_opened = self._state()
 
     def take_uploads(self) -> None:
@@ -255,43 +244,19 @@ class Analysis(param.Parameterized):
                 self.roles.chosen.param.update(dict.fromkeys(self.roles.chosen.options))
             self._opened, self._unopened, self.kind_is_confirmed = None, "", False
             self.roles.forget_what_is_gone()
-            first = self._tables_followed[self.kind.files[0].name]
-            if first and first[0] not in self.uploads.tables:
-                self._start_afresh()
+            first = self.tables_read.first_name
+            if first and first not in self.uploads.tables:
+                self.outline = None
+                self.sources.forget_upload()
+                if self.sources.source == "upload":
+                    self.drawn = {}
             self.follow_files()
 
-    def follow_files(self, forget: bool = True) -> None:
-        """How a table is read goes with that table. A corrected copy, with its name and columns, keeps it."""
-        before, self._tables_followed = self._tables_followed, self._tables_now()
-        if not forget or before == self._tables_followed:
-            return
-        changed = {
-            role for role in before if before[role] not in (None, self._tables_followed[role])
-        }
-        first = self.kind.files[0].name
-        sources = {SUBAREA_NAME: SUBAREAS.name, SUBAREA_COLUMN: first}
-        for group in (self.reading, self.units):
-            for name, option in group.options.items():
-                owner = group.options.get(name.removesuffix("_unit"), option)
-                role = owner.columns_of or owner.or_column_of or sources.get(option) or first
-                value, is_column = getattr(group, name), option.columns_of or option in sources
-                is_lost = (
-                    is_column
-                    and value not in (None, NONE)
-                    and not self._has(role, value, option.joiner)
-                )
-                if role in changed or is_lost:
-                    setattr(group, name, option.default)
-        ignored = str(self.reading.ignore or "").split(",")
-        kept = [name for name in ignored if any(self._has(role, name) for role in before)]
-        self.reading.ignore = ",".join(kept) or None
-        by, split = self.choice.by, (first, *self.kind.files_of_one_survey)
-        if (
-            self.active
-            and by
-            and (first in changed or not any(self._has(role, by) for role in split))
-        ):
-            self.choice.by = None
+    def follow_files(self) -> None:
+        by = self.tables_read.follow(self.choice.by)
+        # All kinds share the survey column, so only the one on show may drop it.
+        if self.active:
+            self.choice.by = by
 
     def close(self) -> None:
         """Quietly, since the page that would follow a change is gone."""
@@ -321,16 +286,10 @@ class Analysis(param.Parameterized):
                 self.follow_files()
 
     def _follow_source(self) -> None:
-        if self._source != self.choice.source:
-            self._parked[self._source] = self.model.values(), self.drawn, self._texts()
-            self._source = self.choice.source
-            model, self.drawn, typed = self._parked[self._source]
-            self.model.param.update(model)
-            for name, text in typed.items():
-                setattr(self.heading if name in self.heading.options else self.interval, name, text)
-
-    def _texts(self) -> dict[str, Any]:
-        return {name: getattr(self.interval, name) for name in self._typed} | self.heading.values()
+        if self.sources.source != self.choice.source:
+            # Cleared first, an upload's units cannot get into the link of another source.
+            drawn, self.drawn = self.drawn, {}
+            self.drawn = self.sources.change_to(self.choice.source, drawn)
 
     def _await_uploads(self) -> None:
         if self.uploads.busy and self.active and self.choice.source == "upload":
@@ -353,29 +312,6 @@ class Analysis(param.Parameterized):
             for each in (self.result.recipe, self.recipe())
         )
         return bool(self.uploads.busy or then != now)
-
-    def _tables_now(self) -> dict[str, tuple[str, list[str]] | None]:
-        tables = {role: self.roles.table_for(role) for role in self.roles.chosen.options}
-        return {
-            role: (table.name, table.columns) if table else None for role, table in tables.items()
-        }
-
-    def _start_afresh(self) -> None:
-        """For another survey's files. Its author may well be the same."""
-        self.outline, usual = None, self.usual_model("upload")
-        blank = dict.fromkeys(self._texts())
-        if self._source != "upload":
-            self._parked["upload"] = usual, {}, blank
-            return
-        self.model.param.update(usual)
-        self.drawn = {}
-        self.interval.param.update(dict.fromkeys(self._typed))
-        self.heading.param.update(title=None, place=None, date=None)
-
-    def _has(self, role: str, columns: str, joiner: str = "") -> bool:
-        table = self.roles.table_for(role)
-        parts = columns.split(joiner) if joiner else [columns]
-        return bool(table and (columns in table.columns or all(table.matching([p]) for p in parts)))
 
     def _state(self) -> object:
         groups = (self.roles.chosen, self.design, self.reading, self.model, self.interval)
@@ -410,7 +346,7 @@ class Analysis(param.Parameterized):
 
     def _reestimate(self) -> None:
         problem = ""
-        for option in _TYPED:
+        for option in TYPED:
             try:
                 self._typed[option.name] = option.check(getattr(self.interval, option.name))
             except InputError as error:

@@ -91,6 +91,9 @@ class Decisions:
         analysis, roles = self._analysis, self._analysis.roles.chosen
         with analysis.one_refit():
             roles.param.update({name: settings[name] for name in settings if name in roles.options})
-            analysis.follow_files(forget=follow_files)
+            if follow_files:
+                analysis.follow_files()
+            else:
+                analysis.tables_read.accept()
             for name, value in settings.items():
                 setattr(analysis.group_of(name) or analysis, name, value)

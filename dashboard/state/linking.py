@@ -62,7 +62,9 @@ def _settings(workspace: Workspace) -> dict[str, Any]:
         return found
     for prefix, group in _groups(analysis):
         found |= changed(
-            prefix, group, analysis.usual_model(choice.source) if group is analysis.model else {}
+            prefix,
+            group,
+            analysis.sources.usual_model(choice.source) if group is analysis.model else {},
         )
     # A link must not make its reader's browser call another host.
     found.pop("map.background", None)
