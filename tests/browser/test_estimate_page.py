@@ -44,6 +44,9 @@ def test_every_setting_gives_the_librarys_result(screen, example):
     fit = plots.fit(example, 3, 9)
     shows(screen, fit.estimate())
     screen.until("model('map points').data.x.length == 12")
+    # The charts follow the map, once it has been drawn.
+    highest = fit.residuals()["fitted"].max()
+    screen.until(f"Math.abs(Math.max(...model('residuals').data.fitted) - {highest}) < 1e-3")
     drawn = screen.column("residuals", "fitted")
     np.testing.assert_allclose(drawn, fit.residuals()["fitted"], atol=1e-3, rtol=1e-5)
 
