@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
@@ -18,6 +19,18 @@ from estimators.inference.importance import (
     local_maxima,
 )
 from estimators.inference.search import on_bounds
+
+
+class Detection(Protocol):
+    """What a Horvitz-Thompson total needs of any model of detection."""
+
+    @property
+    def parameters(self) -> FloatArray: ...
+
+    @property
+    def covariance(self) -> FloatArray: ...
+
+    def probabilities(self, parameters: FloatArray) -> FloatArray: ...
 
 
 @dataclass(frozen=True, eq=False)

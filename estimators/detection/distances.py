@@ -18,6 +18,12 @@ class Distances:
     classes: IntArray
     rounded: bool = False
     """Whether each value stands for all the distances that are nearer to it than to another value."""
+    breaks: FloatArray | None = None
+    """The limits of their classes, from the left truncation to 1. None for exact distances."""
+
+    def like(self, values: FloatArray, classes: IntArray) -> "Distances":
+        """Other sightings, to be fitted in the same way."""
+        return Distances(self.detection_function, values, classes, breaks=self.breaks)
 
     def log_densities(self, parameters: FloatArray) -> FloatArray:
         """One for each sighting. For a rounded one, it is the mean over its interval."""

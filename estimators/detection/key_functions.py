@@ -34,6 +34,11 @@ class DetectionFunction:
     name: str
     covariate_classes: FloatArray
     """One row a class, and one column a covariate."""
+    adjustments: None = None
+    points: bool = False
+    """Whether distances are from a point, so that their density is 2z·g(z)."""
+    left: float = 0.0
+    """Nearer sightings are left out."""
 
     @property
     def is_spline(self) -> bool:
@@ -70,14 +75,14 @@ class DetectionFunction:
     def probability_within(
         self, parameters: FloatArray, ends: FloatArray, covariates: FloatArray
     ) -> FloatArray:
-        """∫g from the line out to each end, for pairs of an end and a row of covariates."""
+        """The chance of lying between `left` and an end and being seen, for pairs of an end and a row."""
+        widths = ends - self.left
+        nodes = self.left + np.outer(widths, NODES)
         logs = self.log_probability(
-            parameters, np.outer(ends, NODES).ravel(), covariates.repeat(len(NODES), axis=0)
+            parameters, nodes.ravel(), covariates.repeat(len(NODES), axis=0)
         )
-        probabilities = np.exp(logs.clip(-300, 50)).reshape(
-            *parameters.shape[:-1], len(ends), len(NODES)
-        )
-        return ends * (probabilities @ WEIGHTS)
+        probabilities = np.exp(logs.clip(-300, 50)).reshape(*parameters.shape[:-1], *nodes.shape)
+        return widths * ((probabilities * (2 * nodes if self.points else 1)) @ WEIGHTS)
 
     def mean_probability(self, parameters: FloatArray) -> FloatArray:
         """For each class, the probability that a group in the strip is detected."""

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 
 from estimators.contract.request import Request
-from estimators.core.arrays import FloatArray
-from estimators.inference.draws import summary
+from estimators.transects.model import map_details
+from estimators.transects.model.detection_details import detection_parameters
 from estimators.transects.model.fitted import Fitted
-from estimators.transects.model.layout import nodes_for
 
 KEYS = {
     "counting": "What the total is of: group, or with a `size`, animal.",
@@ -27,13 +26,7 @@ KEYS = {
     "`se`; its `aic`; its `parameters` (the `scale` in `distance_unit`, any `shape` or slopes, and each "
     "covariate's effect on log scale); and the `cramer_von_mises` statistic with its `p_value`.",
     "degrees_of_freedom": "Conventional alone: of the interval's t quantile. None for a normal one.",
-    "median": "The posterior median of the total. The conventional method lacks this key and those below.",
-    "mesh_nodes": "About how many vertices lie in the region.",
-    "dispersion": "The variance of counts within a triangle, over the Poisson's.",
-    "mesh_vertices": "All vertices, with the margin's.",
-    "mesh_edge": "The side of a triangle, in `length_unit`.",
-    "geometry": "plane or sphere.",
-    "posterior": "For each parameter: its `mean`, `sd`, `q025`, `median` and `q975`.",
+    **map_details.KEYS,
 }
 
 
@@ -67,7 +60,7 @@ def details_of(fitted: Fitted, request: Request) -> dict[str, Any]:
             "aic": detection.aic(model.truncation / unit.size),
             "parameters": {
                 name: float(value)
-                for name, value in _detection_parameters(fitted, detection.parameters).items()
+                for name, value in detection_parameters(fitted, detection.parameters).items()
             },
             "cramer_von_mises": statistic,
             "p_value": p_value,
@@ -76,56 +69,4 @@ def details_of(fitted: Fitted, request: Request) -> dict[str, Any]:
     if request.method == "conventional":
         df = model.conventional(year).df
         return found | {"degrees_of_freedom": df if np.isfinite(df) else None}
-    mapping = fitted.mapped()
-    return found | {
-        "median": float(np.median(model.draws(year))) / request.corrections.divisor,
-        "mesh_nodes": mapping.mesh_nodes or nodes_for(data.region, mapping.edge),
-        "dispersion": model.posterior.dispersion,
-        "mesh_vertices": len(mapping.layout.areas),
-        "mesh_edge": mapping.layout.edge,
-        "geometry": "sphere" if mapping.layout.on_sphere else "plane",
-        "posterior": posterior_table(fitted),
-    }
-
-
-def _detection_parameters(fitted: Fitted, parameters: FloatArray) -> dict[str, FloatArray]:
-    """The scale at the mean covariates, in the distances' unit; and each covariate's effect on its log."""
-    model, scaling = fitted.model, fitted.scaling
-    function, columns = model.distances.detection_function, np.moveaxis(parameters, -1, 0)
-    named = dict(zip(function.shape_names, columns, strict=False))
-    if not function.is_spline:
-        named = {name.removeprefix("log_"): np.exp(value) for name, value in named.items()}
-        named["scale"] = named["scale"] * model.truncation / fitted.data.distance_unit.size
-    if scaling:
-        effects = columns[len(function.shape_names) :]
-        named |= {
-            name: effect / scale
-            for name, effect, scale in zip(scaling.names, effects, scaling.scale, strict=True)
-        }
-    return named
-
-
-def posterior_table(fitted: Fitted) -> dict[str, dict[str, float]]:
-    model, design = fitted.model, fitted.mapped().design
-    posterior = model.posterior
-    draws = dict(zip(design.names, posterior.coefficients / design.scales[:, None], strict=True))
-    if years := [name for name in draws if name.startswith("year ")]:
-        # Only the years' differences are identified, so their mean belongs to the intercept.
-        level = np.mean([draws[name] for name in years], axis=0)
-        draws |= {name: draws[name] - level for name in years}
-        draws["intercept"] = draws["intercept"] + level
-    names = ("field SD", "field range", "field correlation between years")
-    draws |= {
-        name: posterior.lattice.quantiles(axis)
-        for axis, name in enumerate(names[: len(posterior.lattice.axes)])
-    }
-    draws |= {
-        f"detection {name}": values
-        for name, values in _detection_parameters(fitted, posterior.detection).items()
-    }
-    probabilities = model.detection.probabilities(posterior.detection[::4])
-    draws["mean detection"] = 1 / (1 / probabilities).mean(axis=1)
-    if model.sizes is not None:
-        for place, year in enumerate(fitted.data.years):
-            draws[f"mean group size {year}".strip()] = model.mean_size(place)
-    return {name: summary(values) for name, values in draws.items()}
+    return found | map_details.details_of(fitted, request)

@@ -3,6 +3,9 @@
 from estimators import transects as package
 from estimators.contract.kind import Estimation, Kind, Studies, Tables
 from estimators.transects import options
+from estimators.transects.model.map_options import LAYER
+from estimators.transects.reading.options import FILES, READING
+from estimators.transects.studies import options as study_options
 
 
 def _tables() -> Tables:
@@ -30,21 +33,21 @@ KIND = Kind(
     tables=_tables,
     estimation=_estimation,
     studies=_studies,
-    files=options.FILES,
+    files=FILES,
     required_files=1,
-    reading=options.READING,
+    reading=READING,
     model=options.MODEL,
     interval=options.INTERVAL,
-    design=options.DESIGN,
+    design=study_options.DESIGN,
     method_names=options.SHORT_NAMES,
     design_based="Conventional",
-    layers=options.LAYER,
+    layers=LAYER,
     sidebar=options.SIDEBAR,
-    scenarios=options.SCENARIOS,
+    scenarios=study_options.SCENARIOS,
     extent="area",
     files_of_one_survey=("sightings",),
-    scenario_options=options.SCENARIO_OPTIONS,
-    example_model=options.EXAMPLE_MODEL,
+    scenario_options=study_options.SCENARIO_OPTIONS,
+    example_model=study_options.EXAMPLE_MODEL,
     example_columns={"covariate_map": ("sst", "x", "y"), "lines": ("beaufort",)},
     stand_ins={"sightings": "lines", "covariate_map": "lines"},
     replicates=100,

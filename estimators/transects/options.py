@@ -1,201 +1,104 @@
-"""The settings of a line transect survey."""
-
-from dataclasses import replace
-from typing import Any
+"""The settings of a distance sampling survey's detection and estimate, and where a screen puts them all."""
 
 from estimators.contract.kind import Sidebar
-from estimators.core import options as shared
-from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, NOUN, SEED, Option, as_files
-
-FILES = as_files(
-    Option("lines", "Lines", "The lines or segments that were searched, or Distance's flat file."),
-    Option(
-        "sightings", "Sightings", "One row for each group seen, with its distance from the line."
-    ),
-    Option(
-        "region", "Region", "The outline of the area for which you want a total, or its strata."
-    ),
-    Option(
-        "covariate_map",
-        "Covariate map",
-        "Covariates across the region: a GeoTIFF, points or polygons.",
-    ),
-    Option(
-        "coast",
-        "Land",
-        "Polygons of land. The mesh stops there, and density is not smoothed across it.",
-    ),
-)
-
-
-def _column(name: str, label: str, about: str, file: str, **settings: Any) -> Option:
-    return Option(name, label, about, metavar="COL", columns_of=file, **settings)
-
-
-def _unit(name: str, examples: str) -> Option:
-    about = f"The unit of the {name} column, such as {examples}, if its name does not say."
-    return Option(f"{name}_unit", f"Unit of {name}", about, metavar="U")
-
-
-SIZE = _column(
-    "size",
-    "Group size column",
-    "The animals in each group. Without it, the total is of groups.",
-    "sightings",
-    automatic="None",
-)
-DISTANCE = _column(
-    "distance",
-    "Distance column",
-    "Each sighting's perpendicular distance from the line. The word none measures it from the "
-    "sighting's position.",
-    "sightings",
-    can_be_none=True,
-)
-SAMPLER = Option(
-    "sampler",
-    "Searched from",
-    "Whether the search was along lines or from points. Point transects are not supported yet, and "
-    "data that look like them are refused unless this says line.",
-    choices={"line": "Lines", "point": "Points"},
-)
-SEGMENT = _column(
-    "segment", "Segment column", "The label that ties a sighting to its line or segment.", "lines"
-)
-TRANSECT = _column(
-    "transect", "Transect column", "The label that joins segments into whole transects.", "lines"
-)
-EFFORT = _column(
-    "effort",
-    "Effort column",
-    "The length searched on each line. It may be multiplied by a column of repeats or shares, as in "
-    "length*visits. The word none uses the line's own length.",
-    "lines",
-    can_be_none=True,
-)
-STRATA = _column(
-    "strata",
-    "Strata column",
-    "Each line's stratum. The region's polygons carry the same column.",
-    "lines",
-)
-YEARS = _column(
-    "years",
-    "Year column",
-    "Each line's year. The word none takes all lines as one survey.",
-    "lines",
-    can_be_none=True,
-)
-DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT = (
-    _unit("distance", "m or nmi"),
-    _unit("effort", "km"),
-    _unit("area", "km2 or ha"),
-)
-X, Y = (replace(option, columns_of="sightings") for option in (shared.X, shared.Y))
+from estimators.core.options import CORRECTIONS, LEVEL, NOUN, SEED, Option
+from estimators.transects.model import map_options
+from estimators.transects.reading import options as reading
 
 TRUNCATION = Option(
     "truncation",
     "Truncation",
-    "Sightings further than this from the line are left out, since a few far ones unsettle the "
-    "detection curve. It is usual to leave out the furthest 5 to 10%. "
+    "Sightings further away than this are left out, since a few far ones unsettle the "
+    "detection curve. It is usual to leave out the furthest 5 to 10%, which may be given as 5%. "
     "A bare number is in the unit of the distances.",
     metavar="LENGTH",
     slider=(0, 1, 0.1),
     slider_from="truncation_span",
     required=True,
 )
+LEFT_TRUNCATION = Option(
+    "left_truncation",
+    "Left truncation",
+    "Sightings nearer than this are left out, with their ground: for the blind strip under an aircraft, "
+    "or the ground below a camera. The curve is still taken to reach 1 at distance 0.",
+    metavar="LENGTH",
+    automatic="None",
+)
+BREAKS = Option(
+    "breaks",
+    "Distance classes",
+    "The limits of the classes in which distances were recorded, or into which to group rounded ones, "
+    "such as 0,10,25,50m. A distance on a limit falls in the class below it.",
+    metavar="LENGTH,LENGTH…",
+    automatic="Exact distances",
+)
 DETECTION = Option(
     "detection",
     "Detection curve",
-    "How the chance of seeing a group falls with its distance from the line. The hazard rate has a "
-    "wider shoulder, and the spline takes its shape from the data.",
+    "How the chance of seeing a group falls with its distance. The hazard rate has a wider shoulder, "
+    "the uniform is level unless it has adjustments, and the spline takes its shape from the data. "
+    "The choice auto fits the usual curves, and takes the one with the lowest AIC.",
     default="half-normal",
     choices={
         "half-normal": "Half-normal",
         "hazard-rate": "Hazard rate",
+        "uniform": "Uniform",
         "spline": "Spline",
         "monotone-spline": "Spline that never rises",
+        "auto": "Best by AIC",
     },
+)
+ADJUSTMENTS = Option(
+    "adjustments",
+    "Adjustment terms",
+    "Terms that bend the curve, which is held from rising: a series and its orders, such as cosine:2,3, "
+    "hermite:4 or polynomial:4,6. A series without orders adds terms while AIC falls.",
+    metavar="SERIES[:ORDERS]",
+    automatic="None",
+    only_with=("detection", ("half-normal", "hazard-rate", "uniform")),
 )
 DETECTION_COVARIATES = Option(
     "detection_covariates",
     "Detection covariates",
-    "Columns of the lines that change how far one can see, such as sea state.",
+    "Columns that change how far one can see, such as sea state, observer or log(size). "
+    "For a column of numbers that stand for categories, write factor(name).",
     metavar="TERMS",
     columns_of="lines",
     joiner=",",
 )
-COVARIATES = replace(shared.COVARIATES, columns_of="covariate_map", joiner=",")
-CENTRING = Option(
-    "centring",
-    "Yearly covariates",
-    "Split a covariate that changes from year to year, so that a warm year and a warm place can have "
-    "different effects. Space-time also parts the lasting pattern from each year's departure.",
-    default="none",
-    choices={
-        "none": "As they are",
-        "within-year": "Centred within year",
-        "space-time": "Space-time centring",
-    },
+OBSERVERS = Option(
+    "observers",
+    "Two observers",
+    "Two observers tell how many groups are missed on the line itself. Independent: neither knew what "
+    "the other saw. Trial: the second's sightings are trials for the first, whose sightings make the total.",
+    choices={"independent": "Independent", "trial": "The second sets trials"},
+    automatic="One observer",
 )
-YEAR_EFFECTS = Option(
-    "year_effects",
-    "Level of each year",
-    "Whether each year has a level of its own. By default it has, unless centring "
-    "explains the years.",
-    choices={"free": "Its own", "none": "From the covariates alone"},
+INDEPENDENCE = Option(
+    "independence",
+    "Observers' independence",
+    "Point: the observers see groups independently on the line alone, and the distances give the curve's "
+    "shape. Full: they do so at every distance, which gives too low a total if some groups are plainer.",
+    default="point",
+    choices={"point": "On the line (point)", "full": "At all distances (full)"},
+    only_with=("observers", ("independent", "trial")),
 )
-FIELD = Option(
-    "field",
-    "Spatial field",
-    "The field is the pattern of density that covariates leave unexplained. It may be the same every "
-    "year, or drift from one to the next (AR(1)), which is much slower.",
-    default="shared",
-    choices={"shared": "The same every year", "ar1": "Drifts from year to year"},
+RECAPTURE_COVARIATES = Option(
+    "recapture_covariates",
+    "Recapture covariates",
+    "What changes the chance that one observer sees what the other saw, such as distance,size,observer. "
+    "The default is distance, and none is a constant chance.",
+    metavar="TERMS",
+    columns_of="sightings",
+    joiner=",",
+    only_with=("observers", ("independent", "trial")),
 )
-MESH_NODES = Option(
-    "mesh_nodes",
-    "Mesh points",
-    "About how many points of the triangular mesh lie in the region. "
-    "More give finer detail, and take longer.",
-    type=int,
-    bounds=(20, 30_000),
-    slider=(100, 3000, 100),
-    metavar="N",
-)
-MESH_SIZE = Option(
-    "mesh_size", "Mesh edge", "Instead: the side of a triangle, such as 25km.", metavar="LENGTH"
-)
-GEOMETRY = Option(
-    "geometry",
-    "Shape of the Earth",
-    "Whether the field lives on a plane or on the sphere. By default, "
-    "regions over 2,000 km across get the sphere.",
-    choices={"plane": "Plane", "sphere": "Sphere"},
-)
-PRIOR = Option(
-    "prior",
-    "Prior for the field",
-    "What is assumed of the field's range and standard deviation before the data. Penalised complexity "
-    "leans towards no field at all.",
-    default="lognormal",
-    choices={"lognormal": "Lognormal, as published", "pc": "Penalised complexity"},
-)
-PRIOR_RANGE = Option(
-    "prior_range",
-    "Prior range",
-    "The lognormal prior's median, by default a fifth of the region's length. For penalised "
-    "complexity, the range that is undercut with a chance of 1%, by default a thirtieth.",
-    metavar="LENGTH",
-)
-PRIOR_SD = Option(
-    "prior_sd",
-    "Prior SD",
-    "The lognormal prior's median, by default 1. For penalised complexity, the standard deviation "
-    "that is exceeded with a chance of 1%, by default 2.",
-    type=float,
-    bounds=(0.01, 10),
-    metavar="SD",
+ENCOUNTER_VARIANCE = Option(
+    "encounter_variance",
+    "Encounter rate's variance",
+    "How the conventional method measures the variation between transects: R2 for lines and P2 for points "
+    "that were placed at random, or O2 for evenly spaced ones, which compares each with the next by label.",
+    choices={"R2": "Random lines (R2)", "P2": "Random points (P2)", "O2": "Evenly spaced (O2)"},
 )
 
 METHOD = Option(
@@ -213,64 +116,23 @@ YEAR = Option(
     metavar="YEAR",
 )
 
-SPACING = Option(
-    "spacing",
-    "Line spacing (km)",
-    "The distance between lines. Closer lines mean more effort.",
-    default=110,
-    type=int,
-    bounds=(20, 400),
-    slider=(40, 300, 10),
-)
-PATTERN = Option(
-    "pattern",
-    "Lines",
-    "Parallel lines cover the sea evenly. A zigzag wastes no time between them.",
-    default="zigzag",
-    choices={"zigzag": "Zigzag", "parallel": "Parallel"},
-)
-
-READING = (
-    SIZE, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS,
-    DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT, X, Y, CRS, SAMPLER, IGNORE,
+DETECTION_MODEL = (
+    TRUNCATION, DETECTION, LEFT_TRUNCATION, BREAKS, ADJUSTMENTS, DETECTION_COVARIATES,
+    OBSERVERS, INDEPENDENCE, RECAPTURE_COVARIATES, ENCOUNTER_VARIANCE,
 )  # fmt: skip
-MODEL = (
-    TRUNCATION, DETECTION, DETECTION_COVARIATES, COVARIATES, CENTRING, YEAR_EFFECTS, FIELD,
-    MESH_NODES, MESH_SIZE, GEOMETRY, PRIOR, PRIOR_RANGE, PRIOR_SD, SEED,
-)  # fmt: skip
+MODEL = (*DETECTION_MODEL, *map_options.MAP, SEED)
 INTERVAL = (METHOD, YEAR, LEVEL, CORRECTIONS, NOUN)
-DESIGN = (PATTERN, SPACING)
 SHORT_NAMES = {"lgcp": "the density map", "conventional": "conventional"}
-LAYER = Option(
-    "layer",
-    "Map layer",
-    "Density is the median of what the data allow. Uncertainty is the middle half of those values, "
-    "divided by the median (RWPCI). The field is the part of log density that covariates do not "
-    "explain. Mesh adds the triangles on which all is worked out.",
-    default="density",
-    choices={"density": "Density", "rwpci": "Uncertainty", "field": "Field", "mesh": "Mesh"},
-)
-SCENARIOS = {
-    "transects-whales": "The dashboard's example: five years of whales that favour cool water.",
-    "transects-sparse": "One year of the same sea, with about 50 sightings and no density covariate.",
-}
-EXAMPLE_MODEL = {
-    "truncation": 6,
-    "detection_covariates": "beaufort",
-    "covariates": "sst",
-    "centring": "within-year",
-}
 SIDEBAR = Sidebar(
-    upload_help="Drop the lines, the sightings and the region's outline; or Distance's flat file.",
-    with_files=(SIZE, DISTANCE_UNIT),
+    upload_help=reading.UPLOAD_HELP,
+    with_files=reading.WITH_FILES,
     sections={
         "Estimate": (METHOD, YEAR, LEVEL),
-        "Detection": (TRUNCATION, DETECTION, DETECTION_COVARIATES),
-        "Density map": (MESH_NODES, COVARIATES, CENTRING, YEAR_EFFECTS, FIELD, PRIOR),
+        "Detection": (
+            TRUNCATION, LEFT_TRUNCATION, BREAKS, DETECTION, ADJUSTMENTS, DETECTION_COVARIATES,
+            OBSERVERS, INDEPENDENCE, RECAPTURE_COVARIATES,
+        ),
+        "Density map": map_options.IN_SECTION,
     },
-    details=(
-        EFFORT_UNIT, AREA_UNIT, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS, X, Y, CRS,
-        SAMPLER, IGNORE, GEOMETRY, PRIOR_RANGE, PRIOR_SD,
-    ),
+    details=(*reading.IN_DETAILS, ENCOUNTER_VARIANCE, *map_options.IN_DETAILS),
 )  # fmt: skip
-SCENARIO_OPTIONS = (MESH_NODES, PRIOR, DETECTION)

@@ -18,21 +18,18 @@ from estimators.core.docstrings import documented
 from estimators.core.errors import InputError, listing
 from estimators.core.nouns import of_groups
 from estimators.core.options import LEVEL
-from estimators.core.results import Check, Estimate, Input, SetAside
+from estimators.core.results import Check, Estimate, Input
 from estimators.core.total import Total, corrected_draws
 from estimators.io.sources import Source
 from estimators.spatial.cells import point_shares
 from estimators.spatial.surface import SURFACE_OPTIONS, Surface
 from estimators.transects import checks, details
+from estimators.transects.model import map_checks, map_details, notes, ranking
 from estimators.transects.model.fitted import Fitted
 from estimators.transects.options import INTERVAL, METHOD, YEAR
 from estimators.transects.survey import Survey
 
 Year = str | int | None
-_ROUNDED = (
-    "Taken as exact, the distances of 0 would distort the hazard rate. So each distance is "
-    "taken as rounded to the nearest that was recorded."
-)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -179,7 +176,7 @@ class Fit(BaseFit[Survey, Fitted]):
         >>> "field range" in fit.posterior().index
         True
         """
-        return pd.DataFrame(details.posterior_table(self._fitted)).T
+        return pd.DataFrame(map_details.posterior_table(self._fitted)).T
 
     @documented(*INTERVAL)
     def draws(self, year: Year = None, *, corrections: CorrectionsLike = None) -> FloatArray:
@@ -297,7 +294,7 @@ class Fit(BaseFit[Survey, Fitted]):
             yield Part(
                 Total.from_draws(model.draws(request.year, areas)), self._observed(request.year, shares),
                 float(areas.sum()), inside=part.area / shape.area,
-                warning=checks.subarea_warning(self._fitted, part),
+                warning=map_checks.subarea_warning(self._fitted, part),
             )  # fmt: skip
 
     def _observed(self, year: int, shares: FloatArray) -> float:
@@ -318,22 +315,23 @@ class Fit(BaseFit[Survey, Fitted]):
         return of_groups(given) if self._fitted.model.sizes is None else super()._noun(given)
 
     def _notes(self) -> Iterator[str]:
-        if cut := int((~self._fitted.kept).sum()):
-            yield f"The truncation leaves out {cut:,} of the sightings, and no effort."
-        if self._fitted.model.detection.distances.rounded:
-            yield _ROUNDED
+        return notes.detection_notes(self._fitted)
+
+    def _models(self, request: Request) -> list[dict[str, Any]]:
+        return ranking.rows(self._fitted, request)
+
+    @property
+    def _has_area(self) -> bool:
+        return self._fitted.model.effort.has_area
+
+    @property
+    def _density_unit(self) -> tuple[str, float]:
+        data = self._fitted.data
+        unit = data.area_unit
+        return (unit.name.replace("2", "²"), unit.size) if unit else (f"{data.length_unit}²", 1.0)
 
     def _inputs(self) -> tuple[Input, ...]:
-        data = self.survey._data
-        far = tuple(data.sightings.table.frame.index[~self._fitted.kept].tolist())
-        # In a flat file the sightings are rows of the lines.
-        role = "sightings" if any(each.role == "sightings" for each in data.inputs) else "lines"
-        return tuple(
-            replace(each, set_aside=(*each.set_aside, SetAside(far, "beyond the truncation")))
-            if far and each.role == role
-            else each
-            for each in data.inputs
-        )
+        return notes.inputs_within_window(self._fitted)
 
     def _prepare_maps(self) -> None:
         if self._fitted.mapping:

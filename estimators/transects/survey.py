@@ -19,10 +19,10 @@ from estimators.io.checks import unsearched_rows
 from estimators.io.layer import located
 from estimators.io.sources import Source, load
 from estimators.io.table import Table
-from estimators.transects import options
-from estimators.transects.options import SAMPLER
+from estimators.transects.reading import options
 from estimators.transects.reading.checks import reading_checks
 from estimators.transects.reading.data import SurveyData
+from estimators.transects.reading.options import SAMPLER
 from estimators.transects.reading.reader import Reader
 from estimators.transects.reading.repeated_effort import multiplied
 from estimators.transects.reading.roles import CHOOSERS

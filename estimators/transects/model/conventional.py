@@ -4,27 +4,22 @@ import numpy as np
 
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.total import Total
-from estimators.detection.distance_fit import DetectionFit
-from estimators.detection.samplers import strip_area
+from estimators.detection.distance_fit import Detection
 from estimators.inference.importance import derivatives
 from estimators.inference.ratio import Ratio
 from estimators.transects.reading.effort import Effort
 
 
 def conventional_total(
-    effort: Effort,
-    detection: DetectionFit,
-    truncation: float,
-    line: IntArray,
-    sizes: FloatArray,
-    year: int,
-    strata: list[int],
-) -> Total:
-    """The Horvitz-Thompson-like estimator: Σ size / p, expanded from the strips to their stratum.
+    effort: Effort, detection: Detection, truncation: float, line: IntArray, sizes: FloatArray,
+    year: int, strata: list[int], estimator: str | None = None,
+) -> Total:  # fmt: skip
+    """The Horvitz-Thompson-like estimator: Σ size / p, expanded from the covered ground to its stratum.
 
-    The variance between transects is Fewster's R2, on each transect's corrected count (Innes et al.,
-    2002). A stratum with one transect gets the Poisson variance. The degrees of freedom are Satterthwaite's.
+    The variance between transects is taken on each one's corrected count (Innes et al., 2002).
+    A stratum with one transect gets the Poisson variance. The degrees of freedom are Satterthwaite's.
     """
+    estimator, covered = estimator or usual_estimator(effort), effort.covered(truncation)
     probabilities = detection.probabilities(detection.parameters)
     expansion, variances, dfs, one_group = np.zeros(len(line)), [], [], 0.0
     for stratum in strata:
@@ -32,16 +27,18 @@ def conventional_total(
         if not lines.any():
             continue
         transects, transect = np.unique(effort.transect[lines], return_inverse=True)
-        lengths, in_stratum = np.bincount(transect, effort.length[lines]), lines[line]
-        scale = effort.areas[stratum] / strip_area(truncation, lengths.sum())
+        ground, in_stratum = np.bincount(transect, covered[lines]), lines[line]
+        scale = effort.areas[stratum] / ground.sum()
         expansion[in_stratum] = scale * sizes[in_stratum]
         one_group = max(one_group, scale * float(np.mean(sizes / probabilities)))
         corrected, k = (expansion / probabilities)[in_stratum], len(transects)
         counts = np.bincount(
             transects.searchsorted(effort.transect[line[in_stratum]]), corrected, k
         )
-        between = Ratio.estimated(counts, lengths).variance * lengths.sum() ** 2
-        variances.append(between if k > 1 else corrected @ corrected)
+        if k > 1:
+            variances.append(encounter_variance(counts, ground / ground.sum(), estimator))
+        else:
+            variances.append(corrected @ corrected)
         dfs.append(k - 1 if k > 1 else max(in_stratum.sum(), 1))
     if not expansion.any():
         return Total(0.0, one_group)
@@ -58,3 +55,22 @@ def conventional_total(
         "lognormal",
         float(df),
     )
+
+
+def usual_estimator(effort: Effort) -> str:
+    return "P2" if effort.points else "R2"
+
+
+def encounter_variance(counts: FloatArray, efforts: FloatArray, estimator: str) -> float:
+    """The variance of Σcounts / Σefforts, by the estimators of Fewster et al. (2009).
+
+    R2 weights each transect's rate by its effort, and P2 weights them alike. O2 takes the differences
+    between neighbours, so that a trend across evenly spaced transects is no error.
+    """
+    if estimator == "R2":
+        return Ratio.estimated(counts, efforts).variance
+    rates, k = counts / efforts, len(counts)
+    if estimator == "P2":
+        return float(rates.var(ddof=1) / k)
+    weights = efforts[1:] * efforts[:-1] / (efforts[1:] + efforts[:-1])
+    return float(2 * k / (k - 1) * ((weights * np.diff(rates)) ** 2).sum() / efforts.sum() ** 2)

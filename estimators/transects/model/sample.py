@@ -8,8 +8,9 @@ import numpy as np
 
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.total import Total
-from estimators.detection.distance_fit import DetectionFit
+from estimators.detection.distance_fit import Detection, DetectionFit
 from estimators.detection.distances import Distances
+from estimators.detection.recapture import Recapture
 from estimators.detection.samplers import strip_area
 from estimators.inference.latent import DRAWS
 from estimators.transects.model.conventional import conventional_total
@@ -28,11 +29,21 @@ class Model:
     process: Callable[[], Process] | None
     """None where the sightings cannot be mapped."""
     seed: int
+    encounter_variance: str | None = None
+    """None is R2 for lines, and P2 for points."""
+    recapture: Recapture | None = None
+    """With two observers."""
     _totals: dict[int, FloatArray] = field(default_factory=dict)
 
     @cached_property
     def detection(self) -> DetectionFit:
+        """Of the distances alone."""
         return DetectionFit(self.distances)
+
+    @cached_property
+    def overall_detection(self) -> Detection:
+        """With detection on the line, if two observers measured it."""
+        return self.recapture.overall(self.detection) if self.recapture else self.detection
 
     @cached_property
     def posterior(self) -> Posterior:
@@ -50,7 +61,14 @@ class Model:
         sizes = np.ones(len(self.line)) if self.sizes is None else self.sizes
         strata = list(range(len(effort.areas))) if strata is None else strata
         return conventional_total(
-            effort, self.detection, self.truncation, self.line, sizes, year, strata
+            effort,
+            self.overall_detection,
+            self.truncation,
+            self.line,
+            sizes,
+            year,
+            strata,
+            self.encounter_variance,
         )
 
     def draws(self, year: int, areas: FloatArray | None = None) -> FloatArray:

@@ -15,13 +15,8 @@ from estimators.core.formatting import number
 from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.spatial.surface import Surface
-from estimators.transects.presentation.cards import (
-    distances_card,
-    field_card,
-    matern_card,
-    parts_card,
-    posterior_card,
-)
+from estimators.transects.presentation.cards import conventional_cards
+from estimators.transects.presentation.map_cards import field_card, matern_card, posterior_card
 from estimators.transects.result import Fit
 
 _PIXELS = 220
@@ -83,9 +78,7 @@ def papers_residuals(fit: Fit, estimate: Estimate) -> None:
 
 
 def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
-    found = [distances_card(fit, estimate)]
-    if estimate.parts:
-        found.append(parts_card(estimate))
+    found = conventional_cards(fit, estimate)
     if estimate.method == "lgcp":
         found += [field_card(fit), matern_card(fit), posterior_card(estimate)]
     return found

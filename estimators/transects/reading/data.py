@@ -31,3 +31,5 @@ class SurveyData(Data):
     land: shapely.Geometry | None = None
     rivals: tuple[Rival, ...] = ()
     units_are_named: bool = False
+    area_unit: Unit | None = None
+    """That in which density is reported. None is the square of `length_unit`."""

@@ -34,6 +34,12 @@ class Sightings:
     on_line: FloatArray | None
     """The nearest point of its line."""
     placed: bool
+    breaks: FloatArray | None = None
+    """The limits of the file's own classes. `distance` is then the middle of each sighting's class."""
+    histories: BoolArray | None = None
+    """With two observers, whether each saw it: one row a sighting. `table` has the first one's rows."""
+    second_rows: Table | None = None
+    """The second observer's, in the same order, where the file has a row for each."""
 
 
 def sighting_places(table: Table, x: str | None, y: str | None) -> Layer | None:

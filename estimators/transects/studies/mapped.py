@@ -19,8 +19,8 @@ from estimators.simulation import options as study
 from estimators.simulation.census import Census
 from estimators.simulation.designs import Design
 from estimators.simulation.scenario import Method, Outcome, Scenario
-from estimators.transects import options
 from estimators.transects.fitting import fit
+from estimators.transects.studies import options
 from estimators.transects.survey import Survey
 
 _EVEN = "evenly spaced lines from a random start"

@@ -13,10 +13,10 @@ from estimators.core.errors import InputError
 from estimators.detection.samplers import strip_area
 from estimators.simulation.options import require_scenario
 from estimators.simulation.scenario import Scenario
-from estimators.transects import options
 from estimators.transects.model.process import Process
 from estimators.transects.model.stretches import Stretches
 from estimators.transects.result import Fit
+from estimators.transects.studies import options
 from estimators.transects.studies.replicate import (
     SearchedPopulation,
     TransectScenario,

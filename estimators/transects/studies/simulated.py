@@ -20,9 +20,9 @@ from estimators.detection.key_functions import DetectionFunction
 from estimators.fields.spde import matern
 from estimators.simulation.scenario import Scenario, SimulatedSurvey
 from estimators.spatial.mesh import straight_pieces
-from estimators.transects import options
 from estimators.transects.fitting import fit
 from estimators.transects.model.stretches import Stretches
+from estimators.transects.studies import options
 from estimators.transects.studies.replicate import SearchedPopulation, estimated_as
 from estimators.transects.survey import Survey
 

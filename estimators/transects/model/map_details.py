@@ -1,0 +1,61 @@
+"""The `details` that the density map adds to an estimate."""
+
+from typing import Any
+
+import numpy as np
+
+from estimators.contract.request import Request
+from estimators.inference.draws import summary
+from estimators.transects.model.detection_details import detection_parameters
+from estimators.transects.model.fitted import Fitted
+from estimators.transects.model.layout import nodes_for
+
+KEYS = {
+    "median": "The posterior median of the total. The conventional method lacks this key and those below.",
+    "mesh_nodes": "About how many vertices lie in the region.",
+    "dispersion": "The variance of counts within a triangle, over the Poisson's.",
+    "mesh_vertices": "All vertices, with the margin's.",
+    "mesh_edge": "The side of a triangle, in `length_unit`.",
+    "geometry": "plane or sphere.",
+    "posterior": "For each parameter: its `mean`, `sd`, `q025`, `median` and `q975`.",
+}
+
+
+def details_of(fitted: Fitted, request: Request) -> dict[str, Any]:
+    data, model, year = fitted.data, fitted.model, request.year
+    mapping = fitted.mapped()
+    return {
+        "median": float(np.median(model.draws(year))) / request.corrections.divisor,
+        "mesh_nodes": mapping.mesh_nodes or nodes_for(data.region, mapping.edge),
+        "dispersion": model.posterior.dispersion,
+        "mesh_vertices": len(mapping.layout.areas),
+        "mesh_edge": mapping.layout.edge,
+        "geometry": "sphere" if mapping.layout.on_sphere else "plane",
+        "posterior": posterior_table(fitted),
+    }
+
+
+def posterior_table(fitted: Fitted) -> dict[str, dict[str, float]]:
+    model, design = fitted.model, fitted.mapped().design
+    posterior = model.posterior
+    draws = dict(zip(design.names, posterior.coefficients / design.scales[:, None], strict=True))
+    if years := [name for name in draws if name.startswith("year ")]:
+        # Only the years' differences are identified, so their mean belongs to the intercept.
+        level = np.mean([draws[name] for name in years], axis=0)
+        draws |= {name: draws[name] - level for name in years}
+        draws["intercept"] = draws["intercept"] + level
+    names = ("field SD", "field range", "field correlation between years")
+    draws |= {
+        name: posterior.lattice.quantiles(axis)
+        for axis, name in enumerate(names[: len(posterior.lattice.axes)])
+    }
+    draws |= {
+        f"detection {name}": values
+        for name, values in detection_parameters(fitted, posterior.detection).items()
+    }
+    probabilities = model.detection.probabilities(posterior.detection[::4])
+    draws["mean detection"] = 1 / (1 / probabilities).mean(axis=1)
+    if model.sizes is not None:
+        for place, year in enumerate(fitted.data.years):
+            draws[f"mean group size {year}".strip()] = model.mean_size(place)
+    return {name: summary(values) for name, values in draws.items()}
