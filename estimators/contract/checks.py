@@ -16,10 +16,12 @@ _FACTORS = re.compile(r".*(factor|multiplier)|[sv]?cf|correction|(mean)?(group|c
 _DETECTION = re.compile(r"(detect(ion|ability)|sightability)(prob(ability)?)?")
 
 
-def imprecise(interval: Interval) -> Iterator[Check]:
+def imprecise(interval: Interval, figure: str = "total") -> Iterator[Check]:
     if interval.se > interval.total / 2 > 0:
-        message = f"The standard error is {percent(interval.se / interval.total, 2)} of the total."
-        yield Check("imprecise", message, "Quote the interval, never the total alone.")
+        message = (
+            f"The standard error is {percent(interval.se / interval.total, 2)} of the {figure}."
+        )
+        yield Check("imprecise", message, f"Quote the interval, never the {figure} alone.")
 
 
 def far_from_design_based(interval: Interval, design_based: Interval) -> Iterator[Check]:

@@ -19,7 +19,7 @@ from estimators.core.errors import InputError, called
 from estimators.core.formatting import Summarised
 from estimators.core.nouns import ANIMALS
 from estimators.core.options import CORRECTIONS, LEVEL, NOUN
-from estimators.core.results import Check, Estimate, Input
+from estimators.core.results import NO_TOTAL, Check, Estimate, Input
 from estimators.core.total import Total
 from estimators.io.sources import Source
 from estimators.io.subareas import read_subareas
@@ -32,8 +32,9 @@ ANY_METHOD = "One of `methods`, as for `estimate`. None is the first."
 SUBAREA_HELP = {
     "returns": """\
 One row a polygon, in the survey's `crs`: its `name`; its `total`, `se`, `lower` and `upper`
-in animals; the animals `observed` in it; its `area` within the region, and its `density` and
-`density_se` on that; the share of it that is `inside` the region; and any `warning`.""",
+in animals; the animals `observed` in it; its `area` within the region, and its `density`,
+`density_se`, `density_lower` and `density_upper` on that, per `density_unit`; the share
+of it that is `inside` the region; and any `warning`.""",
     "subareas": f"Polygons, such as management units. {TABLE}",
     "polygons": "Another name for `subareas`.",
     "name": "The column that names them. None guesses it.",
@@ -147,6 +148,20 @@ class Fit(Summarised, Generic[S, F]):
         """Strata or years."""
         return {}
 
+    def _models(self, request: Request) -> Iterable[Mapping[str, Any]]:
+        """The rows of `Estimate.models`, each with a `Total` under `total`, or None if it has none."""
+        return ()
+
+    @property
+    def _has_area(self) -> bool:
+        """Without one, only densities are reported."""
+        return True
+
+    @property
+    def _density_unit(self) -> tuple[str, float] | None:
+        """Its name, and its size in the unit of `Part.area`. None if that is no area."""
+        return self.survey._data.plane.area_unit, 1.0
+
     def _extent(self, request: Request) -> shapely.Geometry:
         """What subareas must meet."""
         return self.survey.region.iloc[0]
@@ -181,20 +196,20 @@ class Fit(Summarised, Generic[S, F]):
     # What is written once.
 
     def _request(self, level: float, method: str | None, corrections: CorrectionsLike) -> Request:
-        return Request(LEVEL.check(level), self._method(method), Corrections.parse(corrections))
+        return Request(
+            LEVEL.check(level), self._method(method), Corrections.parse(corrections),
+            has_area=self._has_area, density_unit=self._density_unit,
+        )  # fmt: skip
 
     def _estimate(self, request: Request, noun: str | None = None) -> Estimate:
         whole, corrections = self._whole(request), request.corrections
-        interval, design_based = (
-            total.interval(request.level, corrections)
-            for total in (whole.total, self._design_based(request))
-        )
+        interval, design_based = map(request.interval, (whole.total, self._design_based(request)))
         warnings = [
             *checks.unsettled(self._warnings(request), corrections),
             *checks.correction_checks(corrections, self._models_detection(request)),
-            *checks.imprecise(interval),
+            *checks.imprecise(interval, request.figure),
         ]
-        if self._should_match_design_based(request):
+        if request.has_area and self._should_match_design_based(request):
             warnings += checks.far_from_design_based(interval, design_based)
         count = round(whole.observed)
         return Estimate(
@@ -202,8 +217,8 @@ class Fit(Summarised, Generic[S, F]):
             method=request.method,
             observed=count if abs(whole.observed - count) < 1e-6 else whole.observed,
             level=request.level,
-            **asdict(interval),
-            design_based=design_based,
+            **asdict(request.reported(interval)),
+            design_based=request.reported(design_based),
             parts=tuple(part.row(name, request) for name, part in self._parts(request).items()),
             warnings=tuple(warnings),
             notes=(*self.survey.notes, *self._notes()),
@@ -211,6 +226,8 @@ class Fit(Summarised, Generic[S, F]):
             inputs=self._inputs(),
             corrections=corrections,
             noun=self._noun(NOUN.check(noun) or self.survey._data.noun),
+            density=request.density(interval, whole.area),
+            models=tuple(_model_row(row, whole.area, request) for row in self._models(request)),
         )
 
     def _estimate_in(
@@ -227,3 +244,9 @@ class Fit(Summarised, Generic[S, F]):
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         return self.estimate()._summary()
+
+
+def _model_row(model: Mapping[str, Any], area: float, request: Request) -> dict[str, Any]:
+    interval = request.interval(model["total"]) if model.get("total") else NO_TOTAL
+    density = request.density(interval, area)
+    return {**model, **asdict(request.reported(interval)), "density": density and asdict(density)}

@@ -1,11 +1,14 @@
 """What is asked of a fit, and what a kind answers for a part of the region."""
 
+import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from estimators.core.corrections import Corrections
+from estimators.core.figures import Figure
 from estimators.core.formatting import number
+from estimators.core.results import NO_TOTAL, Interval
 from estimators.core.total import Total
 
 
@@ -19,10 +22,40 @@ class Request:
     trim: float = 0.75
     year: int = 0
     """Its place among the survey's years."""
+    has_area: bool = True
+    """Without one, a kind's totals are for one unit of `Part.area`, and only densities are given."""
+    density_unit: tuple[str, float] | None = None
+    """Its name, and its size in the unit of `Part.area`."""
+
+    @property
+    def figure(self) -> str:
+        """What a message calls the result."""
+        return "total" if self.has_area else "density"
 
     def quoted(self, total: float, digits: int = 3) -> str:
-        """A total for a message, corrected like the one that it stands beside."""
-        return number(total / self.corrections.divisor, digits)
+        """A total for a message, corrected like the one that it stands beside.
+
+        Without an area it is the density, with its unit.
+        """
+        total /= self.corrections.divisor
+        if self.has_area or not self.density_unit:
+            return number(total, digits)
+        unit, size = self.density_unit
+        return f"{number(total * size, digits)} per {unit}"
+
+    def interval(self, total: Total) -> Interval:
+        # The animals seen are a floor for those of a region, but not for those of a unit of area.
+        total = total if self.has_area else replace(total, floor=0.0)
+        return total.interval(self.level, self.corrections)
+
+    def reported(self, interval: Interval) -> Interval:
+        return interval if self.has_area else NO_TOTAL
+
+    def density(self, interval: Interval, area: float) -> Figure | None:
+        if not self.density_unit:
+            return None
+        unit, size = self.density_unit
+        return interval.per(area / size, unit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,14 +72,18 @@ class Part:
     warning: str = ""
 
     def row(self, name: str, request: Request) -> dict[str, Any]:
-        interval = self.total.interval(request.level, request.corrections)
+        interval = request.interval(self.total)
+        density = request.density(interval, self.area) or interval.per(self.area, "site")
         return {
             "name": name,
-            **asdict(interval),
+            **asdict(request.reported(interval)),
             "observed": self.observed,
-            "area": self.area,
-            "density": interval.total / self.area if self.area else 0.0,
-            "density_se": interval.se / self.area if self.area else 0.0,
+            "area": self.area if request.has_area else math.nan,
+            "density": density.estimate,
+            "density_se": density.se,
+            "density_lower": density.lower,
+            "density_upper": density.upper,
+            "density_unit": density.unit,
             **self.columns,
             "inside": self.inside,
             "warning": self.warning if self.inside else "It lies outside the region.",

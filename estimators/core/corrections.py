@@ -81,18 +81,16 @@ class Corrections(tuple[Correction, ...]):
         """The part of a corrected total's standard error that does not come from these."""
         return math.sqrt(max(se**2 - (total * self.cv) ** 2, 0))
 
-    def sentence(self, noun: str = ANIMALS) -> str:
+    def sentence(self, noun: str = ANIMALS, figure: str = "total") -> str:
         if not self:
             seen = ANIMALS if noun == GROUPS else noun
-            return (
-                f"The total is of the {seen} that could be seen: no correction is made for others."
-            )
+            return f"The {figure} is of the {seen} that could be seen: no correction is made for others."
         phrases = (
             f"{each.name} {number(each.value, 4)} "
             + (f"(standard error {number(each.se)})" if each.se else "(taken as exact)")
             for each in self
         )
-        return f"The total is divided by {listing(phrases, len(self))}."
+        return f"The {figure} is divided by {listing(phrases, len(self))}."
 
 
 def as_text(given: CorrectionsLike) -> str | None:

@@ -19,13 +19,19 @@ def number(value: float, digits: int = 3) -> str:
     return "0" if text == "-0" else text
 
 
-def rounded(value: float, se: float) -> str:
-    """A count of animals, without the digits that its standard error makes meaningless.
+def rounded(value: float, se: float, whole: bool = True) -> str:
+    """Without the digits that its standard error makes meaningless. A count of animals is `whole`.
 
     >>> rounded(4027.9, se=380), rounded(4027.9, se=38), rounded(12.4, se=0.3)
     ('4,030', '4,028', '12')
+    >>> rounded(0.04831, se=0.012, whole=False), rounded(0.00041, se=0.012, whole=False)
+    ('0.048', '0.00041')
     """
-    return f"{round(value, min(0, _decimals(se, 2))):,.0f}"
+    if whole:
+        decimals = min(0, _decimals(se, 2))
+    else:
+        decimals = max(_decimals(se, 2) if se else _decimals(value, 3), _decimals(value, 2))
+    return f"{round(value, decimals):,.{max(decimals, 0)}f}"
 
 
 def percent(share: float, digits: int = 3) -> str:

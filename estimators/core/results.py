@@ -1,12 +1,14 @@
 """What every kind of survey reports."""
 
+import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, astuple, dataclass, field
 from typing import Any
 
 from estimators.core.choices import Choice
 from estimators.core.corrections import Corrections
 from estimators.core.errors import counted, rows
+from estimators.core.figures import Figure
 from estimators.core.formatting import Summarised, number, percent, rounded
 from estimators.core.frozen import freeze, thawed
 from estimators.core.nouns import ANIMALS, GROUPS
@@ -116,6 +118,14 @@ class Interval:
     lower: float
     upper: float
 
+    def per(self, area: float, unit: str) -> Figure:
+        """The density on `area`, which is in that unit."""
+        return Figure(*(value / area if area else 0.0 for value in astuple(self)), unit)
+
+
+NO_TOTAL = Interval(math.nan, math.nan, math.nan, math.nan)
+"""That of a survey without an area."""
+
 
 @dataclass(frozen=True, repr=False)
 class Estimate(Summarised):
@@ -128,7 +138,8 @@ class Estimate(Summarised):
     observed
         The animals seen, before any correction.
     total, se
-        The animals in the region, and the standard error.
+        The animals in the region, and the standard error. Without an area they are NaN, as are
+        the ends of the interval, and `density` is the result.
     level, lower, upper
         The interval's level as a share, and its ends in animals.
     design_based
@@ -147,6 +158,14 @@ class Estimate(Summarised):
         Each `Correction` that the total is divided by.
     noun
         What the total is of, in the plural, such as "jay territories".
+    density
+        Its `estimate`, `se`, `lower` and `upper`, per `unit` of area. It is corrected like the total.
+        None for a grid whose sites have no areas.
+    models
+        The models that were compared, if any. Each has its `name`, `aic`, `delta_aic`, number of
+        `parameters`, `test` of fit and its `p_value`, `detection` and `detection_se`, `total`, `se`,
+        `lower`, `upper` and `density`; whether it was `chosen`; any `problem` that rules it out; and
+        the `settings` that fit it alone.
 
     Examples
     --------
@@ -171,9 +190,11 @@ class Estimate(Summarised):
     inputs: tuple[Input, ...] = ()
     corrections: Corrections = field(default_factory=Corrections)
     noun: str = ANIMALS
+    density: Figure | None = None
+    models: tuple[Mapping[str, Any], ...] = ()
 
     def __post_init__(self) -> None:
-        freeze(self, "parts", "details")
+        freeze(self, "parts", "details", "models")
         object.__setattr__(self, "corrections", Corrections.parse(self.corrections))
 
     def sentence(self) -> str:
@@ -182,6 +203,7 @@ class Estimate(Summarised):
         Returns
         -------
         The total and its interval, without the digits that the standard error makes meaningless.
+        Without an area, it gives the density.
 
         Examples
         --------
@@ -195,7 +217,8 @@ class Estimate(Summarised):
 
         Returns
         -------
-        A dictionary of the fields and `format`. It is a copy, which you may change.
+        A dictionary of the fields and `format`. It is a copy, which you may change. A figure that
+        does not exist, such as the total without an area, is None.
 
         Examples
         --------
@@ -203,7 +226,7 @@ class Estimate(Summarised):
         >>> plots.fit(plots.example()).estimate(corrections="haulout=0.6:0.05").to_dict()["corrections"]
         [{'name': 'haulout', 'value': 0.6, 'se': 0.05}]
         """
-        return {
+        result = {
             "format": JSON_FORMAT,
             **thawed(vars(self)),
             "design_based": asdict(self.design_based),
@@ -212,37 +235,92 @@ class Estimate(Summarised):
             "notes": list(self.notes),
             "inputs": [each._to_dict() for each in self.inputs],
             "corrections": [asdict(each) for each in self.corrections],
+            "density": self.density and asdict(self.density),
+            "models": thawed(list(self.models)),
         }
+        return {key: _with_nulls(value) for key, value in result.items()}
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         design, check = self.design_based, self.details.get("cross_check", "Design-based")
-        return self.sentence(), [
-            ("Seen", number(self.observed)),
+        totals = [
             ("Total", number(self.total)),
             ("Standard error", f"{number(self.se)} ({self.method})"),
             (check, f"{number(design.total)}, standard error {number(design.se)}"),
-            ("Corrections", self.corrections.sentence(self.noun)),
+        ]
+        if not has_total(self):
+            totals = [("Total", "None, since the survey has no area")]
+        if density := self.density:
+            spread = f"standard error {number(density.se)}"
+            totals.append(("Density", f"{number(density.estimate)}{density.per}, {spread}"))
+        return self.sentence(), [
+            ("Seen", number(self.observed)),
+            *totals,
+            ("Corrections", corrections_sentence(self)),
             *(("Input", str(each)) for each in self.inputs if each.checksums or each.set_aside),
             *(("Warning", str(check)) for check in self.warnings),
         ]
 
 
+def has_total(estimate: Estimate) -> bool:
+    return estimate.density is None or not math.isnan(estimate.total)
+
+
+def headline(estimate: Estimate) -> Figure:
+    """The total, or without an area the density. Whatever shows or compares results asks this."""
+    if estimate.density and not has_total(estimate):
+        return estimate.density
+    return Figure(estimate.total, estimate.se, estimate.lower, estimate.upper)
+
+
+def headline_of_row(row: Mapping[str, Any]) -> Figure:
+    """The same for one of an estimate's `parts` or `models`."""
+    density = density_of_row(row)
+    if density and math.isnan(row["total"]):
+        return density
+    return Figure(row["total"], row["se"], row["lower"], row["upper"])
+
+
+def density_of_row(row: Mapping[str, Any]) -> Figure | None:
+    if isinstance(row.get("density"), Mapping):
+        return Figure(**row["density"])
+    if "density_unit" not in row:
+        return None
+    return Figure(*(row[f"density{key}"] for key in ("", "_se", "_lower", "_upper", "_unit")))
+
+
+def corrections_sentence(estimate: Estimate) -> str:
+    return estimate.corrections.sentence(estimate.noun, headline(estimate).name)
+
+
 def phrases(estimate: Estimate) -> tuple[str, str]:
-    """The total and its interval, for a headline."""
+    """The total or the density, and its interval, for a headline."""
+    level, noun = percent(estimate.level, 4), estimate.noun
+    if (figure := headline(estimate)).unit:
+        amount = f"About {figure.rounded(figure.estimate)} {noun}{figure.per}"
+        ends = f"{level} interval {figure.rounded(figure.lower)} to {figure.rounded(figure.upper)}"
+        return (amount, ends) if figure.estimate else (f"No {noun} seen", ends + figure.per)
     # Rounding must not take a figure below the number seen.
     total, lower, upper = (
         rounded(value, estimate.se if abs(value - estimate.observed) > estimate.se / 10 else 0)
         for value in (estimate.total, estimate.lower, estimate.upper)
     )
-    noun = estimate.noun
     amount = f"{total} {noun[:-1] if total == '1' and noun in (ANIMALS, GROUPS) else noun}"
     if estimate.lower == estimate.upper:
         return amount, "the whole region was counted"
     return (
         f"About {amount}" if estimate.observed or estimate.total else f"No {noun} seen",
-        f"{percent(estimate.level, 4)} interval {lower} to {upper}",
+        f"{level} interval {lower} to {upper}",
     )
 
 
 def checks_as_json(checks: Iterable[Check]) -> list[dict[str, str]]:
     return [{"code": check.code, "message": str(check)} for check in checks]
+
+
+def _with_nulls(value: Any) -> Any:
+    """JSON has no NaN."""
+    if isinstance(value, dict):
+        return {key: _with_nulls(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_nulls(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -274,6 +274,11 @@ class Fit(BaseFit[Survey, Fitted]):
         names = [stratum.name for stratum in self._fitted.model.strata if stratum.name]
         return {name: self._part(1.0 * (strata == name), request) for name in names}
 
+    @property
+    def _density_unit(self) -> tuple[str, float] | None:
+        unit = self._fitted.data.areas.unit
+        return None if unit == "site" else (unit, 1.0)
+
     def _extent(self, request: Request) -> shapely.Geometry:
         return shapely.box(*shapely.total_bounds(self._fitted.data.sites.shapes)).buffer(1e-6)
 

@@ -1,0 +1,43 @@
+"""The figure that a result leads with: its total, or its density where the survey has no area."""
+
+from dataclasses import dataclass
+
+from estimators.core.formatting import number, rounded
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A density or a total, with its standard error and the ends of its interval."""
+
+    estimate: float
+    se: float
+    lower: float
+    upper: float
+    unit: str = ""
+    """The area that a density is per, such as "ha" or "km²". Empty for a total."""
+
+    @property
+    def name(self) -> str:
+        return "density" if self.unit else "total"
+
+    @property
+    def per(self) -> str:
+        """What follows a noun or a number: " per ha", or nothing for a total."""
+        return f" per {self.unit}" if self.unit else ""
+
+    @property
+    def heading(self) -> str:
+        """For a column or an axis."""
+        return self.name.capitalize() + self.per
+
+    def rounded(self, value: float) -> str:
+        """Without the digits that the standard error makes meaningless.
+
+        >>> Figure(4.8312, 0.41, 4.2, 5.6, "ha").rounded(4.8312), Figure(4027.9, 380, 0, 0).rounded(4027.9)
+        ('4.83', '4,030')
+        """
+        return rounded(value, self.se, whole=not self.unit)
+
+    def text(self, value: float) -> str:
+        """For a table: a total in whole animals, unless it is very small."""
+        return number(value, 3 if self.unit else 2)
