@@ -2,8 +2,8 @@
 
 import sys
 from argparse import Namespace
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from dashboard.commands.flags import values
@@ -15,9 +15,10 @@ from estimators.analysis.recipe import Recipe
 from estimators.analysis.running import run_all
 from estimators.analysis.single import Outcome, checksums_of, estimated
 from estimators.core.errors import InputError, listing
+from estimators.core.figures import Figure
 from estimators.core.formatting import number, summary_text, text_table
 from estimators.core.options import SEED
-from estimators.core.results import checks_as_json
+from estimators.core.results import by_method, checks_as_json, corrections_sentence, headline_of_row
 from estimators.io.output import export
 from estimators.io.output.saving import write_results
 from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
@@ -28,8 +29,6 @@ from estimators.simulation.verdict import (
     method_verdict,
     verdict,
 )
-
-_FIGURES = ("total", "se", "lower", "upper")
 
 
 def give(recipe: Recipe, arguments: Namespace) -> None:
@@ -73,8 +72,8 @@ def _one(recipe: Recipe, arguments: Namespace) -> Given:
         }
         study, coverage = _checked(outcome, shown, arguments)
         estimates = recipe.kind.estimates(outcome.fit, outcome.interval)
-        by_method = judged(study, shown["level"], shown.get("trim", 0.75), estimates)
-        result["check"] = {**study.to_dict(**shown), "verdict": coverage, "judged": by_method}
+        judgements = judged(study, shown["level"], shown.get("trim", 0.75), estimates)
+        result["check"] = {**study.to_dict(**shown), "verdict": coverage, "judged": judgements}
         text += [study.text(**shown), coverage]
         if study.replicates >= LEAST_FOR_A_VERDICT:
             level, trim = shown["level"], shown.get("trim", 0.75)
@@ -108,13 +107,11 @@ def _many(recipe: Recipe, arguments: Namespace) -> Given:
     remark("Warning", programme.checks())
     text = [
         "".join(pictures.phrases(programme)) + f"\n{pictures.meaning(programme)}",
-        *dict.fromkeys(
-            each.corrections.sentence(each.noun) for each in programme.estimates.values()
-        ),
+        *dict.fromkeys(corrections_sentence(each) for each in programme.estimates.values()),
         text_table(pictures.surveys_table(programme)),
     ]
     if parts := [
-        (f"{name}: {part['name']}", part)
+        (f"{name}: {part['name']}", headline_of_row(part))
         for name, each in programme.estimates.items()
         for part in each.parts
     ]:
@@ -138,9 +135,8 @@ def _many(recipe: Recipe, arguments: Namespace) -> Given:
 def _described(outcome: Outcome) -> list[str]:
     kind, fit = outcome.recipe.kind, outcome.fit
     estimates = kind.estimates(fit, outcome.interval)
-    rows = [(method, vars(estimate)) for method, estimate in estimates.items()]
-    if kind.design_based_method not in estimates:
-        rows.append(("design-based", asdict(outcome.whole.design_based)))
+    check = kind.design_based_method if kind.design_based_method in estimates else "design-based"
+    rows = list(by_method(estimates, outcome.whole.method, check).items())
     cards = kind.pictures.cards(fit, outcome.whole, ())
     text = [
         summary_text(outcome.estimate),
@@ -148,7 +144,8 @@ def _described(outcome: Outcome) -> list[str]:
         *(f"{card.title}\n{text_table(card.table)}" for card in cards if card.table),
     ]
     if outcome.subareas is not None:
-        text.append(_table("Subarea", [(part["name"], part) for part in outcome.estimate.parts]))
+        parts = [(part["name"], headline_of_row(part)) for part in outcome.estimate.parts]
+        text.append(_table("Subarea", parts))
     return text
 
 
@@ -174,6 +171,9 @@ def _checked(
     return study, f"{words} {scenario.description}"
 
 
-def _table(heading: str, rows: Sequence[tuple[str, Mapping[str, Any]]]) -> str:
-    body = [[name, *(number(row[figure]) for figure in _FIGURES)] for name, row in rows]
-    return text_table([[heading, "Total", "SE", "Lower", "Upper"], *body])
+def _table(heading: str, rows: Sequence[tuple[str, Figure]]) -> str:
+    first, body = rows[0][1], []
+    for name, row in rows:
+        unit = "" if row.unit == first.unit else f" ({row.heading.lower()})"
+        body.append([name + unit, *map(number, (row.estimate, row.se, row.lower, row.upper))])
+    return text_table([[heading, first.heading, "SE", "Lower", "Upper"], *body])

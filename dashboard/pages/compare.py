@@ -21,9 +21,8 @@ from estimators.analysis.options import BY
 from estimators.analysis.programme import Programme
 from estimators.analysis.trend import signed
 from estimators.core.errors import InputError
-from estimators.core.formatting import number
 from estimators.core.options import SEED
-from estimators.core.results import phrases
+from estimators.core.results import comparable, phrases
 
 _ONE_SURVEY = "One survey cannot show a trend."
 _SPLIT = (
@@ -200,9 +199,10 @@ class ComparePage:
                 setattr(self._ends, option.name, None)
             chosen.append(picked if picked in names else usual)
         try:
-            totals = " to ".join(number(programme.estimates[name].total, 2) for name in chosen)
+            figures = comparable(programme.estimates[name] for name in chosen)
+            totals = " to ".join(each.text(each.estimate) for each in figures) + figures[0].per
             self._change.html = (
-                f"<p>{escape(programme.change(*chosen).sentence())} From {totals}.</p>"
+                f"<p>{escape(programme.change(*chosen).sentence())} From {escape(totals)}.</p>"
             )
         except InputError as error:
             self._change.html = f'<p class="quiet">{escape(error.with_flags)}</p>'

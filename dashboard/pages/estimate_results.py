@@ -30,7 +30,7 @@ from estimators.analysis import outputs
 from estimators.analysis.single import Outcome
 from estimators.cases import catalogue
 from estimators.core.formatting import number
-from estimators.core.results import phrases
+from estimators.core.results import corrections_sentence, phrases
 
 _ABOUT_PINS = "Keep this result and its settings, to see it beside the next ones."
 _INTERACTIVE_CARDS = {"plots": KnotCard}
@@ -200,7 +200,7 @@ class EstimateResults:
         self._methods.show(self._outcome.truth)
         error = standard_error_sentence(estimate)
         notes = [
-            estimate.corrections.sentence(estimate.noun),
+            corrections_sentence(estimate),
             *analysis.kind.assumptions(estimate),
             error,
         ]
@@ -220,7 +220,7 @@ class EstimateResults:
                 f" The true total {'would be' if estimate.corrections else 'is'} {number(truth)}."
             )
         if estimate.corrections:
-            about += f" {estimate.corrections.sentence(estimate.noun)}"
+            about += f" {corrections_sentence(estimate)}"
         self._headline.html = self._wording.headline(
             total, f"; {interval}", about, [*trust.warnings(), *estimate.warnings],
             badge=badge_for(trust.verdict(), trust.running),

@@ -11,9 +11,10 @@ from dashboard.views.intervals import compared_methods
 from dashboard.views.messages import Wording
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button
+from estimators.core.results import headline
 
 _ABOUT = (
-    "Many surveys like this one are simulated, each with a known total. A curve on the dashed line "
+    "Many surveys like this one are simulated, each with a known truth. A curve on the dashed line "
     "keeps its promise; one below it has intervals that are too narrow."
 )
 
@@ -72,10 +73,9 @@ class TrustCard:
             if self._display.methods == "all":
                 return escape(trust.every_verdict())
             return f"<b>{escape(verdict.answer)}</b> {escape(verdict.evidence)}"
+        holds = f"how often the interval holds the true {headline(self._analysis.estimate).name}"
         if trust.running:
-            return "Simulating surveys like this one, to count how often the interval holds the true total…"
+            return f"Simulating surveys like this one, to count {holds}…"
         if trust.study:
             return "Too few surveys were simulated for a verdict."
-        return (
-            "Press Run, to count how often the interval holds the true total in surveys like this."
-        )
+        return f"Press Run, to count {holds} in surveys like this."

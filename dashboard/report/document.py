@@ -17,7 +17,7 @@ from estimators.analysis.recipe import Recipe, design_options, setting_options
 from estimators.analysis.single import version
 from estimators.contract.pictures import Card
 from estimators.core.errors import counted
-from estimators.core.results import Check, Estimate, Input
+from estimators.core.results import Check, Estimate, Input, corrections_sentence
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -92,7 +92,7 @@ def corrections(estimate: Estimate) -> str:
     if not estimate.corrections:
         return ""
     return (
-        f"{estimate.corrections.sentence()} So are the maps and the parts. Each correction's CV is added "
+        f"{corrections_sentence(estimate)} So are the maps and the parts. Each correction's CV is added "
         "to the survey's in quadrature, and its lognormal interval is joined to the survey's on the "
         "log scale."
     )

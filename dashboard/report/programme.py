@@ -7,6 +7,7 @@ from dashboard.views.tables import parts_table, table_html
 from estimators.analysis import pictures
 from estimators.analysis.programme import Programme
 from estimators.analysis.recipe import Recipe
+from estimators.core.results import corrections_sentence
 
 
 def programme_report(programme: Programme, recipe: Recipe) -> bytes:
@@ -18,7 +19,7 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
         doc.paragraphs(
             [
                 pictures.meaning(programme),
-                f"In {last_name}: {last.sentence()}. {last.corrections.sentence(last.noun)}",
+                f"In {last_name}: {last.sentence()}. {corrections_sentence(last)}",
                 recipe.outline.caveat if recipe.outline else "",
             ],
             "lead",
@@ -34,7 +35,7 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
         + wording.bullets(
             [
                 *estimate.inputs,
-                estimate.corrections.sentence(estimate.noun),
+                corrections_sentence(estimate),
                 *pictures.further_notes(programme, name),
             ]
         )

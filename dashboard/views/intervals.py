@@ -10,8 +10,9 @@ from dashboard.views.buttons import choice_button
 from dashboard.views.palettes import BLUE, INK, method_colours
 from dashboard.views.tables import scrolling_table
 from estimators.contract.kind import Kind
+from estimators.core.figures import Figure
 from estimators.core.formatting import number, percent
-from estimators.core.results import Estimate, Interval
+from estimators.core.results import Estimate, by_method, headline
 
 
 def compared_methods(kind: Kind, estimates: Mapping[str, Estimate], chosen: str) -> list[str]:
@@ -34,9 +35,8 @@ def interval_table(
 
     If they are `choosable`, each other method's name is a button whose choice is that method.
     """
-    rows: dict[str, Estimate | Interval] = {**estimates}
-    rows.setdefault(kind.design_based_method, estimates[chosen].design_based)
-    rows = {method: rows[method] for method in only or rows}
+    rows = by_method(estimates, chosen, kind.design_based_method)
+    rows = {method: rows[method] for method in only or rows if method in rows}
     colours, scale = method_colours(kind.method_names), _Scale(*_extent([*rows.values()], truth))
 
     def name(method: str) -> str:
@@ -56,7 +56,8 @@ def interval_table(
         clear_of_the_ends = np.clip(truth, *np.interp([0.2, 0.8], [0, 1], [scale.low, scale.high]))
         label = scale.placed("mark", float(clear_of_the_ends), f"truth {number(truth)}")
     head = (
-        f'<th>Method</th><th class="bar"><div class="track">{label}</div></th><th>Total</th>'
+        f'<th>Method</th><th class="bar"><div class="track">{label}</div></th>'
+        f"<th>{escape(headline(estimates[chosen]).heading)}</th>"
         f"<th>{percent(estimates[chosen].level)} interval</th>"
     )
     return scrolling_table("forest", head, "".join(body))
@@ -67,17 +68,23 @@ def pin_table(estimates: Sequence[Estimate], names: Sequence[str], live: bool = 
 
     With `live`, the first is the result on the page. Each other has a button that removes it.
     """
-    scale, body = _Scale(*_extent([*estimates], None)), []
+    figures, body = [headline(each) for each in estimates], []
+    alike = [figure for figure in figures if figure.unit == figures[0].unit]
+    scale, mixed = _Scale(*_extent(alike, None)), len(alike) < len(figures)
     for place, (name, each) in enumerate(zip(names, estimates, strict=True), 0 if live else 1):
         label = escape(f"{place}. {name}" if place else f"Now. {name}")
         remove = choice_button(str(place - 1), "✕", look="link dismiss", name=f"Remove pin {place}")
+        figure = headline(each)
+        # Totals and densities cannot share a scale.
+        colour = None if figure not in alike else BLUE if place else INK
         body.append(
-            f'<tr class="{"" if place else "chosen"}">{scale.cells(label, each, BLUE if place else INK)}'
+            f'<tr class="{"" if place else "chosen"}">{scale.cells(label, figure, colour, with_unit=mixed)}'
             f'<td>{percent(each.level)}</td><td class="optional">{len(each.warnings)}</td>'
             f"<td>{remove if place else ''}</td></tr>"
         )
+    heading = "Estimate" if mixed else escape(figures[0].heading)
     head = (
-        '<th>Run</th><th class="bar"></th><th>Total</th><th>Interval</th><th>Level</th>'
+        f'<th>Run</th><th class="bar"></th><th>{heading}</th><th>Interval</th><th>Level</th>'
         '<th class="optional">Warnings</th><td></td>'
     )
     return scrolling_table("forest ruled pins", head, "".join(body))
@@ -95,32 +102,39 @@ class _Scale:
         return f'<div class="{mark}" style="left:{self.at(value):.1f}%">{text}</div>'
 
     def cells(
-        self, label: str, row: Estimate | Interval, colour: str, truth: float | None = None
+        self,
+        label: str,
+        row: Figure,
+        colour: str | None,
+        truth: float | None = None,
+        with_unit: bool = False,
     ) -> str:
-        """`label` is HTML."""
+        """`label` is HTML. Without a colour, the interval is not drawn."""
         ends = f"left:{self.at(row.lower):.1f}%;right:{100 - self.at(row.upper):.1f}%"
         marks = [
             "" if truth is None else self.placed("truth", truth),
             f'<div class="span" style="{ends}"></div>',
-            self.placed("point", row.total),
+            self.placed("point", row.estimate),
             '<div class="beyond" style="left:0">◀</div>' if row.lower < self.low else "",
             '<div class="beyond" style="right:0">▶</div>' if row.upper > self.high else "",
         ]
+        track = (
+            f'<div class="track" style="color:{colour}" aria-hidden="true">{"".join(marks)}</div>'
+        )
+        value, _, interval = row.cells()
         return (
-            f'<th scope="row">{label}</th>'
-            f'<td class="bar"><div class="track" style="color:{colour}" aria-hidden="true">'
-            f"{''.join(marks)}</div></td>"
-            f"<td>{number(row.total, 2)}</td><td>{number(row.lower, 2)} to {number(row.upper, 2)}</td>"
+            f'<th scope="row">{label}</th><td class="bar">{track if colour else ""}</td>'
+            f"<td>{value}{escape(row.per) if with_unit else ''}</td><td>{interval}</td>"
         )
 
 
-def _extent(rows: list[Estimate | Interval], truth: float | None) -> tuple[float, float]:
+def _extent(rows: list[Figure], truth: float | None) -> tuple[float, float]:
     """Wide enough for the usual intervals. One wild interval must not flatten the rest."""
     usual = 2.5 * float(np.median([row.upper - row.lower for row in rows]))
     ends = [
         end
         for row in rows
-        for end in ((row.lower, row.upper) if row.upper - row.lower <= usual else (row.total,))
+        for end in ((row.lower, row.upper) if row.upper - row.lower <= usual else (row.estimate,))
     ]
     ends += [] if truth is None else [truth]
     margin = 0.06 * (max(ends) - min(ends)) or 1

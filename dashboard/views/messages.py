@@ -9,7 +9,7 @@ from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBARE
 from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.options import Option
-from estimators.core.results import Check, Estimate
+from estimators.core.results import Check, Estimate, corrections_sentence, headline
 from estimators.simulation.verdict import MethodVerdict
 
 NO_MAP = '<p class="quiet">This survey has no positions or no outline, so there is no map.</p>'
@@ -88,16 +88,25 @@ def badge_for(verdict: MethodVerdict | None, checking: bool) -> Badge:
 
 def meaning(estimate: Estimate) -> str:
     """What the interval says, and what the total is of, for someone who has not met one."""
-    corrected = estimate.corrections.sentence(estimate.noun)
+    corrected, is_density = corrections_sentence(estimate), bool(headline(estimate).unit)
     if estimate.lower == estimate.upper:
         return f"Nothing had to be estimated, so the total is as good as the counts. {corrected}"
     return (
-        "The true number may lie anywhere in that interval, and is most likely near the estimate. "
+        ("The survey gives no area, so it has a density and no total. " if is_density else "")
+        + f"The true {'density' if is_density else 'number'} may lie anywhere in that interval, "
+        "and is most likely near the estimate. "
         f"Intervals made this way are meant to hold it in {percent(estimate.level, 4)} of surveys. "
         + corrected
     )
 
 
 def standard_error_sentence(estimate: Estimate) -> str:
-    total, se = number(estimate.total), number(estimate.se)
-    return f"The total is {total}, with a standard error (its typical miss) of {se}."
+    figure, density = headline(estimate), estimate.density
+    words = (
+        f"The {figure.name} is {number(figure.estimate)}{figure.per}, "
+        f"with a standard error (its typical miss) of {number(figure.se)}."
+    )
+    if density and not figure.unit:
+        ends = f"{percent(estimate.level, 4)} interval {density.cells()[2]}"
+        words += f" That is a density of {number(density.estimate)}{density.per} ({ends})."
+    return words

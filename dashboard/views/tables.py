@@ -6,21 +6,27 @@ from html import escape
 from estimators import kinds
 from estimators.analysis.effort import floor_sentence, more_effort
 from estimators.contract.fit import Fit
-from estimators.core.formatting import number, percent, rounded
-from estimators.core.results import Estimate
+from estimators.core.formatting import percent, rounded
+from estimators.core.results import Estimate, headline, headline_of_row
 
 
 def parts_table(estimate: Estimate, noun: str) -> list[list[str]]:
     rows = [
         [
             part["name"] + (" ⚠" if part.get("warning") else ""),
-            number(part["total"], 2),
-            number(part["se"], 2),
-            f"{number(part['lower'], 2)} to {number(part['upper'], 2)}",
+            *headline_of_row(part).cells(),
         ]
         for part in estimate.parts
     ]
-    return [[noun, "Total", "Standard error", f"{percent(estimate.level, 4)} interval"], *rows]
+    return [
+        [
+            noun,
+            headline(estimate).heading,
+            "Standard error",
+            f"{percent(estimate.level, 4)} interval",
+        ],
+        *rows,
+    ]
 
 
 def table_html(table: Sequence[Sequence[str]]) -> str:
@@ -51,12 +57,18 @@ def effort_html(fit: Fit, estimate: Estimate) -> str:
     lines = [(names.get(e.factor, f"{e.factor:g} times"), e.amount, e.margin) for e in efforts]
     if floor := estimate.corrections.cv:
         lines.append(("The floor", "any effort", floor * efforts[0].margin / efforts[0].cv))
+    figure = headline(estimate)
+
+    def reach(margin: float) -> str:
+        value = margin * figure.estimate
+        return rounded(value, value, whole=not figure.unit) + escape(figure.per)
+
     rows = "".join(
         f'<tr class="{"chosen" if name == names[1] else ""}">'
         f'<th scope="row">{name}</th><td>{escape(amount)}</td>'
         f'<td class="bar"><div class="margin" style="width:{100 * margin / widest:.0f}%"></div></td>'
         f"<td>± {percent(margin, 2)}</td>"
-        f"<td>± {rounded(margin * estimate.total, margin * estimate.total)}</td></tr>"
+        f"<td>± {reach(margin)}</td></tr>"
         for name, amount, margin in lines
     )
     return (

@@ -9,7 +9,7 @@ from estimators import kinds
 from estimators.contract.fit import Fit
 from estimators.core.errors import InputError
 from estimators.core.formatting import percent
-from estimators.core.results import Estimate
+from estimators.core.results import Estimate, headline
 
 NO_BASIS = "This survey gives no basis for a plan: it saw no animal, or all of them."
 _FACTORS = (0.5, 1, 1.5, 2, 4)
@@ -54,13 +54,14 @@ def floor_sentence(estimate: Estimate) -> str:
 
 
 def _scaled(fit: Fit, estimate: Estimate, factor: float) -> Effort | None:
-    corrections, total = estimate.corrections, estimate.total
-    survey_cv = corrections.survey_se(total, estimate.se) / total if total else 0
-    if not (estimate.observed and survey_cv > 1e-6 and estimate.upper > estimate.lower):
+    corrections, figure = estimate.corrections, headline(estimate)
+    value = figure.estimate
+    survey_cv = corrections.survey_se(value, figure.se) / value if value else 0
+    if not (estimate.observed and survey_cv > 1e-6 and figure.upper > figure.lower):
         return None
     effort = kinds.kind_of(fit).estimation().effort
     if (ratio := effort.variance_ratio(fit, estimate, factor)) is None:
         return None
     cv = math.hypot(survey_cv * ratio**0.5, corrections.cv)
-    margin = cv * (estimate.upper - estimate.lower) / 2 / estimate.se
+    margin = cv * (figure.upper - figure.lower) / 2 / figure.se
     return Effort(factor, effort.amount(estimate, factor), cv, margin)

@@ -11,7 +11,8 @@ from estimators.analysis.programme import Programme
 from estimators.analysis.single import Outcome
 from estimators.contract.survey import plane_of
 from estimators.core.corrections import as_text
-from estimators.core.results import Estimate
+from estimators.core.figures import Figure
+from estimators.core.results import Estimate, corrections_sentence, density_of_row, has_total
 from estimators.io.output import export
 
 Files = dict[str, Callable[[], bytes]]
@@ -19,7 +20,7 @@ Files = dict[str, Callable[[], bytes]]
 _TABLES = (
     *("estimate", "predictions", "residuals", "subareas"),
     *("knots", "next-sites", "mesh", "posterior"),
-    *("estimates", "trend", "changes", "parts"),
+    *("models", "estimates", "trend", "changes", "parts"),
 )
 NAMES = (
     "estimate.json",
@@ -40,6 +41,8 @@ def survey_files(outcome: Outcome) -> Files:
     tables = {"estimate": _totals(outcome), **kind_tables}
     if outcome.subareas is not None:
         tables["subareas"] = outcome.subareas
+    if estimate.models:
+        tables["models"] = _models(estimate)
 
     @cache
     def placed(name: str) -> pd.DataFrame:
@@ -72,6 +75,7 @@ def names_for(outcome: Outcome) -> list[str]:
     fit = outcome.fit
     present = {
         "predictions.csv": hasattr(fit, "predictions"),
+        "models.csv": bool(outcome.whole.models),
         "layers.gpkg": fit.survey.region is not None,
         "density.tif": outcome.recipe.kind.pictures.surface(fit, outcome.whole) is not None,
     }
@@ -105,7 +109,7 @@ def _totals(outcome: Outcome) -> pd.DataFrame:
     parts = whole.parts if outcome.subareas is None else whole.parts + estimate.parts
     rows = [
         {
-            "name": "Total",
+            "name": "Total" if has_total(whole) else "Overall",
             **{figure: getattr(whole, figure) for figure in _FIGURES},
             **common,
             "warnings": " ".join(map(str, estimate.warnings)),
@@ -118,14 +122,28 @@ def _totals(outcome: Outcome) -> pd.DataFrame:
             }
             for part in parts
         ),
-        {
-            "name": f"Cross-check: {outcome.recipe.kind.design_based}",
-            **asdict(whole.design_based),
-            **common,
-            "method": "design-based",
-        },
     ]
-    return pd.DataFrame(rows).assign(corrections=as_text(whole.corrections), noun=whole.noun)
+    if has_total(whole):
+        check = f"Cross-check: {outcome.recipe.kind.design_based}"
+        rows.append(
+            {"name": check, **asdict(whole.design_based), **common, "method": "design-based"}
+        )
+    table = pd.DataFrame(rows).assign(corrections=as_text(whole.corrections), noun=whole.noun)
+    if whole.density is None:
+        return table
+    return table.join(pd.DataFrame(map(_columns, [whole.density, *map(density_of_row, parts)])))
+
+
+def _models(estimate: Estimate) -> pd.DataFrame:
+    return pd.DataFrame(
+        {key: value for key, value in model.items() if key not in ("settings", "density")}
+        | _columns(density_of_row(model))
+        for model in estimate.models
+    )
+
+
+def _columns(density: Figure | None) -> dict[str, float | str]:
+    return density.columns() if density else {}
 
 
 def _remarks(estimates: Mapping[str, Estimate], warnings: Iterable[str] = ()) -> pd.DataFrame:
@@ -135,7 +153,7 @@ def _remarks(estimates: Mapping[str, Estimate], warnings: Iterable[str] = ()) ->
         for kind, remarks in (
             ("warning", each.warnings),
             ("input", each.inputs),
-            ("note", (each.corrections.sentence(each.noun), *each.notes)),
+            ("note", (corrections_sentence(each), *each.notes)),
         )
         for remark in remarks
     ]

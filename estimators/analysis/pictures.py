@@ -10,10 +10,10 @@ from estimators.contract.pictures import Card, Chart, Series
 from estimators.core.errors import counted, listing
 from estimators.core.formatting import number, percent
 from estimators.core.nouns import capitalised
-from estimators.core.results import Check, Estimate
+from estimators.core.results import Check, Estimate, density_of_row
 
 TREND_METHOD = (
-    "The trend is a straight line through the logarithms of the totals. Each is weighted by its own "
+    "The trend is a straight line through the logarithms of the estimates. Each is weighted by its own "
     "variance plus a variance between years, which is estimated by restricted maximum likelihood. The "
     "interval is the wider of the normal one and that of Knapp and Hartung (2003). The surveys' errors "
     "are taken as independent, and so are the years' departures from the line. The error of a "
@@ -35,7 +35,8 @@ def phrases(programme: Programme) -> tuple[str, str]:
 
 def meaning(programme: Programme) -> str:
     if not (trend := programme.trend):
-        return "Each survey has its total, and an interval that shows how far off that may be."
+        name = programme._figure.name
+        return f"Each survey has its {name}, and an interval that shows how far off that may be."
     if trend.surveys == 2:
         return "The interval allows for the error of each of the two surveys."
     swing = percent(np.expm1(trend.between_year_sd), 2)
@@ -83,7 +84,7 @@ def totals_card(programme: Programme, with_trend: bool = True) -> Card:
     dated = dated and np.ptp(times) >= 1
     x = times if dated else np.arange(len(times), dtype=float)
     totals, lower, upper = np.array(
-        [[e.total, e.lower, e.upper] for e in estimates.values()], dtype=float
+        [[e.estimate, e.lower, e.upper] for e in programme._figures.values()], dtype=float
     ).T
     level, noun = programme._level, next(iter(estimates.values())).noun
     series = [
@@ -101,17 +102,18 @@ def totals_card(programme: Programme, with_trend: bool = True) -> Card:
         )
         series = [Series("line", steps, middle, label="trend"), band, *series]
     chart = Chart(
-        "totals", "Year" if dated else "Survey", capitalised(noun), series,
+        "totals", "Year" if dated else "Survey", capitalised(noun) + programme._figure.per, series,
         axes="years" if dated else "from zero", x_names=() if dated else list(estimates),
     )  # fmt: skip
-    return Card("Totals over time" if dated else "Totals side by side", charts=[chart])
+    title = "Densities" if programme._figure.unit else "Totals"
+    return Card(f"{title} over time" if dated else f"{title} side by side", charts=[chart])
 
 
 def surveys_table(programme: Programme, brief: bool = False) -> list[list[str]]:
     heading = [
         "Survey",
         "Seen",
-        "Total",
+        programme._figure.heading,
         "SE",
         f"{percent(programme._level, 4)} interval",
         "Rows used",
@@ -121,8 +123,8 @@ def surveys_table(programme: Programme, brief: bool = False) -> list[list[str]]:
     rows = [
         [
             name,
-            *(number(value, 2) for value in (each.observed, each.total, each.se)),
-            f"{number(each.lower, 2)} to {number(each.upper, 2)}",
+            number(each.observed, 2),
+            *programme._figures[name].cells(),
             f"{sum(file.used for file in each.inputs[:1]):,}",
             f"{sum(file.read - file.used for file in each.inputs):,}",
             str(len(each.warnings)),
@@ -136,7 +138,11 @@ def surveys_table(programme: Programme, brief: bool = False) -> list[list[str]]:
 def parts_card(estimate: Estimate) -> Card:
     """The years of one fit. Their errors are shared, so there is no trend."""
     parts = {
-        part["name"]: replace(estimate, **{n: part[n] for n in ("total", "se", "lower", "upper")})
+        part["name"]: replace(
+            estimate,
+            density=density_of_row(part),
+            **{n: part[n] for n in ("total", "se", "lower", "upper")},
+        )
         for part in estimate.parts
     }
     return totals_card(compare(parts), with_trend=False)

@@ -15,9 +15,10 @@ from estimators.analysis.splitting import times_of
 from estimators.analysis.trend import Change, Growth, Trend, shared_corrections
 from estimators.core.corrections import as_text, plain_name
 from estimators.core.errors import InputError, counted, listing
+from estimators.core.figures import Figure
 from estimators.core.formatting import Summarised, number, percent
 from estimators.core.frozen import freeze
-from estimators.core.results import JSON_FORMAT, Check, Estimate, checks_as_json
+from estimators.core.results import JSON_FORMAT, Check, Estimate, checks_as_json, comparable
 
 _SHORTEST_YEARS, _LONGEST_GAP = 0.75, 30
 _IF_FEW = "If that is for want of animals, the other surveys hide a low point."
@@ -53,6 +54,7 @@ class Programme(Summarised):
 
     def __post_init__(self) -> None:
         freeze(self, "estimates", "failures", "times")
+        comparable(self.estimates.values())
 
     @cached_property
     def trend(self) -> Trend | None:
@@ -95,7 +97,8 @@ class Programme(Summarised):
         -------
         A row a survey: its `name`, `time` in years, `total`, `se`, `lower`, `upper` and `observed` in
         animals, `level`, `method`, `rows_used`, `rows_set_aside`, `warnings`, `corrections` and `noun`.
-        One that failed has its `problem`, and no total.
+        With an area or without, it has its `density`, `density_se`, `density_lower` and `density_upper`,
+        per `density_unit`. One that failed has its `problem`, and no total.
 
         Examples
         --------
@@ -117,6 +120,7 @@ class Programme(Summarised):
                 "warnings": " ".join(map(str, each.warnings)),
                 "corrections": as_text(each.corrections),
                 "noun": each.noun,
+                **(each.density.columns() if each.density else {}),
             }
             for name, each in self.estimates.items()
         ]
@@ -185,13 +189,23 @@ class Programme(Summarised):
         return next(iter(self.estimates.values())).level
 
     @cached_property
+    def _figures(self) -> dict[str, Figure]:
+        """The totals, or the densities if a survey has no area."""
+        return dict(zip(self.estimates, comparable(self.estimates.values()), strict=True))
+
+    @property
+    def _figure(self) -> Figure:
+        """One of those, for their name and unit."""
+        return next(iter(self._figures.values()), Figure(0, 0, 0, 0))
+
+    @cached_property
     def _growth(self) -> Growth | None:
         if self._why_no_trend():
             return None
         shared = shared_corrections(self.estimates.values())
         rows = [
-            (self.times[name], each.total, shared.survey_se(each.total, each.se))
-            for name, each in self.estimates.items()
+            (self.times[name], each.estimate, shared.survey_se(each.estimate, each.se))
+            for name, each in self._figures.items()
         ]
         return Growth.fitted_to(*np.array(rows, dtype=float).T)
 
@@ -208,10 +222,11 @@ class Programme(Summarised):
         # Leaving a zero out would hide a collapse.
         if empty := [
             *self._empty,
-            *(name for name, each in self.estimates.items() if not each.total > 0),
+            *(name for name, each in self._figures.items() if not each.estimate > 0),
         ]:
             return (
-                f"the total of {listing(empty)} is 0, which steady growth or decline never reaches",
+                f"the {self._figure.name} of {listing(empty)} is 0, "
+                "which steady growth or decline never reaches",
                 "Look at the change between two surveys.",
             )
         return None
@@ -239,7 +254,12 @@ class Programme(Summarised):
     def _likeness_checks(self) -> Iterator[Check]:
         estimates = list(self.estimates.values())
         extents = [each.details[kinds.KINDS[each.survey].extent] for each in estimates]
-        if len({each.survey for each in estimates}) == 1 and max(extents) > 1.02 * min(extents):
+        are_totals = bool(estimates) and not self._figure.unit
+        if (
+            are_totals
+            and len({e.survey for e in estimates}) == 1
+            and max(extents) > 1.02 * min(extents)
+        ):
             yield Check(
                 "regions-differ",
                 f"The largest region is {percent(max(extents) / min(extents) - 1, 2)} larger than the "
@@ -256,7 +276,7 @@ class Programme(Summarised):
             if len(distinct := dict.fromkeys(values)) > 1:
                 yield Check(
                     "surveys-differ",
-                    f"The totals {'count' if trait == 'things' else 'come from'} different {trait} "
+                    f"The estimates {'count' if trait == 'things' else 'come from'} different {trait} "
                     f"({listing(distinct)}).",
                     "A change between them may come from that alone.",
                 )
@@ -265,8 +285,8 @@ class Programme(Summarised):
         title = self.trend.sentence() if self.trend else counted(len(self.estimates), "estimate")
         return title, [
             *(
-                (name, f"{number(each.total)}, standard error {number(each.se)}")
-                for name, each in self.estimates.items()
+                (name, f"{number(each.estimate)}{each.per}, standard error {number(each.se)}")
+                for name, each in self._figures.items()
             ),
             *(("Warning", str(check)) for check in self.checks()),
         ]

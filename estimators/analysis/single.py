@@ -18,7 +18,7 @@ from estimators.contract.fit import Fit
 from estimators.contract.survey import Survey
 from estimators.core.errors import InputError, called, listing
 from estimators.core.formatting import number
-from estimators.core.results import Check, Estimate
+from estimators.core.results import Check, Estimate, headline
 from estimators.io.table import table_of
 
 DRAWN = "the drawn units"
@@ -64,7 +64,8 @@ class Outcome:
 
     def to_save(self) -> Recipe:
         """The recipe with what will show, when it is run again, whether anything has changed."""
-        saved = {"total": self.whole.total, "se": self.whole.se, "wildtally": version()}
+        figure = headline(self.whole)
+        saved = {figure.name: figure.estimate, "se": figure.se, "wildtally": version()}
         return replace(self.recipe, checksums=checksums_of(self.whole), saved=saved)
 
 
@@ -129,15 +130,16 @@ def changes_since_saved(recipe: Recipe, estimate: Estimate) -> Iterator[Check]:
             "If that was meant, save the analysis again.",
         )
     then: Mapping[str, Any] = recipe.saved
-    if all(isinstance(then.get(name), Real) for name in ("total", "se")) and not all(
-        math.isclose(then[name], getattr(estimate, name), rel_tol=_NOTABLE_CHANGE)
-        for name in ("total", "se")
+    figure, name = headline(estimate), "density" if "density" in then else "total"
+    if all(isinstance(then.get(key), Real) for key in (name, "se")) and not all(
+        name == figure.name and math.isclose(then[key], value, rel_tol=_NOTABLE_CHANGE)
+        for key, value in ((name, figure.estimate), ("se", figure.se))
     ):
         yield Check(
             "result-changed",
-            f"When this analysis was saved, wildtally {then.get('wildtally', '')} gave "
-            f"{number(then['total'], 4)} with a standard error of {number(then['se'], 4)}. It now "
-            f"gives {number(estimate.total, 4)} and {number(estimate.se, 4)}.",
+            f"When this analysis was saved, wildtally {then.get('wildtally', '')} gave a {name} of "
+            f"{number(then[name], 4)} with a standard error of {number(then['se'], 4)}. It now "
+            f"gives {number(figure.estimate, 4)}{figure.per} and {number(figure.se, 4)}.",
             "The data or a setting has changed since, or the program has been corrected.",
         )
 

@@ -12,7 +12,7 @@ from scipy.special import ndtri, stdtrit
 from estimators.core.arrays import FloatArray
 from estimators.core.corrections import Corrections
 from estimators.core.formatting import number, percent
-from estimators.core.results import Estimate
+from estimators.core.results import Estimate, comparable
 
 _LEAST_VARIANCE = 1e-12
 """A census has none, and would get an infinite weight."""
@@ -158,7 +158,8 @@ class Change:
     Attributes
     ----------
     difference, se
-        The second total less the first, and its standard error, in animals.
+        The second total less the first, and its standard error, in animals. Where a survey has no
+        area, it is the difference of the densities.
     lower, upper
         The ends of its normal interval, in animals.
     relative
@@ -167,6 +168,8 @@ class Change:
         The ends of its interval, which is normal for the log ratio. None if a total is 0.
     level
         The level of both intervals, such as 0.9.
+    unit
+        The area that a difference of densities is per. Empty for totals.
     """
 
     difference: float
@@ -177,14 +180,16 @@ class Change:
     relative_lower: float | None
     relative_upper: float | None
     level: float
+    unit: str = ""
 
     @classmethod
     def between(cls, first: Estimate, second: Estimate) -> "Change":
         """The change from the `first` estimate to the `second`, at the first's level."""
         normal = float(ndtri((1 + first.level) / 2))
-        shared, difference = shared_corrections([first, second]), second.total - first.total
-        totals = np.array([first.total, second.total], dtype=float)
-        errors = np.array([shared.survey_se(each.total, each.se) for each in (first, second)])
+        shared, figures = shared_corrections([first, second]), comparable([first, second])
+        totals = np.array([each.estimate for each in figures], dtype=float)
+        errors = np.array([shared.survey_se(each.estimate, each.se) for each in figures])
+        difference = figures[1].estimate - figures[0].estimate
         se = math.hypot(*errors, difference * shared.cv)
         relative = [None] * 3
         if totals.all():
@@ -193,7 +198,7 @@ class Change:
             relative = np.expm1(ends).tolist()
         return cls(
             difference, se, difference - normal * se, difference + normal * se,
-            relative[0], relative[1], relative[2], first.level,
+            relative[0], relative[1], relative[2], first.level, figures[0].unit,
         )  # fmt: skip
 
     def sentence(self) -> str:
@@ -202,6 +207,7 @@ class Change:
         if self.relative is None or low is None or high is None:
             low, high = self.lower, self.upper
             size, ends = number(abs(self.difference), 2), map(_signed_number, (low, high))
+            size += f" per {self.unit}" if self.unit else ""
         else:
             size, ends = percent(abs(self.relative), 2), map(signed, (low, high))
         verdict = (

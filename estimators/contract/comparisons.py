@@ -7,7 +7,7 @@ import pandas as pd
 from estimators.contract.pictures import COLOURS, Chart, Series
 from estimators.core.formatting import percent
 from estimators.core.nouns import capitalised
-from estimators.core.results import Estimate, Interval
+from estimators.core.results import Estimate, by_method
 from estimators.simulation.study import Study
 
 _MOST_TRIM = 0.95
@@ -27,22 +27,22 @@ def intervals_chart(
 ) -> Chart:
     """A row for each method, from the top. The last of `names` is the design-based one."""
     estimate, colours = estimates[chosen], method_colours(names)
-    rows: dict[str, Estimate | Interval] = {**estimates}
-    rows.setdefault(list(names)[-1], estimate.design_based)
+    rows = by_method(estimates, chosen, list(names)[-1])
     series = []
     for place, (method, row) in enumerate(reversed(rows.items())):
         colour, width = colours.get(method, "grey"), 4 if method == chosen else 2
         series += [
             Series("line", [row.lower, row.upper], place, colour, size=width),
-            Series("points", [row.total], [place], colour, size=6 + width),
+            Series("points", [row.estimate], [place], colour, size=6 + width),
         ]
     # One wild interval must not flatten the rest.
     usual = 2.5 * pd.Series([row.upper - row.lower for row in rows.values()]).median()
-    ends = [row.total for row in rows.values()]
+    ends = [row.estimate for row in rows.values()]
     ends += [end for r in rows.values() if r.upper - r.lower <= usual for end in (r.lower, r.upper)]
     margin = 0.06 * (max(ends) - min(ends)) or 1
+    counted = capitalised(estimate.noun) + rows[chosen].per
     return Chart(
-        "intervals", f"{capitalised(estimate.noun)}, with the {percent(estimate.level)} interval",
+        "intervals", f"{counted}, with the {percent(estimate.level)} interval",
         "Method", series, y_names=[names.get(method, method) for method in reversed(rows)],
         x_limits=(min(ends) - margin, max(ends) + margin),
     )  # fmt: skip

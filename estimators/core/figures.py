@@ -1,8 +1,10 @@
 """The figure that a result leads with: its total, or its density where the survey has no area."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 from estimators.core.formatting import number, rounded
+
+DENSITY_COLUMNS = ("density", "density_se", "density_lower", "density_upper", "density_unit")
 
 
 @dataclass(frozen=True)
@@ -41,3 +43,12 @@ class Figure:
     def text(self, value: float) -> str:
         """For a table: a total in whole animals, unless it is very small."""
         return number(value, 3 if self.unit else 2)
+
+    def cells(self) -> list[str]:
+        """The estimate, its standard error and its interval, for a table."""
+        ends = f"{self.text(self.lower)} to {self.text(self.upper)}"
+        return [self.text(self.estimate), self.text(self.se), ends]
+
+    def columns(self) -> dict[str, float | str]:
+        """A density, as the rows of parts and of exported tables hold it."""
+        return dict(zip(DENSITY_COLUMNS, astuple(self), strict=True))
