@@ -6,19 +6,23 @@ from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import gammaln, kv
 
 from estimators.core.arrays import FloatArray
 from estimators.core.errors import InputError
+from estimators.detection.distance_search import best_parameters, log_posterior
 from estimators.detection.distances import Distances
+from estimators.detection.goodness_of_fit import class_chi_square, cramer_von_mises
 from estimators.inference.importance import (
     curvature,
     derivatives,
     importance_draws,
     in_chunks,
-    local_maxima,
 )
 from estimators.inference.search import on_bounds
+
+
+class NoBestFitError(InputError):
+    """The likelihood has no maximum that is a detection function."""
 
 
 class Detection(Protocol):
@@ -55,18 +59,21 @@ class DetectionFit:
         So a maximum short of that spike is taken. If there is none, or the rounding is coarse, the
         distances are taken as rounded, which bounds the likelihood.
         """
-        function = self.recorded.detection_function
-        rounded = replace(self.recorded, rounded=True)
-        coarse = function.name == "hazard-rate" and self.recorded.are_coarse
-        for distances in [rounded] if coarse else [self.recorded, rounded]:
-            if (found := _maximum(distances, with_prior=function.is_spline)) is not None:
+        recorded, function = self.recorded, self.recorded.detection_function
+        readings = [recorded]
+        if not recorded.in_intervals:
+            rounded = replace(recorded, rounded=True)
+            coarse = function.name == "hazard-rate" and recorded.are_coarse
+            readings = [rounded] if coarse else [recorded, rounded]
+        for distances in readings:
+            if (found := best_parameters(distances, with_prior=function.is_spline)) is not None:
                 return distances, found
         alternative = (
-            "" if function.name == "half-normal" else ", and try `--detection` half-normal"
+            "" if function.label == "half-normal" else ", and try `--detection` half-normal"
         )
-        raise InputError(
-            f"The {function.name} curve has no best fit to these distances: it shrinks to a spike on the "
-            "line, and the total grows without end. Check how the distances nearest the line were "
+        raise NoBestFitError(
+            f"The {function.label} curve has no best fit to these distances: it shrinks to a spike at "
+            "distance 0, and the total grows without end. Check how the nearest distances were "
             f"recorded{alternative}."
         )
 
@@ -83,110 +90,74 @@ class DetectionFit:
     def covariance(self) -> FloatArray:
         """From the outer product of the scores, as in mrds."""
         function = self.distances.detection_function
-        scores = derivatives(self.distances.log_densities, self.parameters)
         penalty = curvature(function.log_prior, self.parameters) if function.is_spline else 0
-        return np.linalg.pinv(scores @ scores.T + penalty, rcond=1e-12, hermitian=True)
+        information = self.distances.information(self.parameters) + penalty
+        return np.linalg.pinv(information, rcond=1e-12, hermitian=True)
 
     @cached_property
     def log_likelihood(self) -> float:
-        return float(self.distances.log_densities(self.parameters).sum())
+        return float(self.distances.log_likelihood(self.parameters))
 
     def aic(self, truncation: float) -> float:
         """With the distances in the unit of `truncation`."""
-        return 2 * (
-            len(self.parameters)
-            - self.log_likelihood
-            + len(self.distances.values) * float(np.log(truncation))
-        )
+        exact = len(self.distances.values) if self.distances.breaks is None else 0
+        return 2 * (len(self.parameters) - self.log_likelihood + exact * float(np.log(truncation)))
 
     def probabilities(self, parameters: FloatArray) -> FloatArray:
-        """For each sighting, the probability that such a group in the strip is detected."""
+        """For each sighting, the probability that such a group within the truncation is seen and kept."""
         by_class = self.distances.detection_function.mean_probability(parameters)
         return by_class[..., self.distances.classes]
 
     @cached_property
     def mean_probability(self) -> tuple[float, float]:
-        """The average detection in the strip, and its standard error."""
+        return average_probability(self)
 
-        def average(parameters: FloatArray) -> FloatArray:
-            return 1 / (1 / self.probabilities(parameters)).mean(axis=-1)
-
-        slope = derivatives(average, self.parameters)
-        return float(average(self.parameters)), float(np.sqrt(slope @ self.covariance @ slope))
+    @property
+    def test(self) -> str:
+        return "Cramér-von Mises" if self.distances.breaks is None else "chi-square"
 
     @cached_property
     def goodness_of_fit(self) -> tuple[float, float]:
-        """The Cramér-von Mises statistic and its p-value. Estimated parameters make the test lenient."""
-        return self._test_of_fit(self.distances.values)
+        """The `test`'s statistic and p-value. Too few classes leave the latter NaN."""
+        distances = self.distances
+        if distances.breaks is not None:
+            return class_chi_square(distances, self.parameters)
+        return cramer_von_mises(distances, self.parameters, distances.values)
 
     @cached_property
     def fits_poorly(self) -> bool:
         """Whether the test fails, and not merely because the distances were rounded."""
-        p_value = self.goodness_of_fit[1]
-        return p_value < 0.05 and self._test_of_fit(self.distances.unrounded)[1] < 0.05
-
-    def _test_of_fit(self, values: FloatArray) -> tuple[float, float]:
-        function, n = self.distances.detection_function, len(values)
-        covariates = function.covariate_classes[self.distances.classes]
-        below = [
-            function.probability_within(self.parameters, values[some], covariates[some])
-            for some in np.array_split(np.arange(n), 1 + n // 5000)
-        ]
-        ranks = np.sort(np.concatenate(below) / self.probabilities(self.parameters))
-        statistic = float(1 / (12 * n) + ((ranks - (np.arange(n) + 0.5) / n) ** 2).sum())
-        return statistic, cramer_von_mises_tail(statistic)
+        distances, fails = self.distances, self.goodness_of_fit[1] < 0.05
+        if not fails or distances.breaks is not None:
+            return fails
+        return cramer_von_mises(distances, self.parameters, distances.unrounded)[1] < 0.05
 
 
-def cramer_von_mises_tail(statistic: float) -> float:
-    """The asymptotic probability of a larger statistic (Anderson and Darling, 1952).
+def average_probability(detection: Detection) -> tuple[float, float]:
+    """The share of the groups within the truncation that are seen and kept, and its standard error."""
 
-    >>> round(cramer_von_mises_tail(0.46136), 4)
-    0.05
-    """
-    k = np.arange(60)
-    argument = (4 * k + 1) ** 2 / (16 * statistic)
-    terms = (
-        np.exp(gammaln(k + 0.5) - gammaln(k + 1) - argument)
-        * np.sqrt(4 * k + 1)
-        * kv(0.25, argument)
-    )
-    return float(np.clip(1 - terms.sum() / (np.pi**1.5 * np.sqrt(statistic)), 0, 1))
+    def average(parameters: FloatArray) -> FloatArray:
+        return 1 / (1 / detection.probabilities(parameters)).mean(axis=-1)
+
+    slope = derivatives(average, detection.parameters)
+    variance = max(float(slope @ detection.covariance @ slope), 0)
+    return float(average(detection.parameters)), variance**0.5
 
 
 def posterior_draws(distances: Distances, number: int, rng: Generator) -> FloatArray:
     """Draws of the detection function's parameters, given the distances."""
-    function, centre = distances.detection_function, _maximum(distances, with_prior=True)
+    function = distances.detection_function
+    if not function.size:
+        return np.zeros((number, 0))
+    centre = best_parameters(distances, with_prior=True)
     if centre is None:
         centre = DetectionFit(distances).parameters
-    scores = derivatives(distances.log_densities, centre)
-    return importance_draws(
-        lambda draws: in_chunks(partial(_log_posterior, distances, True), draws, distances.cost),
-        centre, scores @ scores.T + curvature(function.log_prior, centre), function.bounds, number, rng,
-    )  # fmt: skip
 
+    def log_density(draws: FloatArray) -> FloatArray:
+        logs = in_chunks(partial(log_posterior, distances, True), draws, distances.cost)
+        return (
+            np.where(function.is_monotone(draws), logs, -np.inf) if function.adjustments else logs
+        )
 
-def _log_posterior(distances: Distances, with_prior: bool, parameters: FloatArray) -> FloatArray:
-    prior = distances.detection_function.log_prior(parameters) if with_prior else 0
-    return distances.log_densities(parameters).sum(axis=-1) + prior
-
-
-def _maximum(distances: Distances, with_prior: bool) -> FloatArray | None:
-    """The highest maximum that is no spike on the line."""
-    function = distances.detection_function
-    objective = partial(_log_posterior, distances, with_prior)
-    for found in local_maxima(objective, distances.starts(), function.bounds):
-        if function.is_spline or not _is_spike(distances, found):
-            return np.asarray(found)
-    return None
-
-
-def _is_spike(distances: Distances, parameters: FloatArray) -> bool:
-    """Whether the function has collapsed: on to a lower bound, or inside the nearest distance above 0."""
-    function = distances.detection_function
-    if on_bounds(parameters, function.bounds)[0] < 0:
-        return True
-    if distances.rounded or distances.values.all() or function.name != "hazard-rate":
-        return False
-    effects = parameters[len(function.shape_names) :]
-    scales = np.exp(parameters[0] + function.covariate_classes[distances.classes] @ effects)
-    return bool(scales.min() < distances.values[distances.values > 0].min())
+    precision = distances.information(centre) + curvature(function.log_prior, centre)
+    return importance_draws(log_density, centre, precision, function.bounds, number, rng)

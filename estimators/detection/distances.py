@@ -1,12 +1,18 @@
-"""The likelihood of the distances at which animals were seen, exact or rounded."""
+"""The likelihood of the distances at which animals were seen: exact, rounded or in classes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from estimators.core.arrays import FloatArray, IntArray
-from estimators.detection.key_functions import NODES, PIECES, WEIGHTS, DetectionFunction
+from estimators.detection.integrals import NODES
+from estimators.detection.key_functions import DetectionFunction
+from estimators.inference.importance import derivatives
+
+ON_LIMIT = 1e-9
+"""A distance this near a limit, as a share of the truncation, is on it: units were converted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,44 +22,68 @@ class Distances:
     detection_function: DetectionFunction
     values: FloatArray
     classes: IntArray
+    """Of their covariates."""
     rounded: bool = False
     """Whether each value stands for all the distances that are nearer to it than to another value."""
     breaks: FloatArray | None = None
-    """The limits of their classes, from the left truncation to 1. None for exact distances."""
+    """The limits of their distance classes, from the left truncation to 1. None for exact distances."""
 
     def like(self, values: FloatArray, classes: IntArray) -> "Distances":
         """Other sightings, to be fitted in the same way."""
         return Distances(self.detection_function, values, classes, breaks=self.breaks)
 
+    def under(self, **changes: Any) -> "Distances":
+        """The same sightings, with these fields of the detection function changed."""
+        return replace(self, detection_function=replace(self.detection_function, **changes))
+
+    def without_covariates(self) -> "Distances":
+        return replace(self.under(covariate_classes=np.zeros((1, 0))), classes=0 * self.classes)
+
+    @property
+    def in_intervals(self) -> bool:
+        return self.rounded or self.breaks is not None
+
+    def log_likelihood(self, parameters: FloatArray) -> FloatArray:
+        return self._distinct_log_densities(parameters) @ self._distinct[2]
+
     def log_densities(self, parameters: FloatArray) -> FloatArray:
-        """One for each sighting. For a rounded one, it is the mean over its interval."""
-        function = self.detection_function
-        if self.rounded:
-            nodes, covariates, place = self._intervals
-            logs = function.log_probability(parameters, nodes.ravel(), covariates).clip(-300, 50)
-            means = np.exp(logs).reshape(*parameters.shape[:-1], *nodes.shape) @ WEIGHTS
-            log_g = np.log(means)[..., place]
+        """One for each sighting: its density, its class's probability, or if rounded its mean density."""
+        return self._distinct_log_densities(parameters)[..., self._distinct[1]]
+
+    def information(self, parameters: FloatArray) -> FloatArray:
+        """The outer product of the scores."""
+        scores = derivatives(self._distinct_log_densities, parameters)
+        return (scores * self._distinct[2]) @ scores.T
+
+    def _distinct_log_densities(self, parameters: FloatArray) -> FloatArray:
+        function, (value, classes) = self.detection_function, self._distinct[0].T
+        covariates = function.covariate_classes[classes]
+        if self.in_intervals:
+            near, far = self.intervals[0][value], self.intervals[0][value + 1]
+            logs = np.log(function.probability_between(parameters, near, far, covariates))
+            logs -= np.log(far - near) if self.breaks is None else 0
         else:
-            log_g = function.log_probability(
-                parameters, self.values, function.covariate_classes[self.classes]
-            )
-        return log_g - np.log(function.mean_probability(parameters))[..., self.classes]
+            distance = self._recorded[0][value]
+            logs = function.log_probability(parameters, distance, covariates)
+            # A ring at 0 has no area. That is the same for every model, so it is left out.
+            logs += np.log(np.where(distance > 0, 2 * distance, 1)) if function.points else 0
+        return logs - np.log(function.mean_probability(parameters))[..., classes]
 
     @property
     def cost(self) -> int:
-        """How often one likelihood evaluates the detection function."""
-        points = self._intervals[0].size if self.rounded else len(self.values)
+        """About how often one likelihood evaluates the detection function."""
+        points = len(self._distinct[0]) * (len(NODES) if self.in_intervals else 1)
         return points + len(NODES) * len(self.detection_function.covariate_classes)
 
     @property
     def are_coarse(self) -> bool:
         """Whether so many were rounded to 0 that the detection function's shoulder lies among them."""
-        return bool((self.values == 0).mean() > 0.15 and len(np.unique(self.values)) <= 15)
+        return bool((self.values == 0).mean() > 0.15 and len(self._recorded[0]) <= 15)
 
     @cached_property
     def unrounded(self) -> FloatArray:
         """With equal values spread evenly over their interval, so that rounding is no lack of fit."""
-        edges, value = self._edges
+        edges, value = self.intervals
         order = np.argsort(value, kind="stable")
         rank = np.empty(len(value))
         rank[order] = np.arange(len(value)) - value[order].searchsorted(value[order])
@@ -62,31 +92,22 @@ class Distances:
         return np.where(times > 1, spread, self.values)
 
     @cached_property
-    def _edges(self) -> tuple[FloatArray, IntArray]:
-        """Midway between the distinct values; and the interval of each sighting."""
-        distinct, value = np.unique(self.values, return_inverse=True)
+    def intervals(self) -> tuple[FloatArray, IntArray]:
+        """The breaks, or else the points midway between the distinct values; and each sighting's interval."""
+        if self.breaks is not None:
+            return self.breaks, self.breaks[1:-1].searchsorted(self.values - ON_LIMIT)
+        distinct, value = self._recorded
         last = min(1.0, distinct[-1] + np.diff(distinct, prepend=0)[-1] / 2)
-        return np.r_[0, (distinct[1:] + distinct[:-1]) / 2, last], value
+        return np.r_[self.detection_function.left, (distinct[1:] + distinct[:-1]) / 2, last], value
 
     @cached_property
-    def _intervals(self) -> tuple[FloatArray, FloatArray, IntArray]:
-        """For each distinct interval and class, its nodes and their covariates; and each sighting's."""
-        edges, value = self._edges
-        pairs, place = np.unique(
-            np.column_stack([value, self.classes]), axis=0, return_inverse=True
-        )
-        nodes = edges[pairs[:, :1]] + np.diff(edges)[pairs[:, :1]] * NODES
-        covariates = self.detection_function.covariate_classes[pairs[:, 1]]
-        return nodes, covariates.repeat(len(NODES), axis=0), place
+    def _recorded(self) -> tuple[FloatArray, IntArray]:
+        return np.unique(self.values, return_inverse=True)
 
-    def starts(self) -> FloatArray:
-        function = self.detection_function
-        scale = max(float(np.sqrt(np.mean(self.values**2))), 0.01)
-        if function.is_spline:
-            starts = [np.minimum(np.arange(1, PIECES + 1) / PIECES / (1.3 * scale) ** 2, 100)]
-        else:
-            shapes = [[]] if function.name == "half-normal" else [[0.4], [1.0], [1.8]]
-            starts = [np.r_[np.log(scale), shape] for shape in shapes]
-        return np.column_stack(
-            [starts, np.zeros((len(starts), function.covariate_classes.shape[1]))]
-        )
+    @cached_property
+    def _distinct(self) -> tuple[IntArray, IntArray, IntArray]:
+        """The distinct pairs of a value or interval and a covariate class; each sighting's; their counts."""
+        value = self.intervals[1] if self.in_intervals else self._recorded[1]
+        classes = len(self.detection_function.covariate_classes)
+        pairs, place = np.unique(value * classes + self.classes, return_inverse=True)
+        return np.column_stack(np.divmod(pairs, classes)), place, np.bincount(place)

@@ -13,7 +13,7 @@ from scipy.special import expit
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.errors import InputError, NothingSeenError
 from estimators.detection.count_matrix import CountMatrix
-from estimators.detection.key_functions import half_normal_classes
+from estimators.detection.integrals import half_normal_integral
 from estimators.inference.importance import curvature, importance_draws, in_chunks, maximum
 
 _LEAST_PROBABILITY = 0.02
@@ -148,7 +148,8 @@ class Multinomial:
     def _class_probabilities(self, log_scale: FloatArray) -> FloatArray:
         matrix = self.count_matrix
         assert matrix.edges is not None
-        return half_normal_classes(matrix.edges, log_scale, matrix.rings) * matrix.occasion_mask
+        near, far = matrix.edges[:-1], matrix.edges[1:]
+        return half_normal_integral(near, far, log_scale, matrix.rings) * matrix.occasion_mask
 
     @cached_property
     def _occupied(self) -> "Multinomial":

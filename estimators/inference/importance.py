@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
+from scipy.optimize import minimize
 from scipy.special import logsumexp
 
 from estimators.core.arrays import FloatArray
@@ -44,6 +45,30 @@ def local_maxima(log_density: Function, starts: FloatArray, bounds: FloatArray) 
 
     found = [minimum(objective, start, bounds, ftol=1e-13, gtol=1e-6) for start in starts]
     return np.array([point for point, _ in sorted(found, key=lambda each: each[1])])
+
+
+def constrained_maxima(
+    log_density: Function, starts: FloatArray, bounds: FloatArray, margins: Function
+) -> FloatArray:
+    """The same, where no margin may be negative. A start that leads to no such point is dropped."""
+    constraint = {"type": "ineq", "fun": margins, "jac": lambda at: derivatives(margins, at).T}
+
+    def objective(point: FloatArray, scale: float) -> tuple[float, FloatArray]:
+        return -float(log_density(point)) / scale, -derivatives(log_density, point) / scale
+
+    found = []
+    for start in starts:
+        # The first step is the gradient itself, which must not leap far outside the margins.
+        scale = max(
+            abs(float(log_density(start))), 10 * np.abs(derivatives(log_density, start)).max(), 1
+        )
+        result = minimize(
+            objective, start, args=(scale,), jac=True, method="SLSQP", bounds=bounds,
+            constraints=constraint, options={"ftol": 1e-8 / scale, "maxiter": 300},
+        )  # fmt: skip
+        if result.success and margins(result.x).min() > -1e-6:
+            found.append(result.x)
+    return np.array(sorted(found, key=lambda point: -float(log_density(point))))
 
 
 def in_chunks(function: Function, points: FloatArray, cells_a_point: int) -> FloatArray:

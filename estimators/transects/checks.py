@@ -5,33 +5,32 @@ from functools import partial
 
 import numpy as np
 import shapely
-from scipy.special import bdtrc
 
 from estimators.contract.checks import extrapolation
 from estimators.contract.request import Request
 from estimators.core.arrays import ShapeArray
-from estimators.core.errors import counted, listing
+from estimators.core.errors import listing
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
-from estimators.detection.samplers import strip_area
+from estimators.detection.samplers import circle_area, strip_area
 from estimators.io.checks import hull_of
+from estimators.transects.model.detection_checks import detection_checks
 from estimators.transects.model.fitted import Fitted
 from estimators.transects.model.map_checks import map_checks
+from estimators.transects.model.notes import areas_stand_in
 from estimators.transects.reading.data import SurveyData
 from estimators.transects.reading.scales import UNIT_QUESTIONS
 
-_FEW_SIGHTINGS = 40
 _FEW_TRANSECTS = 6
-_LIMITS = {"log_scale": "its scale", "log_shape": "its shape", "covariate": "a covariate's effect"}
 _MOST_COVERAGE = 20
 """Strips overlap, and lines are walked again. A wrong unit gives a hundred times too much, or more."""
 
 
 def fit_checks(fitted: Fitted, request: Request) -> Iterator[Check]:
-    yield from (*fitted.data.warnings, *fitted.warnings)
+    yield from (*fitted.data.warnings, *fitted.window.warnings)
     yield from _rival_checks(fitted, request)
     yield from _unit_checks(fitted, request.year)
-    yield from _detection_checks(fitted)
+    yield from detection_checks(fitted)
     method_checks = map_checks if request.method == "lgcp" else _conventional_checks
     yield from method_checks(fitted, request.year)
 
@@ -45,28 +44,38 @@ def _rival_checks(fitted: Fitted, request: Request) -> Iterator[Check]:
             )
             if abs(other - total) > rival.tolerance * total:
                 both = (
-                    f"Read that way, the conventional total is {request.quoted(other)}, "
+                    f"Read that way, the conventional {request.figure} is {request.quoted(other)}, "
                     f"not {request.quoted(total)}."
                 )
                 yield Check(rival.code, f"{rival.message} {both}", rival.remedy, rival.choices)
 
 
+def _implausible_coverage(fitted: Fitted, year: int) -> str:
+    data, effort, width = fitted.data, fitted.model.effort, fitted.model.truncation
+    searched, unit = effort.year == year, data.length_unit
+    if effort.points:
+        # A point is often visited many times, and a camera takes a million snapshots.
+        ground, least = searched.sum() * circle_area(width), 1e-7
+        size, too_wide = f"The circles are {number(2 * width)} {unit} across", False
+    else:
+        ground, least = strip_area(width, effort.length[searched].sum()), 2e-5
+        size = f"The strips are {number(2 * width)} {unit} wide"
+        too_wide = width > np.bincount(effort.transect, effort.length).max()
+    if not effort.has_area or (data.units_are_named and areas_stand_in(data)):
+        return f"{size}, which is more than any line is long" if too_wide else ""
+    covered, most = ground / effort.areas.sum(), _MOST_COVERAGE if data.units_are_named else 1
+    if least <= covered <= most and not too_wide:
+        return ""
+    return f"{size}, and cover {percent(covered, 2)} of the region"
+
+
 def _unit_checks(fitted: Fitted, year: int) -> Iterator[Check]:
     data, model = fitted.data, fitted.model
     effort, seen = model.effort, data.sightings
-    covered = (
-        strip_area(model.truncation, effort.length[effort.year == year].sum()) / effort.areas.sum()
-    )
-    if (
-        covered > (_MOST_COVERAGE if data.units_are_named else 1)
-        or covered < 2e-5
-        or model.truncation > np.bincount(effort.transect, effort.length).max()
-    ):
+    if doubt := _implausible_coverage(fitted, year):
         yield Check(
             "units-suspect",
-            f"The strips are {number(2 * model.truncation)} {data.length_unit} wide, and cover "
-            f"{percent(covered, 2)} of the region. If that is a surprise, "
-            "the total is wrong many times over.",
+            f"{doubt}. If that is a surprise, the result is wrong many times over.",
             "Check `--distance-unit`, `--effort-unit` and `--area-unit`.",
             UNIT_QUESTIONS,
         )
@@ -75,7 +84,7 @@ def _unit_checks(fitted: Fitted, year: int) -> Iterator[Check]:
         if (
             astray := fitted.kept
             & (offset > 3 * model.truncation)
-            & (offset > effort.length[seen.line] / 20)
+            & (effort.points | (offset > effort.length[seen.line] / 20))
         ).any():
             yield Check(
                 "sightings-astray",
@@ -83,66 +92,11 @@ def _unit_checks(fitted: Fitted, year: int) -> Iterator[Check]:
                 f"{number(offset[astray].max())} {data.length_unit} from its line, well outside the strip.",
                 "Check the positions, the labels and `--distance-unit`.",
             )
-    if (cut := (~fitted.kept).mean()) > 0.25:
+    if (cut := fitted.window.too_far.mean()) > 0.25:
         message = f"The truncation leaves out {percent(cut, 2)} of the sightings."
         yield Check(
             "heavy-truncation", message, "Check `--truncation` and its unit. A twentieth is usual."
         )
-
-
-def _detection_checks(fitted: Fitted) -> Iterator[Check]:
-    model = fitted.model
-    distances, detection = model.distances.unrounded, model.detection
-    if len(distances) < _FEW_SIGHTINGS:
-        message = (
-            f"With only {counted(len(distances), 'sighting')}, "
-            "the detection curve and the total are rough."
-        )
-        yield Check("few-sightings", message, "Aim for 60 or more, pooling years if need be.")
-    # Near the line detection is level, so the nearest band should hold no more than its share.
-    cutoff = float(np.quantile(distances, 0.6))
-    near, within = (distances <= cutoff / 8).sum(), (distances <= cutoff).sum()
-    if near > 0.25 * within and bdtrc(near - 1, within, 0.15) < 0.01:
-        yield Check(
-            "spike-at-zero",
-            f"{near:,} sightings lie on or very near the line, far more than a little way off. Rounding to "
-            "zero, or animals drawn to the observer, would make the total too high.",
-            "Check how distances were recorded. Prefer the half-normal, which a spike sways least.",
-        )
-    if detection.fits_poorly:
-        p_value = detection.goodness_of_fit[1]
-        message = (
-            f"The detection curve fits the distances poorly (Cramér-von Mises p = {p_value:.3f})."
-        )
-        yield Check(
-            "poor-detection-fit", message, "Try another curve or truncation, and compare AIC."
-        )
-    probability, se = detection.mean_probability
-    if detection.at_limits and probability <= 0.98:
-        limits = listing(
-            dict.fromkeys(_LIMITS.get(name, "a slope") for name in detection.at_limits)
-        )
-        yield Check(
-            "detection-on-bound",
-            f"The detection curve has no best fit: {limits} stopped at the limit that is allowed, so "
-            "the standard error is unsound, and the total may be too.",
-            "Use the half-normal, or fewer `--detection-covariates`.",
-        )
-    if probability > 0.98 or se > 0.4 * probability:
-        message = (
-            "The distances say little of detection, which comes to "
-            f"{percent(probability, 2)} ± {percent(se, 2)}."
-        )
-        yield Check("detection-unsteady", message, "Try the half-normal, or a wider truncation.")
-    if model.sizes is not None and np.ptp(model.sizes):
-        correlation = np.corrcoef(np.log(model.sizes), distances)[0, 1]
-        if correlation * np.sqrt(len(distances)) > 2 and not fitted.scaling:
-            yield Check(
-                "size-bias",
-                "Far groups are larger than near ones, so small groups were "
-                "missed and the mean size is too high.",
-                "Truncate nearer the line, or name the size in `--detection-covariates`.",
-            )
 
 
 def _conventional_checks(fitted: Fitted, year: int) -> Iterator[Check]:
@@ -169,7 +123,7 @@ def _conventional_checks(fitted: Fitted, year: int) -> Iterator[Check]:
         yield Check("empty-stratum", message, "It may still hold some: see its own upper end.")
     if few:
         message = (
-            f"There are under {_FEW_TRANSECTS} transects in {listing(few)}, "
+            f"There are under {_FEW_TRANSECTS} {'points' if effort.points else 'transects'} in {listing(few)}, "
             "so the error is itself uncertain."
         )
         yield Check("few-transects", message, "Aim for 10 to 20 in each stratum.")

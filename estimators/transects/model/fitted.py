@@ -11,12 +11,13 @@ from estimators.core.arrays import BoolArray
 from estimators.core.cache import Cache
 from estimators.core.corrections import Corrections
 from estimators.core.errors import InputError
-from estimators.core.results import Check
 from estimators.core.total import WINSORISED_AT
 from estimators.covariates.terms import TermDesign
 from estimators.spatial.surface import Pixels, pixels_over
+from estimators.transects.model.detection import Selection
 from estimators.transects.model.mapping import Mapping
 from estimators.transects.model.sample import Model
+from estimators.transects.model.window import Window
 from estimators.transects.reading.data import SurveyData
 
 _NORMAL_IQR = 1.349
@@ -30,9 +31,11 @@ class Fitted:
     scaling: TermDesign | None
     """Of the detection covariates."""
     kept: BoolArray
-    """The sightings within the truncation."""
-    warnings: tuple[Check, ...]
-    """About its settings."""
+    """The sightings that make the total: within the truncation, and in trials seen by the first observer."""
+    window: Window
+    selection: Selection
+    settings: dict[str, Any]
+    """The arguments of `fit`, as they were given."""
     cache: Cache = field(default_factory=Cache)
 
     def mapped(self) -> Mapping:

@@ -8,8 +8,9 @@ import numpy as np
 
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.total import Total
-from estimators.detection.distance_fit import Detection, DetectionFit
+from estimators.detection.distance_fit import DetectionFit
 from estimators.detection.distances import Distances
+from estimators.detection.independence import OverallDetection, overall
 from estimators.detection.recapture import Recapture
 from estimators.detection.samplers import strip_area
 from estimators.inference.latent import DRAWS
@@ -41,9 +42,9 @@ class Model:
         return DetectionFit(self.distances)
 
     @cached_property
-    def overall_detection(self) -> Detection:
+    def overall_detection(self) -> OverallDetection:
         """With detection on the line, if two observers measured it."""
-        return self.recapture.overall(self.detection) if self.recapture else self.detection
+        return overall(self.detection, self.recapture)
 
     @cached_property
     def posterior(self) -> Posterior:
