@@ -12,10 +12,13 @@ from estimators.detection.distances import Distances
 from estimators.inference.search import NotSettledError
 
 _USUAL = (
-    ("half-normal", "cosine"), ("half-normal", "hermite"), ("hazard-rate", "polynomial"), ("uniform", "cosine"),
+    ("half-normal", "cosine"), ("half-normal", "hermite"), ("hazard-rate", "polynomial"),
+    ("uniform", "cosine"),
 )  # fmt: skip
 _USUAL_TERMS = 3
 _MOST_CV = 0.5
+_LEAST_SHOULDER = 0.85
+"""Of g, a tenth of the way out to the median sighting."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +109,9 @@ def _ranked(candidates: list[Candidate]) -> list[Candidate]:
 
 def _problem(fit: DetectionFit) -> str:
     function, (probability, se) = fit.distances.detection_function, fit.mean_probability
-    if function.name == "hazard-rate" and fit.parameters[1] < 0:
+    near = np.median(fit.distances.unrounded, keepdims=True) / 10
+    usual = np.zeros((1, function.covariate_classes.shape[1]))
+    if function.log_probability(fit.parameters, near, usual)[0] < np.log(_LEAST_SHOULDER):
         return "it has no shoulder"
     # A level half-normal has its scale on the limit, and is sound: all within the truncation were seen.
     is_level = function.label == "half-normal" and fit.at_limits == ["log_scale"]

@@ -129,7 +129,7 @@ class DetectionFunction:
         return np.concatenate([-np.diff(key * series), series[..., -1:]], axis=-1)
 
     def is_monotone(self, parameters: FloatArray) -> BoolArray:
-        return (self.falls(parameters) > -1e-6).all(axis=-1)
+        return np.asarray((self.falls(parameters) > -1e-6).all(axis=-1))
 
     def log_prior(self, parameters: FloatArray) -> FloatArray:
         """Weak priors. The spline's is equation 2.4, with a gamma prior on γ² integrated out."""

@@ -67,7 +67,7 @@ class Recapture:
         return (logs - np.log(np.maximum(either, 1e-300))).sum(axis=-1)
 
     def each_observer(self, sightings: IntArray, distance: FloatArray) -> FloatArray:
-        """One row an observer: the chance of seeing these counted groups at these distances, if the other did."""
+        """One row an observer: the chance of seeing such groups at these distances, if the other did."""
         design = self.design(self.counted[sightings], distance)
         return expit(np.array(self._logits(self.parameters, design)))
 

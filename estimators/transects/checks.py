@@ -123,8 +123,8 @@ def _conventional_checks(fitted: Fitted, year: int) -> Iterator[Check]:
         yield Check("empty-stratum", message, "It may still hold some: see its own upper end.")
     if few:
         message = (
-            f"There are under {_FEW_TRANSECTS} {'points' if effort.points else 'transects'} in {listing(few)}, "
-            "so the error is itself uncertain."
+            f"There are under {_FEW_TRANSECTS} {'points' if effort.points else 'transects'} "
+            f"in {listing(few)}, so the error is itself uncertain."
         )
         yield Check("few-transects", message, "Aim for 10 to 20 in each stratum.")
 

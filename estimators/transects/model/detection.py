@@ -78,15 +78,16 @@ def _require_spread(data: SurveyData, window: Window, distances: Distances) -> N
     function, values = distances.detection_function, distances.values
     if np.ptp(values) == 0 or np.quantile(values, 0.9) < 0.02:
         raise data.sightings.table.error(
-            f"the distances are all alike, or next to nothing beside the truncation of {_limit(data, window)}. "
-            "Check the column, `--distance-unit` and `--truncation`."
+            f"the distances are all alike, or next to nothing beside the truncation of "
+            f"{_limit(data, window)}. Check the column, `--distance-unit` and `--truncation`."
         )
     if distances.breaks is None:
         return
     if function.size > most_parameters(distances):
         raise InputError(
-            f"The {function.label} curve needs at least {len(function.shape_names) + 1} distance classes, and "
-            f"the truncation holds {len(distances.breaks) - 1}. Add some to `--breaks`, or use a simpler curve."
+            f"The {function.label} curve needs at least {len(function.shape_names) + 1} distance classes, "
+            f"and the truncation holds {len(distances.breaks) - 1}. Add some to `--breaks`, or "
+            "use a simpler curve."
         )
     if not distances.intervals[1].any():
         raise data.sightings.table.error(

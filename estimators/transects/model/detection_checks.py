@@ -125,7 +125,7 @@ def _disagreement(fitted: Fitted) -> Iterator[Check]:
             ratio = probability / other.fit.mean_probability[0]
             if abs(np.log(ratio)) > max(0.2, 2 * se / probability):
                 function = other.distances.detection_function
-                terms = function.adjustments and str(function.adjustments)
+                terms = str(function.adjustments or "") or None
                 yield Check(
                     "models-disagree",
                     f"The {function.label} curve fits about as well, and makes the result about "

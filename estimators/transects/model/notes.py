@@ -23,7 +23,7 @@ def detection_notes(fitted: Fitted) -> Iterator[str]:
     model, window, candidates = fitted.model, fitted.window, fitted.selection.candidates
     yield from window.notes
     if areas_stand_in(fitted.data):
-        yield "Every area is exactly 1. If that stands in for an unknown area, read the density and not the total."
+        yield "Every area is exactly 1. If that stands in for an unknown area, read only the density."
     if cut := int(window.too_far.sum()):
         yield f"The truncation leaves out {cut:,} of the sightings, and no effort."
     if cut := int(window.too_near.sum()):

@@ -92,7 +92,9 @@ class _Lengths:
     def breaks(self, given: Breaks) -> FloatArray | None:
         """A unit on the last limit holds for all that name none."""
         text = (
-            ",".join(map(str, given)) if np.ndim(given) and given is not None else str(given or "")
+            ",".join(map(str, given))
+            if isinstance(given, list | tuple | np.ndarray)
+            else str(given or "")
         )
         parts = [part.strip() for part in re.split(r"[,;]|\s+(?=[\d.])", text) if part.strip()]
         if not parts or text.strip().lower() == "none":
