@@ -14,9 +14,12 @@ from estimators.core.errors import InputError, listing
 
 Columns = Mapping[str, NDArray[Any]]
 """Floats for a quantity, strings for a category."""
+Levels = Mapping[str, tuple[str | float, ...]]
+"""The categories of each column that holds names, or is named in `factor`."""
 
 _NAME = r"([^,:^/()]+?)"
 _FORMS = {
+    "factor": rf"(?:as\.)?factor\(\s*{_NAME}\s*\)",
     "log": rf"log\(\s*{_NAME}\s*\)",
     "inverse": rf"1\s*/\s*{_NAME}",
     "square": rf"{_NAME}\s*\^\s*2",
@@ -48,6 +51,8 @@ def parse_terms(terms: str | Sequence[str] | None) -> tuple[Term, ...]:
     [('a', 'log'), ('b', 'plain'), ('c', 'square')]
     >>> [f.form for term in parse_terms("length1 / dur, a:1/b") for f in term.factors]
     ['plain', 'inverse', 'plain', 'inverse']
+    >>> parse_terms("factor(sea state)")[0].factors
+    (Factor(column='sea state', form='factor'),)
     """
     texts = terms.split(",") if isinstance(terms, str) else terms or ()
     return tuple(
@@ -68,7 +73,7 @@ class TermDesign:
     """Terms as rows of a design, centred and scaled as they were on the sampled units."""
 
     terms: tuple[Term, ...]
-    levels: Mapping[str, tuple[str, ...]]
+    levels: Levels
     names: tuple[str, ...]
     centre: FloatArray
     scale: FloatArray
@@ -79,9 +84,10 @@ class TermDesign:
     ) -> "TermDesign":
         """`others` holds the units to predict. A category that only they have is refused."""
         levels = {
-            column: tuple(np.unique(sample[column]))
-            for column in columns_of(terms)
-            if sample[column].dtype.kind != "f"
+            factor.column: tuple(np.unique(sample[factor.column]))
+            for term in terms
+            for factor in term.factors
+            if factor.form == "factor" or sample[factor.column].dtype.kind != "f"
         }
         _rows(terms, levels, others or sample)
         rows = _rows(terms, levels, sample)
@@ -116,13 +122,12 @@ def _factor(text: str, term: str) -> Factor:
         if match := re.fullmatch(pattern, text):
             return Factor(match[1], form)
     raise InputError(
-        f"The covariate {term!r} is not understood. A term is name, name^2, 1/name, log(name), a:b or a/b."
+        f"The covariate {term!r} is not understood. A term is name, name^2, 1/name, log(name), "
+        "factor(name), a:b or a/b."
     )
 
 
-def _rows(
-    terms: Sequence[Term], levels: Mapping[str, tuple[str, ...]], values: Columns
-) -> dict[str, FloatArray]:
+def _rows(terms: Sequence[Term], levels: Levels, values: Columns) -> dict[str, FloatArray]:
     rows = {}
     for term in terms:
         for parts in product(*(_factor_rows(f, levels, values, term) for f in term.factors)):
@@ -133,11 +138,11 @@ def _rows(
 
 
 def _factor_rows(
-    factor: Factor, levels: Mapping[str, tuple[str, ...]], values: Columns, term: Term
+    factor: Factor, levels: Levels, values: Columns, term: Term
 ) -> list[tuple[str, FloatArray]]:
     """One row for a quantity; for a category, an indicator for each level but the first."""
     column = values[factor.column]
-    if factor.column not in levels:
+    if factor.form != "factor" and column.dtype.kind == "f":
         with np.errstate(all="ignore"):
             row = _FUNCTIONS[factor.form](column)
         if not np.isfinite(row).all():
@@ -147,11 +152,20 @@ def _factor_rows(
             )
         return [("", row)]
     known = levels[factor.column]
-    if factor.form != "plain":
+    if factor.form not in ("plain", "factor"):
         raise InputError(f"{factor.column} holds categories, so {term.text} has no meaning.")
     if unknown := sorted(set(column) - set(known)):
         raise InputError(
-            f"No sampled unit has {factor.column} = {listing(unknown)}, so density there is "
+            f"No sampled unit has {factor.column} = {listing(map(_label, unknown))}, so density there is "
             "unknown. Merge it with a similar category, or leave the covariate out."
         )
-    return [(level, (column == level).astype(float)) for level in known[1:] or known]
+    return [(_label(level), (column == level).astype(float)) for level in known[1:] or known]
+
+
+def _label(level: str | float) -> str:
+    return level if isinstance(level, str) else f"{level:.10g}"
+
+
+def categorical(terms: Sequence[Term]) -> set[str]:
+    """The columns whose numbers stand for categories, so that none may be averaged or interpolated."""
+    return {factor.column for term in terms for factor in term.factors if factor.form == "factor"}

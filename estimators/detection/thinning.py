@@ -14,7 +14,6 @@ import numpy as np
 from numpy.random import Generator
 
 from estimators.core.arrays import FloatArray, IntArray
-from estimators.inference.cholesky import Pattern
 from estimators.inference.draws import effective_size, resampled
 from estimators.inference.latent import DRAWS, LatentModel, Precision, Prior
 from estimators.inference.likelihoods import PoissonProcess
@@ -30,6 +29,17 @@ class FieldPrior(Protocol):
     def prior(self, hyperparameters: Sequence[float]) -> Prior: ...
 
 
+@dataclass(frozen=True)
+class Criteria:
+    """For comparing models of the same counts and detection. Each leaves out the same constant."""
+
+    log_evidence: float
+    """The log marginal likelihood."""
+    dic: float
+    """The deviance information criterion (Spiegelhalter et al., 2002)."""
+    effective_parameters: float
+
+
 @dataclass(frozen=True, eq=False)
 class JointDraws:
     """One row of `detection` for each draw, and one column of all else."""
@@ -39,6 +49,7 @@ class JointDraws:
     detection: FloatArray
     lattice: Lattice | None
     hyperparameters: FloatArray | None
+    criteria: Criteria
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +67,7 @@ class ThinnedProcess:
     """In each class."""
     dispersion: float = 1.0
     """Above 1, the likelihood is a quasi-likelihood."""
+    dispersion_df: float = np.inf
 
     def posterior(
         self, detection: FloatArray, log_probabilities: FloatArray, field: FieldPrior | None,
@@ -67,8 +79,9 @@ class ThinnedProcess:
         """
         thinning = _Thinning.from_draws(log_probabilities, detection.shape[1])
         exposure = self.exposure * np.exp(thinning.offsets[self.classes])
+        events = float(self.seen.sum() / self.dispersion)
         model = LatentModel(
-            PoissonProcess(exposure / self.dispersion, self.seen.sum() / self.dispersion),
+            PoissonProcess(exposure / self.dispersion, events, self.dispersion_df),
             self.node,
             np.hstack([self.design, thinning.loadings[self.classes]]),
             np.r_[self.ridge, thinning.ridge],
@@ -77,13 +90,24 @@ class ThinnedProcess:
         lattice = hyperparameters = None
         if field:
             lattice, hyperparameters, draws = model.nested(field.prior, field.axes, groups, rng)
+            evidence = lattice.log_evidence
         else:
-            only = np.zeros(1, dtype=np.intp)
-            pinned = Precision(Pattern(np.zeros((1, 2)), only, only), np.array([1e14]), 0.0)
-            draws = model.draw(pinned, None, rng, DRAWS // 2)
+            evidence = model.laplace(Precision.of_no_field())[1]
+            draws = model.draw(Precision.of_no_field(), None, rng, DRAWS // 2)
+        criteria = _criteria(model, events, evidence, draws.mean(axis=1, dtype=float))
         detection, draws = thinning.paired(detection, draws, model.nodes, rng)
         nodes, coefficients = np.split(draws, [model.nodes])
-        return JointDraws(nodes, coefficients.astype(float), detection, lattice, hyperparameters)
+        return JointDraws(
+            nodes, coefficients.astype(float), detection, lattice, hyperparameters, criteria
+        )
+
+
+def _criteria(model: LatentModel, events: float, evidence: float, mean: FloatArray) -> Criteria:
+    """Under the intercept's flat prior, the posterior mean of the expected events is the events seen."""
+    mean_deviance = -2 * (float(model.event_score @ mean) - events)
+    parameters = mean_deviance + 2 * model.log_likelihood(mean)
+    normaliser = float(np.log(model.ridge[model.ridge > 0]).sum()) / 2
+    return Criteria(evidence + normaliser, mean_deviance + parameters, parameters)
 
 
 @dataclass(frozen=True, eq=False)

@@ -41,6 +41,12 @@ class Precision:
     values: FloatArray
     log_determinant: float
 
+    @classmethod
+    def of_no_field(cls) -> "Precision":
+        """One node, held at 0."""
+        only = np.zeros(1, dtype=np.intp)
+        return cls(Pattern(np.zeros((1, 2)), only, only), np.array([1e14]), float(np.log(1e14)))
+
     @cached_property
     def matrix(self) -> sparse.csr_array:
         return self.pattern.matrix(self.values)
@@ -169,6 +175,11 @@ class LatentModel:
         draws = replace(gaussian, mean=mean).draw(rng, pairs)
         draws[self.nodes] += self.likelihood.intercept_shift(self._predictor(draws), rng)
         return draws
+
+    def log_likelihood(self, position: FloatArray) -> float:
+        return self.likelihood.derivatives(self._predictor(position))[0] + float(
+            self.event_score @ position
+        )
 
     def _predictor(self, position: FloatArray) -> FloatArray:
         return position[self.node] + self.design @ position[self.nodes :]

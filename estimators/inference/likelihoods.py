@@ -35,6 +35,8 @@ class PoissonProcess(Likelihood):
 
     exposure: FloatArray
     events: float
+    df: float = np.inf
+    """Of an estimated dispersion by which both have been divided, if its error matters."""
 
     def derivatives(self, predictor: FloatArray) -> tuple[float, FloatArray, FloatArray]:
         rates = self.exposure * np.exp(np.minimum(predictor, _HIGHEST_PREDICTOR))
@@ -44,8 +46,17 @@ class PoissonProcess(Likelihood):
         return replace(self, exposure=self.exposure * np.exp(np.minimum(variance / 2, 30)))
 
     def intercept_shift(self, predictors: FloatArray, rng: Generator | None = None) -> FloatArray:
-        """Under the intercept's flat prior, the expected number of events is gamma."""
-        events = rng.gamma(self.events, size=predictors.shape[1:]) if rng else self.events
+        """Under the intercept's flat prior, the expected number of events is gamma.
+
+        Under an estimated dispersion its log is Student's t, as for a design-based total.
+        """
+        events: FloatArray | float = self.events
+        if rng and np.isfinite(self.df):
+            variance = np.log1p(1 / self.events)
+            errors = np.sqrt(variance) * rng.standard_t(self.df, predictors.shape[1:])
+            events = self.events * np.exp(errors - variance / 2)
+        elif rng:
+            events = rng.gamma(self.events, size=predictors.shape[1:])
         return np.log(events / (self.exposure @ np.exp(np.minimum(predictors, _HIGHEST_PREDICTOR))))
 
 

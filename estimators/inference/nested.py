@@ -46,6 +46,8 @@ class Lattice:
     coordinates: FloatArray
     weights: FloatArray
     states: list[Any]
+    log_evidence: float
+    """The marginal likelihood, integrated over the hyperparameters' prior."""
 
     def values(self, point: int) -> list[float]:
         return [
@@ -135,8 +137,9 @@ def explore(marginal: Marginal, axes: Sequence[Axis]) -> Lattice:
     points = sorted(visited)
     weights = np.exp([log_posteriors[point] - top for point in points])
     return Lattice(
-        tuple(axes), origin + unit * points, weights / weights.sum(), [states[p] for p in points]
-    )
+        tuple(axes), origin + unit * points, weights / weights.sum(), [states[p] for p in points],
+        float(top + np.log(weights.sum() * np.prod(unit * steps))),
+    )  # fmt: skip
 
 
 def deviation_axis(log_density: Callable[[Any], Any], start: float = 0.0) -> Axis:

@@ -43,6 +43,8 @@ def fit(
     prior: str = map_options.PRIOR.default,
     prior_range: str | float | None = None,
     prior_sd: float | None = None,
+    size_model: str = map_options.SIZE_MODEL.default,
+    density_models: str = map_options.DENSITY_MODELS.default,
     seed: int = SEED.default,
 ) -> Fit:
     """Fit a detection function, and log density = covariates + a Matérn field on a mesh.
@@ -78,9 +80,9 @@ def fit(
     selection = selected(data, window, kept, classes, sighting_classes, detection, adjustments)
     map_settings = MapSettings(
         covariates, centring, year_effects, field, mesh_nodes, mesh_size, geometry,
-        prior, prior_range, prior_sd,
+        prior, prior_range, prior_sd, size_model, density_models,
     )  # fmt: skip
-    mapping = None if has_no_curve else map_settings.mapping(data, window.width, line_classes)
+    mapping = map_settings.mapping(data, window.width, None if has_no_curve else line_classes)
     model = sampled(
         data, window.width, selection.distances, kept, mapping, SEED.check(seed),
         encounter_variance=options.ENCOUNTER_VARIANCE.check(encounter_variance), recapture=recapture,

@@ -21,10 +21,9 @@ from estimators.core.options import LEVEL
 from estimators.core.results import Check, Estimate, Input
 from estimators.core.total import Total, corrected_draws
 from estimators.io.sources import Source
-from estimators.spatial.cells import point_shares
 from estimators.spatial.surface import SURFACE_OPTIONS, Surface
 from estimators.transects import checks, details
-from estimators.transects.model import map_checks, map_details, notes, ranking
+from estimators.transects.model import map_checks, map_details, notes, parts, ranking
 from estimators.transects.model.fitted import Fitted
 from estimators.transects.options import INTERVAL, METHOD, YEAR
 from estimators.transects.survey import Survey
@@ -146,6 +145,7 @@ class Fit(BaseFit[Survey, Fitted]):
         -------
         One row a vertex: the median `density` per km² and its `sd`; `rwpci`, the interquartile range
         over that median; the median `field` and its `field_sd`; and its `area` of the region in km².
+        Where size may vary, there are also the median `mean_size` and its `mean_size_sd`.
 
         Examples
         --------
@@ -200,7 +200,7 @@ class Fit(BaseFit[Survey, Fitted]):
 
     @documented(METHOD)
     def residuals(self, method: str | None = None) -> pd.DataFrame:
-        """The groups seen on each line, against those expected.
+        """The groups seen on each line or at each point, against those expected.
 
         Returns
         -------
@@ -214,21 +214,8 @@ class Fit(BaseFit[Survey, Fitted]):
         >>> bool(abs(fit.residuals("conventional")["residual"].sum()) < 1e-6)
         True
         """
-        model, effort = self._fitted.model, self._fitted.model.effort
-        count = np.bincount(model.line, minlength=len(effort.length))
-        if self._method(method) == "lgcp":
-            fitted = model.line_expectations
-        else:
-            cell = effort.year * len(effort.areas) + effort.stratum
-            fitted = (
-                effort.length
-                * np.bincount(cell, count)[cell]
-                / np.bincount(cell, effort.length)[cell]
-            )
-        pearson = (count - fitted) / np.sqrt(np.maximum(fitted, 1e-12))
-        return self.survey.lines.assign(
-            count=count, fitted=fitted, residual=count - fitted, pearson=pearson
-        )
+        mapped = self._method(method) == "lgcp"
+        return self.survey.lines.assign(**parts.residuals(self._fitted.model, mapped))
 
     def _request(
         self, level: float, method: str | None, corrections: CorrectionsLike, year: Year = None
@@ -258,7 +245,7 @@ class Fit(BaseFit[Survey, Fitted]):
         strata = strata or list(range(len(model.effort.areas)))
         mapped = request.method == "lgcp"
         total = Total.from_draws(model.draws(year)) if mapped else model.conventional(year, strata)
-        seen = self._observed(year, np.isin(model.effort.stratum[model.line], strata))
+        seen = parts.observed(model, year, np.isin(model.effort.stratum[model.line], strata))
         return Part(total, seen, float(model.effort.areas[strata].sum()))
 
     def _design_based(self, request: Request) -> Total:
@@ -282,25 +269,7 @@ class Fit(BaseFit[Survey, Fitted]):
         return self._fitted.data.region
 
     def _subareas(self, shapes: ShapeArray, request: Request) -> Iterator[Part]:
-        data, model, layout = self._fitted.data, self._fitted.model, self._fitted.mapped().layout
-        assert model.places is not None
-        for shape, shares in zip(shapes, point_shares(model.places, shapes), strict=True):
-            part = shape.intersection(data.region)
-            areas = (
-                layout.mesh.area_weights(part) * data.plane.reported**2
-                if part.area
-                else 0 * layout.areas
-            )
-            yield Part(
-                Total.from_draws(model.draws(request.year, areas)), self._observed(request.year, shares),
-                float(areas.sum()), inside=part.area / shape.area,
-                warning=map_checks.subarea_warning(self._fitted, part),
-            )  # fmt: skip
-
-    def _observed(self, year: int, shares: FloatArray) -> float:
-        model = self._fitted.model
-        sizes = 1 if model.sizes is None else model.sizes
-        return float(np.sum(sizes * shares * (model.effort.year[model.line] == year)))
+        return parts.subareas(self._fitted, shapes, request.year)
 
     def _warnings(self, request: Request) -> Iterator[Check]:
         return checks.fit_checks(self._fitted, request)
@@ -315,7 +284,8 @@ class Fit(BaseFit[Survey, Fitted]):
         return of_groups(given) if self._fitted.model.sizes is None else super()._noun(given)
 
     def _notes(self) -> Iterator[str]:
-        return notes.detection_notes(self._fitted)
+        yield from notes.detection_notes(self._fitted)
+        yield from map_checks.map_notes(self._fitted)
 
     def _models(self, request: Request) -> list[dict[str, Any]]:
         return ranking.rows(self._fitted, request)

@@ -14,7 +14,7 @@ from estimators.core.results import Check
 from estimators.covariates import checks
 from estimators.covariates.centring import centred
 from estimators.covariates.sampling import MappedCovariate
-from estimators.covariates.terms import Term, TermDesign, columns_of
+from estimators.covariates.terms import Term, TermDesign, categorical, columns_of
 from estimators.io import columns
 from estimators.io.layer import Layer
 from estimators.io.names import key
@@ -34,6 +34,13 @@ class DensityDesign:
     scales: FloatArray
     ridge: FloatArray
     warnings: tuple[Check, ...]
+    covariates: tuple[str, ...]
+    """The names after the intercept that are no year's level."""
+    columns: dict[str, NDArray[Any]]
+    """What the terms were made of, by year and vertex."""
+    scaling: TermDesign | None
+    searched: FloatArray
+    """The effort, by year and vertex."""
 
 
 def density_design(
@@ -50,9 +57,12 @@ def density_design(
     ]
     warnings: list[Check] = []
     parts: dict[str, FloatArray] = {}
+    values, scaling = {}, None
     if terms:
         values = {
-            name: _at_vertices(data, layout, name, warnings)[:, stand_in].ravel()
+            name: _at_vertices(data, layout, name, name not in categorical(terms), warnings)[
+                :, stand_in
+            ].ravel()
             for name in columns_of(terms)
         }
         sample = {name: column[searched.ravel() > 0] for name, column in values.items()}
@@ -80,11 +90,15 @@ def density_design(
         np.r_[1, scales, np.ones(len(levels))],
         np.r_[0, np.full(len(parts), _PRIOR_SD**-2), np.full(len(levels), _YEAR_SD**-2)],
         tuple(warnings),
+        tuple(parts),
+        {name: column.reshape(years, vertices) for name, column in values.items()},
+        scaling,
+        searched,
     )
 
 
 def _at_vertices(
-    data: SurveyData, layout: Layout, name: str, warnings: list[Check]
+    data: SurveyData, layout: Layout, name: str, smooth: bool, warnings: list[Check]
 ) -> NDArray[Any]:
     """One row a year: from the covariate map, from a position, or else from the nearest lines."""
     vertices, plane, source = layout.mesh.vertices, data.plane, data.covariate_map
@@ -101,9 +115,11 @@ def _at_vertices(
             (source or data.lines).table.column(name, "--covariates")
         middles = Layer(data.lines.table, shapely.centroid(data.lines.shapes), data.lines.crs)
         yearly = [(middles.only(data.effort.year == year), name) for year in range(len(data.years))]
-        warnings.append(checks.interpolated(name, "along the lines"))
-        return np.array([MappedCovariate.read(*pair, smooth=True).at(vertices) for pair in yearly])
-    maps = {pair: MappedCovariate.read(*pair, smooth=True) for pair in dict.fromkeys(yearly)}
+        warnings.append(
+            checks.interpolated(name, "at the points" if data.effort.points else "along the lines")
+        )
+        return np.array([MappedCovariate.read(*pair, smooth).at(vertices) for pair in yearly])
+    maps = {pair: MappedCovariate.read(*pair, smooth) for pair in dict.fromkeys(yearly)}
     gap = max(layout.areas @ each.gaps(vertices) for each in maps.values()) / layout.areas.sum()
     for check in checks.incomplete(yearly[0][0], name, float(gap)):
         if gap > 0.5:

@@ -15,7 +15,7 @@ from estimators.core.total import WINSORISED_AT
 from estimators.covariates.terms import TermDesign
 from estimators.spatial.surface import Pixels, pixels_over
 from estimators.transects.model.detection import Selection
-from estimators.transects.model.mapping import Mapping
+from estimators.transects.model.mapping import Mapping, why_unmapped
 from estimators.transects.model.sample import Model
 from estimators.transects.model.window import Window
 from estimators.transects.reading.data import SurveyData
@@ -39,14 +39,8 @@ class Fitted:
     cache: Cache = field(default_factory=Cache)
 
     def mapped(self) -> Mapping:
-        if self.mapping is None and self.data.lines:
-            raise InputError(
-                "The density map needs its detection covariates on every line, not only at the sightings."
-            )
         if self.mapping is None:
-            raise InputError(
-                "The density map needs lines with positions, and `--region`. Set `--method` to conventional."
-            )
+            raise InputError(f"{why_unmapped(self.data)} Or set `--method` to conventional.")
         return self.mapping
 
     def at_vertices(self, year: int, corrections: Corrections) -> pd.DataFrame:
@@ -69,19 +63,26 @@ class Fitted:
     def _summaries(self, year: int) -> pd.DataFrame:
         posterior, parts = self.model.posterior, []
         everything = np.arange(len(self.mapped().layout.areas))
-        size = float(self.model.mean_size(year).mean())
+        animals, size = self.model.animals_field, self.model.multiplier(year)
+        # One size for all places is left out of their errors, unless detection ties it to density.
+        size = size[::3] if posterior.marks is not None else size.mean()
         for vertices in np.array_split(everything, 1 + len(everything) // 1000):
             # Every third draw is enough for a map.
             field = posterior.field_at(vertices, year)[:, ::3]
-            ordered = size * np.exp(
-                np.sort(posterior.log_density(vertices, year)[:, ::3]).clip(-60, 60)
-            )
+            logs = posterior.log_density(vertices, year)[:, ::3]
+            if animals:
+                logs += animals.log_mean(vertices, year)[:, ::3]
+            ordered = np.sort(size * np.exp(logs.clip(-60, 60)))
             ranks = (np.array([0.25, 0.5, 0.75, WINSORISED_AT]) * ordered.shape[1]).astype(int)
             low, median, high, cap = ordered[:, ranks].T
             sd = np.minimum(ordered, cap[:, None]).std(axis=1)
             parts.append(
                 [median, sd, (high - low) / median, np.median(field, axis=1), field.std(axis=1)]
             )
-        return pd.DataFrame(
+        table = pd.DataFrame(
             np.hstack(parts).T, columns=["density", "sd", "rwpci", "field", "field_sd"]
         )
+        if sizes := self.model.size_field:
+            means = np.exp(sizes.log_mean(everything, year)[:, ::3])
+            table = table.assign(mean_size=np.median(means, axis=1), mean_size_sd=means.std(axis=1))
+        return table

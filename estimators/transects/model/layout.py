@@ -32,7 +32,7 @@ class Layout:
     areas: FloatArray
     """The part of the region that falls to each vertex."""
     shares: sparse.csr_array
-    """The share of each line that falls to each vertex."""
+    """The share of each line or point that falls to each vertex."""
 
     @classmethod
     def for_region(
@@ -69,10 +69,19 @@ class Layout:
                 raise InputError(
                     "The region and its margin wrap round the globe. Divide it into parts."
                 )
+        at_points = not shapely.get_dimensions(lines).any()
+        shares = mesh.basis(middles(lines)) if at_points else mesh.line_weights(lines)
         return cls(
             mesh, Spde.on_mesh(places, mesh.triangles), on_sphere, length * plane.reported,
-            edge * plane.reported, mesh.area_weights(region) * plane.reported**2, mesh.line_weights(lines),
+            edge * plane.reported, mesh.area_weights(region) * plane.reported**2, shares,
         )  # fmt: skip
+
+
+def middles(lines: ShapeArray) -> FloatArray:
+    """Of lines or points."""
+    if not shapely.get_dimensions(lines).any():
+        return shapely.get_coordinates(shapely.centroid(lines))
+    return shapely.get_coordinates(shapely.line_interpolate_point(lines, 0.5, normalized=True))
 
 
 def edge_for(region: shapely.Geometry, nodes: int) -> float:

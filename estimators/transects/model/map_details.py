@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from estimators.contract.request import Request
+from estimators.core.arrays import FloatArray
 from estimators.inference.draws import summary
+from estimators.inference.nested import Lattice
 from estimators.transects.model.detection_details import detection_parameters
 from estimators.transects.model.fitted import Fitted
 from estimators.transects.model.layout import nodes_for
@@ -13,7 +15,8 @@ from estimators.transects.model.layout import nodes_for
 KEYS = {
     "median": "The posterior median of the total. The conventional method lacks this key and those below.",
     "mesh_nodes": "About how many vertices lie in the region.",
-    "dispersion": "The variance of counts within a triangle, over the Poisson's.",
+    "dispersion": "The variance of counts within a triangle, or between neighbouring points, over the "
+    "Poisson's.",
     "mesh_vertices": "All vertices, with the margin's.",
     "mesh_edge": "The side of a triangle, in `length_unit`.",
     "geometry": "plane or sphere.",
@@ -44,18 +47,36 @@ def posterior_table(fitted: Fitted) -> dict[str, dict[str, float]]:
         level = np.mean([draws[name] for name in years], axis=0)
         draws |= {name: draws[name] - level for name in years}
         draws["intercept"] = draws["intercept"] + level
-    names = ("field SD", "field range", "field correlation between years")
-    draws |= {
-        name: posterior.lattice.quantiles(axis)
-        for axis, name in enumerate(names[: len(posterior.lattice.axes)])
-    }
+    if posterior.marks is not None:
+        draws["intercept"] = draws["intercept"] + posterior.marks[..., 1].mean(axis=1)
+    draws |= _hyperparameters("field", posterior.lattice)
     draws |= {
         f"detection {name}": values
         for name, values in detection_parameters(fitted, posterior.detection).items()
     }
     probabilities = model.detection.probabilities(posterior.detection[::4])
     draws["mean detection"] = 1 / (1 / probabilities).mean(axis=1)
+    if model.recapture and posterior.marks is not None:
+        draws["detection at distance 0"] = np.exp(-posterior.marks[..., 1].mean(axis=1))
+    if sizes := model.size_field:
+        for place, name in enumerate(design.covariates, 1):
+            draws[f"size, by {name}"] = sizes.coefficients[place] / design.scales[place]
+        draws |= _hyperparameters("size field", sizes.lattice)
     if model.sizes is not None:
         for place, year in enumerate(fitted.data.years):
-            draws[f"mean group size {year}".strip()] = model.mean_size(place)
+            draws[f"mean group size {year}".strip()] = _mean_size(fitted, place)
     return {name: summary(values) for name, values in draws.items()}
+
+
+def _hyperparameters(field: str, lattice: Lattice | None) -> dict[str, FloatArray]:
+    if lattice is None:
+        return {}
+    names = ("SD", "range", "correlation between years")[: len(lattice.axes)]
+    return {f"{field} {name}": lattice.quantiles(axis) for axis, name in enumerate(names)}
+
+
+def _mean_size(fitted: Fitted, year: int) -> FloatArray:
+    model, areas = fitted.model, fitted.mapped().layout.areas
+    if not (sizes := model.size_field):
+        return model.mean_size(year)
+    return model.posterior.groups(areas, year, sizes) / model.posterior.groups(areas, year)

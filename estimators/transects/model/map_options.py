@@ -29,9 +29,26 @@ FIELD = Option(
     "field",
     "Spatial field",
     "The field is the pattern of density that covariates leave unexplained. It may be the same every "
-    "year, or drift from one to the next (AR(1)), which is much slower.",
+    "year, or drift from one to the next (AR(1)), which is much slower. With none, the covariates alone "
+    "make the map.",
     default="shared",
-    choices={"shared": "The same every year", "ar1": "Drifts from year to year"},
+    choices={"shared": "The same every year", "ar1": "Drifts from year to year", "none": "None"},
+)
+SIZE_MODEL = Option(
+    "size_model",
+    "Mean group size",
+    "Whether groups have the same mean size all over the region, or it follows the covariates and a "
+    "field of its own. That matters most for the totals of subareas.",
+    default="constant",
+    choices={"constant": "The same everywhere", "spatial": "Varies over the region"},
+)
+DENSITY_MODELS = Option(
+    "density_models",
+    "Models of density",
+    "Whether to fit the map again with and without the field, each covariate and each way of centring, "
+    "and tabulate how well each does. That is slow, and leaves the total as it is.",
+    default="chosen",
+    choices={"chosen": "The chosen one", "compare": "Compare others with it"},
 )
 MESH_NODES = Option(
     "mesh_nodes",
@@ -89,6 +106,16 @@ LAYER = Option(
 )
 MAP = (
     COVARIATES, CENTRING, YEAR_EFFECTS, FIELD, MESH_NODES, MESH_SIZE, GEOMETRY, PRIOR, PRIOR_RANGE, PRIOR_SD,
+    SIZE_MODEL, DENSITY_MODELS,
 )  # fmt: skip
-IN_SECTION = (MESH_NODES, COVARIATES, CENTRING, YEAR_EFFECTS, FIELD, PRIOR)
+IN_SECTION = (
+    MESH_NODES,
+    COVARIATES,
+    CENTRING,
+    YEAR_EFFECTS,
+    FIELD,
+    PRIOR,
+    SIZE_MODEL,
+    DENSITY_MODELS,
+)
 IN_DETAILS = (GEOMETRY, PRIOR_RANGE, PRIOR_SD)

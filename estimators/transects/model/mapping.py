@@ -4,16 +4,17 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-import shapely
 
 from estimators.core.arrays import BoolArray, FloatArray, IntArray
 from estimators.core.errors import InputError
 from estimators.covariates.terms import Term
 from estimators.fields.priors import matern_axes
 from estimators.spatial.units import length
+from estimators.transects.model.classes import LineClasses
 from estimators.transects.model.covariates import DensityDesign, density_design
-from estimators.transects.model.layout import USUAL_NODES, Layout, edge_for
+from estimators.transects.model.layout import USUAL_NODES, Layout, edge_for, middles
 from estimators.transects.model.process import Process
+from estimators.transects.model.sizes import SizeProcess
 from estimators.transects.model.stretches import Stretches
 from estimators.transects.reading.data import SurveyData
 
@@ -25,17 +26,28 @@ _MOST_FACTOR_CELLS = 4e7
 class Mapping:
     data: SurveyData
     truncation: float
-    line_classes: IntArray
+    classes: LineClasses
     terms: tuple[Term, ...]
     centring: str
     year_effects: str | None
-    autoregressive: bool
+    field: str
     mesh_nodes: int | None
     mesh_size: str | float | None
     geometry: str | None
     prior: str
     prior_range: str | float | None
     prior_sd: float | None
+    size_varies: bool = False
+    compared: bool = False
+    """Whether other models of density are set beside it."""
+
+    @property
+    def autoregressive(self) -> bool:
+        return self.field == "ar1"
+
+    @property
+    def line_classes(self) -> IntArray:
+        return self.classes.line
 
     @cached_property
     def edge(self) -> float:
@@ -89,35 +101,50 @@ class Mapping:
         axes = matern_axes(
             self.prior, layout.domain, prior_range or None, self.prior_sd, self.autoregressive
         )
+        covariates = self.design.values[..., 1 : 1 + len(self.design.covariates)]
         return Process(
             layout,
             data.effort,
             years,
             self.design.values,
             self.design.ridge,
-            axes,
+            () if self.field == "none" else axes,
             self.truncation,
             self.line_classes,
             self._pieces(),
+            SizeProcess(layout, covariates) if self.size_varies else None,
         )
 
     def _pieces(self) -> tuple[FloatArray, IntArray, FloatArray]:
-        lines, lengths = self.data.lines, self.data.effort.length
+        lines, lengths = self.data.lines, self.data.effort.length * self.data.effort.fraction
         assert lines is not None
-        if not self.data.sightings.placed:
-            middles = shapely.line_interpolate_point(lines.shapes, 0.5, normalized=True)
-            return shapely.get_coordinates(middles), np.arange(len(lengths)), lengths
+        if self.data.effort.points or not self.data.sightings.placed:
+            return middles(lines.shapes), np.arange(len(lengths)), lengths
         short = Stretches.along(lines.shapes, lengths, self.edge / 12)
         return short.ends.mean(axis=1), short.line, short.length
 
     def places(self, kept: BoolArray) -> FloatArray:
-        """Where the sightings count.
+        """Where the sightings count: at their point, or along their line.
 
         Effort is gathered along the line. A sighting so far off it that it could lie in other triangles
         is moved on to the line, or it would raise density where nobody is taken to have looked.
         """
         seen = self.data.sightings
+        if self.data.effort.points:
+            assert self.data.lines is not None
+            return middles(self.data.lines.shapes)[seen.line[kept]]
         assert seen.places is not None
         assert seen.on_line is not None
         far = np.hypot(*(seen.places - seen.on_line).T) > self.edge / 4
         return np.where(far[:, None], seen.on_line, seen.places)[kept]
+
+
+def why_unmapped(data: SurveyData) -> str:
+    """For a fit without a `Mapping`."""
+    if data.lines is None:
+        sampler = "points" if data.effort.points else "lines"
+        return f"The density map needs {sampler} with positions, and `--region`."
+    return (
+        "The density map needs a detection curve that is fitted to the distances, so it cannot be had "
+        "under full independence. Set `--independence` to point."
+    )

@@ -1,10 +1,12 @@
 """A survey's sightings within the truncation, fitted by either method when it is first asked for."""
 
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.random import Generator
 
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.total import Total
@@ -12,10 +14,14 @@ from estimators.detection.distance_fit import DetectionFit
 from estimators.detection.distances import Distances
 from estimators.detection.independence import OverallDetection, overall
 from estimators.detection.recapture import Recapture
-from estimators.detection.samplers import strip_area
 from estimators.inference.latent import DRAWS
+from estimators.transects.model.classes import MarkClasses
+from estimators.transects.model.clumping import Clumping
 from estimators.transects.model.conventional import conventional_total
+from estimators.transects.model.detection_draws import DetectionDraws
+from estimators.transects.model.marks import Marks, year_weights
 from estimators.transects.model.process import Posterior, Process
+from estimators.transects.model.sizes import SizeField
 from estimators.transects.reading.effort import Effort
 
 
@@ -34,7 +40,9 @@ class Model:
     """None is R2 for lines, and P2 for points."""
     recapture: Recapture | None = None
     """With two observers."""
-    _totals: dict[int, FloatArray] = field(default_factory=dict)
+    marks: MarkClasses | None = None
+    """If detection depends on what is known only at the sightings."""
+    _totals: dict[int, FloatArray] = field(default_factory=dict, init=False)
 
     @cached_property
     def detection(self) -> DetectionFit:
@@ -48,11 +56,53 @@ class Model:
 
     @cached_property
     def posterior(self) -> Posterior:
-        assert self.process is not None
+        return self.posterior_of(self._process)
+
+    def posterior_of(self, process: Process) -> Posterior:
+        """Under another model of density, with the same draws of detection and the same dispersion."""
         assert self.places is not None
-        return self.process().posterior(
-            self.detection.distances, self.line, self.places, np.random.default_rng(self.seed)
-        )
+        detection, rng = self._detection_draws
+        return process.posterior(detection, self.line, self.places, self.clumping, deepcopy(rng))
+
+    @property
+    def detection_draws(self) -> DetectionDraws:
+        return self._detection_draws[0]
+
+    @cached_property
+    def clumping(self) -> Clumping:
+        assert self.places is not None
+        detected = np.exp(self.detection_draws.log_probabilities.mean(axis=0))
+        return self._process.clumping(self.line, self.places, detected)
+
+    @cached_property
+    def _process(self) -> Process:
+        assert self.process is not None
+        return self.process()
+
+    @cached_property
+    def _detection_draws(self) -> tuple[DetectionDraws, Generator]:
+        """With the generator as they left it."""
+        rng, marks, process = np.random.default_rng(self.seed), None, self._process
+        if self._has_marks:
+            sizes = np.ones(len(self.line)) if self.sizes is None else self.sizes
+            year, line_class = self.effort.year[self.line], process.line_classes[self.line]
+            marks = Marks(sizes, year, len(process.years), line_class, self._cluster, self.marks)
+        cluster = self._cluster if self.effort.points else None
+        distances = self.detection.distances
+        return DetectionDraws.given(distances, cluster, marks, self.recapture, rng), rng
+
+    @property
+    def _has_marks(self) -> bool:
+        """Whether the groups seen are anything but a simple random sample of those present."""
+        return bool(self.marks or self.recapture or (self.effort.points and self.sizes is not None))
+
+    @cached_property
+    def _cluster(self) -> IntArray:
+        """Sightings at one point may be of the same group. Along lines, each is of another."""
+        if not self.effort.points:
+            return np.arange(len(self.line))
+        assert self.places is not None
+        return np.unique(self.places, axis=0, return_inverse=True)[1]
 
     def conventional(
         self, year: int, strata: list[int] | None = None, effort: Effort | None = None
@@ -75,29 +125,71 @@ class Model:
     def draws(self, year: int, areas: FloatArray | None = None) -> FloatArray:
         """Posterior draws for the region, or for other areas of the vertices."""
         if areas is not None:
-            return self.posterior.groups(areas, year) * self.mean_size(year)
+            return self.posterior.groups(areas, year, self.animals_field) * self.multiplier(year)
         if year not in self._totals:
             self._totals[year] = self.draws(year, self.posterior.process.layout.areas)
         return self._totals[year]
 
-    def mean_size(self, year: int) -> FloatArray:
-        """Draws of a year's mean group size, by the Bayesian bootstrap.
+    def multiplier(self, year: int) -> FloatArray:
+        """Draws of what turns the posterior's groups, times any `animals_field`, into the total."""
+        marks = self.posterior.marks
+        if self.animals_field:
+            return np.ones(DRAWS) if marks is None else np.exp(marks[:, year, 2])
+        return self.mean_size(year) * (1 if marks is None else np.exp(marks[:, year, 1]))
 
-        The other years together count as two groups, so that a year with few sightings has a size too.
-        """
+    def mean_size(self, year: int) -> FloatArray:
+        """Draws of a year's mean group size over the whole region, by the Bayesian bootstrap."""
         if self.sizes is None:
             return np.ones(DRAWS)
-        in_year = self.effort.year[self.line] == year
+        if self._has_marks:
+            assert self.posterior.marks is not None
+            return np.exp(self.posterior.marks[:, year, 0])
         sizes, size = np.unique(self.sizes, return_inverse=True)
-        weights = np.bincount(size, np.where(in_year, 1, 2 / max((~in_year).sum(), 1)))
+        weights = np.bincount(size, year_weights(self.effort.year[self.line] == year))
         return np.random.default_rng([self.seed, 1, year]).dirichlet(weights, DRAWS) @ sizes
+
+    @cached_property
+    def animals_field(self) -> SizeField | None:
+        """The animals for each of the posterior's groups, if size may vary over the region.
+
+        Where groups are small they are missed more often than the region's mix implies, so each
+        sighting's size is multiplied by its weight.
+        """
+        if self.sizes is None or not self._process.sizes:
+            return None
+        return self._smoothed(self.sizes * self.weights, np.ones(len(self.line)))
+
+    @cached_property
+    def size_field(self) -> SizeField | None:
+        """The mean size of all groups, seen or not."""
+        if self.sizes is None or not self.animals_field or (self.weights == 1).all():
+            return self.animals_field
+        return self._smoothed(self.sizes, self.weights)
+
+    @property
+    def weights(self) -> FloatArray:
+        """As `MarkDraws.weights`."""
+        marks = self.detection_draws.marks
+        return (
+            marks.weights if marks and (self.marks or self.recapture) else np.ones(len(self.line))
+        )
+
+    def _smoothed(self, sizes: FloatArray, weights: FloatArray) -> SizeField:
+        assert self._process.sizes is not None
+        assert self.places is not None
+        year, rng = self.effort.year[self.line], np.random.default_rng([self.seed, 2])
+        return self._process.sizes.posterior(sizes, weights, self.places, year, self._cluster, rng)
 
     @cached_property
     def line_expectations(self) -> FloatArray:
         """The sightings that the density map expects on each line."""
         posterior = self.posterior
         process, function = posterior.process, self.distances.detection_function
-        probabilities = function.mean_probability(posterior.detection[::10])
+        if self.marks:
+            # The draws of the marks' distribution are not kept, so density is taken against their mean.
+            probabilities = np.exp(self.detection_draws.log_probabilities.mean(axis=0))[None]
+        else:
+            probabilities = function.mean_probability(posterior.detection[::10])
         expected = np.zeros(len(self.effort.length))
         for year in range(len(process.years)):
             lines = np.flatnonzero(self.effort.year == year)
@@ -105,4 +197,6 @@ class Model:
             vertices = np.unique(shares.indices)
             density = shares[:, vertices] @ np.exp(posterior.log_density(vertices, year)[:, ::10])
             expected[lines] = (density * probabilities.T[process.line_classes[lines]]).mean(axis=1)
-        return strip_area(self.truncation, self.effort.length) * expected
+        expected *= self.effort.covered(self.truncation)
+        rescaled = self.marks or self.effort.points
+        return expected * len(self.line) / expected.sum() if rescaled else expected

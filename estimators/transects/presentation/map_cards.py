@@ -5,11 +5,18 @@ import numpy as np
 from estimators.contract.pictures import Card, Chart, Series, posterior_rows
 from estimators.core.results import Estimate
 from estimators.fields.spde import matern
+from estimators.inference.nested import Lattice
 from estimators.transects.result import Fit
 
 
-def field_card(fit: Fit) -> Card:
-    lattice, unit, charts = fit._fitted.model.posterior.lattice, fit.survey._data.length_unit, []
+def map_cards(fit: Fit, estimate: Estimate) -> list[Card]:
+    lattice, unit = fit._fitted.model.posterior.lattice, fit.survey._data.length_unit
+    field = [field_card(lattice, unit), matern_card(lattice, unit)] if lattice else []
+    return [*field, posterior_card(estimate)]
+
+
+def field_card(lattice: Lattice, unit: str) -> Card:
+    charts = []
     for place, label in ((1, f"Range ({unit})"), (0, "Standard deviation")):
         axis, (steps, density) = lattice.axes[place], lattice.marginal(place)
         top = 1.4 * np.quantile(lattice.quantiles(place), 0.98)
@@ -34,18 +41,14 @@ def field_card(fit: Fit) -> Card:
     )
 
 
-def matern_card(fit: Fit) -> Card:
-    short, usual, long = np.quantile(
-        fit._fitted.model.posterior.lattice.quantiles(1), [0.025, 0.5, 0.975]
-    )
+def matern_card(lattice: Lattice, unit: str) -> Card:
+    short, usual, long = np.quantile(lattice.quantiles(1), [0.025, 0.5, 0.975])
     steps = np.linspace(0, 2.2 * usual, 60)
     series = [
         Series("band", steps, matern(steps, long), label="95% band", lower=matern(steps, short)),
         Series("line", steps, matern(steps, usual), label="at the median range"),
     ]
-    chart = Chart(
-        "matern", f"Distance ({fit.survey._data.length_unit})", "Correlation", series, axes="share"
-    )
+    chart = Chart("matern", f"Distance ({unit})", "Correlation", series, axes="share")
     return Card("How alike two places are", "The Matérn correlation of the field.", [chart])
 
 

@@ -16,7 +16,7 @@ from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.spatial.surface import Surface
 from estimators.transects.presentation.cards import conventional_cards
-from estimators.transects.presentation.map_cards import field_card, matern_card, posterior_card
+from estimators.transects.presentation.map_cards import map_cards
 from estimators.transects.result import Fit
 
 _PIXELS = 220
@@ -80,7 +80,7 @@ def papers_residuals(fit: Fit, estimate: Estimate) -> None:
 def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
     found = conventional_cards(fit, estimate)
     if estimate.method == "lgcp":
-        found += [field_card(fit), matern_card(fit), posterior_card(estimate)]
+        found += map_cards(fit, estimate)
     return found
 
 
