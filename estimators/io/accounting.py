@@ -30,9 +30,11 @@ class Meaning:
     uses: Callable[[Table, str, Input], Iterable[Choice]] | None = None
     """The ways to put such a column to use."""
 
+    def named(self, table: Table) -> list[str]:
+        return [column for column in table.columns if re.fullmatch(self.names, key(column))]
+
     def columns(self, table: Table) -> list[str]:
-        named = [column for column in table.columns if re.fullmatch(self.names, key(column))]
-        return [column for column in named if self.matters(table, column)]
+        return [column for column in self.named(table) if self.matters(table, column)]
 
 
 def has_values_besides(*neutral: float) -> Callable[[Table, str], bool]:
@@ -111,20 +113,22 @@ EXCLUSIONS = (
         _DELETE,
     ),
 )
+MULTIPLIER = Meaning(
+    r"multiplier|correction(factor)?|cf|g0|availability|pavail|haulout(prop|rate)",
+    has_values_besides(0, 1),
+    "looks like a correction. The total is not corrected by it",
+    _AS_CORRECTION,
+)
+ONE_SIDED = Meaning(
+    r"(one|single)sided?|half(strip|width)only",
+    lambda table, column: bool((parsed_flags(table, column)[0] == 1).any()),
+    "says that only one side was searched. If so, the total is too low",
+    "Halve the area or effort of those rows, if that is not yet done.",
+)
 SHARED = (
-    Meaning(
-        r"multiplier|correction(factor)?|cf|g0|availability|pavail|haulout(prop|rate)",
-        has_values_besides(0, 1),
-        "looks like a correction. The total is not corrected by it",
-        _AS_CORRECTION,
-    ),
+    MULTIPLIER,
     PART_SEARCHED,
-    Meaning(
-        r"(one|single)sided?|half(strip|width)only",
-        lambda table, column: bool((parsed_flags(table, column)[0] == 1).any()),
-        "says that only one side was searched. If so, the total is too low",
-        "Halve the area or effort of those rows, if that is not yet done.",
-    ),
+    ONE_SIDED,
     Meaning(
         r"(sampl(e|ing)|design|survey)weight|(inclusion|selection)prob(ability)?",
         lambda table, column: table.text(column).nunique() > 1,

@@ -27,6 +27,7 @@ from estimators.transects.reading.reader import Reader
 from estimators.transects.reading.repeated_effort import multiplied
 from estimators.transects.reading.roles import CHOOSERS
 from estimators.transects.reading.sightings import with_distinct_row_labels
+from estimators.transects.reading.tables import Tables
 
 
 @documented(*options.FILES, *options.READING)
@@ -69,29 +70,33 @@ class Survey(BaseSurvey[SurveyData]):
         y: str | None = None,
         crs: Any = None,
         sampler: str | None = None,
+        sample_fraction: str | float | None = None,
+        angle: str | None = None,
         ignore: str | Sequence[str] | None = None,
     ) -> None:
         given = {
             "size": size, "distance": distance, "segment": segment, "transect": transect, "effort": effort,
             "strata": strata, "years": years, "distance_unit": distance_unit, "effort_unit": effort_unit,
             "area_unit": area_unit, "x": x, "y": y, "crs": crs, "sampler": SAMPLER.check(sampler),
+            "sample_fraction": sample_fraction, "angle": angle,
         }  # fmt: skip
         ignored = Ignored(ignore)
         table = ignored.out_of(_table(lines, "lines"))
         if product := multiplied(table, effort):
             table, given["effort"] = product.table, product.column
-        reader = Reader(
+        tables = Tables(
             with_distinct_row_labels(table) if sightings is None else table,
             None if sightings is None else ignored.out_of(_table(sightings, "sightings")),
             None if region is None else ignored.out_of(_table(region, "region")),
+            None,
             None if coast is None else _table(coast, "land"),
-            given,
         )
+        reader = Reader(tables, given)
         ignored.require_found()
-        data, notes = reader.read(), reader.notes
+        data, notes = reader.read(), reader.remarks.notes
         if (covariate_map is not None or coast is not None) and data.lines is None:
             raise InputError(
-                "`--covariate-map` and `--coast` need lines with positions, and `--region`."
+                "`--covariate-map` and `--coast` need lines or points with positions, and `--region`."
             )
         if covariate_map is not None:
             layer = placed(located(load(covariate_map, "covariate map")), data.plane, data.region)
@@ -147,13 +152,20 @@ class Survey(BaseSurvey[SurveyData]):
         return gpd.GeoSeries([self._data.region], crs=self.crs) if self._data.region else None
 
     def _facts(self) -> tuple[str, list[tuple[str, str]]]:
-        data, unit = self._data, self._data.length_unit
-        return f"Transect survey with {counted(len(data.sightings.line), 'sighting')}", [
-            (
-                "Effort",
-                f"{number(data.effort.length.sum())} {unit} on {counted(len(data.effort.length), 'line')}",
-            ),
-            ("Region", f"{number(data.effort.areas.sum())} {unit}²"),
+        data, effort, unit = self._data, self._data.effort, self._data.length_unit
+        amount, samplers = number(effort.length.sum()), len(effort.length)
+        searched = (
+            f"{amount} at {counted(samplers, 'point')}"
+            if effort.points
+            else f"{amount} {unit} on {counted(samplers, 'line')}"
+        )
+        region = (
+            f"{number(effort.areas.sum())} {unit}²" if effort.has_area else "None, for a density"
+        )
+        title = "Point survey" if effort.points else "Transect survey"
+        return f"{title} with {counted(len(data.sightings.line), 'sighting')}", [
+            ("Effort", searched),
+            ("Region", region),
         ]
 
 

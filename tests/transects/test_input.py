@@ -137,7 +137,6 @@ def test_empty_transects_and_strata_stay_in():
             "group size .* row 4",
         ),
         (lambda: made_up.survey(distance_unit="0.001"), "must name a unit"),
-        (lambda: made_up.survey(region=None), "`region`"),
         (
             lambda: transects.Survey(*(t.to_crs(4326) for t in (LAYER, POINTS, REGION))),
             "`distance_unit`",

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from estimators.core.choices import choice
+from estimators.core.corrections import Corrections
 from estimators.core.results import Check
 from estimators.io import accounting, columns
 from estimators.io.checks import count_codes, several_species
@@ -16,23 +18,32 @@ from estimators.io.copies import pasted_twice
 from estimators.io.names import key
 from estimators.io.table import Table
 from estimators.transects.reading.data import SurveyData
+from estimators.transects.reading.multipliers import Uncorrected, applied_twice, is_a_multiplier
 from estimators.transects.reading.repeated_effort import multiplying
 
 _REPEAT_NAMES = ("visit", "replicate", "occasion")
+_OWN_WORDS = (accounting.MULTIPLIER, accounting.PART_SEARCHED, accounting.ONE_SIDED)
+_ONE_SIDED = replace(
+    accounting.ONE_SIDED,
+    remedy="Set `--sample-fraction` to 0.5, or to a column with each line's share.",
+    uses=lambda table, column, account: (
+        [choice("Only one side was watched", sample_fraction="0.5")]
+        if (columns.parsed_flags(table, column)[0] == 1).all()
+        else []
+    ),
+)
 _MEANINGS = (
-    *(meaning for meaning in accounting.SHARED if meaning is not accounting.PART_SEARCHED),
+    *(meaning for meaning in accounting.SHARED if meaning not in _OWN_WORDS),
     replace(
         accounting.PART_SEARCHED,
+        matters=lambda table, column: (
+            accounting.PART_SEARCHED.matters(table, column) and not is_a_multiplier(column)
+        ),
         uses=lambda table, column, account: (
             multiplying(table, next(iter(account.columns.get("effort", ())), None), column)
             if np.nanmax(table.parsed(column)[0]) <= 1
             else []
         ),
-    ),
-    replace(
-        accounting.SIGN_RATE,
-        matters=lambda table, column: True,
-        sense="shows this to be a survey of dung, nests or cues. The total is of those, not of animals",
     ),
     accounting.Meaning(
         "seen|sighted|found|gesehen|vu|visto",
@@ -40,25 +51,33 @@ _MEANINGS = (
         "says no in some rows. If those groups were missed, the total is too high",
         "Then delete those rows, but keep their lines.",
     ),
-    accounting.Meaning(
-        r"(obs(erver)?|seen|det(ected)?|platform)[12ab]|ch|(capture|detection)history",
-        lambda table, column: set(table.text(column)) <= {"", "0", "1", "10", "01", "11"},
-        "looks like the record of two observers. Groups on the line that both missed are left out",
-        "Two observers are not supported yet, so take the total as a minimum.",
-    ),
 )
+
+
+def standing_warnings(
+    data: SurveyData, corrections: Corrections, left_truncated: bool, in_classes: bool
+) -> Iterator[Check]:
+    """The survey's warnings, but for those that the settings of a fit have settled."""
+    settled = {"dip-at-zero": left_truncated, "distances-in-classes": in_classes}
+    for check in data.warnings:
+        standing = check.after(corrections) if isinstance(check, Uncorrected) else check
+        if standing and not settled.get(check.code):
+            yield standing
+    yield from applied_twice(data.effort.fraction, corrections)
 
 
 def reading_checks(data: SurveyData, flat: bool) -> Iterator[Check]:
     seen, lines = data.sightings, data.line_table
     of_lines, of_sightings = data.inputs[0], data.inputs[0 if flat else 1]
-    yield from accounting.unaccounted(lines, of_lines, _MEANINGS)
-    yield from accounting.unaccounted(seen.table, of_sightings, _MEANINGS)
+    meanings = _MEANINGS if np.min(data.effort.fraction) < 1 else (*_MEANINGS, _ONE_SIDED)
+    yield from accounting.unaccounted(lines, of_lines, meanings)
+    yield from accounting.unaccounted(seen.table, of_sightings, meanings)
     yield from list(_repeated(data)) or pasted_twice(seen.table)
     yield from _mixed_rows(seen.table, lines)
     if seen.size is not None:
         yield from count_codes(seen.table, seen.size)
-    yield from _slips_among_strata(data)
+    if data.effort.has_area:
+        yield from _slips_among_strata(data)
 
 
 def _slips_among_strata(data: SurveyData) -> Iterator[Check]:
@@ -88,7 +107,7 @@ def _repeated(data: SurveyData) -> Iterator[Check]:
         twice = pd.MultiIndex.from_arrays([seen.line, table.text(labels[0])]).duplicated() & (
             table.text(labels[0]) != ""
         )
-    elif seen.placed and seen.places is not None:
+    elif seen.placed and seen.places is not None and not data.effort.points:
         twice = pd.MultiIndex.from_arrays([year, seen.distance, *seen.places.T]).duplicated()
     else:
         twice = np.zeros(len(year), dtype=bool)
@@ -98,17 +117,22 @@ def _repeated(data: SurveyData) -> Iterator[Check]:
         )
         yield Check("repeated-rows", message, "If they are copies, delete them.")
     if data.lines:
-        rounds = [
-            data.line_table.text(c)
-            for c in data.line_table.matching((*_REPEAT_NAMES, "date", "survey", "season"))
-        ]
+        what = "point" if data.effort.points else "line"
+        occasions = (
+            *_REPEAT_NAMES,
+            "date",
+            "survey",
+            "season",
+            *data.inputs[0].columns.get("visit", ()),
+        )
+        rounds = [data.line_table.text(column) for column in data.line_table.matching(occasions)]
         shapes = shapely.to_wkb(shapely.normalize(data.lines.shapes))
         if (
             twice := pd.MultiIndex.from_arrays([data.effort.year, shapes, *rounds]).duplicated()
         ).any():
             message = (
                 f"{data.lines.name}: {data.line_table.rows(twice)} "
-                "repeat an earlier line, and are taken as searched again."
+                f"repeat an earlier {what}, and are taken as searched again."
             )
             yield Check("repeated-rows", message, "If they are copies, delete them.")
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pyproj
 import shapely
 
-from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.arrays import FloatArray, IntArray, ShapeArray
 from estimators.core.choices import one_of, option_of
 from estimators.core.errors import listing
 from estimators.io import columns
@@ -20,10 +20,17 @@ from estimators.spatial.mesh import straight_pieces
 from estimators.spatial.projection import LONGITUDE_LATITUDE, Plane, transformed
 
 SEGMENT_NAMES = ("Sample.Label", "segment", "segment_id", "seg", "seg_id", "sample", "leg")
-TRANSECT_NAMES = ("Transect.Label", "transect", "transect_id", "line", "line_id")
-STRATUM_NAMES = ("Region.Label", "stratum", "strata", "strat")
+TRANSECT_NAMES = (
+    "Transect.Label", "transect", "transect_id", "line", "line_id", "Line transect!Label",
+    "transect_name", "transect_no", "transekt", "transecto", "transetto",
+)  # fmt: skip
+STRATUM_NAMES = ("Region.Label", "stratum", "strata", "strat", "Stratum!Label", "estrato", "strate")
 YEAR_NAMES = ("year", "yr", "survey_year")
-EFFORT_STEM = "effort|(line|transect|seg(ment)?)?length"
+EFFORT_STEM = "effort|(linetransect)?(line|transect|seg(ment)?)?length"
+_OTHER_AREAS = (
+    "(region|strat(um)?|total|survey|study|block)area|areasize|fl(ä|ae)che|superficie|surface|"
+    "oppervlakte|área"
+)
 
 
 def named(table: Table, name: str | None, flag: str, usual: tuple[str, ...]) -> str | None:
@@ -47,12 +54,7 @@ def measured(table: Table, name: str | None, flag: str, stem: str) -> str | None
     """The same for a column whose name may end in its unit, such as `effort_km`."""
     if name is not None:
         return named(table, name, flag, ())
-    found = [
-        c
-        for c in table.columns
-        if re.fullmatch(rf"({stem})(in)?({'|'.join(_UNIT_WORDS)})?", key(c))
-    ]
-    found = found or _shortened(table, stem)
+    found = with_a_unit(table, stem) or _shortened(table, stem)
     # What was worked out as `perpendicular` stands beside the distance that it came from.
     found = [c for c in found if "perp" in key(c)] or found
     if len(found) > 1:
@@ -61,6 +63,28 @@ def measured(table: Table, name: str | None, flag: str, stem: str) -> str | None
             one_of(option_of(flag), "Use {}", found),
         )
     return found[0] if found else None
+
+
+def area_column(table: Table) -> str | None:
+    """`Study.Area` is usually a name, and `surface` may be the ground's."""
+    if column := measured(table, None, "--area-unit", "area"):
+        return column
+    for column in with_a_unit(table, _OTHER_AREAS):
+        values, words = table.parsed(column)
+        doubtful = key(column) in ("studyarea", "surveyarea", "surface")
+        if (
+            np.isfinite(values).any()
+            and not words.any()
+            and not (doubtful and not table.area_unit(column))
+        ):
+            return column
+    return None
+
+
+def with_a_unit(table: Table, stem: str) -> list[str]:
+    """The columns whose names match `stem`, and then perhaps a unit."""
+    pattern = re.compile(rf"({stem})(in)?({'|'.join(_UNIT_WORDS)})?")
+    return [column for column in table.columns if pattern.fullmatch(key(column))]
 
 
 def _shortened(table: Table, stem: str) -> list[str]:
@@ -119,6 +143,28 @@ def true_lengths(layer: Layer, plane: Plane) -> FloatArray:
     start, end = (transformed(ends[:, side], plane.crs, LONGITUDE_LATITUDE) for side in (0, 1))
     metres = pyproj.Geod(ellps="WGS84").inv(*start.T.tolist(), *end.T.tolist())[2]
     return np.bincount(line, metres, len(layer.shapes)) / 1000
+
+
+def middles_of(samplers: ShapeArray) -> ShapeArray:
+    if (shapely.get_dimensions(samplers) == 0).all():
+        return samplers.copy()
+    return np.asarray(shapely.line_interpolate_point(samplers, 0.5, normalized=True))
+
+
+def compass_courses(layer: Layer, plane: Plane) -> FloatArray:
+    """Each line's direction in degrees from north. NaN for one that bends."""
+    start, end = (
+        shapely.get_coordinates(
+            shapely.line_interpolate_point(layer.shapes, share, normalized=True)
+        )
+        for share in (0, 1)
+    )
+    straight = np.hypot(*(end - start).T) > 0.995 * shapely.length(layer.shapes)
+    courses = np.degrees(np.arctan2(*(end - start).T))
+    if plane.on_earth:
+        start, end = (transformed(ends, plane.crs, LONGITUDE_LATITUDE) for ends in (start, end))
+        courses = pyproj.Geod(ellps="WGS84").inv(*start.T.tolist(), *end.T.tolist())[0]
+    return np.where(straight, courses, np.nan)
 
 
 def per_line(table: Table, column: str, line: IntArray, what: str, remedy: str) -> FloatArray:

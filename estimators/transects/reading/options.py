@@ -7,12 +7,21 @@ from estimators.core import options as shared
 from estimators.core.options import CRS, IGNORE, Option, as_files
 
 FILES = as_files(
-    Option("lines", "Lines", "The lines or segments that were searched, or Distance's flat file."),
     Option(
-        "sightings", "Sightings", "One row for each group seen, with its distance from the line."
+        "lines",
+        "Lines",
+        "The lines, segments or points that were searched, or Distance's flat file.",
     ),
     Option(
-        "region", "Region", "The outline of the area for which you want a total, or its strata."
+        "sightings",
+        "Sightings",
+        "One row for each group seen, with its distance from the line or point.",
+    ),
+    Option(
+        "region",
+        "Region",
+        "The outline of the area for which you want a total, or its strata; or a table of "
+        "their areas. Without it or a column of areas, the result is a density.",
     ),
     Option(
         "covariate_map",
@@ -46,20 +55,40 @@ SIZE = _column(
 DISTANCE = _column(
     "distance",
     "Distance column",
-    "Each sighting's perpendicular distance from the line. The word none measures it from the "
-    "sighting's position.",
+    "Each sighting's perpendicular distance from the line, its distance from the point, or its class, "
+    "such as 0-25. The word none measures it from the sighting's position.",
     "sightings",
     can_be_none=True,
 )
 SAMPLER = Option(
     "sampler",
     "Searched from",
-    "Whether the search was along lines or from points. Point transects are not supported yet, and "
-    "data that look like them are refused unless this says line.",
-    choices={"line": "Lines", "point": "Points"},
+    "Whether the search was along lines or from points. Cameras are points. By default it was along "
+    "lines, unless the first file is a layer of points.",
+    choices={"line": "Lines", "point": "Points or cameras"},
+)
+SAMPLE_FRACTION = Option(
+    "sample_fraction",
+    "Sample fraction",
+    "The share of each strip or circle that was watched: 0.5 for one side of a line, or 42/360 for a "
+    "camera that sees 42°. It may be a percentage, or a column, as in fov/360.",
+    metavar="P",
+    or_column_of="lines",
+    automatic="All of it",
+)
+ANGLE = _column(
+    "angle",
+    "Angle column",
+    "Each sighting's angle from the line, if its distance is from the observer. The word none says "
+    "that the distances are perpendicular already.",
+    "sightings",
+    can_be_none=True,
 )
 SEGMENT = _column(
-    "segment", "Segment column", "The label that ties a sighting to its line or segment.", "lines"
+    "segment",
+    "Segment column",
+    "The label that ties a sighting to its line, segment or point.",
+    "lines",
 )
 TRANSECT = _column(
     "transect", "Transect column", "The label that joins segments into whole transects.", "lines"
@@ -67,8 +96,9 @@ TRANSECT = _column(
 EFFORT = _column(
     "effort",
     "Effort column",
-    "The length searched on each line. It may be multiplied by a column of repeats or shares, as in "
-    "length*visits. The word none uses the line's own length.",
+    "The length searched on each line; or each point's visits, time or snapshots. It may be a product, "
+    "as in length*visits, or be divided by a number, as in seconds/2. The word none uses the line's "
+    "own length, or one visit.",
     "lines",
     can_be_none=True,
 )
@@ -93,11 +123,11 @@ DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT = (
 X, Y = (replace(option, columns_of="sightings") for option in (shared.X, shared.Y))
 
 READING = (
-    SIZE, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS,
-    DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT, X, Y, CRS, SAMPLER, IGNORE,
+    SIZE, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS, DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT,
+    X, Y, CRS, SAMPLER, SAMPLE_FRACTION, ANGLE, IGNORE,
 )  # fmt: skip
-UPLOAD_HELP = "Drop the lines, the sightings and the region's outline; or Distance's flat file."
-WITH_FILES = (SIZE, DISTANCE_UNIT)
+UPLOAD_HELP = "Drop the lines or points, the sightings and the region; or Distance's flat file, or its tables."
+WITH_FILES = (SAMPLER, SIZE, DISTANCE_UNIT, SAMPLE_FRACTION)
 IN_DETAILS = (
-    EFFORT_UNIT, AREA_UNIT, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS, X, Y, CRS, SAMPLER, IGNORE,
+    EFFORT_UNIT, AREA_UNIT, DISTANCE, ANGLE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS, X, Y, CRS, IGNORE,
 )  # fmt: skip

@@ -20,6 +20,7 @@ from estimators.io.names import key, words
 from estimators.io.table import Table
 from estimators.transects.reading.effort import Effort
 from estimators.transects.reading.lines import STRATUM_NAMES
+from estimators.transects.reading.point_columns import is_a_time
 from estimators.transects.reading.repeated_effort import multiplying
 from estimators.transects.reading.scales import Unit, in_kilometres
 from estimators.transects.reading.sightings import SIZE_NAMES
@@ -48,8 +49,11 @@ def of_repeats(
 ) -> Iterator[Rival]:
     """`table` is that of the lines, and `row_line` gives the line of each of its rows."""
     for column in table.columns:
-        if re.fullmatch(f"{REPEATS}|n?passes", key(column)):
+        if column != used and re.fullmatch(f"{REPEATS}|n?passes", key(column)):
             times = _of_each_line(table.parsed(column)[0], row_line, effort)
+            # A point's effort is usually that of all its visits.
+            if effort.points and (effort.length >= times).all() and not is_a_time(used or ""):
+                continue
             yield Rival(
                 "column-unused",
                 f"{table.name}: the column {column!r} is not used, but may say how often each line "
@@ -58,10 +62,33 @@ def of_repeats(
                 replace(effort, length=effort.length * times),
                 choices=[*multiplying(table, used, column), _allowed_for(column)],
             )
-        elif key(column) in ("side", "sides", "sidessearched", "nsides") and _is_one_sided(
-            table, column
-        ):
-            yield one_sided(table, column, effort)
+
+
+def of_unlisted_visits(table: Table, column: str, effort: Effort, all_alike: FloatArray) -> Rival:
+    return Rival(
+        "visits-differ",
+        f"{table.name}: by {column!r}, {(all_alike > effort.length).sum():,} of the points had fewer "
+        "visits than others. They may have had them all, with no row where nothing was seen.",
+        "Add a row without a distance for each such visit, or a column `visits` with each point's "
+        "number.",
+        replace(effort, length=all_alike),
+    )
+
+
+def of_sides(
+    table: Table, row_line: np.ndarray, sightings: Table | None, effort: Effort
+) -> Iterator[Rival]:
+    for column in table.matching(("side", "sides", "sides_searched", "n_sides")):
+        sides = table.parsed(column)[0]
+        if _is_one_sided(table, column):
+            yield _one_sided(table, column, effort, 0.5, "0.5")
+        elif key(column) != "side" and set(sides) == {1, 2}:
+            share = _of_each_line(sides, row_line, effort) / 2
+            yield _one_sided(table, column, effort, share, f"{column}/2")
+    if sightings and not table.matching(["side"]):
+        for column in sightings.matching(["side"]):
+            if _is_one_sided(sightings, column):
+                yield _one_sided(sightings, column, effort, 0.5, "0.5")
 
 
 def of_lengths(
@@ -87,14 +114,16 @@ def of_lengths(
             )
 
 
-def one_sided(table: Table, column: str, effort: Effort) -> Rival:
+def _one_sided(
+    table: Table, column: str, effort: Effort, share: FloatArray | float, written: str
+) -> Rival:
     return Rival(
         "column-unused",
         f"{table.name}: {column!r} shows only one side, but both are taken to have been watched.",
-        f"If only one was, halve the effort. {how_to_settle(column)}",
-        replace(effort, length=effort.length / 2),
+        f"If only one was, set `--sample-fraction` to {written}. {how_to_settle(column)}",
+        replace(effort, fraction=share),
         choices=[
-            _as_a_correction("Only one side was watched", "sides=0.5", column),
+            choice("Only one side was watched", sample_fraction=written),
             _allowed_for(column),
         ],
     )
@@ -110,8 +139,6 @@ def of_sightings(
     for column in table.columns:
         if column in used or (lines and lines.matching([column])):
             continue
-        if lines and key(column) == "side" and _is_one_sided(table, column):
-            yield one_sided(table, column, effort)
         if (labels := _occasions(table, column, line)) is None:
             continue
         times = labels.groupby(line).nunique().reindex(range(len(effort.length)), fill_value=1)

@@ -11,7 +11,8 @@ from estimators.io.positions import coordinate_columns
 from estimators.io.rival_layers import REGION_NAMES
 from estimators.io.sources import Chooser
 from estimators.io.table import Table
-from estimators.transects.reading.columns import Columns
+from estimators.transects.reading.columns import LINE_USES, Columns
+from estimators.transects.reading.lines import area_column
 from estimators.transects.reading.sightings import DISTANCE_STEM, has_distances
 
 _OTHER_DISTANCES = (["range"], ["offset"], ["abstand"], ["afstand"], ["entfernung"], ["distancia"])
@@ -33,7 +34,10 @@ def usual_columns(role: str, table: Table) -> dict[str, list[str]]:
         found = asdict(Columns.from_tables(table, None, None, {}))
     except InputError:
         return {}
-    uses = {"lines": found, "sightings": ("distance", "segment", "transect")}.get(role, ())
+    uses = {
+        "lines": (*LINE_USES, "distance"),
+        "sightings": ("distance", "segment", "transect"),
+    }.get(role, ())
     return {use: [found[use]] for use in uses if found[use]}
 
 
@@ -63,6 +67,14 @@ def likeness(tables: Sequence[Table]) -> int:
         if searched and (measured or ranged)
         else int(any(table.dimension == 1 for table in tables))
     )
+
+
+def is_a_table_of_areas(table: Table) -> bool:
+    """Distance's `region.table`, which has no outline."""
+    has_places = (
+        table.has_shapes or table.matching(("geometry", "wkt")) or coordinate_columns(table)
+    )
+    return not has_places and area_column(table) is not None
 
 
 def _is_corners(table: Table) -> bool:

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.core.arrays import FloatArray
-from estimators.core.choices import Choice, Guess, asking, choice
+from estimators.core.choices import AREA_UNIT_CHOICES, Choice, asking, choice, in_units
 from estimators.core.errors import InputError, listing
-from estimators.core.results import Check
 from estimators.io.table import Table
 from estimators.spatial import units
+from estimators.transects.reading.remarks import Remarks
 
 
 @dataclass(frozen=True)
@@ -62,14 +62,13 @@ def flat_file_units(
     distance: str | None,
     effort: str | None,
     area: str | None,
-    notes: list[str],
-    warnings: list[Check],
+    remarks: Remarks,
 ) -> tuple[Unit, Unit, Unit]:
     """The units of a file without coordinates. One that is not named follows those that are."""
     remedy = "If not, set `--distance-unit`, `--effort-unit` and `--area-unit`."
     if not (distance or effort or area):
         note = f"{table.name}: distances and effort are taken to be in one unit, and areas in its square."
-        notes.append(Guess(f"{note} {remedy}", all_in("km", "nmi")))
+        remarks.note(f"{note} {remedy}", all_in("km", "nmi"))
         return UNKNOWN
     length = effort or distance
     if length is None:
@@ -85,9 +84,37 @@ def flat_file_units(
         )
         assumed, usual = these_units(distance, length, area), these_units("m", length, area)
         choices = *dict.fromkeys([assumed, usual]), *UNIT_QUESTIONS
-        warnings.append(Check("unit-assumed", message, remedy, choices))
-    return (
-        in_kilometres(distance),
-        in_kilometres(length),
-        Unit(area, units.square_metres(area) / 1e6),
-    )
+        remarks.warn("unit-assumed", message, remedy, choices)
+    return in_kilometres(distance), in_kilometres(length), of_area(area)
+
+
+def point_units(
+    table: Table, distance: str | None, area: str | None, remarks: Remarks
+) -> tuple[Unit, Unit, Unit]:
+    """The same for points, whose effort has no unit."""
+    if not (distance or area):
+        remarks.note(
+            f"{table.name}: areas are taken to be in the square of the distances' unit. If not, set "
+            "`--distance-unit` and `--area-unit`.",
+            [
+                choice(f"Distances in m, areas in {name}", distance_unit="m", area_unit=unit)
+                for unit, name in (("ha", "ha"), ("km2", "km²"))
+            ]
+            + [asking("distance_unit"), asking("area_unit")],
+        )
+        return UNKNOWN
+    if distance is None:
+        raise table.error(
+            "the unit of area is named, so set `--distance-unit` too.",
+            in_units("distance_unit", ("m", "km", "ft")),
+        )
+    if area is None:
+        area = f"{distance}2"
+        message = f"{table.name}: areas are taken to be in {area}, as distances are in {distance}."
+        remarks.warn("unit-assumed", message, "If not, set `--area-unit`.", AREA_UNIT_CHOICES)
+    return in_kilometres(distance), UNKNOWN[1], of_area(area)
+
+
+def of_area(name: str) -> Unit:
+    size = units.square_metres(name) / 1e6
+    return Unit((units.named(name) or name).replace("2", "²"), size)

@@ -1,5 +1,6 @@
 """The sightings: their distances, their sizes, and the line that each belongs to."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -16,9 +17,14 @@ from estimators.io.layer import Layer, located
 from estimators.io.names import are_alike, key
 from estimators.io.table import Table
 from estimators.transects.reading.lines import SEGMENT_NAMES, TRANSECT_NAMES, labels_of
+from estimators.transects.reading.point_columns import point_labels
 
-DISTANCE_STEM = "(perp(endicular)?)?dist(ance)?|pdist|(dist(ance)?)?perp(endicular)?"
-SIZE_NAMES = ("size", "group_size", "cluster_size", "school_size", "pod_size")
+DISTANCE_STEM = "(observation)?(perp(endicular)?)?dist(ance)?|pdist|(dist(ance)?)?perp(endicular)?"
+RADIAL_STEM = "(observation)?(radial|sight(ing)?)(dist(ance)?)|radial|r(ad)?dist|dist(ance)?radial"
+SIZE_NAMES = (
+    "size", "group_size", "cluster_size", "school_size", "pod_size", "Observation!Cluster size",
+)  # fmt: skip
+OBJECT_NAMES = ("object", "object_id", "sighting_id", "group_id")
 COUNT_NAMES = ("count", "number", "n", "individuals", "anzahl", "effectif", "aantal")
 
 
@@ -63,20 +69,22 @@ def with_distinct_row_labels(flat_file: Table) -> Table:
 
 
 def rows_with_a_group(
-    table: Table, distance: str, size: str | None, row_line: IntArray
+    table: Table, distance_columns: Sequence[str], size: str | None, row_line: IntArray
 ) -> BoolArray:
     """The rows of a flat file that are not empty transects. One without a distance is refused later."""
-    distances = table.numbers(distance)
+    parsed = [table.parsed(column) for column in distance_columns]
+    given = np.any([np.isfinite(values) | words for values, words in parsed], axis=0)
+    positive = np.any([(np.abs(values) > 0) | words for values, words in parsed], axis=0)
     sizes = [table.parsed(c)[0] for c in table.matching([size] if size else (*SIZE_NAMES, "count"))]
     numbered = [table.text(c).to_numpy() != "" for c in table.matching(["object"])]
     # An empty transect has one row, and none besides with a distance.
-    beside_others = np.bincount(row_line, np.isfinite(distances))[row_line] > 0
+    beside_others = np.bincount(row_line, given)[row_line] > 0
     if numbered:
         # Where sightings are numbered, a row without a number or a distance is none.
-        beside_others &= np.isfinite(distances)
+        beside_others &= given
     found = np.any([beside_others, *numbered, *(values > 0 for values in sizes)], axis=0)
     found &= ~table.frame.index.isin(table.effort_only)
-    return found & ~((sizes[0] == 0) & ~(np.abs(distances) > 0)) if sizes else found
+    return found & ~((sizes[0] == 0) & ~positive) if sizes else found
 
 
 def undetected(table: Table) -> tuple[str, BoolArray] | None:
@@ -173,8 +181,8 @@ def lines_of(
 
 def _labels_under_other_names(table: Table, lines: Table) -> list[tuple[str, str]]:
     """A GPS track has only a `name`. It is the sightings' label, if it has every one of their values."""
-    labels = table.matching((*SEGMENT_NAMES, *TRANSECT_NAMES, "track"))
-    for label, name in product(labels, lines.matching(["name"])):
+    labels = table.matching((*SEGMENT_NAMES, *TRANSECT_NAMES, "track")) + point_labels(table)
+    for label, name in product(labels, lines.matching(["name"]) + point_labels(lines)):
         named = all(each.text(c).ne("").all() for each, c in ((table, label), (lines, name)))
         if named and set(_keys(table, [label])) <= set(_keys(lines, [name])):
             return [(label, name)]
@@ -193,7 +201,9 @@ def _keys(table: Table, names: list[str]) -> np.ndarray:
 
 def has_distances(table: Table) -> bool:
     return any(
-        key(column).startswith(("dist", "dstnc", "perp", "pdist", "radial"))
+        key(column)
+        .removeprefix("observation")
+        .startswith(("dist", "dstnc", "perp", "pdist", "radial"))
         for column in table.columns
         if "district" not in key(column)
     )

@@ -28,7 +28,9 @@ class FlatFile:
         columns = Columns.from_tables(table, None, None, dict(settings))
         keys, distance = columns.keys, columns.distance
         self._splits_lines = column in keys or columns.label is None
-        others = [read_labels(table, name) for name in keys if name and name != column]
+        others = [
+            read_labels(table, name) for name in (*keys, *columns.visits) if name and name != column
+        ]
         self._line = numbered(np.zeros(len(table.frame)), *others)
         labels = pd.Series(read_labels(table, column))
         self._empty = (table.text(distance) if distance else labels).to_numpy() == ""

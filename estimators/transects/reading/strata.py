@@ -8,7 +8,7 @@ import shapely
 from estimators.core.arrays import FloatArray, IntArray, ShapeArray
 from estimators.core.errors import listing
 from estimators.io.layer import Layer
-from estimators.transects.reading.lines import labels_of
+from estimators.transects.reading.lines import labels_of, middles_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +40,13 @@ class Strata:
 
     def holding(self, lines: ShapeArray) -> IntArray:
         """The stratum of each line's middle."""
-        middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
+        middles = middles_of(lines)
         return self.of_polygons[shapely.STRtree(self.outline.shapes).nearest(middles)]
 
     def crossed(self, lines: ShapeArray) -> float:
         """The share of the lines' length in the strata that lies in one other than their own."""
+        if not shapely.length(lines).any():
+            return 0.0
         line, polygon = shapely.STRtree(self.outline.shapes).query(lines, predicate="intersects")
         lengths = shapely.length(shapely.intersection(lines[line], self.outline.shapes[polygon]))
         return float(
