@@ -32,6 +32,7 @@ class EstimateCommand:
             {name: value for name, value in values(arguments, options).items() if value is not None}
             for options in (file_options(self.kind), setting_options(self.kind))
         )
-        from dashboard.commands.running import give
+        from dashboard.commands.running import give, require_settings
 
-        give(Recipe(self.kind, files, settings, by=arguments.by), arguments)
+        require_settings(recipe := Recipe(self.kind, files, settings, by=arguments.by))
+        give(recipe, arguments)

@@ -27,7 +27,6 @@ def add_options(
             *[option.flag, f"--{option.alias}"] if option.alias and defaults else [option.flag],
             action="append" if option.normalise else "store",
             type=option.type,
-            required=option.required,
             default=option.default if defaults else None,
             metavar="|".join(option.choices) or option.metavar,
             help=(option.help + default).replace("%", "%%"),

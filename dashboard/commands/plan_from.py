@@ -95,7 +95,7 @@ def give_effort(arguments: Namespace, outcome: Outcome) -> None:
         for each in efforts
     ]
     print(text_table([["Times", "Effort", "CV", f"{percent(estimate.level)} interval"], *rows]))
-    unit = outcome.recipe.kind.estimation().effort.EFFORT
+    unit = outcome.recipe.kind.estimation().effort.units(estimate)
     print(
         f"\n{floor_sentence(estimate)}A rough guide, with more or fewer {unit}, "
         f"if the animals are spread as they were."

@@ -13,7 +13,9 @@ from estimators.analysis import outputs, pictures, stored
 from estimators.analysis.options import HEADING
 from estimators.analysis.recipe import Recipe
 from estimators.analysis.running import run_all
-from estimators.analysis.single import Outcome, checksums_of, estimated
+from estimators.analysis.single import Outcome, checksums_of, estimated, survey_of
+from estimators.analysis.splitting import Surveys
+from estimators.contract.survey import Survey
 from estimators.core.errors import InputError, listing
 from estimators.core.figures import Figure
 from estimators.core.formatting import number, summary_text, text_table
@@ -29,6 +31,27 @@ from estimators.simulation.verdict import (
     method_verdict,
     verdict,
 )
+
+
+def require_settings(recipe: Recipe) -> None:
+    """A script or a page shows the value that it chose. A command would bury it, so it asks."""
+    for option in recipe.kind.model:
+        if not option.required_unless:
+            continue
+        other, has_its_own = option.required_unless
+        if not ({option.name, other} & set(recipe.settings) or has_its_own(_first_survey(recipe))):
+            raise InputError(f"`{option.flag}` is required. {option.help}")
+
+
+def _first_survey(recipe: Recipe) -> Survey[Any]:
+    """Of many, the first that can be read. If none can, the first one's error is raised."""
+    surveys, errors = Surveys(recipe) if recipe.has_many else None, []
+    for each in map(surveys.recipe, surveys.entries) if surveys else [recipe]:
+        try:
+            return survey_of(each)
+        except InputError as error:
+            errors.append(error)
+    raise errors[0]
 
 
 def give(recipe: Recipe, arguments: Namespace) -> None:

@@ -9,6 +9,7 @@ import panel as pn
 
 from dashboard.pages.exports import Exports
 from dashboard.pages.knots import KnotCard
+from dashboard.pages.live_card import LiveCardView
 from dashboard.pages.methods import MethodsCard
 from dashboard.pages.pins import PinsCard
 from dashboard.pages.residuals import ResidualsCard
@@ -20,7 +21,6 @@ from dashboard.state.fitting import Result
 from dashboard.state.jobs import after_a_repaint
 from dashboard.state.workspace import Workspace
 from dashboard.views.buttons import choice_button
-from dashboard.views.cards import CardView
 from dashboard.views.messages import Wording, badge_for, standard_error_sentence
 from dashboard.views.survey_map import SurveyMap
 from dashboard.widgets import boxes
@@ -29,6 +29,7 @@ from dashboard.widgets.html_layout import Part
 from estimators.analysis import outputs
 from estimators.analysis.single import Outcome
 from estimators.cases import catalogue
+from estimators.contract.fit import idle_options
 from estimators.core.formatting import number
 from estimators.core.results import corrections_sentence, phrases
 
@@ -45,8 +46,9 @@ class EstimateResults:
         self._map = SurveyMap(analysis.result.fit, estimate=analysis.estimate)
         self._residuals = ResidualsCard(analysis, workspace.display, self._map)
         self._methods = MethodsCard(analysis, workspace.display)
-        self._instead_of_map = CardView("first card", "grows")
-        self._cards = [CardView(f"card {place}") for place in range(analysis.kind.most_cards)]
+        card = partial(LiveCardView, analysis, wording)
+        self._instead_of_map = card("first card", "grows leading"), card("second card")
+        self._cards = [card(f"card {place}") for place in range(analysis.kind.most_cards)]
         self._headline, self._notes, self._no_result = boxes.text(), boxes.text(), boxes.text()
         self._no_result.on_choice = partial(setattr, analysis.choice, "source")
         self._published = boxes.text(classes="published")
@@ -97,8 +99,8 @@ class EstimateResults:
         cards = Part(
             "columns",
             Part(
-                "stack", self._where, self._instead_of_map.layout, self._residuals.selection,
-                self._methods.layout,
+                "stack", self._where, *(view.layout for view in self._instead_of_map),
+                self._residuals.selection, self._methods.layout,
             ),
             Part("stack", self._residuals.layout, trust.layout),
             *further,
@@ -121,7 +123,8 @@ class EstimateResults:
         analysis = self._analysis
         fit, estimate = analysis.result.fit, analysis.estimate
         yield from visible_text(self._numbers)
-        yield from (o.label for section in analysis.kind.sidebar.sections.values() for o in section)
+        idle, sections = idle_options(fit, estimate), analysis.kind.sidebar.sections
+        yield from (o.label for section in sections.values() for o in section if o not in idle)
         for card in (
             self._pictures.residuals(fit, estimate),
             *self._pictures.cards(fit, estimate, ()),
@@ -179,9 +182,13 @@ class EstimateResults:
         analysis, selected = self._analysis, self._map.selected
         cards = self._pictures.cards(analysis.result.fit, analysis.estimate, selected)
         self._where.visible = self._map.chart.object is not None
-        self._instead_of_map.show(None if self._where.visible else cards.pop(0))
-        for place, view in enumerate(self._cards):
-            view.show(cards[place] if place < len(cards) else None)
+        leading = 0 if self._where.visible else 2 if len(cards) > 1 and cards[1].leads else 1
+        for views, shown in (
+            (self._instead_of_map, cards[:leading]),
+            (self._cards, cards[leading:]),
+        ):
+            for place, view in enumerate(views):
+                view.show(shown[place] if place < len(shown) else None)
 
     def _show_words(self) -> None:
         analysis = self._analysis

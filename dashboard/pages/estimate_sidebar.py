@@ -9,6 +9,7 @@ from dashboard.widgets import boxes
 from dashboard.widgets.control import Control, button, choices_of, control
 from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
+from estimators.contract.fit import idle_options
 from estimators.core.options import CORRECTIONS, NOUN, Option
 
 _USUAL_CORRECTIONS = [
@@ -29,6 +30,7 @@ class EstimateSidebar:
         if kind.subareas_by_column:
             self._by_column[SUBAREA_COLUMN] = kind.files[0].name
         self._was_stale = False
+        self._idle: set[Option] = set()
         self._problems = {name: boxes.text() for name in ("design", "model", "corrections")}
         self._design = boxes.section(
             "Simulated design",
@@ -36,17 +38,17 @@ class EstimateSidebar:
             self._problems["design"],
             button("Draw again", analysis.draw_again, "Survey a new population."),
         )
-        sections = [
-            boxes.section(title, *map(self._part, options))
+        self._sections = {
+            options: boxes.section(title, *map(self._part, options))
             for title, options in kind.sidebar.sections.items()
-        ]
+        }
         # The upload's widgets are many, and most visits never need them.
         self._details = boxes.later()
         self._upload = Part("", self._details, visible=False)
         self._of_the_survey = Part(
             "sections",
             self._problems["model"],
-            *sections,
+            *self._sections.values(),
             boxes.section("Missed animals", self._part(CORRECTIONS), self._problems["corrections"]),
             Part("section", self._part(NOUN)),
         )
@@ -100,6 +102,8 @@ class EstimateSidebar:
         if not analysis.active:
             return
         self._was_stale = analysis.stale
+        fit, estimate = analysis.result.fit, analysis.estimate
+        self._idle = set() if self._was_stale else idle_options(fit, estimate)
         uploading = analysis.choice.source == "upload"
         self._upload.visible = uploading and bool(analysis.uploads.tables)
         # There is nothing for them to act on until the files make a survey.
@@ -114,6 +118,8 @@ class EstimateSidebar:
         for option, (widget, part) in self._controls.items():
             if option not in (SUBAREAS, *analysis.kind.design):
                 self._show_option(option, widget, part)
+        for options, section in self._sections.items():
+            section.visible = any(self._controls[option][1].visible for option in options)
         problems = {
             "design": "" if uploading else analysis.survey_problem,
             "model": analysis.model_problem,
@@ -143,16 +149,17 @@ class EstimateSidebar:
         """What was chosen from the data is shown only if those are the present data."""
         analysis, fresh = self._analysis, not self._was_stale
         details = analysis.estimate.details if fresh else {}
+        visible = True
         if option is analysis.kind.method:
             methods = analysis.estimates if fresh else option.choices
             automatic = [] if fresh or option.default else [[None, option.automatic]]
             widget.choices = [*automatic, *([method, option.choices[method]] for method in methods)]
         elif option.choices_from:
             widget.choices = [[name, name] for name in details.get(option.choices_from, ())]
-            part.visible = len(widget.choices) > 1
+            visible = len(widget.choices) > 1
         elif option is SHOWN:
             widget.choices = choices_of(option.automatic, analysis.names)
-            part.visible = bool(analysis.names)
+            visible = bool(analysis.names)
         elif role := option.columns_of or self._by_column.get(option):
             columns = analysis.survey_columns() if option is BY else analysis.columns(role)
             names = list(columns)
@@ -161,7 +168,9 @@ class EstimateSidebar:
             if option.can_be_none:
                 names.append(NONE)
             widget.choices = choices_of(self._guess(option) or option.automatic, names)
-            part.visible = bool(columns or widget.value)
+            visible = bool(columns or widget.value)
+        # One that has been set stays, so that it can be unset.
+        part.visible = visible and not (option in self._idle and widget.value == option.default)
         if option is NOUN:
             widget.automatic = analysis.estimate.noun if fresh else None
         elif option.default is None:
@@ -196,4 +205,6 @@ class EstimateSidebar:
 
 
 def _plain(value: object) -> object:
+    if isinstance(value, list) and all(isinstance(each, float) for each in value):
+        return ",".join(f"{each:g}" for each in value) or None
     return value if isinstance(value, str | int | float) else None

@@ -21,6 +21,8 @@ class MethodsCard:
         kind, estimates, chosen = analysis.kind, analysis.estimates, analysis.estimate.method
         compared = compared_methods(kind, estimates, chosen)
         self._truth = truth
+        is_alone = len(estimates) == 1 and compared == [chosen]
+        self.layout.visible = truth is not None or not is_alone
         self._switch.visible = bool(set(estimates) - set(compared))
         self._switch.html = choice_button("all", f"All {len(estimates)} methods", every)
         only = None if every else compared

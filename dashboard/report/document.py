@@ -23,9 +23,11 @@ _LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
 
-def page(recipe: Recipe, subject: str, first: str, rest: str) -> bytes:
+def page(recipe: Recipe, estimate: Estimate, subject: str, first: str, rest: str) -> bytes:
     """`subject` names the survey, for want of a title. `first` is page one, which must stand alone."""
-    title = f"{recipe.kind.label}: {recipe.title or subject}"
+    named = recipe.kind.estimation().label
+    label = named(estimate) if named else recipe.kind.label
+    title = f"{label}: {recipe.title or subject}"
     masthead = (
         f'<header><span class="brand">{asset("logo.svg")}wildtally</span>'
         f"<span>Made on {datetime.date.today().isoformat()}</span></header>"
@@ -35,12 +37,12 @@ def page(recipe: Recipe, subject: str, first: str, rest: str) -> bytes:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         f'<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{escape(title)}</title><style>{asset('text.css')}{asset('report.css')}</style></head>"
-        f'<body class="text"><section class="first">{masthead}{_heading(recipe, subject)}'
+        f'<body class="text"><section class="first">{masthead}{_heading(recipe, label, subject)}'
         f"{first}</section><section>{rest}</section></body></html>"
     ).encode()
 
 
-def _heading(recipe: Recipe, subject: str) -> str:
+def _heading(recipe: Recipe, survey_label: str, subject: str) -> str:
     facts = {"Place": recipe.place, "Date": recipe.date, "Author": recipe.author}
     listed = "".join(
         f"<div><dt>{label}</dt><dd>{escape(text)}</dd></div>"
@@ -49,7 +51,7 @@ def _heading(recipe: Recipe, subject: str) -> str:
     )
     return (
         paragraphs([recipe.title], "title")
-        + paragraphs([f"{recipe.kind.label}: {subject}"], "subject")
+        + paragraphs([f"{survey_label}: {subject}"], "subject")
         + (f'<dl class="byline">{listed}</dl>' if listed else "")
     )
 
@@ -83,7 +85,7 @@ def card(shown: Card) -> str:
     about = paragraphs([f"{caption}."], "quiet") if caption else ""
     return (
         f"<figure><h3>{escape(shown.title)}</h3>{about}"
-        f"{card_image(shown)}{table_html(shown.table)}</figure>"
+        f"{card_image(shown)}{table_html(shown.table, shown.chosen)}</figure>"
     )
 
 

@@ -46,11 +46,13 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
         doc.section(
             "Methods", doc.paragraphs([*methods, doc.corrections(last), pictures.TREND_METHOD])
         ),
-        doc.references([*description.CITATIONS, *pictures.CITATIONS]),
+        doc.references([*description.citations(last), *pictures.CITATIONS]),
         doc.section("Each survey", wording.bullets(pictures.common_notes(programme)), *each),
         doc.settings(recipe, {}),
         doc.section("Inputs", doc.checksums(file for e in estimates.values() for file in e.inputs)),
         doc.versions(),
     ]
     simulated = " (simulated)" if recipe.example is not None else ""
-    return doc.page(recipe, f"{len(estimates):,} surveys{simulated}", "".join(first), "".join(rest))
+    return doc.page(
+        recipe, last, f"{len(estimates):,} surveys{simulated}", "".join(first), "".join(rest)
+    )

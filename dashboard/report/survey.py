@@ -50,7 +50,7 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
         doc.section(
             "Methods", doc.paragraphs([*description.methods(whole), doc.corrections(whole), error])
         ),
-        doc.references(description.CITATIONS),
+        doc.references(description.citations(whole)),
         doc.section(
             "Diagnostics",
             f"<figure><h3>Every method's interval</h3>{methods}</figure>",
@@ -63,7 +63,7 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
         ),
         doc.versions(),
     ]
-    return doc.page(outcome.recipe, outcome.title, "".join(first), "".join(rest))
+    return doc.page(outcome.recipe, whole, outcome.title, "".join(first), "".join(rest))
 
 
 def _map(outcome: Outcome) -> str:

@@ -1,5 +1,6 @@
 """The page and its settings, to and from the query of a URL."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -14,6 +15,7 @@ from estimators.core.options import Option
 
 _LONGEST_TEXT = 1000
 _NONE = "auto"
+_QUANTITY = re.compile(r"\d[\d.]{0,20} ?([a-z]{1,3}|%)", re.IGNORECASE)
 
 
 class Address(param.Parameterized):
@@ -92,6 +94,8 @@ def _value(option: Option, text: str) -> Any:
         return None
     if option.type is bool:
         return option.check({"true": True, "false": False}.get(text.lower(), text))
+    if option.is_quantity and _QUANTITY.fullmatch(text):
+        return text
     if option.slider:
         beyond_the_slider = option.slider_from or stretches(option)
         span = (0, MOST_TYPED) if beyond_the_slider else option.slider[:2]

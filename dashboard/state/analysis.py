@@ -1,7 +1,7 @@
 """The state of one kind of survey: its files and settings in, a fit and its estimates out."""
 
 import operator
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -78,6 +78,8 @@ class Analysis(param.Parameterized):
         self.tables_read = TablesRead(kind, self.roles, self.reading, self.units)
         self.sources = SourceSettings(kind, self.model, self.interval, self.heading)
         self._holding = False
+        self._tried: tuple[dict[str, Any], dict[str, Any], Callable[[str], None]] | None = None
+        """The settings on trial, those before them, and whom to tell if they are refused."""
         self._opened: Recipe | None = None
         self._as_opened: object = None
         self._unopened = ""
@@ -124,6 +126,19 @@ class Analysis(param.Parameterized):
             map(operator.is_, then, now)
         )
         return same and not self.uploads.busy
+
+    @property
+    def is_holding(self) -> bool:
+        """Whether settings are changing together, as when an analysis is opened."""
+        return self._holding
+
+    def try_model(self, settings: Mapping[str, Any], refused: Callable[[str], None]) -> None:
+        """If the fit refuses these settings, those before them come back, and `refused` is told why."""
+        before = self.model.values()
+        if (wanted := {**before, **settings}) != before:
+            self._tried = wanted, before, refused
+            with self.one_refit():
+                self.model.param.update(settings)
 
     def why_stale(self) -> str:
         if not self.stale:
@@ -337,6 +352,12 @@ class Analysis(param.Parameterized):
         )
 
     def _show(self, changes: dict[str, Any]) -> None:
+        tried, self._tried = self._tried, None
+        if tried and changes.get("model_problem") and tried[0] == self.model.values():
+            with self.one_refit():
+                self.model.param.update(tried[1])
+            tried[2](changes["model_problem"])
+            return
         if result := changes.get("result"):
             changes["estimates"] = self.kind.estimates(result.fit, self._interval(result))
         self.param.update(**changes, busy=False)

@@ -21,7 +21,10 @@ _MOST_CHARTS = 12
 class CardView(pn.viewable.Viewer):
     _chart_view: Any = ChartView
 
-    def __init__(self, name: str, classes: str = "") -> None:
+    def __init__(
+        self, name: str, classes: str = "", over: tuple[Any, ...] = (), under: tuple[Any, ...] = ()
+    ) -> None:
+        """What is `over` and `under` the charts is the caller's own."""
         super().__init__()
         self.units = ColumnDataSource(name=name)
         self._views: list[ChartView] = []
@@ -29,9 +32,15 @@ class CardView(pn.viewable.Viewer):
         self._pane = theme.pane()
         self._title, self._caption = boxes.text(), boxes.caption()
         self._key, self._table = boxes.text(), boxes.text()
-        self._charts = boxes.charts(self._pane)
+        self._charts = boxes.charts(self._pane, *([Part("over", *over)] if over else []))
         self.layout = Part(
-            f"card {classes}", self._title, self._caption, self._charts, self._key, self._table
+            f"card {classes}",
+            self._title,
+            self._caption,
+            self._charts,
+            self._key,
+            *under,
+            self._table,
         )
         self._least_height = 160 if classes else 210
 
@@ -62,7 +71,10 @@ class CardView(pn.viewable.Viewer):
             figures = [view.figure for view in self._views]
             self._pane.object = theme.side_by_side(figures, self._least_height) if charts else None
         self._key.html = theme.key(charts)
-        self._table.html = table_html(card.table)
+        self._table.html = self._table_html(card)
+
+    def _table_html(self, card: Card) -> str:
+        return table_html(card.table, card.chosen)
 
     def _show_units(self, units: pd.DataFrame) -> None:
         columns = {name: values.to_numpy(dtype=np.float32) for name, values in units.items()}

@@ -20,6 +20,7 @@ COLOURS = {
     "sky": "#56b4e9",
     "wine": "#882255",
     "ink": INK,
+    "pale": "#d3dae1",
 }
 PALE = ("#8cc3e3", "#f5dfa8", "#9bd8c5", "#e8c0d7", "#f0b88f", "#c5ccd3", "#b0a7d2", "#f4f0a0")
 DIVERGING = ("#b8560f", "#e9a36b", "#fae3cf", "#fafafa", "#d3e7f4", "#7db6dc", "#1f649f")

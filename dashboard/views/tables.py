@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
+from dashboard.views.buttons import choice_button
 from estimators import kinds
 from estimators.analysis.effort import floor_sentence, more_effort
 from estimators.contract.fit import Fit
@@ -29,17 +30,27 @@ def parts_table(estimate: Estimate, noun: str) -> list[list[str]]:
     ]
 
 
-def table_html(table: Sequence[Sequence[str]]) -> str:
+def table_html(
+    table: Sequence[Sequence[str]], chosen: int | None = None, choosable: Sequence[bool] = ()
+) -> str:
+    """Rows are counted from under the heading. One that is `choosable` is a button, with that count."""
     if not table:
         return ""
+
+    def name(place: int, words: str) -> str:
+        if choosable and choosable[place]:
+            return choice_button(str(place), words, look="link row")
+        return escape(words)
+
     head = "".join(f"<th>{escape(cell)}</th>" for cell in table[0])
     body = "".join(
-        f'<tr><th scope="row">{escape(first)}</th>'
+        ('<tr class="chosen">' if place == chosen else "<tr>")
+        + f'<th scope="row">{name(place, first)}</th>'
         + "".join(f"<td>{escape(cell)}</td>" for cell in others)
         + "</tr>"
-        for first, *others in table[1:]
+        for place, (first, *others) in enumerate(table[1:])
     )
-    return scrolling_table("ruled", head, body)
+    return scrolling_table("ruled choices" if choosable else "ruled", head, body)
 
 
 def scrolling_table(classes: str, head: str, body: str) -> str:
@@ -49,7 +60,10 @@ def scrolling_table(classes: str, head: str, body: str) -> str:
 
 
 def effort_html(fit: Fit, estimate: Estimate) -> str:
-    efforts, unit = more_effort(fit, estimate), kinds.kind_of(fit).estimation().effort.EFFORT
+    efforts, unit = (
+        more_effort(fit, estimate),
+        kinds.kind_of(fit).estimation().effort.units(estimate),
+    )
     if not efforts:
         return '<p class="quiet">This survey gives no basis for that.</p>'
     widest = max(each.margin for each in efforts)

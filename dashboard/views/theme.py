@@ -53,6 +53,8 @@ _TITLE = {
     "text_font": palettes.FONT, "text_font_size": "12px", "text_color": palettes.INK, "standoff": 2,
 }  # fmt: skip
 _LEAST_CHART_WIDTH = 180
+HANDLED_MARGINS = 58, 14
+"""Left and right of a frame with handles: wider than its axis needs, so that the frame's place is known."""
 
 
 def plain_text(words: str) -> str:
@@ -85,7 +87,8 @@ def axis_text(chart: Chart, axis: str) -> dict[str, Any]:
 
 def axes_of(chart: Chart) -> tuple[Any, ...]:
     """What `follow` cannot change."""
-    return chart.name, chart.axes, chart.percent, tuple(chart.x_names), tuple(chart.y_names)
+    names = tuple(chart.x_names), tuple(chart.y_names)
+    return chart.name, chart.axes, chart.percent, *names, bool(chart.handles)
 
 
 def chart(shown: Chart, **settings: Any) -> figure:
@@ -180,6 +183,9 @@ def _frame(shown: Chart) -> dict[str, Any]:
         for name in ("x_range", "y_range")
     }
     borders = {"min_border": 4, "min_border_right": 12, "min_border_top": 8}
+    if shown.handles:
+        left, right = HANDLED_MARGINS
+        borders |= {"min_border_left": left, "min_border_right": right, "min_border_top": 26}
     return {
         **ranges, **borders, "match_aspect": is_map, "outline_line_color": None,
         "sizing_mode": "stretch_both",

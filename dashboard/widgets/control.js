@@ -10,6 +10,7 @@ function element(tag, properties = {}, ...children) {
 }
 
 function shown(model, value) {
+  if (typeof value === "string") return value
   const number = model.percent ? 100 * value : value
   return number.toLocaleString("en", {maximumSignificantDigits: Number(number.toPrecision(7)) === Number(number.toPrecision(12)) ? 7 : 4}) + (model.percent ? "%" : "")
 }
@@ -23,7 +24,7 @@ function typedNumber(model, typed) {
 
 // The slider's value as a text field. What cannot be used is said, and the field goes back to the value in force.
 function typedValue(model) {
-  const field = element("input", {type: "text", className: "typed", inputMode: model.start < 0 ? "text" : "decimal", spellcheck: false})
+  const field = element("input", {type: "text", className: "typed", inputMode: model.start < 0 || model.quantity ? "text" : "decimal", spellcheck: false})
   field.setAttribute("aria-label", `${model.label}, typed`)
   let inForce = "", editing = false
   const restore = () => {
@@ -43,12 +44,14 @@ function typedValue(model) {
     const typed = field.value.trim(), value = typedNumber(model, typed)
     const automatic = model.optional && ["", "auto"].includes(typed.toLowerCase())
     const [low, high] = model.typed_range ?? [model.start, model.end]
-    const usable = (value >= low && value <= high || value === model.value) && (!model.whole || Number.isInteger(value))
+    // A length may have its unit, or be a share of the sightings. The fit judges those.
+    const quantity = model.quantity && /^\d[\d.]*\s*([a-z]+|%)$/i.test(typed)
+    const usable = quantity || (value >= low && value <= high || value === model.value) && (!model.whole || Number.isInteger(value))
     restore()
     const refusal = field.closest(".control").querySelector(".refusal")
     refusal.textContent = automatic || usable ? "" :
       `Type a ${model.whole ? "whole " : ""}number from ${shown(model, low)} to ${shown(model, high)}.`
-    if (automatic || usable) model.value = automatic ? null : value
+    if (automatic || usable) model.value = automatic ? null : quantity ? typed : value
   })
   return field
 }
@@ -67,12 +70,13 @@ function slider(model, readout) {
   readout.append(...(model.optional ? [reset] : []), number)
 
   return [input, () => {
-    const value = model.value ?? model.automatic ?? model.start
+    const isText = model.value !== null && isNaN(model.value)
+    const value = Number((isText ? null : model.value) ?? model.automatic ?? model.start)
     const [low, high] = [Math.min(model.start, value), Math.max(model.end, value)].map(position)
     Object.assign(input, logarithmic ? {min: Math.floor(low), max: Math.ceil(high), step: 1} : {min: low, max: high, step: model.step})
     input.value = position(value)
     input.style.setProperty("--filled", `${100 * (input.value - input.min) / (input.max - input.min)}%`)
-    const words = (model.value ?? model.automatic) === null ? "" : shown(model, value)
+    const words = (model.value ?? model.automatic) === null ? "" : shown(model, isText ? model.value : value)
     input.setAttribute("aria-valuetext", words || "automatic")
     number.show(words)
     reset.setAttribute("aria-pressed", model.value === null)

@@ -7,6 +7,7 @@ import param
 
 from dashboard.patches.notebooks import changing_the_page
 from dashboard.state import changes
+from dashboard.state.plan_options import MOST_TYPED
 from dashboard.state.settings import Settings
 from dashboard.views.glossary import mentioned
 from dashboard.widgets.html_layout import Field
@@ -36,6 +37,9 @@ class Control(Field):
     percent = param.Boolean(False)
     typed_range = param.Range(None, doc="What may be typed, if that is more than the slider spans.")
     whole = param.Boolean(False, doc="Whether a typed value must be a whole number.")
+    quantity = param.Boolean(
+        False, doc="Whether a typed value may have a unit, or be a percentage."
+    )
     choices = param.List([], doc="Pairs of a value and its label.")
     joiner = param.String(doc="What separates the columns in a list of them.")
     numeric = param.Boolean(False, doc="Whether a text field holds a number.")
@@ -60,6 +64,8 @@ def control(settings: Settings, name: str, **appearance: Any) -> Control:
         start, end, step = option.slider
         declared = {"start": start, "end": end, "step": step, "optional": option.default is None}
         declared["whole"] = option.type is int
+        if option.is_quantity:
+            declared |= {"quantity": True, "typed_range": (0, MOST_TYPED)}
     elif option.type is bool:
         declared = {"kind": "select", "choices": [[True, "On"], [False, "Off"]]}
     elif option.choices:

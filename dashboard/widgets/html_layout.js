@@ -24,10 +24,10 @@ function mountField(host, layout) {
       redraw()
       if (waiting?.model !== model) sendWhatWaits()
       waiting = {model, send: () => layout.send_msg({field: name, value: wanted, turn: ++turn})}
-      if (state.turn >= turn || !["slider", "corrections"].includes(model.kind)) sendWhatWaits()
+      if (state.turn >= turn || !["slider", "corrections", "handles"].includes(model.kind)) sendWhatWaits()
     },
   })
-  const [control, redraw] = renderControl(model)
+  const [control, redraw] = (model.kind === "handles" ? renderHandles : renderControl)(model)
   const shadow = host.attachShadow({mode: "open"})
   shadow.adoptedStyleSheets = [controlStyle]
   shadow.append(control)

@@ -96,7 +96,10 @@ class HtmlLayout(LayoutComponent):
     )
 
     _esm = f"const CONTROL_STYLE = {json.dumps(assets.asset('control.css'))}\n" + _script(
-        "patches/lone_layout.js", "widgets/control.js", "widgets/html_layout.js"
+        "patches/lone_layout.js",
+        "widgets/control.js",
+        "widgets/handles.js",
+        "widgets/html_layout.js",
     )
     _stylesheets = [assets.asset("page.css"), assets.asset("text.css")]  # noqa: RUF012
 

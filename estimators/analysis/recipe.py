@@ -13,6 +13,9 @@ from estimators.analysis.outline import ROLE, Outline
 from estimators.core.errors import InputError, listing
 from estimators.core.options import SEED, Option
 
+_LISTS = ("LENGTHS", "LENGTH,LENGTH…", "TERMS")
+"""The metavars of settings that an analysis file may give as a list."""
+
 
 @dataclass(frozen=True, eq=False)
 class Entry:
@@ -127,7 +130,7 @@ def require_known(names: Iterable[str], known: Iterable[str], where: str) -> Non
 def _value(option: Option, value: Any) -> Any:
     if option.type is not str or option.choices or option.normalise or option.longest:
         return option.check(value)
-    if isinstance(value, list | tuple) and (option.joiner or option.metavar == "LENGTHS"):
+    if isinstance(value, list | tuple) and (option.joiner or option.metavar in _LISTS):
         return (option.joiner or ",").join(map(str, value))
     if isinstance(value, Real) and not isinstance(value, bool):
         return f"{float(value):.15g}"

@@ -18,7 +18,7 @@ from estimators.core.docstrings import TABLE, documented
 from estimators.core.errors import InputError, called
 from estimators.core.formatting import Summarised
 from estimators.core.nouns import ANIMALS
-from estimators.core.options import CORRECTIONS, LEVEL, NOUN
+from estimators.core.options import CORRECTIONS, LEVEL, NOUN, Option
 from estimators.core.results import NO_TOTAL, Check, Estimate, Input
 from estimators.core.total import Total
 from estimators.io.sources import Source
@@ -189,6 +189,10 @@ class Fit(Summarised, Generic[S, F]):
     def _prepare_maps(self) -> None:
         """Work out now whatever the maps would be slow to ask for."""
 
+    def _idle_options(self, method: str) -> Iterable[Option]:
+        """The settings that have no effect on this fit."""
+        return ()
+
     def _slow_details(self, estimate: Estimate) -> dict[str, Any]:
         """What the command line adds to an estimate's `details`."""
         return {}
@@ -244,6 +248,10 @@ class Fit(Summarised, Generic[S, F]):
 
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         return self.estimate()._summary()
+
+
+def idle_options(fit: Fit[Any, Any], estimate: Estimate) -> set[Option]:
+    return set(fit._idle_options(estimate.method))
 
 
 def _model_row(model: Mapping[str, Any], area: float, request: Request) -> dict[str, Any]:

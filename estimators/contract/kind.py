@@ -38,6 +38,8 @@ class Estimation(Generic[F]):
     pictures: Pictures[F]
     description: Description
     effort: Effort[F]
+    label: Callable[[Estimate], str] | None = None
+    """What to call one survey, where the kind's label does not fit them all."""
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ Each kind's `presentation.pictures` module has the functions of `Pictures`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Protocol, TypeVar
 
 import geopandas as gpd
@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from estimators.contract.fit import Fit
+from estimators.contract.handles import Handles
 from estimators.core.arrays import FloatArray
 from estimators.core.cache import Cache
 from estimators.core.formatting import number
@@ -59,6 +60,8 @@ class Chart:
     """None fits the axis to the data."""
     percent: Literal["", "y", "xy"] = ""
     """The axes whose shares are written as percentages."""
+    handles: Handles | None = None
+    """A chart that has them is alone on its card, and has `x_limits` that start at 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +73,17 @@ class Card:
     """Its first row is the heading."""
     units: pd.DataFrame | None = None
     """One row for each of `Ground.units`, with its `count` and what was `fitted`."""
+    choices: Sequence[Mapping[str, Any] | None] = ()
+    """For each row under the table's heading: the model's settings that choose it, if it can be chosen."""
+    chosen: int | None = None
+    offers: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """Settings of the model to try, under the labels of their buttons."""
+    leads: bool = False
+    """Whether it stands with the first card in the place of a map that the survey lacks."""
+
+    @property
+    def handles(self) -> Handles | None:
+        return self.charts[0].handles if self.charts else None
 
 
 @dataclass(frozen=True, eq=False)

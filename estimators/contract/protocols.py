@@ -48,13 +48,14 @@ class FlatFile(Protocol):
 
 
 class Description(Protocol):
-    CITATIONS: tuple[str, ...]
+    def citations(self, estimate: Estimate) -> list[str]: ...
 
     def methods(self, estimate: Estimate) -> list[str]: ...
 
 
 class Effort(Protocol[F]):
-    EFFORT: str
+    def units(self, estimate: Estimate) -> str:
+        """What a larger survey would have more of."""
 
     def variance_ratio(self, fit: F, estimate: Estimate, factor: float) -> float | None:
         """What `factor` times the effort makes of the survey's own variance. None if impossible."""

@@ -39,8 +39,8 @@ class Option:
     """The key of an estimate's `details` that lists its choices."""
     slider_from: str | None = None
     """The key of an estimate's `details` that gives `slider`."""
-    required: bool = False
-    """Whether the command line insists on it."""
+    required_unless: tuple[str, Callable[[Any], bool]] | None = None
+    """The command insists on it, unless this other setting is given or the survey passes this test."""
     automatic: str = "Automatic"
     """What a screen calls the value None."""
     only_with: tuple[str, tuple[Any, ...]] | None = None
@@ -60,6 +60,11 @@ class Option:
     def flag(self) -> str:
         """A yes-or-no setting is on unless its flag is given."""
         return ("--no-" if self.type is bool else "--") + self.name.replace("_", "-")
+
+    @property
+    def is_quantity(self) -> bool:
+        """Whether its slider's number may also be given as text with a unit, such as 8km or 5%."""
+        return bool(self.slider_from and self.metavar == "LENGTH")
 
     def check(self, value: Any) -> Any:
         """Return the value in its canonical form, or say what is allowed."""

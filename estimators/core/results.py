@@ -120,7 +120,8 @@ class Interval:
 
     def per(self, area: float, unit: str) -> Figure:
         """The density on `area`, which is in that unit."""
-        return Figure(*(value / area if area else 0.0 for value in astuple(self)), unit)
+        total, se, lower, upper = (value / area if area else 0.0 for value in astuple(self))
+        return Figure(total, se, lower, upper, unit)
 
 
 NO_TOTAL = Interval(math.nan, math.nan, math.nan, math.nan)

@@ -15,9 +15,9 @@ def _tables() -> Tables:
 
 
 def _estimation() -> "Estimation[package.Fit]":
-    from estimators.transects.presentation import description, effort, pictures
+    from estimators.transects.presentation import description, effort, pictures, words
 
-    return Estimation(package.Survey, package.fit, pictures, description, effort)
+    return Estimation(package.Survey, package.fit, pictures, description, effort, words.label)
 
 
 def _studies() -> Studies:
@@ -51,5 +51,5 @@ KIND = Kind(
     example_columns={"covariate_map": ("sst", "x", "y"), "lines": ("beaufort",)},
     stand_ins={"sightings": "lines", "covariate_map": "lines"},
     replicates=100,
-    most_cards=5,
+    most_cards=8,
 )

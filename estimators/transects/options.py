@@ -14,7 +14,7 @@ TRUNCATION = Option(
     metavar="LENGTH",
     slider=(0, 1, 0.1),
     slider_from="truncation_span",
-    required=True,
+    required_unless=("breaks", lambda survey: survey._data.sightings.breaks is not None),
 )
 LEFT_TRUNCATION = Option(
     "left_truncation",
@@ -48,6 +48,7 @@ DETECTION = Option(
         "auto": "Best by AIC",
     },
 )
+KEYS_WITH_ADJUSTMENTS = ("half-normal", "hazard-rate", "uniform")
 ADJUSTMENTS = Option(
     "adjustments",
     "Adjustment terms",
@@ -55,7 +56,7 @@ ADJUSTMENTS = Option(
     "hermite:4 or polynomial:4,6. A series without orders adds terms while AIC falls.",
     metavar="SERIES[:ORDERS]",
     automatic="None",
-    only_with=("detection", ("half-normal", "hazard-rate", "uniform")),
+    only_with=("detection", KEYS_WITH_ADJUSTMENTS),
 )
 DETECTION_COVARIATES = Option(
     "detection_covariates",
@@ -127,12 +128,12 @@ SIDEBAR = Sidebar(
     upload_help=reading.UPLOAD_HELP,
     with_files=reading.WITH_FILES,
     sections={
-        "Estimate": (METHOD, YEAR, LEVEL),
+        "Estimate": (METHOD, YEAR, LEVEL, ENCOUNTER_VARIANCE),
         "Detection": (
             TRUNCATION, LEFT_TRUNCATION, BREAKS, DETECTION, ADJUSTMENTS, DETECTION_COVARIATES,
             OBSERVERS, INDEPENDENCE, RECAPTURE_COVARIATES,
         ),
         "Density map": map_options.IN_SECTION,
     },
-    details=(*reading.IN_DETAILS, ENCOUNTER_VARIANCE, *map_options.IN_DETAILS),
+    details=(*reading.IN_DETAILS, *map_options.IN_DETAILS),
 )  # fmt: skip

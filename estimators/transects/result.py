@@ -17,7 +17,7 @@ from estimators.core.corrections import Corrections, CorrectionsLike
 from estimators.core.docstrings import documented
 from estimators.core.errors import InputError, listing
 from estimators.core.nouns import of_groups
-from estimators.core.options import LEVEL
+from estimators.core.options import LEVEL, Option
 from estimators.core.results import Check, Estimate, Input
 from estimators.core.total import Total, corrected_draws
 from estimators.io.sources import Source
@@ -26,6 +26,7 @@ from estimators.transects import checks, details
 from estimators.transects.model import map_checks, map_details, notes, parts, ranking
 from estimators.transects.model.fitted import Fitted
 from estimators.transects.options import INTERVAL, METHOD, YEAR
+from estimators.transects.presentation.controls import idle_options
 from estimators.transects.survey import Survey
 
 Year = str | int | None
@@ -302,6 +303,9 @@ class Fit(BaseFit[Survey, Fitted]):
 
     def _inputs(self) -> tuple[Input, ...]:
         return notes.inputs_within_window(self._fitted)
+
+    def _idle_options(self, method: str) -> Iterator[Option]:
+        return idle_options(self._fitted, method)
 
     def _prepare_maps(self) -> None:
         if self._fitted.mapping:

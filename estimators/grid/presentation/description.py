@@ -2,7 +2,7 @@
 
 from estimators.core.results import Estimate
 
-CITATIONS: tuple[str, ...] = (
+_CITATIONS = (
     "Higham, M., Ver Hoef, J., Madsen, L. and Aderman, A. (2020). Adjusting a finite population block "
     "kriging estimator for imperfect detection. Environmetrics, e2654. doi:10.1002/env.2654",
     "Ver Hoef, J. M. (2008). Spatial methods for plot-based sampling of wildlife populations. "
@@ -29,6 +29,10 @@ _KRIGED_INTERVAL = (
     "The interval is a t interval on the log scale, with Satterthwaite's degrees of freedom. It is "
     "widened if the cross-validation residuals are larger than the model expects"
 )
+
+
+def citations(estimate: Estimate) -> list[str]:
+    return list(_CITATIONS)
 
 
 def methods(estimate: Estimate) -> list[str]:

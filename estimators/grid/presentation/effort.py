@@ -6,7 +6,9 @@ from estimators.core.errors import counted
 from estimators.core.results import Estimate
 from estimators.grid.result import Fit
 
-EFFORT = "sites flown in each stratum, and any sightability trials"
+
+def units(estimate: Estimate) -> str:
+    return "sites flown in each stratum, and any sightability trials"
 
 
 def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:

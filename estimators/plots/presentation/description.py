@@ -6,7 +6,7 @@ from estimators.plots.options import TRIMMED_METHODS
 from estimators.plots.presentation import unmapped
 from estimators.spatial.groups import GROUPED
 
-CITATIONS: tuple[str, ...] = (
+_CITATIONS = (
     "Ver Hoef, J. M. and Jansen, J. K. (2014). Estimating abundance from counts in large data sets of "
     "irregularly spaced plots using spatial basis functions. Journal of Agricultural, Biological, and "
     "Environmental Statistics. doi:10.1007/s13253-014-0192-z",
@@ -24,6 +24,10 @@ _VARIANCES = {
     "TL": "The Poisson variance is widened only where counts are expected (TL).",
     "TL-printed": "The Poisson variance is widened by the paper's equation 17, as it was printed.",
 }
+
+
+def citations(estimate: Estimate) -> list[str]:
+    return list(_CITATIONS)
 
 
 def methods(estimate: Estimate) -> list[str]:

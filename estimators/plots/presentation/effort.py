@@ -4,7 +4,9 @@ from estimators.core.errors import counted
 from estimators.core.results import Estimate
 from estimators.plots.result import Fit
 
-EFFORT = "plots of the same size"
+
+def units(estimate: Estimate) -> str:
+    return "plots of the same size"
 
 
 def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:

@@ -1,99 +1,130 @@
-"""The cards of a transect survey: its detection function and its parts."""
+"""The cards of a distance sampling survey: its detection function, the models compared, and its parts."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from estimators.contract.pictures import Card, Chart, Series
+from estimators.core.figures import Figure
 from estimators.core.formatting import number, percent
 from estimators.core.nouns import capitalised
-from estimators.core.results import Estimate
+from estimators.core.results import Estimate, density_of_row, has_total, headline, headline_of_row
+from estimators.transects.presentation import words
+from estimators.transects.presentation.histogram import Histogram
+from estimators.transects.presentation.observers import observers_card
 from estimators.transects.result import Fit
+
+_COMPARE = {"Compare curves by AIC": {"detection": "auto", "adjustments": None}}
+_NONE = "–"
 
 
 def conventional_cards(fit: Fit, estimate: Estimate) -> list[Card]:
     """Those that need no map."""
-    return [distances_card(fit, estimate), *([parts_card(estimate)] if estimate.parts else [])]
+    model, histogram = fit._fitted.model, Histogram(fit._fitted, estimate)
+    cards = [distances_card(histogram)]
+    if estimate.models:
+        cards.append(models_card(estimate))
+    if model.effort.points:
+        about = "The same sightings, each bar divided by the area of its ring."
+        cards.append(Card("The detection curve", about, [histogram.detection_chart()]))
+    if model.recapture:
+        cards.append(observers_card(histogram, model.recapture))
+    return [*cards, *([parts_card(estimate)] if estimate.parts else [])]
 
 
-def distances_card(fit: Fit, estimate: Estimate) -> Card:
-    """The histogram, scaled so that it should follow the detection function."""
-    model, details = fit._fitted.model, estimate.details
-    distances, width = model.distances, details["truncation"]
-    function = distances.detection_function
-    if estimate.method == "lgcp":
-        draws = model.posterior.detection[::5]
-    else:
-        normal = np.random.default_rng(0).multivariate_normal(
-            model.detection.parameters, model.detection.covariance, 400
-        )
-        draws = normal.clip(*function.bounds.T)
-    steps = np.linspace(0, 1, 41)
-    # The covariate classes of some of the sightings, weighted by inverse detection probability.
-    some = distances.classes[:: 1 + len(distances.classes) // 25]
-    weights = 1 / function.mean_probability(model.detection.parameters)[some]
-
-    covariates = function.covariate_classes[some].repeat(len(steps), axis=0)
-    logs = function.log_probability(draws, np.tile(steps, len(some)), covariates)
-    probabilities = weights @ np.exp(logs.clip(max=2)).reshape(len(draws), len(some), -1)
-    lower, middle, upper = np.quantile(
-        probabilities / weights.sum(),
-        [(1 - estimate.level) / 2, 0.5, (1 + estimate.level) / 2],
-        axis=0,
+def distances_card(histogram: Histogram) -> Card:
+    estimate = histogram.estimate
+    details, detection = estimate.details, estimate.details["detection"]
+    points, unit, left = (
+        details["sampler"] == "point",
+        details["distance_unit"],
+        details["left_truncation"],
     )
-    bins = int(np.clip(np.sqrt(len(distances.values)), 4, 16))
-    centres = (np.arange(bins) + 0.5) * width / bins
-    heights = np.histogram(distances.values, bins, (0, 1), density=True)[0]
-    heights *= np.trapezoid(middle, steps)
-    series = [
-        Series("bars", centres, heights, "grey", "sightings", size=0.94 * width / bins),
-        Series("band", steps * width, upper, label=f"{percent(estimate.level)} band", lower=lower),
-        Series("line", steps * width, middle, label="fitted curve"),
-    ]
-    detection, unit = details["detection"], details["distance_unit"]
-    x_label, y_label = f"Distance from the line ({unit})", "Chance of being seen"
+    span = f"within {number(details['truncation'])} {unit} of"
+    if left and not points:
+        span = f"{number(left)} to {number(details['truncation'])} {unit} from"
+    about = f"About {percent(detection['mean'], 2)} of the groups {span} the {words.sampler(estimate)} are"
+    about += " seen and used. " if left and points else " seen. "
+    if points:
+        about += "Further rings hold more ground, so the bars rise before they fall. "
+    about += "A test of fit with p under 0.05 is poor. Drag the handles to truncate."
+    effective = "Effective radius" if points else "Effective half-width"
+    figures = {
+        "Model": capitalised(detection["name"]),
+        "AIC": f"{detection['aic']:.2f}",
+        f"{capitalised(detection['test'])} p": _p_value(detection["p_value"]),
+        "Detection (SE)": _with_se(detection["mean"], detection["se"]),
+        effective: f"{number(detection['effective_distance'])} {unit}",
+    }
+    if on_line := detection["on_line"]:
+        figures["p(0) (SE)"] = _with_se(on_line["mean"], on_line["se"])
     return Card(
-        "Detection: the chance of being seen",
-        f"About {percent(detection['mean'], 2)} of the groups within {number(width)} {unit} of the line are "
-        f"seen. AIC is {detection['aic']:.1f}; lower is better at one truncation. "
-        f"The test of fit gives p = {detection['p_value']:.2f}; under 0.05 is poor.",
-        [Chart("distances", x_label, y_label, series, axes="from zero")],
+        "Detection: the chance of being seen", about, [histogram.chart()],
+        [list(figures), list(figures.values())],
+        offers={} if estimate.models or not detection["curve"] else _COMPARE,
+    )  # fmt: skip
+
+
+def models_card(estimate: Estimate) -> Card:
+    models, figure = estimate.models, headline(estimate)
+    heading = ["Model", "AIC", "ΔAIC", "Fit p", "Detection", figure.heading, "SE", "Interval"]
+    about = (
+        "The lowest AIC is used, and a gap (ΔAIC) under 2 means little. "
+        f"Fit is by the {estimate.details['detection']['test']} test."
     )
+    if estimate.method != "conventional":
+        about += " These totals are conventional ones."
+    if any(model["problem"] for model in models):
+        about += " Ruled out: " + "; ".join(
+            f"{model['name']} ({model['problem']})" for model in models if model["problem"]
+        )
+        about += "."
+    return Card(
+        "Detection curves compared", f"{about} Click a row to use that curve.",
+        table=[heading, *map(_model_row, models)],
+        choices=[None if model["problem"] else model["settings"] for model in models],
+        chosen=next(place for place, model in enumerate(models) if model["chosen"]), leads=True,
+    )  # fmt: skip
 
 
 def parts_card(estimate: Estimate) -> Card:
-    parts = pd.DataFrame(estimate.parts)
-    by_year, places = len(estimate.details["years"]) > 1, np.arange(len(parts))
+    names, figure = [part["name"] for part in estimate.parts], headline(estimate)
+    figures, places = [headline_of_row(part) for part in estimate.parts], np.arange(len(names))
+    values, lower, upper = np.array([[each.estimate, each.lower, each.upper] for each in figures]).T
+    label = f"{percent(estimate.level)} interval"
     series = [
-        Series(
-            "bars",
-            places,
-            parts["upper"],
-            label=f"{percent(estimate.level)} interval",
-            lower=parts["lower"],
-            size=0.15,
-        ),
-        Series("points", places, parts["total"], "ink", "total", size=9),
+        Series("bars", places, upper, label=label, lower=lower, size=0.15),
+        Series("points", places, values, "ink", figure.name, size=9),
     ]
-    name = "Year" if by_year else "Stratum"
-    rows = [
-        [
-            p["name"],
-            number(p["total"]),
-            number(p["se"]),
-            f"{number(p['lower'])} to {number(p['upper'])}",
-        ]
-        for p in estimate.parts
-    ]
-    chart = Chart(
-        "parts",
-        name,
-        capitalised(estimate.noun),
-        series,
-        axes="from zero",
-        x_names=list(parts["name"]),
-    )
-    return Card(
-        f"Each {name.lower()}'s total",
-        charts=[chart],
-        table=[[name, "Total", "Standard error", "Interval"], *rows],
-    )
+    name = "Year" if len(estimate.details["years"]) > 1 else "Stratum"
+    table = [[name, figure.heading, "Standard error", "Interval"]]
+    table += [[part, *_cells(each)] for part, each in zip(names, figures, strict=True)]
+    if has_total(estimate) and estimate.density:
+        table[0] += [estimate.density.heading, "Its interval"]
+        for row, density in zip(table[1:], map(density_of_row, estimate.parts), strict=True):
+            row += density.cells()[::2] if density else ["", ""]
+    y_label = capitalised(estimate.noun) + figure.per
+    chart = Chart("parts", name, y_label, series, axes="from zero", x_names=names)
+    return Card(f"Each {name.lower()}'s {figure.name}", charts=[chart], table=table)
+
+
+def _model_row(model: Mapping[str, Any]) -> list[str]:
+    name = capitalised(model["name"]) + (" (ruled out)" if model["problem"] else "")
+    if model["aic"] is None:
+        return [name, *[_NONE] * 7]
+    fit = [f"{model['aic']:.2f}", f"{model['delta_aic']:.2f}", _p_value(model["p_value"])]
+    return [name, *fit, f"{model['detection']:.3f}", *_cells(headline_of_row(model))]
+
+
+def _cells(figure: Figure) -> list[str]:
+    ends = f"{number(figure.lower)} to {number(figure.upper)}"
+    return [number(figure.estimate), number(figure.se), ends]
+
+
+def _p_value(value: float | None) -> str:
+    return _NONE if value is None else "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def _with_se(value: float, se: float) -> str:
+    return f"{number(value)} ({number(se, 2)})"

@@ -1,10 +1,14 @@
-"""How a line transect survey's variance would change with its effort."""
+"""How a distance sampling survey's variance would change with its effort."""
 
+from estimators.core.errors import counted
 from estimators.core.formatting import number
 from estimators.core.results import Estimate
+from estimators.transects.presentation import words
 from estimators.transects.result import Fit
 
-EFFORT = "lines"
+
+def units(estimate: Estimate) -> str:
+    return f"{words.sampler(estimate)}s"
 
 
 def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:
@@ -13,6 +17,8 @@ def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:
 
 
 def amount(estimate: Estimate, factor: float) -> str:
-    return (
-        f"{number(factor * estimate.details['effort'])} {estimate.details['length_unit']} of line"
-    )
+    """More effort is more points, each watched as long: further visits would buy less."""
+    details, name = estimate.details, words.sampler(estimate)
+    if name == "line":
+        return f"{number(factor * details['effort'])} {details['length_unit']} of line"
+    return counted(max(round(factor * details["lines"]), 1), name)

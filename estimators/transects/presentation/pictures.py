@@ -10,16 +10,16 @@ import pandas as pd
 import shapely
 
 from estimators.contract.pictures import Card, Ground, Layer, Marks, residual_card
-from estimators.core.errors import counted
-from estimators.core.formatting import number
 from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.spatial.surface import Surface
+from estimators.transects.presentation import words
 from estimators.transects.presentation.cards import conventional_cards
 from estimators.transects.presentation.map_cards import map_cards
 from estimators.transects.result import Fit
 
 _PIXELS = 220
+effort, assumptions = words.effort, words.assumptions
 
 
 def ground(fit: Fit, estimate: Estimate) -> Ground | None:
@@ -30,7 +30,7 @@ def ground(fit: Fit, estimate: Estimate) -> Ground | None:
     def searched() -> Ground:
         count = np.bincount(fit._fitted.model.line, minlength=len(data.effort.length))
         lines = fit.survey.lines.assign(count=count)[data.effort.year == year]
-        return Ground(fit.survey.region, lines, "segment", counted="Groups seen")
+        return Ground(fit.survey.region, lines, words.unit(estimate), counted="Groups seen")
 
     segments = data.cache.get(("ground", year), fit._fitted.kept.tobytes(), searched)
     return segments.labelled(f"{_sightings(estimate)} seen", data.cache)
@@ -65,12 +65,14 @@ def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
     table = fit.residuals(estimate.method)[fit._fitted.model.effort.year == _year(fit, estimate)]
-    about = "A dot is a segment of line, and its miss is its count minus the number expected."
+    unit = words.unit(estimate)
+    name, at = ("segment of line", "on") if unit == "segment" else (unit, "at")
+    about = f"A dot is a {name}, and its miss is its count minus the number expected."
     if fit.survey._data.lines:
         about += " Drag over dots to find them on the map."
     sightings = _sightings(estimate)
-    labels = f"{sightings} expected on the segment", f"{sightings} seen", "Miss ÷ √expected"
-    return residual_card(table, "Residuals: sightings on each segment", about, *labels)
+    labels = f"{sightings} expected {at} the {unit}", f"{sightings} seen", "Miss ÷ √expected"
+    return residual_card(table, f"Residuals: sightings {at} each {unit}", about, *labels)
 
 
 def papers_residuals(fit: Fit, estimate: Estimate) -> None:
@@ -82,22 +84,6 @@ def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
     if estimate.method == "lgcp":
         found += map_cards(fit, estimate)
     return found
-
-
-def effort(estimate: Estimate) -> str:
-    details, unit = estimate.details, estimate.details["length_unit"]
-    when = f" in {details['year']}" if details["year"] else ""
-    return (
-        f"{counted(details['sightings'], 'group')} seen{when} along {number(details['effort'])} {unit}, "
-        f"in {number(details['area'])} {unit}²."
-    )
-
-
-def assumptions(estimate: Estimate) -> list[str]:
-    return [
-        "Every group on the line itself was seen, where it was before it moved, and its distance is exact.",
-        "Lines were placed without regard to the animals. The total is the number expected at any one time.",
-    ]
 
 
 def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:

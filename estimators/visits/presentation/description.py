@@ -2,13 +2,17 @@
 
 from estimators.core.results import Estimate
 
-CITATIONS: tuple[str, ...] = (
+_CITATIONS = (
     "Royle, J. A., Kéry, M., Gautier, R. and Schmid, H. (2007). Hierarchical spatial models of abundance "
     "and occurrence from imperfect survey data. Ecological Monographs 77, 465–481.",
 )
 _NAIVE = (
     "The naive count is the mean number seen at a site times the cells, and misses all not seen."
 )
+
+
+def citations(estimate: Estimate) -> list[str]:
+    return list(_CITATIONS)
 
 
 def methods(estimate: Estimate) -> list[str]:

@@ -4,7 +4,9 @@ from estimators.core.errors import counted
 from estimators.core.results import Estimate
 from estimators.visits.result import Fit
 
-EFFORT = "sites, each visited as often"
+
+def units(estimate: Estimate) -> str:
+    return "sites, each visited as often"
 
 
 def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:
