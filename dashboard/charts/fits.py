@@ -5,14 +5,15 @@ from typing import Any
 import holoviews as hv
 
 from dashboard.charts.backends import display_in_notebooks
-from dashboard.charts.maps import survey_overlay
+from dashboard.charts.maps import small_map, survey_overlay
 from dashboard.charts.overlays import card_overlays, layout, overlay
 from dashboard.charts.placing import placed
+from dashboard.views.layers import shared_scale
 from dashboard.views.map_frame import MapFrame
 from estimators import kinds
 from estimators.contract.comparisons import intervals_chart
 from estimators.contract.fit import Fit
-from estimators.contract.pictures import Layer, source_crs
+from estimators.contract.pictures import Atlas, Ground, Layer, source_crs
 from estimators.core.errors import InputError
 from estimators.core.results import Estimate
 
@@ -37,8 +38,8 @@ def survey_map(
         A `Fit` of any kind, whose survey has positions.
     layer, default None
         What the colours show. Every kind has 'density' and 'se'. Grids also have 'prediction',
-        'count' and 'strata'; transects 'rwpci', 'field' and 'mesh'; visits 'abundance',
-        'occurrence' and 'field'. None is the one that the dashboard opens on.
+        'count' and 'strata'; transects 'rwpci', 'field', 'field_sd', 'size' and 'mesh';
+        visits 'abundance', 'occurrence' and 'field'. None is the one that the dashboard opens on.
     base_map, default False
         'streets' (or True) draws on OpenStreetMap, and 'imagery' on Esri's. Either needs the internet.
     **settings
@@ -131,7 +132,8 @@ def of(fit: Fit, **settings: Any) -> dict[str, hv.Overlay | hv.Layout]:
     Returns
     -------
     A dictionary by name: each layer's map, if the survey has positions, then 'residuals',
-    'intervals', and the kind's own charts, such as variograms or the detection function.
+    'intervals', and the kind's own charts, such as variograms or the detection function. Those of
+    transects include 'density by year', and for a covariate `sst`, 'sst map' and 'sst response'.
 
     Examples
     --------
@@ -142,7 +144,7 @@ def of(fit: Fit, **settings: Any) -> dict[str, hv.Overlay | hv.Layout]:
     """
     estimate, kind = _estimate(fit, settings), kinds.kind_of(fit)
     pictures, found = kind.pictures, {}
-    if pictures.ground(fit, estimate) is not None:
+    if (ground := pictures.ground(fit, estimate)) is not None:
         names = kind.layers.choices if pictures.surface(fit, estimate) else [kind.layers.default]
         found = {f"{name} map": _map(fit, estimate, name, False) for name in names}
     for name, card in (
@@ -155,7 +157,18 @@ def of(fit: Fit, **settings: Any) -> dict[str, hv.Overlay | hv.Layout]:
     for card in pictures.cards(fit, estimate, ()):
         for chart, drawn in zip(card.charts, card_overlays(card), strict=True):
             found[f"{card.title}: {chart.name}" if chart.name in found else chart.name] = drawn
+        for atlas in card.atlases:
+            assert ground is not None
+            name = f"{card.title}: {atlas.name}" if atlas.name in found else atlas.name
+            found[name] = _small_maps(atlas, ground)
     return found
+
+
+def _small_maps(atlas: Atlas, ground: Ground) -> hv.Overlay | hv.Layout:
+    """On the survey's own plane, as the atlas has them."""
+    frame, scale = MapFrame.as_given(ground.region), shared_scale(atlas)
+    shown = atlas.layers.items()
+    return layout([hv.Overlay(small_map(ground, each, frame, scale, name)) for name, each in shown])
 
 
 def _estimate(fit: Fit, settings: dict[str, Any]) -> Estimate:

@@ -63,6 +63,22 @@ def survey_elements(
     ]
 
 
+def small_map(
+    ground: Ground, layer: Layer, frame: MapFrame, scale: layers.ColourScale, heading: str
+) -> list[hv.Element]:
+    """One of an atlas: the layer on the scale that they share, and the outline."""
+    region = frame.shapes(ground.region)
+    elements = [*_colours(ground, layer, frame, 1, scale), outlines(region, palettes.SHORE)]
+    _set_axes(elements, frame, region, alt_text.of_small_map(heading, layer))
+    title = heading.replace("{", "{{").replace("}", "}}")
+    styled(
+        elements[0],
+        {"width": 460, "height": 340, "title": theme.plain_text(title)},
+        {"title": title},
+    )
+    return elements
+
+
 def plan_overlay(preview: Preview, frame: MapFrame) -> list[hv.Element]:
     elements = plan_elements(preview, frame)
     _set_axes(elements, frame, frame.shapes(preview.region), alt_text.of_plan(preview))
@@ -155,7 +171,13 @@ def _keep_one_scale(plot: Any, element: hv.Element) -> None:
             plot.state.js_on_change(side, widen)
 
 
-def _colours(ground: Ground, layer: Layer, frame: MapFrame, opacity: float) -> list[hv.Image]:
+def _colours(
+    ground: Ground,
+    layer: Layer,
+    frame: MapFrame,
+    opacity: float,
+    scale: layers.ColourScale | None = None,
+) -> list[hv.Image]:
     if not np.isfinite(layer.values).any():
         return []
     if layer.x is None:
@@ -167,7 +189,7 @@ def _colours(ground: Ground, layer: Layer, frame: MapFrame, opacity: float) -> l
         values[::-1].astype(np.float32), _AXES, hv.Dimension("value", label=layer.title),
         bounds=(west, south, west + width, south + height),
     )  # fmt: skip
-    scale = layers.colour_scale(layer)
+    scale = scale or layers.colour_scale(layer)
     bokeh: dict[str, Any] = {"clabel": theme.plain_text(layer.title)}
     matplotlib: dict[str, Any] = {}
     if layer.categories:

@@ -11,6 +11,7 @@ import pyproj
 
 from dashboard.assets import asset
 from dashboard.report.charts import card_image
+from dashboard.views.atlases import atlas_html
 from dashboard.views.messages import Wording
 from dashboard.views.tables import table_html
 from estimators.analysis.recipe import Recipe, design_options, setting_options
@@ -86,6 +87,7 @@ def card(shown: Card) -> str:
     return (
         f"<figure><h3>{escape(shown.title)}</h3>{about}"
         f"{card_image(shown)}{table_html(shown.table, shown.chosen)}</figure>"
+        + "".join(f"<figure>{atlas_html(each)}</figure>" for each in shown.atlases)
     )
 
 

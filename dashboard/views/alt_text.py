@@ -45,19 +45,7 @@ def of_chart(chart: Chart, units: pd.DataFrame | None = None) -> str:
 
 
 def of_map(ground: Ground, layer: Layer) -> str:
-    sentences = [f"Map: {layer.title}"]
-    if layer.categories:
-        sentences.append(f"It shows {', '.join(layer.categories[:_MOST_LISTED])}")
-    elif np.isfinite(layer.values).any():
-        top = int(np.nanargmax(layer.values))
-        if layer.x is not None and layer.y is not None:
-            row, column = np.divmod(top, len(layer.x))
-            where = _compass((column + 0.5) / len(layer.x), (row + 0.5) / len(layer.y))
-        else:
-            assert ground.cells is not None
-            where = _place(ground, ground.cells.iloc[top])
-        values = layer.values[np.isfinite(layer.values)]
-        sentences.append(f"Values run from {_span(values, _brief)}, and are highest in the {where}")
+    sentences = [f"Map: {layer.title}", *_colours(layer, ground)]
     counts = ground.units["count"].to_numpy()
     seen = (
         f"{ground.counted}: none in {(counts == 0).sum():,} of {counted(len(counts), ground.noun)}"
@@ -66,6 +54,29 @@ def of_map(ground: Ground, layer: Layer) -> str:
         fullest = _place(ground, ground.units.geometry.iloc[counts.argmax()])
         seen += f", and at most {number(counts.max())}, in the {fullest}"
     return ". ".join([*sentences, seen]) + "."
+
+
+def of_small_map(heading: str, layer: Layer) -> str:
+    title = ", ".join(filter(None, (layer.title, heading)))
+    return ". ".join([f"Map: {title}", *_colours(layer)]) + "."
+
+
+def _colours(layer: Layer, ground: Ground | None = None) -> list[str]:
+    """A layer that is no image needs its `ground`."""
+    if layer.categories:
+        return [f"It shows {', '.join(layer.categories[:_MOST_LISTED])}"]
+    if not np.isfinite(layer.values).any():
+        return []
+    top = int(np.nanargmax(layer.values))
+    if layer.x is not None and layer.y is not None:
+        row, column = np.divmod(top, len(layer.x))
+        where = _compass((column + 0.5) / len(layer.x), (row + 0.5) / len(layer.y))
+    else:
+        assert ground is not None
+        assert ground.cells is not None
+        where = _place(ground, ground.cells.iloc[top])
+    values = layer.values[np.isfinite(layer.values)]
+    return [f"Values run from {_span(values, _brief)}, and are highest in the {where}"]
 
 
 def of_plan(preview: Preview) -> str:

@@ -9,6 +9,7 @@ import panel as pn
 from bokeh.models import ColumnDataSource
 
 from dashboard.views import downsampling, shared_selection, theme
+from dashboard.views.atlases import atlas_html
 from dashboard.views.charts import ChartView
 from dashboard.views.tables import table_html
 from dashboard.widgets import boxes
@@ -71,7 +72,7 @@ class CardView(pn.viewable.Viewer):
             figures = [view.figure for view in self._views]
             self._pane.object = theme.side_by_side(figures, self._least_height) if charts else None
         self._key.html = theme.key(charts)
-        self._table.html = self._table_html(card)
+        self._table.html = self._table_html(card) + "".join(map(atlas_html, card.atlases))
 
     def _table_html(self, card: Card) -> str:
         return table_html(card.table, card.chosen)

@@ -1,13 +1,14 @@
 """How a map's layer and marks look, for whichever library draws them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from html import escape
 
 import numpy as np
 from scipy import ndimage
 
 from dashboard.views import palettes, theme
 from dashboard.views.map_frame import MapFrame
-from estimators.contract.pictures import Layer
+from estimators.contract.pictures import Atlas, Layer
 from estimators.core.arrays import FloatArray
 
 POINT_MARKS = {
@@ -31,10 +32,30 @@ def colour_scale(layer: Layer) -> ColourScale:
         places = range(len(layer.categories))
         colours = [palettes.PALE[place % len(palettes.PALE)] for place in places]
         return ColourScale(colours, -0.5, len(places) - 0.5)
+    if layer.palette == "range":
+        low, high = float(np.nanmin(layer.values)), float(np.nanmax(layer.values))
+        # One value throughout takes the middle of the scale.
+        margin = 0 if high - low > 1e-9 * abs(high) else abs(high) / 2 or 1
+        return ColourScale(theme.palette(palettes.RAMPS["range"], 1), low - margin, high + margin)
     signed = layer.palette == "signed"
     high = float(np.nanmax(np.abs(layer.values), initial=0)) or 1
     palette = theme.palette(palettes.RAMPS[layer.palette], 1 if signed else 0.6)
     return ColourScale(palette, -high if signed else 0, high)
+
+
+def shared_scale(atlas: Atlas) -> ColourScale:
+    every = list(atlas.layers.values())
+    return colour_scale(replace(every[0], values=np.array([each.values for each in every])))
+
+
+def key_html(layer: Layer, scale: ColourScale) -> str:
+    if layer.palette != "category":
+        return theme.ramp(scale.palette, scale.low, scale.high, layer.title)
+    keys = [
+        theme.symbol_key(colour, "■", name)
+        for colour, name in zip(scale.palette, layer.categories[:8], strict=False)
+    ]
+    return f"<div>{escape(layer.title)}{theme.legend(keys)}</div>"
 
 
 def image_box(layer: Layer, frame: MapFrame) -> tuple[float, float, float, float]:

@@ -27,7 +27,8 @@ DIVERGING = ("#b8560f", "#e9a36b", "#fae3cf", "#fafafa", "#d3e7f4", "#7db6dc", "
 BLUES = ("#f4f9fc", "#c4e0f0", "#86bede", "#4a94c4", "#1f649f", "#0d3a6e")
 PURPLES = ("#f8f6fb", "#dad5ea", "#b0a7d2", "#8572b8", "#5c3d99", "#35146b")
 WARM = ("#ffd24d", "#fb9a29", "#e1560f", "#a81c07", "#5e0a05")
-RAMPS = {"density": BLUES, "uncertainty": PURPLES, "signed": DIVERGING}
+GREENS = ("#f7fbe6", "#cfe8b8", "#8fcca8", "#4aa398", "#23737f", "#1b4459")
+RAMPS = {"density": BLUES, "uncertainty": PURPLES, "signed": DIVERGING, "range": GREENS}
 SKETCH = ("#56b4e9", ORANGE, INK, GREEN, "#cc79a7", "#e69f00")
 
 

@@ -59,7 +59,8 @@ class SurveyMap(pn.viewable.Viewer):
     layer, default None
         What the colours show; the key gives its unit. None is the first of the kind's layers.
         Plots: 'density', 'se'. Grid: 'prediction', 'se', 'count', 'strata'. Transects: 'density',
-        'rwpci', 'field', 'mesh'. Visits: 'abundance', 'se', 'occurrence', 'field'.
+        'rwpci', 'field', 'field_sd', 'size', 'mesh'. Visits: 'abundance', 'se',
+        'occurrence', 'field'.
     base_map, default False
         'streets' (or True) draws on OpenStreetMap and 'imagery' on Esri's, in degrees rather than
         km. Either needs the internet, and a survey with a coordinate system.
@@ -183,13 +184,9 @@ class SurveyMap(pn.viewable.Viewer):
         """Set the layer's colours, and give their key."""
         scale = layers.colour_scale(layer)
         self._colours.update(**vars(scale))
-        if layer.palette != "category":
-            return theme.ramp(scale.palette, scale.low, scale.high, layer.title)
-        keys = [
-            theme.symbol_key(colour, "■", name)
-            for colour, name in zip(scale.palette, layer.categories[:8], strict=False)
-        ]
-        return f"<div>{escape(layer.title)}{theme.legend(keys)}</div>"
+        if not np.isfinite(layer.values).any():
+            return f"<div>{escape(layer.title)}</div>"
+        return layers.key_html(layer, scale)
 
     def _show_marks(self, marks: Sequence[Marks]) -> list[str]:
         points: dict[str, list[Any]] = {name: [] for name in ("x", "y", "marker", "size", "fill")}

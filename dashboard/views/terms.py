@@ -31,6 +31,11 @@ TERMS = (
         "surface. For transects, g(0) is the chance of seeing one on the line itself.",
     ),
     Term(
+        "Bayes factor", r"Bayes factor",
+        "How many times more probable the data are under one model than under the best. On the log "
+        "scale, −1 is weak evidence against it, and −3 is strong.",
+    ),
+    Term(
         "Bayesian p", r"Bayesian|test of fit",
         "How often data simulated from the fitted model fit it worse than the real data do. Near 0.5 is "
         "good; near 0 or 1, the model is wrong.",
@@ -110,6 +115,11 @@ TERMS = (
         "Detection curve", r"detection curve|half-normal|hazard.rate|spline|shoulder",
         "How the chance of seeing an animal falls with distance. A half-normal is bell-shaped. A hazard "
         "rate stays high for longer, which is its shoulder. A spline takes its shape from the data.",
+    ),
+    Term(
+        "DIC", r"\bDIC\b",
+        "The deviance information criterion: like AIC, but it can count a field's complexity too. "
+        "Lower is better, and a gap under 2 means little.",
     ),
     Term(
         "Distance sampling", r"distance sampling|conventional|perpendicular",

@@ -20,6 +20,7 @@ Files = dict[str, Callable[[], bytes]]
 _TABLES = (
     *("estimate", "predictions", "residuals", "subareas"),
     *("knots", "next-sites", "mesh", "posterior"),
+    *("years", "responses", "variation", "density-models"),
     *("models", "estimates", "trend", "changes", "parts"),
 )
 NAMES = (

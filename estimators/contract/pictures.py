@@ -80,6 +80,7 @@ class Card:
     """Settings of the model to try, under the labels of their buttons."""
     leads: bool = False
     """Whether it stands with the first card in the place of a map that the survey lacks."""
+    atlases: Sequence["Atlas"] = ()
 
     @property
     def handles(self) -> Handles | None:
@@ -116,7 +117,8 @@ class Layer:
     """The colour of the ground: an image with its pixels' centres, or a value for each cell."""
 
     title: str
-    palette: Literal["density", "uncertainty", "signed", "category"]
+    palette: Literal["density", "uncertainty", "signed", "range", "category"]
+    """A "range" runs from the least value, and the others from 0 or about it."""
     values: FloatArray
     x: FloatArray | None = None
     y: FloatArray | None = None
@@ -138,6 +140,14 @@ class Layer:
             surface.y,
             marks=marks,
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Atlas:
+    """Images of the region on one colour scale, such as one a year. Each has its heading."""
+
+    name: str
+    layers: Mapping[str, Layer]
 
 
 def source_crs(fit: Fit) -> Any:

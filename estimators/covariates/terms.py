@@ -156,16 +156,29 @@ def _factor_rows(
         raise InputError(f"{factor.column} holds categories, so {term.text} has no meaning.")
     if unknown := sorted(set(column) - set(known)):
         raise InputError(
-            f"No sampled unit has {factor.column} = {listing(map(_label, unknown))}, so density there is "
+            f"No sampled unit has {factor.column} = {listing(map(level_name, unknown))}, so density there is "
             "unknown. Merge it with a similar category, or leave the covariate out."
         )
-    return [(_label(level), (column == level).astype(float)) for level in known[1:] or known]
+    return [(level_name(level), (column == level).astype(float)) for level in known[1:] or known]
 
 
-def _label(level: str | float) -> str:
+def level_name(level: str | float) -> str:
     return level if isinstance(level, str) else f"{level:.10g}"
 
 
 def categorical(terms: Sequence[Term]) -> set[str]:
     """The columns whose numbers stand for categories, so that none may be averaged or interpolated."""
     return {factor.column for term in terms for factor in term.factors if factor.form == "factor"}
+
+
+def usual_values(sample: Columns, levels: Levels) -> dict[str, NDArray[Any]]:
+    """Each covariate's mean or commonest category, as an array of one."""
+
+    def commonest(values: NDArray[Any]) -> NDArray[Any]:
+        categories, times = np.unique(values, return_counts=True)
+        return categories[[times.argmax()]]
+
+    return {
+        name: commonest(values) if name in levels else values.mean(keepdims=True)
+        for name, values in sample.items()
+    }

@@ -51,5 +51,5 @@ KIND = Kind(
     example_columns={"covariate_map": ("sst", "x", "y"), "lines": ("beaufort",)},
     stand_ins={"sightings": "lines", "covariate_map": "lines"},
     replicates=100,
-    most_cards=8,
+    most_cards=12,
 )

@@ -10,30 +10,25 @@ import pandas as pd
 import shapely
 
 from estimators.contract.fit import SUBAREA_HELP
-from estimators.contract.fit import Fit as BaseFit
 from estimators.contract.request import Part, Request
-from estimators.core.arrays import FloatArray, ShapeArray
+from estimators.core.arrays import ShapeArray
 from estimators.core.corrections import Corrections, CorrectionsLike
 from estimators.core.docstrings import documented
-from estimators.core.errors import InputError, listing
+from estimators.core.errors import InputError
 from estimators.core.nouns import of_groups
 from estimators.core.options import LEVEL, Option
 from estimators.core.results import Check, Estimate, Input
-from estimators.core.total import Total, corrected_draws
+from estimators.core.total import Total
 from estimators.io.sources import Source
-from estimators.spatial.surface import SURFACE_OPTIONS, Surface
 from estimators.transects import checks, details
-from estimators.transects.model import map_checks, map_details, notes, parts, ranking
-from estimators.transects.model.fitted import Fitted
-from estimators.transects.options import INTERVAL, METHOD, YEAR
+from estimators.transects.model import map_checks, notes, parts, ranking
+from estimators.transects.model.map_outputs import MapOutputs, Year
+from estimators.transects.options import INTERVAL, METHOD
 from estimators.transects.presentation.controls import idle_options
-from estimators.transects.survey import Survey
-
-Year = str | int | None
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Fit(BaseFit[Survey, Fitted]):
+class Fit(MapOutputs):
     """The result of `transects.fit`, for its `survey`. Without a `size`, every total is of groups.
 
     Examples
@@ -111,94 +106,6 @@ class Fit(BaseFit[Survey, Fitted]):
         """
         return list(self.estimate(method=method, year=year, corrections=corrections).warnings)
 
-    @documented(YEAR, *SURFACE_OPTIONS)
-    def surface(
-        self,
-        pixels: int = 256,
-        crs: Any = None,
-        year: Year = None,
-        *,
-        corrections: CorrectionsLike = None,
-    ) -> Surface:
-        """The posterior median density, and its standard deviation, on a regular grid.
-
-        Returns
-        -------
-        A `Surface`, in groups or animals per unit of area.
-
-        Examples
-        --------
-        >>> from estimators import transects
-        >>> fit = transects.fit(transects.example(), "6km", mesh_nodes=40)
-        >>> len(fit.surface(50).x)
-        50
-        """
-        grid, basis = self._fitted.pixels(pixels, crs)
-        table = self._fitted.at_vertices(self._year(year), Corrections())
-        density, sd = (basis @ table[["density", "sd"]].to_numpy()).T
-        return grid.surface(density, sd, self._fitted.data.plane.area_unit, corrections)
-
-    @documented(*INTERVAL)
-    def mesh(self, year: Year = None, *, corrections: CorrectionsLike = None) -> gpd.GeoDataFrame:
-        """The mesh's vertices, with the posterior at each.
-
-        Returns
-        -------
-        One row a vertex: the median `density` per km² and its `sd`; `rwpci`, the interquartile range
-        over that median; the median `field` and its `field_sd`; and its `area` of the region in km².
-        Where size may vary, there are also the median `mean_size` and its `mean_size_sd`.
-
-        Examples
-        --------
-        >>> from estimators import transects
-        >>> fit = transects.fit(transects.example(), "6km", mesh_nodes=40)
-        >>> list(fit.mesh())
-        ['density', 'sd', 'rwpci', 'field', 'field_sd', 'area', 'geometry']
-        """
-        layout = self._fitted.mapped().layout
-        table = self._fitted.at_vertices(self._year(year), Corrections.parse(corrections))
-        vertices = shapely.points(layout.mesh.vertices)
-        return gpd.GeoDataFrame(
-            table.assign(area=layout.areas), geometry=vertices, crs=self.survey.crs
-        )
-
-    def posterior(self) -> pd.DataFrame:
-        """The parameters of the density map and of detection.
-
-        Returns
-        -------
-        One row a parameter: its `mean`, `sd`, `q025`, `median` and `q975`. The range is in km, and
-        the detection scale in the unit of the distances.
-
-        Examples
-        --------
-        >>> from estimators import transects
-        >>> fit = transects.fit(transects.example(), "6km", mesh_nodes=40)
-        >>> "field range" in fit.posterior().index
-        True
-        """
-        return pd.DataFrame(map_details.posterior_table(self._fitted)).T
-
-    @documented(*INTERVAL)
-    def draws(self, year: Year = None, *, corrections: CorrectionsLike = None) -> FloatArray:
-        """Posterior draws of the total.
-
-        Returns
-        -------
-        An array, in groups or animals.
-
-        Examples
-        --------
-        >>> from estimators import transects
-        >>> fit = transects.fit(transects.example(), "6km", mesh_nodes=40)
-        >>> len(fit.draws(2024))
-        2000
-        """
-        self._fitted.mapped()
-        return corrected_draws(
-            self._fitted.model.draws(self._year(year)), Corrections.parse(corrections)
-        )
-
     @documented(METHOD)
     def residuals(self, method: str | None = None) -> pd.DataFrame:
         """The groups seen on each line or at each point, against those expected.
@@ -218,28 +125,10 @@ class Fit(BaseFit[Survey, Fitted]):
         mapped = self._method(method) == "lgcp"
         return self.survey.lines.assign(**parts.residuals(self._fitted.model, mapped))
 
-    def _request(
-        self, level: float, method: str | None, corrections: CorrectionsLike, year: Year = None
-    ) -> Request:
-        return replace(super()._request(level, method, corrections), year=self._year(year))
-
     def _method(self, method: str | None) -> str:
         if (method := METHOD.check(method) or self.methods[0]) == "lgcp":
             self._fitted.mapped()
         return method
-
-    def _year(self, year: Year) -> int:
-        if year is None:
-            return len(self._years) - 1
-        if str(year) not in self._years:
-            raise InputError(
-                f"The survey has no year {year}. It has {listing(filter(None, self._years), 20) or 'none'}."
-            )
-        return self._years.index(str(year))
-
-    @property
-    def _years(self) -> tuple[str, ...]:
-        return self._fitted.data.years
 
     def _whole(self, request: Request, strata: list[int] | None = None) -> Part:
         model, year = self._fitted.model, request.year

@@ -8,7 +8,14 @@ from numpy.typing import NDArray
 
 from estimators.core.arrays import BoolArray, FloatArray, IntArray
 from estimators.core.errors import InputError, listing
-from estimators.covariates.terms import Columns, Term, TermDesign, categorical, columns_of
+from estimators.covariates.terms import (
+    Columns,
+    Term,
+    TermDesign,
+    categorical,
+    columns_of,
+    level_name,
+)
 from estimators.io.columns import read_covariate
 from estimators.transects.reading.data import SurveyData
 
@@ -49,7 +56,7 @@ def covariate_classes(
     alike = LineClasses(np.zeros(len(data.effort.length), dtype=np.intp))
     if not terms:
         return np.zeros((1, 0)), alike, 0 * line, None
-    of_lines, marks = _covariates(data, terms, kept)
+    of_lines, marks = covariates_by_source(data, terms, kept)
     values = {name: column[line] for name, column in of_lines.items()} | marks
     scaling = TermDesign.from_sample(terms, values, None if marks else of_lines)
     classes, place = np.unique(
@@ -61,7 +68,7 @@ def covariate_classes(
     return classes, crossed, place, scaling
 
 
-def _covariates(
+def covariates_by_source(
     data: SurveyData, terms: tuple[Term, ...], kept: BoolArray
 ) -> tuple[dict[str, NDArray[Any]], dict[str, NDArray[Any]]]:
     """Those known on every line, and the marks: those known only at the sightings."""
@@ -91,8 +98,7 @@ def _unseen(column: NDArray[Any], line: IntArray, are_labels: bool) -> list[str]
     """The categories of a column of the lines in which nothing was seen."""
     if column.dtype != object and not are_labels:
         return []
-    unseen = sorted(set(column) - set(column[line]))
-    return [each if isinstance(each, str) else f"{each:g}" for each in unseen]
+    return [level_name(each) for each in sorted(set(column) - set(column[line]))]
 
 
 def _same_along_each_line(

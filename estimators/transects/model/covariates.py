@@ -22,6 +22,8 @@ from estimators.spatial.projection import LONGITUDE_LATITUDE, transformed
 from estimators.transects.model.layout import Layout
 from estimators.transects.reading.data import SurveyData
 
+POSITIONS = ("x", "y", "lon", "lat")
+"""The covariates that need no map."""
 _PRIOR_SD = 10.0
 _YEAR_SD = 2.0
 
@@ -103,7 +105,7 @@ def _at_vertices(
     """One row a year: from the covariate map, from a position, or else from the nearest lines."""
     vertices, plane, source = layout.mesh.vertices, data.plane, data.covariate_map
     yearly = _yearly_layers(source, name, data.years) if source else None
-    if yearly is None and key(name) in ("x", "y", "lon", "lat"):
+    if yearly is None and key(name) in POSITIONS:
         places = vertices * plane.reported
         if key(name) in ("lon", "lat") and plane.on_earth:
             places = transformed(vertices, plane.crs, LONGITUDE_LATITUDE)

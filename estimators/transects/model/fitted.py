@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from estimators.core.arrays import BoolArray
+from estimators.core.arrays import BoolArray, FloatArray
 from estimators.core.cache import Cache
 from estimators.core.corrections import Corrections
 from estimators.core.errors import InputError
@@ -20,6 +20,8 @@ from estimators.transects.model.sample import Model
 from estimators.transects.model.window import Window
 from estimators.transects.reading.data import SurveyData
 
+SMALL_MAP = 100
+"""Pixels along the longer side of a map that stands beside others."""
 _NORMAL_IQR = 1.349
 
 
@@ -50,6 +52,18 @@ class Fitted:
         rwpci = np.hypot(table["rwpci"], _NORMAL_IQR * corrections.cv)
         return table.assign(density=density, sd=sd, rwpci=rwpci)
 
+    def typical_density(self) -> FloatArray:
+        """By year and vertex: the geometric mean of the draws, which is quick and all but their median."""
+        model, posterior = self.model, self.model.posterior
+        process, vertices = posterior.process, np.arange(len(self.mapped().layout.areas))
+        years, field = range(len(self.data.years)), posterior.field.mean(axis=1)
+        logs = process.design @ posterior.coefficients.mean(axis=1)
+        logs += [field[process.node(vertices, year)] for year in years]
+        logs += [[np.log(model.multiplier(posterior, year)).mean()] for year in years]
+        if sizes := model.animals_field:
+            logs += sizes.field.mean(axis=1) + sizes.design @ sizes.coefficients.mean(axis=1)
+        return np.exp(logs)
+
     def pixels(self, across: int, crs: Any) -> tuple[Pixels, sparse.csr_array]:
         """A grid over the region, and the weights that carry the vertices' values to it."""
         data, mesh = self.data, self.mapped().layout.mesh
@@ -58,12 +72,13 @@ class Fitted:
             grid = pixels_over(data.region, data.plane, across, crs)
             return grid, mesh.basis(grid.points)
 
-        return data.cache.get("pixels", (mesh, across, str(crs)), laid)
+        # The small maps and the large one are drawn in turn, and must not displace each other.
+        return data.cache.get(("pixels", across > SMALL_MAP), (mesh, across, str(crs)), laid)
 
     def _summaries(self, year: int) -> pd.DataFrame:
         posterior, parts = self.model.posterior, []
         everything = np.arange(len(self.mapped().layout.areas))
-        animals, size = self.model.animals_field, self.model.multiplier(year)
+        animals, size = self.model.animals_field, self.model.multiplier(posterior, year)
         # One size for all places is left out of their errors, unless detection ties it to density.
         size = size[::3] if posterior.marks is not None else size.mean()
         for vertices in np.array_split(everything, 1 + len(everything) // 1000):

@@ -8,6 +8,7 @@ from estimators.contract.request import Request
 from estimators.core.arrays import FloatArray
 from estimators.inference.draws import summary
 from estimators.inference.nested import Lattice
+from estimators.transects.model import comparison
 from estimators.transects.model.detection_details import detection_parameters
 from estimators.transects.model.fitted import Fitted
 from estimators.transects.model.layout import nodes_for
@@ -21,6 +22,7 @@ KEYS = {
     "mesh_edge": "The side of a triangle, in `length_unit`.",
     "geometry": "plane or sphere.",
     "posterior": "For each parameter: its `mean`, `sd`, `q025`, `median` and `q975`.",
+    "density_models": "The rows of `Fit.density_models`, if they were asked for. Otherwise None.",
 }
 
 
@@ -35,6 +37,7 @@ def details_of(fitted: Fitted, request: Request) -> dict[str, Any]:
         "mesh_edge": mapping.layout.edge,
         "geometry": "sphere" if mapping.layout.on_sphere else "plane",
         "posterior": posterior_table(fitted),
+        "density_models": comparison.rows(fitted, request) if mapping.compared else None,
     }
 
 

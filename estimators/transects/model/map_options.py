@@ -46,7 +46,7 @@ DENSITY_MODELS = Option(
     "density_models",
     "Models of density",
     "Whether to fit the map again with and without the field, each covariate and each way of centring, "
-    "and tabulate how well each does. That is slow, and leaves the total as it is.",
+    "and rank them by DIC and by Bayes factor. That is slow, and leaves the total as it is.",
     default="chosen",
     choices={"chosen": "The chosen one", "compare": "Compare others with it"},
 )
@@ -100,9 +100,17 @@ LAYER = Option(
     "Map layer",
     "Density is the median of what the data allow. Uncertainty is the middle half of those values, "
     "divided by the median (RWPCI). The field is the part of log density that covariates do not "
-    "explain. Mesh adds the triangles on which all is worked out.",
+    "explain, and its SD says how well that is known. Size is the mean size of groups. "
+    "Mesh adds the triangles on which all is worked out.",
     default="density",
-    choices={"density": "Density", "rwpci": "Uncertainty", "field": "Field", "mesh": "Mesh"},
+    choices={
+        "density": "Density",
+        "rwpci": "Uncertainty",
+        "field": "Field",
+        "field_sd": "Field SD",
+        "size": "Size",
+        "mesh": "Mesh",
+    },
 )
 MAP = (
     COVARIATES, CENTRING, YEAR_EFFECTS, FIELD, MESH_NODES, MESH_SIZE, GEOMETRY, PRIOR, PRIOR_RANGE, PRIOR_SD,

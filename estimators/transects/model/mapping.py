@@ -49,13 +49,18 @@ class Mapping:
     def line_classes(self) -> IntArray:
         return self.classes.line
 
+    @property
+    def nodes(self) -> int | None:
+        """The vertices wanted in the region. None if the edge is given instead."""
+        usual = _AUTOREGRESSIVE_NODES if self.autoregressive else USUAL_NODES
+        return self.mesh_nodes or usual if self.mesh_size is None else None
+
     @cached_property
     def edge(self) -> float:
         """In the plane's unit."""
         plane, region = self.data.plane, self.data.region
         if self.mesh_size is None:
-            usual = _AUTOREGRESSIVE_NODES if self.autoregressive else USUAL_NODES
-            return edge_for(region, self.mesh_nodes or usual)
+            return edge_for(region, self.nodes or USUAL_NODES)
         edge = length(self.mesh_size, plane.metres_a_unit, "`--mesh-size`")
         if edge > edge_for(region, 4):
             raise InputError(

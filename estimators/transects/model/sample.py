@@ -125,17 +125,20 @@ class Model:
     def draws(self, year: int, areas: FloatArray | None = None) -> FloatArray:
         """Posterior draws for the region, or for other areas of the vertices."""
         if areas is not None:
-            return self.posterior.groups(areas, year, self.animals_field) * self.multiplier(year)
+            return self.draws_of(self.posterior, year, areas)
         if year not in self._totals:
             self._totals[year] = self.draws(year, self.posterior.process.layout.areas)
         return self._totals[year]
 
-    def multiplier(self, year: int) -> FloatArray:
+    def draws_of(self, posterior: Posterior, year: int, areas: FloatArray) -> FloatArray:
+        return posterior.groups(areas, year, self.animals_field) * self.multiplier(posterior, year)
+
+    def multiplier(self, posterior: Posterior, year: int) -> FloatArray:
         """Draws of what turns the posterior's groups, times any `animals_field`, into the total."""
-        marks = self.posterior.marks
-        if self.animals_field:
-            return np.ones(DRAWS) if marks is None else np.exp(marks[:, year, 2])
-        return self.mean_size(year) * (1 if marks is None else np.exp(marks[:, year, 1]))
+        if posterior.marks is None:
+            return np.ones(DRAWS) if self.animals_field else self.mean_size(year)
+        log_size, log_groups, log_level = posterior.marks[:, year].T
+        return np.exp(log_level if self.animals_field else log_size + log_groups)
 
     def mean_size(self, year: int) -> FloatArray:
         """Draws of a year's mean group size over the whole region, by the Bayesian bootstrap."""

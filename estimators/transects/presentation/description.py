@@ -49,15 +49,29 @@ def methods(estimate: Estimate) -> list[str]:
     detection, conventional = (" ".join(each(estimate)) for each in (_detection, _conventional))
     if estimate.method == "conventional":
         return [detection, f"{conventional} The interval is lognormal.", sizes]
+    posterior = estimate.details["posterior"]
+    field = "a Matérn field" if "field SD" in posterior else "no field,"
+    if "size field SD" in posterior:
+        sizes += " Log mean size is the covariates and a field of its own, under a gamma quasi-likelihood."
     return [
         "The groups are modelled as a log-Gaussian Cox process, thinned by a chance of being seen that "
         f"falls with distance from the {words.sampler(estimate)} (Yuan et al. 2017). Log density is any "
-        "covariates and a Matérn field on a triangular mesh. Density and detection are fitted together, by "
-        "nested Laplace approximations, and the interval comes from posterior draws of the total.",
+        f"covariates and {field} on a triangular mesh. Density and detection are fitted together, by "
+        "nested Laplace approximations, and the interval comes from posterior draws of the total."
+        + _overdispersion(estimate),
         detection,
         f"{conventional} It is given as a check.",
         sizes,
     ]
+
+
+def _overdispersion(estimate: Estimate) -> str:
+    if (dispersion := estimate.details["dispersion"]) < 1.05:
+        return ""
+    return (
+        f" Nearby counts have {number(dispersion, 2)} times the Poisson variance, so their "
+        "log-likelihood is divided by that."
+    )
 
 
 def _detection(estimate: Estimate) -> Iterator[str]:

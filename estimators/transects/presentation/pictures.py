@@ -4,21 +4,18 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
-from estimators.contract.pictures import Card, Ground, Layer, Marks, residual_card
+from estimators.contract.pictures import Card, Ground, Layer, residual_card
 from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.spatial.surface import Surface
-from estimators.transects.presentation import words
+from estimators.transects.presentation import map_layers, words
 from estimators.transects.presentation.cards import conventional_cards
 from estimators.transects.presentation.map_cards import map_cards
 from estimators.transects.result import Fit
 
-_PIXELS = 220
 effort, assumptions = words.effort, words.assumptions
 
 
@@ -37,30 +34,7 @@ def ground(fit: Fit, estimate: Estimate) -> Ground | None:
 
 
 def layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
-    data, year = fit.survey._data, _year(fit, estimate)
-    seen = fit.survey.sightings.geometry[
-        fit._fitted.kept & (data.effort.year[data.sightings.line] == year)
-    ]
-    marks = [Marks("sighting", "circle", seen)]
-    if fit._fitted.mapping is None:
-        blank, axis = np.full((2, 2), np.nan), np.arange(2.0)
-        return Layer("No density map", "density", blank, axis, axis, marks=marks)
-    if name == "mesh":
-        mesh = fit._fitted.mapping.layout.mesh
-        edges = shapely.multilinestrings(shapely.linestrings(mesh.vertices[mesh.edges]))
-        marks.append(Marks("mesh", "mesh", gpd.GeoSeries([edges], crs=fit.survey.crs)))
-    grid, basis = fit._fitted.pixels(_PIXELS, crs)
-    table = fit._fitted.at_vertices(year, estimate.corrections)
-    values = grid.image(basis @ table["density" if name == "mesh" else name].to_numpy())
-    on_grid = partial(Layer, x=grid.x, y=grid.y, marks=marks)
-    if name == "rwpci":
-        return on_grid("Middle half of densities ÷ median", "uncertainty", values)
-    if name == "field":
-        return on_grid("Field, on the scale of log density", "signed", values)
-    per = 10 ** max(0, 3 * int(np.ceil(-np.log10(np.nanmax(values)) / 3 - 0.2)))
-    area = f"{per:,} {data.plane.area_unit}" if per > 1 else data.plane.area_unit
-    title = f"{capitalised(estimate.noun)} per {area}"
-    return on_grid(title, "density", per * values)
+    return map_layers.layer(fit, estimate, name, crs)
 
 
 def residuals(fit: Fit, estimate: Estimate) -> Card:
@@ -93,11 +67,20 @@ def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | Non
 
 def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
     found = {"residuals": fit.survey._data.line_table.labelling(fit.residuals(estimate.method))}
-    if estimate.method == "lgcp":
-        found |= {
-            "mesh": fit.mesh(estimate.details["year"], corrections=estimate.corrections),
-            "posterior": fit.posterior(),
-        }
+    if estimate.method != "lgcp":
+        return found
+    mapping, years = fit._fitted.mapped(), estimate.details["years"]
+    shown = {"year": estimate.details["year"], "corrections": estimate.corrections}
+    found |= {"mesh": fit.mesh(**shown), "posterior": fit.posterior()}
+    if len(years) > 1:
+        meshes = [
+            fit.mesh(year, corrections=estimate.corrections).assign(year=year) for year in years
+        ]
+        found["years"] = pd.concat(meshes, ignore_index=True)
+    if mapping.terms:
+        found |= {"responses": fit.responses(estimate.level, **shown), "variation": fit.variation()}
+    if mapping.compared:
+        found["density-models"] = fit.density_models(estimate.level, **shown)
     return found
 
 
