@@ -9,6 +9,7 @@ BENCHMARKS = (
     "plots",
     "grid",
     "transects",
+    "distance",
     "visits",
     "scale",
     "files",
