@@ -61,7 +61,11 @@ class DetectionFit:
         """
         recorded, function = self.recorded, self.recorded.detection_function
         readings = [recorded]
-        if not recorded.in_intervals:
+        if function.adjustments and function.name == "hazard-rate":
+            # Terms adjust the key's own fit, so they read the distances as it does.
+            key = DetectionFit(recorded.under(adjustments=None))
+            readings = [replace(recorded, rounded=key.distances.rounded)]
+        elif not recorded.in_intervals:
             rounded = replace(recorded, rounded=True)
             coarse = function.name == "hazard-rate" and recorded.are_coarse
             readings = [rounded] if coarse else [recorded, rounded]

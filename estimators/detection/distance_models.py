@@ -67,7 +67,7 @@ def usual_models(distances: Distances) -> list[Candidate]:
     found = list(keys.values())
     if not distances.detection_function.covariate_classes.size:
         for key, series in _USUAL:
-            if key not in keys or keys[key].fit:
+            if key not in keys or not keys[key].problem:
                 found += _extended(distances.under(name=key), series, keys.get(key), _USUAL_TERMS)
     return _ranked(found)
 
@@ -89,7 +89,7 @@ def _extended(
         if longer.detection_function.size > most_parameters(longer):
             return
         yield (candidate := Candidate.fitted_to(longer))
-        if not candidate.aic < (last.aic if last else np.inf):
+        if candidate.problem or candidate.aic >= (last.aic if last else np.inf):
             return
         last = candidate
 

@@ -9,7 +9,7 @@ from scipy.special import logsumexp
 
 from estimators.core.arrays import FloatArray
 from estimators.inference.draws import effective_size, resampled
-from estimators.inference.search import minimum
+from estimators.inference.search import NotSettledError, minimum
 
 Function = Callable[[FloatArray], FloatArray]
 
@@ -64,10 +64,12 @@ def constrained_maxima(
         )
         result = minimize(
             objective, start, args=(scale,), jac=True, method="SLSQP", bounds=bounds,
-            constraints=constraint, options={"ftol": 1e-8 / scale, "maxiter": 300},
+            constraints=constraint, options={"ftol": max(1e-8 / scale, 1e-11), "maxiter": 120},
         )  # fmt: skip
         if result.success and margins(result.x).min() > -1e-6:
             found.append(result.x)
+    if len(starts) and not found:
+        raise NotSettledError
     return np.array(sorted(found, key=lambda point: -float(log_density(point))))
 
 
