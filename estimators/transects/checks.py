@@ -18,6 +18,7 @@ from estimators.transects.model.detection_checks import detection_checks
 from estimators.transects.model.fitted import Fitted
 from estimators.transects.model.map_checks import map_checks
 from estimators.transects.model.notes import areas_stand_in
+from estimators.transects.reading.checks import standing_warnings
 from estimators.transects.reading.data import SurveyData
 from estimators.transects.reading.scales import UNIT_QUESTIONS
 
@@ -27,7 +28,11 @@ _MOST_COVERAGE = 20
 
 
 def fit_checks(fitted: Fitted, request: Request) -> Iterator[Check]:
-    yield from (*fitted.data.warnings, *fitted.window.warnings)
+    window = fitted.window
+    yield from standing_warnings(
+        fitted.data, request.corrections, window.left > 0, window.breaks is not None
+    )
+    yield from window.warnings
     yield from _rival_checks(fitted, request)
     yield from _unit_checks(fitted, request.year)
     yield from detection_checks(fitted)
@@ -102,6 +107,7 @@ def _unit_checks(fitted: Fitted, year: int) -> Iterator[Check]:
 def _conventional_checks(fitted: Fitted, year: int) -> Iterator[Check]:
     data, model = fitted.data, fitted.model
     effort, unsearched, empty, few = model.effort, [], [], []
+    sampler = "point" if effort.points else "line"
     for place, name in enumerate(data.strata):
         lines = (effort.stratum == place) & (effort.year == year)
         label = f"stratum {name}" if name else "the region"
@@ -112,9 +118,9 @@ def _conventional_checks(fitted: Fitted, year: int) -> Iterator[Check]:
         elif len(set(effort.transect[lines])) < _FEW_TRANSECTS:
             few.append(label)
     if not unsearched:
-        yield from extrapolation(_beyond_the_lines(data), "well beyond the lines")
-    else:
-        message = f"No line was searched in {listing(unsearched)}, so the total leaves it out."
+        yield from extrapolation(_beyond_the_lines(data), f"well beyond the {sampler}s")
+    elif effort.has_area:
+        message = f"No {sampler} was searched in {listing(unsearched)}, so the total leaves it out."
         yield Check(
             "stratum-unsearched", message, "Merge it with a neighbour, or say so with the total."
         )
@@ -136,7 +142,9 @@ def _beyond_the_lines(data: SurveyData) -> float:
 
     def share(lines: ShapeArray, region: shapely.Geometry) -> float:
         transects = len(np.unique(data.effort.transect))
-        spacing = min(region.area / shapely.length(lines).sum(), np.sqrt(region.area / transects))
+        spacing = np.sqrt(region.area / transects)
+        if not data.effort.points:
+            spacing = min(spacing, region.area / shapely.length(lines).sum())
         near = hull_of(shapely.get_coordinates(lines)).buffer(spacing)
         return float(region.difference(near).area / region.area)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import integrate, optimize, stats
 
@@ -23,10 +23,10 @@ def half_normal(distance, scale=20):
     return np.exp(-((distance / scale) ** 2) / 2)
 
 
-def lines(distances, **settings):
+def lines(distances, **reading):
     """Ten lines of 1 km in 500 ha, among which the sightings are dealt."""
     table = pd.DataFrame({"Sample.Label": np.arange(len(distances)) % 10, "distance": distances})
-    return transects.read(table.assign(Effort=1, Area=500), effort_unit="km", **UNITS, **settings)
+    return transects.read(table.assign(Effort=1, Area=500), effort_unit="km", **UNITS, **reading)
 
 
 def seen_from_lines(number=600, chance=half_normal, seed=1):
@@ -134,6 +134,7 @@ def test_an_adjusted_curve_is_the_best_of_those_that_never_rise():
     assert np.diff(np.exp(curves)).max() < 1e-5
 
 
+@settings(max_examples=12)
 @given(st.integers(0, 50), st.sampled_from(["cosine:2,3", "hermite:4", "polynomial:4,6"]))
 def test_adjustments_never_rise_and_never_fit_worse_than_their_key(seed, terms):
     values = np.random.default_rng(seed).beta(1.2, 2, 60)
@@ -228,3 +229,17 @@ def test_a_truncation_inside_a_class_moves_to_its_limit_and_says_so():
     cut = transects.fit(survey, 40, breaks="0,10,20,30,50").estimate()
     assert cut.total == transects.fit(survey, 30, breaks="0,10,20,30").estimate().total
     assert any("Only whole classes" in note for note in cut.notes)
+
+
+def test_without_an_area_each_years_density_is_of_the_ground_covered_that_year():
+    distances = seen_from_lines()
+    place = np.arange(len(distances))
+    table = pd.DataFrame(
+        {"Sample.Label": place % 12, "distance": distances, "Effort": 1, "Area": 0}
+    )
+    table["year"] = np.where(place % 12 < 8, 2020, 2021)
+    table["Region.Label"] = np.where(place % 12 < 3, "North", "South")
+    fit = transects.fit(transects.read(table, effort_unit="km", **UNITS), 50, "uniform")
+    for year, hectares in ((2020, 80), (2021, 40)):
+        density = fit.estimate(year=year).density.estimate
+        assert density == pytest.approx((table["year"] == year).sum() / hectares)

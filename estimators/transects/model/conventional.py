@@ -22,13 +22,18 @@ def conventional_total(
     estimator, covered = estimator or usual_estimator(effort), effort.covered(truncation)
     probabilities = detection.probabilities(detection.parameters)
     expansion, variances, dfs, one_group = np.zeros(len(line)), [], [], 0.0
+    # Without areas, the strata are weighted by the ground that was covered in this year.
+    all_ground = covered[np.isin(effort.stratum, strata) & (effort.year == year)].sum()
     for stratum in strata:
         lines = (effort.stratum == stratum) & (effort.year == year)
         if not lines.any():
             continue
         transects, transect = np.unique(effort.transect[lines], return_inverse=True)
         ground, in_stratum = np.bincount(transect, covered[lines]), lines[line]
-        scale = effort.areas[stratum] / ground.sum()
+        if effort.has_area:
+            scale = effort.areas[stratum] / ground.sum()
+        else:
+            scale = effort.areas[strata].sum() / all_ground
         expansion[in_stratum] = scale * sizes[in_stratum]
         one_group = max(one_group, scale * float(np.mean(sizes / probabilities)))
         corrected, k = (expansion / probabilities)[in_stratum], len(transects)
