@@ -39,7 +39,8 @@ def figures() -> Iterator[Figure]:
         refit = partial(_refit, survey, width, "hazard-rate", **settings)
         found = refit().details
         plain = cache(partial(_plain_fit, survey, width, found["sampler"] == "point", design))
-        beside = f"SciPy takes {seconds(plain):.2f} s; AIC {found['detection']['aic']:.2f}, and its {plain():.2f}"
+        aic = found["detection"]["aic"]
+        beside = f"SciPy takes {seconds(plain):.2f} s; AIC {aic:.2f}, and its {plain():.2f}"
         yield Figure(name, seconds(refit, 7), "s", beside, at_most=target)
 
     refit = partial(_refit, duikers, 15, "hazard-rate", **classes)

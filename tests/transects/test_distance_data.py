@@ -57,10 +57,8 @@ def test_cues_cameras_and_dung_give_the_animals_of_dht2(data, name, fraction, co
     reference = distance_fits.references(data)[name]
     survey = distance_fits.read(data, reference, sample_fraction=fraction)
     fit = transects.fit(survey, **distance_fits.model_settings(reference))
-    estimate, expected = (
-        fit.estimate(corrections=corrections),
-        reference["with_multipliers"]["abundance"][-1],
-    )
+    estimate, multiplied = fit.estimate(corrections=corrections), reference["with_multipliers"]
+    expected = multiplied.get("geographical", multiplied)["abundance"][-1]
     assert estimate.total == pytest.approx(expected["estimate"], rel=0.01)
     assert estimate.se == pytest.approx(expected["se"], rel=0.04)
     assert {check.code for check in estimate.warnings} <= {"poor-detection-fit", "few-transects"}
