@@ -81,7 +81,8 @@ class LiveCardView(CardView):
             labels = {key: text for key, text in labels.items() if _EDITS[key](handles) != handles}
         labels |= {label: label for label in (self._card.offers if self._card else ())}
         buttons = "".join(choice_button(key, text) for key, text in labels.items())
-        self._buttons.html = buttons and f'<div class="line">{buttons}</div>'
+        classes = "line handled" if handles else "line"
+        self._buttons.html = f'<div class="{classes}">{buttons}</div>' if buttons or handles else ""
 
     def _dragged(self, event: Any) -> None:
         if self._writing or not (self._handles and event.new):

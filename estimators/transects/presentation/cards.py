@@ -27,7 +27,7 @@ def conventional_cards(fit: Fit, estimate: Estimate) -> list[Card]:
         cards.append(models_card(estimate))
     if model.effort.points:
         about = "The same sightings, each bar divided by the area of its ring."
-        cards.append(Card("The detection curve", about, [histogram.detection_chart()]))
+        cards.append(Card("The detection curve", about, [histogram.detection_chart()], leads=True))
     if model.recapture:
         cards.append(observers_card(histogram, model.recapture))
     return [*cards, *([parts_card(estimate)] if estimate.parts else [])]

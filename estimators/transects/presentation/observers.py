@@ -44,4 +44,5 @@ def observers_card(histogram: Histogram, recapture: Recapture) -> Card:
         f"curves the fit. {words.at_zero(estimate).capitalize()}, {each}.",
         [Chart("observers", histogram.x_label, "Seen, if the other saw it", series, axes="share")],
         [heading, ["Groups", *(f"{count:,}" for count in row)]],
+        leads=True,
     )
