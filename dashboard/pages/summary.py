@@ -13,7 +13,7 @@ from dashboard.state.comparison import Comparison
 from dashboard.state.jobs import Job
 from dashboard.views.holo import HoloCardView
 from dashboard.views.messages import NO_MAP, Wording, badge_for, meaning
-from dashboard.views.tables import effort_html
+from dashboard.views.tables import effort_html, strata_html
 from dashboard.widgets import boxes
 from dashboard.widgets.control import control
 from dashboard.widgets.html_layout import Part
@@ -111,7 +111,14 @@ class SummaryPage:
     def _draw_map(self) -> None:
         analysis = self._workspace.analysis
         result, estimate, kind = analysis.result, analysis.estimate, analysis.kind
-        mapped = (result, estimate.method, estimate.details.get("year"), estimate.corrections)
+        mapped: tuple[object, ...] = (
+            result,
+            estimate.method,
+            estimate.details.get("year"),
+            estimate.corrections,
+        )
+        if result.fit.survey.region is None:
+            mapped += (estimate.level,)
         if mapped == self._mapped:
             return
         self._mapped, self._map.html = mapped, ""
@@ -119,7 +126,7 @@ class SummaryPage:
         def image() -> str:
             with result.loaded.lock:
                 if (ground := kind.pictures.ground(result.fit, estimate)) is None:
-                    return NO_MAP
+                    return NO_MAP + strata_html(estimate)
                 layer = kind.pictures.layer(result.fit, estimate, kind.layers.default, None)
             return map_image(ground, layer, width=6)
 

@@ -4,13 +4,13 @@ from dashboard.report import document as doc
 from dashboard.report.maps import map_image
 from dashboard.views.intervals import interval_table
 from dashboard.views.messages import NO_MAP, Wording, meaning, standard_error_sentence
-from dashboard.views.tables import effort_html, parts_table, table_html
+from dashboard.views.tables import effort_html, parts_table, strata_html, table_html
 from estimators.analysis.single import Outcome
 from estimators.cases import catalogue
 from estimators.core.formatting import number
 from estimators.core.results import phrases
 
-_PARTS_ON_PAGE_ONE = 6
+_PARTS_ON_PAGE_ONE, _STRATA_ON_PAGE_ONE = 6, 15
 
 
 def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
@@ -69,7 +69,9 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
 def _map(outcome: Outcome) -> str:
     kind, fit = outcome.recipe.kind, outcome.fit
     if (ground := kind.pictures.ground(fit, outcome.whole)) is None:
-        return NO_MAP
+        return NO_MAP + (
+            strata_html(outcome.whole) if len(outcome.whole.parts) <= _STRATA_ON_PAGE_ONE else ""
+        )
     layer = kind.pictures.layer(fit, outcome.whole, kind.layers.default, None)
     subareas = outcome.subareas
     units = subareas if subareas is not None and "geometry" in subareas else None

@@ -30,6 +30,12 @@ def parts_table(estimate: Estimate, noun: str) -> list[list[str]]:
     ]
 
 
+def strata_html(estimate: Estimate) -> str:
+    """What a survey without a map can say of where the animals are."""
+    has_strata = estimate.parts and len(estimate.details.get("years", ())) < 2
+    return table_html(parts_table(estimate, "Stratum")) if has_strata else ""
+
+
 def table_html(
     table: Sequence[Sequence[str]], chosen: int | None = None, choosable: Sequence[bool] = ()
 ) -> str:

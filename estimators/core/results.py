@@ -322,9 +322,12 @@ def phrases(estimate: Estimate) -> tuple[str, str]:
         amount = f"About {figure.rounded(figure.estimate)} {noun}{figure.per}"
         ends = f"{level} interval {figure.rounded(figure.lower)} to {figure.rounded(figure.upper)}"
         return (amount, ends) if figure.estimate else (f"No {noun} seen", ends + figure.per)
+    whole = not 0 < estimate.total < 0.5
     # Rounding must not take a figure below the number seen.
     total, lower, upper = (
-        rounded(value, estimate.se if abs(value - estimate.observed) > estimate.se / 10 else 0)
+        rounded(
+            value, estimate.se if abs(value - estimate.observed) > estimate.se / 10 else 0, whole
+        )
         for value in (estimate.total, estimate.lower, estimate.upper)
     )
     amount = f"{total} {noun[:-1] if total == '1' and noun in (ANIMALS, GROUPS) else noun}"

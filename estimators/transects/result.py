@@ -188,7 +188,11 @@ class Fit(MapOutputs):
     def _density_unit(self) -> tuple[str, float]:
         data = self._fitted.data
         unit = data.area_unit
-        return (unit.name.replace("2", "²"), unit.size) if unit else (f"{data.length_unit}²", 1.0)
+        return (
+            (unit.name.replace("2", "²").replace("units", "unit"), unit.size)
+            if unit
+            else (f"{data.length_unit}²", 1.0)
+        )
 
     def _inputs(self) -> tuple[Input, ...]:
         return notes.inputs_within_window(self._fitted)

@@ -16,6 +16,7 @@ from estimators.transects.presentation.observers import observers_card
 from estimators.transects.result import Fit
 
 _COMPARE = {"Compare curves by AIC": {"detection": "auto", "adjustments": None}}
+_CHANCE = "Detection: the chance of being seen"
 _NONE = "–"
 
 
@@ -27,7 +28,7 @@ def conventional_cards(fit: Fit, estimate: Estimate) -> list[Card]:
         cards.append(models_card(estimate))
     if model.effort.points:
         about = "The same sightings, each bar divided by the area of its ring."
-        cards.append(Card("The detection curve", about, [histogram.detection_chart()], leads=True))
+        cards.append(Card(_CHANCE, about, [histogram.detection_chart()], leads=True))
     if model.recapture:
         cards.append(observers_card(histogram, model.recapture))
     return [*cards, *([parts_card(estimate)] if estimate.parts else [])]
@@ -47,7 +48,7 @@ def distances_card(histogram: Histogram) -> Card:
     about = f"About {percent(detection['mean'], 2)} of the groups {span} the {words.sampler(estimate)} are"
     about += " seen and used. " if left and points else " seen. "
     if points:
-        about += "Further rings hold more ground, so the bars rise before they fall. "
+        about += "Further rings hold more ground, so the bars rise at first. "
     about += "A test of fit with p under 0.05 is poor. Drag the handles to truncate."
     effective = "Effective radius" if points else "Effective half-width"
     figures = {
@@ -60,7 +61,7 @@ def distances_card(histogram: Histogram) -> Card:
     if on_line := detection["on_line"]:
         figures["p(0) (SE)"] = _with_se(on_line["mean"], on_line["se"])
     return Card(
-        "Detection: the chance of being seen", about, [histogram.chart()],
+        "Detection: the distances seen" if points else _CHANCE, about, [histogram.chart()],
         [list(figures), list(figures.values())],
         offers={} if estimate.models or not detection["curve"] else _COMPARE,
     )  # fmt: skip

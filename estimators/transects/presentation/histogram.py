@@ -47,7 +47,7 @@ class Histogram:
         ]
         return Chart(
             "distances", self.x_label, y_label, [each for each in series if np.size(each.x)],
-            axes="from zero", x_limits=(0, 1.03 * self._reach), handles=self._handles(),
+            axes="from zero", x_limits=(0, 1.06 * self._reach), handles=self._handles(),
         )  # fmt: skip
 
     def detection_chart(self) -> Chart:

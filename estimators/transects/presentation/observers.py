@@ -28,7 +28,14 @@ def observers_card(histogram: Histogram, recapture: Recapture) -> Card:
         )
         middles, colour = ((edges[1:] + edges[:-1]) / 2)[trials > 0], _COLOURS[observer]
         series += [
-            Series("line", STEPS * width, curves[observer], colour, _NAMES[observer]),
+            Series(
+                "dashed" if observer else "line",
+                STEPS * width,
+                curves[observer],
+                colour,
+                _NAMES[observer],
+                size=2,
+            ),
             Series("points", middles, seen[trials > 0] / trials[trials > 0], colour, size=8),
         ]
     counts = on_line["seen"]
