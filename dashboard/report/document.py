@@ -2,7 +2,7 @@
 
 import datetime
 import platform
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from html import escape
 from importlib import metadata
 
@@ -18,6 +18,7 @@ from estimators.analysis.recipe import Recipe, design_options, setting_options
 from estimators.analysis.single import version
 from estimators.contract.pictures import Card
 from estimators.core.errors import counted
+from estimators.core.options import Option
 from estimators.core.results import Check, Estimate, Input, corrections_sentence
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely")
@@ -102,8 +103,8 @@ def corrections(estimate: Estimate) -> str:
     )
 
 
-def settings(recipe: Recipe, details: Mapping[str, object]) -> str:
-    """Every setting, with what was chosen from the data where it was left open."""
+def settings(recipe: Recipe, details: Mapping[str, object], idle: Collection[Option] = ()) -> str:
+    """Every setting but the `idle` defaults, with what was chosen from the data where it was left open."""
     rows = [["Setting", "Name", "Value"]]
     if recipe.by:
         rows.append(["Survey column", "by", recipe.by])
@@ -114,6 +115,8 @@ def settings(recipe: Recipe, details: Mapping[str, object]) -> str:
     for option in setting_options(recipe.kind):
         value, chosen = recipe.settings.get(option.name, option.default), details.get(option.name)
         if recipe.source != "upload" and option in recipe.kind.reading:
+            continue
+        if option in idle and value == option.default:
             continue
         if value is not None:
             shown = (

@@ -7,6 +7,7 @@ from dashboard.views.messages import NO_MAP, Wording, meaning, standard_error_se
 from dashboard.views.tables import effort_html, parts_table, strata_html, table_html
 from estimators.analysis.single import Outcome
 from estimators.cases import catalogue
+from estimators.contract.fit import idle_options
 from estimators.core.formatting import number
 from estimators.core.results import phrases
 
@@ -57,7 +58,7 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
             verdict if coverage else "",
             *map(doc.card, cards),
         ),
-        doc.settings(outcome.recipe, whole.details),
+        doc.settings(outcome.recipe, whole.details, idle_options(fit, whole)),
         doc.section(
             "Inputs", wording.bullets([*whole.inputs, *whole.notes]), doc.checksums(whole.inputs)
         ),

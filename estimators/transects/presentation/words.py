@@ -41,7 +41,7 @@ def effort(estimate: Estimate) -> str:
             where += f" (effort {number(details['effort'])})"
     seen = f"{counted(details['sightings'], 'group')} seen{when} {where}"
     if not has_total(estimate):
-        return f"{seen}. The survey gives no area, so there is no total."
+        return f"{seen}, with no area for a total."
     return f"{seen}, in {number(details['area'])} {length}²."
 
 
