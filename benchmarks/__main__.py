@@ -26,6 +26,8 @@ STUDIES = {
     "mapped-check": "benchmarks.studies.mapped:check",
     "grid-tables": "benchmarks.studies.grid:tables",
     "transects-coverage": "benchmarks.studies.transects:coverage",
+    "points-coverage": "benchmarks.studies.points:coverage",
+    "points-designs": "benchmarks.studies.points:other_designs",
     "transects-sampler": "benchmarks.studies.transects:sampler",
     "transects-solvers": "benchmarks.studies.solvers:compare",
     "visits-coverage": "benchmarks.studies.visits:coverage",

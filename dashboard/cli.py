@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import metadata
 from typing import Any, NoReturn
 
-from dashboard.commands import plan, run, serve, simulate
+from dashboard.commands import example, plan, run, serve, simulate
 from dashboard.commands.estimate import EstimateCommand
 from dashboard.commands.output import PLAINER
 from estimators import kinds
@@ -82,6 +82,7 @@ def _parser() -> argparse.ArgumentParser:
     listed: list[tuple[str, str, Any]] = [
         ("serve", serve.SUMMARY, serve),
         *((k.name, k.summary, EstimateCommand(k)) for k in kinds.KINDS.values()),
+        ("example", example.SUMMARY, example),
         ("run", run.SUMMARY, run),
         ("plan", plan.SUMMARY, plan),
         ("simulate", simulate.SUMMARY, simulate),

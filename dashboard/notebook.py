@@ -30,7 +30,8 @@ class Dashboard(App):
     **given
         The files and settings of the kind's `Survey`, `fit` and `estimate`, with the units and
         defaults that they have there, and `subareas`, a layer of polygons. `title`, `place`, `date`
-        and `author` head the report. Without files it opens on the kind's simulated example.
+        and `author` head the report. Without files it opens on the kind's simulated example,
+        and takes that one's design, such as `survey="cameras"`.
 
     Examples
     --------
@@ -44,9 +45,11 @@ class Dashboard(App):
         known = kinds.KINDS.get(kind)
         roles = [option.name for option in file_options(known)] if known else []
         files = {role: source for role in roles if (source := given.pop(role, None)) is not None}
-        inputs = {"files": files, "by": by} if files else {"example": {}}
+        designs = [option.name for option in known.design] if known and not files else []
+        design = {name: given.pop(name) for name in designs if name in given}
+        inputs = {"files": files, "by": by} if files else {"example": design}
         inputs |= {each.name: given.pop(each.name) for each in HEADING if each.name in given}
-        usual = known.example_model if known and not files else {}
+        usual = known.example(design).settings if known and not files else {}
         recipe = stored.from_mapping({"kind": kind, "settings": {**usual, **given}, **inputs})
         choosers = recipe.kind.tables().roles.CHOOSERS
         tables = {role: load(source, role, choosers.get(role)) for role, source in files.items()}

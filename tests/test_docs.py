@@ -48,7 +48,8 @@ def test_the_commands_run(page, wildtally, tmp_path, monkeypatch):
             getattr(manual_files, f"for_{name}")(tmp_path)
         for words in own:
             brief = ["--replicates", 5] * (name == "simulate" or "--check" in words)
-            assert wildtally.text(*words, *brief, *["--workers", 1] * (name != "plan"))
+            alone = ["--workers", 1] * (name not in ("plan", "example"))
+            assert wildtally.text(*words, *brief, *alone)
 
 
 def test_links_lead_to_a_file_and_a_heading():

@@ -18,7 +18,7 @@ from benchmarks.studies.markdown import print_heading, print_row
 from estimators.fields.spde import Spde
 from estimators.spatial.mesh import Mesh
 from estimators.transects.model.layout import edge_for
-from estimators.transects.studies.simulated import coastal_sea
+from estimators.transects.studies.whales import coastal_sea
 
 
 def compare(repeats: int = 9) -> None:

@@ -11,7 +11,7 @@ from benchmarks.studies.markdown import (
 from estimators import simulation, transects
 from estimators.inference.draws import summary
 from estimators.transects.kind import KIND
-from estimators.transects.studies.simulated import PLACE_EFFECT, YEAR_EFFECT
+from estimators.transects.studies.whales import PLACE_EFFECT, YEAR_EFFECT
 from tests.transects import sampler as reference
 
 _SEED = 2026

@@ -80,9 +80,9 @@ def _scenario(arguments: Namespace) -> tuple["Scenario", dict[str, Any]]:
     given = [option for option in _MAPPED if getattr(arguments, option.name) is not None]
     if name in kinds.scenarios() or not (arguments.region or Path(name).exists()):
         kind = kinds.of_scenario(name)
-        if given:
-            raise InputError(f"`{given[0].flag}` is for a mapped population, and not for {name}.")
         model = _model(arguments, kind)
+        if given := given + [option for option in kind.census_options if option.name in model]:
+            raise InputError(f"`{given[0].flag}` is for a mapped population, and not for {name}.")
         return kind.studies().scenario(name, **model), model
     if not arguments.region:
         raise InputError(f"To survey {name}, give the outline of the mapped ground in `--region`.")
@@ -101,7 +101,7 @@ def _scenario(arguments: Namespace) -> tuple["Scenario", dict[str, Any]]:
 
 
 def _model_options(kind: kinds.Kind) -> tuple[Option, ...]:
-    return (*kind.scenario_options, kind.method)
+    return (*kind.scenario_options, *kind.census_options, kind.method)
 
 
 def _model(arguments: Namespace, kind: kinds.Kind) -> dict[str, Any]:

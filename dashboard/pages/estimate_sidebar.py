@@ -67,6 +67,8 @@ class EstimateSidebar:
         analysis.uploads.param.watch(lambda *_: self._show(), "tables")
         for settings in (analysis.choice, analysis.roles.chosen):
             settings.on_change(self._show)
+        if kind.other_examples:
+            analysis.design.param.watch(lambda _: self._show(), kind.design[0].name)
         self._show()
 
     def _part(self, option: Option, settings: Settings | None = None) -> Part:
@@ -115,8 +117,11 @@ class EstimateSidebar:
             self._build_upload()
         if self._upload.visible:
             self._show_subareas()
+        in_use = analysis.kind.design_in_use(analysis.design.values())
         for option, (widget, part) in self._controls.items():
-            if option not in (SUBAREAS, *analysis.kind.design):
+            if option in analysis.kind.design:
+                part.visible = option.name in in_use
+            elif option is not SUBAREAS:
                 self._show_option(option, widget, part)
         for options, section in self._sections.items():
             section.visible = any(self._controls[option][1].visible for option in options)

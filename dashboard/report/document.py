@@ -18,7 +18,7 @@ from estimators.analysis.recipe import Recipe, design_options, setting_options
 from estimators.analysis.single import version
 from estimators.contract.pictures import Card
 from estimators.core.errors import counted
-from estimators.core.options import Option
+from estimators.core.options import SEED, Option
 from estimators.core.results import Check, Estimate, Input, corrections_sentence
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely")
@@ -109,8 +109,9 @@ def settings(recipe: Recipe, details: Mapping[str, object], idle: Collection[Opt
     if recipe.by:
         rows.append(["Survey column", "by", recipe.by])
     if recipe.example is not None:
-        for option in design_options(recipe.kind):
-            value = recipe.example.get(option.name, option.default)
+        design = {SEED.name: SEED.default, **recipe.kind.design_in_use(recipe.example)}
+        for option in (each for each in design_options(recipe.kind) if each.name in design):
+            value = design[option.name]
             rows.append([f"Simulated: {option.label}", option.name, str(value)])
     for option in setting_options(recipe.kind):
         value, chosen = recipe.settings.get(option.name, option.default), details.get(option.name)

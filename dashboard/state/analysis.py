@@ -76,7 +76,7 @@ class Analysis(param.Parameterized):
         self.heading, self.job = Settings.from_options(HEADING), Job()
         self.groups = (self.roles.chosen, self.reading, self.model, self.interval, self.units)
         self.tables_read = TablesRead(kind, self.roles, self.reading, self.units)
-        self.sources = SourceSettings(kind, self.model, self.interval, self.heading)
+        self.sources = SourceSettings(kind, self.design, self.model, self.interval, self.heading)
         self._holding = False
         self._tried: tuple[dict[str, Any], dict[str, Any], Callable[[str], None]] | None = None
         """The settings on trial, those before them, and whom to tell if they are refused."""
@@ -88,7 +88,8 @@ class Analysis(param.Parameterized):
         self.model.param.update(kind.example_model)
 
         self._show({"result": first})
-        for settings in (self.design, self.reading, self.model):
+        self.design.on_change(self._follow_design)
+        for settings in (self.reading, self.model):
             settings.on_change(self._refit)
         self.roles.chosen.on_change(self._follow_roles)
         self.interval.on_change(self._reestimate)
@@ -112,7 +113,10 @@ class Analysis(param.Parameterized):
     @property
     def stale(self) -> bool:
         """Whether the result is not that of the present files and settings."""
-        other_source = self.result.recipe.source != self.choice.source
+        shown = self.result.recipe
+        other_source = shown.source != self.choice.source or (
+            shown.example is not None and self.kind.example(shown.example) != self.sources.example
+        )
         return bool(self.waiting or self.problem or other_source or self._other_files())
 
     @property
@@ -167,7 +171,7 @@ class Analysis(param.Parameterized):
             self.kind,
             {role: table for role, table in files.items() if table},
             {name: value for name, value in settings.items() if value is not None},
-            self.design.values() if source == "example" else None,
+            self.kind.design_in_use(self.design.values()) if source == "example" else None,
             dict(self.drawn),
             self.choice.by if uploaded else None,
             case=self._case.name if self._case and source == "case" else None,
@@ -214,7 +218,7 @@ class Analysis(param.Parameterized):
     def columns(self, role: str) -> list[str]:
         """What an option may name in a file, or in the example."""
         if self.choice.source == "example":
-            return list(self.kind.example_columns.get(role, ()))
+            return list(self.sources.example.columns.get(role, ()))
         if self.choice.source == "case":
             return list(self._case.columns.get(role, ())) if self._case else []
         table = self.roles.table_for(role)
@@ -235,12 +239,12 @@ class Analysis(param.Parameterized):
             self._opened, self._unopened = recipe, ""
             self.choice.param.update(source=recipe.source, by=recipe.by, shown=None)
             self._follow_source()
+            if recipe.example is not None:
+                self.design.param.update({**self.design.defaults(), **recipe.example})
             for group in (self.reading, self.model, self.interval, self.units):
                 group.param.update(recipe.values(group.options.values()))
             self.drawn, self.outline = dict(recipe.drawn), recipe.outline
             self.heading.param.update({name: text or None for name, text in recipe.heading.items()})
-            if recipe.example is not None:
-                self.design.param.update({**self.design.defaults(), **recipe.example})
             choosers = self.kind.tables().roles.CHOOSERS
             try:
                 names = {r: load(file, r, choosers.get(r)).name for r, file in recipe.files.items()}
@@ -299,6 +303,11 @@ class Analysis(param.Parameterized):
         if not self._holding:
             with self.one_refit():
                 self.follow_files()
+
+    def _follow_design(self) -> None:
+        with self.one_refit():
+            if self.sources.follow_example():
+                self.drawn = {}
 
     def _follow_source(self) -> None:
         if self.sources.source != self.choice.source:

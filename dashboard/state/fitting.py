@@ -72,7 +72,7 @@ class Result:
 def first_result(kind: Kind) -> Result:
     """That of the kind's example, as it opens."""
     design = {option.name: option.default for option in design_options(kind)}
-    recipe = Recipe(kind, settings=kind.example_model, example=design)
+    recipe = Recipe(kind, settings=kind.example_model, example=kind.design_in_use(design))
     return _fitted(recipe, _loaded(recipe, None))
 
 

@@ -60,12 +60,12 @@ def _settings(workspace: Workspace) -> dict[str, Any]:
     }
     if choice.source == "upload" or analysis.kind.name != choice.kind:
         return found
+    usual = {
+        analysis.model: analysis.sources.usual_model(choice.source),
+        analysis.interval: analysis.sources.usual_interval(choice.source),
+    }
     for prefix, group in _groups(analysis):
-        found |= changed(
-            prefix,
-            group,
-            analysis.sources.usual_model(choice.source) if group is analysis.model else {},
-        )
+        found |= changed(prefix, group, usual.get(group, {}))
     # A link must not make its reader's browser call another host.
     found.pop("map.background", None)
     drawn = list(analysis.drawn.items())[:MOST_DRAWN]

@@ -19,8 +19,11 @@ Drawn = Mapping[str, str]
 class SourceSettings:
     """It keeps those of the other sources aside, until one is chosen again."""
 
-    def __init__(self, kind: Kind, model: Settings, interval: Settings, heading: Settings) -> None:
+    def __init__(
+        self, kind: Kind, design: Settings, model: Settings, interval: Settings, heading: Settings
+    ) -> None:
         self._kind, self._model, self._interval, self._heading = kind, model, interval, heading
+        self._design, self.example = design, kind.example(design.values())
         self.source = "example"
         self._aside: dict[str, tuple[dict[str, Any], Drawn, dict[str, Any]]] = {
             source: (self.usual_model(source), {}, self._texts()) for source in ("upload", "case")
@@ -28,8 +31,25 @@ class SourceSettings:
 
     def usual_model(self, source: str) -> dict[str, Any]:
         case = catalogue.for_kind(self._kind.name)
-        models = {"example": self._kind.example_model, "case": case.model if case else {}}
+        models = {"example": self.example.model, "case": case.model if case else {}}
         return {**self._model.defaults(), **models.get(source, {})}
+
+    def usual_interval(self, source: str) -> Mapping[str, Any]:
+        return self.example.interval if source == "example" else {}
+
+    def follow_example(self) -> bool:
+        """Another example starts afresh. It says whether that one is on show."""
+        earlier, self.example = self.example, self._kind.example(self._design.values())
+        if self.example == earlier:
+            return False
+        typed = {option.name: self.example.interval.get(option.name) for option in TYPED}
+        if self.source != "example":
+            texts = dict.fromkeys(self._texts()) | typed
+            self._aside["example"] = self.usual_model("example"), {}, texts
+            return False
+        self._model.param.update(self.usual_model("example"))
+        self._interval.param.update(typed)
+        return True
 
     def change_to(self, source: str, drawn: Drawn) -> Drawn:
         """It takes the old source's drawn units, and gives those of the new one."""

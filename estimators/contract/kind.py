@@ -52,6 +52,20 @@ class Studies:
     """Surveys a mapped population."""
 
 
+@dataclass(frozen=True)
+class Example:
+    """How a built-in example starts."""
+
+    model: Mapping[str, Any]
+    columns: Mapping[str, tuple[str, ...]]
+    """The covariates in each of its files."""
+    interval: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {**self.model, **self.interval}
+
+
 @dataclass(frozen=True, eq=False)
 class Sidebar:
     """Where the Estimate page shows a kind's options."""
@@ -94,10 +108,14 @@ class Kind:
     files_of_one_survey: tuple[str, ...] = ()
     """Further files whose rows cannot be shared among surveys, so that `--by` must split them."""
     scenario_options: tuple[Option, ...] = ()
+    census_options: tuple[Option, ...] = ()
+    """Further arguments of `scenario_on`."""
     example_model: Mapping[str, Any] = field(default_factory=dict)
     """Settings of the model that the built-in example starts with."""
     example_columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """The covariates in each of the example's files."""
+    other_examples: Mapping[str, Example] = field(default_factory=dict)
+    """By the value of the first `design` option, which then chooses the example."""
     stand_ins: Mapping[str, str] = field(default_factory=dict)
     """For a file that may be absent, the one that then holds its columns."""
     file_or_setting: Mapping[str, str] = field(default_factory=dict)
@@ -130,6 +148,20 @@ class Kind:
     @property
     def pictures(self) -> Pictures[Any]:
         return self.estimation().pictures
+
+    def example(self, design: Mapping[str, Any]) -> Example:
+        chosen = design.get(self.design[0].name, "")
+        return self.other_examples.get(chosen) or Example(self.example_model, self.example_columns)
+
+    def design_in_use(self, design: Mapping[str, Any]) -> dict[str, Any]:
+        """Without the settings of the examples that are not chosen."""
+        values = {option.name: option.default for option in self.design} | dict(design)
+        idle = {
+            option.name
+            for option in self.design
+            if option.only_with and values[option.only_with[0]] not in option.only_with[1]
+        }
+        return {name: value for name, value in values.items() if name not in idle}
 
     def estimates(self, fit: Fit, interval: Mapping[str, Any]) -> dict[str, Estimate]:
         """A fit's estimate by each method that it allows, with the default first."""

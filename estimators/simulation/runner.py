@@ -105,7 +105,8 @@ def _run_batch(packed: bytes, seed: int, numbers: range, levels: FloatArray) -> 
     scenario = unpacked(packed)
     outcomes = [_replicate(scenario, seed, number, levels) for number in numbers]
     study = Study._from_outcomes(scenario.methods, levels, outcomes)
-    return replace(study, _unchecked=getattr(scenario, "unchecked", ""))
+    unchecked, unit = (getattr(scenario, name, "") for name in ("unchecked", "density_unit"))
+    return replace(study, _unchecked=unchecked, _density_unit=unit)
 
 
 def _replicate(scenario: Scenario, seed: int, number: int, levels: FloatArray) -> Outcome:

@@ -37,11 +37,18 @@ class Outcome:
         lower, upper = np.array([total.ends(levels) for total in totals]).swapaxes(0, 1)
         return cls(truth, np.array([total.estimate for total in totals]), lower, upper)
 
+    def times(self, factor: float) -> "Outcome":
+        """In another unit."""
+        figures = self.totals, self.lower, self.upper
+        totals, lower, upper = (factor * each for each in figures)
+        return Outcome(factor * self.truth, totals, lower, upper, self.failure)
+
 
 class Scenario(Protocol):
     """A population, a design and the estimators. It is pickled once and sent to the workers.
 
-    One that imitates a survey may also have `unchecked`: why it cannot vouch for any interval.
+    One that imitates a survey may also have `unchecked`: why it cannot vouch for any interval. If
+    its target is a density, it has a `density_unit`, the area that it is for, such as "ha".
     """
 
     @property
@@ -68,3 +75,5 @@ class SimulatedSurvey(Generic[S]):
     """A function, if it depends on what an estimate is of."""
     scenario: Callable[[Mapping[str, Any]], Scenario]
     """Takes the settings of the model."""
+    inputs: Mapping[str, Any]
+    """The arguments from which the survey was read."""

@@ -1,5 +1,6 @@
 """The running totals of a study, and the metrics that follow from them."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -54,6 +55,8 @@ class Study:
     """Sums of covering, and of the width, the interval score and their squares, by method and level."""
     _unchecked: str = ""
     """Why the study cannot vouch for an interval, if its scenario says so."""
+    _density_unit: str = ""
+    """If the target is a density, the area that it is for."""
 
     @classmethod
     def _from_outcomes(
@@ -96,11 +99,16 @@ class Study:
             self._errors + other._errors,
             self._intervals + other._intervals,
             self._unchecked,
+            self._density_unit,
         )
 
     @property
+    def _target(self) -> str:
+        return "density" if self._density_unit else "total"
+
+    @property
     def mean_truth(self) -> float:
-        """The mean of the simulated true totals, in animals; NaN if there is none."""
+        """The mean of the simulated true totals, in animals, or densities without an area; else NaN."""
         return float(self._truth[1] / self._truth[0]) if self._truth[0] else float("nan")
 
     def coverage(self) -> pd.DataFrame:
@@ -200,7 +208,8 @@ class Study:
         Returns
         -------
         A dictionary of `format`, `replicates`, `mean_truth`, `level`, `failures`, and as `results`
-        the rows of `metrics`. What could not be measured is None.
+        the rows of `metrics`. What could not be measured is None. If the survey has no area, the
+        figures are densities, and `density_unit` names the area.
 
         Examples
         --------
@@ -214,6 +223,7 @@ class Study:
             "format": JSON_FORMAT,
             "replicates": self.replicates,
             "mean_truth": _finite(self.mean_truth),
+            **({"density_unit": self._density_unit} if self._density_unit else {}),
             "level": level,
             "results": [
                 {"method": method, **{name: _finite(value) for name, value in row.items()}}
@@ -246,22 +256,26 @@ class Study:
             "Score",
             "Failed",
         ]
+        # A density may be far below 1.
+        more = max(0, 1 - math.floor(math.log10(self.mean_truth))) if self.mean_truth > 0 else 0
+        fine, coarse = f",.{1 + more}f", f",.{more + bool(self._density_unit)}f"
+        unit = f" per {self._density_unit}" if self._density_unit else ""
         table = [
             [
                 str(method),
-                f"{row.bias:,.1f} ± {row.bias_se:,.1f}",
-                f"{row.rmspe:,.1f} ± {row.rmspe_se:,.1f}",
+                f"{row.bias:{fine}} ± {row.bias_se:{fine}}",
+                f"{row.rmspe:{fine}} ± {row.rmspe_se:{fine}}",
                 f"{row.coverage:.3f} ± {row.coverage_se:.3f}",
-                f"{row.width:,.0f}",
-                f"{row.score:,.0f}",
+                f"{row.width:{coarse}}",
+                f"{row.score:{coarse}}",
                 percent(row.failure_rate),
             ]
             for method, row in self.metrics(level, trim).iterrows()
         ]
         return "\n".join(
             [
-                f"{counted(self.replicates, 'replicate')}; mean true total {self.mean_truth:,.1f}. "
-                "± is one Monte Carlo standard error.",
+                f"{counted(self.replicates, 'replicate')}; mean true {self._target} "
+                f"{self.mean_truth:{fine}}{unit}. ± is one Monte Carlo standard error.",
                 text_table([header, *table]).replace("nan", "n/a"),
                 *(f"{n:,} failed: {reason}." for reason, n in self.failures.items()),
             ]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from estimators.core.errors import listing
 from estimators.core.formatting import percent
-from estimators.core.results import Check, Estimate
+from estimators.core.results import Check, Estimate, headline
 from estimators.simulation.study import Study
 
 TOLERANCE = 0.03
@@ -44,11 +44,11 @@ def judged(
     )
 
     def judgement(method: str, coverage: float, width: float) -> str:
-        own = (estimates or {}).get(method)
+        own = headline(estimates[method]) if estimates and method in estimates else None
         if coverage < level - slack:
             return "narrow"
         if width > _VAGUE * study.mean_truth or (
-            own and own.upper - own.lower > _VAGUE * own.total
+            own and own.upper - own.lower > _VAGUE * own.estimate
         ):
             return "vague"
         if study._unchecked:
@@ -112,7 +112,7 @@ def method_verdict(
         return MethodVerdict(judgement, "It cannot be checked,", f"since {reason}.", sound)
     coverage = study.metrics(level, trim).loc[method, "coverage"]
     evidence = (
-        f"It caught the true total in {coverage:.0%} of {study.replicates:,} simulated surveys "
+        f"It caught the true {study._target} in {coverage:.0%} of {study.replicates:,} simulated surveys "
         "like this one."
     )
     if failed := sum(study.failures.values()):

@@ -19,7 +19,7 @@ def test_the_example_follows_its_design_and_its_settings(screen):
     screen.slide("Mesh points", 200)
     screen.choose("Detection curve", "Hazard rate")
     screen.choose("Year", "2022")
-    survey = simulate("parallel").survey
+    survey = simulate(pattern="parallel").survey
     fit = transects.fit(
         survey,
         **KIND.example_model | {"truncation": 5, "detection": "hazard-rate", "mesh_nodes": 200},

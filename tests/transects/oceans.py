@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from estimators.transects.studies.simulated import LatticePopulation, lay_lines, surveyed
+from estimators.transects.studies.whales import LatticePopulation, lay_lines, surveyed
 
 _CRS = "+proj=laea +lat_0=5 +lon_0=-115 +datum=WGS84 +units=km"
 

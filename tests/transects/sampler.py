@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from estimators import transects
-from estimators.transects.studies.simulated import sparse_year
+from estimators.transects.studies.whales import sparse_year
 from tests.sampling import sampled
 
 

@@ -36,3 +36,17 @@ def test_the_default_and_the_textbook_find_the_total():
 def test_a_design_of_cells_is_refused_by_name(design):
     with pytest.raises(InputError, match=f"The design {design} is for counts in cells"):
         transects.scenario_on(ANIMALS, REGION, design)
+
+
+@pytest.mark.parametrize("design", ["random", "systematic"])
+def test_circles_cover_the_fraction_and_animals_are_seen_by_a_half_normal(design):
+    scenario = transects.scenario_on(ANIMALS, REGION, design, fraction=0.3, sampler="point")
+    survey = scenario.survey(np.random.default_rng(1))
+    covered = np.pi * scenario.truncation**2 * len(survey.lines) / 100**2
+    assert covered == pytest.approx(0.3, rel=0.08)
+    assert len(survey.sightings) == pytest.approx(TRUTH * covered * (1 - np.exp(-2)) / 2, rel=0.08)
+
+
+def test_points_are_not_laid_in_lines():
+    with pytest.raises(InputError, match="For point transects, the choices"):
+        transects.scenario_on(ANIMALS, REGION, "lines", sampler="point")

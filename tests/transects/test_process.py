@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from estimators import InputError, simulation, transects
 from estimators.transects.model.covariates import centred
-from estimators.transects.studies.simulated import PLACE_EFFECT, YEAR_EFFECT
+from estimators.transects.studies.whales import PLACE_EFFECT, YEAR_EFFECT
 from tests.transects import made_up, sampler
 from tests.transects.oceans import pacific
 

@@ -97,7 +97,11 @@ def simulate(
         crs=_CRS,
     )
     trials = pd.DataFrame({"cover": trial_cover, "seen": uniform < trial_probabilities})
-    survey = Survey(sites, "moose", surveyed="none", strata="stratum", trials=trials, seen="seen")
+    inputs: dict[str, Any] = {
+        "sites": sites, "trials": trials, "count": "moose", "surveyed": "none", "strata": "stratum",
+        "seen": "seen",
+    }  # fmt: skip
+    survey = Survey(**inputs)
 
     def scenario(model: Mapping[str, Any]) -> Scenario:
         fitted = fit(survey, **{**options.EXAMPLE_MODEL, **model})
@@ -113,7 +117,7 @@ def simulate(
         return with_model(GridScenario(as_fitted, about), fitted)
 
     return SimulatedSurvey(
-        survey, "Simulated moose in invented river valleys", animals.sum(), scenario
+        survey, "Simulated moose in invented river valleys", animals.sum(), scenario, inputs
     )
 
 

@@ -86,7 +86,14 @@ def simulate(
         geometry=photos,
         crs=_CRS,
     )
-    survey = Survey(plots, gpd.GeoSeries([region], crs=_CRS), "seals", edges="inside")
+    outline = gpd.GeoSeries([region], crs=_CRS)
+    inputs: dict[str, Any] = {
+        "plots": plots,
+        "region": outline,
+        "count": "seals",
+        "edges": "inside",
+    }
+    survey = Survey(**inputs)
     description = (
         "The plots stay where they are, and the simulated population is drawn anew each time."
     )
@@ -96,6 +103,7 @@ def simulate(
         "Simulated seals in an invented fjord",
         len(animals),
         lambda model: replace(scenario, coarse=model.get("coarse"), fine=model.get("fine")),
+        inputs,
     )
 
 

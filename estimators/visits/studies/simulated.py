@@ -81,20 +81,17 @@ def simulate(
             columns=[f"pass{t + 1}" for t in range(visits)],
         )
     table = pd.concat([sites, counts.set_axis(sites.index)], axis=1)
-    survey = Survey(
-        table,
-        grid,
-        protocol=protocol,
-        route_length="length" if "length" in table else None,
-        crs="km",
-    )
+    inputs: dict[str, Any] = {"sites": table, "grid": grid, "protocol": protocol, "crs": "km"}
+    if "length" in table:
+        inputs["route_length"] = "length"
+    survey = Survey(**inputs)
 
     def scenario(model: Mapping[str, Any]) -> Scenario:
         about = "The sites, routes and dates stay, and the birds are drawn anew."
         return estimated_as(fit(survey, **model), population, search, about)
 
     return SimulatedSurvey(
-        survey, "Simulated birds in an invented country", float(birds.sum()), scenario
+        survey, "Simulated birds in an invented country", float(birds.sum()), scenario, inputs
     )
 
 
