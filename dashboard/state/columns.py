@@ -19,6 +19,12 @@ _OTHER_USES = {
     "geometry": "Position",
     "area": "Area",
     "surveyed": "Surveyed",
+    "visit": "Visit",
+    "within": "Group of points",
+    "heading": "Heading",
+    "object": "Object",
+    "observer": "Observer",
+    "detected": "Seen by",
     "by": "Tells surveys apart",
 }
 

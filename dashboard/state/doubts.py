@@ -10,6 +10,7 @@ from dashboard.state.roles import NONE
 from estimators import kinds
 from estimators.analysis.outline import ROLE
 from estimators.core.choices import Choice, Guess, asking, choice, one_of, option_of
+from estimators.core.results import has_total
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ def doubts_of(analysis: Analysis) -> list[Doubt]:
 def needs_a_region(analysis: Analysis) -> bool:
     tables = analysis.tables()
     lacks_one = ROLE in tables and not (tables[ROLE] or analysis.outline)
+    has_only_a_density = not analysis.stale and not has_total(analysis.estimate)
     asks = analysis.waiting or f"`--{ROLE}`" in analysis.survey_problem
+    asks = asks or (has_only_a_density and analysis.findings.places is not None)
     return bool(lacks_one and asks and tables[analysis.kind.files[0].name])
 
 

@@ -33,6 +33,9 @@ class Surveys:
     """The surveys of a recipe, in the order of their times. A file is read once, when first needed."""
 
     def __init__(self, recipe: Recipe) -> None:
+        prepared = recipe.kind.tables().for_splitting
+        if recipe.by and prepared and recipe.kind.files[0].name in recipe.files:
+            recipe = replace(recipe, files=prepared(recipe.files))
         self._recipe, self._read = recipe, lru_cache(maxsize=8)(read_file)
         self._groups: dict[str, tuple[Table, str, dict[str, Any]]] = {}
         self._flat: FlatFile | None = None

@@ -6,8 +6,9 @@ from estimators.contract.kind import Kind
 from estimators.io.output.export import xlsx_bytes
 
 
-def template(kind: Kind) -> bytes:
-    example = kind.tables().template
+def template(kind: Kind, variant: str | None = None) -> bytes:
+    """`variant` names one of the kind's other templates."""
+    example = kind.tables().other_templates[variant] if variant else kind.tables().template
     lines = [
         ("", "The numbers in this workbook are simulated. Replace them with your own."),
         *((f"Sheet {name}", about) for name, about in example.ABOUT.items()),

@@ -29,6 +29,10 @@ class Tables:
     roles: Roles
     template: Template
     flat_file: Callable[[Table, str, Mapping[str, Any]], FlatFile] | None = None
+    other_templates: Mapping[str, Template] = field(default_factory=dict)
+    """By what they are for, such as points."""
+    for_splitting: Callable[[Mapping[str, Any]], Mapping[str, Any]] | None = None
+    """Gives each role a table of its own, where one file may hold several."""
 
 
 @dataclass(frozen=True)

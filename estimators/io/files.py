@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
-from estimators.core.errors import InputError
+from estimators.core.errors import InputError, counted
 from estimators.io import limits
 from estimators.io.formats import (
     archives,
@@ -39,6 +39,7 @@ _READERS: dict[str, Callable[[Path], list[Table]]] = {
     **dict.fromkeys(gpx.SUFFIXES, gpx.read_gpx),
     **dict.fromkeys(raster.SUFFIXES, lambda path: [raster.read_raster(path)]),
 }
+_MOST_IN_A_FOLDER = 12
 _ARCHIVES = (".zip", ".kmz")
 SUFFIXES = (*_READERS, *_ARCHIVES)
 COMPANIONS = (*vector.SHAPEFILE_PARTS, *sidecars.ENDINGS)
@@ -70,6 +71,24 @@ def read_file(path: Path) -> list[Table]:
             "the columns that the estimate does not need."
         ) from None
     return [replace(table, checksums=checksums) for table in tables]
+
+
+def read_folder(folder: Path) -> list[Table]:
+    """Those of the data files that lie in it, and not in its subfolders."""
+    try:
+        paths = sorted(
+            path
+            for path in folder.iterdir()
+            if path.suffix.lower() in _READERS and _is_data(path.name) and path.name[0] not in ".~"
+        )
+    except OSError as error:
+        raise InputError(f"{folder}: the folder cannot be read ({error.strerror}).") from None
+    if not 0 < len(paths) <= _MOST_IN_A_FOLDER:
+        raise InputError(
+            f"{folder}: this is a folder with {counted(len(paths), 'data file')}. Name a file in it, "
+            "or give a folder with the tables of one survey."
+        )
+    return [table for path in paths for table in read_file(path)]
 
 
 def parts_of(path: Path) -> list[Path]:

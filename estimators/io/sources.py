@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 
 from estimators.core.errors import InputError, listing
-from estimators.io.files import SUFFIXES, read_file
+from estimators.io.files import SUFFIXES, read_file, read_folder
 from estimators.io.names import key
 from estimators.io.rival_layers import names_for, with_rivals
 from estimators.io.table import Table, table_of
@@ -74,6 +74,15 @@ def load(
     return _one_of(source.file, source.tables, source.part, role, choose)
 
 
+def opened(source: Source) -> Source:
+    """A path as all the tables that it holds. It may be that of a folder."""
+    if not isinstance(source, str | os.PathLike):
+        return source
+    path, part = split(source)
+    tables = read_folder(path) if path.is_dir() else read_file(path)
+    return Held(path.resolve().name if path.is_dir() else path.name, tuple(tables), part)
+
+
 def _one_of(
     file: str, tables: Sequence[Table], part: str | None, role: str, choose: Chooser | None
 ) -> Table:
@@ -89,9 +98,11 @@ def _one_of(
     unread = [
         note for note in tables[0].notes if part and f"{file}:{part}:".lower() in note.lower()
     ]
+    in_a_folder = all(":" not in table.name for table in tables) and len(tables) > 1
+    example = f"{file}{'/' if in_a_folder else ':'}{example}"
     raise InputError(
         next(iter(unread), "")
-        or f"{file} holds {listing(names, most=20)}. Name the {role} as in {file}:{example}."
+        or f"{file} holds {listing(names, most=20)}. Name the {role} as in {example}."
     )
 
 

@@ -9,9 +9,10 @@ from estimators.transects.studies import options as study_options
 
 
 def _tables() -> Tables:
-    from estimators.transects.reading import roles, splitting, template
+    from estimators.transects.reading import point_templates, roles, splitting, tables, template
 
-    return Tables(roles, template, splitting.FlatFile)
+    others = {"points": point_templates.POINTS, "cameras": point_templates.CAMERAS}
+    return Tables(roles, template, splitting.FlatFile, others, tables.for_splitting)
 
 
 def _estimation() -> "Estimation[package.Fit]":

@@ -1,4 +1,4 @@
-"""A line transect survey, checked and placed on a plane."""
+"""A distance sampling survey, checked and placed on a plane."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,25 +18,23 @@ from estimators.io.alignment import placed
 from estimators.io.checks import unsearched_rows
 from estimators.io.layer import located
 from estimators.io.sources import Source, load
-from estimators.io.table import Table
 from estimators.transects.reading import options
 from estimators.transects.reading.checks import reading_checks
 from estimators.transects.reading.data import SurveyData
 from estimators.transects.reading.options import SAMPLER
 from estimators.transects.reading.reader import Reader
 from estimators.transects.reading.repeated_effort import multiplied
-from estimators.transects.reading.roles import CHOOSERS
 from estimators.transects.reading.sightings import with_distinct_row_labels
-from estimators.transects.reading.tables import Tables
+from estimators.transects.reading.tables import Tables, gathered, joined
 
 
 @documented(*options.FILES, *options.READING)
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Survey(BaseSurvey[SurveyData]):
-    """Lines, the sightings made from them, and the region for which a total is wanted.
+    """Lines or points, the sightings made from them, and the region for which a total is wanted.
 
-    `lines` holds lines, or start and end columns. Without `sightings` it is Distance's flat file, with
-    `Region.Label`, `Area`, `Sample.Label`, `Effort` and `distance`.
+    `lines` holds lines, start and end columns, or points. Without `sightings` it is Distance's flat file,
+    with `Region.Label`, `Area`, `Sample.Label`, `Effort` and `distance`.
     A column or a unit that is left at None is guessed, and `notes` says how.
 
     Examples
@@ -54,6 +52,7 @@ class Survey(BaseSurvey[SurveyData]):
         sightings: Source | None = None,
         region: Source | None = None,
         *,
+        observations: Source | None = None,
         covariate_map: Source | None = None,
         coast: Source | None = None,
         size: str | None = None,
@@ -81,16 +80,18 @@ class Survey(BaseSurvey[SurveyData]):
             "sample_fraction": sample_fraction, "angle": angle,
         }  # fmt: skip
         ignored = Ignored(ignore)
-        table = ignored.out_of(_table(lines, "lines"))
-        if product := multiplied(table, effort):
-            table, given["effort"] = product.table, product.column
-        tables = Tables(
-            with_distinct_row_labels(table) if sightings is None else table,
-            None if sightings is None else ignored.out_of(_table(sightings, "sightings")),
-            None if region is None else ignored.out_of(_table(region, "region")),
-            None,
-            None if coast is None else _table(coast, "land"),
-        )
+        sources = {
+            "lines": lines,
+            "sightings": sightings,
+            "observations": observations,
+            "region": region,
+        }
+        found = {role: ignored.out_of(table) for role, table in joined(gathered(sources)).items()}
+        if product := multiplied(found["lines"], effort):
+            found["lines"], given["effort"] = product.table, product.columns[0]
+        if flat := "sightings" not in found:
+            found["lines"] = with_distinct_row_labels(found["lines"])
+        tables = Tables(**found, coast=None if coast is None else load(coast, "land"))
         reader = Reader(tables, given)
         ignored.require_found()
         data, notes = reader.read(), reader.remarks.notes
@@ -105,7 +106,7 @@ class Survey(BaseSurvey[SurveyData]):
         warnings = (
             *data.warnings,
             *unsearched_rows(data.line_table),
-            *reading_checks(data, sightings is None),
+            *reading_checks(data, flat),
         )
         if product:
             data = replace(data, inputs=(product.accounted(data.inputs[0]), *data.inputs[1:]))
@@ -190,7 +191,3 @@ def read(
     [5.0, 5.0]
     """
     return Survey(lines, sightings, region, **settings)
-
-
-def _table(source: Source, role: str) -> Table:
-    return load(source, role, CHOOSERS.get(role))

@@ -19,12 +19,16 @@ _FORMATS = (
 _MOST_FILES = 30
 
 
-def invitation(kind: Kind, markup: Markup, give_template: Callable[[], None]) -> str:
+def invitation(kind: Kind, markup: Markup, give_template: Callable[[str | None], None]) -> str:
+    templates = markup.button("Download a template", partial(give_template, None)) + "".join(
+        markup.button(f"Template for {variant}", partial(give_template, variant))
+        for variant in kind.tables().other_templates
+    )
     return (
         "<h1><strong>Drop your survey's files</strong></h1>"
         f"<p>{escape(kind.label)}: {escape(kind.sidebar.upload_help)} Another kind of survey is "
         f'recognised from its files.</p><div class="row"><p class="quiet small">{_FORMATS}</p>'
-        f"{markup.button('Download a template', give_template)}</div>"
+        f"{templates}</div>"
     )
 
 

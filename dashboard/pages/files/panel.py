@@ -111,9 +111,7 @@ class FilesPanel:
     def _show_head(self, tables: list[Understood], is_current: bool) -> None:
         analysis, markup = self._workspace.analysis, Markup()
         if not self._has_files.visible:
-            name = f"{analysis.kind.name}-template.xlsx"
-            give = partial(self._download, name, partial(template, analysis.kind))
-            self._head.show(listing.invitation(analysis.kind, markup, give), markup)
+            self._head.show(listing.invitation(analysis.kind, markup, self._give_template), markup)
             return
         fold = markup.button(
             "Hide columns" if self._open else "Show columns", self._fold, "push", "fold",
@@ -130,6 +128,10 @@ class FilesPanel:
             words = ": ".join(filter(None, [survey, analysis.estimate.sentence()]))
             html += f'<p class="total">{escape(words)}</p>'
         self._head.show(html, markup)
+
+    def _give_template(self, variant: str | None) -> None:
+        kind = self._workspace.analysis.kind
+        self._download(f"{variant or kind.name}-template.xlsx", partial(template, kind, variant))
 
     def _fold(self) -> None:
         self._held = self._open = not self._open

@@ -35,8 +35,11 @@ class RegionChoices:
             ways = f"Drop its outline, or draw it round the {self._units}."
         else:
             ways = f"No positions were found for the {self._units}, so it cannot be drawn."
+        asked = "Which region is the total for?"
+        if not self._analysis.stale:
+            asked = "This is a density. For a total and a map, which is the region?"
         return (
-            '<div class="alert doubt warning" role="note"><p><b>Which region is the total for?</b> '
+            f'<div class="alert doubt warning" role="note"><p><b>{asked}</b> '
             f'{ways}</p><div class="row">{self._ways(markup, "primary")}</div>{self._caveat()}</div>'
         )
 

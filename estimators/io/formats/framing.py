@@ -11,6 +11,7 @@ from estimators.core.errors import InputError, rows
 from estimators.core.results import SetAside
 from estimators.io import limits, numbers
 from estimators.io.formats import totals
+from estimators.io.formats.data_explorer import explorer_header, filled_down
 from estimators.io.formats.headers import Header, Lines, filled, find_header, is_number
 from estimators.io.table import Table, table_of
 
@@ -32,16 +33,18 @@ def framed(
         raise InputError(f"{name}: the file is empty.")
     head = _lines(cells.head(SAMPLE_ROWS))
     width = _usual_width(head)
-    header = find_header(head, width, name)
+    of_the_explorer = explorer_header(head)
+    header = of_the_explorer or find_header(head, width, name)
     above = [number for number in head if number < header.rows[0]]
     body = cells.iloc[len(above) + len(header.rows) :]
-    below = _rows_under_the_table(body, width)
+    below = [] if of_the_explorer else _rows_under_the_table(body, width)
     if (body := body.iloc[: len(body) - len(below)]).empty:
         raise InputError(f"{name}: there are column names but no rows.")
     limits.require_rows(name, len(body))
 
     named = len(header.names) if lengths is None else int(lengths[list(header.rows)].max())
     frame = _named(body, header, named, name)
+    frame = filled_down(frame) if of_the_explorer else frame
     sample = numbers.cleaned(pd.Series(frame.head(SAMPLE_ROWS).to_numpy().ravel()))
     outside = {"above the header": above, "under the table": below}
     table = Table(

@@ -37,7 +37,7 @@ class Columns:
     """The two that hold the ends of each sighting's class."""
     points: bool = False
     outer: tuple[str, ...] = ()
-    """Those in each of which the points' labels start again."""
+    """Those in each of which the labels start again."""
     visits: tuple[str, ...] = ()
     """Those that tell a point's visits apart."""
     shared_visits: tuple[str, ...] = ()
@@ -50,7 +50,7 @@ class Columns:
         """Those that the user named in `given`, and else those with the usual names."""
         seen = sightings or lines
         limits = classes.limit_columns(seen)
-        distance = _distance_column(seen, given, limits)
+        distance = distance_column(seen, given)
         points = sampler.is_from_points(lines, seen, distance, given)
         segment = named(lines, given.get("segment"), "--segment", SEGMENT_NAMES)
         transect = named(lines, given.get("transect"), "--transect", TRANSECT_NAMES)
@@ -74,7 +74,16 @@ class Columns:
             limits if distance else (),
             points,
         )
-        return found._with_visits(lines, sightings) if points and found.label else found
+        if points and found.label:
+            return found._with_visits(lines, sightings)
+        if (
+            segment
+            and transect
+            and not sightings
+            and point_columns.varies_within(lines, transect, [*filter(None, found.keys)])
+        ):
+            return replace(found, outer=(transect,))
+        return found
 
     @property
     def label(self) -> str | None:
@@ -105,7 +114,7 @@ class Columns:
         )  # fmt: skip
 
 
-def _distance_column(table: Table, given: Mapping[str, Any], limits: tuple[str, ...]) -> str | None:
+def distance_column(table: Table, given: Mapping[str, Any]) -> str | None:
     if (name := given.get("distance")) is not None:
         return named(table, name, "--distance", ())
     stems = [DISTANCE_STEM, RADIAL_STEM, _TRANSLATED_DISTANCE]
@@ -116,4 +125,4 @@ def _distance_column(table: Table, given: Mapping[str, Any], limits: tuple[str, 
     exact = measured(table, None, "--distance", stem)
     if exact and table.text(exact).ne("").any():
         return exact
-    return next(iter(limits or classes.label_columns(table)), exact)
+    return next(iter(classes.limit_columns(table) or classes.label_columns(table)), exact)

@@ -108,5 +108,13 @@ def _with_limits(table: Table, column: str, limits: tuple[str, ...], remarks: Re
 
 def _in_classes(table: Table, found: Classes, remarks: Remarks) -> Recorded:
     limits = ", ".join(f"{limit:g}" for limit in found.breaks)
-    remarks.note(f"{table.name}: the distances are in classes, from {found.written}: {limits}.")
+    note = f"{table.name}: the distances are in classes, from {found.written}: {limits}."
+    if nearest := found.breaks[0]:
+        remarks.note(
+            f"{note} Ground nearer than {nearest:g} is taken as not searched. If it was, and nothing "
+            "was seen there, give `--breaks` from 0.",
+            [choice("It was searched", breaks=f"0,{limits.replace(' ', '')}")],
+        )
+    else:
+        remarks.note(note)
     return Recorded(found.middles, found)

@@ -32,11 +32,10 @@ def sample_fraction(given: str | float | None, rows: Rows, remarks: Remarks) -> 
     if (written := _WRITTEN.fullmatch(text)) and text not in rows.table.columns:
         value = float(written[1].replace(",", "."))
         whole = 100 if written[2] == "%" else 360 if written[2] else _divisor(written[3])
-        found = Fraction(_share(value / whole, text))
-        remarks.note(
-            f"The sample fraction is {number(found.share, 4)}: only that share was watched."
-        )
-        return found
+        if not 0 < (share := value / whole) <= 1:
+            raise _not_a_share(text)
+        remarks.note(f"The sample fraction is {number(share, 4)}: only that share was watched.")
+        return Fraction(share)
     if re.match(r"[-+]?[\d.]", text) and not rows.table.matching([text.partition("/")[0]]):
         raise _not_a_share(text)
     return _from_a_column(text, rows, remarks)
@@ -69,12 +68,6 @@ def _from_a_column(text: str, rows: Rows, remarks: Remarks) -> Fraction:
 
 def _divisor(text: str | None) -> float:
     return float(text.replace(",", ".")) or np.nan if text else 1.0
-
-
-def _share(value: float, text: str) -> float:
-    if not 0 < value <= 1:
-        raise _not_a_share(text)
-    return value
 
 
 def _not_a_share(text: str) -> InputError:

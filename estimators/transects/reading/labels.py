@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from estimators.core.arrays import BoolArray, IntArray
+from estimators.core.choices import one_of
 from estimators.core.errors import listing
 from estimators.io.columns import read_labels
 from estimators.io.table import Table
 from estimators.transects.reading import sampler
 from estimators.transects.reading.columns import Columns
 from estimators.transects.reading.lines import labels_of, line_shapes, numbered
+from estimators.transects.reading.measured_distances import possible_distances
 from estimators.transects.reading.remarks import Remarks
 
 _MAY_HAVE_LOST_A_ZERO = r"\d+[.,]\d\d?"
@@ -92,7 +94,8 @@ def _require_a_flat_file(table: Table, columns: Columns) -> None:
     if columns.distance is None:
         raise table.error(
             "there is no column of distances. Name it with `--distance`, or give the sightings "
-            f"with `--sightings`. The columns are {listing(table.columns, 20)}."
+            f"with `--sightings`. The columns are {listing(table.columns, 20)}.",
+            one_of("distance", "{} holds the distances", possible_distances(table)),
         )
     if columns.label is None:
         if columns.points:

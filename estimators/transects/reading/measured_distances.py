@@ -60,6 +60,17 @@ def rival_columns(
         return
 
 
+def possible_distances(table: Table) -> list[str]:
+    """The columns to offer where none has a usual name."""
+    return [
+        column
+        for column in table.columns
+        if not _SOMETHING_ELSE.search(key(column))
+        and len(values := np.abs(table.parsed(column)[0][np.isfinite(table.parsed(column)[0])]))
+        and (_LIKE_A_DISTANCE.search(key(column)) or _is_spread_like_distances(values))
+    ]
+
+
 def _is_spread_like_distances(values: FloatArray) -> bool:
     """From near zero, with many values, and thinning out. Serial numbers and sizes are not."""
     if len(np.unique(values)) < min(10, len(values) / 2) or (np.diff(values) >= 0).all():

@@ -18,7 +18,7 @@ from estimators.transects.reading import point_columns
 _FRACTION = r"sampl(e|ing)frac(tion)?|samplefra|smplfrc?"
 _VIEW = (
     r"(camera|cam)?(fov|fieldofview|angleofview|view(ing)?angle)(deg(rees)?)?|"
-    r"cam(era)?angle"
+    r"cam(era)?angle|viewdeg(rees)?"
 )
 _OTHER_RATES = r"activity(level)?|(cue|song|call|blow|pellet|dung)s?per(min(ute)?|h(ou)?r|day)"
 _SIGNS = {"dung", "pellet", "pellets", "scat", "scats", "faeces", "feces", "cues", "songs"}
@@ -58,7 +58,7 @@ class Uncorrected(Check):
 
     def after(self, corrections: Corrections) -> "Uncorrected | None":
         if not self.multipliers:
-            if self.code == "fraction-unused":
+            if self.code == "view-assumed":
                 return None if any(map(_may_be_a_fraction, corrections)) else self
             return None if corrections else self
         if not (left := _not_given(self.multipliers, corrections)):
@@ -100,7 +100,7 @@ def unnamed_rates(
     has_a_view = any(found.as_fraction for t in tables for found in _multipliers(t, True))
     if is_a_camera and lacks_a_fraction and not has_a_view:
         yield Uncorrected(
-            "fraction-unused",
+            "view-assumed",
             f"{table.name} looks like a survey by cameras, but each is taken to see all round. If "
             "it does not, the total is far too low.",
             "Set `--sample-fraction` to the angle of view over 360, such as 42/360, or to 1.",
@@ -192,7 +192,7 @@ def _of_a_fraction(table: str, found: Multiplier, has_another: bool) -> Uncorrec
         else "If only that share was watched, the total is too low."
     )
     return Uncorrected(
-        "fraction-unused",
+        "column-unused",
         f"{table}: the column {found.column!r} is not used, but looks like a sample fraction. {effect}",
         f"To apply it, set `--{flag.replace('_', '-')}` to {value}. If the effort already allows for "
         f"it, set `--ignore` to {found.column}.",

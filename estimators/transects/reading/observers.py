@@ -114,7 +114,7 @@ def _answers(table: Table, column: str) -> BoolArray:
 
 
 def _one_row_each(table: Table, histories: BoolArray, columns: tuple[str, ...]) -> Observed:
-    if (unseen := ~histories.any(axis=1)).any():
+    if (unseen := ~(histories[:, 0] | histories[:, 1])).any():
         raise table.error(
             f"the history in {listing(map(repr, columns))} has no observer in {table.rows(unseen)}. "
             + _NOBODY
@@ -145,7 +145,7 @@ def _from_rows(
     rows[group, observer] = np.arange(len(who))
     saw = _answers(table, detected) if detected else np.ones(len(who), dtype=bool)
     histories = saw[rows] & (rows >= 0)
-    if (unseen := ~histories.any(axis=1)[group]).any():
+    if (unseen := ~(histories[:, 0] | histories[:, 1])[group]).any():
         raise table.error(
             f"{detected!r} says that no observer saw the group in {table.rows(unseen)}. {_NOBODY}"
         )

@@ -10,7 +10,8 @@ FILES = as_files(
     Option(
         "lines",
         "Lines",
-        "The lines, segments or points that were searched, or Distance's flat file.",
+        "The lines, segments or points that were searched, or Distance's flat file. A workbook, zip or "
+        "folder may hold the other tables too.",
     ),
     Option(
         "sightings",
@@ -22,6 +23,11 @@ FILES = as_files(
         "Region",
         "The outline of the area for which you want a total, or its strata; or a table of "
         "their areas. Without it or a column of areas, the result is a density.",
+    ),
+    Option(
+        "observations",
+        "Observations",
+        "Distance's obs.table, which gives each object's line or point, if the sightings do not.",
     ),
     Option(
         "covariate_map",
@@ -126,7 +132,9 @@ READING = (
     SIZE, DISTANCE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS, DISTANCE_UNIT, EFFORT_UNIT, AREA_UNIT,
     X, Y, CRS, SAMPLER, SAMPLE_FRACTION, ANGLE, IGNORE,
 )  # fmt: skip
-UPLOAD_HELP = "Drop the lines or points, the sightings and the region; or Distance's flat file, or its tables."
+UPLOAD_HELP = (
+    "Drop the lines or points, the sightings and the region; or Distance's flat file or tables."
+)
 WITH_FILES = (SAMPLER, SIZE, DISTANCE_UNIT, SAMPLE_FRACTION)
 IN_DETAILS = (
     EFFORT_UNIT, AREA_UNIT, DISTANCE, ANGLE, SEGMENT, TRANSECT, EFFORT, STRATA, YEARS, X, Y, CRS, IGNORE,

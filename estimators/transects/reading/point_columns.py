@@ -57,7 +57,7 @@ def outer_labels(table: Table, keys: list[str], transect: str | None) -> tuple[s
     found: list[str] = []
     for column in (*filter(None, [transect]), *_named(table, f"({_OUTER}){_LABEL_ENDING}")):
         is_new = column not in (*keys, *found) and table.text(column).ne("").all()
-        if is_new and _varies_within(table, column, [*keys, *found]):
+        if is_new and varies_within(table, column, [*keys, *found]):
             found.append(column)
     return tuple(found)
 
@@ -98,7 +98,7 @@ def names_a_visit(column: str) -> bool:
 def visit_columns(table: Table, keys: list[str]) -> tuple[str, ...]:
     """Those that tell a point's visits apart."""
     named = [column for column in table.columns if names_a_visit(column) and column not in keys]
-    return tuple(column for column in named if keys and _varies_within(table, column, keys))
+    return tuple(column for column in named if keys and varies_within(table, column, keys))
 
 
 def visit_labels(table: Table, columns: tuple[str, ...]) -> pd.Series:
@@ -123,7 +123,7 @@ def _holds_numbers(table: Table, column: str) -> bool:
     return bool(np.isfinite(values).sum() > unreadable.sum())
 
 
-def _varies_within(table: Table, column: str, keys: list[str]) -> bool:
+def varies_within(table: Table, column: str, keys: list[str]) -> bool:
     cells = _without_the_time(table, column)
     groups = cells.mask(cells == "").groupby([table.text(each).to_numpy() for each in keys])
     return bool(groups.nunique().max() > 1)

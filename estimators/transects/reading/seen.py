@@ -18,7 +18,7 @@ from estimators.transects.reading.distances import Recorded
 from estimators.transects.reading.ground import Ground
 from estimators.transects.reading.labels import Rows
 from estimators.transects.reading.lines import compass_courses, middles_of, numbered
-from estimators.transects.reading.measured_distances import rival_columns
+from estimators.transects.reading.measured_distances import possible_distances, rival_columns
 from estimators.transects.reading.observers import two_observers
 from estimators.transects.reading.point_columns import visit_labels
 from estimators.transects.reading.radial import Radial
@@ -89,7 +89,7 @@ class Seen:
             points = feet = None
         return sightings.Sightings(
             table, self.line, values, sizes, points, feet, bool(known.all()) and points is not None,
-            classes and classes.breaks * unit.size, self.histories, self.second_rows,
+            classes.breaks * unit.size if classes else None, self.histories, self.second_rows,
         )  # fmt: skip
 
     def _tie_to_lines(self, flat: bool) -> None:
@@ -102,6 +102,7 @@ class Seen:
             has_a_group = sightings.rows_with_a_group(
                 self.table, columns.of_distance, self.given["size"], searches
             )
+            self._refuse_unlabelled_searches(has_a_group, searches)
             self.table, self.line = self.table.only(has_a_group), rows.line[has_a_group]
         if self.table.frame.empty:
             raise self._nothing_seen()
@@ -110,9 +111,33 @@ class Seen:
         if not flat:
             self.remarks.notes += self.table.notes if self.places is None else ()
             self.line = sightings.lines_of(
-                self.table, self.places, rows.table.only(rows.first), samplers and samplers.shapes,
+                self.table, self.places, rows.table.only(rows.first),
+                samplers.shapes if samplers else None,
                 columns.keys, rows.year[rows.first],
             )  # fmt: skip
+
+    def _refuse_unlabelled_searches(self, has_a_group: BoolArray, searches: IntArray) -> None:
+        """A row without a distance may be a search of its own, which another column labels."""
+        table = self.table
+        empty = np.all([table.text(column) == "" for column in self.columns.of_distance], axis=0)
+        if (doubtful := has_a_group & empty).sum() < 3 or table.matching(sightings.OBJECT_NAMES):
+            return
+        for column in table.columns:
+            finer = numbered(searches, table.text(column).to_numpy())
+            is_alone = np.bincount(finer)[finer] == 1
+            is_a_label = table.text(column).ne("").all() and is_alone[~empty].mean() < 0.5
+            if (
+                is_a_label
+                and is_alone[doubtful].all()
+                and table.text(column).nunique() > searches.max()
+            ):
+                raise table.error(
+                    f"the distance is missing in {table.rows(doubtful)}, on lines that have sightings. "
+                    f"Each has a {column!r} of its own, as if it were a search on which nothing was "
+                    f"seen. If that column labels the searches, set `--segment` to {column}. If not, "
+                    "fill the distances in.",
+                    [choice(f"{column} labels the searches", segment=column)],
+                )
 
     def _place(self) -> None:
         x, y, whole = self.given["x"], self.given["y"], self.ground.whole
@@ -192,7 +217,7 @@ class Seen:
                 f"distances in classes cannot be made perpendicular with {angle!r}. Give exact "
                 "distances, or set `--angle` to none."
             )
-        courses = samplers and compass_courses(samplers, self.ground.plane)[self.line]
+        courses = compass_courses(samplers, self.ground.plane)[self.line] if samplers else None
         values, heading = radial.perpendicular(found.values, angle, courses)
         self.recorded, self.used["angle"] = Recorded(values), (angle,)
         self.used["heading"] = tuple(self.table.matching([heading] if heading else []))
@@ -207,7 +232,8 @@ class Seen:
         if points is None or feet is None or not (placed and may_measure):
             raise table.error(
                 "name the column of distances with `--distance`. "
-                f"The columns are {listing(table.columns, 20)}."
+                f"The columns are {listing(table.columns, 20)}.",
+                one_of("distance", "{} holds the distances", possible_distances(table)),
             )
         values = np.hypot(*(points - feet).T) * self.ground.plane.reported
         if self.given["distance"] is None:
