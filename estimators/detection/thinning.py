@@ -14,6 +14,7 @@ import numpy as np
 from numpy.random import Generator
 
 from estimators.core.arrays import FloatArray, IntArray
+from estimators.inference.criteria import Criteria
 from estimators.inference.draws import effective_size, resampled
 from estimators.inference.latent import DRAWS, LatentModel, Precision, Prior
 from estimators.inference.likelihoods import PoissonProcess
@@ -29,17 +30,6 @@ class FieldPrior(Protocol):
     def prior(self, hyperparameters: Sequence[float]) -> Prior: ...
 
 
-@dataclass(frozen=True)
-class Criteria:
-    """For comparing models of the same counts and detection. Each leaves out the same constant."""
-
-    log_evidence: float
-    """The log marginal likelihood."""
-    dic: float
-    """The deviance information criterion (Spiegelhalter et al., 2002)."""
-    effective_parameters: float
-
-
 @dataclass(frozen=True, eq=False)
 class JointDraws:
     """One row of `detection` for each draw, and one column of all else."""
@@ -49,7 +39,7 @@ class JointDraws:
     detection: FloatArray
     lattice: Lattice | None
     hyperparameters: FloatArray | None
-    criteria: Criteria
+    criteria: Criteria | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +61,7 @@ class ThinnedProcess:
 
     def posterior(
         self, detection: FloatArray, log_probabilities: FloatArray, field: FieldPrior | None,
-        groups: int, rng: Generator,
+        groups: int, rng: Generator, with_criteria: bool = False,
     ) -> JointDraws:  # fmt: skip
         """From draws of detection, each with its log p in every class.
 
@@ -90,24 +80,14 @@ class ThinnedProcess:
         lattice = hyperparameters = None
         if field:
             lattice, hyperparameters, draws = model.nested(field.prior, field.axes, groups, rng)
-            evidence = lattice.log_evidence
         else:
-            evidence = model.laplace(Precision.of_no_field())[1]
             draws = model.draw(Precision.of_no_field(), None, rng, DRAWS // 2)
-        criteria = _criteria(model, events, evidence, draws.mean(axis=1, dtype=float))
+        criteria = Criteria.of(model, events, lattice, draws) if with_criteria else None
         detection, draws = thinning.paired(detection, draws, model.nodes, rng)
         nodes, coefficients = np.split(draws, [model.nodes])
         return JointDraws(
             nodes, coefficients.astype(float), detection, lattice, hyperparameters, criteria
         )
-
-
-def _criteria(model: LatentModel, events: float, evidence: float, mean: FloatArray) -> Criteria:
-    """Under the intercept's flat prior, the posterior mean of the expected events is the events seen."""
-    mean_deviance = -2 * (float(model.event_score @ mean) - events)
-    parameters = mean_deviance + 2 * model.log_likelihood(mean)
-    normaliser = float(np.log(model.ridge[model.ridge > 0]).sum()) / 2
-    return Criteria(evidence + normaliser, mean_deviance + parameters, parameters)
 
 
 @dataclass(frozen=True, eq=False)

@@ -141,7 +141,7 @@ class LatentModel:
         """The Gaussian at the mode, and the log marginal likelihood up to a constant."""
         if start is None:
             start = np.zeros(len(self.event_score))
-            start[self.nodes] = self.likelihood.intercept_shift(self._predictor(start))
+            start[self.nodes] = self.likelihood.intercept_shift(self.predictor(start))
         for _ in range(_MOST_STEPS):
             gaussian = self._curvature(prior, start)
             start, steps, log_posterior = self._newton_steps(prior, gaussian, _STEPS_A_FACTOR)
@@ -166,26 +166,21 @@ class LatentModel:
         expected = replace(self, likelihood=self.likelihood.averaged(variance))
         # Its curvature at its own mode is much the same, so the factor usually serves again.
         mean = gaussian.mean.copy()
-        mean[self.nodes] += expected.likelihood.intercept_shift(self._predictor(mean))
+        mean[self.nodes] += expected.likelihood.intercept_shift(self.predictor(mean))
         mean, steps = expected._newton_steps(
             prior, replace(gaussian, mean=mean), 5 * _STEPS_A_FACTOR
         )[:2]
         if steps == 5 * _STEPS_A_FACTOR:
             mean = expected.laplace(prior, mean)[0].mean
         draws = replace(gaussian, mean=mean).draw(rng, pairs)
-        draws[self.nodes] += self.likelihood.intercept_shift(self._predictor(draws), rng)
+        draws[self.nodes] += self.likelihood.intercept_shift(self.predictor(draws), rng)
         return draws
 
-    def log_likelihood(self, position: FloatArray) -> float:
-        return self.likelihood.derivatives(self._predictor(position))[0] + float(
-            self.event_score @ position
-        )
-
-    def _predictor(self, position: FloatArray) -> FloatArray:
+    def predictor(self, position: FloatArray) -> FloatArray:
         return position[self.node] + self.design @ position[self.nodes :]
 
     def _curvature(self, prior: Prior, position: FloatArray) -> Gaussian:
-        weighted = self.likelihood.derivatives(self._predictor(position))[2][:, None] * self.design
+        weighted = self.likelihood.derivatives(self.predictor(position))[2][:, None] * self.design
         cross = self._gather @ weighted
         factor = prior.factor(cross[:, 0])
         regression = factor.solve(cross)
@@ -210,7 +205,7 @@ class LatentModel:
 
     def _at(self, prior: Prior, position: FloatArray) -> tuple[float, FloatArray]:
         """The log posterior and its gradient."""
-        log_likelihood, by_row, _ = self.likelihood.derivatives(self._predictor(position))
+        log_likelihood, by_row, _ = self.likelihood.derivatives(self.predictor(position))
         nodes = self.nodes
         penalty = np.concatenate([prior.times(position[:nodes]), self.ridge * position[nodes:]])
         score = np.concatenate([self._gather @ by_row, by_row @ self.design]) + self.event_score

@@ -11,7 +11,7 @@ from estimators.contract.request import Request
 from estimators.core.errors import InputError
 from estimators.core.total import Total
 from estimators.covariates.terms import Term, columns_of
-from estimators.detection.thinning import Criteria
+from estimators.inference.criteria import Criteria
 from estimators.inference.search import NotSettledError
 from estimators.transects.model.fitted import Fitted
 from estimators.transects.model.map_options import CENTRING
@@ -53,10 +53,10 @@ def _fitted_candidates(fitted: Fitted) -> Iterator[_Candidate]:
     model, years = fitted.model, range(len(fitted.data.years))
     for mapping in _candidates(fitted.mapped()):
         try:
-            is_chosen = mapping is fitted.mapping
-            posterior = model.posterior if is_chosen else model.posterior_of(mapping.process())
+            posterior = model.posterior_of(mapping.process(), with_criteria=True)
         except NotSettledError:
             continue
+        assert posterior.criteria is not None
         areas = mapping.layout.areas
         totals = [Total.from_draws(model.draws_of(posterior, year, areas)) for year in years]
         yield _Candidate(mapping, posterior.criteria, totals)

@@ -42,7 +42,9 @@ class Fitted:
 
     def mapped(self) -> Mapping:
         if self.mapping is None:
-            raise InputError(f"{why_unmapped(self.data)} Or set `--method` to conventional.")
+            raise InputError(
+                f"{why_unmapped(self.data)} Set `--method` to conventional to do without it."
+            )
         return self.mapping
 
     def at_vertices(self, year: int, corrections: Corrections) -> pd.DataFrame:

@@ -33,8 +33,8 @@ def map_checks(fitted: Fitted, year: int) -> Iterator[Check]:
 
 def map_notes(fitted: Fitted) -> Iterator[str]:
     model = fitted.model
-    if fitted.data.lines is None:
-        yield why_unmapped(fitted.data).replace("`--region`", "the region's outline")
+    if fitted.mapping is None:
+        yield why_unmapped(fitted.data)
     if model.marks and not fitted.mapped().size_varies:
         yield (
             f"Detection depends on {listing(model.marks.names)}, which only the sightings have. The density "

@@ -148,8 +148,8 @@ def why_unmapped(data: SurveyData) -> str:
     """For a fit without a `Mapping`."""
     if data.lines is None:
         sampler = "points" if data.effort.points else "lines"
-        return f"The density map needs {sampler} with positions, and `--region`."
+        return f"There is no density map: it needs {sampler} with positions, and `--region`."
     return (
-        "The density map needs a detection curve that is fitted to the distances, so it cannot be had "
-        "under full independence. Set `--independence` to point."
+        "There is no density map under full independence, which fits no curve to the distances. For a "
+        "map, set `--independence` to point."
     )

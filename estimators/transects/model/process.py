@@ -9,8 +9,9 @@ from numpy.random import Generator
 from scipy.spatial import KDTree
 
 from estimators.core.arrays import FloatArray, IntArray
-from estimators.detection.thinning import Criteria, ThinnedProcess
+from estimators.detection.thinning import ThinnedProcess
 from estimators.fields.autoregression import Autoregression
+from estimators.inference.criteria import Criteria
 from estimators.inference.latent import LatentModel, Precision
 from estimators.inference.likelihoods import PoissonProcess
 from estimators.inference.nested import Axis, Lattice
@@ -107,7 +108,7 @@ class Process:
 
     def posterior(
         self, detection: DetectionDraws, line: IntArray, places: FloatArray, clumping: Clumping,
-        rng: Generator,
+        rng: Generator, with_criteria: bool,
     ) -> "Posterior":  # fmt: skip
         """Where sightings are clumped, the counts' likelihood is a quasi-likelihood."""
         vertex, year, classes, area = self.strips
@@ -124,7 +125,12 @@ class Process:
             np.bincount(self.line_classes[line], minlength=log_probabilities.shape[1]), *clumping,
         )  # fmt: skip
         joint = sightings.posterior(
-            detection.joined(), log_probabilities, self if self.axes else None, _GROUPS, rng
+            detection.joined(),
+            log_probabilities,
+            self if self.axes else None,
+            _GROUPS,
+            rng,
+            with_criteria,
         )
         parameters, marks = detection.parted(joint.detection)
         return Posterior(
@@ -148,7 +154,7 @@ class Posterior:
     marks: FloatArray | None
     """As `MarkDraws.by_year`."""
     dispersion: float
-    criteria: Criteria
+    criteria: Criteria | None
 
     def field_at(self, vertices: IntArray, year: int) -> FloatArray:
         return self.field[self.process.node(vertices, year)]

@@ -58,11 +58,13 @@ class Model:
     def posterior(self) -> Posterior:
         return self.posterior_of(self._process)
 
-    def posterior_of(self, process: Process) -> Posterior:
+    def posterior_of(self, process: Process, with_criteria: bool = False) -> Posterior:
         """Under another model of density, with the same draws of detection and the same dispersion."""
         assert self.places is not None
         detection, rng = self._detection_draws
-        return process.posterior(detection, self.line, self.places, self.clumping, deepcopy(rng))
+        return process.posterior(
+            detection, self.line, self.places, self.clumping, deepcopy(rng), with_criteria
+        )
 
     @property
     def detection_draws(self) -> DetectionDraws:
