@@ -30,7 +30,7 @@ def _studies() -> Studies:
 KIND = Kind(
     name="transects",
     label="Line transects",
-    summary="Estimate a total from sightings and their distances along lines.",
+    summary="Estimate a total from sightings and their distances from lines, points or cameras.",
     tables=_tables,
     estimation=_estimation,
     studies=_studies,

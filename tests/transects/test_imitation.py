@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from estimators import simulation, transects
+from estimators import InputError, simulation, transects
 from estimators.core.results import headline
 from estimators.simulation.verdict import verdict
 
@@ -113,3 +113,52 @@ def test_a_map_of_cameras_is_checked_on_counts_as_uneven_as_its_own():
     assert np.mean([variation(each) for each in refits(fit, 10)]) == pytest.approx(
         variation(fit), rel=0.25
     )
+
+
+def test_a_trend_that_o2_takes_out_is_not_simulated_as_noise():
+    rng = np.random.default_rng(1)
+    line = np.arange(20).repeat(rng.poisson(np.linspace(2, 60, 20)))
+    table = pd.DataFrame({"Sample.Label": line, "distance": abs(rng.normal(0, 40, len(line)))})
+    survey = transects.read(
+        table.assign(Effort=1, Area=900), sampler="line", effort_unit="km", **UNITS
+    )
+    fit = transects.fit(survey, 100, encounter_variance="O2")
+    errors = [each.estimate().se for each in refits(fit, 8)]
+    assert np.mean(errors) == pytest.approx(fit.estimate().se, rel=0.2)
+
+
+def two_observers(groups=1500):
+    rng = np.random.default_rng(1)
+    distance = rng.uniform(0, 100, groups)
+    saw = rng.random((2, groups)) < 1 / (1 + np.exp(0.04 * distance - 1))
+    rows = pd.DataFrame(
+        {"object": range(groups), "Sample.Label": np.arange(groups) % 20, "distance": distance}
+    )
+    table = pd.concat(
+        [rows.assign(observer=n + 1, detected=1 * saw[n])[saw.any(axis=0)] for n in (0, 1)]
+    )
+    return table.assign(Effort=1, Area=900).sort_values(["object", "observer"], ignore_index=True)
+
+
+@pytest.mark.parametrize(
+    ("observers", "independence"), [("independent", "point"), ("trial", "full")]
+)
+def test_two_observers_miss_as_much_as_the_real_ones(observers, independence):
+    survey = transects.read(two_observers(), sampler="line", effort_unit="km", **UNITS)
+    fit = transects.fit(survey, 100, observers=observers, independence=independence)
+    again = refits(fit, 8)
+    on_line = [each._fitted.model.recapture for each in (fit, *again)]
+    real, *simulated = [each.at_zero(each.parameters).mean() for each in on_line]
+    assert np.mean(simulated) == pytest.approx(real, abs=0.03)
+    assert np.mean([each.estimate().total for each in again]) == pytest.approx(
+        fit.estimate().total, rel=0.06
+    )
+
+
+def test_two_observers_with_a_covariate_of_the_lines_are_not_checked_as_something_else():
+    lines = pd.DataFrame({"Sample.Label": range(20), "Effort": 1, "Area": 900, "wind": [1, 3] * 10})
+    sightings = two_observers().drop(columns=["Effort", "Area"])
+    survey = transects.read(lines, sightings, sampler="line", effort_unit="km", **UNITS)
+    fit = transects.fit(survey, 100, observers="trial", recapture_covariates="distance,wind")
+    with pytest.raises(InputError, match=r"cannot be checked.*wind"):
+        transects.scenario_like(fit)

@@ -20,7 +20,7 @@ from estimators.transects.model.stretches import Stretches
 from estimators.transects.result import Fit
 from estimators.transects.studies.marks import ResampledMarks, detection_covariates
 from estimators.transects.studies.observers import OneObserver, TwoObservers
-from estimators.transects.studies.overdispersion import Overdispersion
+from estimators.transects.studies.overdispersion import Overdispersion, trend_in_order
 from estimators.transects.studies.replicate import estimated_as
 from estimators.transects.studies.searching import SearchedPopulation
 
@@ -56,10 +56,12 @@ def _in_strata(fitted: Fitted) -> SearchedPopulation:
         [model.conventional(year, [stratum]).estimate for stratum in range(strata)]
         for year in range(len(fitted.data.years))
     ]
-    uneven = Overdispersion.of(model, np.ones(lines), effort.year * strata + effort.stratum)
+    cell = effort.year * strata + effort.stratum
+    trend = trend_in_order(model, cell) if model.encounter_variance == "O2" else np.ones(lines)
+    uneven = Overdispersion.of(model, trend, cell)
     return SearchedPopulation(
         _Steady(groups / effort.areas), np.diag(effort.areas), Stretches.whole(effort.length),
-        sparse.csr_array(np.eye(strata)[effort.stratum]), effort, model.truncation,
+        sparse.csr_array((trend, (np.arange(lines), effort.stratum)), (lines, strata)), effort, model.truncation,
         _observers(fitted), _marks(fitted, by_stratum=True),
         patchiness=uneven.patchiness, repeats=uneven.repeats,
     )  # fmt: skip
@@ -147,8 +149,8 @@ def _assumptions(fitted: Fitted, searched: SearchedPopulation) -> list[str]:
         sentences.append("Groups are like those seen, with more of those that are hard to see.")
     if len(fitted.data.years) > 1:
         sentences.append("The target is the last year.")
-    if model.encounter_variance == "O2":
-        sentences.append("It has no trend across the strata for O2 to take out.")
+    if model.encounter_variance == "O2" and not fitted.mapping:
+        sentences.append("Their smooth trend stays, for O2 to take out.")
     missed = f"groups missed {'at' if model.effort.points else 'on'} the {sampler}"
     if model.recapture:
         missed = "groups that both observers are apt to miss for reasons not in the model"

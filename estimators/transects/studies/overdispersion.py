@@ -8,6 +8,8 @@ from scipy import stats
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.transects.model.sample import Model
 
+_TRANSECTS_A_TERM, _MOST_TERMS = 5, 4
+
 
 @dataclass(frozen=True)
 class Overdispersion:
@@ -40,6 +42,25 @@ class Overdispersion:
             inflation = min(_design_effect(model, transect[model.line]), most)
         patchiness = (squares.sum() - inflation * fitted.sum()) / (fitted @ fitted)
         return cls((inflation + 1) / 2, max(float(patchiness), 0.0))
+
+
+def trend_in_order(model: Model, cell: IntArray) -> FloatArray:
+    """Each line's density over the mean in its `cell`, as a polynomial in the order of the transects."""
+    effort, trend = model.effort, np.ones(len(cell))
+    counts, covered = np.bincount(model.line, minlength=len(cell)), effort.covered(model.truncation)
+    for each in np.unique(cell[model.line]):
+        lines = cell == each
+        place = np.unique(effort.transect[lines], return_inverse=True)[1]
+        ground = np.bincount(place, covered[lines])
+        if degree := min(len(ground) // _TRANSECTS_A_TERM, _MOST_TERMS):
+            # The root of a count has about the same variance at any mean.
+            roots = np.sqrt(np.bincount(place, counts[lines]) / ground)
+            curve = np.polynomial.Polynomial.fit(
+                range(len(ground)), roots, degree, w=np.sqrt(ground)
+            )
+            rates = np.maximum(curve(place), roots.mean() / 10) ** 2
+            trend[lines] = rates / np.average(rates, weights=covered[lines])
+    return trend
 
 
 def _design_effect(model: Model, point: IntArray) -> float:
