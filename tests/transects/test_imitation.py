@@ -162,3 +162,27 @@ def test_two_observers_with_a_covariate_of_the_lines_are_not_checked_as_somethin
     fit = transects.fit(survey, 100, observers="trial", recapture_covariates="distance,wind")
     with pytest.raises(InputError, match=r"cannot be checked.*wind"):
         transects.scenario_like(fit)
+
+
+def test_distances_that_were_fitted_as_rounded_are_rounded_again():
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame(
+        {"Sample.Label": np.arange(200) % 20, "distance": 25 * abs(rng.normal(0, 1.5, 200)).round()}
+    )
+    survey = transects.read(
+        table.assign(Effort=1, Area=900), sampler="line", effort_unit="km", **UNITS
+    )
+    again = refits(transects.fit(survey, 100, "hazard-rate"), 1)[0]
+    assert set(again.survey.sightings["distance"].round(6)) <= set(table["distance"])
+
+
+def test_without_an_area_the_strata_are_weighted_as_in_the_last_year():
+    tables = [
+        flat_file(points, animals, area=0).assign(**{"Region.Label": stratum, "year": year})
+        for year, stratum, points, animals in (
+            (2020, "wood", 20, 40), (2020, "heath", 4, 10), (2021, "wood", 4, 40), (2021, "heath", 20, 10)
+        )
+    ]  # fmt: skip
+    fit = transects.fit(point_survey(pd.concat(tables, ignore_index=True)), 100)
+    study = simulation.run(transects.scenario_like(fit), 1, workers=1)
+    assert study.mean_truth == pytest.approx(headline(fit.estimate()).estimate)

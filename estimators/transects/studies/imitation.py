@@ -59,10 +59,15 @@ def _in_strata(fitted: Fitted) -> SearchedPopulation:
     cell = effort.year * strata + effort.stratum
     trend = trend_in_order(model, cell) if model.encounter_variance == "O2" else np.ones(lines)
     uneven = Overdispersion.of(model, trend, cell)
+    density, areas = groups / np.where(effort.areas > 0, effort.areas, 1), effort.areas
+    if not effort.has_area:
+        # The mean density weights the strata by the ground that was covered in that year.
+        last = effort.covered(model.truncation) * (effort.year == effort.year.max())
+        areas = np.bincount(effort.stratum, last, strata) / last.sum() * areas.sum()
     return SearchedPopulation(
-        _Steady(groups / effort.areas), np.diag(effort.areas), Stretches.whole(effort.length),
-        sparse.csr_array((trend, (np.arange(lines), effort.stratum)), (lines, strata)), effort, model.truncation,
-        _observers(fitted), _marks(fitted, by_stratum=True),
+        _Steady(density), np.diag(areas), Stretches.whole(effort.length),
+        sparse.csr_array((trend, (np.arange(lines), effort.stratum)), (lines, strata)),
+        effort, model.truncation, _observers(fitted), _marks(fitted, by_stratum=True),
         patchiness=uneven.patchiness, repeats=uneven.repeats,
     )  # fmt: skip
 
@@ -147,6 +152,8 @@ def _assumptions(fitted: Fitted, searched: SearchedPopulation) -> list[str]:
         )
     if model.sizes is not None or fitted.scaling:
         sentences.append("Groups are like those seen, with more of those that are hard to see.")
+    if fitted.mapping and model.animals_field:
+        sentences.append("Their sizes do not vary over the region.")
     if len(fitted.data.years) > 1:
         sentences.append("The target is the last year.")
     if model.encounter_variance == "O2" and not fitted.mapping:

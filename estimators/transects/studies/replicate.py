@@ -57,6 +57,8 @@ class TransectScenario:
     also_as_srs: bool = False
     """Whether the conventional method is repeated under the name that design-based rows have."""
     unchecked: str = ""
+    rounded: bool = False
+    """Whether the real distances were fitted as rounded, so that the new ones take the same values."""
     density_unit: str = ""
     """That of the target, if the survey has no area."""
 
@@ -96,6 +98,9 @@ class TransectScenario:
             kept = (breaks[0] <= distance) & (distance <= breaks[-1])
             upper = breaks.searchsorted(distance).clip(1, len(breaks) - 1)
             distance = (breaks[upper - 1] + breaks[upper]) / 2
+        elif self.rounded:
+            values = np.unique(real.distance)
+            distance = values[((values[1:] + values[:-1]) / 2).searchsorted(distance)]
         line = sighted.line[kept]
         source = self.kept[0 * line if sighted.source is None else sighted.source[kept]]
         places = None if self._middles is None else self._middles[line]
@@ -151,6 +156,7 @@ def estimated_as(fit: Fit, search: Search, description: str) -> TransectScenario
         search, fit.survey, settings, np.flatnonzero(fitted.kept), tuple(line_columns),
         fit.methods, description,
         unchecked=why_unchecked(occupied, "point" if model.effort.points else "transect"),
+        rounded=model.detection.distances.rounded,
         density_unit="" if model.effort.has_area else fit._density_unit[0],
     )  # fmt: skip
 
