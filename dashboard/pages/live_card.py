@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from dashboard.state.analysis import Analysis
+from dashboard.state.fitting import Result
 from dashboard.views.buttons import choice_button
 from dashboard.views.cards import CardView
 from dashboard.views.messages import Wording
@@ -28,6 +29,8 @@ class LiveCardView(CardView):
         super().__init__(name, classes, over=(self._field,), under=(self._buttons, self._refusal))
         self._analysis, self._wording = analysis, wording
         self._card: Card | None = None
+        self._result: Result | None = None
+        """That which the card is of. A page draws its cards a moment after the result comes."""
         self._drawn: Card | None = None
         self._handles: Handles | None = None
         """Where the visitor has put them, which may be ahead of the fit."""
@@ -43,7 +46,7 @@ class LiveCardView(CardView):
         return bool(self._field.value and self._field.value["held"])
 
     def show(self, card: Card | None) -> None:
-        self._card = card
+        self._card, self._result = card, self._analysis.result
         self._draw()
         if not (card and card.handles and (self._held or self._analysis.busy)):
             self._place(card.handles if card else None)
@@ -117,16 +120,16 @@ class LiveCardView(CardView):
         if analysis.busy:
             self._refusal.html = ""
             return
+        if not (self._handles or self._unsent):
+            return
         settings, self._unsent = self._unsent, None
         if settings and not analysis.stale:
             analysis.try_model(settings, self._refused)
-            if not analysis.busy:
-                self._draw()
+        if not (analysis.busy or self._held) and self._result is analysis.result:
+            self.show(self._card)
 
     def _refused(self, problem: str) -> None:
         self._refusal.html = self._wording.alert(f"That was not applied. {problem}", "info")
-        if self._card and not (self._held or self._unsent):
-            self._place(self._card.handles)
 
     def _keep_in_step(self, *events: Any) -> None:
         """A change by one of the controls beside the chart takes the handles' other settings with it."""

@@ -16,7 +16,7 @@ from estimators.transects.options import BREAKS, LEFT_TRUNCATION, TRUNCATION
 from estimators.transects.presentation import words
 
 STEPS = np.linspace(0, 1, 41)
-_DRAWS, _MOST_SIGHTINGS = 400, 25
+_DRAWS, _LEAST_DRAWS, _MOST_SIGHTINGS = 400, 40, 25
 _FURTHEST_SHOWN = 3.5
 """Times the truncation, so that one wild distance does not squeeze the rest."""
 
@@ -164,11 +164,13 @@ class Histogram:
             normal = np.random.default_rng(0).multivariate_normal(
                 detection.parameters, detection.covariance, _DRAWS, check_valid="ignore"
             )
-            draws = np.vstack([draws, normal.clip(*function.bounds.T)])
+            normal = normal.clip(*function.bounds.T)
+            allowed = normal[function.is_monotone(normal)] if function.adjustments else normal
+            draws = np.vstack([draws, allowed])
         covariates = function.covariate_classes[model.distances.classes[some]]
         logs = function.log_probability(draws, distance, covariates.repeat(len(STEPS), axis=0))
         curves = shares @ np.exp(logs.clip(max=0.5)).reshape(len(draws), len(some), -1)
-        if not function.size:
+        if len(draws) < _LEAST_DRAWS or not function.size:
             return curves[:1]
         tail = (1 - self.estimate.level) / 2
         middle, lower, upper = np.quantile(curves, [0.5, tail, 1 - tail], axis=0)
