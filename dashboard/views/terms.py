@@ -17,6 +17,11 @@ TERMS = (
         "The number of animals in a place, whether or not they were seen.",
     ),
     Term(
+        "Adjustment terms", r"adjustment|cosine|hermite|polynomial",
+        "Waves or powers of distance that bend a detection curve to fit the data. Each order adds a "
+        "parameter: cosine:2,3 is the second and third waves.",
+    ),
+    Term(
         "AIC", r"\bAIC\b",
         "A score for comparing models fitted to the same data. It rewards fit and charges for each "
         "extra term. Lower is better, and a gap under 2 means little.",
@@ -36,7 +41,7 @@ TERMS = (
         "scale, −1 is weak evidence against it, and −3 is strong.",
     ),
     Term(
-        "Bayesian p", r"Bayesian|test of fit",
+        "Bayesian p", r"Bayesian",
         "How often data simulated from the fitted model fit it worse than the real data do. Near 0.5 is "
         "good; near 0 or 1, the model is wrong.",
     ),
@@ -122,21 +127,33 @@ TERMS = (
         "Lower is better, and a gap under 2 means little.",
     ),
     Term(
+        "Distance classes", r"distance class|into classes",
+        "Bands of distance, such as 0 to 10 m. Only the number of sightings in each is fitted, which suits "
+        "distances that were rounded or judged by eye.",
+    ),
+    Term(
         "Distance sampling", r"distance sampling|conventional|perpendicular",
-        "Finding the share that was missed from how sightings thin out with their perpendicular "
-        "distance: straight across from the line. Its conventional form uses no map.",
+        "Finding the share that was missed from how sightings thin out with their distance from a point, "
+        "or perpendicular to a line: straight across. Its conventional form uses no map.",
+    ),
+    Term(
+        "Effective distance", r"effective (half-width|radius)",
+        "The distance at which as many groups were seen beyond it as were missed within it: a half-width "
+        "for lines, and a radius for points.",
     ),
     Term(
         "Effort", r"\beffort\b",
-        "How much was searched: the number of plots or sites, or the length of line.",
+        "How much was searched: the number of plots or sites, the length of line, or a point's visits, time "
+        "or snapshots.",
     ),
     Term(
         "Encounter history", r"\bhistor",
-        "On which visits an animal was seen. 101 is the first and the third, but not the second.",
+        "On which visits, or by which observers, an animal was seen. 101 is the first and the third, but "
+        "not the second.",
     ),
     Term(
         "Encounter rate", r"encounter rate",
-        "Sightings for each unit of line searched.",
+        "Sightings for each unit of effort. How it varies between transects is most of the error.",
     ),
     Term(
         "Estimator", r"estimator",
@@ -281,6 +298,11 @@ TERMS = (
         "place's likely densities, divided by their median. Higher is less sure.",
     ),
     Term(
+        "Sample fraction", r"sample fraction",
+        "The share of each strip or circle that was watched, such as one side of a line, or a camera's "
+        "angle of view over 360°.",
+    ),
+    Term(
         "Seed", r"\bseed\b",
         "The number that starts the random draws. The same seed gives the same result.",
     ),
@@ -322,8 +344,14 @@ TERMS = (
         "and estimated on its own.",
     ),
     Term(
+        "Test of fit", r"Cramér|chi-square|test of fit",
+        "Whether the distances could have come from the fitted curve: Cramér-von Mises for exact ones, and "
+        "chi-square for classes. A p under 0.05 says that they fit poorly.",
+    ),
+    Term(
         "Transect", r"transect",
-        "A line along which observers fly, sail or walk, and record what they see.",
+        "A line along which observers fly, sail or walk, or a point at which they or a camera stand, to "
+        "record what they see.",
     ),
     Term(
         "Trend", r"\btrend\b",
@@ -337,7 +365,13 @@ TERMS = (
     ),
     Term(
         "Truncation", r"truncation",
-        "The distance from the line beyond which sightings are left out.",
+        "The distance from the line or point beyond which sightings are left out. A left truncation leaves "
+        "out the nearest ones too.",
+    ),
+    Term(
+        "Two observers", r"two observers|\bp\(0\)|recapture",
+        "What one observer saw and the other missed tells how many both missed. So p(0), the chance of "
+        "being seen at distance 0, is estimated, and not taken to be 1.",
     ),
     Term(
         "Variogram", r"variogram|semivariance",
