@@ -4,6 +4,7 @@ import difflib
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -79,7 +80,12 @@ class Table:
 
     @property
     def columns(self) -> list[str]:
-        return [name for name, kind in self.frame.dtypes.items() if kind.name != "geometry"]
+        return list(self._keys)
+
+    @cached_property
+    def _keys(self) -> dict[str, str]:
+        kinds = self.frame.dtypes.items()
+        return {name: key(name) for name, kind in kinds if kind.name != "geometry"}
 
     def error(self, message: str, choices: Iterable[Choice] = ()) -> InputError:
         return InputError(f"{self.name}: {message}", choices)
@@ -129,10 +135,11 @@ class Table:
 
         A name is also found as a shapefile shortens it.
         """
-        keys = {column: key(column) for column in self.columns}
+        keys = self._keys
         found: list[str] = []
         for name in names:
-            same = [column for column, column_key in keys.items() if column_key == key(name)]
+            wanted = key(name)
+            same = [column for column, column_key in keys.items() if column_key == wanted]
             found += same or [column for column in keys if is_short_for(column, name)]
         return list(dict.fromkeys(found))
 
@@ -153,7 +160,7 @@ class Table:
 
     def text(self, column: str) -> pd.Series:
         distinct, place = self._distinct(column)
-        return pd.Series(distinct.to_numpy()[place], index=self.frame.index, dtype="str")
+        return pd.Series(distinct.array.take(place), index=self.frame.index, dtype="str")
 
     def parsed(self, column: str) -> tuple[FloatArray, BoolArray]:
         """A column's numbers, NaN where there is none, and the cells that hold something else."""

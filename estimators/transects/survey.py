@@ -89,6 +89,7 @@ class Survey(BaseSurvey[SurveyData]):
         found = {role: ignored.out_of(table) for role, table in joined(gathered(sources)).items()}
         if product := multiplied(found["lines"], effort):
             found["lines"], given["effort"] = product.table, product.columns[0]
+        given["effort_is_scaled"] = bool(product and len(product.columns) == 1)
         if flat := "sightings" not in found:
             found["lines"] = with_distinct_row_labels(found["lines"])
         tables = Tables(**found, coast=None if coast is None else load(coast, "land"))

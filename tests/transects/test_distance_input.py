@@ -86,7 +86,7 @@ HEADING = 70 * FLAT["Sample.Label"]
 @pytest.mark.parametrize(
     ("columns", "reading"),
     [
-        ({"angle": ANGLE}, {"sampler": "line"}),
+        ({"angle": ANGLE}, {}),
         ({"theta": ANGLE % 360}, {"angle": "theta"}),
         ({"angle": np.radians(ANGLE)}, {"angle": "angle"}),
         ({"angle": [f"{abs(angle)}°" for angle in ANGLE]}, {"angle": "angle"}),

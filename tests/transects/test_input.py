@@ -167,6 +167,24 @@ def test_mixed_units_that_are_not_named_do_not_pass_in_silence():
         conventional(made_up.survey(sightings=SIGHTINGS.eval("distance = distance / 1000")))
 
 
+def test_the_start_of_a_line_is_not_taken_for_its_sightings_position():
+    flat = LINES.merge(SIGHTINGS.drop(columns=["x", "y"]))
+    assert not transects.Survey(flat, region=REGION)._data.sightings.placed
+
+
+def test_searches_that_another_column_labels_are_named():
+    empty = made_up.flat_file().drop_duplicates(["Region.Label", "Sample.Label"])
+    twice = pd.concat(
+        [made_up.flat_file().assign(run=0), empty.assign(run=1, distance=None, size=None)]
+    )
+    twice["run"] += 2 * twice["Sample.Label"] + 20 * (twice["Region.Label"] == "East")
+    with pytest.raises(InputError, match="set `segment` to run"):
+        transects.Survey(twice)
+    for reading in ({"segment": "run"}, {"transect": "run"}):
+        found = conventional(transects.Survey(twice, **reading))
+        assert found.total == pytest.approx(USUAL.total / 2, rel=1e-3)
+
+
 def test_a_flat_file_has_no_map(wildtally, tmp_path):
     made_up.flat_file().to_csv(path := tmp_path / "flat.csv", index=False)
     assert "needs lines with positions" in wildtally.refusal(

@@ -37,7 +37,7 @@ ANGLES = np.random.default_rng(1).uniform(5, 90, 120)
     ("table", "words"),
     [
         (points(1), "as in point counts or at cameras"),
-        (points(1).assign(SightAngle=ANGLES), "Radial distances"),
+        (points(1).assign(SightAngle=4 * ANGLES), "Radial distances"),
     ],
     ids=range(2),
 )

@@ -136,7 +136,9 @@ def _warn_of_one_region(region: Table, remarks: Remarks) -> None:
 
 def _note_a_density(table: Table, column: str | None, remarks: Remarks) -> None:
     cause = f"{column!r} is 0 or blank" if column else "no area is given"
+    likely = [name for name in table.columns if name != column and table.area_unit(name)]
+    hint = f" If {likely[0]!r} is that area, rename it." if likely else ""
     remarks.note(
         f"{table.name}: {cause}, so the result is a density. For a total, give each stratum's area "
-        "in a column `Area`, or the region's outline with `--region`."
+        f"in a column `Area`, or the region's outline with `--region`.{hint}"
     )

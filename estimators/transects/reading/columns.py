@@ -102,7 +102,10 @@ class Columns:
     def _with_visits(self, points: Table, sightings: Table | None) -> "Columns":
         keys = [*filter(None, self.keys)]
         outer = point_columns.outer_labels(points, keys, self.transect)
-        visits, effort = point_columns.visit_columns(points, [*keys, *outer]), self.effort
+        visits, effort = (
+            point_columns.visit_columns(points, [*keys, *outer], self.effort),
+            self.effort,
+        )
         if effort in visits:
             effort = None
         others = sightings.columns if sightings else []

@@ -15,7 +15,9 @@ from estimators.transects.reading import sampler
 from estimators.transects.reading.columns import Columns
 from estimators.transects.reading.lines import labels_of, line_shapes, numbered
 from estimators.transects.reading.measured_distances import possible_distances
+from estimators.transects.reading.point_columns import point_labels
 from estimators.transects.reading.remarks import Remarks
+from estimators.transects.reading.sightings import OBJECT_NAMES
 
 _MAY_HAVE_LOST_A_ZERO = r"\d+[.,]\d\d?"
 
@@ -98,8 +100,19 @@ def _require_a_flat_file(table: Table, columns: Columns) -> None:
             one_of("distance", "{} holds the distances", possible_distances(table)),
         )
     if columns.label is None:
+        if table.matching(OBJECT_NAMES) and not (columns.effort or point_labels(table)):
+            raise table.error(
+                "no column labels the lines or points. Name it with `--segment`. If these are only "
+                "the sightings, give the lines first, then `--sightings` and `--observations`."
+            )
         if columns.points:
-            raise table.error("no column labels the points. Name it with `--segment`.")
+            labels = [c for c in table.columns if 1 < table.text(c).nunique() < len(table.frame)]
+            raise table.error(
+                "no column labels the points. Name it with `--segment`.",
+                one_of(
+                    "segment", "{} labels the points", [c for c in labels if c != columns.distance]
+                ),
+            )
         raise sampler.lacking(table, "no column labels the transects. Name it with `--transect`.")
 
 

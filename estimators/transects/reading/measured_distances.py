@@ -62,13 +62,10 @@ def rival_columns(
 
 def possible_distances(table: Table) -> list[str]:
     """The columns to offer where none has a usual name."""
-    return [
-        column
-        for column in table.columns
-        if not _SOMETHING_ELSE.search(key(column))
-        and len(values := np.abs(table.parsed(column)[0][np.isfinite(table.parsed(column)[0])]))
-        and (_LIKE_A_DISTANCE.search(key(column)) or _is_spread_like_distances(values))
-    ]
+    numbers = {c: table.parsed(c)[0] for c in table.columns if not _SOMETHING_ELSE.search(key(c))}
+    known = {c: np.abs(v[np.isfinite(v)]) for c, v in numbers.items() if np.isfinite(v).any()}
+    named = [c for c in known if table.length_unit(c) or _LIKE_A_DISTANCE.search(key(c))]
+    return named or [column for column in known if _is_spread_like_distances(known[column])]
 
 
 def _is_spread_like_distances(values: FloatArray) -> bool:

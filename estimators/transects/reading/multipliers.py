@@ -40,7 +40,7 @@ class Multiplier:
     """If it is or may be a sample fraction, the value of `--sample-fraction` that applies it."""
 
     def is_given_as(self, value: float) -> bool:
-        return self.low * (1 - _CLOSE) <= value <= self.high * (1 + _CLOSE)
+        return self.high * (1 - _CLOSE) <= value <= self.low * (1 + _CLOSE)
 
     @property
     def as_correction(self) -> str:
@@ -60,7 +60,7 @@ class Uncorrected(Check):
         if not self.multipliers:
             if self.code == "view-assumed":
                 return None if any(map(_may_be_a_fraction, corrections)) else self
-            return None if corrections else self
+            return None if any(map(_may_be_a_rate, corrections)) else self
         if not (left := _not_given(self.multipliers, corrections)):
             return None
         return self if left == self.multipliers else _of_rates(self.table, left)
@@ -91,7 +91,7 @@ def multiplier_checks(
 def unnamed_rates(
     tables: Sequence[Table], time: str | None, lacks_a_fraction: bool
 ) -> Iterator[Uncorrected]:
-    """Signs, cues and cameras that only the columns' names give away. `time` is a guessed effort."""
+    """Signs, cues and cameras that only the columns' names give away. `time` is a point's effort."""
     table = tables[0]
     is_a_camera = any(
         re.match("(n|num)?(cam(era)?s?(trap)?(id|label|name|no)?$|snapshots)", key(column))
@@ -109,13 +109,14 @@ def unnamed_rates(
     if any(SIGN_RATE.named(each) or _named(each, _OTHER_RATES) for each in tables):
         return
     signs = [c for t in tables for c in t.columns if _SIGNS & set(words(c))]
-    if time and point_columns.is_a_time(time):
+    if time and (point_columns.is_a_time(time) or (is_a_camera and "night" in key(time))):
         yield Uncorrected(
             "rates-unused",
             f"{table.name}: the effort is the time in {time!r}, so the total is of what was seen or "
             "heard in one unit of that time, and not of animals.",
-            "Give the rate of cues or snapshots in `--corrections`. If each animal was counted once "
-            "in a visit, set `--effort` to none.",
+            "For cues, give their rate in `--corrections`. For cameras, turn the time into snapshots: "
+            f"with one every 2 of its units, set `--effort` to {time}/2. If each animal was counted "
+            "once in a visit, set that to none.",
             [asking("corrections"), choice("Each point had one visit", effort="none")],
         )
     elif signs:
@@ -251,7 +252,7 @@ def _not_given(multipliers: tuple[Multiplier, ...], given: Corrections) -> tuple
     free, left = list(given), []
     for found in multipliers:
         if not found.high:
-            if all(_NAMED_A_FRACTION.fullmatch(plain_name(each.name)) for each in given):
+            if not any(map(_may_be_a_rate, given)):
                 left.append(found)
             continue
         alike = (
@@ -264,6 +265,11 @@ def _not_given(multipliers: tuple[Multiplier, ...], given: Corrections) -> tuple
         else:
             left.append(found)
     return tuple(left)
+
+
+def _may_be_a_rate(correction: Correction) -> bool:
+    name = plain_name(correction.name)
+    return not (_NAMED_A_FRACTION.fullmatch(name) or re.match("p?avail|activ|g0", name))
 
 
 def _may_be_a_fraction(correction: Correction) -> bool:

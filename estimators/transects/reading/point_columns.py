@@ -5,6 +5,9 @@ import re
 import numpy as np
 import pandas as pd
 
+from estimators.core.choices import one_of
+from estimators.core.errors import listing
+from estimators.io import dates
 from estimators.io.accounting import REPEATS, SIGN_RATE
 from estimators.io.names import key, words
 from estimators.io.table import Table
@@ -18,7 +21,9 @@ _POINTS = (
 _PLACES = ("site", "plot", "location|standort", "deployment")
 _OUTER = "site|route|grid|plot|array|deployment|station|camera"
 _EFFORT = r"(pointtransect)?(survey|total)?effort.*"
-_SNAPSHOTS = r"(n(o|um(ber)?)?(of)?)?snapshots?(moments)?|(n(o|um(ber)?)?(of)?)?surveys"
+_SNAPSHOTS = (
+    r"(n(o|um(ber)?)?(of)?|total)?(snapshots|snapshotmoments|surveys|rounds|occasions|visits)"
+)
 _SEARCH_TIME = r"searchtime.*"
 _TIME_WORDS = {
     "duration", "minutes", "mins", "min", "seconds", "secs", "hours", "hrs", "days", "dauer",
@@ -63,11 +68,20 @@ def outer_labels(table: Table, keys: list[str], transect: str | None) -> tuple[s
 
 
 def effort_column(table: Table) -> str | None:
+    if len(found := effort_columns(table)) > 1:
+        raise table.error(
+            f"{listing(found)} are alike. Name the right one with `--effort`.",
+            one_of("effort", "Use {}", found),
+        )
+    return found[0] if found else None
+
+
+def effort_columns(table: Table) -> list[str]:
     """A count's duration is its effort only for cues: birds that stay put do not add up with time."""
-    for names in (_EFFORT, REPEATS, _SNAPSHOTS, _SEARCH_TIME):
+    for names in ("effort", _EFFORT, f"{REPEATS}|{_SNAPSHOTS}", _SEARCH_TIME):
         if found := [column for column in _named(table, names) if _holds_numbers(table, column)]:
-            return found[0]
-    return next(iter(time_columns(table)), None) if SIGN_RATE.named(table) else None
+            return found
+    return time_columns(table) if SIGN_RATE.named(table) else []
 
 
 def time_columns(table: Table) -> list[str]:
@@ -95,9 +109,14 @@ def names_a_visit(column: str) -> bool:
     return bool(_VISIT.fullmatch(key(column)))
 
 
-def visit_columns(table: Table, keys: list[str]) -> tuple[str, ...]:
-    """Those that tell a point's visits apart."""
-    named = [column for column in table.columns if names_a_visit(column) and column not in keys]
+def visit_columns(table: Table, keys: list[str], effort: str | None) -> tuple[str, ...]:
+    """Those that tell a point's visits apart. A season or a month does so only if named as the effort."""
+    named = [
+        column
+        for column in table.columns
+        if column not in keys
+        and (names_a_visit(column) or (column == effort and dates.names_an_occasion(column)))
+    ]
     return tuple(column for column in named if keys and varies_within(table, column, keys))
 
 

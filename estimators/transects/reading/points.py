@@ -1,5 +1,6 @@
 """Points and cameras: where each stood, and how often or how long it was watched."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,7 +47,11 @@ def point_shapes(rows: Rows, x: str | None, y: str | None, remarks: Remarks) -> 
     corners[known] = shapely.get_coordinates(shapely.centroid(layer.shapes[known]))
     middles = pd.DataFrame(corners).groupby(rows.place).transform("median").to_numpy()
     if (lost := np.isnan(middles[:, 0])).any():
-        raise table.error(f"the point has no position in {table.rows(lost)}. Fill it in.")
+        columns = ",".join(layer.place_columns)
+        others = (
+            f" If these are the animals' positions, set `--ignore` to {columns}." if columns else ""
+        )
+        raise table.error(f"the point has no position in {table.rows(lost)}. Fill it in.{others}")
     # A receiver gives a slightly different position at each visit.
     extent = np.hypot(*np.ptp(middles, axis=0))
     if (moved := np.hypot(*(corners - middles).T) > 0.02 * extent).any():
@@ -91,11 +96,25 @@ def watched(
     elif found.effort.max() == 1 and not found.visits:
         remarks.note(
             f"{table.name} has no column of effort, so each point is taken as visited once. If not, "
-            "name the column of visits, time or snapshots with `--effort`."
+            "name the column of visits, time or snapshots with `--effort`.",
+            one_of("effort", "{} is the effort", _possible_visits(rows, columns)),
         )
     if column is None or np.nanmax(table.numbers(column)) == 1:
         _doubt_times(table, remarks)
     return found
+
+
+def _possible_visits(rows: Rows, columns: Columns) -> Iterator[str]:
+    """Columns with one small whole number for each point."""
+    for column in rows.table.columns:
+        values = pd.Series(rows.table.parsed(column)[0])
+        is_small = values.isin(range(1, 21)).all() and values.max() > 1
+        if (
+            is_small
+            and column not in columns.keys
+            and values.groupby(rows.line).nunique().max() == 1
+        ):
+            yield column
 
 
 def _of_a_flat_file(rows: Rows, columns: Columns, remarks: Remarks) -> Watched:

@@ -36,7 +36,9 @@ class Radial:
     lines: Table
     remarks: Remarks
 
-    def angle_column(self, given: str | None, is_line: bool) -> str | None:
+    def angle_column(
+        self, given: str | None, is_line: bool, is_named_for_points: bool
+    ) -> str | None:
         """The one that the user named, or the one that plainly goes with the distances."""
         table, distance = self.table, self.distance
         is_perpendicular = re.search("perp|pdist", key(distance))
@@ -54,7 +56,9 @@ class Radial:
         if is_perpendicular or not (angles or is_named) or self._was_worked_out(angles):
             return None
         has_a_dip = sampler.dip_p_value(np.abs(table.parsed(distance)[0])) < 1e-3
-        is_plain = len(angles) == 1 and is_line
+        is_plain = len(angles) == 1 and (
+            is_line or (not is_named_for_points and _fan_ahead(_numbers(table, angles[0])))
+        )
         if is_plain and is_named:
             return angles[0]
         beside = f", beside the angle {angles[0]!r}," if angles else ""
@@ -183,6 +187,12 @@ def _numbers(table: Table, column: str) -> FloatArray:
         r"(?i)^[lrps]? ?(-?\d+(?:[.,]\d+)?) ?(?:°|º|deg)? ?[lr]?$"
     )
     return np.where(unreadable, typed[0].str.replace(",", ".").astype(float), values)
+
+
+def _fan_ahead(angles: FloatArray) -> bool:
+    """From a line they fill the half ahead. Round a point they go all round, and a camera's are narrow."""
+    known = angles[np.isfinite(angles)]
+    return _ahead(known) > 0.9 and bool((np.abs(np.sin(np.radians(known))) > 0.8).mean() > 0.05)
 
 
 def _ahead(angles: FloatArray) -> float:

@@ -168,7 +168,7 @@ class Reader:
         self.remarks.warnings += multipliers.multiplier_checks(
             tables, used, fraction, effort.points
         )
-        time = columns.effort if effort.points and given["effort"] is None else None
+        time = columns.effort if effort.points and not given["effort_is_scaled"] else None
         self.remarks.warnings += multipliers.unnamed_rates(
             tables, time, effort.points and fraction is None
         )

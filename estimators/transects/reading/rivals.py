@@ -143,16 +143,21 @@ def of_sightings(
             continue
         times = labels.groupby(line).nunique().reindex(range(len(effort.length)), fill_value=1)
         if times.max() > 1:
+            what, ways = "lines", [*_each_searched(times.max(), times.min(), column)]
+            if effort.points:
+                what = "points"
+                if not lines and effort.length.max() == 1 and dates.names_an_occasion(column):
+                    ways = [choice(f"Each {column} is a visit", effort=column)]
             yield Rival(
                 "several-surveys",
                 f"{table.name}: the column {column!r} has more than one value on "
-                f"{(times > 1).sum():,} of the lines, as if they were searched again, but their effort "
-                "is counted once.",
-                "Give each search of a line a label of its own, also if nothing was seen; or let the "
+                f"{(times > 1).sum():,} of the {what}, as if they were searched again, but their "
+                "effort is counted once.",
+                "Give each search a label of its own, also if nothing was seen; or let the "
                 f"effort be that of all its searches. {how_to_settle(column)}",
                 replace(effort, length=effort.length * times.clip(lower=1).to_numpy()),
                 tolerance=0.05,
-                choices=[*_each_searched(times.max(), times.min(), column), _allowed_for(column)],
+                choices=[*ways, _allowed_for(column)],
             )
             return
 

@@ -137,7 +137,7 @@ def _is_corners(table: Table) -> bool:
 
 def has_effort(table: Table) -> bool:
     starts = ("effort", "length", "start", "linetransectlinelength")
-    of_points = _labels(table, plain=False) and point_columns.effort_column(table)
+    of_points = _labels(table, plain=False) and point_columns.effort_columns(table)
     return bool(of_points) or any(key(column).startswith(starts) for column in table.columns)
 
 

@@ -73,8 +73,8 @@ def is_named_for_points(lines: Table, label: str | None, effort: str | None) -> 
 def lacking(table: Table, message: str) -> InputError:
     """For something that lines need, and points have under another name or not at all."""
     clues = point_columns.point_labels(table, plain=True)
-    clues += [] if with_a_unit(table, EFFORT_STEM) else [point_columns.effort_column(table) or ""]
-    if clue := next(filter(None, clues), None):
+    clues += [] if with_a_unit(table, EFFORT_STEM) else point_columns.effort_columns(table)
+    if clue := next(iter(clues), None):
         message = f"with {clue!r}, these look like point counts. Taken as lines, {message}"
     return table.error(f"{message} {_IF_POINTS}", [POINTS])
 
@@ -118,13 +118,15 @@ def line_checks(
         )
 
 
-def point_checks(sightings: Table, distances: FloatArray, points: Table) -> Iterator[Check]:
+def point_checks(
+    sightings: Table, distances: FloatArray, points: Table, effort: str | None
+) -> Iterator[Check]:
     """The mirror of `line_checks`."""
     lengths = [c for c in with_a_unit(points, EFFORT_STEM) if is_a_length(points, c)]
     perpendicular = [c for c in sightings.columns if re.match("(observation)?perp", key(c))]
     if clues := lengths + perpendicular:
         reason = f"it has the column {clues[0]!r}"
-    elif _level_p_value(distances) < 1e-3:
+    elif _is_level(distances, may_be_lengths=not is_like_visits(points, effort)):
         reason = "as many sightings are near as a little way off, where a circle has more ground"
     else:
         return
@@ -144,12 +146,16 @@ def dip_p_value(distances: FloatArray) -> float:
     return float(ndtr((0.5 - shares.mean()) * np.sqrt(12 * len(shares)))) if len(shares) else 1.0
 
 
-def _level_p_value(distances: FloatArray) -> float:
-    """The same under a density that rises. A half-normal round a point gives a mean of 0.63."""
+def _is_level(distances: FloatArray, may_be_lengths: bool) -> bool:
+    """Round a point, the nearer distances' mean is 0.63 for a half-normal, and beside a line 0.49.
+
+    Less evidence will do if the effort is unlike a number of visits.
+    """
     shares = _nearer(distances, 0.4)
-    if not len(shares) or shares.mean() > 0.55:
-        return 1.0
-    return float(ndtr((shares.mean() - 0.62) * np.sqrt(len(shares)) / 0.25))
+    most, level = (0.57, 0.05) if may_be_lengths else (0.55, 1e-3)
+    if not len(shares) or shares.mean() > most:
+        return False
+    return bool(ndtr((shares.mean() - 0.62) * np.sqrt(len(shares)) / 0.25) < level)
 
 
 def _nearer(distances: FloatArray, share: float) -> FloatArray:
@@ -170,4 +176,5 @@ def _has_a_hidden_strip(distances: FloatArray, lines: Table, effort: str | None)
     ):
         return False
     edge = np.nanquantile(distances, 0.02)
-    return dip_p_value(distances[distances >= edge] - edge) > 0.05
+    is_wide = edge > 0.4 * np.nanmedian(distances)
+    return bool(is_wide or dip_p_value(distances[distances >= edge] - edge) > 0.05)

@@ -20,7 +20,7 @@ from estimators.transects.reading.labels import Rows
 from estimators.transects.reading.lines import compass_courses, middles_of, numbered
 from estimators.transects.reading.measured_distances import possible_distances, rival_columns
 from estimators.transects.reading.observers import two_observers
-from estimators.transects.reading.point_columns import visit_labels
+from estimators.transects.reading.point_columns import names_a_visit, visit_labels
 from estimators.transects.reading.radial import Radial
 from estimators.transects.reading.remarks import Remarks
 from estimators.transects.reading.scales import Unit
@@ -107,7 +107,7 @@ class Seen:
         if self.table.frame.empty:
             raise self._nothing_seen()
         if samplers and not (flat and columns.points):
-            self._place()
+            self._place(flat)
         if not flat:
             self.remarks.notes += self.table.notes if self.places is None else ()
             self.line = sightings.lines_of(
@@ -139,11 +139,14 @@ class Seen:
                     [choice(f"{column} labels the searches", segment=column)],
                 )
 
-    def _place(self) -> None:
+    def _place(self, flat: bool) -> None:
         x, y, whole = self.given["x"], self.given["y"], self.ground.whole
         if self.columns.points and len(self.table.matching(filter(None, [x, y]))) < 2:
             x = y = None
-        if layer := sightings.sighting_places(self.table, x, y):
+        layer, samplers = sightings.sighting_places(self.table, x, y), self.ground.samplers
+        # In a flat file, `x1` and `y1` are where the line starts.
+        taken = set(samplers.place_columns if samplers and flat else ())
+        if layer and not taken & set(layer.place_columns):
             layer = placed(layer, self.ground.plane, whole and whole.envelope)
             self.remarks.notes += layer.notes
             self.used["geometry"], self.places = layer.place_columns, layer.shapes
@@ -152,7 +155,10 @@ class Seen:
         table, size = self.table, self.given["size"]
         agreed = dict.fromkeys(self.columns.of_distance, "distance")
         agreed |= dict.fromkeys(table.matching([size] if size else sightings.SIZE_NAMES), "size")
-        if found := two_observers(table, self.line, agreed, self.remarks):
+        searches = self.line
+        if visits := tuple(filter(names_a_visit, table.columns if self.columns.points else ())):
+            searches = numbered(searches, visit_labels(table, visits).fillna("").to_numpy())
+        if found := two_observers(table, searches, agreed, self.remarks):
             self._keep(found.rows)
             self.table, self.histories = found.table, found.histories
             self.second_rows = found.second_rows
@@ -188,7 +194,9 @@ class Seen:
                     "`--angle` is not used: round a point, only the distance matters. A camera's "
                     "angle of view goes in `--sample-fraction`."
                 )
-            self.remarks.warnings += sampler.point_checks(table, found.spread(2), lines)
+            self.remarks.warnings += sampler.point_checks(
+                table, found.spread(2), lines, columns.effort
+            )
             return
         distances.rival_offsets(table, distance, self.remarks)
         is_line = bool(
@@ -206,11 +214,10 @@ class Seen:
     def _make_perpendicular(self, found: Recorded, distance: str, is_line: bool) -> bool:
         lines, effort, samplers = self.rows.table, self.columns.effort, self.ground.samplers
         radial = Radial(self.table, distance, self.line, lines.only(self.rows.first), self.remarks)
+        for_points = sampler.is_named_for_points(lines, self.columns.label, effort)
         has_lengths = sampler.is_a_length(lines, effort, self.given["effort_unit"])
-        is_plain = has_lengths and not sampler.is_named_for_points(
-            lines, self.columns.label, effort
-        )
-        if (angle := radial.angle_column(self.given["angle"], is_line or is_plain)) is None:
+        is_line |= has_lengths and not (for_points or sampler.is_like_visits(lines, effort))
+        if (angle := radial.angle_column(self.given["angle"], is_line, for_points)) is None:
             return False
         if found.classes:
             raise self.table.error(

@@ -141,7 +141,7 @@ def lines_of(
     if not shared and (places is None or shapes is None):
         raise table.error(
             f"no column ties the sightings to the lines of {lines.name}. Give both the same label, and "
-            "name it with `--segment`.",
+            "name it with `--segment`; or give Distance's `obs.table` with `--observations`.",
             one_of("segment", "{} ties them", lines.matching(table.columns)),
         )
     wanted = _keys(table, [column for column, _ in shared])

@@ -54,7 +54,7 @@ def gathered(sources: Mapping[str, Source | None]) -> dict[str, Table]:
     }
     if isinstance(whole, Held) and whole.part is None:
         tables |= _others_in(whole, tables)
-    return _in_their_roles(tables)
+    return _in_their_roles(tables) if len(tables) > 1 else tables
 
 
 def for_splitting(files: Mapping[str, Source]) -> dict[str, Source]:
