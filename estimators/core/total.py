@@ -42,6 +42,8 @@ class Total:
     """By default the standard error."""
     rival: "Total | None" = None
     """Another estimate of the same animals. The gap joins the SE, and the interval holds the rival's."""
+    log_sd: float = 0.0
+    """The least that a lognormal interval takes for the SD of the estimate's log."""
 
     @classmethod
     def from_draws(cls, draws: FloatArray, means: FloatArray | None = None) -> "Total":
@@ -92,6 +94,7 @@ class Total:
         else:
             cv = se / estimate
             log_sd = np.sqrt(np.log1p(cv**2)) if self.distribution == "lognormal" else cv
+            log_sd = np.maximum(log_sd, self.log_sd)
             ratio = np.exp(np.minimum(quantile * log_sd, np.log(_WIDEST_RATIO)))
             lower, upper = estimate / ratio, estimate * ratio
         # A central interval at a low level may exclude the mean of skewed draws.

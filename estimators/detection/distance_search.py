@@ -78,8 +78,13 @@ def _is_spike(distances: Distances, parameters: FloatArray) -> bool:
         return False
     if on_bounds(parameters, function.bounds)[0] < 0:
         return True
-    if distances.in_intervals or distances.values.all() or function.name != "hazard-rate":
+    if function.name != "hazard-rate":
         return False
     effects = parameters[len(function.shape_names) :]
     scales = np.exp(parameters[0] + function.covariate_classes[distances.classes] @ effects)
+    # With its shoulder well inside the left truncation, the distances fit every smaller scale alike.
+    if np.median(scales) < function.left / 2:
+        return True
+    if distances.in_intervals or distances.values.all():
+        return False
     return bool(scales.min() < distances.values[distances.values > 0].min())

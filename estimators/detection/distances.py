@@ -11,6 +11,7 @@ from estimators.detection.integrals import NODES
 from estimators.detection.key_functions import DetectionFunction
 from estimators.inference.importance import derivatives
 
+_LEAST_SEEN = 1e-9
 ON_LIMIT = 1e-9
 """A distance this near a limit, as a share of the truncation, is on it: units were converted."""
 
@@ -67,7 +68,9 @@ class Distances:
             logs = function.log_probability(parameters, distance, covariates)
             # A ring at 0 has no area. That is the same for every model, so it is left out.
             logs += np.log(np.where(distance > 0, 2 * distance, 1)) if function.points else 0
-        return logs - np.log(function.mean_probability(parameters))[..., classes]
+        # Far in a collapsed curve's tail, the ratio of two rounding errors must not pass for a good fit.
+        seen = np.maximum(function.mean_probability(parameters), _LEAST_SEEN)
+        return logs - np.log(seen)[..., classes]
 
     @property
     def cost(self) -> int:

@@ -243,3 +243,30 @@ def test_without_an_area_each_years_density_is_of_the_ground_covered_that_year()
     for year, hectares in ((2020, 80), (2021, 40)):
         density = fit.estimate(year=year).density.estimate
         assert density == pytest.approx((table["year"] == year).sum() / hectares)
+
+
+def test_a_hazard_rate_does_not_collapse_inside_the_left_truncation():
+    breaks = np.array([2, 3, 4, 5, 6, 7, 8, 10, 12, 15]) / 15
+    values = ((breaks[1:] + breaks[:-1]) / 2).repeat([319, 493, 531, 488, 541, 485, 507, 292, 153])
+    function = DetectionFunction("hazard-rate", PLAIN, points=True, left=breaks[0])
+    distances = Distances(function, values, np.zeros(len(values), int), breaks=breaks)
+    lattice = np.mgrid[-6:1:141j, -1:3:81j].reshape(2, -1).T
+    best = lattice[distances.log_likelihood(lattice).argmax()]
+    assert DetectionFit(distances).parameters == pytest.approx(best, abs=0.06)
+    assert best[0] > np.log(breaks[0])
+
+
+def test_copies_of_records_leave_the_interval_that_a_jackknife_with_refits_gives():
+    sightings = points(30).sightings.query("distance < 50").sample(120, random_state=1)
+
+    def estimate(table, copies):
+        flat = table.rename(columns={"line": "Sample.Label"}).assign(Effort=copies, Area=100)
+        survey = transects.read(flat.loc[flat.index.repeat(copies)], sampler="point", **UNITS)
+        return transects.fit(survey, 50).estimate()
+
+    labels, copied = sightings["line"].unique(), estimate(sightings, 20)
+    logs = np.log([estimate(sightings[sightings["line"] != label], 1).total for label in labels])
+    expected = stats.t.ppf(0.95, len(labels) - 1) * np.sqrt((len(labels) - 1) * logs.var())
+    assert np.log(copied.upper / copied.total) == pytest.approx(expected, rel=0.1)
+    assert any("Records at one point are alike" in note for note in copied.notes)
+    assert "poor-detection-fit" not in codes(copied)

@@ -4,9 +4,10 @@ import numpy as np
 
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.total import Total
-from estimators.detection.distance_fit import Detection
+from estimators.detection.distance_fit import Detection, DetectionFit
 from estimators.inference.importance import derivatives
 from estimators.inference.ratio import Ratio
+from estimators.transects.model.detection_repeats import StratumCounts, jackknife_sd, repeat_effect
 from estimators.transects.reading.effort import Effort
 
 
@@ -18,12 +19,14 @@ def conventional_total(
 
     The variance between transects is taken on each one's corrected count (Innes et al., 2002).
     A stratum with one transect gets the Poisson variance. The degrees of freedom are Satterthwaite's.
+    Where records repeat at points, the interval is at least as wide as a jackknife's over the points.
     """
     estimator, covered = estimator or usual_estimator(effort), effort.covered(truncation)
     probabilities = detection.probabilities(detection.parameters)
     expansion, variances, dfs, one_group = np.zeros(len(line)), [], [], 0.0
     # Without areas, the strata are weighted by the ground that was covered in this year.
     all_ground = covered[np.isin(effort.stratum, strata) & (effort.year == year)].sum()
+    counted = []
     for stratum in strata:
         lines = (effort.stratum == stratum) & (effort.year == year)
         if not lines.any():
@@ -40,8 +43,9 @@ def conventional_total(
         counts = np.bincount(
             transects.searchsorted(effort.transect[line[in_stratum]]), corrected, k
         )
+        counted.append(StratumCounts(transects, counts, ground / ground.sum()))
         if k > 1:
-            variances.append(encounter_variance(counts, ground / ground.sum(), estimator))
+            variances.append(encounter_variance(counts, counted[-1].shares, estimator))
         else:
             variances.append(corrected @ corrected)
         dfs.append(k - 1 if k > 1 else max(in_stratum.sum(), 1))
@@ -54,12 +58,11 @@ def conventional_total(
     parts = np.array([*variances, slope @ detection.covariance @ slope])
     dfs.append(max(len(line) - len(slope), 1))
     df = parts.sum() ** 2 / (parts**2 / dfs).sum() if parts.any() else np.inf
-    return Total(
-        float((expansion / probabilities).sum()),
-        float(np.sqrt(parts.sum())),
-        "lognormal",
-        float(df),
-    )
+    log_sd = 0.0
+    if isinstance(detection, DetectionFit) and repeat_effect(effort, detection.distances, line) > 1:
+        log_sd, df = jackknife_sd(effort, detection, line, slope, counted), min(df, sum(dfs[:-1]))
+    estimate, se = float((expansion / probabilities).sum()), float(np.sqrt(parts.sum()))
+    return Total(estimate, se, "lognormal", float(df), log_sd=log_sd)
 
 
 def usual_estimator(effort: Effort) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import bdtrc
+from scipy.special import bdtrc, chdtrc
 
 from estimators.core.choices import choice
 from estimators.core.errors import counted, listing
@@ -11,7 +11,9 @@ from estimators.core.formatting import percent
 from estimators.core.results import Check
 from estimators.detection.distance_fit import average_probability
 from estimators.detection.distances import Distances
+from estimators.detection.goodness_of_fit import cramer_von_mises_tail
 from estimators.detection.recapture import Recapture
+from estimators.transects.model.detection_repeats import repeat_effect
 from estimators.transects.model.fitted import Fitted
 
 _FEW_SIGHTINGS = 40
@@ -29,7 +31,7 @@ def detection_checks(fitted: Fitted) -> Iterator[Check]:
         yield Check("few-sightings", message, "Aim for 60 or more, pooling years if need be.")
     if model.distances.breaks is None:
         yield from _spike(model.distances)
-    if detection.fits_poorly:
+    if detection.fits_poorly and _fails_despite_repeats(fitted):
         yield _poor_fit(fitted)
     if model.recapture:
         yield from _recapture_checks(model.recapture)
@@ -67,14 +69,27 @@ def _spike(distances: Distances) -> Iterator[Check]:
         )
 
 
+def _fails_despite_repeats(fitted: Fitted) -> bool:
+    """Repeated records multiply the test's statistic by about their design effect (Rao and Scott, 1981)."""
+    model = fitted.model
+    effect, breaks = (
+        repeat_effect(model.effort, model.distances, model.line),
+        model.distances.breaks,
+    )
+    if effect == 1:
+        return True
+    statistic = model.overall_detection.goodness_of_fit[0] / effect
+    if breaks is None:
+        return cramer_von_mises_tail(statistic) < 0.05
+    return bool(chdtrc(len(breaks) - 2 - model.distances.detection_function.size, statistic) < 0.05)
+
+
 def _poor_fit(fitted: Fitted) -> Check:
     model = fitted.model
     p_value = model.overall_detection.goodness_of_fit[1]
     remedy = "Try another curve or truncation, and compare AIC."
     if model.recapture and model.recapture.full_independence:
         remedy = "The observers are likely not independent far out. Set `--independence` to point."
-    elif model.effort.points and len(model.line) > 20 * len(model.effort.length):
-        remedy += " Many records of one animal, as from cameras or cues, also fail this test, and do no harm."
     size = "< 0.001" if p_value < 0.001 else f"= {p_value:.3f}"
     message = f"The detection curve fits the distances poorly ({model.detection.test} p {size})."
     return Check("poor-detection-fit", message, remedy)

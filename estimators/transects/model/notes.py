@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.core.results import Input, SetAside
+from estimators.transects.model.detection_repeats import repeat_effect
 from estimators.transects.model.fitted import Fitted
 from estimators.transects.reading.data import SurveyData
 
@@ -30,6 +31,11 @@ def detection_notes(fitted: Fitted) -> Iterator[str]:
         yield f"The left truncation leaves out {cut:,} of the sightings, with the ground that they lay on."
     if model.detection.distances.rounded:
         yield _ROUNDED
+    if (effect := repeat_effect(model.effort, model.distances, model.line)) > 1:
+        yield (
+            f"Records at one point are alike, so about {effect:.0f} count as one. The conventional interval "
+            "allows for that, but its standard error, the test of fit and AIC do not."
+        )
     yield from fitted.selection.notes
     if candidates:
         yield (
