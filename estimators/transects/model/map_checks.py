@@ -65,10 +65,7 @@ def _field_checks(fitted: Fitted) -> Iterator[Check]:
     data, model, layout = fitted.data, fitted.model, fitted.mapped().layout
     effort, lattice, dispersion = model.effort, model.posterior.lattice, model.posterior.dispersion
     if lattice is None:
-        seen = np.bincount(effort.transect[model.line], minlength=effort.transect.max() + 1)
-        expected = np.bincount(effort.transect, model.line_expectations)
-        pearson = ((seen - expected) ** 2 / np.maximum(expected, 0.5)).sum() / dispersion
-        if pearson > _CLUMPED * len(seen) and chdtrc(len(seen) - 1, pearson) < _CLEAR:
+        if _has_unexplained_pattern(fitted):
             yield Check(
                 "field-needed",
                 "Counts differ from place to place by more than the covariates explain, so without a "
@@ -87,6 +84,31 @@ def _field_checks(fitted: Fitted) -> Iterator[Check]:
             f"field whose range is {number(field_range, 2)} {data.length_unit}.",
             "Raise `--mesh-nodes`, and see whether the total holds.",
         )
+
+
+def _has_unexplained_pattern(fitted: Fitted) -> bool:
+    """By Pearson's test, on large and small squares of the region and on whole transects."""
+    model, layout = fitted.model, fitted.mapped().layout
+    assert model.places is not None
+    places = layout.mesh.vertices * fitted.data.plane.reported / layout.domain
+    at_vertices = (
+        layout.mesh.basis(model.places).sum(axis=0),
+        model.line_expectations @ layout.shares,
+    )
+    on_lines = np.bincount(model.line, minlength=len(model.effort.length)), model.line_expectations
+    squares = (np.unique(np.floor(n * places), axis=0, return_inverse=True)[1] for n in (3, 6))
+    for group, counts in (
+        *((each, at_vertices) for each in squares),
+        (model.effort.transect, on_lines),
+    ):
+        seen, expected = (np.bincount(group, each) for each in counts)
+        pearson = (
+            (seen - expected) ** 2 / np.maximum(expected, 1)
+        ).sum() / model.posterior.dispersion
+        df = max(np.minimum(expected, 1).sum() - 1, 1)
+        if pearson > _CLUMPED * df and chdtrc(df, pearson) < _CLEAR:
+            return True
+    return False
 
 
 def _coverage_checks(fitted: Fitted, year: int) -> Iterator[Check]:

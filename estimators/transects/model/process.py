@@ -77,7 +77,7 @@ class Process:
         middles, piece_line, lengths = self.pieces
         years, mesh = self.effort.year, self.layout.mesh
         if not self.effort.points:
-            side = 2 * mesh.edge
+            side, lengths = 2 * mesh.edge, lengths * detected[self.line_classes[piece_line]]
             return Clumping(
                 dispersion(middles, lengths, years[piece_line], places, years[line], side)
             )
