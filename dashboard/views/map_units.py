@@ -57,7 +57,8 @@ class MapUnits:
     def keys(self) -> tuple[str, str]:
         """The ramp of the counts, and the entries for the legend."""
         ground = self._ground
-        title = f"{ground.counted} in a {ground.noun}"
+        where = "at" if ground.noun in ("point", "camera") else "in"
+        title = f"{ground.counted} {where} a {ground.noun}"
         entries = theme.symbol_key(palettes.EMPTY, "●━■"[dimension(ground)], f"empty {ground.noun}")
         if is_downsampled(ground):
             entries += f"<span>{downsampling.MOST_DRAWN:,} of {len(ground.units):,} are drawn: zoom in</span>"

@@ -94,6 +94,7 @@ class SurveyMap(pn.viewable.Viewer):
         self.chart, self.key = theme.pane(), boxes.text()
         self._ground: Ground | None = None
         self._form: tuple[Any, ...] | None = None
+        self._canvas: figure
         self._shown: tuple[Any, ...] = ()
         self.show(fit, layer, base_map, estimate)
 
@@ -136,6 +137,9 @@ class SurveyMap(pn.viewable.Viewer):
                 is_downsampled(ground),
             )
             if form != self._form:
+                if self._form is not None:
+                    # Its glyphs share their data with the next canvas, and lines cannot draw points.
+                    self._canvas.renderers = []
                 self._form, self._frame = form, MapFrame.for_region(ground.region, bool(tiles))
                 self._canvas = self._new_canvas(ground, tiles)
             self._show_ground(ground)

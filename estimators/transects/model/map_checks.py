@@ -191,9 +191,9 @@ def _mark_checks(fitted: Fitted) -> Iterator[Check]:
         yield Check(
             "detection-varies",
             f"The chance of seeing a group varies over the region, typically by {percent(sd, 2)}, with "
-            "something that only the sightings have. The map is too low where groups are harder to see.",
-            "If it describes the search, give it as a column of the lines or points. If it is group size, "
-            "name `--size`, and set `--size-model` to spatial.",
+            "something that the map knows only at the sightings. It is too low where groups are hard to see.",
+            "Give a detection covariate that describes the search as a column of the lines or points. Or "
+            "name `--size`, and set `--size-model` to spatial, which allows for it.",
         )
 
 

@@ -65,7 +65,7 @@ def posterior_table(fitted: Fitted) -> dict[str, dict[str, float]]:
         for place, name in enumerate(design.covariates, 1):
             draws[f"size, by {name}"] = sizes.coefficients[place] / design.scales[place]
         draws |= _hyperparameters("size field", sizes.lattice)
-    if model.sizes is not None:
+    if model.sizes is not None and np.ptp(model.sizes):
         for place, year in enumerate(fitted.data.years):
             draws[f"mean group size {year}".strip()] = _mean_size(fitted, place)
     return {name: summary(values) for name, values in draws.items()}

@@ -96,7 +96,8 @@ class Model:
     @property
     def _has_marks(self) -> bool:
         """Whether the groups seen are anything but a simple random sample of those present."""
-        return bool(self.marks or self.recapture or (self.effort.points and self.sizes is not None))
+        sizes_repeat = self.effort.points and self.sizes is not None and np.ptp(self.sizes)
+        return bool(self.marks or self.recapture or sizes_repeat)
 
     @cached_property
     def _cluster(self) -> IntArray:
@@ -146,7 +147,7 @@ class Model:
         """Draws of a year's mean group size over the whole region, by the Bayesian bootstrap."""
         if self.sizes is None:
             return np.ones(DRAWS)
-        if self._has_marks:
+        if self._has_marks and np.ptp(self.sizes):
             assert self.posterior.marks is not None
             return np.exp(self.posterior.marks[:, year, 0])
         sizes, size = np.unique(self.sizes, return_inverse=True)
@@ -160,7 +161,7 @@ class Model:
         Where groups are small they are missed more often than the region's mix implies, so each
         sighting's size is multiplied by its weight.
         """
-        if self.sizes is None or not self._process.sizes:
+        if self.sizes is None or not self._process.sizes or not np.ptp(self.sizes * self.weights):
             return None
         return self._smoothed(self.sizes * self.weights, np.ones(len(self.line)))
 

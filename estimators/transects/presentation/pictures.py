@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from estimators.contract.pictures import Card, Ground, Layer, residual_card
+from estimators.core.formatting import number
 from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
 from estimators.spatial.surface import Surface
@@ -42,6 +43,11 @@ def residuals(fit: Fit, estimate: Estimate) -> Card:
     unit = words.unit(estimate)
     name, at = ("segment of line", "on") if unit == "segment" else (unit, "at")
     about = f"A dot is a {name}, and its miss is its count minus the number expected."
+    if (dispersion := estimate.details.get("dispersion", 1)) > 2:
+        about += (
+            f" Counts are clumped, so a miss of {number(np.sqrt(dispersion), 2)} × √expected is usual, "
+            "and the interval allows for that."
+        )
     if fit.survey._data.lines:
         about += " Drag over dots to find them on the map."
     sightings = _sightings(estimate)
