@@ -62,8 +62,8 @@ class Fitted:
         logs = process.design @ posterior.coefficients.mean(axis=1)
         logs += [field[process.node(vertices, year)] for year in years]
         logs += [[np.log(model.multiplier(posterior, year)).mean()] for year in years]
-        if sizes := model.animals_field:
-            logs += sizes.field.mean(axis=1) + sizes.design @ sizes.coefficients.mean(axis=1)
+        if sizes := model.size_field:
+            logs += sizes.typical()
         return np.exp(logs)
 
     def pixels(self, across: int, crs: Any) -> tuple[Pixels, sparse.csr_array]:
@@ -80,15 +80,15 @@ class Fitted:
     def _summaries(self, year: int) -> pd.DataFrame:
         posterior, parts = self.model.posterior, []
         everything = np.arange(len(self.mapped().layout.areas))
-        animals, size = self.model.animals_field, self.model.multiplier(posterior, year)
+        sizes, size = self.model.size_field, self.model.multiplier(posterior, year)
         # One size for all places is left out of their errors, unless detection ties it to density.
         size = size[::3] if posterior.marks is not None else size.mean()
         for vertices in np.array_split(everything, 1 + len(everything) // 1000):
             # Every third draw is enough for a map.
             field = posterior.field_at(vertices, year)[:, ::3]
             logs = posterior.log_density(vertices, year)[:, ::3]
-            if animals:
-                logs += animals.log_mean(vertices, year)[:, ::3]
+            if sizes:
+                logs += sizes.log_mean(vertices, year)[:, ::3]
             ordered = np.sort(size * np.exp(logs.clip(-60, 60)))
             ranks = (np.array([0.25, 0.5, 0.75, WINSORISED_AT]) * ordered.shape[1]).astype(int)
             low, median, high, cap = ordered[:, ranks].T
@@ -99,7 +99,7 @@ class Fitted:
         table = pd.DataFrame(
             np.hstack(parts).T, columns=["density", "sd", "rwpci", "field", "field_sd"]
         )
-        if sizes := self.model.size_field:
+        if sizes:
             means = np.exp(sizes.log_mean(everything, year)[:, ::3])
             table = table.assign(mean_size=np.median(means, axis=1), mean_size_sd=means.std(axis=1))
         return table

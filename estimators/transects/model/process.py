@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -23,6 +24,16 @@ from estimators.transects.reading.effort import Effort
 
 _GROUPS = 20
 """How many values of the hyperparameters the draws come from."""
+
+
+class Detections(NamedTuple):
+    """What a survey's sightings give the process."""
+
+    line: IntArray
+    places: FloatArray
+    clumping: Clumping
+    local_detection: FloatArray
+    """By year and vertex, a known factor in the probability of detection."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,17 +118,18 @@ class Process:
         return exposure * np.exp(design @ model.laplace(Precision.of_no_field())[0].mean[1:])
 
     def posterior(
-        self, detection: DetectionDraws, line: IntArray, places: FloatArray, clumping: Clumping,
-        rng: Generator, with_criteria: bool,
-    ) -> "Posterior":  # fmt: skip
+        self, detection: DetectionDraws, seen: Detections, rng: Generator, with_criteria: bool
+    ) -> "Posterior":
         """Where sightings are clumped, the counts' likelihood is a quasi-likelihood."""
+        line, places, clumping, local_detection = seen
         vertex, year, classes, area = self.strips
-        seen = self.layout.mesh.basis(places).tocoo()
-        seen_year = self.effort.year[line][seen.row]
+        area = area * local_detection[year, vertex]
+        basis = self.layout.mesh.basis(places).tocoo()
+        seen_year = self.effort.year[line][basis.row]
         nodes = (self.autoregression or self.layout.spde).pattern.size if self.axes else 1
         event_score = np.r_[
-            np.bincount(self.node(seen.col, seen_year), seen.data, nodes),
-            seen.data @ self.design[seen_year, seen.col],
+            np.bincount(self.node(basis.col, seen_year), basis.data, nodes),
+            basis.data @ self.design[seen_year, basis.col],
         ]
         log_probabilities = detection.log_probabilities
         sightings = ThinnedProcess(

@@ -126,8 +126,8 @@ def _effects(fitted: Fitted, name: str, values: NDArray[Any]) -> FloatArray | No
     for place, term in enumerate(design.covariates, 1):
         if term in rows:
             slope = model.posterior.coefficients[place]
-            if model.animals_field:
-                slope = slope + model.animals_field.coefficients[place]
+            if model.size_field:
+                slope = slope + model.size_field.coefficients[place]
             effects += np.outer(rows[term], slope[::_EVERY] / design.scales[place])
     return effects
 

@@ -20,7 +20,7 @@ from estimators.transects.model.clumping import Clumping
 from estimators.transects.model.conventional import conventional_total
 from estimators.transects.model.detection_draws import DetectionDraws
 from estimators.transects.model.marks import Marks, year_weights
-from estimators.transects.model.process import Posterior, Process
+from estimators.transects.model.process import Detections, Posterior, Process
 from estimators.transects.model.sizes import SizeField
 from estimators.transects.reading.effort import Effort
 
@@ -62,9 +62,8 @@ class Model:
         """Under another model of density, with the same draws of detection and the same dispersion."""
         assert self.places is not None
         detection, rng = self._detection_draws
-        return process.posterior(
-            detection, self.line, self.places, self.clumping, deepcopy(rng), with_criteria
-        )
+        sightings = Detections(self.line, self.places, self.clumping, self._local_detection)
+        return process.posterior(detection, sightings, deepcopy(rng), with_criteria)
 
     @property
     def detection_draws(self) -> DetectionDraws:
@@ -134,14 +133,16 @@ class Model:
         return self._totals[year]
 
     def draws_of(self, posterior: Posterior, year: int, areas: FloatArray) -> FloatArray:
-        return posterior.groups(areas, year, self.animals_field) * self.multiplier(posterior, year)
+        return posterior.groups(areas, year, self.size_field) * self.multiplier(posterior, year)
 
     def multiplier(self, posterior: Posterior, year: int) -> FloatArray:
-        """Draws of what turns the posterior's groups, times any `animals_field`, into the total."""
+        """Draws of what turns the posterior's groups, times any `size_field`, into the total."""
         if posterior.marks is None:
-            return np.ones(DRAWS) if self.animals_field else self.mean_size(year)
+            return np.ones(DRAWS) if self.size_field else self.mean_size(year)
         log_size, log_groups, log_level = posterior.marks[:, year].T
-        return np.exp(log_level if self.animals_field else log_size + log_groups)
+        if self.size_field:
+            return np.exp(log_level) * self.weights.mean()
+        return np.exp(log_size + log_groups)
 
     def mean_size(self, year: int) -> FloatArray:
         """Draws of a year's mean group size over the whole region, by the Bayesian bootstrap."""
@@ -155,22 +156,29 @@ class Model:
         return np.random.default_rng([self.seed, 1, year]).dirichlet(weights, DRAWS) @ sizes
 
     @cached_property
-    def animals_field(self) -> SizeField | None:
-        """The animals for each of the posterior's groups, if size may vary over the region.
+    def size_field(self) -> SizeField | None:
+        """The mean size of all groups, seen or not, if it may vary over the region.
 
-        Where groups are small they are missed more often than the region's mix implies, so each
-        sighting's size is multiplied by its weight.
+        It is the local mean of the sightings' weighted sizes, over that of their weights.
         """
         if self.sizes is None or not self._process.sizes or not np.ptp(self.sizes * self.weights):
             return None
-        return self._smoothed(self.sizes * self.weights, np.ones(len(self.line)))
+        sizes = self._smoothed(self.sizes * self.weights / self.weights.mean())
+        return sizes.over(self._weight_field) if self._weight_field else sizes
 
     @cached_property
-    def size_field(self) -> SizeField | None:
-        """The mean size of all groups, seen or not."""
-        if self.sizes is None or not self.animals_field or (self.weights == 1).all():
-            return self.animals_field
-        return self._smoothed(self.sizes, self.weights)
+    def _weight_field(self) -> SizeField | None:
+        """Where groups are small, more are missed than the region's mix of sizes implies."""
+        if self.sizes is None or not self._process.sizes or not np.ptp(self.weights):
+            return None
+        return self._smoothed(self.weights / self.weights.mean())
+
+    @property
+    def _local_detection(self) -> FloatArray:
+        """By year and vertex: detection there, over that of the region's mix of marks."""
+        if self._weight_field:
+            return np.exp(-self._weight_field.typical())
+        return np.ones(self._process.design.shape[:2])
 
     @property
     def weights(self) -> FloatArray:
@@ -180,11 +188,11 @@ class Model:
             marks.weights if marks and (self.marks or self.recapture) else np.ones(len(self.line))
         )
 
-    def _smoothed(self, sizes: FloatArray, weights: FloatArray) -> SizeField:
+    def _smoothed(self, values: FloatArray) -> SizeField:
         assert self._process.sizes is not None
         assert self.places is not None
         year, rng = self.effort.year[self.line], np.random.default_rng([self.seed, 2])
-        return self._process.sizes.posterior(sizes, weights, self.places, year, self._cluster, rng)
+        return self._process.sizes.posterior(values, self.places, year, self._cluster, rng)
 
     @cached_property
     def line_expectations(self) -> FloatArray:
@@ -196,12 +204,13 @@ class Model:
             probabilities = np.exp(self.detection_draws.log_probabilities.mean(axis=0))[None]
         else:
             probabilities = function.mean_probability(posterior.detection[::10])
-        expected = np.zeros(len(self.effort.length))
+        expected, local = np.zeros(len(self.effort.length)), self._local_detection
         for year in range(len(process.years)):
             lines = np.flatnonzero(self.effort.year == year)
             shares = process.layout.shares[lines]
             vertices = np.unique(shares.indices)
-            density = shares[:, vertices] @ np.exp(posterior.log_density(vertices, year)[:, ::10])
+            density = np.exp(posterior.log_density(vertices, year)[:, ::10])
+            density = shares[:, vertices] @ (density * local[year, vertices, None])
             expected[lines] = (density * probabilities.T[process.line_classes[lines]]).mean(axis=1)
         expected *= self.effort.covered(self.truncation)
         rescaled = self.marks or self.effort.points

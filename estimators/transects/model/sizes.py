@@ -5,7 +5,7 @@ everywhere. In minus the log of the mean, that has the form of a Poisson process
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -38,6 +38,18 @@ class SizeField:
     def log_mean(self, vertices: IntArray, year: int) -> FloatArray:
         return self.field[vertices] + self.design[year, vertices] @ self.coefficients
 
+    def typical(self) -> FloatArray:
+        """The mean of the draws, by year and vertex."""
+        return self.field.mean(axis=1) + self.design @ self.coefficients.mean(axis=1)
+
+    def over(self, other: "SizeField") -> "SizeField":
+        """Divided by another's typical value."""
+        return replace(
+            self,
+            field=self.field - other.field.mean(axis=1, keepdims=True),
+            coefficients=self.coefficients - other.coefficients.mean(axis=1, keepdims=True),
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class SizeProcess:
@@ -46,18 +58,20 @@ class SizeProcess:
     """Standardised, and indexed by year, vertex and covariate."""
 
     def posterior(
-        self, sizes: FloatArray, weights: FloatArray, places: FloatArray, year: IntArray, cluster: IntArray,
+        self,
+        sizes: FloatArray,
+        places: FloatArray,
+        year: IntArray,
+        cluster: IntArray,
         rng: Generator,
-    ) -> SizeField:  # fmt: skip
-        """`weights` undo the bias of detection. Sightings of one `cluster` may be of the same group."""
-        layout, design = self.layout, self._design()
-        weights = weights * weights.sum() / (weights @ weights)
-        weights = weights / _squared_cv(sizes, weights, places, cluster)
-        usual = weights @ sizes / weights.sum()
+    ) -> SizeField:
+        """Sightings of one `cluster` may be of the same group."""
+        layout, design, usual = self.layout, self._design(), sizes.mean()
+        shape = 1 / _squared_cv(sizes, places, cluster)
         seen = layout.mesh.basis(places).tocoo()
         rows, row = np.unique([seen.col, year[seen.row]], axis=1, return_inverse=True)
-        vertex, counts = rows[0], np.bincount(row, seen.data * weights[seen.row])
-        summed = np.bincount(row, seen.data * (weights * sizes / usual)[seen.row])
+        vertex, counts = rows[0], np.bincount(row, shape * seen.data)
+        summed = np.bincount(row, shape * seen.data * sizes[seen.row] / usual)
         at_rows, nodes = design[rows[1], vertex], len(layout.areas)
         model = LatentModel(
             PoissonProcess(summed, counts.sum()), vertex, at_rows,
@@ -84,12 +98,10 @@ class SizeProcess:
         return np.concatenate([ones, self.covariates, *([levels] if years > 1 else [])], axis=2)
 
 
-def _squared_cv(
-    sizes: FloatArray, weights: FloatArray, places: FloatArray, cluster: IntArray
-) -> float:
+def _squared_cv(sizes: FloatArray, places: FloatArray, cluster: IntArray) -> float:
     """Of sizes about their local mean, from each cluster's departure from the mean of those nearest."""
-    weight = np.bincount(cluster, weights)
-    means = np.bincount(cluster, weights * sizes) / weight
+    weight = np.bincount(cluster)
+    means = np.bincount(cluster, sizes) / weight
     middles = places[np.unique(cluster, return_index=True)[1]]
     if len(middles) < 3:
         return 1.0
