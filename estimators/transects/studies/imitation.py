@@ -152,7 +152,7 @@ def _assumptions(fitted: Fitted, searched: SearchedPopulation) -> list[str]:
         )
     if model.sizes is not None or fitted.scaling:
         sentences.append("Groups are like those seen, with more of those that are hard to see.")
-    if fitted.mapping and model.animals_field:
+    if fitted.mapping and model.size_field:
         sentences.append("Their sizes do not vary over the region.")
     if len(fitted.data.years) > 1:
         sentences.append("The target is the last year.")
