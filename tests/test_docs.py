@@ -66,6 +66,6 @@ def test_links_lead_to_a_file_and_a_heading():
 
 def test_every_warning_is_in_the_manual():
     source = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("estimators/**/*.py"))
-    codes = set(re.findall(r'Check\(\s*"([a-z-]+)"', source))
+    codes = set(re.findall(r'(?:Check|Uncorrected|Rival|\.warn)\(\s*"([a-z-]+)"', source))
     assert codes
     assert codes <= set(re.findall(r"`([a-z-]+)`", "".join(PAGES.values())))

@@ -147,7 +147,7 @@ def _understood(
                 uses[name] = columns
     labels = {name: label_of(option) for name, option in offered.items()}
     for use in uses.keys() - labels.keys():
-        labels[use] = label_of(options[use]) if use in options else _OTHER_USES.get(use, use)
+        labels[use] = _OTHER_USES.get(use) or (label_of(options[use]) if use in options else use)
     settable = {use: f"{use}_unit" for use in labels if f"{use}_unit" in analysis.reading.options}
     given = {use: getattr(analysis.reading, name) for use, name in settable.items()}
     return Understood(table, role, account, not analysis.stale, uses, labels, offered, given)

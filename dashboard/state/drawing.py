@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import param
+import shapely
 
 from dashboard.state.analysis import Analysis
 from dashboard.state.decisions import Decisions
@@ -30,6 +31,13 @@ class Drawing(param.Parameterized):
     def possible(self) -> Places | None:
         analysis = self._analysis
         return analysis.findings.places if analysis.has_read_the_files else None
+
+    @property
+    def units(self) -> str:
+        """What was searched. A label such as "Lines or points" is settled by the shapes."""
+        names = self._analysis.kind.files[0].label.lower().split(" or ")
+        places = self.possible
+        return names[-1] if places and not shapely.get_dimensions(places.shapes).any() else names[0]
 
     def start(self) -> None:
         self._about = self._survey()
@@ -79,9 +87,8 @@ class Drawing(param.Parameterized):
         if fault := self.places.fault(self.corners):
             return str(fault)
         area = self.places.plane.area_text(polygon_of(self.corners).area)
-        units = self._analysis.kind.files[0].label.lower()
         met, rows = self.places.met_by(self.corners), len(self.places.shapes)
-        return f"{len(self.corners)} corners enclose {area}, with {met:,} of the {rows:,} {units}."
+        return f"{len(self.corners)} corners enclose {area}, with {met:,} of the {rows:,} {self.units}."
 
     def _survey(self) -> object:
         analysis, reading = self._analysis, self._analysis.reading

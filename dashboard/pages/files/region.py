@@ -21,7 +21,6 @@ class RegionChoices:
     def __init__(self, analysis: Analysis, decisions: Decisions, download: Download) -> None:
         self._analysis, self._decisions, self._download = analysis, decisions, download
         self.drawing = Drawing(analysis, decisions)
-        self._units = analysis.kind.files[0].label.lower()
 
     def doubt(self, markup: Markup) -> str:
         """What must be seen: that there is no region, or that it is no boundary from a file."""
@@ -32,9 +31,9 @@ class RegionChoices:
         if not needs_a_region(self._analysis):
             return ""
         if self.drawing.possible:
-            ways = f"Drop its outline, or draw it round the {self._units}."
+            ways = f"Drop its outline, or draw it round the {self.drawing.units}."
         else:
-            ways = f"No positions were found for the {self._units}, so it cannot be drawn."
+            ways = f"No positions were found for the {self.drawing.units}, so it cannot be drawn."
         asked = "Which region is the total for?"
         if not self._analysis.stale:
             asked = "This is a density. For a total and a map, which is the region?"
@@ -84,7 +83,9 @@ class RegionChoices:
             ways.append(markup.button("Draw the region", self.drawing.start, look))
         if places and places.hull and places.hull != analysis.outline:
             ways.append(
-                markup.button(f"Use the outline of the {self._units}", self.drawing.take_hull)
+                markup.button(
+                    f"Use the outline of the {self.drawing.units}", self.drawing.take_hull
+                )
             )
         if area := analysis.kind.file_or_setting.get(ROLE):
             ways.append(question(area, analysis, self._decisions, markup))
@@ -95,7 +96,7 @@ class RegionChoices:
         if not (places and places.hull) or places.hull == self._analysis.outline:
             return ""
         return (
-            f'<p class="quiet small">The outline of the {self._units} leaves out all ground beyond the '
+            f'<p class="quiet small">The outline of the {self.drawing.units} leaves out all ground beyond the '
             "outermost ones, and takes all ground between them as habitat.</p>"
         )
 

@@ -9,7 +9,7 @@ from estimators.core.options import CRS, IGNORE, Option, as_files
 FILES = as_files(
     Option(
         "lines",
-        "Lines",
+        "Lines or points",
         "The lines, segments or points that were searched, or Distance's flat file. A workbook, zip or "
         "folder may hold the other tables too.",
     ),
@@ -92,7 +92,7 @@ ANGLE = _column(
 )
 SEGMENT = _column(
     "segment",
-    "Segment column",
+    "Segment or point column",
     "The label that ties a sighting to its line, segment or point.",
     "lines",
 )

@@ -47,7 +47,7 @@ def _cameras() -> dict[str, dict[str, object]]:
     camera = labels.repeat(rng.poisson(0.6 * days))
     place = _CLASSES.searchsorted(np.minimum(rng.rayleigh(4.5, len(camera)), _CLASSES[-1]))
     return {
-        "cameras": {"camera": labels, **_grid(6, 4), "snapshots": 43_200 * days, "view_deg": 42},
+        "cameras": {"camera": labels, **_grid(6, 4), "snapshots": 10_800 * days, "view_deg": 42},
         "sightings": {
             "camera": camera,
             "distbegin_m": _CLASSES[place - 1],

@@ -26,6 +26,7 @@ from estimators.transects.reading.remarks import Remarks
 from estimators.transects.reading.sampler import LINES
 from estimators.transects.reading.scales import Unit
 from estimators.transects.reading.seen import Seen
+from estimators.transects.reading.sightings import OBJECT_NAMES
 from estimators.transects.reading.tables import Tables
 
 
@@ -148,8 +149,15 @@ class Reader:
                     "sightings", **seen.used, **({} if tables.observations else labels)
                 ),
             ]
-            if tables.observations:
-                inputs.append(tables.observations.as_input("observations", **labels))
+            if links := tables.observations:
+                inputs.append(
+                    links.as_input(
+                        "observations",
+                        **labels,
+                        object=links.matching(OBJECT_NAMES)[:1],
+                        strata=links.matching([columns.strata] if columns.strata else []),
+                    )
+                )
         else:
             whole = replace(tables.lines, set_aside=seen.table.set_aside)
             inputs = [

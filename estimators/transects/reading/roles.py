@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from functools import partial
 
 from estimators.core.errors import InputError
@@ -33,11 +34,14 @@ def assign(tables: Sequence[Table], chosen: Mapping[str, Table | None]) -> dict[
 
 def usual_columns(role: str, table: Table) -> dict[str, list[str]]:
     try:
-        columns = Columns.from_tables(table, None, None, {})
+        found = asdict(Columns.from_tables(table, None, None, {})) | {"area": area_column(table)}
     except InputError:
         return {}
-    uses = {"lines": (*LINE_USES, "distance"), "sightings": ("distance", "segment", "transect")}
-    return {use: [name] for use in uses.get(role, ()) if (name := getattr(columns, use))}
+    uses = {
+        "lines": (*LINE_USES, "distance", "area"),
+        "sightings": ("distance", "segment", "transect"),
+    }
+    return {use: [name] for use in uses.get(role, ()) if (name := found[use])}
 
 
 def content_of(table: Table) -> str | None:

@@ -97,8 +97,12 @@ def point_units(
             f"{table.name}: areas are taken to be in the square of the distances' unit. If not, set "
             "`--distance-unit` and `--area-unit`.",
             [
-                choice(f"Distances in m, areas in {name}", distance_unit="m", area_unit=unit)
-                for unit, name in (("ha", "ha"), ("km2", "km²"))
+                choice(
+                    f"Distances in {length}, areas in {area}",
+                    distance_unit=length,
+                    area_unit=area.replace("²", "2"),
+                )
+                for length, area in (("m", "ha"), ("m", "km²"), ("km", "km²"))
             ]
             + [asking("distance_unit"), asking("area_unit")],
         )
