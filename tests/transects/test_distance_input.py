@@ -19,6 +19,7 @@ BEGIN = FLAT.distance // 50 * 50
 BARE = FLAT.drop(columns="distance")
 CLASSES = BARE.assign(distbegin=BEGIN, distend=BEGIN + 50)
 RIGHT = conventional(transects.read(FLAT), 150)
+BY_BREAKS = conventional(transects.read(FLAT), 100, breaks="0,50,100")
 
 
 def labelled(*labels):
@@ -44,8 +45,7 @@ def distances(table, **reading):
 )
 def test_classes_in_many_forms_are_those_that_breaks_make(table):
     found = conventional(transects.read(table), 100)
-    right = conventional(transects.read(FLAT), 100, breaks="0,50,100")
-    assert (found.total, found.se) == pytest.approx((right.total, right.se))
+    assert (found.total, found.se) == pytest.approx((BY_BREAKS.total, BY_BREAKS.se))
     assert found.inputs[0].read == len(FLAT)
 
 
@@ -250,6 +250,7 @@ TRUE_WARNINGS = {
 }
 
 
+@pytest.mark.study
 def test_the_data_sets_of_distance_draw_no_false_warning(data):
     models = json.loads((data / "distance/values.json").read_text())["models"].values()
     files = {each["file"]: each["model"] for each in models if isinstance(each["file"], str)}

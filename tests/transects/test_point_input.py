@@ -35,6 +35,9 @@ def estimate(*tables, corrections=None, **reading):
     return transects.fit(survey, "300m").estimate(method="conventional", corrections=corrections)
 
 
+USUAL = estimate(FLAT)
+
+
 def settings_of(found, code):
     (check,) = (check for check in found.warnings if check.code == code)
     return dict(check.choices[0].settings)
@@ -64,7 +67,7 @@ def settings_of(found, code):
 def test_visits_in_many_forms_give_the_closed_forms_density(tables, reading):
     found = estimate(*tables, **reading)
     assert (found.density.estimate, found.density.unit) == (pytest.approx(DENSITY, 1e-4), "ha")
-    assert found.density.se == pytest.approx(estimate(FLAT).density.se)
+    assert found.density.se == pytest.approx(USUAL.density.se)
     assert not found.warnings
     assert found.to_dict()["total"] is None
     assert "For a total, give" in " ".join(found.notes)
@@ -117,6 +120,7 @@ def test_points_without_the_flag_are_named_with_a_choice(table):
     assert raised.value.choices[0].settings == (("sampler", "point"),)
 
 
+@pytest.mark.study
 def test_lines_are_told_from_points_and_points_are_left_alone():
     def doubts(draw):
         tables = (FLAT.dropna().assign(distance_m=draw(150)) for _ in range(15))
@@ -186,6 +190,11 @@ def test_labels_are_text_and_are_numbered_in_their_natural_order():
     as_numbers = estimate(table.astype({"point": float}))
     assert as_numbers.density.se == pytest.approx(estimate(table).density.se)
     assert "labels-merged" in codes(as_numbers)
+
+
+def test_a_slip_in_a_stratums_name_is_named_though_every_point_has_the_same_effort():
+    table = FLAT.assign(Area=50, stratum=np.where(FLAT.index == 0, "Wod1", "Wood 1"))
+    assert "similar-strata" in codes(estimate(table))
 
 
 def test_a_species_keeps_the_visits_on_which_it_was_not_seen():

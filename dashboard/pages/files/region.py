@@ -96,8 +96,8 @@ class RegionChoices:
         if not (places and places.hull) or places.hull == self._analysis.outline:
             return ""
         return (
-            f'<p class="quiet small">The outline of the {self.drawing.units} leaves out all ground beyond the '
-            "outermost ones, and takes all ground between them as habitat.</p>"
+            f'<p class="quiet small">The outline of the {self.drawing.units} leaves out all ground '
+            "beyond the outermost ones, and takes all ground between them as habitat.</p>"
         )
 
     def _made_here(self, markup: Markup) -> str:

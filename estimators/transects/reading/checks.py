@@ -89,7 +89,8 @@ def _slips_among_strata(data: SurveyData) -> Iterator[Check]:
         few, many = sorted(
             (effort.length[effort.stratum == stratum] for stratum in (first, second)), key=len
         )
-        stray_line = len(few) == 1 and len(many) > 3 and few[0] in many and bool(np.ptp(many))
+        is_telling = effort.points or bool(np.ptp(many) if len(many) else 0)
+        stray_line = len(few) == 1 and len(many) > 3 and few[0] in many and is_telling
         if effort.areas[first] == effort.areas[second] and (
             stray_line or (alike and not any(map(str.isdigit, one)))
         ):

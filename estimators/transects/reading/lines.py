@@ -27,6 +27,7 @@ TRANSECT_NAMES = (
 STRATUM_NAMES = ("Region.Label", "stratum", "strata", "strat", "Stratum!Label", "estrato", "strate")
 YEAR_NAMES = ("year", "yr", "survey_year")
 EFFORT_STEM = "effort|(linetransect)?(line|transect|seg(ment)?)?length"
+_SPREADSHEET_ERRORS = ("#DIV/0!", "#REF!", "#VALUE!", "#NAME?", "#NUM!")
 _OTHER_AREAS = (
     "(region|strat(um)?|total|survey|study|block)area|areasize|fl(ä|ae)che|superficie|surface|"
     "oppervlakte|área"
@@ -106,7 +107,7 @@ def labels_of(table: Table, column: str | None, what: str) -> np.ndarray:
     if column is None:
         return np.full(len(table.frame), "", dtype=object)
     labels = columns.read_labels(table, column)
-    if (missing := labels == "").any():
+    if (missing := np.isin(labels, ["", *_SPREADSHEET_ERRORS])).any():
         raise table.error(
             f"the {what} in {column!r} is missing in {table.rows(missing)}. Fill it in."
         )

@@ -24,7 +24,7 @@ _EFFORT = r"(pointtransect)?(survey|total)?effort.*"
 _SNAPSHOTS = (
     r"(n(o|um(ber)?)?(of)?|total)?(snapshots|snapshotmoments|surveys|rounds|occasions|visits)"
 )
-_SEARCH_TIME = r"searchtime.*"
+_SEARCH_TIME = r"searchtim.*"
 _TIME_WORDS = {
     "duration", "minutes", "mins", "min", "seconds", "secs", "hours", "hrs", "days", "dauer",
     "durée", "duración", "uptime",
