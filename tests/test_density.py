@@ -7,7 +7,8 @@ from dataclasses import replace
 import pytest
 
 from estimators import grid, plots
-from estimators.core.results import headline, headline_of_row
+from estimators.core.figures import headline_of_row
+from estimators.core.results import headline
 from estimators.core.total import Total
 
 

@@ -85,10 +85,12 @@ def give_effort(arguments: Namespace, outcome: Outcome) -> None:
             }
         )
         return
-    if planned:
+    if planned and target:
+        # The search stops at a quarter of the last survey, which may do better than was asked.
+        reached = percent(target) if planned.cv > 0.98 * target else percent(planned.cv, 2)
         print(
             f"About {planned.amount}, {planned.factor:.2f} times the last survey, "
-            f"for a CV of {percent(target)}\n"
+            f"for a CV of {reached}\n"
         )
     rows = [
         [f"{each.factor:g}", each.amount, percent(each.cv, 2), f"± {percent(each.margin, 2)}"]

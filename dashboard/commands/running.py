@@ -16,11 +16,13 @@ from estimators.analysis.running import run_all
 from estimators.analysis.single import Outcome, checksums_of, estimated, survey_of
 from estimators.analysis.splitting import Surveys
 from estimators.contract.survey import Survey
+from estimators.core.comparing import by_method
 from estimators.core.errors import InputError, listing
-from estimators.core.figures import Figure
+from estimators.core.figures import Figure, headline_of_row
 from estimators.core.formatting import number, summary_text, text_table
 from estimators.core.options import SEED
-from estimators.core.results import by_method, checks_as_json, corrections_sentence, headline_of_row
+from estimators.core.results import checks_as_json, corrections_sentence
+from estimators.io import sources
 from estimators.io.output import export
 from estimators.io.output.saving import write_results
 from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
@@ -39,7 +41,10 @@ def require_settings(recipe: Recipe) -> None:
         if not option.required_unless:
             continue
         other, has_its_own = option.required_unless
-        if not ({option.name, other} & set(recipe.settings) or has_its_own(_first_survey(recipe))):
+        if {option.name, other} & set(recipe.settings):
+            continue
+        first = sources.split(recipe.files[recipe.kind.files[0].name])[0]
+        if not (first.exists() and has_its_own(_first_survey(recipe))):
             raise InputError(f"`{option.flag}` is required. {option.help}")
 
 

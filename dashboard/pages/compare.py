@@ -20,9 +20,10 @@ from estimators.analysis import pictures
 from estimators.analysis.options import BY
 from estimators.analysis.programme import Programme
 from estimators.analysis.trend import signed
+from estimators.core.comparing import comparable
 from estimators.core.errors import InputError
 from estimators.core.options import SEED
-from estimators.core.results import comparable, phrases
+from estimators.core.results import phrases
 
 _ONE_SURVEY = "One survey cannot show a trend."
 _SPLIT = (

@@ -167,6 +167,8 @@ class EstimateSidebar:
             visible = bool(analysis.names)
         elif role := option.columns_of or self._by_column.get(option):
             columns = analysis.survey_columns() if option is BY else analysis.columns(role)
+            if option.and_columns_of:
+                columns = list(dict.fromkeys([*columns, *analysis.columns(option.and_columns_of)]))
             names = list(columns)
             if widget.value not in (None, NONE, *columns) and not option.joiner:
                 names.append(widget.value)

@@ -10,9 +10,10 @@ from dashboard.views.buttons import choice_button
 from dashboard.views.palettes import BLUE, INK, method_colours
 from dashboard.views.tables import scrolling_table
 from estimators.contract.kind import Kind
+from estimators.core.comparing import by_method
 from estimators.core.figures import Figure
 from estimators.core.formatting import number, percent
-from estimators.core.results import Estimate, by_method, headline
+from estimators.core.results import Estimate, headline
 
 
 def compared_methods(kind: Kind, estimates: Mapping[str, Estimate], chosen: str) -> list[str]:

@@ -7,8 +7,9 @@ from dashboard.views.buttons import choice_button
 from estimators import kinds
 from estimators.analysis.effort import floor_sentence, more_effort
 from estimators.contract.fit import Fit
+from estimators.core.figures import headline_of_row
 from estimators.core.formatting import percent, rounded
-from estimators.core.results import Estimate, headline, headline_of_row
+from estimators.core.results import Estimate, headline
 
 
 def parts_table(estimate: Estimate, noun: str) -> list[list[str]]:

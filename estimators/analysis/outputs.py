@@ -11,8 +11,8 @@ from estimators.analysis.programme import Programme
 from estimators.analysis.single import Outcome
 from estimators.contract.survey import plane_of
 from estimators.core.corrections import as_text
-from estimators.core.figures import Figure
-from estimators.core.results import Estimate, corrections_sentence, density_of_row, has_total
+from estimators.core.figures import Figure, density_of_row
+from estimators.core.results import Estimate, corrections_sentence, has_total
 from estimators.io.output import export
 
 Files = dict[str, Callable[[], bytes]]

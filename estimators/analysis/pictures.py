@@ -8,9 +8,10 @@ import numpy as np
 from estimators.analysis.programme import Programme, compare
 from estimators.contract.pictures import Card, Chart, Series
 from estimators.core.errors import counted, listing
+from estimators.core.figures import density_of_row
 from estimators.core.formatting import number, percent
 from estimators.core.nouns import capitalised
-from estimators.core.results import Check, Estimate, density_of_row
+from estimators.core.results import Check, Estimate
 
 TREND_METHOD = (
     "The trend is a straight line through the logarithms of the estimates. Each is weighted by its own "

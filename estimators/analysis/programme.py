@@ -13,12 +13,13 @@ import pandas as pd
 from estimators import kinds
 from estimators.analysis.splitting import times_of
 from estimators.analysis.trend import Change, Growth, Trend, shared_corrections
+from estimators.core.comparing import comparable
 from estimators.core.corrections import as_text, plain_name
 from estimators.core.errors import InputError, counted, listing
 from estimators.core.figures import Figure
 from estimators.core.formatting import Summarised, number, percent
 from estimators.core.frozen import freeze
-from estimators.core.results import JSON_FORMAT, Check, Estimate, checks_as_json, comparable
+from estimators.core.results import JSON_FORMAT, Check, Estimate, checks_as_json
 
 _SHORTEST_YEARS, _LONGEST_GAP = 0.75, 30
 _IF_FEW = "If that is for want of animals, the other surveys hide a low point."

@@ -10,9 +10,10 @@ from scipy.optimize import minimize_scalar
 from scipy.special import ndtri, stdtrit
 
 from estimators.core.arrays import FloatArray
+from estimators.core.comparing import comparable
 from estimators.core.corrections import Corrections
 from estimators.core.formatting import number, percent
-from estimators.core.results import Estimate, comparable
+from estimators.core.results import Estimate
 
 _LEAST_VARIANCE = 1e-12
 """A census has none, and would get an infinite weight."""

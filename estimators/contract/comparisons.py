@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 import pandas as pd
 
 from estimators.contract.pictures import COLOURS, Chart, Series
+from estimators.core.comparing import by_method
 from estimators.core.formatting import percent
 from estimators.core.nouns import capitalised
-from estimators.core.results import Estimate, by_method
+from estimators.core.results import Estimate
 from estimators.simulation.study import Study
 
 _MOST_TRIM = 0.95

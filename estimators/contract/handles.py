@@ -86,34 +86,30 @@ class Handles:
 
     def following(self, name: str, values: Mapping[str, Any]) -> dict[str, Any]:
         """What else must change, now that one of the three settings was changed by its own control."""
+        ends = {self.start.name: self.at[0], self.end.name: self.at[-1]}
+        if not (typed := self._places(values[self.limits.name])):
+            return {}
         if name == self.limits.name:
-            return self._ends_for(values) if values[name] else {}
-        if name not in (self.start.name, self.end.name) or not (
-            values[self.limits.name] and self.is_cut
-        ):
+            # An end that was set, and is none of the new limits, moves to the outermost.
+            outermost = replace(self, at=typed).settings()
+            lost = (end for end, place in ends.items() if place not in typed)
+            return {end: outermost[end] for end in lost if values[end] is not None}
+        if name not in ends:
             return {}
-        try:
-            place = float(values[name] or (0 if name == self.start.name else "auto"))
-        except ValueError:
-            # It has a unit, or is a share, which only the fit can turn into a place.
+        is_start = name == self.start.name
+        if len(place := self._places(values[name] or ("0" if is_start else None))) != 1:
             return {}
-        start, end = (place, self.at[-1]) if name == self.start.name else (self.at[0], place)
-        moved = self.moved(self.at, start, end)
-        return {} if moved is self else {self.limits.name: moved.settings()[self.limits.name]}
+        start, end = (place[0], typed[-1]) if is_start else (typed[0], place[0])
+        moved = self.moved(typed, start, end)
+        if moved is self or len(moved.at) < 3:
+            return {}
+        return {self.limits.name: moved.settings()[self.limits.name]}
 
-    def _ends_for(self, values: Mapping[str, Any]) -> dict[str, Any]:
-        """An end that was set, and is none of the typed limits, moves to the outermost."""
-        typed = [split_quantity(each) for each in str(values[self.limits.name]).split(",")]
-        limits = [each for each in typed if each]
-        if len(limits) < len(typed) or any(unit not in ("", self.unit) for _, unit in limits):
-            return {}
-        places = [place for place, _ in limits]
-        outermost = replace(self, at=(min(places), max(places))).settings()
-        return {
-            option.name: outermost[option.name]
-            for option, place in ((self.start, self.at[0]), (self.end, self.at[-1]))
-            if values[option.name] is not None and place not in places
-        }
+    def _places(self, setting: object) -> tuple[float, ...]:
+        """Empty for a share or another unit, which only the fit can turn into places."""
+        parts = [split_quantity(each) for each in str(setting).split(",")]
+        places = tuple(part[0] for part in parts if part and part[1] in ("", self.unit))
+        return places if len(places) == len(parts) else ()
 
     def _with(self, limits: Sequence[float]) -> "Handles":
         start, end = self.at[0], self.at[-1]

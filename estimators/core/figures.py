@@ -1,6 +1,9 @@
 """The figure that a result leads with: its total, or its density where the survey has no area."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import astuple, dataclass
+from typing import Any
 
 from estimators.core.formatting import number, rounded
 
@@ -52,3 +55,19 @@ class Figure:
     def columns(self) -> dict[str, float | str]:
         """A density, as the rows of parts and of exported tables hold it."""
         return dict(zip(DENSITY_COLUMNS, astuple(self), strict=True))
+
+
+def headline_of_row(row: Mapping[str, Any]) -> Figure:
+    """The total of one of an estimate's `parts` or `models`, or without an area its density."""
+    density = density_of_row(row)
+    if density and math.isnan(row["total"]):
+        return density
+    return Figure(row["total"], row["se"], row["lower"], row["upper"])
+
+
+def density_of_row(row: Mapping[str, Any]) -> Figure | None:
+    if isinstance(row.get("density"), Mapping):
+        return Figure(**row["density"])
+    if "density_unit" not in row:
+        return None
+    return Figure(*(row[key] for key in DENSITY_COLUMNS))

@@ -31,6 +31,8 @@ class Option:
     metavar: str | None = None
     columns_of: str | None = None
     """The file whose columns a screen offers for it."""
+    and_columns_of: str | None = None
+    """Another such file."""
     joiner: str = ""
     """What separates several such columns. Empty if only one may be named."""
     can_be_none: bool = False

@@ -7,8 +7,8 @@ from typing import Any
 
 from estimators.core.choices import Choice
 from estimators.core.corrections import Corrections
-from estimators.core.errors import InputError, counted, listing, rows
-from estimators.core.figures import DENSITY_COLUMNS, Figure
+from estimators.core.errors import counted, rows
+from estimators.core.figures import Figure
 from estimators.core.formatting import Summarised, number, percent, rounded
 from estimators.core.frozen import freeze, thawed
 from estimators.core.nouns import ANIMALS, GROUPS
@@ -271,44 +271,6 @@ def headline(estimate: Estimate) -> Figure:
     if estimate.density and not has_total(estimate):
         return estimate.density
     return Figure(estimate.total, estimate.se, estimate.lower, estimate.upper)
-
-
-def comparable(estimates: Iterable[Estimate]) -> list[Figure]:
-    """Their totals, or the densities of all if any has no total."""
-    estimates = list(estimates)
-    if all(map(has_total, estimates)):
-        return [headline(each) for each in estimates]
-    units = dict.fromkeys(each.density.unit if each.density else "site" for each in estimates)
-    if len(units) > 1:
-        raise InputError(
-            "A survey without an area has no total, and the densities cannot be compared: they are per "
-            f"{listing(units)}. Give every survey an area, or the same `--area-unit`."
-        )
-    return [each.density for each in estimates if each.density]
-
-
-def by_method(estimates: Mapping[str, Estimate], chosen: str, check: str) -> dict[str, Figure]:
-    """Each method's headline, and the design-based total under the name `check`."""
-    figures = {method: headline(each) for method, each in estimates.items()}
-    if has_total(estimates[chosen]):
-        figures.setdefault(check, Figure(*astuple(estimates[chosen].design_based)))
-    return figures
-
-
-def headline_of_row(row: Mapping[str, Any]) -> Figure:
-    """The same for one of an estimate's `parts` or `models`."""
-    density = density_of_row(row)
-    if density and math.isnan(row["total"]):
-        return density
-    return Figure(row["total"], row["se"], row["lower"], row["upper"])
-
-
-def density_of_row(row: Mapping[str, Any]) -> Figure | None:
-    if isinstance(row.get("density"), Mapping):
-        return Figure(**row["density"])
-    if "density_unit" not in row:
-        return None
-    return Figure(*(row[key] for key in DENSITY_COLUMNS))
 
 
 def corrections_sentence(estimate: Estimate) -> str:

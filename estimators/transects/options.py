@@ -65,6 +65,7 @@ DETECTION_COVARIATES = Option(
     "For a column of numbers that stand for categories, write factor(name).",
     metavar="TERMS",
     columns_of="lines",
+    and_columns_of="sightings",
     joiner=",",
 )
 OBSERVERS = Option(

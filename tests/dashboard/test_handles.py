@@ -67,6 +67,8 @@ def test_whatever_a_browser_sends_the_limits_rise_from_one_truncation_to_the_oth
         ("truncation", settings(None, 20, "0,10,25,50"), {"breaks": "0,10,20"}),
         ("left_truncation", settings("5", 50, "0,10,25,50"), {"breaks": "5,10,25,50"}),
         ("truncation", settings(None, "5%", "0,10,25,50"), {}),
+        # The limits in the control count, even if they have not been fitted yet.
+        ("truncation", settings(None, 40, "0,20,40"), {"breaks": "0,20,40"}),
         ("breaks", settings(None, 50, "0,20,40m"), {"truncation": 40}),
         ("breaks", settings(None, 50, "0,20,50,90"), {}),
         # Without a truncation, distances beyond typed classes are an error, and are not cut unasked.

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from estimators.contract.pictures import Card, Chart, Series
-from estimators.core.figures import Figure
+from estimators.core.figures import Figure, density_of_row, headline_of_row
 from estimators.core.formatting import number, percent
 from estimators.core.nouns import capitalised
-from estimators.core.results import Estimate, density_of_row, has_total, headline, headline_of_row
+from estimators.core.results import Estimate, has_total, headline
 from estimators.transects.presentation import words
 from estimators.transects.presentation.histogram import Histogram
 from estimators.transects.presentation.observers import observers_card

@@ -25,6 +25,8 @@ def idle_options(fitted: Fitted, method: str) -> Iterator[Option]:
         yield options.ENCOUNTER_VARIANCE
     if fitted.mapping is None:
         yield from (*map_options.IN_SECTION, *map_options.IN_DETAILS)
+    if len(data.years) < 2:
+        yield from (map_options.CENTRING, map_options.YEAR_EFFECTS)
     if data.sightings.size is None:
         yield map_options.SIZE_MODEL
     if data.effort.points:

@@ -8,7 +8,9 @@ from estimators.transects.result import Fit
 
 
 def units(estimate: Estimate) -> str:
-    return f"{words.sampler(estimate)}s"
+    if (name := words.sampler(estimate)) == "line":
+        return "lines"
+    return f"{name}s, each watched as long as these (more time at the same places buys much less)"
 
 
 def variance_ratio(fit: Fit, estimate: Estimate, factor: float) -> float | None:

@@ -37,7 +37,9 @@ def effort(estimate: Estimate) -> str:
     where = f"along {number(details['effort'])} {length}"
     if (name := sampler(estimate)) != "line":
         where = f"{'by' if name == 'camera' else 'from'} {counted(details['lines'], name)}"
-        if details["effort"] != details["lines"]:
+        if name == "camera":
+            where += f" ({number(details['effort'])} snapshots)"
+        elif details["effort"] != details["lines"]:
             where += f" (effort {number(details['effort'])})"
     seen = f"{counted(details['sightings'], 'group')} seen{when} {where}"
     if not has_total(estimate):
