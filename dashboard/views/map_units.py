@@ -20,6 +20,8 @@ from dashboard.views.map_frame import MapFrame, outlines, paths
 from estimators.contract.pictures import Ground
 from estimators.core.arrays import IntArray
 
+_PATHS = {"xs": "path_xs", "ys": "path_ys"}
+
 
 def dimension(ground: Ground) -> int:
     return int(shapely.get_dimensions(ground.units.geometry.iloc[0]))
@@ -87,8 +89,14 @@ class MapUnits:
             corners = dict(
                 zip(("xs", "ys"), shapely.get_coordinates(shapes).T.tolist(), strict=True)
             )
+            # A browser may still be building the last survey's map of lines, on this same source.
+            corners |= {name: [[]] * len(shapes) for name in _PATHS.values()}
+        elif dim == 1:
+            corners = {_PATHS[name]: values for name, values in paths(shapes).items()}
+            middles = shapely.get_coordinates(shapely.centroid(shapes)).T.astype(np.float32)
+            corners |= dict(zip(_PATHS, middles, strict=True))
         else:
-            corners = outlines(shapes) if dim == 2 else paths(shapes)
+            corners = outlines(shapes)
         return {
             **corners,
             "count": counts,
@@ -105,7 +113,9 @@ class MapUnits:
             return Scatter(x="xs", y="ys", size=6, **filled | edge | changes)
         if dimension(ground) == 1:
             return MultiLine(
-                **{"line_color": colour, "line_width": 1.6, "line_alpha": "alpha"} | changes
+                **_PATHS
+                | {"line_color": colour, "line_width": 1.6, "line_alpha": "alpha"}
+                | changes
             )
         # So many polygons are each under a pixel, and only an outline in their own colour shows them.
         return Patches(
