@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,8 +27,9 @@ def figures() -> Iterator[Figure]:
     birds = pd.read_csv(folder / "amakihi.csv").query("distance <= 82.5")
     observers = pd.get_dummies(birds["OBs"], drop_first=True, dtype=float)
     covariates = observers.assign(MAS=(birds["MAS"] - birds["MAS"].mean()) / birds["MAS"].std())
-    classes = {"left_truncation": 2, "breaks": "2,3,4,5,6,7,8,10,12,15"}
+    classes: dict[str, Any] = {"left_truncation": 2, "breaks": "2,3,4,5,6,7,8,10,12,15"}
 
+    settings: dict[str, Any]
     for name, survey, width, settings, design, target in (
         ("Minke, hazard rate: a refit", minke, 1.5, {}, None, 0.1),
         ("Amakihi, hazard rate: a refit", amakihi, 82.5, {}, None, 0.1),
@@ -56,9 +58,9 @@ def figures() -> Iterator[Figure]:
         yield Figure(f"{name}, auto", seconds(refit, 5), "s", beside, at_most=1)
 
 
-def _refit(survey: transects.Survey, width: float, detection: str, **settings: object) -> Estimate:
+def _refit(survey: transects.Survey, width: float, detection: str, **settings: Any) -> Estimate:
     """All that follows a moved slider: the fit, the totals, the test of fit and the warnings."""
-    return transects.fit(survey, width, detection, **settings).estimate()  # type: ignore[arg-type]
+    return transects.fit(survey, width, detection, **settings).estimate()
 
 
 def _plain_fit(

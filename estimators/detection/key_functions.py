@@ -69,7 +69,9 @@ class DetectionFunction:
     @cached_property
     def bounds(self) -> FloatArray:
         spline = [(0 if self.name == "monotone-spline" else -30, 300)] * PIECES
-        key = spline if self.is_spline else [(-6, 4), (-1, 3)][: len(self.key_names)]
+        # Quadrature cannot follow as steep a hazard rate as the closed form does.
+        shape = (-1, 3 if self.adjustments else 4)
+        key = spline if self.is_spline else [(-6, 4), shape][: len(self.key_names)]
         terms = [(-50, 50)] * (len(self.shape_names) - len(key))
         effects = [(-4, 4)] * self.covariate_classes.shape[1]
         return np.array([*key, *terms, *effects], dtype=float).reshape(-1, 2)
