@@ -24,6 +24,8 @@ from estimators.transects.reading.effort import Effort
 
 _GROUPS = 20
 """How many values of the hyperparameters the draws come from."""
+_VERTICES_AT_ONCE = 32
+"""Their draws stay in the processor's cache."""
 
 
 class Detections(NamedTuple):
@@ -179,9 +181,9 @@ class Posterior:
     def groups(self, areas: FloatArray, year: int, sizes: SizeField | None = None) -> FloatArray:
         """Draws of the groups expected on these areas of the vertices, or with `sizes` of the animals."""
         total, used = np.zeros(self.field.shape[1]), np.flatnonzero(areas)
-        for vertices in np.array_split(used, 1 + len(used) // 1000):
+        for vertices in np.array_split(used, 1 + len(used) // _VERTICES_AT_ONCE):
             logs = self.log_density(vertices, year)
             if sizes:
                 logs += sizes.log_mean(vertices, year)
-            total += areas[vertices] @ np.exp(np.minimum(logs, 60))
+            total += areas[vertices] @ np.exp(np.minimum(logs, 60, out=logs), out=logs)
         return total
