@@ -150,3 +150,14 @@ def test_the_intervals_of_subareas_cover_when_size_varies_and_affects_detection(
         held.append((parts.lower < truths) & (truths < parts.upper))
     assert np.mean(ratios, axis=0) == pytest.approx([1, 1], abs=0.07)
     assert np.mean(held) > 0.8
+
+
+def test_one_huge_group_widens_the_interval_under_either_model_of_size():
+    lines, sightings = made_up.tables()
+    sightings.loc[sightings.distance.abs().idxmin(), "size"] = 300
+    constant, varying = (
+        mapped(lines, sightings, size_model=each, field="none", mesh_nodes=20).estimate()
+        for each in ("constant", "spatial")
+    )
+    assert varying.total == pytest.approx(constant.total, rel=0.1)
+    assert varying.se == pytest.approx(constant.se, rel=0.35)

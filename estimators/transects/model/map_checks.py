@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import KDTree
 from scipy.special import chdtrc
 
-from estimators.contract.checks import extrapolation, long_tail
+from estimators.contract.checks import extrapolation, few_groups, long_tail
 from estimators.core.arrays import FloatArray
 from estimators.core.choices import choice
 from estimators.core.errors import listing
@@ -133,6 +133,8 @@ def _coverage_checks(fitted: Fitted, year: int) -> Iterator[Check]:
     yield from extrapolation(
         share, f"more than {number(far, 2)} {data.length_unit} from any {sampler}"
     )
+    if effort.points:
+        yield from few_groups(len(np.unique(effort.transect[effort.year == year])), "point")
     # Points are expected to differ, and their interval allows for that as the conventional one does.
     if (dispersion := model.posterior.dispersion) > _CLUMPED and not effort.points:
         message = (

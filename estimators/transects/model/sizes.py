@@ -24,6 +24,8 @@ _EFFECT_SD = 0.5
 _GROUPS = 10
 _NEIGHBOURS = 8
 _LEAST_SQUARED_CV = 0.01
+_MOST_RELATIVE_VARIANCE = 0.25
+"""Of the mean of all sizes. Much beyond it, that mean's posterior would have no variance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,24 +101,21 @@ class SizeProcess:
 
 
 def _squared_cv(sizes: FloatArray, places: FloatArray, cluster: IntArray) -> float:
-    """Of sizes about their local mean, from each cluster's departure from the mean of those nearest."""
-    weight = np.bincount(cluster)
-    means = np.bincount(cluster, sizes) / weight
+    """Of sizes about their local mean, from each cluster's departure from the mean of those nearest.
+
+    It is a ratio of sums, so that the few large groups that sway the total sway its error too.
+    """
+    count = np.bincount(cluster)
+    most = len(sizes) * _MOST_RELATIVE_VARIANCE
+    if len(count) < 2:
+        return most
+    means = np.bincount(cluster, sizes) / count
     middles = places[np.unique(cluster, return_index=True)[1]]
-    if len(middles) < 3:
-        return 1.0
-    near = KDTree(middles).query(middles, min(_NEIGHBOURS, len(middles)))[1]
-    # Among places that coincide, the search may have left out the cluster itself.
-    itself = np.arange(len(middles))
-    near[:, 0] = np.where((near == itself[:, None]).any(axis=1), near[:, 0], itself)
-    around = weight[near].sum(axis=1)
-    local = (weight * means)[near].sum(axis=1) / around
-    # For gamma sizes, a share of a sum is beta, whose variance gives this.
-    squares = weight * (means / local - 1) ** 2
-    left = (1 - weight / around).sum()
-    return max(
-        float(squares.sum() / max(left - (squares / around).sum(), left / 4)), _LEAST_SQUARED_CV
-    )
+    near = KDTree(middles).query(middles, min(_NEIGHBOURS + 1, len(middles)))[1]
+    others = count[near] * (near != np.arange(len(count))[:, None])
+    local = np.average(means[near], axis=1, weights=others)
+    squares = count * (means - local) ** 2 / (1 + count / others.sum(axis=1))
+    return float(np.clip(squares.sum() / (means @ local), _LEAST_SQUARED_CV, most))
 
 
 def spatial_variation(
