@@ -58,6 +58,7 @@ def test_a_unit_in_the_labels_is_the_distances():
 def test_exact_distances_beside_their_classes_are_used_unless_the_classes_are_named():
     both = CLASSES.assign(distance=FLAT.distance)
     assert distances(both) == pytest.approx(FLAT.distance)
+    assert distances(FLAT.assign(start_dist=0, end_dist=5)) == pytest.approx(FLAT.distance)
     assert distances(both, distance="distbegin") == pytest.approx(BEGIN + 25)
 
 

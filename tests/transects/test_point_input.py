@@ -53,6 +53,7 @@ def settings_of(found, code):
         ([FLAT.assign(point=FLAT.point % 10, route=FLAT.point // 10)], {}),
         ([BY_VISIT], {}),
         ([BY_VISIT], {"effort": "visit"}),
+        ([BY_VISIT.rename(columns={"visit": "Survey"})], {}),
         ([BY_VISIT.assign(Effort=1)], {}),
         ([BY_VISIT.assign(Effort=2)], {}),
         ([BY_VISIT.assign(Effort=BY_VISIT.visit / 1.5)], {}),
@@ -195,6 +196,23 @@ def test_labels_are_text_and_are_numbered_in_their_natural_order():
 def test_a_slip_in_a_stratums_name_is_named_though_every_point_has_the_same_effort():
     table = FLAT.assign(Area=50, stratum=np.where(FLAT.index == 0, "Wod1", "Wood 1"))
     assert "similar-strata" in codes(estimate(table))
+
+
+def test_counts_in_rings_are_so_many_sightings():
+    seen = SEEN.assign(band=pd.cut(SEEN.distance_m, [0, 20, 40, 60, 300]))
+    every = POINTS[["point"]].merge(seen[["point", "band"]], how="left")
+    tally = every.groupby(["point", "band"], observed=False).size().reset_index(name="count")
+    right = estimate(every, distance_unit="m").density
+    for tables in ([tally], [POINTS, tally[tally["count"] > 0]]):
+        found = estimate(*tables, distance_unit="m")
+        assert (found.density.estimate, found.warnings) == (pytest.approx(right.estimate), ())
+
+
+def test_a_list_of_sightings_without_the_empty_points_is_named():
+    sparse = SEEN.assign(point=np.random.default_rng(1).integers(150, size=150)).drop(
+        columns="visit"
+    )
+    assert "empty-points-missing" in codes(estimate(sparse))
 
 
 def test_a_species_keeps_the_visits_on_which_it_was_not_seen():

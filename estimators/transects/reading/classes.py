@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from estimators.core.arrays import BoolArray, FloatArray
+from estimators.core.arrays import BoolArray, FloatArray, IntArray
 from estimators.core.errors import InputError
 from estimators.io import numbers
 from estimators.io.names import key
@@ -58,7 +58,7 @@ class Classes:
             (self.begin**power + share * (self.end**power - self.begin**power)) ** (1 / power)
         )
 
-    def only(self, chosen: BoolArray) -> "Classes":
+    def only(self, chosen: BoolArray | IntArray) -> "Classes":
         return Classes(self.begin[chosen], self.end[chosen], self.written)
 
 
@@ -71,6 +71,16 @@ def limit_columns(table: Table) -> tuple[str, ...]:
         if all(found) and table.text(found[0][0]).ne("").any():
             return found[0][0], found[1][0]
     return ()
+
+
+def hold(table: Table, limits: tuple[str, ...], column: str) -> bool:
+    """Whether they are the limits of this column's distances, and not such as a segment's two ends."""
+    if column in limits or key(limits[0]) == "distbegin" or has_labels(table, column):
+        return True
+    begin, end, distances = (np.abs(table.parsed(name)[0]) for name in (*limits, column))
+    outside = (distances < begin) | (distances > end)
+    is_few = len(np.unique(begin[begin > 0])) < _MOST_CLASSES
+    return is_few and bool(outside.sum() <= 0.2 * np.isfinite(distances).sum())
 
 
 def label_columns(table: Table) -> list[str]:

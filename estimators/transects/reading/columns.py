@@ -71,7 +71,7 @@ class Columns:
             if points and given.get("effort") is None
             else measured(lines, given.get("effort"), "--effort", EFFORT_STEM),
             distance,
-            limits if distance else (),
+            limits if distance and limits and classes.hold(seen, limits, distance) else (),
             points,
         )
         if points and found.label:
@@ -103,7 +103,7 @@ class Columns:
         keys = [*filter(None, self.keys)]
         outer = point_columns.outer_labels(points, keys, self.transect)
         visits, effort = (
-            point_columns.visit_columns(points, [*keys, *outer], self.effort),
+            point_columns.visit_columns(points, [*keys, *outer]),
             self.effort,
         )
         if effort in visits:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimators.core.arrays import BoolArray, FloatArray
+from estimators.core.arrays import BoolArray, FloatArray, IntArray
 from estimators.core.choices import asking, choice, ignoring
 from estimators.core.errors import NothingSeenError
 from estimators.io.names import key, words
@@ -26,7 +26,7 @@ class Recorded:
     def far(self) -> BoolArray:
         return np.isinf(self.values)
 
-    def only(self, chosen: BoolArray) -> "Recorded":
+    def only(self, chosen: BoolArray | IntArray) -> "Recorded":
         return Recorded(self.values[chosen], self.classes and self.classes.only(chosen))
 
     def spread(self, power: int) -> FloatArray:

@@ -96,7 +96,8 @@ def _require_a_flat_file(table: Table, columns: Columns) -> None:
     if columns.distance is None:
         raise table.error(
             "there is no column of distances. Name it with `--distance`, or give the sightings "
-            f"with `--sightings`. The columns are {listing(table.columns, 20)}.",
+            "with `--sightings`. Counts in a column for each class go to `wildtally visits`. "
+            f"The columns are {listing(table.columns, 20)}.",
             one_of("distance", "{} holds the distances", possible_distances(table)),
         )
     if columns.label is None:

@@ -69,7 +69,10 @@ def measured(table: Table, name: str | None, flag: str, stem: str) -> str | None
 def area_column(table: Table) -> str | None:
     """`Study.Area` is usually a name, and `surface` may be the ground's."""
     if column := measured(table, None, "--area-unit", "area"):
-        return column
+        holds_names = (
+            table.parsed(column)[1].all() and table.text(column).str.match(r"[^\W\d]").all()
+        )
+        return None if holds_names else column
     for column in with_a_unit(table, _OTHER_AREAS):
         values, words = table.parsed(column)
         doubtful = key(column) in ("studyarea", "surveyarea", "surface")

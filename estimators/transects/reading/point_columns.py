@@ -109,13 +109,14 @@ def names_a_visit(column: str) -> bool:
     return bool(_VISIT.fullmatch(key(column)))
 
 
-def visit_columns(table: Table, keys: list[str], effort: str | None) -> tuple[str, ...]:
-    """Those that tell a point's visits apart. A season or a month does so only if named as the effort."""
+def visit_columns(table: Table, keys: list[str]) -> tuple[str, ...]:
+    """Those that tell a point's visits apart. Periods and passes are the parts of one."""
     named = [
         column
         for column in table.columns
         if column not in keys
-        and (names_a_visit(column) or (column == effort and dates.names_an_occasion(column)))
+        and (names_a_visit(column) or dates.names_an_occasion(column))
+        and not {"period", "pass"} & set(words(column))
     ]
     return tuple(column for column in named if keys and varies_within(table, column, keys))
 

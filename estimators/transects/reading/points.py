@@ -99,8 +99,6 @@ def watched(
             "name the column of visits, time or snapshots with `--effort`.",
             one_of("effort", "{} is the effort", _possible_visits(rows, columns)),
         )
-    if column is None or np.nanmax(table.numbers(column)) == 1:
-        _doubt_times(table, remarks)
     return found
 
 
@@ -126,7 +124,9 @@ def _of_a_flat_file(rows: Rows, columns: Columns, remarks: Remarks) -> Watched:
     values = pd.Series(table.numbers(column) if column else np.ones(len(line)))
     if values.max() > 1 and values.groupby(line).nunique().max() == 1:
         effort = _entered(table, column, line)
-        return Watched(effort, columns.visits if _is_of_all_visits(column, effort, times) else ())
+        # An effort of 2 is usually that of both visits, but may be that of each season.
+        visits = tuple(filter(point_columns.names_a_visit, columns.visits))
+        return Watched(effort, visits if _is_of_all_visits(column, effort, times) else ())
     seen = np.any([table.text(c) != "" for c in columns.of_distance], axis=0)
     if (blank := visit.isna().to_numpy() & seen).any():
         raise table.error(
@@ -193,9 +193,11 @@ def _note_visits(
     )
 
 
-def _doubt_times(table: Table, remarks: Remarks) -> None:
+def doubt_times(table: Table, effort: str | None, remarks: Remarks) -> None:
     """Counts of one short length are visits. Any other time is likely to be the effort."""
-    for column in point_columns.time_columns(table)[:1]:
+    if effort and np.nanmax(table.numbers(effort)) > 1:
+        return
+    for column in [name for name in point_columns.time_columns(table) if name != effort][:1]:
         values = table.parsed(column)[0]
         message = f"{table.name}: the column {column!r} is not used, but may be the time searched."
         remedy = f"For cues or cameras, set `--effort` to {column}."

@@ -11,7 +11,7 @@ from estimators.core.results import Input
 from estimators.io.checks import several_surveys
 from estimators.io.names import are_alike
 from estimators.io.table import Table
-from estimators.transects.reading import areas, multipliers, points, rivals
+from estimators.transects.reading import areas, multipliers, points, rival_strata, rivals, sampler
 from estimators.transects.reading.areas import Areas
 from estimators.transects.reading.columns import LINE_USES, Columns
 from estimators.transects.reading.data import SurveyData
@@ -23,11 +23,12 @@ from estimators.transects.reading.lines import area_column
 from estimators.transects.reading.measures import Measures
 from estimators.transects.reading.points import Watched
 from estimators.transects.reading.remarks import Remarks
-from estimators.transects.reading.sampler import LINES
 from estimators.transects.reading.scales import Unit
 from estimators.transects.reading.seen import Seen
 from estimators.transects.reading.sightings import OBJECT_NAMES
 from estimators.transects.reading.tables import Tables
+
+_MOST_VISITS = 60
 
 
 @dataclass
@@ -54,6 +55,8 @@ class Reader:
             watched = points.watched(
                 rows, columns, None if flat else seen.table, seen.line, remarks
             )
+            if given["effort"] is None:
+                points.doubt_times(table, columns.effort, remarks)
         else:
             watched = Watched(measures.lengths(effort_unit))
         strata = self._areas(rows, ground, area)
@@ -109,7 +112,7 @@ class Reader:
         table, notes = self.tables.lines, self.remarks.notes
         if columns.points and self.given["sampler"] is None:
             note = f"{table.name} holds points, so this is taken as a survey from points."
-            notes.insert(0, Guess(note, [LINES]))
+            notes.insert(0, Guess(note, [sampler.LINES]))
         if columns.strata and self.given["strata"] is None:
             notes.insert(0, f"{table.name}: strata are taken from the column {columns.strata!r}.")
         if years > 1:
@@ -192,9 +195,14 @@ class Reader:
             yield from rivals.of_lengths(table, line, effort, column, distance_unit)
         if not effort.points and self.given["sample_fraction"] is None:
             yield from rivals.of_sides(table, line, self.tables.sightings and seen.table, effort)
+        if effort.points and self.tables.sightings is None:
+            yield from rivals.of_unlisted_points(table, seen.line, effort)
         lines = table if self.tables.sightings else None
         # One line of length 1 in no area only stands in for an effort that is not given.
-        if effort.has_area or effort.points or list(effort.length) != [1]:
+        is_a_stand_in = not effort.has_area and list(effort.length) == [1]
+        # Cameras run for weeks, and their effort is that of all of them.
+        is_of_cameras = effort.points and effort.length.min() > _MOST_VISITS
+        if not (is_a_stand_in or is_of_cameras):
             yield from rivals.of_sightings(seen.table, seen.line, lines, effort, used)
 
     def _rivals_of_strata(
@@ -203,9 +211,11 @@ class Reader:
         rows, column, ground = seen.rows, seen.columns.strata, seen.ground
         lines, labels = rows.table.only(rows.first), rows.label[rows.first]
         if len(strata.names) > 1 and column and not ground.outline:
-            yield from rivals.of_strata_in_time(rows.table, column, strata.names, labels, effort)
+            yield from rival_strata.of_strata_in_time(
+                rows.table, column, strata.names, labels, effort
+            )
         elif len(strata.names) == 1 and self.given["strata"] is None:
             if ground.outline:
-                yield from rivals.of_polygons(ground.outline, lines, ground.samplers, effort)
+                yield from rival_strata.of_polygons(ground.outline, lines, ground.samplers, effort)
             elif area and not self.tables.region:
-                yield from rivals.of_blocks(lines, effort, area)
+                yield from rival_strata.of_blocks(lines, effort, area)

@@ -1,4 +1,4 @@
-"""Other readings of a survey's effort and areas. A fit tries each, and warns if the total moves."""
+"""Other readings of a survey's effort. A fit tries each, and warns if the total moves."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -6,16 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-import shapely
+from scipy.special import lambertw
 
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.choices import Choice, choice, ignoring, listed
-from estimators.core.errors import listing
 from estimators.io import dates
 from estimators.io.accounting import REPEATS, SEARCHED_WORDS, how_to_settle
-from estimators.io.checks import as_strata, by_or_together, names_a_class
-from estimators.io.columns import read_labels
-from estimators.io.layer import Layer
+from estimators.io.checks import names_a_class
 from estimators.io.names import key, words
 from estimators.io.table import Table
 from estimators.transects.reading.effort import Effort
@@ -24,10 +21,7 @@ from estimators.transects.reading.point_columns import is_a_time
 from estimators.transects.reading.repeated_effort import multiplying
 from estimators.transects.reading.scales import Unit, in_kilometres
 from estimators.transects.reading.sightings import SIZE_NAMES
-from estimators.transects.reading.strata import Strata
 
-_BLOCK = r"(region|block|zone|sector|subarea|strat(um|a)?)(name|id|no|code)?"
-_BY_DATE = "dated"
 _MOST_ROUNDS = 12
 
 
@@ -73,6 +67,23 @@ def of_unlisted_visits(table: Table, column: str, effort: Effort, all_alike: Flo
         "number.",
         replace(effort, length=all_alike),
     )
+
+
+def of_unlisted_points(table: Table, line: IntArray, effort: Effort) -> Iterator[Rival]:
+    """A list of sightings alone has no row for a point where nothing was seen."""
+    counts = np.bincount(line, minlength=len(effort.length))
+    if counts.min() == 0 or len(table.frame) > len(line) or counts.mean() < 1.1:
+        return
+    # The mean of Poisson counts that are known only when above 0. Clumps would add more zeros.
+    mean = counts.mean() + lambertw(-counts.mean() * np.exp(-counts.mean())).real
+    if (missing := len(counts) / np.expm1(min(mean, 50))) >= 5:
+        yield Rival(
+            "empty-points-missing",
+            f"{table.name}: every point has a sighting, but with counts so small about "
+            f"{missing:,.0f} more would have had none, and may have been left out.",
+            "Add a row without a distance for each point where nothing was seen.",
+            replace(effort, length=effort.length * (1 + missing / len(counts))),
+        )
 
 
 def of_sides(
@@ -143,11 +154,7 @@ def of_sightings(
             continue
         times = labels.groupby(line).nunique().reindex(range(len(effort.length)), fill_value=1)
         if times.max() > 1:
-            what, ways = "lines", [*_each_searched(times.max(), times.min(), column)]
-            if effort.points:
-                what = "points"
-                if not lines and effort.length.max() == 1 and dates.names_an_occasion(column):
-                    ways = [choice(f"Each {column} is a visit", effort=column)]
+            what = "points" if effort.points else "lines"
             yield Rival(
                 "several-surveys",
                 f"{table.name}: the column {column!r} has more than one value on "
@@ -157,82 +164,7 @@ def of_sightings(
                 f"effort be that of all its searches. {how_to_settle(column)}",
                 replace(effort, length=effort.length * times.clip(lower=1).to_numpy()),
                 tolerance=0.05,
-                choices=[*ways, _allowed_for(column)],
-            )
-            return
-
-
-def of_strata_in_time(
-    table: Table, column: str, names: np.ndarray, labels: np.ndarray, effort: Effort
-) -> Iterator[Rival]:
-    """Strata that are the same ground at different times. `labels` are the lines' own."""
-    ground = _grounds(names, labels, effort)
-    if (shared := np.bincount(ground)[ground] > 1).any():
-        areas = np.bincount(ground, effort.areas) / np.bincount(ground)
-        yield Rival(
-            "strata-in-time",
-            f"{table.name}: the strata {listing(names[shared])} look like one area searched at "
-            "different times, but their totals are added up.",
-            f"For a total of each, set `--by` to {column}.",
-            replace(effort, stratum=ground[effort.stratum], areas=areas),
-            choices=by_or_together(column)[:1],
-        )
-
-
-def of_blocks(table: Table, effort: Effort, area: str) -> Iterator[Rival]:
-    """Without strata, the one area of a flat file may be that of each block."""
-    for column in table.columns:
-        if re.fullmatch(_BLOCK, key(column)):
-            block, names = pd.factorize(read_labels(table, column))
-            if 1 < len(names) <= len(block) / 2:
-                yield Rival(
-                    "strata-unused",
-                    f"{table.name}: {area!r} is taken as the whole region's, but may be that of each "
-                    f"{column!r}.",
-                    f"Then set `--strata` to {column}. If not, set `--ignore` to it.",
-                    replace(effort, stratum=block, areas=effort.areas.repeat(len(names))),
-                    choices=[as_strata(column), ignoring(column)],
-                )
-                return
-
-
-def of_polygons(
-    outline: Layer, table: Table, lines: Layer | None, effort: Effort
-) -> Iterator[Rival]:
-    """The region's parts as strata, under any name, if they were searched unevenly."""
-    for column in outline.table.columns if len(outline.shapes) > 1 else ():
-        labels = read_labels(outline.table, column)
-        if (
-            (labels == "").any()
-            or len(set(labels)) < 2
-            or (outline.table.parsed(column)[0] % 1 > 0).any()
-        ):
-            continue
-        names, part = np.unique(labels, return_inverse=True)
-        strata = Strata(outline, names, part, np.bincount(part, shapely.area(outline.shapes)))
-        if shared := table.matching([column]):
-            stratum = pd.Index(names).get_indexer(read_labels(table, shared[0]))
-        elif lines and strata.crossed(lines.shapes) <= 0.1:
-            stratum = strata.holding(lines.shapes)
-        else:
-            continue
-        if (stratum < 0).any():
-            continue
-        areas = strata.areas * effort.areas.sum() / strata.areas.sum()
-        coverage = np.bincount(stratum, effort.length, len(names)) / areas
-        searched = coverage > 0
-        if (
-            areas[searched].sum() > 0.98 * areas.sum()
-            and coverage.max() > 1.4 * coverage[searched].min()
-        ):
-            yield Rival(
-                "strata-unused",
-                f"{outline.name}: its parts in {column!r} were searched unevenly, and may be strata.",
-                f"Then set `--strata` to {column}.",
-                replace(effort, stratum=stratum, areas=areas),
-                tolerance=0.05,
-                method="conventional",
-                choices=[as_strata(column)],
+                choices=[*_each_searched(times.max(), times.min(), column), _allowed_for(column)],
             )
             return
 
@@ -289,29 +221,3 @@ def _goes_round_the_lines(table: Table, column: str, line: np.ndarray) -> bool:
         return False
     rounds = cells.groupby(line).nunique()
     return len(rounds) >= 4 and (rounds > 1).mean() > 0.6
-
-
-def _grounds(names: np.ndarray, labels: np.ndarray, effort: Effort) -> IntArray:
-    """One number for strata that cover the same ground: of one size, and alike in name or in lines."""
-    keys = [
-        _ground(name, labels[effort.stratum == place], effort.length[effort.stratum == place])
-        for place, name in enumerate(names)
-    ]
-    first = [
-        next(
-            other
-            for other, its_area in enumerate(effort.areas)
-            if keys[other] == ground and (abs(its_area / area - 1) < 0.02 or ground == _BY_DATE)
-        )
-        for ground, area in zip(keys, effort.areas, strict=True)
-    ]
-    return pd.factorize(np.array(first))[0]
-
-
-def _ground(name: str, labels: np.ndarray, lengths: FloatArray) -> str:
-    if (place := dates.without_occasion(name)) != name:
-        # May and March are also places, but 2021 is not.
-        return _BY_DATE if not place and re.search(r"\d", name) else f"at {place.casefold()}"
-    if len(np.unique(lengths)) > 2:
-        return f"with {sorted(zip(labels.tolist(), lengths.round(9).tolist(), strict=True))}"
-    return f"named {name}"

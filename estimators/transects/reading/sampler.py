@@ -47,9 +47,16 @@ def is_from_points(
         return not is_flat or bool(first.has_shapes and point_columns.point_labels(first, True))
     if in_columns or is_a_length(first, efforts[0], given.get("effort_unit")):
         return False
-    if distance is None or (sightings is not first and is_like_visits(first, efforts[0])):
-        return True
-    return dip_p_value(np.abs(sightings.parsed(distance)[0])) < 0.05
+    if distance is None:
+        return sightings is not first
+    distances = np.abs(sightings.parsed(distance)[0])
+    if sightings is first:
+        # Sightings along lines each have a position of their own.
+        has_repeats = first.frame.geometry.to_wkb().duplicated().mean() > 0.2
+        return bool(has_repeats and dip_p_value(distances) < 0.01)
+    if is_like_visits(first, efforts[0]) or point_columns.point_labels(first, plain=True):
+        return not _is_level(distances, may_be_lengths=True)
+    return dip_p_value(distances) < 1e-3
 
 
 def is_a_length(table: Table, effort: str | None, unit: str | None = None) -> bool:

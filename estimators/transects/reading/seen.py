@@ -1,7 +1,7 @@
 """From the rows of sightings to one `Sightings`: their lines, their observers and their distances."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from estimators.transects.reading.point_columns import names_a_visit, visit_labe
 from estimators.transects.reading.radial import Radial
 from estimators.transects.reading.remarks import Remarks
 from estimators.transects.reading.scales import Unit
+from estimators.transects.reading.tallies import tallied
 
 
 @dataclass
@@ -58,12 +59,15 @@ class Seen:
             found = distances.recorded(self.table, columns.distance, columns.limits, self.remarks)
             self.recorded = found
             self._set_aside(found.far, "in a class without an end")
-            self._check_the_sampler(found.only(~found.far), columns.distance)
+            self._spell_out_tallies()
+            self._check_the_sampler(self.recorded, columns.distance)
 
     def finished(self, unit: Unit) -> sightings.Sightings:
         table, size, samplers = self.table, self.given["size"], self.ground.samplers
         sizes = None
-        if size is not None:
+        if "size" in self.used:
+            sizes = np.ones(len(self.line))
+        elif size is not None:
             self.used["size"] = (table.column(size, "--size"),)
             sizes = sightings.read_sizes(table, *self.used["size"])
         elif found := table.matching((*sightings.SIZE_NAMES, *sightings.COUNT_NAMES)):
@@ -95,10 +99,7 @@ class Seen:
     def _tie_to_lines(self, flat: bool) -> None:
         rows, columns, samplers = self.rows, self.columns, self.ground.samplers
         if flat:
-            searches = rows.line
-            if columns.visits:
-                visits = visit_labels(self.table, columns.visits).fillna("")
-                searches = numbered(searches, visits.to_numpy())
+            searches = self._searches(rows.line)
             has_a_group = sightings.rows_with_a_group(
                 self.table, columns.of_distance, self.given["size"], searches
             )
@@ -155,14 +156,34 @@ class Seen:
         table, size = self.table, self.given["size"]
         agreed = dict.fromkeys(self.columns.of_distance, "distance")
         agreed |= dict.fromkeys(table.matching([size] if size else sightings.SIZE_NAMES), "size")
-        searches = self.line
-        if visits := tuple(filter(names_a_visit, table.columns if self.columns.points else ())):
-            searches = numbered(searches, visit_labels(table, visits).fillna("").to_numpy())
-        if found := two_observers(table, searches, agreed, self.remarks):
+        if found := two_observers(table, self._searches(self.line), agreed, self.remarks):
             self._keep(found.rows)
             self.table, self.histories = found.table, found.histories
             self.second_rows = found.second_rows
             self.used |= found.columns
+
+    def _searches(self, line: IntArray) -> IntArray:
+        """A number for each line, or each visit to a point."""
+        columns = tuple(filter(names_a_visit, self.table.columns if self.columns.points else ()))
+        if not (columns := (*columns, *self.table.matching(self.columns.visits))):
+            return line
+        return numbered(line, visit_labels(self.table, columns).fillna("").to_numpy())
+
+    def _spell_out_tallies(self) -> None:
+        table, found = self.table, self.recorded
+        if not (found and found.classes) or self.histories is not None:
+            return
+        if tally := tallied(table, found.classes, self._searches(self.line), self.given["size"]):
+            column, counts = tally
+            if not len(rows := np.arange(len(counts)).repeat(counts)):
+                raise self._nothing_seen()
+            self.table = replace(table, frame=table.frame.iloc[rows])
+            self.recorded, self.used["size"] = found.only(rows), (column,)
+            self._keep(rows)
+            self.remarks.note(
+                f"{table.name}: {column!r} is taken as the number of animals in each class, each seen "
+                "on its own. If it is the size of one group, rename it `size`."
+            )
 
     def _set_aside_undetected(self) -> None:
         if undetected := sightings.undetected(self.table):
