@@ -14,6 +14,10 @@ def test_the_example_follows_its_design_and_its_settings(screen):
     screen.sees("Simulated whales")
     for card in ("Detection: the chance", "Each year's total", "The field: how", "How alike two"):
         screen.sees(card)
+    screen.sees("Covariates: what density goes with")
+    expect(screen.page.get_by_alt_text(re.compile("^Map: Groups per .*, 202"))).to_have_count(5)
+    screen.press("Field SD")
+    screen.sees("Standard deviation of the field")
     screen.choose("Lines", "Parallel")
     screen.slide("Truncation", 5)
     screen.slide("Mesh points", 200)

@@ -1,5 +1,7 @@
 """Surveys of populations whose totals are known, simulated without the library's own code. In km."""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -17,12 +19,20 @@ HALVES = gpd.GeoDataFrame(
 RADIUS = 0.1
 
 
-def trend(x, slope):
+def trend(x: Any, slope: float) -> Any:
     """It averages 1 from west to east."""
     return np.exp(slope * (x / 100 - 0.5)) / (np.sinh(slope / 2) / (slope / 2) if slope else 1)
 
 
-def point_tables(seed, density=40.0, slope=0.0, across=10, visits=2, snapshots=1, site_cv=0.0):
+def point_tables(
+    seed: int,
+    density: float = 40.0,
+    slope: float = 0.0,
+    across: int = 10,
+    visits: int = 2,
+    snapshots: int = 1,
+    site_cv: float = 0.0,
+) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
     """A grid of points from a random start. A point's own rate has `site_cv`, and with `snapshots` an
     animal is recorded that often on average, at much the same distance. The total is `density` × AREA."""
     rng, step = np.random.default_rng(seed), 100 / across
@@ -49,13 +59,20 @@ def point_tables(seed, density=40.0, slope=0.0, across=10, visits=2, snapshots=1
     return points, pd.DataFrame({"point": point + 1, "distance_km": distance})
 
 
-def point_survey(points, sightings, **settings):
+def point_survey(
+    points: pd.DataFrame, sightings: pd.DataFrame, **settings: Any
+) -> transects.Survey:
     return transects.Survey(points, sightings, REGION, sampler="point", **settings)
 
 
 def marked_tables(
-    seed, density=0.25, size_effect=0.6, sea_effect=0.0, size_slope=0.0, sex_effect=0.0
-):
+    seed: int,
+    density: float = 0.25,
+    size_effect: float = 0.6,
+    sea_effect: float = 0.0,
+    size_slope: float = 0.0,
+    sex_effect: float = 0.0,
+) -> tuple[pd.DataFrame, pd.DataFrame, Any]:
     """Ten lines of six segments, and the animals expected in the west and the east.
 
     Log σ rises with log size and with sex, and falls with a sea state that is worse in the east. Sizes

@@ -1,18 +1,20 @@
 """Small transect surveys as plain tables, in km."""
 
+from typing import Any
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from estimators import transects
+from estimators import Estimate, transects
 
 CRS = "+proj=laea +lat_0=50 +lon_0=10 +datum=WGS84 +units=km"
 REGION = gpd.GeoDataFrame(geometry=[shapely.box(0, 0, 100, 60)], crs=CRS)
 DENSITY, SCALE = 0.1, 0.6
 
 
-def tables(seed=1, slope=0.0):
+def tables(seed: int = 1, slope: float = 0.0) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Ten north-south lines. Log density rises by `slope` from west to east."""
     rng, x = np.random.default_rng(seed), np.arange(5.0, 100, 10)
     lines = pd.DataFrame({"segment": range(1, 11), "x1": x, "y1": 0.0, "x2": x, "y2": 60.0})
@@ -31,7 +33,9 @@ def tables(seed=1, slope=0.0):
     return lines, sightings[seen].reset_index(drop=True)
 
 
-def survey(lines=None, sightings=None, region=REGION, **settings):
+def survey(
+    lines: Any = None, sightings: Any = None, region: Any = REGION, **settings: Any
+) -> transects.Survey:
     usual = tables()
     return transects.Survey(
         usual[0] if lines is None else lines,
@@ -41,7 +45,7 @@ def survey(lines=None, sightings=None, region=REGION, **settings):
     )
 
 
-def flat_file():
+def flat_file() -> pd.DataFrame:
     """The same survey in Distance's form, in two strata whose labels both run from 1."""
     lines, sightings = tables()
     table = lines[["segment"]].merge(sightings[["segment", "distance", "size"]], how="left")
@@ -55,13 +59,13 @@ def flat_file():
     ).drop(columns="segment")
 
 
-def conventional(survey, truncation=1.5, **model):
+def conventional(survey: transects.Survey, truncation: Any = 1.5, **model: Any) -> Estimate:
     return transects.fit(survey, truncation, **model).estimate(method="conventional")
 
 
-def mapped(survey, **model):
+def mapped(survey: transects.Survey, **model: Any) -> transects.Fit:
     return transects.fit(survey, 1.5, **{"mesh_nodes": 100, **model})
 
 
-def codes(estimate):
+def codes(estimate: Estimate) -> set[str]:
     return {check.code for check in estimate.warnings}
