@@ -69,7 +69,7 @@ def stray_corner(region: Layer, outline: shapely.Geometry, places: FloatArray) -
 
 def hull_of(points: FloatArray) -> shapely.Geometry:
     """As one line, the points take far less memory than they would apart."""
-    return shapely.LineString(points).convex_hull
+    return (shapely.LineString if len(points) > 1 else shapely.MultiPoint)(points).convex_hull
 
 
 def dashes(table: Table, columns: Sequence[str]) -> Iterator[Check]:
