@@ -54,7 +54,7 @@ class PoissonProcess(Likelihood):
         if rng and np.isfinite(self.df):
             variance = np.log1p(1 / self.events)
             errors = np.sqrt(variance) * rng.standard_t(self.df, predictors.shape[1:])
-            events = self.events * np.exp(errors - variance / 2)
+            events = self.events * np.exp(errors)
         elif rng:
             events = rng.gamma(self.events, size=predictors.shape[1:])
         return np.log(events / (self.exposure @ np.exp(np.minimum(predictors, _HIGHEST_PREDICTOR))))

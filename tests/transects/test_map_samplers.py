@@ -6,6 +6,7 @@ import pytest
 
 from estimators import InputError, transects
 from estimators.transects.model.clumping import design_effect, dispersion_between_points
+from estimators.transects.model.detection_draws import PointCounts
 from tests.transects import known, made_up
 
 
@@ -63,12 +64,18 @@ def test_the_dispersion_between_points_is_that_of_their_own_rates_and_not_of_a_t
     assert [smooth.dispersion, clumped.dispersion] == pytest.approx([1, 7], rel=0.08)
 
 
-def test_the_design_effect_of_copies_is_their_number():
-    influence = np.random.default_rng(0).normal(size=500)
-    assert design_effect(influence.repeat(9), np.arange(500).repeat(9)) == pytest.approx(
-        9, rel=0.01
-    )
+def test_the_design_effect_counts_copies_and_the_covariance_with_the_count():
+    influence, cluster = np.random.default_rng(0).normal(size=500), np.arange(500).repeat(9)
+    assert design_effect(influence.repeat(9), cluster) == pytest.approx(9, rel=0.01)
     assert design_effect(influence, np.arange(100).repeat(5)) == 1
+    even = PointCounts(cluster, np.zeros(500))
+    assert even.design_effect(influence.repeat(9)) == pytest.approx(9, rel=0.01)
+    # The log total moves by each point's excess, less its sightings' influence on log detection.
+    summed = 9 * (influence - influence.mean())
+    excess = -summed / 4
+    added = ((excess - summed) ** 2).sum() - excess @ excess
+    found = PointCounts(cluster, excess).design_effect(influence.repeat(9))
+    assert found == pytest.approx(added / (summed @ summed / 9), rel=0.01)
 
 
 @pytest.mark.parametrize(

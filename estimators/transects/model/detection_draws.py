@@ -12,8 +12,28 @@ from estimators.detection.key_functions import DetectionFunction
 from estimators.detection.recapture import Recapture
 from estimators.inference.importance import derivatives
 from estimators.inference.latent import DRAWS
-from estimators.transects.model.clumping import design_effect
 from estimators.transects.model.marks import MarkDraws, Marks
+
+
+@dataclass(frozen=True, eq=False)
+class PointCounts:
+    cluster: IntArray
+    """Each sighting's point."""
+    excess: FloatArray
+    """Each point's share of the sightings, less its share of the ground covered."""
+
+    def design_effect(self, influence: FloatArray) -> float:
+        """How many times repeated records multiply what detection adds to the total's variance.
+
+        A bird that lives beside a point is heard on every visit, and always close by. That raises the
+        count and lowers detection together, so their covariance is counted here too.
+        """
+        influence, points = influence - influence.mean(), len(self.excess)
+        if points < 3 or not influence.any():
+            return 1.0
+        summed = np.bincount(self.cluster, influence)
+        variance = summed @ summed + 2 * max(-summed @ self.excess, 0)
+        return max(float(variance / (influence @ influence) * points / (points - 1)), 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +50,14 @@ class DetectionDraws:
 
     @classmethod
     def given(
-        cls, distances: Distances, cluster: IntArray | None, marks: Marks | None,
+        cls, distances: Distances, points: PointCounts | None, marks: Marks | None,
         recapture: Recapture | None, rng: Generator,
     ) -> "DetectionDraws":  # fmt: skip
         function, effect = distances.detection_function, 1.0
         parameters = posterior_draws(distances, DRAWS, rng)
-        if cluster is not None and function.size:
+        if points is not None and function.size:
             centre = parameters.mean(axis=0)
-            effect = design_effect(_influence(distances, parameters, centre), cluster)
+            effect = points.design_effect(_influence(distances, parameters, centre))
             parameters = (centre + np.sqrt(effect) * (parameters - centre)).clip(*function.bounds.T)
         on_line = recapture.at_zero_draws(DRAWS, rng) if recapture else None
         drawn = marks.draws(function, parameters, on_line, rng) if marks else None

@@ -18,7 +18,7 @@ from estimators.inference.latent import DRAWS
 from estimators.transects.model.classes import MarkClasses
 from estimators.transects.model.clumping import Clumping
 from estimators.transects.model.conventional import conventional_total
-from estimators.transects.model.detection_draws import DetectionDraws
+from estimators.transects.model.detection_draws import DetectionDraws, PointCounts
 from estimators.transects.model.marks import Marks, year_weights
 from estimators.transects.model.process import Detections, Posterior, Process
 from estimators.transects.model.sizes import SizeField
@@ -88,9 +88,15 @@ class Model:
             sizes = np.ones(len(self.line)) if self.sizes is None else self.sizes
             year, line_class = self.effort.year[self.line], process.line_classes[self.line]
             marks = Marks(sizes, year, len(process.years), line_class, self._cluster, self.marks)
-        cluster = self._cluster if self.effort.points else None
+        points = self._point_counts() if self.effort.points else None
         distances = self.detection.distances
-        return DetectionDraws.given(distances, cluster, marks, self.recapture, rng), rng
+        return DetectionDraws.given(distances, points, marks, self.recapture, rng), rng
+
+    def _point_counts(self) -> PointCounts:
+        covered, cluster = self.effort.covered(self.truncation), self._cluster
+        clusters, lines = np.unique([cluster, self.line], axis=1)
+        ground = np.bincount(clusters, covered[lines]) / covered.sum()
+        return PointCounts(cluster, np.bincount(cluster) / len(cluster) - ground)
 
     @property
     def _has_marks(self) -> bool:
