@@ -23,7 +23,7 @@ CASES: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
 }
 
 
-def main(replicates: int = 200) -> None:
+def main(replicates: int = 60) -> None:
     print_heading(
         "Truth and model", "Bias: west", "east", "whole", "Coverage: west", "east", "whole"
     )

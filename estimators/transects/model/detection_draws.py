@@ -32,7 +32,7 @@ class PointCounts:
         if points < 3 or not influence.any():
             return 1.0
         summed = np.bincount(self.cluster, influence)
-        variance = summed @ summed + 2 * max(-summed @ self.excess, 0)
+        variance = summed @ summed + 2 * max(-float(summed @ self.excess), 0.0)
         return max(float(variance / (influence @ influence) * points / (points - 1)), 1.0)
 
 
