@@ -60,8 +60,10 @@ class Option:
 
     @property
     def flag(self) -> str:
-        """A yes-or-no setting is on unless its flag is given."""
-        return ("--no-" if self.type is bool else "--") + self.name.replace("_", "-")
+        """The flag of a yes-or-no setting reverses its default."""
+        return ("--no-" if self.type is bool and self.default else "--") + self.name.replace(
+            "_", "-"
+        )
 
     @property
     def is_quantity(self) -> bool:

@@ -5,16 +5,33 @@ Parameters may be one vector, or many with the vector's axis last.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import expit
+from scipy.special import expit, gammaln
+from scipy.stats import binom
 
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.errors import InputError, NothingSeenError
 from estimators.detection.count_matrix import CountMatrix
 from estimators.detection.integrals import half_normal_integral
-from estimators.inference.importance import curvature, importance_draws, in_chunks, maximum
+from estimators.detection.mixtures import Mixture
+from estimators.detection.site_search import (
+    SiteDerivatives,
+    SiteNumbers,
+    SiteSearch,
+    outer,
+    with_predictor,
+    with_unseen,
+)
+from estimators.inference.importance import (
+    curvature,
+    expansion,
+    importance_draws,
+    in_chunks,
+    maximum,
+)
 
 _LEAST_PROBABILITY = 0.02
 _UNIDENTIFIED = {
@@ -24,37 +41,20 @@ _UNIDENTIFIED = {
     "distance": "Next to every animal lies in the first distance class",
 }
 _REMEDIES = {
-    "removal": "If each pass counted all animals again, these are repeated counts, which are not "
-    "supported yet. Otherwise check the order of `--counts`, or make more passes."
+    "removal": "If each pass counted all animals again, set `--protocol` to counts. "
+    "Otherwise check the order of `--counts`, or make more passes."
 }
 
 
 @dataclass(frozen=True, eq=False)
-class Multinomial:
-    """The predictor is the logit of detection on one visit, or the log of a half-normal's scale."""
+class Multinomial(SiteSearch):
+    """Each animal is told from the others.
 
-    count_matrix: CountMatrix
-    design: FloatArray
-    """Indexed by site, visit and coefficient."""
-
-    @classmethod
-    def from_rows(cls, count_matrix: CountMatrix, rows: FloatArray) -> "Multinomial":
-        """`rows` is the design, with a row for each occasion that was searched."""
-        design = np.zeros((*count_matrix.counts.shape, rows.shape[1]))
-        design[count_matrix.occasion_mask] = rows
-        return cls(count_matrix, design)
-
-    @cached_property
-    def intercept_only(self) -> "Multinomial":
-        return Multinomial(self.count_matrix, 1.0 * self.count_matrix.occasion_mask[..., None])
-
-    @property
-    def bounds(self) -> FloatArray:
-        intercept = (-3.5, 4.0) if self.count_matrix.protocol == "distance" else (-12.0, 12.0)
-        return np.array([intercept, *[(-8.0, 8.0)] * (self.design.shape[2] - 1)])
+    The predictor is the logit of detection on one visit, or in one unit of a removal period; or the log of
+    a half-normal's scale.
+    """
 
     def log_seen(self, parameters: FloatArray) -> FloatArray:
-        """For each site, the log probability that an exposed animal is detected at least once."""
         return self._logs(parameters)[0]
 
     def log_likelihood(self, parameters: FloatArray) -> FloatArray:
@@ -76,8 +76,7 @@ class Multinomial:
         profile = in_chunks(self.log_likelihood, scan, self._occupied.count_matrix.counts.size)
         return maximum(self.log_likelihood, scan[profile.argmax()][None], self.bounds)
 
-    def identified(self) -> "Multinomial":
-        """This, or the reason why the counts cannot tell detection from abundance."""
+    def identified(self) -> Self:
         count_matrix = self.count_matrix
         if not count_matrix.seen.any():
             raise NothingSeenError("No animal was seen, so detection cannot be estimated.")
@@ -101,7 +100,6 @@ class Multinomial:
         return self
 
     def simulated(self, parameters: FloatArray, exposed: IntArray, rng: Generator) -> CountMatrix:
-        """Simulated counts, with so many animals exposed to the search at each site."""
         matrix, predictor = self.count_matrix, self.design @ parameters
         if matrix.protocol == "distance":
             cells = np.column_stack([self._class_probabilities(predictor), np.zeros(len(exposed))])
@@ -109,7 +107,8 @@ class Multinomial:
             seen = counts.sum(axis=1)
         else:
             counts, seen = np.zeros(predictor.shape), np.zeros(len(predictor), dtype=int)
-            for visit, probability in enumerate((expit(predictor) * matrix.occasion_mask).T):
+            chances = 1 - expit(-predictor) ** matrix.lengths
+            for visit, probability in enumerate((chances * matrix.occasion_mask).T):
                 new, again = (
                     rng.binomial(exposed - seen, probability),
                     rng.binomial(seen, probability),
@@ -120,11 +119,45 @@ class Multinomial:
             matrix, counts=np.where(matrix.occasion_mask, counts, np.nan), seen=seen * 1.0
         )
 
+    def log_given(self, site: int, numbers: FloatArray, parameters: FloatArray) -> FloatArray:
+        chance = np.exp(self.log_seen(parameters)[..., site, None]).clip(max=1 - 1e-12)
+        return np.asarray(binom.logpmf(self.count_matrix.seen[site], numbers, chance))
+
     def _log_posterior(self, parameters: FloatArray) -> FloatArray:
-        # The paper's priors are flat, which leaves removal counts without a proper posterior.
-        centre, sd = (np.log(0.5), 1.0) if self.count_matrix.protocol == "distance" else (0.0, 2.0)
-        prior = (parameters[..., 0] - centre) ** 2 + (parameters[..., 1:] ** 2).sum(axis=-1)
-        return self.log_likelihood(parameters) - prior / (2 * sd**2)
+        return self.log_likelihood(parameters) + self.log_prior(parameters)
+
+    def _numbers(
+        self, predictor: FloatArray, parameters: FloatArray, mixture: Mixture, spread: Any
+    ) -> SiteNumbers:
+        log_seen, seen = self.log_seen(parameters), self.count_matrix.seen
+        slope, level = mixture.natural(predictor + log_seen, spread)
+        logs = seen * slope + level + mixture.log_base(seen, spread) + self._how_seen(parameters)
+        return SiteNumbers(
+            logs, *with_unseen(seen, 0, predictor, log_seen, mixture.inverse_size(spread))
+        )
+
+    def _derivatives(
+        self, predictor: FloatArray, parameters: FloatArray, mixture: Mixture, spread: float
+    ) -> SiteDerivatives:
+        log_seen, slope, bend = expansion(self.log_seen, parameters)
+        _, score, hessian = expansion(self._how_seen, parameters)
+        thinned, seen = predictor + log_seen, self.count_matrix.seen
+        share, information = mixture.curvature(thinned, seen, spread)
+        residual, slopes = share * (seen - mixture.base_mean(thinned)), with_predictor(1, slope)
+        whole = -information[:, None, None] * outer(slopes, slopes)
+        whole[:, 1:, 1:] += hessian + residual[:, None, None] * bend
+        logs = self._numbers(predictor, parameters, mixture, spread).log_likelihood
+        return SiteDerivatives(logs, residual[:, None] * slopes + with_predictor(0, score), whole)
+
+    def _how_seen(self, parameters: FloatArray) -> FloatArray:
+        """`log_likelihood` with its constant, shared among the sites with animals."""
+        matrix = self.count_matrix
+        constant = gammaln(matrix.seen + 1).sum() - matrix.log_factorials
+        return (
+            (self.log_likelihood(parameters) + constant)[..., None]
+            * matrix.seen
+            / matrix.seen.sum()
+        )
 
     def _logs(self, parameters: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Each site's log probability of detection, and the log probability of the observed histories."""
@@ -136,9 +169,11 @@ class Multinomial:
             cells = self._class_probabilities(predictor.reshape(shape))
             joint = np.log(cells + 1e-300).reshape(predictor.shape) @ counts.ravel()
             return np.log(cells @ ones + 1e-300), joint
-        log_unseen = (
-            -np.log1p(np.exp(np.minimum(predictor, 200))) * count_matrix.occasion_mask.ravel()
-        )
+        log_unseen = -np.log1p(np.exp(np.minimum(predictor, 200)))
+        if count_matrix.periods is not None:
+            log_unseen *= np.tile(count_matrix.periods, len(counts))
+            predictor = np.log(1e-300 - np.expm1(log_unseen)) - log_unseen
+        log_unseen *= count_matrix.occasion_mask.ravel()
         removed = (counts.cumsum(axis=1) - counts) * (count_matrix.protocol == "removal")
         joint = (
             predictor @ counts.ravel() + log_unseen @ (count_matrix.seen[:, None] - removed).ravel()

@@ -23,6 +23,22 @@ def derivatives(function: Function, point: FloatArray, step: float = 1e-5) -> Fl
     return (function(point + shifts) - function(point - shifts)) / (2 * step)
 
 
+def expansion(
+    function: Function, point: FloatArray, step: float = 2e-4
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """A vector function's value, slopes and second derivatives, by central differences in one call."""
+    size, (row, column) = len(point), np.triu_indices(len(point), 1)
+    single = step * np.eye(size)
+    shifts = np.vstack([single, single[row] + single[column]])
+    values = function(point + np.vstack([0 * point, shifts, -shifts]))
+    up, down = np.split(values[1:], 2)
+    bends = (up + down - 2 * values[0]) / step**2
+    second = np.empty((size, size, *values.shape[1:]))
+    second[np.diag_indices(size)] = bends[:size]
+    second[row, column] = second[column, row] = (bends[size:] - bends[row] - bends[column]) / 2
+    return values[0], (up - down)[:size].T / (2 * step), second.T
+
+
 def curvature(log_density: Function, point: FloatArray) -> FloatArray:
     """Minus the Hessian, made positive definite."""
     hessian = derivatives(
@@ -81,11 +97,12 @@ def in_chunks(function: Function, points: FloatArray, cells_a_point: int) -> Flo
 
 def importance_draws(
     log_density: Function, centre: FloatArray, precision: FloatArray, bounds: FloatArray, number: int,
-    rng: Generator,
+    rng: Generator, enough: float = np.inf,
 ) -> FloatArray:  # fmt: skip
     """Draws by adaptive importance sampling from a multivariate t.
 
     A normal approximation would not do: a posterior of detection may be flat, ridged or against a bound.
+    It stops adapting once a round is worth `enough` independent draws.
     """
     covariance, size = np.linalg.inv(precision), len(centre)
     df = max(_LEAST_DF, 2 * size)
@@ -100,6 +117,8 @@ def importance_draws(
         draws = centre + steps @ np.linalg.cholesky(covariance).T
         logs = bounded(draws) + (df + size) / 2 * np.log1p((steps**2).sum(axis=1) / df)
         weights, effective = np.exp(logs - logsumexp(logs)), effective_size(logs)
+        if effective >= enough:
+            return draws[resampled(logs, number, rng)]
         # A few heavy draws say little of the posterior's shape.
         trust = effective / (effective + 5 * size)
         centre = centre + trust * (weights @ draws - centre)

@@ -54,9 +54,12 @@ class Lattice:
             float(axis.value(u)) for axis, u in zip(self.axes, self.coordinates[point], strict=True)
         ]
 
-    def representatives(self, number: int) -> Iterator[tuple[int, int]]:
-        """Points that stand for the posterior, each with its share of `number` equal parts."""
-        order = np.lexsort(self.coordinates.T[::-1])
+    def representatives(self, number: int, first: int = 0) -> Iterator[tuple[int, int]]:
+        """Points that stand for the posterior, each with its share of `number` equal parts.
+
+        They are spread most evenly along the axis `first`.
+        """
+        order = np.lexsort(np.roll(self.coordinates.T, -first, axis=0)[::-1])
         picks = self.weights[order].cumsum().searchsorted((np.arange(number) + 0.5) / number)
         points, shares = np.unique(order[picks], return_counts=True)
         return zip(points.tolist(), shares.tolist(), strict=True)
@@ -83,7 +86,9 @@ class Lattice:
         )
 
 
-def explore(marginal: Marginal, axes: Sequence[Axis]) -> Lattice:
+def explore(
+    marginal: Marginal, axes: Sequence[Axis], sharpest: float = _SHARPEST, most: int = _MOST_POINTS
+) -> Lattice:
     """Climb to the mode, halving steps that are too long for it, and then flood outwards."""
     log_posteriors: dict[tuple[int, ...], float] = {}
     states: dict[tuple[int, ...], Any] = {}
@@ -120,14 +125,14 @@ def explore(marginal: Marginal, axes: Sequence[Axis]) -> Lattice:
         curvatures = [
             2 * log_posteriors[best] - sum(log_posteriors[p] for p in pair) for pair in around
         ]
-        sharp = [i for i, c in enumerate(curvatures) if _SHARPEST < c < np.inf and steps[i] > 1]
+        sharp = [i for i, c in enumerate(curvatures) if sharpest < c < np.inf and steps[i] > 1]
         if not sharp:
             break
         for axis in sharp:
             steps[axis] //= 2
 
     visited, frontier, top = {best}, [(-log_posteriors[best], best)], log_posteriors[best]
-    while frontier and -frontier[0][0] > top - _DEPTH and len(visited) < _MOST_POINTS:
+    while frontier and -frontier[0][0] > top - _DEPTH and len(visited) < most:
         point = heapq.heappop(frontier)[1]
         for other in (p for axis in range(len(axes)) for p in sides(point, axis)):
             if other not in visited and log_posterior(other, point) > top - 30:

@@ -13,6 +13,9 @@ Objective = Callable[[FloatArray], tuple[float, FloatArray]]
 """A value and its gradient."""
 
 _MOST_SEARCHES = 4
+_MOST_NEWTON_STEPS = 300
+_LONGEST_STEP = 2.0
+_LEAST_GAIN = 1e-7
 _LEVEL_SLOPE = 1e-4
 """Of the objective's own size, which sets how finely its slope can be known."""
 
@@ -54,6 +57,31 @@ def minimum(
         # At a kink the slope never vanishes, but a fresh search gains nothing.
         if np.isfinite(value) and (is_level or gain < 1e-6):
             return point, float(value)
+    raise NotSettledError
+
+
+def newton_maximum(
+    derivatives: Callable[[FloatArray], tuple[float, FloatArray, FloatArray]],
+    start: FloatArray,
+    bounds: FloatArray,
+) -> tuple[FloatArray, float, FloatArray]:
+    """The local maximum, its value and its Hessian, from a function's value, gradient and Hessian.
+
+    On a ridge that rises for ever, it stops at a bound or where nothing more is to be gained.
+    """
+    point = start.clip(*bounds.T)
+    value, slope, hessian = derivatives(point)
+    for _ in range(_MOST_NEWTON_STEPS):
+        free, step = on_bounds(point, bounds) * slope <= 0, np.zeros(len(point))
+        values, vectors = np.linalg.eigh(hessian[np.ix_(free, free)])
+        step[free] = vectors @ (vectors.T @ slope[free] / np.maximum(np.abs(values), 1e-9))
+        if step @ slope < _LEAST_GAIN:
+            return point, value, hessian
+        step /= max(1, np.abs(step).max() / _LONGEST_STEP)
+        while not (trial := derivatives((point + step).clip(*bounds.T)))[0] > value:
+            if np.abs(step := step / 4).max() < 1e-7:
+                return point, value, hessian
+        point, (value, slope, hessian) = (point + step).clip(*bounds.T), trial
     raise NotSettledError
 
 

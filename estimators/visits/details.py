@@ -8,7 +8,7 @@ from estimators.core.arrays import FloatArray
 from estimators.core.corrections import Corrections
 from estimators.inference.draws import summary
 from estimators.visits.model.fitted import Fitted
-from estimators.visits.model.hierarchical import Posterior
+from estimators.visits.model.posterior import Posterior
 from estimators.visits.model.prediction import Prediction
 from estimators.visits.options import NAIVE
 

@@ -18,13 +18,16 @@ PROTOCOL = Option(
     "Protocol",
     "How the counts reveal what was missed. A history such as 101 says on which visits an animal was "
     "seen. Removal counts only new animals on each pass. Two observers search at once. Distance "
-    "classes thin out away from the observer.",
+    "classes thin out away from the observer. Repeated counts count all animals again at each visit, "
+    "and detections say only whether the species was found.",
     default="histories",
     choices={
         "histories": "Encounter histories",
         "removal": "Removal",
         "double-observer": "Double observer",
         "distance": "Distance classes",
+        "counts": "Repeated counts",
+        "detections": "Detections",
     },
 )
 COUNTS = Option(
@@ -98,6 +101,26 @@ FIELD = Option(
     default=True,
     type=bool,
 )
+MIXTURE = Option(
+    "mixture",
+    "How sites differ",
+    "The distribution of the animals at a site. The negative binomial lets them clump, and the "
+    "zero-inflated lets some sites be unsuitable. With the field, either replaces the site noise.",
+    default="poisson",
+    choices={
+        "poisson": "Poisson",
+        "negative-binomial": "Negative binomial",
+        "zero-inflated": "Zero-inflated",
+    },
+)
+OCCUPANCY = Option(
+    "occupancy",
+    "Occupancy",
+    "Estimate how many cells are occupied, and not how many animals there are. Counts are taken as "
+    "found or not.",
+    default=False,
+    type=bool,
+)
 NAIVE = "Naive count"
 METHOD = Option(
     "method",
@@ -124,7 +147,7 @@ READING = (
     PROTOCOL, COUNTS, SITE, ROUTE_LENGTH, BREAKS, DISTANCE_FROM, SITE_AREA, CELL_AREA,
     X, Y, CRS, IGNORE,
 )  # fmt: skip
-MODEL = (COVARIATES, DETECTION_COVARIATES, FIELD, SEED)
+MODEL = (COVARIATES, DETECTION_COVARIATES, FIELD, MIXTURE, OCCUPANCY, SEED)
 INTERVAL = (METHOD, LEVEL, CORRECTIONS, NOUN)
 DESIGN = (SITES, VISITS, ROUTE)
 SHORT_NAMES = {"hierarchical": "the model", "srs": "the naive count"}
@@ -149,7 +172,7 @@ EXAMPLE_MODEL = {"covariates": "elev,elev^2,forest", "detection_covariates": "da
 SIDEBAR = Sidebar(
     upload_help="Drop the sites with their counts, and the grid of the whole region.",
     with_files=(PROTOCOL, ROUTE_LENGTH),
-    sections={"Model": (COVARIATES, DETECTION_COVARIATES, FIELD, LEVEL)},
+    sections={"Model": (COVARIATES, DETECTION_COVARIATES, MIXTURE, OCCUPANCY, FIELD, LEVEL)},
     details=(COUNTS, SITE, SITE_AREA, CELL_AREA, BREAKS, DISTANCE_FROM, X, Y, CRS, IGNORE),
 )
 SCENARIO_OPTIONS = (FIELD,)

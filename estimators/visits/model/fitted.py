@@ -12,8 +12,9 @@ from estimators.core.results import Check
 from estimators.covariates.design import Design
 from estimators.spatial.surface import Pixels, pixels_over
 from estimators.visits.model.covariates import Abundance
-from estimators.visits.model.hierarchical import Model, Posterior
+from estimators.visits.model.hierarchical import Model
 from estimators.visits.model.layout import Layout
+from estimators.visits.model.posterior import Posterior
 from estimators.visits.model.prediction import Prediction
 from estimators.visits.reading.data import SurveyData
 
@@ -44,10 +45,7 @@ class Fitted:
         return best if lower <= best.whole.expected.item() <= upper else self.drawn
 
     def _predicted(self, posterior: Posterior) -> Prediction:
-        data = self.data
-        return Prediction(
-            data, self.layout, self.abundance, posterior, data.count_matrix.seen, self.model.seed
-        )
+        return Prediction(self.data, self.layout, self.abundance, posterior, self.model)
 
     def map(self, name: str, corrections: Corrections) -> FloatArray:
         """For each cell: "abundance", "se", "occurrence" or "field"."""

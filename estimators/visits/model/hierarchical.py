@@ -1,4 +1,4 @@
-"""The integrated likelihood: given the field, each site's count is Poisson, thinned by detection."""
+"""The hierarchical model of a survey's sites, and the way to its posterior that suits it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,44 +6,59 @@ from functools import cached_property
 import numpy as np
 
 from estimators.core.arrays import FloatArray
+from estimators.detection.mixtures import POISSON, Mixture
 from estimators.detection.multinomial import Multinomial
+from estimators.detection.site_search import SiteSearch
 from estimators.detection.thinning import ThinnedProcess
 from estimators.fields.exponential import ExponentialField
-from estimators.inference.importance import in_chunks, maximum
+from estimators.inference.importance import in_chunks
 from estimators.inference.latent import DRAWS
-from estimators.inference.nested import Lattice
-from estimators.inference.search import on_bounds
+from estimators.visits.model.likelihood import SurveyLikelihood
+from estimators.visits.model.posterior import Posterior
+from estimators.visits.model.spatial_mixture import SpatialMixture
 
 _GROUPS = 40
 _PRIOR_SD = 5.0
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
-    """Joint draws: one row of `detection`, and one column of all else."""
-
-    coefficients: FloatArray
-    detection: FloatArray
-    log_seen: FloatArray
-    """At each site, the log probability that an exposed animal is detected."""
-    effects: FloatArray
-    """The field plus the noise, at each site."""
-    field: FloatArray | None = None
-    """At each distinct place."""
-    hyperparameters: FloatArray | None = None
-    lattice: Lattice | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class Model:
-    detection: Multinomial
+    detection: SiteSearch
     design: FloatArray
     sizes: FloatArray
     field: ExponentialField | None
     seed: int
+    mixture: Mixture = POISSON
+
+    @cached_property
+    def likelihood(self) -> SurveyLikelihood:
+        """Without the field."""
+        return SurveyLikelihood(self.detection, self.design, self.sizes, self.mixture)
+
+    @property
+    def is_thinned_poisson(self) -> bool:
+        """Whether N drops out, and leaves each site's count Poisson."""
+        return isinstance(self.detection, Multinomial) and self.mixture == POISSON
 
     @cached_property
     def posterior(self) -> Posterior:
+        if self.is_thinned_poisson:
+            return self._by_thinning()
+        rng = np.random.default_rng(self.seed)
+        if self.field:
+            return SpatialMixture(self.likelihood, self.field).posterior(rng)
+        return self.likelihood.as_posterior(self.likelihood.draws(rng))
+
+    @cached_property
+    def maximum_likelihood(self) -> Posterior | None:
+        """Without a field, as one draw. None if the likelihood rises until no animal is seen at all."""
+        maximum = self.likelihood.maximum
+        if maximum.sides[self.design.shape[1]] < 0:
+            return None
+        return self.likelihood.as_posterior(maximum.point[None])
+
+    def _by_thinning(self) -> Posterior:
+        assert isinstance(self.detection, Multinomial)
         rng, seen = np.random.default_rng(self.seed), self.detection.count_matrix.seen
         detection = self.detection.draws(DRAWS, rng)
         places, sites = len(self.field.places) if self.field else 0, np.arange(len(seen))
@@ -58,27 +73,6 @@ class Model:
             joint.field[node], joint.field[:places] if self.field else None, joint.hyperparameters,
             joint.lattice,
         )  # fmt: skip
-
-    @cached_property
-    def maximum_likelihood(self) -> Posterior | None:
-        """Without a field, as one draw. None if the likelihood rises until no animal is seen at all."""
-        detection, terms = self.detection, self.design.shape[1]
-        seen = detection.count_matrix.seen
-
-        def log_likelihood(point: FloatArray) -> FloatArray:
-            logs = point[..., :terms] @ self.design.T + detection.log_seen(point[..., terms:])
-            poisson = logs @ seen - np.exp(np.minimum(logs, 60)) @ self.sizes
-            return poisson + detection.log_likelihood(point[..., terms:])
-
-        start = np.r_[
-            self.posterior.coefficients.mean(axis=1), self.posterior.detection.mean(axis=0)
-        ]
-        bounds = np.vstack([start[:terms, None] + [-10, 10], detection.bounds])
-        coefficients, parameters = np.split(maximum(log_likelihood, start[None], bounds), [terms])
-        if on_bounds(parameters, detection.bounds)[0] < 0:
-            return None
-        log_seen = detection.log_seen(parameters)[:, None]
-        return Posterior(coefficients[:, None], parameters[None], log_seen, 0 * log_seen)
 
     def _log_seen(self, draws: FloatArray) -> FloatArray:
         return in_chunks(self.detection.log_seen, draws, self.detection.count_matrix.counts.size)

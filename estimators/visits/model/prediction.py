@@ -1,19 +1,22 @@
 """From posterior draws to the animals in each site, each cell and any part of the grid."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import ndtri
+from scipy.special import expit, ndtri
 
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.total import Total
+from estimators.detection.mixtures import OCCUPANCY
 from estimators.inference.ratio import Ratio
 from estimators.visits.model.covariates import Abundance
-from estimators.visits.model.hierarchical import Posterior
+from estimators.visits.model.hierarchical import Model
 from estimators.visits.model.layout import Layout
+from estimators.visits.model.posterior import Posterior
+from estimators.visits.model.unseen import counts_like, unseen_at_sites
 from estimators.visits.reading.data import SurveyData
 
 _CHUNK = 128
@@ -27,10 +30,17 @@ class Totals:
     expected: FloatArray
     """Given each draw of the parameters and the field."""
     realised: FloatArray
+    by_median: bool
+    """Whether the estimate is the posterior median, and not the mean."""
 
     def total(self, best: "Totals | None" = None) -> Total:
         """The point estimate comes from `best`, if that is another."""
-        return Total.from_draws(self.realised, (best or self).expected)
+        total = Total.from_draws(self.realised, (best or self).expected)
+        return (
+            replace(total, estimate=float(np.median((best or self).expected)))
+            if self.by_median
+            else total
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,26 +51,30 @@ class Prediction:
     layout: Layout
     abundance: Abundance
     posterior: Posterior
-    seen: FloatArray
-    seed: int
+    model: Model
+
+    @property
+    def seen(self) -> FloatArray:
+        return self.model.detection.count_matrix.seen
 
     @cached_property
     def exposed(self) -> FloatArray:
         """The animals expected to be exposed to each site's search."""
-        return self._at_sites(self.abundance.design.sampled)
+        return self._expected(self._predictor(self.abundance.design.sampled))
 
     @cached_property
     def expected_seen(self) -> FloatArray:
+        """The different animals that are expected to be seen there."""
         return self.exposed * np.exp(self.posterior.log_seen)
 
     @cached_property
     def saturated(self) -> FloatArray:
-        return self._at_sites(self.abundance.saturated)
+        return self._expected(self._predictor(self.abundance.saturated))
 
-    @cached_property
+    @property
     def unseen(self) -> FloatArray:
-        """The Poisson mean of the animals at each site that were undetected or unexposed."""
-        return np.maximum(self.saturated - self.expected_seen, 0)
+        """The mean of the animals at each site beyond those `seen`: undetected or unexposed."""
+        return self._unseen[0]
 
     @cached_property
     def whole(self) -> Totals:
@@ -85,8 +99,12 @@ class Prediction:
         free, noise = self.layout.free, self._blocks[1][:, ::_MAP_STEP]
         # Evenly spread normal scores integrate each cell's own noise along with the draws.
         scores = ndtri((np.arange(1, noise.shape[1] + 1) * 0.6180339887) % 1)
+        mixture, spread = self.posterior.mixture, self._spread[::_MAP_STEP].astype(np.float32)
         tilt = np.exp(np.sqrt(noise) * scores - noise / 2).astype(np.float32)
-        excess = np.exp(noise).astype(np.float32)
+        excess = (np.exp(noise) * (1 + mixture.excess(spread))).astype(np.float32)
+        if mixture == OCCUPANCY:
+            chances = np.minimum(self.abundance_map, 1)
+            return np.sqrt(chances * (1 - chances)), chances
         variance, absent = np.empty(len(free)), np.empty(len(free))
         for cells, rates in self._rates(np.arange(len(free)), _MAP_STEP):
             block, mean = self.layout.block[cells], free[cells] * rates.mean(axis=1)
@@ -94,10 +112,14 @@ class Prediction:
             variance[cells] = (
                 mean + np.mean(rates**2 * excess[block], axis=1, dtype=float) - mean**2
             )
-            absent[cells] = np.exp(-rates * tilt[block]).mean(axis=1)
+            absent[cells] = mixture.none_found(rates * tilt[block], spread).mean(axis=1)
         weights = self.layout.weights
-        variance += self._into_cells(weights * (self.unseen.mean(axis=1) + self.unseen.var(axis=1)))
-        empty = np.exp(-self.unseen).mean(axis=1, dtype=float) * (self.seen == 0)
+        variance += self._into_cells(
+            weights * (self._unseen[1].mean(axis=1) + self.unseen.var(axis=1))
+        )
+        empty = mixture.none_found(self.unseen, self._spread).mean(axis=1, dtype=float) * (
+            self.seen == 0
+        )
         absent *= np.exp(self._into_cells(np.log(empty + 1e-300)))
         return np.sqrt(np.maximum(variance, 0)), 1 - absent
 
@@ -111,9 +133,27 @@ class Prediction:
         )
         return float((new > real).mean())
 
-    def _at_sites(self, design: FloatArray) -> FloatArray:
-        logs = (design @ self.posterior.coefficients).astype(np.float32) + self.posterior.effects
-        return self.data.sizes[:, None].astype(np.float32) * np.exp(np.minimum(logs, _HIGHEST))
+    def _predictor(self, design: FloatArray) -> FloatArray:
+        logs = design @ self.posterior.coefficients + self.model.likelihood.offset[:, None]
+        return logs.astype(np.float32) + self.posterior.effects
+
+    def _expected(self, predictor: FloatArray) -> FloatArray:
+        return self.posterior.mixture.mean(predictor, self._spread.astype(np.float32))
+
+    @cached_property
+    def _spread(self) -> FloatArray:
+        return self.posterior.spread + np.zeros(self.posterior.coefficients.shape[1])
+
+    @cached_property
+    def _unseen(self) -> tuple[FloatArray, FloatArray]:
+        """Their mean and variance."""
+        if self.model.is_thinned_poisson:
+            mean = np.maximum(self.saturated - self.expected_seen, 0)
+            return mean, mean
+        return unseen_at_sites(
+            self.model.detection, self.posterior, self._predictor(self.abundance.design.sampled),
+            self._predictor(self.abundance.saturated),
+        )  # fmt: skip
 
     def _into_cells(self, values: FloatArray) -> FloatArray:
         inside = self.data.cell_of >= 0
@@ -121,15 +161,16 @@ class Prediction:
 
     def _totals(self, shares: FloatArray, mean: FloatArray, squares: FloatArray) -> Totals:
         weights, rng = self.layout.weights * shares[self.data.cell_of], self._rng(1)
-        seen, mean = weights @ self.seen, mean + weights @ self.unseen
-        # The sum of the cells' lognormal noise is close to gamma.
-        scatter = np.maximum(
-            squares * np.expm1(self._blocks[1].mean(axis=0)) / (mean**2 + 1e-300), 1e-14
-        )
-        return Totals(
-            seen + mean,
-            seen + rng.poisson(np.minimum(mean * rng.gamma(1 / scatter, scatter), 1e17)),
-        )
+        seen, in_cells, mean = weights @ self.seen, mean, mean + weights @ self.unseen
+        mixture, noise = self.posterior.mixture, self._blocks[1].mean(axis=0)
+        if self.model.is_thinned_poisson:
+            # The sum of the cells' lognormal noise is close to gamma.
+            scatter = np.maximum(squares * np.expm1(noise) / (mean**2 + 1e-300), 1e-14)
+            realised = rng.poisson(np.minimum(mean * rng.gamma(1 / scatter, scatter), 1e17))
+            return Totals(seen + mean, seen + realised, by_median=False)
+        excess = np.exp(noise) * (1 + mixture.excess(self._spread)) - 1
+        variance = in_cells + squares * excess + weights**2 @ self._unseen[1]
+        return Totals(seen + mean, seen + counts_like(mean, variance, rng), by_median=True)
 
     @cached_property
     def _over_the_grid(self) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -152,7 +193,13 @@ class Prediction:
     def _rates(self, chosen: IntArray, step: int = 1) -> Iterator[tuple[IntArray, FloatArray]]:
         """Cells, a few at a time, with the animals expected in a usual cell like each."""
         field, noise = self._blocks
-        block, effects = self.layout.block, (field + noise / 2)[:, ::step].astype(np.float32)
+        block, is_occupancy = self.layout.block, self.posterior.mixture == OCCUPANCY
+        if is_occupancy:
+            # Noise flattens a logistic curve by about this much (Zeger, Liang and Albert, 1988).
+            effects, flattening = field[:, ::step], (1 + 0.346 * noise[:, ::step]) ** -0.5
+        else:
+            suitable = np.log1p(-self.posterior.mixture.zero_share(self._spread))
+            effects = (field + noise / 2 + suitable)[:, ::step].astype(np.float32)
         detail = (self.field_map - field.mean(axis=1)[block]).astype(np.float32)
         coefficients = self.posterior.coefficients[:, ::step].astype(np.float32)
         # As one more term of the product, the detail costs no pass over the draws.
@@ -162,7 +209,10 @@ class Prediction:
             logs += effects[block[cells]]
             if not -_HIGHEST < logs.min() <= logs.max() < _HIGHEST:
                 logs.clip(-_HIGHEST, _HIGHEST, out=logs)
-            yield cells, np.exp(logs, out=logs)
+            yield (
+                cells,
+                expit(logs * flattening[block[cells]]) if is_occupancy else np.exp(logs, out=logs),
+            )
 
     @cached_property
     def _blocks(self) -> tuple[FloatArray, FloatArray]:
@@ -181,7 +231,7 @@ class Prediction:
         return field, (noise_sd**2 + field_sd**2 * within).astype(np.float32)
 
     def _rng(self, use: int) -> Generator:
-        return np.random.default_rng([self.seed, 1 + use])
+        return np.random.default_rng([self.model.seed, 1 + use])
 
 
 def naive_total(data: SurveyData, seen: FloatArray) -> Total:

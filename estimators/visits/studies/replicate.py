@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.detection.count_matrix import CountMatrix
-from estimators.detection.multinomial import Multinomial
+from estimators.detection.site_search import SiteSearch
 from estimators.fields.vecchia import SparseField
 from estimators.simulation.scenario import Method, Outcome
 from estimators.visits.model.covariates import Abundance
@@ -44,7 +44,7 @@ class Search:
 
     sites: IntArray
     exposure: FloatArray
-    detection: Multinomial
+    detection: SiteSearch
     parameters: FloatArray
 
     def counts(self, animals: FloatArray, rng: Generator) -> CountMatrix:
@@ -71,9 +71,7 @@ class VisitScenario:
         count_matrix = self.search.counts(animals, rng)
         detection = replace(self.model.detection, count_matrix=count_matrix).identified()
         model = replace(self.model, detection=detection, seed=int(rng.integers(2**31)))
-        totals = Prediction(
-            self.data, self.layout, self.abundance, model.posterior, count_matrix.seen, model.seed
-        ).whole
+        totals = Prediction(self.data, self.layout, self.abundance, model.posterior, model).whole
         both = totals.total(), naive_total(self.data, count_matrix.seen)
         return Outcome.from_totals(float(animals @ self.population.weights), both, levels)
 

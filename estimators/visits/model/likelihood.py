@@ -1,0 +1,177 @@
+"""The likelihood of a survey without a field: its maximum, and draws from its posterior."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from estimators.core.arrays import FloatArray
+from estimators.detection.mixtures import OCCUPANCY, Mixture
+from estimators.detection.site_search import SiteSearch
+from estimators.inference.importance import importance_draws, in_chunks
+from estimators.inference.latent import DRAWS
+from estimators.inference.search import newton_maximum, on_bounds
+from estimators.visits.model.posterior import Posterior
+
+_STEP = 1e-3
+_ENOUGH_DRAWS = 400
+_MOST_LOG_MEAN = 25.0
+
+
+@dataclass(frozen=True, eq=False)
+class Maximum:
+    """A point holds the coefficients of abundance, those of detection, and any spread."""
+
+    point: FloatArray
+    log_likelihood: float
+    information: FloatArray
+    sides: FloatArray
+    """For each parameter, −1 on its lower bound, 1 on its upper one, and 0 between them."""
+
+    @property
+    def aic(self) -> float:
+        return 2 * (len(self.point) - self.log_likelihood)
+
+    @cached_property
+    def covariance(self) -> FloatArray:
+        """A parameter on a bound is taken as known."""
+        free, covariance = np.ix_(self.sides == 0, self.sides == 0), 0 * self.information
+        values, vectors = np.linalg.eigh(self.information[free])
+        covariance[free] = (vectors / np.maximum(values, 1e-8)) @ vectors.T
+        return covariance
+
+
+@dataclass(frozen=True, eq=False)
+class SurveyLikelihood:
+    search: SiteSearch
+    design: FloatArray
+    sizes: FloatArray
+    mixture: Mixture
+
+    @cached_property
+    def offset(self) -> FloatArray:
+        """A larger site holds more animals. Occupancy is that of one site, whatever its size."""
+        return 0 * self.sizes if self.mixture == OCCUPANCY else np.log(self.sizes)
+
+    @cached_property
+    def prior(self) -> tuple[FloatArray, FloatArray]:
+        """Each parameter's normal mean and precision."""
+        terms, (centre, sd) = self.design.shape[1], self.search.prior
+        coefficients = (
+            np.full(terms, 2.5) if self.mixture == OCCUPANCY else np.r_[20, np.full(terms - 1, 5)]
+        )
+        spread = np.reshape(self.mixture.spread_prior, (2, 1))[:, : self._spreads]
+        return (
+            np.r_[np.zeros(terms), centre, spread[0]],
+            np.r_[coefficients, np.full(len(centre), sd), spread[1]] ** -2.0,
+        )
+
+    @cached_property
+    def bounds(self) -> FloatArray:
+        coefficients = np.tile([-_MOST_LOG_MEAN, _MOST_LOG_MEAN], (self.design.shape[1], 1))
+        return np.vstack(
+            [coefficients, self.search.bounds, *[self.mixture.spread_bounds] * self._spreads]
+        )
+
+    def split(self, points: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The coefficients of abundance and of detection, and the spread, which keeps its last axis."""
+        terms = self.design.shape[1]
+        coefficients, detection, spread = np.split(
+            points, [terms, terms + len(self.search.bounds)], axis=-1
+        )
+        return coefficients, detection, spread if self._spreads else 0 * coefficients[..., :1]
+
+    def log_likelihood(self, points: FloatArray) -> FloatArray:
+        coefficients, detection, spread = self.split(points)
+        predictor = coefficients @ self.design.T + self.offset
+        return self.search.numbers(predictor, detection, self.mixture, spread).log_likelihood.sum(
+            axis=-1
+        )
+
+    @cached_property
+    def mode(self) -> Maximum:
+        """Of the posterior, which the priors keep off the ridge's far end."""
+        centre, precision = self.prior
+
+        def log_posterior(point: FloatArray) -> tuple[float, FloatArray, FloatArray]:
+            value, score, hessian = self._derivatives(point)
+            pull = precision * (point - centre)
+            return value - pull @ (point - centre) / 2, score - pull, hessian - np.diag(precision)
+
+        start, seen = centre.copy(), self.search.count_matrix.seen
+        chances = np.exp(self.search.log_seen(self.split(centre)[1]))
+        start[0] = 0 if self.mixture == OCCUPANCY else np.log(seen.sum() / (chances @ self.sizes))
+        point, value, hessian = newton_maximum(log_posterior, start, self.bounds)
+        return Maximum(point, value, -hessian, 1.0 * on_bounds(point, self.bounds))
+
+    @cached_property
+    def maximum(self) -> Maximum:
+        point, value, hessian = newton_maximum(self._derivatives, self.mode.point, self.bounds)
+        return Maximum(point, value, -hessian, 1.0 * on_bounds(point, self.bounds))
+
+    def draws(self, rng: Generator) -> FloatArray:
+        centre, precision = self.prior
+        cost = 4 * self.search.count_matrix.counts.size
+
+        def log_posterior(points: FloatArray) -> FloatArray:
+            return (
+                in_chunks(self.log_likelihood, points, cost)
+                - (points - centre) ** 2 @ precision / 2
+            )
+
+        information = np.linalg.inv(self.mode.covariance + np.diag(1e-6 + 0 * centre))
+        return importance_draws(
+            log_posterior, self.mode.point, information, self.bounds, DRAWS, rng, _ENOUGH_DRAWS
+        )
+
+    def as_posterior(self, points: FloatArray) -> Posterior:
+        """From one row a draw."""
+        coefficients, detection, spread = self.split(points)
+        distinct, place = np.unique(detection, axis=0, return_inverse=True)
+        log_seen = in_chunks(self.search.log_seen, distinct, self.search.count_matrix.counts.size)[
+            place
+        ].T
+        return Posterior(
+            coefficients.T, detection, log_seen, np.zeros_like(log_seen),
+            mixture=self.mixture, spread=spread[:, 0],
+        )  # fmt: skip
+
+    @property
+    def _spreads(self) -> int:
+        return int(bool(self.mixture.spread_name))
+
+    def _derivatives(self, point: FloatArray) -> tuple[float, FloatArray, FloatArray]:
+        """Those in the spread are by central differences."""
+        coefficients, detection, (spread,) = self.split(point)
+        value, score, hessian = self._given_spread(coefficients, detection, spread)
+        if not self._spreads:
+            return value, score, hessian
+        up, down = (
+            self._given_spread(coefficients, detection, spread + s) for s in (_STEP, -_STEP)
+        )
+        across = (up[1] - down[1]) / (2 * _STEP)
+        hessian = np.block(
+            [[hessian, across[:, None]], [across, (up[0] + down[0] - 2 * value) / _STEP**2]]
+        )
+        return value, np.r_[score, (up[0] - down[0]) / (2 * _STEP)], hessian
+
+    def _given_spread(
+        self, coefficients: FloatArray, detection: FloatArray, spread: float
+    ) -> tuple[float, FloatArray, FloatArray]:
+        design = self.design
+        sites = self.search.derivatives(
+            design @ coefficients + self.offset, detection, self.mixture, spread
+        )
+        score, hessian = sites.score, sites.hessian
+        across = design.T @ hessian[:, 0, 1:]
+        return (
+            float(sites.log_likelihood.sum()),
+            np.r_[score[:, 0] @ design, score[:, 1:].sum(axis=0)],
+            np.block(
+                [
+                    [design.T * hessian[:, 0, 0] @ design, across],
+                    [across.T, hessian[:, 1:, 1:].sum(axis=0)],
+                ]
+            ),
+        )
