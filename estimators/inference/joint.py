@@ -37,8 +37,13 @@ class JointModel(LatentModel):
     likelihood: JointLikelihood  # type: ignore[assignment]
     _last: dict[bytes, Derivatives] = field(default_factory=dict, init=False)
 
-    def corrected(self, prior: Prior, start: FloatArray) -> tuple[Gaussian, FloatArray, float]:
-        """The Gaussian about the posterior mean; the mode; and the log marginal likelihood."""
+    def corrected(
+        self, prior: Prior, start: FloatArray, for_draws: bool = False
+    ) -> tuple[Gaussian, FloatArray, float]:
+        """The Gaussian about the posterior mean; the mode; and the log marginal likelihood.
+
+        `for_draws` corrects each row's variance too, by one step of expectation propagation.
+        """
         gaussian, evidence = self.laplace(prior, start)
         mode = gaussian.mean
         apart = self.design - gaussian.regression[self.node]
@@ -54,10 +59,15 @@ class JointModel(LatentModel):
         ratios = self.likelihood.logs(self.predictor(mode) + steps, self.own(mode)) - normal
         ratios += np.log(_WEIGHTS / _WEIGHTS.sum())[:, None]
         gains = logsumexp(ratios, axis=0)
-        pull = (np.exp(ratios - gains) * steps).sum(axis=0) / variance
+        weights = np.exp(ratios - gains)
+        pull = (weights * steps).sum(axis=0) / variance
         force = np.r_[self._gather @ pull, pull @ self.design]
         shift = gaussian.solve(force)
         evidence += float(gains.sum() + (force @ shift - pull**2 @ variance) / 2)
+        if for_draws:
+            tilted = (weights * steps**2).sum(axis=0) - (pull * variance) ** 2
+            information = _information(hessian) + 1 / tilted - 1 / variance
+            gaussian = self._curvature(prior, mode, np.maximum(information, _LEAST_INFORMATION))
         return replace(gaussian, mean=mode + shift), mode, evidence
 
     def own(self, position: FloatArray) -> FloatArray:
@@ -82,10 +92,13 @@ class JointModel(LatentModel):
         penalty = np.r_[prior.times(position[: self.nodes]), self.ridge * position[self.nodes :]]
         return float(logs.sum() - penalty @ position / 2), self.gathered(score) - penalty
 
-    def _curvature(self, prior: Prior, position: FloatArray) -> Gaussian:
+    def _curvature(
+        self, prior: Prior, position: FloatArray, information: FloatArray | None = None
+    ) -> Gaussian:
         hessian = self._derivatives(position)[2]
+        information = _information(hessian) if information is None else information
         own = slice(len(self.ridge) - self.likelihood.parameters, None)
-        weighted = _information(hessian)[:, None] * self.design
+        weighted = information[:, None] * self.design
         weighted[:, own] = -hessian[:, 0, 1:]
         border = self.design.T @ weighted
         border[own] = border[:, own].T

@@ -87,7 +87,11 @@ class Lattice:
 
 
 def explore(
-    marginal: Marginal, axes: Sequence[Axis], sharpest: float = _SHARPEST, most: int = _MOST_POINTS
+    marginal: Marginal,
+    axes: Sequence[Axis],
+    sharpest: float = _SHARPEST,
+    most: int = _MOST_POINTS,
+    depth: float = _DEPTH,
 ) -> Lattice:
     """Climb to the mode, halving steps that are too long for it, and then flood outwards."""
     log_posteriors: dict[tuple[int, ...], float] = {}
@@ -132,7 +136,7 @@ def explore(
             steps[axis] //= 2
 
     visited, frontier, top = {best}, [(-log_posteriors[best], best)], log_posteriors[best]
-    while frontier and -frontier[0][0] > top - _DEPTH and len(visited) < most:
+    while frontier and -frontier[0][0] > top - depth and len(visited) < most:
         point = heapq.heappop(frontier)[1]
         for other in (p for axis in range(len(axes)) for p in sides(point, axis)):
             if other not in visited and log_posterior(other, point) > top - 30:

@@ -24,9 +24,10 @@ from estimators.inference.nested import Axis, deviation_axis, explore, log_expon
 from estimators.visits.model.likelihood import SurveyLikelihood
 from estimators.visits.model.posterior import Posterior
 
-_GROUPS = 50
+_GROUPS = 100
 _SHARPEST, _MOST_POINTS = 5.0, 500
 """Four axes need longer steps than three. The trapezium rule is still good to 4%."""
+_DEPTH = 5.0
 _NO_NOISE = 1e-3
 _MEAN_SD = {"occupancy": 1.0}
 """The SDs' priors are exponential, with a mean of 0.5 on the log scale and of 1 on the logit scale."""
@@ -63,7 +64,10 @@ class SpatialMixture:
                 self._prior(values), start if near is None else near
             )[1:]
 
-        lattice, last = explore(marginal, self.axes, _SHARPEST, _MOST_POINTS), len(self.axes) - 1
+        lattice, last = (
+            explore(marginal, self.axes, _SHARPEST, _MOST_POINTS, _DEPTH),
+            len(self.axes) - 1,
+        )
         # The lattice is coarse along the ridge, so each draw slides along it to a quantile of its own.
         levels, columns, values = lattice.quantiles(last, DRAWS), [], []
         groups = list(lattice.representatives(_GROUPS, first=last))
@@ -97,7 +101,7 @@ class SpatialMixture:
     ) -> tuple[FloatArray, FloatArray]:
         """Draws at one point of the lattice, and how each unknown moves with the intercept of detection."""
         model = self._model(values)
-        gaussian, mode, _ = model.corrected(self._prior(values), start)
+        gaussian, mode, _ = model.corrected(self._prior(values), start, for_draws=True)
         predictor = mode[model.node] + model.design @ mode[model.nodes :]
         across = np.delete(self._sites(values, predictor, model.own(mode)).hessian[:, 1], 1, axis=1)
         slopes = gaussian.solve(model.gathered(across)).astype(np.float32)
