@@ -81,6 +81,11 @@ def located(table: Table, *named: str | None) -> Layer:
     return replace(layer, shapes=shapes)
 
 
+def has_positions(table: Table) -> bool:
+    """Whether `located` would find them unaided."""
+    return bool(table.has_shapes or table.matching(_SHAPE_COLUMNS) or coordinate_columns(table))
+
+
 def as_polygons(layer: Layer) -> Layer:
     """A layer of areas. Closed lines are filled, and a table of points gives one ring's corners."""
     if (missing := shapely.is_missing(layer.shapes)).any():

@@ -8,9 +8,15 @@ from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, NOUN, SEED,
 
 FILES = as_files(
     Option(
-        "sites", "Sites", "One row for each site, or for each animal, with positions and counts."
+        "sites",
+        "Sites",
+        "The counts, with a row for each site, visit or animal, and any positions.",
     ),
-    Option("grid", "Grid", "Every cell of the region, with the covariates of abundance."),
+    Option(
+        "grid",
+        "Grid",
+        "Every cell of the region, with the covariates of abundance. Without it, the total is the sites'.",
+    ),
     Option("animals", "Animals", "If the sites have no counts: each animal's site and history."),
 )
 PROTOCOL = Option(
@@ -170,7 +176,7 @@ SCENARIOS = {
 }
 EXAMPLE_MODEL = {"covariates": "elev,elev^2,forest", "detection_covariates": "date"}
 SIDEBAR = Sidebar(
-    upload_help="Drop the sites with their counts, and the grid of the whole region.",
+    upload_help="Drop the sites with their counts and, for a regional total, the grid of its cells.",
     with_files=(PROTOCOL, ROUTE_LENGTH),
     sections={"Model": (COVARIATES, DETECTION_COVARIATES, MIXTURE, OCCUPANCY, FIELD, LEVEL)},
     details=(COUNTS, SITE, SITE_AREA, CELL_AREA, BREAKS, DISTANCE_FROM, X, Y, CRS, IGNORE),

@@ -16,16 +16,15 @@ from estimators.core.errors import InputError, counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
 from estimators.io.accounting import Ignored, unaccounted
-from estimators.io.alignment import alone, placed
 from estimators.io.formats import raster
-from estimators.io.layer import Layer, located, located_like
+from estimators.io.layer import Layer
 from estimators.io.sources import Source, load
-from estimators.io.table import Table
-from estimators.spatial.projection import Plane
+from estimators.spatial.projection import Plane, parse_crs
 from estimators.visits import options
 from estimators.visits.reading import checks
 from estimators.visits.reading.cells import Cells, centres, read_areas
 from estimators.visits.reading.data import SurveyData
+from estimators.visits.reading.placing import in_a_row, place
 from estimators.visits.reading.reader import Reader
 
 
@@ -50,7 +49,7 @@ class Survey(BaseSurvey[SurveyData]):
     def __init__(
         self,
         sites: Source,
-        grid: Source,
+        grid: Source | None = None,
         animals: Source | None = None,
         *,
         protocol: str = options.PROTOCOL.default,
@@ -73,12 +72,16 @@ class Survey(BaseSurvey[SurveyData]):
         if (breaks or distance_from) and given["protocol"] != "distance":
             raise InputError("`--breaks` and `--distance-from` are for `--protocol` distance.")
         ignored = Ignored(ignore)
-        tables = ignored.out_of(load(sites, "sites")), ignored.out_of(load(grid, "grid"))
+        table = ignored.out_of(load(sites, "sites"))
+        gridded = None if grid is None else ignored.out_of(load(grid, "grid"))
         listed = None if animals is None else ignored.out_of(load(animals, "animals"))
         ignored.require_found()
-        plane, layer, frame = _aligned(*tables, x, y, crs)
-        reader = Reader(layer, listed, given, plane.metres_a_unit == 1 and not plane.reprojected)
+        placing = place(table, gridded, x, y, crs)
+        plane, frame = placing.plane, placing.grid
+        in_metres = plane.metres_a_unit == 1 and not plane.reprojected
+        reader = Reader(placing.sites, listed, given, in_metres, placing.placed)
         layer, count_matrix = reader.read()
+        layer = layer if placing.placed else in_a_row(layer)
         of_sites = read_areas(layer.table, site_area, "--site-area")
         if of_sites is None and reader.circle:
             of_sites = np.full(len(count_matrix.seen), reader.circle)
@@ -87,19 +90,25 @@ class Survey(BaseSurvey[SurveyData]):
                 "Distance classes along lines need the area of each strip, which `--route-length` does "
                 "not give. Leave that out, and set `--site-area` to twice the last break times the length."
             )
-        of_cells = read_areas(frame.table, cell_area, "--cell-area")
-        cells, sizes = _sized(plane, layer, frame, of_sites, of_cells, reader)
+        if frame is None:
+            plane, cells, has_area = _sites_as_cells(plane, layer, of_sites)
+            sizes = cells.sizes
+        else:
+            of_cells = read_areas(frame.table, cell_area, "--cell-area")
+            cells, sizes = _sized(plane, layer, frame, of_sites, of_cells, reader)
+            has_area = placing.grid_placed
         route = route_length and layer.table.column(route_length, "--route-length")
         if route and (bad := ~(layer.table.numbers(route) > 0)).any():
             raise layer.table.error(
                 f"the route length in {route!r} is missing or not above zero in {layer.table.rows(bad)}."
             )
         data = SurveyData(
-            plane, layer.table, centres(layer), sizes, count_matrix, route or None, cells
-        )
+            plane, layer.table, centres(layer), sizes, count_matrix, route or None, cells,
+            has_grid=frame is not None, placed=placing.placed, has_area=has_area,
+        )  # fmt: skip
         notes = [
             *layer.notes,
-            *frame.notes,
+            *(frame.notes if frame else ()),
             *(reader.animals.notes if reader.animals else ()),
             *reader.notes,
         ]
@@ -111,7 +120,7 @@ class Survey(BaseSurvey[SurveyData]):
                 route_length=route,
                 site=reader.site_column,
             ),
-            frame.as_input("grid"),
+            *([frame.as_input("grid")] if frame else []),
             *([reader.animals.as_input("animals", counts=counts)] if reader.animals else []),
         )
         warnings = (
@@ -120,9 +129,13 @@ class Survey(BaseSurvey[SurveyData]):
             *checks.unused_areas(
                 layer.table, "--site-area", site_area, sizes * cells.usual_area, plane
             ),
-            *checks.unused_areas(frame.table, "--cell-area", cell_area, cells.areas, plane),
+            *(
+                checks.unused_areas(frame.table, "--cell-area", cell_area, cells.areas, plane)
+                if frame
+                else ()
+            ),
             *unaccounted(layer.table, inputs[0], checks.meanings(count_matrix.protocol)),
-            *unaccounted(frame.table, inputs[1], checks.OF_CELLS),
+            *(unaccounted(frame.table, inputs[1], checks.OF_CELLS) if frame else ()),
             *(unaccounted(listed, inputs[-1], checks.meanings("histories")) if listed else ()),
         )
         data = replace(data, count_columns=tuple(counts))
@@ -136,9 +149,8 @@ class Survey(BaseSurvey[SurveyData]):
             "count": data.count_matrix.seen.astype(int),
             "visits": data.count_matrix.occasion_mask.sum(axis=1),
         }
-        return gpd.GeoDataFrame(
-            table, data.table.frame.index, geometry=shapely.points(data.points), crs=self.crs
-        )
+        places = shapely.points(data.points) if data.placed else [None] * len(data.points)
+        return gpd.GeoDataFrame(table, data.table.frame.index, geometry=places, crs=self.crs)
 
     @property
     def region(self) -> gpd.GeoSeries:
@@ -149,12 +161,14 @@ class Survey(BaseSurvey[SurveyData]):
         data = self._data
         return f"Repeat-visit survey of {counted(len(data.points), 'site')}", [
             ("Seen", number(data.count_matrix.seen.sum())),
-            ("Grid", counted(len(data.cells.points), "cell")),
+            ("Grid", counted(len(data.cells.points), "cell") if data.has_grid else "none"),
         ]
 
 
 @documented(*options.FILES, *options.READING)
-def read(sites: Source, grid: Source, animals: Source | None = None, **settings: Any) -> Survey:
+def read(
+    sites: Source, grid: Source | None = None, animals: Source | None = None, **settings: Any
+) -> Survey:
     """Read and check a survey. It is another way to call `Survey`.
 
     A column or a unit that is left at None is guessed, and `notes` says how.
@@ -175,21 +189,15 @@ def read(sites: Source, grid: Source, animals: Source | None = None, **settings:
     return Survey(sites, grid, animals, **settings)
 
 
-def _aligned(
-    sites: Table, grid: Table, x: str | None, y: str | None, crs: Any
-) -> tuple[Plane, Layer, Layer]:
-    layer = located(sites, x, y)
-    frame = located_like(grid, x, y)
-    if not frame.crs and layer.crs and crs is None and not layer.crs.is_geographic:
-        frame = replace(frame, crs=layer.crs)
-    plane, frame = alone(frame, crs)
-    if layer.crs and not plane.crs:
-        raise grid.error(
-            f"it names no coordinate system, while {sites.name} does. Name it with `--crs`."
-        )
-    centres(layer)
-    extent = shapely.box(*shapely.total_bounds(frame.shapes)).buffer(1e-6)
-    return plane, placed(layer, plane, extent.buffer(extent.length / 100)), frame
+def _sites_as_cells(
+    plane: Plane, sites: Layer, of_sites: FloatArray | None
+) -> tuple[Plane, Cells, bool]:
+    """Also whether their areas are known. If so, abundance is per hectare."""
+    if of_sites is None:
+        return plane, Cells(sites, centres(sites), np.ones(len(sites.shapes))), False
+    plane = plane if plane.metres_a_unit else Plane.around(sites.shapes, parse_crs("m"))
+    unit = (plane.metres_a_unit or 1) ** 2
+    return plane, Cells(sites, centres(sites), of_sites / unit, 1e4 / unit), True
 
 
 def _sized(

@@ -20,7 +20,8 @@ _LEAST_BLOCKS, _MOST_BLOCKS = 1200, 6000
 class Layout:
     """The field is drawn on blocks of cells. Its variance within a block is added to the cells' noise."""
 
-    field: ExponentialField
+    field: ExponentialField | None
+    """None if the sites have no positions."""
     block: IntArray
     blocks: FloatArray
     """Each one's centre, and its cells' root mean square distance from that."""
@@ -44,8 +45,9 @@ class Layout:
             np.bincount(block, ((cells.points - centres[block]) ** 2).sum(axis=1)) / members
         )
         covered = np.bincount(data.cell_of[inside], data.sizes[inside], len(block)) / cells.sizes
+        field = ExponentialField.at_points(data.points) if data.placed else None
         return cls(
-            ExponentialField.at_points(data.points), block, np.column_stack([centres, radii]),
+            field, block, np.column_stack([centres, radii]),
             cells.sizes * np.maximum(1 - covered, 0), inside / np.maximum(covered[data.cell_of], 1),
         )  # fmt: skip
 
@@ -74,6 +76,7 @@ class Layout:
 
     @cached_property
     def _ordering(self) -> Ordering:
+        assert self.field
         places = self.field.places
         points = np.vstack([np.column_stack([places, np.zeros(len(places))]), self.blocks])
         return Ordering.for_points(points, 16, first=len(places))

@@ -24,6 +24,8 @@ class Cells:
     points: FloatArray
     areas: FloatArray
     """On the plane."""
+    unit_area: float | None = None
+    """The area that abundance is given for, if not the usual cell's."""
 
     @classmethod
     def from_layer(cls, layer: Layer, areas: FloatArray | None) -> "Cells":
@@ -36,6 +38,8 @@ class Cells:
     @cached_property
     def usual_area(self) -> float:
         """Abundance is per cell of this size. A cell that the region's edge has cut is smaller."""
+        if self.unit_area:
+            return self.unit_area
         ordered = np.sort(self.areas)
         return float(ordered[ordered.cumsum().searchsorted(ordered.sum() / 2)])
 

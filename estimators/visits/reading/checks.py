@@ -58,6 +58,8 @@ def reading_checks(data: SurveyData) -> Iterator[Check]:
                 ignoring(found[0]),
             ),
         )
+    if not data.has_grid:
+        return
     inside = data.cell_of[data.cell_of >= 0]
     occupied, searched = np.unique(inside), data.sizes[data.cell_of >= 0].sum()
     if searched > 1.3 * data.cells.sizes[occupied].sum() and len(occupied) < 0.7 * len(inside):
@@ -71,7 +73,7 @@ def reading_checks(data: SurveyData) -> Iterator[Check]:
             "If a site is smaller than a cell, the total is too low: set `--site-area`.",
             [asking("site_area")],
         )
-    if (outside := data.cell_of < 0).mean() > 0.1:
+    if (outside := data.cell_of < 0).mean() > 0.1 and data.placed:
         message = (
             f"{counted(outside.sum(), 'site')} lie outside the grid ({table.rows(outside)}). "
             "They inform the model, but are not in the total."

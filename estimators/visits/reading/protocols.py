@@ -23,6 +23,7 @@ from estimators.visits.reading.histories import history_columns
 _STEMS = (
     "pass", "removal", "catch", "count", "y", "c", "n", "period", "interval", "class", "band", "bin", "dc",
     "d", "dist", "distance", "visit", "v", "obs", "observer", "occasion", "run", "passage", "durchgang",
+    "det",
 )  # fmt: skip
 _BOTH = re.compile("both|shared|1[12]$", re.IGNORECASE)
 _RANGE = re.compile(
@@ -77,6 +78,15 @@ def counts_of(table: Table, names: Sequence[str]) -> FloatArray:
 def removal(table: Table, names: Sequence[str]) -> CountMatrix:
     counts = counts_of(table, names)
     return CountMatrix("removal", counts, np.nansum(counts, axis=1))
+
+
+def each_visit(table: Table, names: Sequence[str], protocol: str, notes: list[str]) -> CountMatrix:
+    """Repeated counts or detections."""
+    counts = counts_of(table, names)
+    if protocol == "detections" and (many := (counts > 1).any(axis=1)).any():
+        notes.append(f"{table.name}: a count above 1, as in {table.rows(many)}, is taken as found.")
+        counts = np.sign(counts)
+    return CountMatrix(protocol, counts, np.nan_to_num(counts).max(axis=1))
 
 
 def double_observer(

@@ -46,6 +46,7 @@ class Reader:
     given: dict[str, Any]
     in_metres: bool = False
     """Whether the coordinates are."""
+    placed: bool = True
     notes: list[str] = field(default_factory=list)
     warnings: list[Check] = field(default_factory=list)
     circle: float | None = None
@@ -92,7 +93,8 @@ class Reader:
                 message,
                 "Add the sites where nothing was seen, or the total is too high.",
             )
-        self.warnings += only_presence(table, count_matrix.seen)
+        if count_matrix.protocol != "detections":
+            self.warnings += only_presence(table, count_matrix.seen)
         if not any(check.code == "repeated-rows" for check in self.warnings):
             self.warnings += _sites_twice(layer)
         self.warnings += count_codes(layer.table, np.nanmax(count_matrix.counts, axis=1))
@@ -120,6 +122,9 @@ class Reader:
                 "`--animals` is for encounter histories. Put other counts in the table of sites."
             )
         names = names or self._guessed(table, protocols.count_columns(table, protocol))
+        if protocol in ("counts", "detections"):
+            count_matrix = protocols.each_visit(table, names, protocol, self.notes)
+            return self._blanks_checked(count_matrix)
         if protocol == "removal":
             count_matrix = self._blanks_checked(protocols.removal(table, names))
             self.warnings += _lost_passes(table, names, count_matrix)
@@ -255,6 +260,8 @@ class Reader:
             return site
         places = shapely.to_wkb(self.layer.shapes)
         labels = columns.read_labels(table, column) if column else places
+        if column is None and not self.placed:
+            raise table.error("name the column that labels the sites, with `--site`.")
         if column is None:
             message = f"{table.name}: no column labels the sites, so each position is taken as one."
             self._warn("sites-by-position", message, "If not, name their labels with `--site`.")
