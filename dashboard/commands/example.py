@@ -38,6 +38,11 @@ def run(arguments: Namespace) -> None:
         if option.name in recipe.files:
             words += [option.flag, str(folder / recipe.files[option.name])]
     for option in setting_options(kind):
-        if option.name in recipe.settings:
-            words += [option.flag, str(recipe.settings[option.name])]
+        if option.name not in recipe.settings:
+            continue
+        value = recipe.settings[option.name]
+        if option.type is not bool:
+            words += [option.flag, str(value)]
+        elif value != option.default:
+            words.append(option.flag)
     print(shlex.join(words))

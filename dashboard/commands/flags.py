@@ -17,9 +17,11 @@ def add_options(
     group = parser.add_argument_group(title)
     for option in options:
         if option.type is bool:
+            leaving_out = f"Leave out the {option.label.lower()}. " if option.default else ""
             group.add_argument(
-                option.flag, dest=option.name, action="store_false", default=defaults or None,
-                help=f"Leave out the {option.label.lower()}. {option.help}",
+                option.flag, dest=option.name, action="store_const", const=not option.default,
+                default=option.default if defaults else None,
+                help=(leaving_out + option.help).replace("%", "%%"),
             )  # fmt: skip
             continue
         default = "" if option.default is None else f" Default: {option.default}."

@@ -47,7 +47,9 @@ class Decisions:
             return
         for name, value in settings.items():
             group = self._analysis.group_of(name)
-            if group and group.options[name].cumulative and values[name]:
+            if group and value is None:
+                settings[name] = group.options[name].default
+            elif group and group.options[name].cumulative and values[name]:
                 parts = f"{values[name]},{value}".split(",")
                 settings[name] = ",".join(dict.fromkeys(part.strip() for part in parts))
         self.make(choice.label, settings)

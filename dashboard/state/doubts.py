@@ -115,8 +115,14 @@ def _of_reading(analysis: Analysis) -> Iterator[Doubt]:
 
 
 def _without_the_file(analysis: Analysis, problem: str) -> Iterator[Choice]:
-    """A table at fault may have been taken for what it is not."""
-    required = [file.name for file in analysis.kind.files[: analysis.kind.required_files]]
+    """A table at fault may have been taken for what it is not.
+
+    A question about the sightings, which has its own answers, is not settled by dropping them.
+    """
+    kind = analysis.kind
+    required = [file.name for file in kind.files[: kind.required_files]]
+    if analysis.findings.choices:
+        required += kind.files_of_one_survey
     for role, table in analysis.tables().items():
         if table and role not in required and problem.startswith(f"{table.name}: "):
             yield choice(f"Do without {table.name}", **{role: NONE})
@@ -131,7 +137,11 @@ def _questions(analysis: Analysis, problem: str, offered: Sequence[Choice]) -> I
             continue
         option = group.options[name]
         has_buttons = name in settled and (option.columns_of or option.choices or "unit" in name)
-        if not (has_buttons or option.cumulative or option.joiner == ","):
+        if option.type is bool:
+            if name not in settled:
+                value = not getattr(group, name)
+                yield choice(f"{option.label}: {'on' if value else 'off'}", **{name: value})
+        elif not (has_buttons or option.cumulative or option.joiner == ","):
             yield asking(name)
 
 

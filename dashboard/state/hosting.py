@@ -3,18 +3,20 @@
 import os
 import re
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
+from typing import Any
 
 from estimators.analysis.recipe import Recipe, design_options
 from estimators.analysis.splitting import Surveys
 from estimators.core.errors import InputError
+from estimators.covariates.terms import parse_terms
 from estimators.io import limits
 
 _OWN_COMPUTER = "For more, run wildtally on your own computer."
 _CRS = re.compile(r"([A-Za-z]+:)?\w+")
-_MOST_BOOTSTRAP, _AR1_COST = 2000, 5
+_MOST_BOOTSTRAP, _COSTLY_MAP, _MOST_COMPARED = 2000, 5, 3
 
 
 @dataclass(frozen=True)
@@ -91,11 +93,7 @@ def allowed(recipe: Recipe) -> Recipe:
                     raise InputError(
                         f"Here `{option.flag}` runs from {low:,g} to {high:,g}. {_OWN_COMPUTER}"
                     )
-    autoregressive = given.get("field") == "ar1"
-    most = caps.mesh // _AR1_COST if autoregressive else caps.mesh
-    nodes = given.get("mesh_nodes") or (caps.mesh if autoregressive else 0)
-    if given.get("mesh_size") or nodes > most:
-        raise InputError(f"Here `--mesh-nodes` must be set, to {most:,} at most. {_OWN_COMPUTER}")
+    _require_a_small_map(given, caps.mesh)
     if (given.get("bootstrap") or 0) > _MOST_BOOTSTRAP:
         raise InputError(f"Here `--bootstrap` is {_MOST_BOOTSTRAP:,} at most. {_OWN_COMPUTER}")
     # A PROJ string can name files on the server.
@@ -106,6 +104,22 @@ def allowed(recipe: Recipe) -> Recipe:
             f"{first.name}: here a survey has {caps.units:,} rows at most. {_OWN_COMPUTER}"
         )
     return recipe
+
+
+def _require_a_small_map(given: Mapping[str, Any], most_nodes: int) -> None:
+    """A field that drifts, and a comparison of models, each cost several plain fits."""
+    compares, drifts = given.get("density_models") == "compare", given.get("field") == "ar1"
+    if compares and (drifts or len(parse_terms(given.get("covariates"))) > _MOST_COMPARED):
+        raise InputError(
+            f"Here `--density-models` compares {_MOST_COMPARED} terms at most, and no field that "
+            f"drifts. {_OWN_COMPUTER}"
+        )
+    most = most_nodes // _COSTLY_MAP if compares or drifts else most_nodes
+    if given.get("mesh_size") or (given.get("mesh_nodes") or most_nodes) > most:
+        when = " to compare models" if compares else ""
+        raise InputError(
+            f"Here `--mesh-nodes` must be set{when}, to {most:,} at most. {_OWN_COMPUTER}"
+        )
 
 
 class AllowedSurveys(Surveys):

@@ -16,8 +16,8 @@ AREA_UNITS = ("ha", "m2", "km2", "acre", "mi2")
 @dataclass(frozen=True)
 class Choice:
     label: str
-    settings: tuple[tuple[str, str | None], ...] = ()
-    """Options' names and values. A list, such as `ignore`, adds to what is set already."""
+    settings: tuple[tuple[str, str | bool | None], ...] = ()
+    """Options' names and values. None is the default. A list, such as `ignore`, adds to what is set."""
     asks: str = ""
     """An option whose value only the user can give."""
 
@@ -33,7 +33,7 @@ class Guess(str):
         return guess
 
 
-def choice(label: str, **settings: str | None) -> Choice:
+def choice(label: str, **settings: str | bool | None) -> Choice:
     return Choice(label, tuple(settings.items()))
 
 

@@ -29,7 +29,7 @@ def _studies() -> Studies:
 
 KIND = Kind(
     name="transects",
-    label="Line transects",
+    label="Distance sampling",
     summary="Estimate a total from sightings and their distances from lines, points or cameras.",
     tables=_tables,
     estimation=_estimation,

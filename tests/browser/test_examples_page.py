@@ -9,7 +9,7 @@ from estimators.transects.studies.options import OTHER_EXAMPLES
 
 @pytest.mark.journey
 def test_each_example_has_its_own_sliders_model_and_total(screen):
-    screen.choose("Kind of survey", "Line transects")
+    screen.choose("Kind of survey", "Distance sampling")
     for survey, label, slider, design in (
         ("points", "Points", "Visits to each point", {"visit_count": 2}),
         ("cameras", "Cameras", "Days in the field", {"days": 10}),

@@ -10,7 +10,7 @@ from estimators.transects.studies.simulated import simulate
 
 
 def test_the_example_follows_its_design_and_its_settings(screen):
-    screen.choose("Kind of survey", "Line transects")
+    screen.choose("Kind of survey", "Distance sampling")
     screen.sees("Simulated whales")
     for card in ("Detection: the chance", "Each year's total", "The field: how", "How alike two"):
         screen.sees(card)

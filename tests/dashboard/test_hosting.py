@@ -40,6 +40,8 @@ def public(monkeypatch):
         ("transects", {"mesh_nodes": 2000}, None, "1,500 at most"),
         ("transects", {"mesh_size": "10m"}, None, "1,500 at most"),
         ("transects", {"field": "ar1"}, None, "300 at most"),
+        ("transects", {"density_models": "compare"}, None, "set to compare models"),
+        ("transects", {"density_models": "compare", "covariates": "a,b,c,d"}, None, "3 terms"),
         ("grid", {"bootstrap": 20_000}, None, "2,000 at most"),
         ("plots", {"fine": 300}, None, "from 0 to 48"),
         ("plots", {}, {"plot_size": 30}, "from 60 to 400"),
