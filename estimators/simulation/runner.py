@@ -12,6 +12,7 @@ import numpy as np
 from estimators.core.arrays import FloatArray
 from estimators.core.docstrings import documented
 from estimators.core.options import LEVEL, SEED
+from estimators.simulation.breaches import Shifts
 from estimators.simulation.options import REPLICATES, SCHEDULER, WORKERS
 from estimators.simulation.scenario import Outcome, Scenario
 from estimators.simulation.study import Study
@@ -106,7 +107,8 @@ def _run_batch(packed: bytes, seed: int, numbers: range, levels: FloatArray) -> 
     outcomes = [_replicate(scenario, seed, number, levels) for number in numbers]
     study = Study._from_outcomes(scenario.methods, levels, outcomes)
     unchecked, unit = (getattr(scenario, name, "") for name in ("unchecked", "density_unit"))
-    return replace(study, _unchecked=unchecked, _density_unit=unit)
+    shifts = Shifts.simulated(scenario, seed, numbers)
+    return replace(study, _unchecked=unchecked, _density_unit=unit, _shifts=shifts)
 
 
 def _replicate(scenario: Scenario, seed: int, number: int, levels: FloatArray) -> Outcome:

@@ -48,7 +48,8 @@ class Scenario(Protocol):
     """A population, a design and the estimators. It is pickled once and sent to the workers.
 
     One that imitates a survey may also have `unchecked`: why it cannot vouch for any interval. If
-    its target is a density, it has a `density_unit`, the area that it is for, such as "ha".
+    its target is a density, it has a `density_unit`, the area that it is for, such as "ha". One
+    that is `Breachable` also shows how far broken assumptions would move the estimate.
     """
 
     @property

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from estimators.core.docstrings import documented
 from estimators.core.errors import InputError, counted
 from estimators.core.formatting import percent, text_table
 from estimators.core.results import JSON_FORMAT
+from estimators.simulation.breaches import HEADING, Shifts
 from estimators.simulation.scenario import Method, Outcome
 
 _Z_95 = 1.959964
@@ -57,6 +58,7 @@ class Study:
     """Why the study cannot vouch for an interval, if its scenario says so."""
     _density_unit: str = ""
     """If the target is a density, the area that it is for."""
+    _shifts: Shifts = field(default_factory=Shifts)
 
     @classmethod
     def _from_outcomes(
@@ -100,6 +102,7 @@ class Study:
             self._intervals + other._intervals,
             self._unchecked,
             self._density_unit,
+            self._shifts.plus(other._shifts),
         )
 
     @property
@@ -201,6 +204,23 @@ class Study:
                 index=pd.Index([self._methods[i].name for i in rows], name="method"),
             )
 
+    def breaches(self) -> pd.DataFrame:
+        """How far mild breaches of the assumptions would move the estimate. Only repeat visits have any.
+
+        Returns
+        -------
+        A row a breach: its `description`; the median `shift` of the estimate, as a share of that without
+        the breach; the `lower` and `upper` ends of the middle 80% of shifts; and the `pairs` of surveys.
+
+        Examples
+        --------
+        >>> from estimators import simulation, visits
+        >>> study = simulation.run(visits.scenario("visits-occupancy", field=False), 1, workers=1)
+        >>> study.breaches().index.tolist()
+        ['unequal-sites', 'unequal-visits', 'come-and-go', 'false-detections']
+        """
+        return self._shifts.table()
+
     @documented(level=_LEVEL, trim=_TRIM)
     def to_dict(self, level: float = 0.9, trim: float = 0.75) -> dict[str, Any]:
         """The command line's JSON output.
@@ -209,7 +229,8 @@ class Study:
         -------
         A dictionary of `format`, `replicates`, `mean_truth`, `level`, `failures`, and as `results`
         the rows of `metrics`. What could not be measured is None. If the survey has no area, the
-        figures are densities, and `density_unit` names the area.
+        figures are densities, and `density_unit` names the area. For repeat visits, `breaches` has the
+        rows of that table.
 
         Examples
         --------
@@ -219,6 +240,10 @@ class Study:
         >>> first["method"], first["coverage"]
         ('robust', 0.9)
         """
+        breaches = [
+            {"name": name, **row, **{end: _finite(row[end]) for end in ("shift", "lower", "upper")}}
+            for name, row in self.breaches().to_dict("index").items()
+        ]
         return {
             "format": JSON_FORMAT,
             "replicates": self.replicates,
@@ -230,6 +255,7 @@ class Study:
                 for method, row in self.metrics(level, trim).iterrows()
             ],
             "failures": dict(self.failures),
+            **({"breaches": breaches} if breaches else {}),
         }
 
     @documented(level=_LEVEL, trim=_TRIM)
@@ -238,7 +264,7 @@ class Study:
 
         Returns
         -------
-        The table of `metrics` as text, with the reasons for any failures.
+        The table of `metrics` as text, with the reasons for any failures, and any `breaches`.
 
         Examples
         --------
@@ -272,12 +298,14 @@ class Study:
             ]
             for method, row in self.metrics(level, trim).iterrows()
         ]
+        breaches = [f"- {sentence}" for sentence in self._shifts.sentences()]
         return "\n".join(
             [
                 f"{counted(self.replicates, 'replicate')}; mean true {self._target} "
                 f"{self.mean_truth:{fine}}{unit}. ± is one Monte Carlo standard error.",
                 text_table([header, *table]).replace("nan", "n/a"),
                 *(f"{n:,} failed: {reason}." for reason, n in self.failures.items()),
+                *([f"\n{HEADING}:", *breaches] if breaches else []),
             ]
         )
 

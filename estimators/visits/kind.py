@@ -46,6 +46,7 @@ KIND = Kind(
     scenario_options=options.SCENARIO_OPTIONS,
     example_model=options.EXAMPLE_MODEL,
     example_columns={"grid": ("elev", "forest"), "sites": ("date", "length", "visit")},
+    other_examples=options.OTHER_EXAMPLES,
     replicates=100,
     most_cards=6,
     cards_follow_selection=True,

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from estimators.contract.kind import Sidebar
+from estimators.contract.kind import Example, Sidebar
 from estimators.core import options as shared
 from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, NOUN, SEED, Option, as_files
 
@@ -136,6 +136,19 @@ METHOD = Option(
     choices={"hierarchical": "Hierarchical model", "srs": NAIVE},
 )
 
+SURVEY = Option(
+    "survey",
+    "Example",
+    "Birds that are told apart from visit to visit, thrushes that are only counted, woodpeckers that are "
+    "found or not, or the squares that owls occupy. All are simulated.",
+    default="histories",
+    choices={
+        "histories": "Histories",
+        "counts": "Counts",
+        "detections": "Detections",
+        "occupancy": "Occupancy",
+    },
+)
 SITES = Option(
     "site_count", "Sites", "How many squares are surveyed.", default=150, type=int, bounds=(10, 3000),
     slider=(30, 400, 10),
@@ -146,7 +159,7 @@ VISITS = Option(
 )  # fmt: skip
 ROUTE = Option(
     "route", "Usual route (km)", "A longer route through a square comes within earshot of more birds.",
-    default=6.0, type=float, bounds=(1, 30), slider=(2, 12, 0.5),
+    default=6.0, type=float, bounds=(1, 30), slider=(2, 12, 0.5), only_with=("survey", ("histories",)),
 )  # fmt: skip
 
 READING = (
@@ -155,7 +168,7 @@ READING = (
 )  # fmt: skip
 MODEL = (COVARIATES, DETECTION_COVARIATES, FIELD, MIXTURE, OCCUPANCY, SEED)
 INTERVAL = (METHOD, LEVEL, CORRECTIONS, NOUN)
-DESIGN = (SITES, VISITS, ROUTE)
+DESIGN = (SURVEY, SITES, VISITS, ROUTE)
 SHORT_NAMES = {"hierarchical": "the model", "srs": "the naive count"}
 LAYER = Option(
     "layer",
@@ -173,8 +186,18 @@ LAYER = Option(
 SCENARIOS = {
     "visits-birds": "The dashboard's example: a forest bird in a mountain country, on uneven routes.",
     "visits-removal": "The same birds, on three removal passes through whole squares.",
+    "visits-counts": "Thrushes in the same country, counted three times in each of 100 squares.",
+    "visits-detections": "Woodpeckers, found or not on three visits to each of 100 squares.",
+    "visits-occupancy": "Owls, found or not on three visits to 100 squares. The target is the occupied squares.",
 }
 EXAMPLE_MODEL = {"covariates": "elev,elev^2,forest", "detection_covariates": "date"}
+_UNMARKED_MODEL = {"covariates": "elev,forest", "detection_covariates": "date"}
+_UNMARKED_COLUMNS = {"grid": ("elev", "forest"), "sites": ("date", "visit")}
+OTHER_EXAMPLES = {
+    "counts": Example(_UNMARKED_MODEL, _UNMARKED_COLUMNS, {"noun": "thrushes"}),
+    "detections": Example(_UNMARKED_MODEL, _UNMARKED_COLUMNS, {"noun": "woodpeckers"}),
+    "occupancy": Example({**_UNMARKED_MODEL, "occupancy": True}, _UNMARKED_COLUMNS),
+}
 SIDEBAR = Sidebar(
     upload_help="Drop the sites with their counts and, for a regional total, the grid of its cells.",
     with_files=(PROTOCOL, ROUTE_LENGTH),

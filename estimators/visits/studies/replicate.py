@@ -6,36 +6,17 @@ import numpy as np
 from numpy.random import Generator
 
 from estimators.core.arrays import FloatArray, IntArray
+from estimators.core.options import LEVEL
 from estimators.detection.count_matrix import CountMatrix
+from estimators.detection.mixtures import MIXTURES, OCCUPANCY, POISSON
 from estimators.detection.site_search import SiteSearch
-from estimators.fields.vecchia import SparseField
+from estimators.simulation.breaches import Breach
 from estimators.simulation.scenario import Method, Outcome
-from estimators.visits.model.covariates import Abundance
-from estimators.visits.model.hierarchical import Model
-from estimators.visits.model.layout import Layout
-from estimators.visits.model.prediction import Prediction, naive_total
-from estimators.visits.reading.data import SurveyData
+from estimators.visits.model.fitted import Fitted
+from estimators.visits.model.prediction import Prediction
 from estimators.visits.result import Fit
-
-
-@dataclass(frozen=True, eq=False)
-class PopulationModel:
-    """Parcels of ground, some of which are sites, with Poisson-lognormal numbers of animals."""
-
-    field: SparseField
-    field_sd: float
-    node: IntArray
-    """Each parcel's place in the field."""
-    means: FloatArray
-    """Without the field and the noise."""
-    noise_sd: FloatArray | float
-    weights: FloatArray
-    """How far each parcel counts towards the total."""
-
-    def animals(self, rng: Generator) -> FloatArray:
-        field = self.field_sd * self.field.draw(rng)[self.node, 0]
-        logs = field + self.noise_sd * rng.standard_normal(len(self.node))
-        return rng.poisson(self.means * np.exp(logs)).astype(float)
+from estimators.visits.studies.fieldwork import Fieldwork, breaches_of
+from estimators.visits.studies.populations import Population
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,39 +29,96 @@ class Search:
     parameters: FloatArray
 
     def counts(self, animals: FloatArray, rng: Generator) -> CountMatrix:
-        exposed = rng.binomial(animals[self.sites].astype(int), self.exposure)
-        return self.detection.simulated(self.parameters, exposed, rng)
+        return self.detection.simulated(self.parameters, self._exposed(animals, rng), rng)
+
+    def fieldwork(
+        self, animals: FloatArray, rates: FloatArray, is_occupancy: bool, rng: Generator
+    ) -> Fieldwork:
+        return Fieldwork(
+            self.detection.count_matrix, self.detection.design @ self.parameters,
+            self._exposed(animals, rng), rates[self.sites] * self.exposure, is_occupancy,
+            int(rng.integers(2**31)),
+        )  # fmt: skip
+
+    def _exposed(self, animals: FloatArray, rng: Generator) -> IntArray:
+        return rng.binomial(animals[self.sites].astype(int), self.exposure)
+
+
+class SearchByAnimal(Search):
+    """It finds or misses each animal, with none of the likelihood's formulae."""
+
+    def counts(self, animals: FloatArray, rng: Generator) -> CountMatrix:
+        return self.fieldwork(animals, animals, False, rng).recorded()
 
 
 @dataclass(frozen=True, eq=False)
 class VisitScenario:
     """The sites, their routes and their visits stay, and the animals are drawn anew."""
 
-    population: PopulationModel
+    population: Population
     search: Search
-    data: SurveyData
-    layout: Layout
-    abundance: Abundance
-    model: Model
+    fit: Fit
+    """Each simulated survey takes the place of its records."""
     description: str
     methods = (Method("hierarchical"), Method("srs"))
     batch = 1
 
     def replicate(self, rng: Generator, levels: FloatArray) -> Outcome:
         animals = self.population.animals(rng)
-        count_matrix = self.search.counts(animals, rng)
-        detection = replace(self.model.detection, count_matrix=count_matrix).identified()
-        model = replace(self.model, detection=detection, seed=int(rng.integers(2**31)))
-        totals = Prediction(self.data, self.layout, self.abundance, model.posterior, model).whole
-        both = totals.total(), naive_total(self.data, count_matrix.seen)
-        return Outcome.from_totals(float(animals @ self.population.weights), both, levels)
+        fitted = self._fitted(self.search.counts(animals, rng))
+        model = replace(fitted.model, seed=int(rng.integers(2**31)))
+        fit = replace(self.fit, _fitted=replace(fitted, model=model))
+        requests = (fit._request(LEVEL.default, method.name, None) for method in self.methods)
+        truth = (np.sign(animals) if self._is_occupancy else animals) @ self.population.weights
+        return Outcome.from_totals(float(truth), [fit._whole(r).total for r in requests], levels)
+
+    @property
+    def breaches(self) -> tuple[Breach, ...]:
+        matrix = self.fit._fitted.model.detection.count_matrix
+        return breaches_of(matrix, self.population.is_occupancy)
+
+    def paired(self, rng: Generator) -> FloatArray:
+        intact, *breached = map(self._quick_total, self._paired_records(rng))
+        return np.array(breached) / intact
+
+    def _paired_records(self, rng: Generator) -> list[CountMatrix]:
+        population, rates = self.population, self.population.rates(rng)
+        animals = population.settled(rates, rng)
+        fieldwork = self.search.fieldwork(animals, rates, population.is_occupancy, rng)
+        return [fieldwork.recorded(), *(fieldwork.recorded(each.name) for each in self.breaches)]
+
+    @property
+    def _is_occupancy(self) -> bool:
+        return self.fit._fitted.model.mixture == OCCUPANCY
+
+    def _fitted(self, matrix: CountMatrix) -> Fitted:
+        fitted = self.fit._fitted
+        data, search = replace(fitted.data, count_matrix=matrix), fitted.model.detection
+        if search.count_matrix.protocol == "detections":
+            matrix = replace(
+                search.count_matrix, counts=np.sign(matrix.counts), seen=np.sign(matrix.seen)
+            )
+        detection = replace(search, count_matrix=matrix).identified()
+        return replace(fitted, data=data, model=replace(fitted.model, detection=detection))
+
+    def _quick_total(self, matrix: CountMatrix) -> float:
+        """At the posterior's mode without a field. NaN if the records are refused."""
+        try:
+            fitted = self._fitted(matrix)
+            model = replace(fitted.model, field=None)
+            # Counts would take the differences between sites that the field explains for good detection.
+            if fitted.model.field and model.mixture == POISSON and not model.is_thinned_poisson:
+                model = replace(model, mixture=MIXTURES["negative-binomial"])
+            mode = model.likelihood.as_posterior(model.likelihood.mode.point[None])
+        except (ArithmeticError, ValueError):
+            return np.nan
+        prediction = Prediction(fitted.data, fitted.layout, fitted.abundance, mode, model)
+        return float(prediction.whole.expected.item())
 
 
 def estimated_as(
-    fit: Fit, population: PopulationModel, search: Search, description: str
+    fit: Fit, population: Population, search: Search, description: str
 ) -> VisitScenario:
-    """A scenario with this fit's sites and settings. The model goes without its draws, which are large."""
-    fitted, model = fit._fitted, replace(fit._fitted.model)
-    return VisitScenario(
-        population, search, fitted.data, fitted.layout, fitted.abundance, model, description
-    )
+    """A scenario with this fit's sites and settings. The fit goes without its draws, which are large."""
+    fitted = replace(fit._fitted, model=replace(fit._fitted.model))
+    return VisitScenario(population, search, replace(fit, _fitted=fitted), description)

@@ -5,13 +5,19 @@ from typing import cast
 
 import numpy as np
 
+from estimators.core.arrays import FloatArray
 from estimators.core.docstrings import described, documented
+from estimators.detection.mixtures import OCCUPANCY, POISSON
 from estimators.simulation.options import require_scenario
 from estimators.simulation.scenario import Scenario
 from estimators.visits import options
+from estimators.visits.model.fitted import Fitted
 from estimators.visits.result import Fit
-from estimators.visits.studies.replicate import PopulationModel, Search, VisitScenario, estimated_as
+from estimators.visits.studies.populations import PopulationModel
+from estimators.visits.studies.replicate import Search, VisitScenario, estimated_as
 from estimators.visits.studies.simulated import simulate
+
+_SITES = 100
 
 
 @documented(*options.SCENARIO_OPTIONS, name=described(options.SCENARIOS))
@@ -29,8 +35,13 @@ def scenario(name: str, field: bool = options.FIELD.default) -> Scenario:
     'srs'
     """
     require_scenario(name, options.SCENARIOS)
-    drawn = simulate(protocol="removal" if name == "visits-removal" else "histories")
-    found = drawn.scenario({**options.EXAMPLE_MODEL, "field": field})
+    survey = name.removeprefix("visits-")
+    if example := options.OTHER_EXAMPLES.get(survey):
+        drawn, model = simulate(_SITES, survey=survey), example.model
+    else:
+        drawn = simulate(protocol="removal" if survey == "removal" else "histories")
+        model = options.EXAMPLE_MODEL
+    found = drawn.scenario({**model, "field": field})
     return replace(cast(VisitScenario, found), description=options.SCENARIOS[name])
 
 
@@ -48,36 +59,44 @@ def scenario_like(fit: Fit) -> Scenario:
     >>> visits.scenario_like(visits.fit(visits.example(site_count=60), field=False)).description[:9]
     'The check'
     """
-    data, layout, abundance = fit.survey._data, fit._fitted.layout, fit._fitted.abundance
-    posterior, sites = fit._fitted.best.posterior, len(data.points)
-    field_range, field_sd, noise_sd = (
-        map(posterior.lattice.median, range(3))
-        if posterior.lattice
-        else (data.cells.side, 0.0, 0.0)
-    )
-    coefficients = posterior.coefficients.mean(axis=1)
-    at_sites = data.sizes * np.exp(abundance.saturated @ coefficients)
-    on_blocks = np.bincount(layout.block, layout.free * np.exp(abundance.cells @ coefficients))
-    # A block is one parcel, in which its cells' own noise averages out.
-    variance = noise_sd**2 + field_sd**2 * layout.within(field_range)[:, 0]
-    members = np.bincount(layout.block)
-    left = np.log1p(np.expm1(variance) / members)
-    population = PopulationModel(
-        layout.joint(field_range), field_sd,
-        np.r_[layout.field.place, len(layout.field.places) + np.arange(len(members))],
-        np.r_[at_sites, on_blocks * np.exp((variance - left) / 2)],
-        np.r_[np.full(sites, noise_sd), np.sqrt(left)], np.r_[layout.weights, np.ones(len(members))],
-    )  # fmt: skip
-    exposure = np.minimum(
-        np.exp((abundance.design.sampled - abundance.saturated) @ coefficients), 1
+    fitted = fit._fitted
+    posterior, abundance = fitted.best.posterior, fitted.abundance
+    coefficients, base_mean = posterior.coefficients.mean(axis=1), posterior.mixture.base_mean
+    exposure = base_mean(abundance.design.sampled @ coefficients) / base_mean(
+        abundance.saturated @ coefficients
     )
     search = Search(
-        np.arange(sites), exposure, fit._fitted.model.detection, posterior.detection.mean(axis=0)
-    )
+        np.arange(len(exposure)), np.minimum(exposure, 1), fitted.model.detection,
+        posterior.detection.mean(axis=0),
+    )  # fmt: skip
     about = (
-        "The check draws new populations from the fitted model, "
-        "and searches the same sites. It cannot reveal "
-        "animals that are harder to see than others, "
-        "that come and go, or that the routes were chosen to pass."
+        "The check draws new populations from the fitted model, and searches the same sites. It cannot "
+        "tell whether your survey breaks the model's assumptions, or whether its sites were chosen for "
+        "their animals."
     )
-    return estimated_as(fit, population, search, about)
+    return estimated_as(fit, _population_like(fitted, coefficients), search, about)
+
+
+def _population_like(fitted: Fitted, coefficients: FloatArray) -> PopulationModel:
+    """The parcels are the sites, and then what they leave of each cell."""
+    layout, abundance, posterior = fitted.layout, fitted.abundance, fitted.best.posterior
+    cells, mixture = np.flatnonzero(layout.free), posterior.mixture
+    at_sites = np.exp(abundance.saturated @ coefficients + fitted.model.likelihood.offset)
+    in_cells, weights = np.exp(abundance.cells[cells] @ coefficients), layout.free[cells]
+    if mixture != OCCUPANCY:
+        in_cells, weights = in_cells * weights, np.ones(len(cells))
+    population = PopulationModel(
+        None, 0.0, cells[:0], np.r_[at_sites, in_cells], 0.0, np.r_[layout.weights, weights], mixture,
+        float(np.median(posterior.spread)),
+    )  # fmt: skip
+    if not (posterior.lattice and (field := fitted.model.field)):
+        return population
+    field_range, field_sd = map(posterior.lattice.median, range(2))
+    noise_sd = posterior.lattice.median(2) if mixture == POISSON else 0.0
+    # The field is drawn on blocks of cells, and what it does within one counts as noise.
+    within = layout.within(field_range)[layout.block[cells], 0]
+    return replace(
+        population, field=layout.joint(field_range), field_sd=field_sd,
+        node=np.r_[field.place, len(field.places) + layout.block[cells]],
+        noise_sd=np.sqrt(noise_sd**2 + field_sd**2 * np.r_[0 * at_sites, within]),
+    )  # fmt: skip
