@@ -188,7 +188,7 @@ SCENARIOS = {
     "visits-removal": "The same birds, on three removal passes through whole squares.",
     "visits-counts": "Thrushes in the same country, counted three times in each of 100 squares.",
     "visits-detections": "Woodpeckers, found or not on three visits to each of 100 squares.",
-    "visits-occupancy": "Owls, found or not on three visits to 100 squares. The target is the occupied squares.",
+    "visits-occupancy": "Owls, found or not in the same way. The target is the occupied squares.",
 }
 EXAMPLE_MODEL = {"covariates": "elev,elev^2,forest", "detection_covariates": "date"}
 _UNMARKED_MODEL = {"covariates": "elev,forest", "detection_covariates": "date"}

@@ -38,7 +38,7 @@ def breaches_of(matrix: CountMatrix, is_occupancy: bool) -> tuple[Breach, ...]:
         sentences["come-and-go"] = f"From one {occasion} to the next, {_TURNOVER:.0%} of {change}."
     if protocol == "detections":
         sentences["false-detections"] = (
-            f"On {_FALSE_DETECTIONS:.0%} of the visits that do not find the species, it is recorded by mistake."
+            f"On {_FALSE_DETECTIONS:.0%} of the visits that find nothing, the species is noted in error."
         )
     else:
         sentences["double-counting"] = (

@@ -41,11 +41,11 @@ SPECIES = {
         lambda elev, forest: 1.2 - 0.7 * elev + 1.2 * forest, 0.4, 0.3, (0.5, -0.012),
     ),
     "detections": Species(
-        "Simulated woodpeckers in an invented country", "detections", "detected",
+        "Simulated woodpeckers in an invented country", "detections", "y",
         lambda elev, forest: -0.2 - 0.6 * elev + 1.6 * forest, 0.4, 0.3, (0.0, -0.012),
     ),
     "occupancy": Species(
-        "Simulated owls in an invented country", "detections", "detected",
+        "Simulated owls in an invented country", "detections", "y",
         lambda elev, forest: -0.4 - 0.9 * elev + 3 * forest, 0.8, 0.0, (0.7, -0.012), holds_one=True,
     ),
 }  # fmt: skip
