@@ -9,9 +9,11 @@ from dashboard.state.trust import Trust
 from dashboard.views.coverage import Coverage
 from dashboard.views.intervals import compared_methods
 from dashboard.views.messages import Wording
+from dashboard.views.tables import table_html
 from dashboard.widgets import boxes
 from dashboard.widgets.control import button
 from estimators.core.results import headline
+from estimators.simulation import breaches
 
 _ABOUT = (
     "Many surveys like this one are simulated, each with a known truth. A curve on the dashed line "
@@ -39,6 +41,8 @@ class TrustCard:
             tools=(self._count, self._button),
             classes="grows",
         )
+        self._shifts = boxes.text()
+        self.breaches = boxes.card(breaches.HEADING, self._shifts)
         trust.param.watch(self._show, ["study", "running", "problem"])
         analysis.param.watch(self._show, "estimates")
         display.param.watch(self._show, "methods")
@@ -61,8 +65,19 @@ class TrustCard:
         self._count.html = f"{study.replicates if study else 0:,}{out_of} surveys"
         self._button.label = "Stop" if trust.running else f"Run {trust.more:,}"
         self._verdict.html = self._words()
+        self._show_breaches()
         self.assumptions.html = self._wording.bullets(
             [f"Coverage: {trust.assumed()}"] if study else []
+        )
+
+    def _show_breaches(self) -> None:
+        study = self._trust.study
+        rows = study._shifts.rows() if study else []
+        self.breaches.visible = bool(rows)
+        self._shifts.html = (
+            f'{table_html(rows)}<p class="quiet small">{escape(breaches.MEANING)}</p>'
+            if rows
+            else ""
         )
 
     def _words(self) -> str:

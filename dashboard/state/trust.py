@@ -11,6 +11,7 @@ from dashboard.state.caches import RESULTS
 from dashboard.state.fitting import Result
 from dashboard.state.jobs import Job, Work, shared_workers
 from estimators import simulation
+from estimators.core.errors import counted
 from estimators.core.results import Check
 from estimators.simulation.verdict import (
     LEAST_FOR_A_VERDICT,
@@ -19,6 +20,7 @@ from estimators.simulation.verdict import (
     method_verdict,
     nearest_recorded,
     verdict,
+    with_breaches,
 )
 
 _SETTLE_SECONDS = 0.35
@@ -78,10 +80,17 @@ class Trust(param.Parameterized):
         return f"{self.assumptions} {UNTESTED}" if corrected else self.assumptions
 
     def for_the_report(self) -> str:
-        if not self.is_conclusive:
+        """The breaches are known long before the coverage is."""
+        if self.study is None:
             return ""
-        simulated = f"{self.study.replicates:,} surveys like this one were simulated."
-        return f"{simulated} {self.every_verdict()} {self.assumed()}"
+        simulated = f"{counted(self.study.replicates, 'survey')} like this one"
+        if self.is_conclusive:
+            words = f"{simulated} were simulated. {self.every_verdict()} {self.assumed()}"
+        elif self.study._shifts.breaches:
+            words = f"Only {simulated} had been simulated, too few for a verdict on the interval."
+        else:
+            return ""
+        return with_breaches(words, self.study)
 
     def follow(self) -> None:
         """Each page that shows the verdict asks for this."""

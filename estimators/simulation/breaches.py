@@ -14,6 +14,10 @@ from numpy.random import Generator
 from estimators.core.arrays import FloatArray
 
 HEADING = "If an assumption is a little wrong"
+MEANING = (
+    "Simulated surveys like this one were estimated with and without each fault. Your own data may not "
+    "show such a fault, and the interval does not allow for it."
+)
 PAIRED_REPLICATES, PAIRS_A_REPLICATE = 12, 5
 """The first replicates bring all the pairs, so that even a short study has them."""
 _LEAST_PAIRS = 5
@@ -69,6 +73,18 @@ class Shifts:
             rows.append((*breach, *figures, len(shifts)))
         columns = ["name", "description", "shift", "lower", "upper", "pairs"]
         return pd.DataFrame(rows, columns=columns).set_index("name")
+
+    def rows(self) -> list[list[str]]:
+        """The table in words, with its header; or nothing, if there are no breaches."""
+        rows = [
+            [description, signed(shift), f"{signed(lower)} to {signed(upper)}"]
+            if np.isfinite(shift)
+            else [description, "Unknown", "Too few could be fitted"]
+            for description, shift, lower, upper, _ in self.table().to_numpy()
+        ]
+        return (
+            [["Suppose that", "The estimate moves by", "In 8 surveys of 10"], *rows] if rows else []
+        )
 
     def sentences(self) -> list[str]:
         return [

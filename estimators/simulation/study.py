@@ -14,7 +14,7 @@ from estimators.core.docstrings import documented
 from estimators.core.errors import InputError, counted
 from estimators.core.formatting import percent, text_table
 from estimators.core.results import JSON_FORMAT
-from estimators.simulation.breaches import HEADING, Shifts
+from estimators.simulation.breaches import HEADING, MEANING, Shifts
 from estimators.simulation.scenario import Method, Outcome
 
 _Z_95 = 1.959964
@@ -305,7 +305,7 @@ class Study:
                 f"{self.mean_truth:{fine}}{unit}. ± is one Monte Carlo standard error.",
                 text_table([header, *table]).replace("nan", "n/a"),
                 *(f"{n:,} failed: {reason}." for reason, n in self.failures.items()),
-                *([f"\n{HEADING}:", *breaches] if breaches else []),
+                *([f"\n{HEADING}:", *breaches, MEANING] if breaches else []),
             ]
         )
 

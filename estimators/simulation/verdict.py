@@ -80,6 +80,11 @@ def verdict(
     return sentence
 
 
+def with_breaches(words: str, study: Study) -> str:
+    """For a report: a verdict on the first line, and what each breach would do on a line of its own."""
+    return "\n".join([words, *study._shifts.sentences()])
+
+
 @dataclass(frozen=True)
 class MethodVerdict:
     """Whether one method's interval can be trusted, for a reader who has not met the others."""

@@ -48,6 +48,6 @@ KIND = Kind(
     example_columns={"grid": ("elev", "forest"), "sites": ("date", "length", "visit")},
     other_examples=options.OTHER_EXAMPLES,
     replicates=100,
-    most_cards=13,
+    most_cards=6,
     cards_follow_selection=True,
 )
