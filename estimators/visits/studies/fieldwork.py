@@ -122,7 +122,9 @@ class Fieldwork:
             if self.is_occupancy:
                 # Of the occupied sites that are drawn anew, only some fall empty.
                 anew = rng.random(sites) * (rates @ (1 - rates)) < _TURNOVER * rates.sum()
-                leaves, arrivals = anew[site], anew * rng.binomial(1, rates)
+                was = np.bincount(site, present[:, occasion - 1], sites)
+                change = anew * (rng.binomial(1, rates) - was).astype(int)
+                leaves, arrivals = change[site] < 0, change.clip(0)
             else:
                 leaves, arrivals = rng.random(len(site)) < _TURNOVER, rng.poisson(_TURNOVER * rates)
             present[:, occasion] = present[:, occasion - 1] & ~leaves
