@@ -57,6 +57,16 @@ class Multinomial(SiteSearch):
     def log_seen(self, parameters: FloatArray) -> FloatArray:
         return self._logs(parameters)[0]
 
+    def chances(self, parameters: FloatArray) -> FloatArray:
+        """That an animal is in the count of each site's each occasion."""
+        matrix, predictor = self.count_matrix, self.predictors(parameters)
+        if matrix.protocol == "distance":
+            return self._class_probabilities(predictor)
+        missed = expit(-predictor) ** (matrix.lengths * matrix.occasion_mask)
+        if matrix.protocol == "removal":
+            return -np.diff(missed.cumprod(axis=-1), axis=-1, prepend=1)
+        return 1 - missed
+
     def log_likelihood(self, parameters: FloatArray) -> FloatArray:
         """Of how the animals were seen, given that they were."""
         log_seen, joint = self._occupied._logs(parameters)

@@ -13,15 +13,17 @@ from estimators.core.options import SEED
 from estimators.covariates.terms import parse_terms
 from estimators.detection.count_matrix import CountMatrix
 from estimators.detection.detections import Detections
-from estimators.detection.mixtures import MIXTURES, OCCUPANCY
+from estimators.detection.mixtures import MIXTURES, OCCUPANCY, POISSON
 from estimators.detection.multinomial import Multinomial
 from estimators.detection.repeated_counts import RepeatedCounts
 from estimators.detection.site_search import SiteSearch
 from estimators.visits import options
+from estimators.visits.model import candidates
 from estimators.visits.model.covariates import Abundance, detection_design
 from estimators.visits.model.fitted import Fitted
 from estimators.visits.model.hierarchical import Model
 from estimators.visits.model.layout import Layout
+from estimators.visits.model.occupancy import in_whole_cells
 from estimators.visits.reading import survey_types
 from estimators.visits.result import Fit
 from estimators.visits.survey import Survey
@@ -40,6 +42,7 @@ def fit(
 ) -> Fit:
     """Fit log abundance = covariates + an exponential field + noise, together with detection.
 
+    With `occupancy`, it is the logit of a cell being occupied. `mixture="auto"` picks by AIC.
     `field=False` drops the field and the noise, and the estimates are then maximum likelihood. The
     posterior is worked out when it is first asked for, and `seed` fixes its draws.
 
@@ -57,11 +60,8 @@ def fit(
     data = survey._data
     abundance = Abundance.from_terms(data, parse_terms(covariates))
     design, notes = detection_design(data, parse_terms(detection_covariates))
-    distribution = (
-        OCCUPANCY
-        if options.OCCUPANCY.check(occupancy)
-        else MIXTURES[options.MIXTURE.check(mixture)]
-    )
+    occupancy, mixture = options.OCCUPANCY.check(occupancy), options.MIXTURE.check(mixture)
+    distribution = OCCUPANCY if occupancy else MIXTURES.get(mixture, POISSON)
     detection = _search(data.count_matrix, design.sampled, occupancy)
     warnings = (
         tuple(survey_types.removal_checks(data, detection))
@@ -69,11 +69,38 @@ def fit(
         else ()
     )
     layout = data.cache.get("layout", None, lambda: Layout.for_survey(data))
+    layout = in_whole_cells(layout, data) if occupancy else layout
+    if options.FIELD.check(field) and not data.placed:
+        notes.append(
+            "The sites have no positions, so the model has no spatial field and no site noise."
+        )
+    if occupancy and mixture != options.MIXTURE.default:
+        notes.append("A site is either occupied or not, so `--mixture` has no effect on occupancy.")
     model = Model(
         detection.identified(), abundance.design.sampled, data.sizes,
-        layout.field if options.FIELD.check(field) else None, SEED.check(seed), distribution,
+        layout.field if field else None, SEED.check(seed), distribution,
     )  # fmt: skip
-    return Fit(survey, Fitted(data, model, layout, abundance, design, tuple(notes), warnings))
+    fitted = Fitted(data, model, layout, abundance, design, tuple(notes), warnings)
+    return Fit(survey, _best_mixture(fitted) if mixture == "auto" and not occupancy else fitted)
+
+
+def _best_mixture(fitted: Fitted) -> Fitted:
+    """The one with the lowest AIC without the field, of those that are identified as they are fitted."""
+    compared = candidates.ranked(candidates.of_mixtures(fitted.plain))
+    sound = [each for each in compared if not each.problem]
+    for each in sound:
+        if (picked := replace(fitted, model=each.fit.model, compared=compared)).is_identified:
+            return picked
+    raise InputError(
+        f"{'With the field, no' if sound else 'No'} mixture is identified: far more animals that are far "
+        "harder to see would give the same counts, so there is no total to pick. "
+        + ("Try `--no-field`, or name" if sound else "Name")
+        + " a mixture to see how low the total could be.",
+        [
+            *([choice("Fit without the field", field=False)] if sound else []),
+            choice("Fit the Poisson anyway", mixture="poisson"),
+        ],
+    )
 
 
 def _search(matrix: CountMatrix, rows: FloatArray, occupancy: bool) -> SiteSearch:

@@ -117,7 +117,9 @@ MIXTURE = Option(
         "poisson": "Poisson",
         "negative-binomial": "Negative binomial",
         "zero-inflated": "Zero-inflated",
+        "auto": "Best by AIC",
     },
+    only_with=("occupancy", (False,)),
 )
 OCCUPANCY = Option(
     "occupancy",

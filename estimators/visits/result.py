@@ -8,23 +8,26 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from scipy.special import gammaln, xlogy
 
 from estimators.contract.fit import Fit as BaseFit
 from estimators.contract.request import Part, Request
 from estimators.core.arrays import FloatArray, ShapeArray
+from estimators.core.choices import choice
 from estimators.core.corrections import Corrections, CorrectionsLike
 from estimators.core.docstrings import documented
 from estimators.core.errors import InputError
-from estimators.core.options import CORRECTIONS, LEVEL
+from estimators.core.nouns import ANIMALS
+from estimators.core.options import CORRECTIONS, LEVEL, Option
 from estimators.core.results import Check, Estimate
 from estimators.core.total import Total, corrected_draws
 from estimators.spatial.cells import point_shares, share_covered
 from estimators.spatial.surface import SURFACE_OPTIONS, Surface
-from estimators.visits import checks, details
+from estimators.visits import checks, details, fragility
+from estimators.visits.model import candidates, sites
 from estimators.visits.model.fitted import Fitted
+from estimators.visits.model.goodness_of_fit import site_sums
 from estimators.visits.model.prediction import naive_total
-from estimators.visits.options import INTERVAL, LAYER, METHOD
+from estimators.visits.options import FIELD, INTERVAL, LAYER, METHOD, MIXTURE, OCCUPANCY
 from estimators.visits.survey import Survey
 
 _FEW_CELLS = 10
@@ -52,11 +55,11 @@ class Fit(BaseFit[Survey, Fitted]):
         self, level: float = LEVEL.default, method: str | None = METHOD.default, *,
         corrections: CorrectionsLike = None, noun: str | None = None,
     ) -> Estimate:  # fmt: skip
-        """The animals in all the grid's cells, seen or not.
+        """The animals in all the grid's cells, seen or not; without a grid, those at the sites.
 
         Returns
         -------
-        An `Estimate`, in animals.
+        An `Estimate`, in animals, or with `occupancy` in occupied cells.
 
         Examples
         --------
@@ -74,7 +77,8 @@ class Fit(BaseFit[Survey, Fitted]):
         Returns
         -------
         One row a cell: its `abundance` and `se` in animals; the probability of `occurrence`, which no
-        correction changes; and the `field`, on the scale of log abundance.
+        correction changes; and the `field`, on the scale of log abundance. With `occupancy`, the
+        probability of `occupancy`, its `se` and the `field`. Without a grid, one row a site.
 
         Examples
         --------
@@ -83,12 +87,13 @@ class Fit(BaseFit[Survey, Fitted]):
         >>> len(fit.predictions())
         5603
         """
-        cells = self._fitted.data.cells.layer
-        table = {
-            name: self._fitted.map(name, Corrections.parse(corrections)) for name in LAYER.choices
-        }
+        fitted, cells = self._fitted, self._fitted.data.cells.layer
+        table = {name: fitted.map(name, self._corrections(corrections)) for name in LAYER.choices}
+        if fitted.is_occupancy:
+            table = {"occupancy": table["abundance"], "se": table["se"], "field": table["field"]}
+        shapes = cells.shapes.copy() if self._cells_are_placed else [None] * len(cells.shapes)
         return gpd.GeoDataFrame(
-            table, cells.table.frame.index, geometry=cells.shapes.copy(), crs=self.survey.crs
+            table, cells.table.frame.index, geometry=shapes, crs=self.survey.crs
         )
 
     @documented(*SURFACE_OPTIONS)
@@ -99,7 +104,7 @@ class Fit(BaseFit[Survey, Fitted]):
 
         Returns
         -------
-        A `Surface`, in animals per unit of area.
+        A `Surface`, in animals per unit of area. With `occupancy` it is the probability, per cell.
 
         Examples
         --------
@@ -108,20 +113,27 @@ class Fit(BaseFit[Survey, Fitted]):
         >>> len(fit.surface(50).x)
         50
         """
-        data, (grid, cell) = self._fitted.data, self._fitted.pixels(pixels, crs)
-        areas = data.cells.areas * data.plane.reported**2
+        data, is_occupancy = self._fitted.data, self._fitted.is_occupancy
+        if not (data.has_grid and self._cells_are_placed):
+            raise InputError(
+                "A map needs `--grid`, with the position of every cell. The table of predictions "
+                f"has each {self._fitted.unit}'s own figure."
+            )
+        grid, cell = self._fitted.pixels(pixels, crs)
+        areas = 1.0 if is_occupancy else data.cells.areas * data.plane.reported**2
         density, se = (
             (self._fitted.map(name, Corrections()) / areas)[cell] for name in ("abundance", "se")
         )
-        return grid.surface(density, se, data.plane.area_unit, corrections)
+        unit = "cell" if is_occupancy else data.plane.area_unit
+        return grid.surface(density, se, unit, self._corrections(corrections))
 
     def posterior(self) -> pd.DataFrame:
         """The parameters of abundance and of detection, for the terms as they were given.
 
         Returns
         -------
-        One row a parameter: its `estimate`, `mean`, `sd`, `q025`, `median` and `q975`. Without the
-        field, `estimate` is maximum likelihood. The field's range is in km.
+        One row a parameter: its `estimate` and `se`, and its posterior `mean`, `sd`, `q025`, `median`
+        and `q975`. Without the field, the first two are maximum likelihood. The field's range is in km.
 
         Examples
         --------
@@ -147,7 +159,7 @@ class Fit(BaseFit[Survey, Fitted]):
         >>> len(fit.draws())
         2000
         """
-        return corrected_draws(self._fitted.drawn.whole.realised, Corrections.parse(corrections))
+        return corrected_draws(self._fitted.drawn.whole.realised, self._corrections(corrections))
 
     @documented(row="The site's label in `survey.sites`.")
     def at_site(self, row: Hashable) -> pd.Series:
@@ -155,7 +167,7 @@ class Fit(BaseFit[Survey, Fitted]):
 
         Returns
         -------
-        The probability of each number of animals.
+        The probability of each number of animals; with `occupancy`, of 0 and of 1 for occupied.
 
         Examples
         --------
@@ -167,18 +179,9 @@ class Fit(BaseFit[Survey, Fitted]):
         data = self.survey._data
         if (place := data.table.frame.index.get_indexer_for([row])[0]) < 0:
             raise InputError(f"{data.table.name} has no surveyed site in row {row}.")
-        means = self._fitted.drawn.unseen[place].astype(float)
-        top = np.quantile(means, 0.999)
-        more = np.arange(min(int(top + 5 * np.sqrt(top)) + 4, 20_000))
-        probabilities = sum(
-            np.exp(xlogy(more[:, None], some) - some - gammaln(more[:, None] + 1)).sum(axis=1)
-            for some in np.array_split(means, 10)
-        )
-        return pd.Series(
-            probabilities / len(means),
-            pd.Index(int(data.count_matrix.seen[place]) + more, name="animals"),
-            name="chance",
-        )
+        numbers, chances = sites.number_at(self._fitted.drawn, place)
+        name = "occupied" if self._fitted.is_occupancy else "animals"
+        return pd.Series(chances, pd.Index(numbers, name=name), name="chance")
 
     def residuals(self) -> gpd.GeoDataFrame:
         """The animals seen at each site, against those expected without the site's own noise.
@@ -186,7 +189,8 @@ class Fit(BaseFit[Survey, Fitted]):
         Returns
         -------
         One row a site: its `count` and `fitted` count in animals, their difference `residual`, that
-        over its standard deviation, `pearson`, and the site's `abundance`.
+        over its standard deviation, `pearson`, and the site's `abundance` or `occupancy`. For
+        repeated counts and detections, `count` is the sum over the site's visits.
 
         Examples
         --------
@@ -195,65 +199,113 @@ class Fit(BaseFit[Survey, Fitted]):
         >>> len(fit.residuals())
         60
         """
-        posterior, drawn = self._fitted.model.posterior, self._fitted.drawn
-        fitted, excess = self._fitted.best.expected_seen, np.zeros(1)
-        if posterior.field is not None and posterior.hyperparameters is not None:
-            variance = posterior.hyperparameters[2] ** 2
-            fitted = fitted * np.exp(
-                posterior.field[self._fitted.layout.field.place] - posterior.effects + variance / 2
-            )
-            excess = np.expm1(variance)
-        fitted, seen = fitted.mean(axis=1, dtype=float), drawn.seen
+        best = self._fitted.best
+        counts, (fitted, variance) = site_sums(best.model.detection), sites.fitted_counts(best)
+        held = "occupancy" if self._fitted.is_occupancy else "abundance"
         return self.survey.sites.assign(
+            count=counts.astype(int),
             fitted=fitted,
-            residual=seen - fitted,
-            pearson=(seen - fitted) / np.sqrt(fitted + excess.mean() * fitted**2 + 1e-12),
-            abundance=seen + self._fitted.best.unseen.mean(axis=1),
+            residual=counts - fitted,
+            pearson=(counts - fitted) / np.sqrt(variance + 1e-12),
+            **{held: best.seen + best.unseen.mean(axis=1)},
         )
+
+    def _corrections(self, given: CorrectionsLike) -> Corrections:
+        corrections = Corrections.parse(given)
+        if self._fitted.is_occupancy and list(corrections):
+            raise InputError(
+                f"`--corrections` scale a number of individuals, and make no sense for "
+                f"occupied {self._fitted.unit}s.",
+                [choice("Leave the corrections out", corrections=None)],
+            )
+        return corrections
+
+    def _request(self, level: float, method: str | None, corrections: CorrectionsLike) -> Request:
+        return super()._request(level, method, self._corrections(corrections))
+
+    @property
+    def _cells_are_placed(self) -> bool:
+        data = self._fitted.data
+        return data.has_area if data.has_grid else data.placed
+
+    @property
+    def _density_unit(self) -> tuple[str, float] | None:
+        data = self._fitted.data
+        return (
+            (data.plane.area_unit, 1.0) if data.has_area and not self._fitted.is_occupancy else None
+        )
+
+    def _noun(self, given: str | None) -> str:
+        if not self._fitted.is_occupancy:
+            return given or ANIMALS
+        units = f"{self._fitted.unit}s"
+        if given in (None, "", ANIMALS, self._fitted.data.noun):
+            return f"occupied {units}"
+        return f"{given}" if "occupied" in f"{given}".casefold() else f"{units} occupied by {given}"
 
     def _method(self, method: str | None) -> str:
         return METHOD.check(method or METHOD.default)
 
     def _whole(self, request: Request) -> Part:
-        fitted, data = self._fitted, self._fitted.data
-        naive = request.method == "srs"
-        total = (
-            self._design_based(request) if naive else fitted.drawn.whole.total(fitted.best.whole)
-        )
-        return Part(
-            total,
-            float(data.count_matrix.seen.sum()),
-            data.cells.areas.sum() * data.plane.reported**2,
-        )
+        fitted = self._fitted
+        total = self._design_based(request) if request.method == "srs" else fitted.total()
+        return Part(total, float(fitted.model.detection.count_matrix.seen.sum()), self._areas.sum())
+
+    @property
+    def _areas(self) -> FloatArray:
+        data = self._fitted.data
+        return data.cells.areas * data.plane.reported**2
 
     def _design_based(self, request: Request) -> Total:
-        return naive_total(self._fitted.data, self._fitted.data.count_matrix.seen)
+        fitted = self._fitted
+        return naive_total(
+            fitted.data, fitted.model.detection.count_matrix.seen, fitted.is_occupancy
+        )
 
     def _extent(self, request: Request) -> shapely.Geometry:
         if request.method == "srs":
             raise InputError("Subareas need the hierarchical model, not the naive count.")
+        if not self._cells_are_placed:
+            raise InputError(f"Subareas need positions, and the {self._fitted.unit}s have none.")
         return self._fitted.data.cells.outline
 
     def _subareas(self, shapes: ShapeArray, request: Request) -> Iterator[Part]:
         fitted, data, cells = self._fitted, self._fitted.data, self._fitted.data.cells
         of_cells, of_sites = point_shares(cells.points, shapes), point_shares(data.points, shapes)
-        for shape, shares, sites in zip(shapes, of_cells, of_sites, strict=True):
-            best = None if fitted.best is fitted.drawn else fitted.best.total(shares)
+        for shape, shares, held in zip(shapes, of_cells, of_sites, strict=True):
             area, covered = float(shares @ cells.areas), shape.intersection(cells.outline).area
-            rough = shares.sum() < _FEW_CELLS and not 0.9 < area / shape.area < 1.1
+            rough = (
+                data.has_grid and shares.sum() < _FEW_CELLS and not 0.9 < area / shape.area < 1.1
+            )
             yield Part(
-                fitted.drawn.total(shares).total(best), float(sites @ data.count_matrix.seen),
-                area * data.plane.reported**2, {"cells": float(shares.sum())},
-                share_covered(shape, covered, cells.side),
+                fitted.total(shares), float(held @ fitted.drawn.seen) * data.placed,
+                float(shares @ self._areas if request.density_unit else shares.sum()),
+                {"cells": float(shares.sum())},
+                share_covered(shape, covered, cells.side) if data.has_grid else float(shares.any()),
                 "It holds the centres of few cells, which match its area poorly." if rough else "",
             )  # fmt: skip
 
+    def _models(self, request: Request) -> Iterator[dict[str, Any]]:
+        fitted = self._fitted
+        for row in candidates.rows(fitted.rivals, fitted.plain):
+            is_the_result = row["chosen"] and fitted.is_maximum_likelihood
+            yield row | {"total": fitted.total()} if is_the_result else row
+
+    def _idle_options(self, method: str) -> Iterator[Option]:
+        data = self._fitted.data
+        if self._fitted.is_occupancy:
+            yield from (MIXTURE, CORRECTIONS)
+        if not data.placed:
+            yield FIELD
+        if data.count_matrix.protocol in ("removal", "distance"):
+            yield OCCUPANCY
+
     def _warnings(self, request: Request) -> Iterator[Check]:
-        return checks.fit_checks(self._fitted, request.method)
+        return checks.fit_checks(self._fitted, request)
 
     def _details(self, request: Request) -> dict[str, Any]:
         return details.details_of(
-            self._fitted, self._design_based(request).estimate, request.corrections
+            self._fitted, request, self._whole(request).total, self._design_based(request).estimate
         )
 
     def _models_detection(self, request: Request) -> bool:
@@ -263,7 +315,7 @@ class Fit(BaseFit[Survey, Fitted]):
         return False
 
     def _notes(self) -> tuple[str, ...]:
-        return self._fitted.notes
+        return (*self._fitted.notes, *fragility.notes(self._fitted))
 
     def _prepare_maps(self) -> None:
         self._fitted.map("se", Corrections())

@@ -1,6 +1,6 @@
 """The internals of a `Fit`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,12 +9,18 @@ import numpy as np
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.corrections import Corrections
 from estimators.core.results import Check
+from estimators.core.total import Total
 from estimators.covariates.design import Design
+from estimators.detection.mixtures import OCCUPANCY
 from estimators.spatial.surface import Pixels, pixels_over
+from estimators.visits.model import candidates
+from estimators.visits.model.candidates import Candidate
 from estimators.visits.model.covariates import Abundance
+from estimators.visits.model.goodness_of_fit import FitTests, fit_tests
 from estimators.visits.model.hierarchical import Model
+from estimators.visits.model.identification import rests_on_prior
 from estimators.visits.model.layout import Layout
-from estimators.visits.model.posterior import Posterior
+from estimators.visits.model.maximum import MaximumFit
 from estimators.visits.model.prediction import Prediction
 from estimators.visits.reading.data import SurveyData
 
@@ -29,23 +35,73 @@ class Fitted:
     notes: tuple[str, ...]
     warnings: tuple[Check, ...]
     """About its settings."""
+    compared: tuple[Candidate, ...] = ()
+    """The models that it was picked from, if it was."""
+
+    @property
+    def is_occupancy(self) -> bool:
+        return self.model.mixture == OCCUPANCY
+
+    @property
+    def unit(self) -> str:
+        """What the total is summed over."""
+        return "cell" if self.data.has_grid else "site"
 
     @cached_property
     def drawn(self) -> Prediction:
-        return self._predicted(self.model.posterior)
+        return Prediction(self.data, self.layout, self.abundance, self.model.posterior, self.model)
+
+    @cached_property
+    def plain(self) -> MaximumFit:
+        """The same model without the field."""
+        picked = (each.fit for each in self.compared if each.fit.model is self.model)
+        return next(picked, None) or MaximumFit(self.data, self.layout, self.abundance, self.model)
+
+    @cached_property
+    def is_identified(self) -> bool:
+        """Poisson counts of known animals are refused before they are fitted, if they are not."""
+        if self.model.is_thinned_poisson:
+            return True
+        if self.model.field and not self.is_occupancy:
+            return not rests_on_prior(self.drawn)
+        return self.plain.is_identified
 
     @cached_property
     def best(self) -> Prediction:
         """Its means are the point estimates."""
-        if self.model.field or (maximum := self.model.maximum_likelihood) is None:
+        if self.model.field or not self.is_identified or self.model.maximum_likelihood is None:
             return self.drawn
-        best = self._predicted(maximum)
+        best, realised = self.plain.prediction, self.drawn.whole.realised
         # On the ridge between detection and abundance, the maximum can lie far from all the posterior.
-        lower, upper = np.quantile(self.drawn.whole.realised, [0.05, 0.95])
-        return best if lower <= best.whole.expected.item() <= upper else self.drawn
+        lower, upper = np.quantile(realised, [0.05, 0.95]) + np.array([-1, 1])
+        # Where occupancy is fitted as 0 or 1, the delta method finds no error.
+        is_on_edge = self.is_occupancy and self.plain.total().se < realised.std() / 3 - 0.2
+        return best if lower < best.whole.expected.item() < upper and not is_on_edge else self.drawn
 
-    def _predicted(self, posterior: Posterior) -> Prediction:
-        return Prediction(self.data, self.layout, self.abundance, posterior, self.model)
+    @property
+    def is_maximum_likelihood(self) -> bool:
+        return self.best is not self.drawn
+
+    def total(self, shares: FloatArray | None = None) -> Total:
+        """In the whole grid, or in this share of each cell. The interval is always the posterior's."""
+        drawn = self.drawn.whole if shares is None else self.drawn.total(shares)
+        if not self.is_maximum_likelihood:
+            return drawn.total()
+        if self.model.is_thinned_poisson:
+            return drawn.total(self.best.whole if shares is None else self.best.total(shares))
+        return replace(self.plain.total(shares), draws=drawn.realised)
+
+    @cached_property
+    def tests(self) -> FitTests:
+        return self.plain.tests if self.is_maximum_likelihood else fit_tests(self.drawn)
+
+    @cached_property
+    def rivals(self) -> tuple[Candidate, ...]:
+        """With the model itself. Animals that are told apart have none under the Poisson, unless asked."""
+        if self.compared or self.model.is_thinned_poisson:
+            return self.compared
+        listed = candidates.of_covariates if self.is_occupancy else candidates.of_mixtures
+        return candidates.ranked(listed(self.plain))
 
     def map(self, name: str, corrections: Corrections) -> FloatArray:
         """For each cell: "abundance", "se", "occurrence" or "field"."""

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from estimators.core.arrays import FloatArray
+from estimators.core.arrays import FloatArray, IntArray
 from estimators.detection.mixtures import OCCUPANCY, Mixture
 from estimators.detection.site_search import SiteSearch
 from estimators.inference.importance import importance_draws, in_chunks
@@ -109,6 +109,18 @@ class SurveyLikelihood:
     def maximum(self) -> Maximum:
         point, value, hessian = newton_maximum(self._derivatives, self.mode.point, self.bounds)
         return Maximum(point, value, -hessian, 1.0 * on_bounds(point, self.bounds))
+
+    def profile(self, start: FloatArray, held: IntArray) -> float:
+        """The highest log-likelihood with some parameters held where they start."""
+        free = np.setdiff1d(np.arange(len(start)), held)
+
+        def derivatives(values: FloatArray) -> tuple[float, FloatArray, FloatArray]:
+            point = start.copy()
+            point[free] = values
+            value, score, hessian = self._derivatives(point)
+            return value, score[free], hessian[np.ix_(free, free)]
+
+        return newton_maximum(derivatives, start[free], self.bounds[free])[1]
 
     def draws(self, rng: Generator) -> FloatArray:
         centre, precision = self.prior

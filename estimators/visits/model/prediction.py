@@ -15,11 +15,12 @@ from estimators.inference.ratio import Ratio
 from estimators.visits.model.covariates import Abundance
 from estimators.visits.model.hierarchical import Model
 from estimators.visits.model.layout import Layout
+from estimators.visits.model.occupancy import capped
 from estimators.visits.model.posterior import Posterior
 from estimators.visits.model.unseen import counts_like, unseen_at_sites
 from estimators.visits.reading.data import SurveyData
 
-_CHUNK = 128
+_CHUNK = 256_000
 _HIGHEST = 30.0
 _MAP_STEP = 5
 """Every fifth draw is enough for a map's standard errors and occurrence probabilities."""
@@ -30,6 +31,9 @@ class Totals:
     expected: FloatArray
     """Given each draw of the parameters and the field."""
     realised: FloatArray
+    variance: FloatArray
+    """Of the realised number, given each draw."""
+    seen: float
     by_median: bool
     """Whether the estimate is the posterior median, and not the mean."""
 
@@ -60,7 +64,11 @@ class Prediction:
     @cached_property
     def exposed(self) -> FloatArray:
         """The animals expected to be exposed to each site's search."""
-        return self._expected(self._predictor(self.abundance.design.sampled))
+        return self._expected(self.site_predictor)
+
+    @cached_property
+    def site_predictor(self) -> FloatArray:
+        return self._predictor(self.abundance.design.sampled)
 
     @cached_property
     def expected_seen(self) -> FloatArray:
@@ -69,12 +77,36 @@ class Prediction:
 
     @cached_property
     def saturated(self) -> FloatArray:
+        if not self.data.route:
+            return self.exposed
         return self._expected(self._predictor(self.abundance.saturated))
+
+    @cached_property
+    def detection_and_exposure(self) -> tuple[FloatArray, FloatArray]:
+        """The mean detection probability of exposed animals, and the share exposed."""
+        seen, exposed, present = (
+            each.sum(axis=0, dtype=float)
+            for each in (self.expected_seen, self.exposed, self.saturated)
+        )
+        return seen / exposed, exposed / present
 
     @property
     def unseen(self) -> FloatArray:
         """The mean of the animals at each site beyond those `seen`: undetected or unexposed."""
         return self._unseen[0]
+
+    @property
+    def unseen_variance(self) -> FloatArray:
+        return self._unseen[1]
+
+    @property
+    def unconditional(self) -> FloatArray:
+        """The sum of all the cells' means, as if none had been searched. It is for few draws."""
+        cells = self.data.cells
+        sizes = np.ones(len(cells.sizes)) if self.posterior.mixture == OCCUPANCY else cells.sizes
+        return np.sum(
+            [sizes[some] @ rates for some, rates in self._rates(np.arange(len(sizes)))], axis=0
+        )
 
     @cached_property
     def whole(self) -> Totals:
@@ -86,6 +118,8 @@ class Prediction:
 
     @cached_property
     def field_map(self) -> FloatArray:
+        if self.posterior.field is None:
+            return np.zeros(len(self.layout.free))
         return self.layout.smoothed(self._blocks[0].mean(axis=1), self.data.cells.points)
 
     @cached_property
@@ -96,15 +130,14 @@ class Prediction:
     @cached_property
     def uncertainty_maps(self) -> tuple[FloatArray, FloatArray]:
         """The standard error of each cell's number, and the probability that it is above zero."""
+        if self.posterior.mixture == OCCUPANCY:
+            return self._occupancy_errors(), np.minimum(self.abundance_map, 1)
         free, noise = self.layout.free, self._blocks[1][:, ::_MAP_STEP]
         # Evenly spread normal scores integrate each cell's own noise along with the draws.
         scores = ndtri((np.arange(1, noise.shape[1] + 1) * 0.6180339887) % 1)
-        mixture, spread = self.posterior.mixture, self._spread[::_MAP_STEP].astype(np.float32)
+        mixture, spread = self.posterior.mixture, self.spread[::_MAP_STEP].astype(np.float32)
         tilt = np.exp(np.sqrt(noise) * scores - noise / 2).astype(np.float32)
         excess = (np.exp(noise) * (1 + mixture.excess(spread))).astype(np.float32)
-        if mixture == OCCUPANCY:
-            chances = np.minimum(self.abundance_map, 1)
-            return np.sqrt(chances * (1 - chances)), chances
         variance, absent = np.empty(len(free)), np.empty(len(free))
         for cells, rates in self._rates(np.arange(len(free)), _MAP_STEP):
             block, mean = self.layout.block[cells], free[cells] * rates.mean(axis=1)
@@ -115,13 +148,20 @@ class Prediction:
             absent[cells] = mixture.none_found(rates * tilt[block], spread).mean(axis=1)
         weights = self.layout.weights
         variance += self._into_cells(
-            weights * (self._unseen[1].mean(axis=1) + self.unseen.var(axis=1))
+            weights * (self.unseen_variance.mean(axis=1) + self.unseen.var(axis=1))
         )
-        empty = mixture.none_found(self.unseen, self._spread).mean(axis=1, dtype=float) * (
+        empty = mixture.none_found(self.unseen, self.spread).mean(axis=1, dtype=float) * (
             self.seen == 0
         )
         absent *= np.exp(self._into_cells(np.log(empty + 1e-300)))
         return np.sqrt(np.maximum(variance, 0)), 1 - absent
+
+    def _occupancy_errors(self) -> FloatArray:
+        """The posterior SD of each cell's chance of being occupied."""
+        errors = self._into_cells(self.layout.weights * self.unseen.std(axis=1))
+        for cells, rates in self._rates(np.flatnonzero(self.layout.free), _MAP_STEP):
+            errors[cells] = rates.std(axis=1)
+        return errors
 
     @cached_property
     def p_value(self) -> float:
@@ -138,10 +178,10 @@ class Prediction:
         return logs.astype(np.float32) + self.posterior.effects
 
     def _expected(self, predictor: FloatArray) -> FloatArray:
-        return self.posterior.mixture.mean(predictor, self._spread.astype(np.float32))
+        return self.posterior.mixture.mean(predictor, self.spread.astype(np.float32))
 
     @cached_property
-    def _spread(self) -> FloatArray:
+    def spread(self) -> FloatArray:
         return self.posterior.spread + np.zeros(self.posterior.coefficients.shape[1])
 
     @cached_property
@@ -151,8 +191,8 @@ class Prediction:
             mean = np.maximum(self.saturated - self.expected_seen, 0)
             return mean, mean
         return unseen_at_sites(
-            self.model.detection, self.posterior, self._predictor(self.abundance.design.sampled),
-            self._predictor(self.abundance.saturated),
+            self.model.detection, self.posterior, self.site_predictor,
+            self._predictor(self.abundance.saturated) if self.data.route else self.site_predictor,
         )  # fmt: skip
 
     def _into_cells(self, values: FloatArray) -> FloatArray:
@@ -167,10 +207,16 @@ class Prediction:
             # The sum of the cells' lognormal noise is close to gamma.
             scatter = np.maximum(squares * np.expm1(noise) / (mean**2 + 1e-300), 1e-14)
             realised = rng.poisson(np.minimum(mean * rng.gamma(1 / scatter, scatter), 1e17))
-            return Totals(seen + mean, seen + realised, by_median=False)
-        excess = np.exp(noise) * (1 + mixture.excess(self._spread)) - 1
-        variance = in_cells + squares * excess + weights**2 @ self._unseen[1]
-        return Totals(seen + mean, seen + counts_like(mean, variance, rng), by_median=True)
+            return Totals(
+                seen + mean, seen + realised, mean + scatter * mean**2, seen, by_median=False
+            )
+        excess = np.exp(noise) * (1 + mixture.excess(self.spread)) - 1
+        variance = in_cells + squares * excess + weights**2 @ self.unseen_variance
+        most = weights.sum() + shares @ self.layout.free if mixture == OCCUPANCY else np.inf
+        expected, realised = (
+            np.minimum(seen + unseen, most) for unseen in (mean, counts_like(mean, variance, rng))
+        )
+        return Totals(expected, realised, np.maximum(variance, 0), seen, by_median=True)
 
     @cached_property
     def _over_the_grid(self) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -198,13 +244,14 @@ class Prediction:
             # Noise flattens a logistic curve by about this much (Zeger, Liang and Albert, 1988).
             effects, flattening = field[:, ::step], (1 + 0.346 * noise[:, ::step]) ** -0.5
         else:
-            suitable = np.log1p(-self.posterior.mixture.zero_share(self._spread))
+            suitable = np.log1p(-self.posterior.mixture.zero_share(self.spread))
             effects = (field + noise / 2 + suitable)[:, ::step].astype(np.float32)
         detail = (self.field_map - field.mean(axis=1)[block]).astype(np.float32)
         coefficients = self.posterior.coefficients[:, ::step].astype(np.float32)
         # As one more term of the product, the detail costs no pass over the draws.
         coefficients = np.vstack([coefficients, np.ones_like(coefficients[0])])
-        for cells in filter(len, np.array_split(chosen, 1 + len(chosen) // (_CHUNK * step))):
+        chunks = 1 + len(chosen) * coefficients.shape[1] // _CHUNK
+        for cells in filter(len, np.array_split(chosen, chunks)):
             logs = np.column_stack([self.abundance.cells[cells], detail[cells]]) @ coefficients
             logs += effects[block[cells]]
             if not -_HIGHEST < logs.min() <= logs.max() < _HIGHEST:
@@ -234,8 +281,12 @@ class Prediction:
         return np.random.default_rng([self.model.seed, 1 + use])
 
 
-def naive_total(data: SurveyData, seen: FloatArray) -> Total:
+def naive_total(data: SurveyData, seen: FloatArray, is_occupancy: bool = False) -> Total:
     """The design-based cross-check: the mean count times the cells, with no correction for detection."""
-    ratio, cells = Ratio.estimated(seen, data.sizes), float(data.cells.sizes.sum())
-    variance = ratio.variance * max(1 - data.sizes.sum() / cells, 0)
-    return Total(cells * ratio.density, cells * np.sqrt(variance), df=ratio.df)
+    sites, cells = data.sizes, float(data.cells.sizes.sum())
+    if is_occupancy:
+        sites, cells = np.ones(len(seen)), len(data.cells.sizes)
+    ratio = Ratio.estimated(seen, sites)
+    variance = ratio.variance * max(1 - sites.sum() / cells, 0)
+    total = Total(cells * ratio.density, cells * np.sqrt(variance), df=ratio.df)
+    return capped(total, cells) if is_occupancy else total

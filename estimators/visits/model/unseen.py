@@ -18,8 +18,11 @@ def unseen_at_sites(
     mixture, seen = posterior.mixture, search.count_matrix.seen[:, None]
     spread = posterior.spread + np.zeros(exposed.shape[1])
     # Resampled draws repeat, and each distinct one is summed over N once.
+    signs = np.column_stack([posterior.detection, posterior.coefficients.T, spread])
     _, first, place = np.unique(
-        posterior.detection[:, 0] + exposed[0], return_index=True, return_inverse=True
+        signs @ np.sqrt(2 + np.arange(signs.shape[1])) + exposed[0],
+        return_index=True,
+        return_inverse=True,
     )
     chunks = 1 + len(first) * search.count_matrix.counts.size // _CELLS_A_CHUNK
     parts = [
