@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any, ClassVar, Generic, TypeVar
 
 import geopandas as gpd
@@ -10,9 +11,12 @@ import pandas as pd
 import shapely
 
 from estimators.contract import checks
+from estimators.contract.habitat import Habitat
 from estimators.contract.request import Part, Request
 from estimators.contract.survey import Survey
+from estimators.contract.what_if import NO_COVARIATES, WhatIf, worked_out
 from estimators.core.arrays import ShapeArray
+from estimators.core.cache import Cache
 from estimators.core.corrections import Corrections, CorrectionsLike
 from estimators.core.docstrings import TABLE, documented
 from estimators.core.errors import InputError, called
@@ -21,6 +25,7 @@ from estimators.core.nouns import ANIMALS
 from estimators.core.options import CORRECTIONS, LEVEL, NOUN, Option
 from estimators.core.results import NO_TOTAL, Check, Estimate, Input
 from estimators.core.total import Total
+from estimators.covariates.changes import ChangesLike
 from estimators.io.sources import Source
 from estimators.io.subareas import read_subareas
 from estimators.spatial.surface import Surface
@@ -122,6 +127,41 @@ class Fit(Summarised, Generic[S, F]):
         """
         return list(self._estimate(self._request(LEVEL.default, method, corrections)).warnings)
 
+    def what_if(
+        self, changes: ChangesLike, within: Source | None = None, **settings: Any
+    ) -> WhatIf:
+        """The total that the model expects if covariates of density were otherwise.
+
+        Every term that holds a changed covariate follows it. The field and detection stay as they were
+        fitted. The result is an association, and not an effect.
+
+        Parameters
+        ----------
+        changes
+            One for each covariate, with commas between. "forest=-20%" or "forest=x0.8" is a factor,
+            "elev=+100" a shift, and "forest=0", "temp==-2" or "habitat=scrub" a value.
+            "habitat=forest to scrub" replaces one category. A list or a dictionary will do too.
+        within, default None
+            Polygons, in any form that `estimate_in` takes. None changes the whole region.
+        **settings
+            Those of `estimate`, such as `level`, `method`, `corrections` or `year`.
+
+        Returns
+        -------
+        A `WhatIf`: the region's total `before` and `after`, and the `change` in animals and in `percent`.
+
+        Examples
+        --------
+        >>> from estimators import grid
+        >>> fit = grid.fit(grid.example(), "willow")
+        >>> found = fit.what_if("willow=-20%", level=0.95)
+        >>> found.after.estimate < found.before.estimate == fit.estimate().total
+        True
+        """
+        estimate = self.estimate(**settings)
+        polygons = () if within is None else polygons_in(self, estimate, within)
+        return worked_out(habitat_of(self, estimate), estimate, changes, *polygons)
+
     # What each kind supplies. None of it is corrected, except for figures in `details` and messages.
 
     @abstractmethod
@@ -175,6 +215,10 @@ class Fit(Summarised, Generic[S, F]):
     def _noun(self, given: str | None) -> str:
         """What the total is of."""
         return given or ANIMALS
+
+    def _habitat(self, estimate: Estimate) -> Habitat | None:
+        """For the estimate's method, trim and year. None if the model has no covariates of density."""
+        return None
 
     def _notes(self) -> Iterable[str]:
         return ()
@@ -246,12 +290,33 @@ class Fit(Summarised, Generic[S, F]):
         rows = [part.row(label, request) for label, part in parts]
         return gpd.GeoDataFrame(rows, geometry=shapes, crs=plane.crs)
 
+    @cached_property
+    def _habitats(self) -> Cache:
+        return Cache()
+
     def _summary(self) -> tuple[str, list[tuple[str, str]]]:
         return self.estimate()._summary()
 
 
 def idle_options(fit: Fit[Any, Any], estimate: Estimate) -> set[Option]:
     return set(fit._idle_options(estimate.method))
+
+
+def habitat_of(fit: Fit[Any, Any], estimate: Estimate) -> Habitat | None:
+    settings = estimate.method, estimate.details.get("trim"), estimate.details.get("year")
+    habitat = fit._habitats.get("last", settings, lambda: fit._habitat(estimate))
+    return habitat if habitat and habitat.covariates else None
+
+
+def polygons_in(
+    fit: Fit[Any, Any], estimate: Estimate, source: Source, name: str | None = None
+) -> tuple[list[str], ShapeArray]:
+    """The names and shapes of those within which a what-if is made."""
+    if (habitat := habitat_of(fit, estimate)) is None:
+        raise InputError(NO_COVARIATES)
+    if habitat.region is None:
+        raise InputError("The survey has no positions, so a what-if can only change all of it.")
+    return read_subareas(source, name, habitat.plane, habitat.region)
 
 
 def _model_row(model: Mapping[str, Any], area: float, request: Request) -> dict[str, Any]:

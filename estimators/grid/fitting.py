@@ -74,7 +74,8 @@ def fit(
     if sighting_terms and not data.trials:
         raise InputError("`--detection-covariates` needs sightability trials. Give `--trials`.")
 
-    strata, designs = _strata(data, terms)
+    values = _covariates(data, terms)
+    strata, designs = _strata(data, terms, values)
     sightability, found = None, None
     if data.trials:
         sightability = _sightability_models(data, data.trials, sighting_terms, select, variance_by)
@@ -93,17 +94,20 @@ def fit(
         )
     exact = detection is not None and detection_se is None
     model = Model(strata, found, covariance, likelihood)
-    return Fit(survey, Fitted(data, model, designs, sightability, exact))
+    return Fit(survey, Fitted(data, model, designs, sightability, exact, terms, values))
 
 
-def _strata(
-    data: SurveyData, terms: tuple[Term, ...]
-) -> tuple[tuple[Stratum, ...], tuple[Design, ...]]:
+def _covariates(data: SurveyData, terms: tuple[Term, ...]) -> Columns:
     table = data.sites.table
     if counts := [name for name in columns_of(terms) if key(name) in map(key, data.count_columns)]:
         raise table.error(f"the count {counts[0]!r} cannot be its own covariate. Leave it out.")
-    values = {name: read_covariate(table, name) for name in columns_of(terms)}
-    areas = data.areas.values / data.areas.values.mean()
+    return {name: read_covariate(table, name) for name in columns_of(terms)}
+
+
+def _strata(
+    data: SurveyData, terms: tuple[Term, ...], values: Columns
+) -> tuple[tuple[Stratum, ...], tuple[Design, ...]]:
+    table, areas = data.sites.table, data.areas.values / data.areas.values.mean()
     strata, designs = [], []
     for name in sorted(set(data.strata)):
         rows = np.flatnonzero(data.strata == name)

@@ -45,7 +45,7 @@ KIND = Kind(
     scenario_options=options.SCENARIO_OPTIONS,
     example_model=options.EXAMPLE_MODEL,
     example_columns={"sites": ("willow", "cover"), "trials": ("cover",)},
-    most_cards=4,
+    most_cards=5,
     map_follows_method=True,
     subareas_by_column=True,
 )

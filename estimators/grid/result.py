@@ -21,6 +21,7 @@ from estimators.core.results import Check, Estimate
 from estimators.core.total import Total
 from estimators.grid import checks, details
 from estimators.grid.model.fitted import Fitted
+from estimators.grid.model.habitat import Sites
 from estimators.grid.model.next_sites import ranked
 from estimators.grid.model.subareas import inside_frame, shares_in
 from estimators.grid.model.variogram import variogram
@@ -303,6 +304,9 @@ class Fit(BaseFit[Survey, Fitted]):
 
     def _warnings(self, request: Request) -> Iterator[Check]:
         return checks.fit_checks(self._fitted, request.method)
+
+    def _habitat(self, estimate: Estimate) -> Sites:
+        return Sites(self._fitted, estimate.method)
 
     def _notes(self) -> Iterator[str]:
         return checks.design_notes(self._fitted)

@@ -45,5 +45,6 @@ KIND = Kind(
     files_of_one_survey=("animals",),
     file_or_setting={"region": "region_area"},
     stand_ins={"animals": "plots"},
+    most_cards=1,
     scenario_options=options.SCENARIO_OPTIONS,
 )

@@ -23,6 +23,7 @@ from estimators.core.total import Total
 from estimators.io.sources import Source
 from estimators.plots import checks, details
 from estimators.plots.model.fitted import Fitted
+from estimators.plots.model.habitat import Cells
 from estimators.plots.model.plain import design_based
 from estimators.plots.model.subareas import subarea_total
 from estimators.plots.model.totals import default_method, model_total
@@ -188,6 +189,10 @@ class Fit(BaseFit[Survey, Fitted]):
             checks.plain_checks(self._fitted) if request.method == "plain" else self._map_checks
         )
         yield from checks.interval_checks(self._fitted.overdispersion, request.method, request.trim)
+
+    def _habitat(self, estimate: Estimate) -> Cells | None:
+        effects = self._fitted.model.covariates
+        return effects and Cells(self._fitted, effects, estimate.method, estimate.details["trim"])
 
     def _notes(self) -> Iterator[str]:
         return checks.design_notes(self._fitted.overdispersion)

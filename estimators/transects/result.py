@@ -22,6 +22,7 @@ from estimators.core.total import Total
 from estimators.io.sources import Source
 from estimators.transects import checks, details
 from estimators.transects.model import map_checks, notes, parts, ranking
+from estimators.transects.model.habitat import Vertices
 from estimators.transects.model.map_outputs import MapOutputs, Year
 from estimators.transects.options import INTERVAL, METHOD
 from estimators.transects.presentation.controls import idle_options
@@ -172,6 +173,10 @@ class Fit(MapOutputs):
 
     def _noun(self, given: str | None) -> str:
         return of_groups(given) if self._fitted.model.sizes is None else super()._noun(given)
+
+    def _habitat(self, estimate: Estimate) -> Vertices | None:
+        fitted, year = self._fitted, self._year(estimate.details["year"])
+        return Vertices(fitted, estimate.method, year) if fitted.mapping else None
 
     def _notes(self) -> Iterator[str]:
         yield from notes.detection_notes(self._fitted)

@@ -26,6 +26,7 @@ from estimators.visits import checks, details, fragility
 from estimators.visits.model import candidates, sites
 from estimators.visits.model.fitted import Fitted
 from estimators.visits.model.goodness_of_fit import site_sums
+from estimators.visits.model.habitat import Cells
 from estimators.visits.model.prediction import naive_total
 from estimators.visits.options import FIELD, INTERVAL, LAYER, METHOD, MIXTURE, OCCUPANCY
 from estimators.visits.survey import Survey
@@ -313,6 +314,9 @@ class Fit(BaseFit[Survey, Fitted]):
 
     def _should_match_design_based(self, request: Request) -> bool:
         return False
+
+    def _habitat(self, estimate: Estimate) -> Cells:
+        return Cells(self._fitted, estimate.method)
 
     def _notes(self) -> tuple[str, ...]:
         return (*self._fitted.notes, *fragility.notes(self._fitted))

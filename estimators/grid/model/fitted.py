@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from estimators.core.cache import Cache
 from estimators.covariates.design import Design
+from estimators.covariates.terms import Columns, Term
 from estimators.detection.selection import SightabilityModels
 from estimators.grid.model.stratified import Model
 from estimators.grid.reading.data import SurveyData
@@ -17,6 +18,9 @@ class Fitted:
     """One for each stratum."""
     sightability: SightabilityModels | None
     detection_is_exact: bool
+    terms: tuple[Term, ...]
+    covariates: Columns
+    """At every site."""
     cache: Cache = field(default_factory=Cache)
 
     def spatial(self, method: str) -> str:

@@ -23,17 +23,29 @@ class Sandwich:
 
     def blocks(self, shares: FloatArray) -> tuple[Block, Block]:
         """The animals on a share of each site, with the model's variance and with the residuals'."""
-        stratum = self.kriging.stratum
         block, weights = self.kriging.weighted_block(shares)
-        if stratum.flown.all():
+        if self.kriging.stratum.flown.all():
             return block, block
+        return self._with_residuals(block, weights, self._df)
+
+    def contrast(self, design: FloatArray) -> tuple[Block, Block]:
+        """The same for a weighted sum of the coefficients."""
+        kriging, flown = self.kriging, self.kriging.stratum.flown
+        weights, multipliers = kriging.solution(np.zeros(flown.sum()), design)
+        block = Block(
+            float(design @ kriging.coefficients), float(design @ multipliers),
+            (weights * kriging.mean[flown]) @ kriging.detection.loadings,
+        )  # fmt: skip
+        return self._with_residuals(block, weights, float(max(flown.sum() - len(design), 1)))
+
+    def _with_residuals(self, block: Block, weights: FloatArray, df: float) -> tuple[Block, Block]:
         errors, expected = self._errors(weights)
-        modelled = replace(block, df=self._df)
+        modelled = replace(block, df=df)
         if expected <= 0:
             return modelled, modelled
         errors *= np.sqrt(block.own_variance / expected)
         variance = block.variance - block.own_variance + errors @ errors
-        by_group = stratum.by_group(errors)
+        by_group = self.kriging.stratum.by_group(errors)
         return modelled, Block(
             block.total, variance, block.loadings, df_of_squares(errors**2), by_group
         )

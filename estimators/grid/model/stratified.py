@@ -83,12 +83,12 @@ class Model:
         return residuals[self.flown], variance[self.flown]
 
     def krigings(self, method: str) -> tuple[Kriging, ...]:
-        return tuple(each.kriging for each in self._sandwiches(method))
+        return tuple(each.kriging for each in self.sandwiches(method))
 
     def likelihood_of(self, method: str) -> str:
         return self.likelihood or ("ml" if self.kriged(method) == "spedra" else "reml")
 
-    def _sandwiches(self, method: str) -> tuple[Sandwich, ...]:
+    def sandwiches(self, method: str) -> tuple[Sandwich, ...]:
         return self._corrected if self.kriged(method) == "spedra" else self._observed
 
     def _blocks(self, method: str, place: int, shares: FloatArray) -> tuple[Block, ...]:
@@ -98,7 +98,7 @@ class Model:
         if method == "plain":
             whole = (shares == 1).all()
             return (self._plain[place] if whole else self._shared_out[place].block(shares),)
-        return self._sandwiches(method)[place].blocks(shares)
+        return self.sandwiches(method)[place].blocks(shares)
 
     def _summed(self, method: str, blocks: list[Block], seen: float) -> Total:
         total, variance, df = summed(blocks)
@@ -119,7 +119,7 @@ class Model:
 
     @cached_property
     def _shared_out(self) -> tuple[SharedOut, ...]:
-        return tuple(map(SharedOut, self._plain, self._sandwiches("plain")))
+        return tuple(map(SharedOut, self._plain, self.sandwiches("plain")))
 
     @cached_property
     def _detections(self) -> list[SiteDetection]:

@@ -10,6 +10,7 @@ import pandas as pd
 import shapely
 from scipy.special import ndtri
 
+from estimators.contract.habitat_pictures import covariate_cards
 from estimators.contract.pictures import Card, Chart, Ground, Layer, Marks, Series
 from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
@@ -89,7 +90,8 @@ def papers_residuals(fit: Fit, estimate: Estimate) -> None:
 
 
 def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
-    return cards_of(fit, estimate, fit._fitted.spatial(estimate.method))
+    own = cards_of(fit, estimate, fit._fitted.spatial(estimate.method))
+    return [*own, *covariate_cards(fit, estimate)]
 
 
 def effort(estimate: Estimate) -> str:

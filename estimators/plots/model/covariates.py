@@ -1,6 +1,6 @@
 """Covariates at the plots, and everywhere else that density is predicted."""
 
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import shapely
@@ -14,15 +14,6 @@ from estimators.io.columns import read_covariate
 from estimators.plots.model.intensity import FixedEffects
 from estimators.plots.reading.data import SurveyData
 from estimators.spatial.nearest import NearestFeature
-
-
-@dataclass(frozen=True, eq=False)
-class _MappedTerms:
-    maps: dict[str, MappedCovariate]
-    scaling: TermDesign
-
-    def __call__(self, points: FloatArray) -> FloatArray:
-        return self.scaling.at(_values(self.maps, points))
 
 
 def fixed_effects(data: SurveyData, terms: tuple[Term, ...]) -> tuple[FixedEffects, list[Check]]:
@@ -55,8 +46,7 @@ def fixed_effects(data: SurveyData, terms: tuple[Term, ...]) -> tuple[FixedEffec
     rows = scaling.unscaled(sample), scaling.unscaled(_values(maps, cells.nodes))
     for name, sampled, values in zip(scaling.names, *rows, strict=True):
         warnings += checks.extrapolated(name, sampled, values, shares)
-    mapped = _MappedTerms(maps, scaling)
-    return FixedEffects(scaling.names, scaling.scale, scaling.at(sample), mapped), warnings
+    return FixedEffects(scaling, sample, partial(_values, maps)), warnings
 
 
 def _values(maps: dict[str, MappedCovariate], points: FloatArray) -> dict[str, np.ndarray]:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from estimators.core.arrays import FloatArray
+from estimators.covariates.terms import Columns, TermDesign
 from estimators.inference.poisson import IntegratedRegression, PoissonRegression
 from estimators.plots.model.basis import Knots, kernels
 from estimators.plots.model.ranges import RangeBounds, search_ranges
@@ -29,11 +30,26 @@ _KERNEL_RADIUS = 2.5
 class FixedEffects:
     """Covariate terms, one row each: at the plots' pieces, and at any other points."""
 
-    names: tuple[str, ...]
-    scale: FloatArray
-    """What each term was divided by."""
-    at_plots: FloatArray
-    at: Callable[[FloatArray], FloatArray]
+    scaling: TermDesign
+    sample: Columns
+    """The covariates at the pieces."""
+    values_at: Callable[[FloatArray], Columns]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.scaling.names
+
+    @property
+    def scale(self) -> FloatArray:
+        """What each term was divided by."""
+        return self.scaling.scale
+
+    @cached_property
+    def at_plots(self) -> FloatArray:
+        return self.scaling.at(self.sample)
+
+    def at(self, points: FloatArray) -> FloatArray:
+        return self.scaling.at(self.values_at(points))
 
 
 @dataclass(frozen=True, eq=False)

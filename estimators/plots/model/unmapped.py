@@ -90,6 +90,9 @@ class UnmappedFit(Fit):
     def _parts(self, request: Request) -> Mapping[str, Part]:
         return {each.name: _part([each]) for each in self._strata if each.name}
 
+    def _habitat(self, estimate: Estimate) -> None:
+        return None
+
     def _notes(self) -> Iterator[str]:
         return iter(self._remarks)
 

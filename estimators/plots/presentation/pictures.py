@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import pdtr, pdtrc, pdtrik
 
+from estimators.contract.habitat_pictures import covariate_cards
 from estimators.contract.pictures import COLOURS, Card, Chart, Ground, Layer, Marks, Series
 from estimators.core.arrays import FloatArray
 from estimators.core.errors import counted
@@ -120,7 +121,9 @@ def papers_residuals(fit: Fit, estimate: Estimate) -> Card | None:
 
 
 def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
-    return [unmapped.densities(fit, estimate)] if isinstance(fit, UnmappedFit) else []
+    if isinstance(fit, UnmappedFit):
+        return [unmapped.densities(fit, estimate)]
+    return covariate_cards(fit, estimate)
 
 
 def effort(estimate: Estimate) -> str:

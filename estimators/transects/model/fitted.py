@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from estimators.contract.habitat import SMALL_MAP
 from estimators.core.arrays import BoolArray, FloatArray
 from estimators.core.cache import Cache
 from estimators.core.corrections import Corrections
@@ -20,8 +21,6 @@ from estimators.transects.model.sample import Model
 from estimators.transects.model.window import Window
 from estimators.transects.reading.data import SurveyData
 
-SMALL_MAP = 100
-"""Pixels along the longer side of a map that stands beside others."""
 _NORMAL_IQR = 1.349
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from estimators.contract.habitat_pictures import covariate_cards
 from estimators.contract.pictures import Card, Chart, Series, posterior_rows
 from estimators.core.formatting import number, percent
 from estimators.core.results import Estimate
@@ -11,7 +12,7 @@ from estimators.covariates.terms import level_name
 from estimators.fields.spde import matern
 from estimators.inference.nested import Lattice
 from estimators.transects.model.responses import Response, responses
-from estimators.transects.presentation.map_layers import covariate_atlases, per_area, years_atlas
+from estimators.transects.presentation.map_layers import per_area, years_atlas
 from estimators.transects.result import Fit
 
 
@@ -33,9 +34,7 @@ def _cards(fit: Fit, estimate: Estimate) -> Iterator[Card]:
         yield years_card(fit, estimate)
     if mapping.terms:
         yield covariates_card(fit, estimate)
-    if atlases := covariate_atlases(fit):
-        about = "As the model has them, on its mesh. Centring splits one into parts, with a map of each."
-        yield Card("Maps of the covariates", about, atlases=atlases)
+    yield from covariate_cards(fit, estimate)
 
 
 def comparison_card(estimate: Estimate) -> Card:

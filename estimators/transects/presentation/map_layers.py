@@ -5,18 +5,13 @@ from typing import Any
 import geopandas as gpd
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
+from estimators.contract.habitat import SMALL_MAP
 from estimators.contract.pictures import Atlas, Layer, Marks
 from estimators.core.arrays import FloatArray
-from estimators.core.formatting import number, percent
+from estimators.core.formatting import number
 from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
-from estimators.covariates.terms import categorical, level_name
-from estimators.io.names import key
-from estimators.transects.model.covariates import POSITIONS
-from estimators.transects.model.fitted import SMALL_MAP
-from estimators.transects.model.responses import covariate_maps
 from estimators.transects.result import Fit
 
 _PIXELS = 220
@@ -84,45 +79,6 @@ def years_atlas(fit: Fit, estimate: Estimate) -> Atlas:
         for year, image in zip(years, images, strict=True)
     }
     return Atlas("density by year", layers)
-
-
-def covariate_atlases(fit: Fit) -> list[Atlas]:
-    """Each covariate as the model has it, on the mesh. Positions need no map."""
-    fitted, mapping = fit._fitted, fit._fitted.mapped()
-    maps, columns, atlases = covariate_maps(fitted), mapping.design.columns, []
-    for name, values in maps.items():
-        if key(name) in POSITIONS:
-            continue
-        are_categories = values.dtype == object or name in categorical(mapping.terms)
-        if name in columns:
-            atlases.append(
-                _atlas(fit, name, name, values, "category" if are_categories else "range")
-            )
-        elif not name.endswith("mean of the year"):
-            term, areas = name.rpartition(", ")[0], mapping.layout.areas
-            parts = [each for other, each in maps.items() if other.rpartition(", ")[0] == term]
-            share = (values**2 @ areas).sum() / sum((part**2 @ areas).sum() for part in parts)
-            title = f"{name}: {percent(share, 2)} of its variance"
-            atlases.append(_atlas(fit, name, title, values, "signed"))
-    return atlases
-
-
-def _atlas(fit: Fit, name: str, title: str, values: NDArray[Any], palette: Any) -> Atlas:
-    """One map for all years, if they are alike."""
-    grid, basis = fit._fitted.pixels(SMALL_MAP, None)
-    headings = [""] if (values == values[0]).all() else fit.survey._data.years
-    categories: list[str] = []
-    if palette == "category":
-        levels, codes = np.unique(values, return_inverse=True)
-        categories = [level_name(each) for each in levels.tolist()]
-        images = codes.reshape(values.shape)[:, basis.argmax(axis=1)]
-    else:
-        images = values @ basis.T
-    layers = {
-        heading: Layer(title, palette, grid.image(image), grid.x, grid.y, categories)
-        for heading, image in zip(headings, images, strict=False)
-    }
-    return Atlas(f"{name} map", layers)
 
 
 def _blank(title: str, marks: list[Marks]) -> Layer:

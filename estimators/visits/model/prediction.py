@@ -105,7 +105,7 @@ class Prediction:
         cells = self.data.cells
         sizes = np.ones(len(cells.sizes)) if self.posterior.mixture == OCCUPANCY else cells.sizes
         return np.sum(
-            [sizes[some] @ rates for some, rates in self._rates(np.arange(len(sizes)))], axis=0
+            [sizes[some] @ rates for some, rates in self.rates(np.arange(len(sizes)))], axis=0
         )
 
     @cached_property
@@ -139,7 +139,7 @@ class Prediction:
         tilt = np.exp(np.sqrt(noise) * scores - noise / 2).astype(np.float32)
         excess = (np.exp(noise) * (1 + mixture.excess(spread))).astype(np.float32)
         variance, absent = np.empty(len(free)), np.empty(len(free))
-        for cells, rates in self._rates(np.arange(len(free)), _MAP_STEP):
+        for cells, rates in self.rates(np.arange(len(free)), _MAP_STEP):
             block, mean = self.layout.block[cells], free[cells] * rates.mean(axis=1)
             rates *= free[cells, None].astype(np.float32)
             variance[cells] = (
@@ -159,7 +159,7 @@ class Prediction:
     def _occupancy_errors(self) -> FloatArray:
         """The posterior SD of each cell's chance of being occupied."""
         errors = self._into_cells(self.layout.weights * self.unseen.std(axis=1))
-        for cells, rates in self._rates(np.flatnonzero(self.layout.free), _MAP_STEP):
+        for cells, rates in self.rates(np.flatnonzero(self.layout.free), _MAP_STEP):
             errors[cells] = rates.std(axis=1)
         return errors
 
@@ -230,14 +230,20 @@ class Prediction:
         sums, squares = np.zeros((2, self.posterior.coefficients.shape[1]))
         sizes, means = (shares * self.layout.free).astype(np.float32), np.zeros(len(shares))
         average = np.full(len(sums), 1 / len(sums), dtype=np.float32)
-        for cells, rates in self._rates(chosen):
+        for cells, rates in self.rates(chosen):
             sums += sizes[cells] @ rates
             means[cells] = rates @ average
             squares += sizes[cells] ** 2 @ np.square(rates, out=rates)
         return sums, squares, means
 
-    def _rates(self, chosen: IntArray, step: int = 1) -> Iterator[tuple[IntArray, FloatArray]]:
-        """Cells, a few at a time, with the animals expected in a usual cell like each."""
+    def rates(
+        self, chosen: IntArray, step: int = 1, design: FloatArray | None = None
+    ) -> Iterator[tuple[IntArray, FloatArray]]:
+        """Cells, a few at a time, with the animals expected in a usual cell like each.
+
+        `design` gives the cells other covariates than their own.
+        """
+        design = self.abundance.cells if design is None else design
         field, noise = self._blocks
         block, is_occupancy = self.layout.block, self.posterior.mixture == OCCUPANCY
         if is_occupancy:
@@ -252,7 +258,7 @@ class Prediction:
         coefficients = np.vstack([coefficients, np.ones_like(coefficients[0])])
         chunks = 1 + len(chosen) * coefficients.shape[1] // _CHUNK
         for cells in filter(len, np.array_split(chosen, chunks)):
-            logs = np.column_stack([self.abundance.cells[cells], detail[cells]]) @ coefficients
+            logs = np.column_stack([design[cells], detail[cells]]) @ coefficients
             logs += effects[block[cells]]
             if not -_HIGHEST < logs.min() <= logs.max() < _HIGHEST:
                 logs.clip(-_HIGHEST, _HIGHEST, out=logs)
