@@ -145,7 +145,8 @@ def of(fit: Fit, **settings: Any) -> dict[str, hv.Overlay | hv.Layout]:
     estimate, kind = _estimate(fit, settings), kinds.kind_of(fit)
     pictures, found = kind.pictures, {}
     if (ground := pictures.ground(fit, estimate)) is not None:
-        names = kind.layers.choices if pictures.surface(fit, estimate) else [kind.layers.default]
+        has_all = kind.estimation().layer_labels or pictures.surface(fit, estimate)
+        names = kind.layer_labels(estimate) if has_all else [kind.layers.default]
         found = {f"{name} map": _map(fit, estimate, name, False) for name in names}
     for name, card in (
         ("residuals", pictures.residuals(fit, estimate)),

@@ -100,5 +100,5 @@ def give_effort(arguments: Namespace, outcome: Outcome) -> None:
     unit = outcome.recipe.kind.estimation().effort.units(estimate)
     print(
         f"\n{floor_sentence(estimate)}A rough guide, with more or fewer {unit}, "
-        f"if the animals are spread as they were."
+        "if the population is spread as it was."
     )

@@ -31,7 +31,7 @@ from estimators.analysis.single import Outcome
 from estimators.cases import catalogue
 from estimators.contract.fit import idle_options
 from estimators.core.formatting import number
-from estimators.core.results import corrections_sentence, phrases
+from estimators.core.results import corrections_sentence, occupancy_sentence, phrases
 
 _ABOUT_PINS = "Keep this result and its settings, to see it beside the next ones."
 _INTERACTIVE_CARDS = {"plots": KnotCard}
@@ -53,10 +53,11 @@ class EstimateResults:
         self._no_result.on_choice = partial(setattr, analysis.choice, "source")
         self._published = boxes.text(classes="published")
         self._updating = Part("updating", visible=False)
-        self._map_controls = tuple(
-            Part("", control(analysis.view, name, kind="buttons", variant="small"))
+        self._layers, backgrounds = (
+            control(analysis.view, name, kind="buttons", variant="small")
             for name in analysis.view.options
         )
+        self._map_controls = Part("", self._layers), Part("", backgrounds)
         self._units = UnitsCard(analysis, self._map, wording)
         self._jobs = [self._units.job]
         self._pin = button("Pin", self._pinned, _ABOUT_PINS)
@@ -83,6 +84,7 @@ class EstimateResults:
         analysis.view.on_change(self._show_map)
         if analysis.kind.cards_follow_selection:
             self._map.units.selected.on_change("indices", lambda attr, old, new: self._show_cards())
+            self._residuals.on_selection(self._follow_residuals)
         pn.state.onload(self._trust.follow)
 
     def close(self) -> None:
@@ -176,12 +178,24 @@ class EstimateResults:
         on_earth = bool(crs and crs.geodetic_crs)
         self._map_controls[1].visible = on_earth
         base_map = on_earth and settings.background != "plain" and settings.background
+        labels = analysis.kind.layer_labels(analysis.estimate)
+        self._layers.choices = [list(pair) for pair in labels.items()]
+        # Until a link's own fit is here, its layer must wait and not be dropped.
+        if settings.layer in {*analysis.kind.layers.choices} - {*labels} and not (
+            analysis.busy or analysis.stale
+        ):
+            settings.layer = analysis.kind.layers.default
         self._map.show(analysis.result.fit, settings.layer, base_map, analysis.estimate)
 
+    def _follow_residuals(self) -> None:
+        """A map passes their selection on itself."""
+        if not self._where.visible:
+            self._show_cards()
+
     def _show_cards(self) -> None:
-        analysis, selected = self._analysis, self._map.selected
+        analysis, self._where.visible = self._analysis, self._map.chart.object is not None
+        selected = self._map.selected if self._where.visible else self._residuals.selected
         cards = self._pictures.cards(analysis.result.fit, analysis.estimate, selected)
-        self._where.visible = self._map.chart.object is not None
         leading = 0 if self._where.visible else 2 if len(cards) > 1 and cards[1].leads else 1
         for views, shown in (
             (self._instead_of_map, cards[:leading]),
@@ -221,7 +235,8 @@ class EstimateResults:
         outcome, trust = self._outcome, self._trust
         estimate, truth = outcome.whole, outcome.truth
         total, interval = phrases(estimate)
-        about = f"{outcome.recipe.title or outcome.title}: {self._pictures.effort(estimate)}"
+        title = outcome.recipe.title or outcome.title
+        about = f"{occupancy_sentence(estimate)}{title}: {self._pictures.effort(estimate)}"
         if truth is not None:
             about += (
                 f" The true total {'would be' if estimate.corrections else 'is'} {number(truth)}."

@@ -45,13 +45,17 @@ class EstimateSidebar:
         # The upload's widgets are many, and most visits never need them.
         self._details = boxes.later()
         self._upload = Part("", self._details, visible=False)
+        corrections = boxes.section(
+            "Missed animals", self._part(CORRECTIONS), self._problems["corrections"]
+        )
         self._of_the_survey = Part(
             "sections",
             self._problems["model"],
             *self._sections.values(),
-            boxes.section("Missed animals", self._part(CORRECTIONS), self._problems["corrections"]),
+            corrections,
             Part("section", self._part(NOUN)),
         )
+        self._sections[(CORRECTIONS,)] = corrections
         self.layout = Part(
             "sections",
             self._part(SHOWN),

@@ -191,7 +191,7 @@ class PlanPage:
         about = (
             f"That is {enough.factor:.2g} times the effort of this survey, whose CV is "
             f"{percent(figure.se / figure.estimate, 2)}: {survey.result.loaded.title}. It is a rough "
-            "guide, for animals that are spread as they were."
+            "guide, for a population that is spread as it was."
         )
         wording = Wording(survey.result.kind.options)
         self._headline.html = wording.headline(

@@ -1,5 +1,6 @@
 """The residuals on the Estimate page, and the list of the units that are selected."""
 
+from collections.abc import Callable
 from html import escape
 
 import numpy as np
@@ -28,8 +29,17 @@ class ResidualsCard:
         self._tools.on_choice = self._heading.on_choice = self._choose
         self.layout = Part("with-tools", self._tools, self._view.layout)
         self.selection = Part("card", self._heading, self._list, visible=False)
-        self._view.units.selected.on_change("indices", lambda attr, old, new: self._show_list())
+        self.on_selection(self._show_list)
         display.param.watch(lambda _: self.show(), "residuals")
+
+    @property
+    def selected(self) -> list[int]:
+        """Places among the units."""
+        selected = np.array(self._view.units.selected.indices, dtype=int)
+        return [int(place) for place in self._drawn[selected[selected < len(self._drawn)]]]
+
+    def on_selection(self, action: Callable[[], None]) -> None:
+        self._view.units.selected.on_change("indices", lambda attr, old, new: action())
 
     def show(self) -> None:
         analysis = self._analysis
@@ -55,8 +65,7 @@ class ResidualsCard:
             self._map.units.selected.indices = chosen
 
     def _show_list(self) -> None:
-        selected = np.array(self._view.units.selected.indices, dtype=int)
-        places = self._drawn[selected[selected < len(self._drawn)]].tolist()
+        places = self.selected
         self.selection.visible = bool(places)
         if not places:
             self._heading.html = self._list.html = ""

@@ -20,7 +20,7 @@ from dashboard.widgets.html_layout import Part
 from estimators.analysis import pictures
 from estimators.cases import catalogue
 from estimators.contract.pictures import Card
-from estimators.core.results import phrases
+from estimators.core.results import occupancy_sentence, phrases
 
 _ONE_SURVEY = "One survey cannot show a trend. With surveys of several years, it appears here."
 _YEARS = "These years were estimated together. For a trend, choose the year as the survey column."
@@ -82,7 +82,8 @@ class SummaryPage:
         estimate = outcome.whole
         total, interval = phrases(estimate)
         credit = f" {catalogue.named(outcome.recipe.case).credit}" if outcome.recipe.case else ""
-        about = f"{outcome.recipe.title or outcome.title}. {meaning(estimate)}{credit}"
+        about = f"{outcome.recipe.title or outcome.title}. {occupancy_sentence(estimate)}"
+        about += f"{meaning(estimate)}{credit}"
         if outcome.recipe.outline:
             about += f" {outcome.recipe.outline.caveat}"
         with pn.io.hold():
@@ -116,6 +117,7 @@ class SummaryPage:
             estimate.method,
             estimate.details.get("year"),
             estimate.corrections,
+            estimate.noun,
         )
         if result.fit.survey.region is None:
             mapped += (estimate.level,)

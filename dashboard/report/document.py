@@ -19,7 +19,7 @@ from estimators.analysis.single import version
 from estimators.contract.pictures import Card
 from estimators.core.errors import counted
 from estimators.core.options import SEED, Option
-from estimators.core.results import Check, Estimate, Input, corrections_sentence
+from estimators.core.results import NOT_IDENTIFIED, Check, Estimate, Input, corrections_sentence
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "geopandas", "shapely")
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -73,6 +73,8 @@ def section(title: str, *contents: str) -> str:
 def warnings(checks: Sequence[Check], wording: Wording) -> str:
     if not checks:
         return paragraphs(["✓ None of the automatic checks found a reason for caution."], "clear")
+    # That one has its banner.
+    checks = [check for check in checks if check.code != NOT_IDENTIFIED]
     items = "".join(
         f'<p class="alert">{wording(check.message)} <span class="quiet">{wording(check.remedy)}</span></p>'
         for check in checks

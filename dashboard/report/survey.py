@@ -9,7 +9,7 @@ from estimators.analysis.single import Outcome
 from estimators.cases import catalogue
 from estimators.contract.fit import idle_options
 from estimators.core.formatting import number
-from estimators.core.results import phrases
+from estimators.core.results import occupancy_sentence, phrases
 
 _PARTS_ON_PAGE_ONE, _STRATA_ON_PAGE_ONE = 6, 15
 
@@ -32,7 +32,8 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
     few = len(estimate.parts) <= _PARTS_ON_PAGE_ONE
     first = [
         doc.headline(total, f"; {interval}"),
-        doc.paragraphs([f"{meaning(estimate)} {about}"], "lead"),
+        wording.banner(estimate.warnings),
+        doc.paragraphs([f"{occupancy_sentence(whole)}{meaning(estimate)} {about}"], "lead"),
         doc.warnings(estimate.warnings, wording),
         _map(outcome),
         doc.section("Management units", units if few else ""),

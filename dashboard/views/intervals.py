@@ -13,7 +13,7 @@ from estimators.contract.kind import Kind
 from estimators.core.comparing import by_method
 from estimators.core.figures import Figure
 from estimators.core.formatting import number, percent
-from estimators.core.results import Estimate, headline
+from estimators.core.results import Estimate, headline, is_occupancy, is_void
 
 
 def compared_methods(kind: Kind, estimates: Mapping[str, Estimate], chosen: str) -> list[str]:
@@ -70,13 +70,22 @@ def pin_table(estimates: Sequence[Estimate], names: Sequence[str], live: bool = 
     With `live`, the first is the result on the page. Each other has a button that removes it.
     """
     figures, body = [headline(each) for each in estimates], []
-    alike = [figure for figure in figures if figure.unit == figures[0].unit]
+    places = [is_occupancy(each) for each in estimates]
+    alike = [
+        figure
+        for figure, of_places in zip(figures, places, strict=True)
+        if (figure.unit, of_places) == (figures[0].unit, places[0])
+    ]
     scale, mixed = _Scale(*_extent(alike, None)), len(alike) < len(figures)
     for place, (name, each) in enumerate(zip(names, estimates, strict=True), 0 if live else 1):
         label = escape(f"{place}. {name}" if place else f"Now. {name}")
+        if is_occupancy(each):
+            label += f" ({escape(each.noun)})"
+        if is_void(each.warnings):
+            label += " (not identified)"
         remove = choice_button(str(place - 1), "✕", look="link dismiss", name=f"Remove pin {place}")
         figure = headline(each)
-        # Totals and densities cannot share a scale.
+        # Totals, densities and occupied cells cannot share a scale.
         colour = None if figure not in alike else BLUE if place else INK
         body.append(
             f'<tr class="{"" if place else "chosen"}">{scale.cells(label, figure, colour, with_unit=mixed)}'

@@ -59,7 +59,7 @@ class MapUnits:
     def keys(self) -> tuple[str, str]:
         """The ramp of the counts, and the entries for the legend."""
         ground = self._ground
-        where = "at" if ground.noun in ("point", "camera") else "in"
+        where = "at" if ground.noun in ("point", "camera") or dimension(ground) == 0 else "in"
         title = f"{ground.counted} {where} a {ground.noun}"
         entries = theme.symbol_key(palettes.EMPTY, "●━■"[dimension(ground)], f"empty {ground.noun}")
         if is_downsampled(ground):

@@ -9,7 +9,16 @@ from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBARE
 from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.options import Option
-from estimators.core.results import Check, Estimate, corrections_sentence, headline
+from estimators.core.results import (
+    NOT_IDENTIFIED,
+    VOID,
+    Check,
+    Estimate,
+    corrections_sentence,
+    headline,
+    is_void,
+    median_sentence,
+)
 from estimators.simulation.verdict import MethodVerdict
 
 NO_MAP = '<p class="quiet">This survey has no positions or no outline, so there is no map.</p>'
@@ -45,6 +54,12 @@ class Wording:
         role = "alert" if kind == "fault" else "note"
         return f'<p class="alert {kind}" role="{role}">{self(message)}</p>' if message else ""
 
+    def banner(self, warnings: Iterable[Check]) -> str:
+        """For a total that the data cannot fix, with the reason and the remedy. Empty otherwise."""
+        reasons = " ".join(self(check) for check in warnings if check.code == NOT_IDENTIFIED)
+        words = f"<strong>Not identified. {VOID}</strong> {reasons}"
+        return f'<p class="alert fault void" role="alert">{words}</p>' if reasons else ""
+
     def bullets(self, messages: Iterable[object]) -> str:
         return f"<ul>{''.join(f'<li>{self(message)}</li>' for message in messages)}</ul>"
 
@@ -63,14 +78,21 @@ class Wording:
         Warnings with choices may be `settled_elsewhere` on the page, and are then only counted here.
         """
         said = [check for check in warnings or () if not (settled_elsewhere and check.choices)]
-        if warnings:
+        if is_void(warnings or ()):
+            badge = Badge("✕ Not identified", "fault")
+        elif warnings:
             badge = Badge(f"⚠ {counted(len(warnings), 'warning')}", "warning")
         pill = "" if warnings is None else f'<span class="pill {badge.look}">{badge.words}</span>'
         return (
             f'<div class="headline" role="status">{pill}'
             f"<div><h1><strong>{escape(strong)}</strong>{escape(rest)}</h1>"
             f'<p class="quiet">{escape(about)}</p></div></div>'
-            + "".join(self.alert(check.message if brief else check, "warning") for check in said)
+            + self.banner(warnings or ())
+            + "".join(
+                self.alert(check.message if brief else check, "warning")
+                for check in said
+                if check.code != NOT_IDENTIFIED
+            )
         )
 
     def no_result(self, title: str, reason: str = "") -> str:
@@ -89,6 +111,8 @@ def badge_for(verdict: MethodVerdict | None, checking: bool) -> Badge:
 def meaning(estimate: Estimate) -> str:
     """What the interval says, and what the total is of, for someone who has not met one."""
     corrected, is_density = corrections_sentence(estimate), bool(headline(estimate).unit)
+    if is_void(estimate.warnings):
+        return f"The true number may lie far outside that interval. {corrected}"
     if estimate.lower == estimate.upper:
         return f"Nothing had to be estimated, so the total is as good as the counts. {corrected}"
     return (
@@ -109,4 +133,4 @@ def standard_error_sentence(estimate: Estimate) -> str:
     if density and not figure.unit:
         ends = f"{percent(estimate.level, 4)} interval {density.cells()[2]}"
         words += f" That is a density of {number(density.estimate)}{density.per} ({ends})."
-    return words
+    return f"{words} {median_sentence(estimate)}".strip()

@@ -9,9 +9,9 @@ from estimators import kinds
 from estimators.contract.fit import Fit
 from estimators.core.errors import InputError
 from estimators.core.formatting import percent
-from estimators.core.results import Estimate, headline
+from estimators.core.results import Estimate, headline, is_void
 
-NO_BASIS = "This survey gives no basis for a plan: it saw no animal, or all of them."
+NO_BASIS = "This survey gives no basis for a plan: it found nothing, missed nothing, or cannot fix its total."
 _FACTORS = (0.5, 1, 1.5, 2, 4)
 _SOUGHT = np.geomspace(0.25, 100, 600)
 """A survey says little of one far smaller or larger than itself."""
@@ -57,6 +57,8 @@ def _scaled(fit: Fit, estimate: Estimate, factor: float) -> Effort | None:
     corrections, figure = estimate.corrections, headline(estimate)
     value = figure.estimate
     survey_cv = corrections.survey_se(value, figure.se) / value if value else 0
+    if is_void(estimate.warnings):
+        return None
     if not (estimate.observed and survey_cv > 1e-6 and figure.upper > figure.lower):
         return None
     effort = kinds.kind_of(fit).estimation().effort

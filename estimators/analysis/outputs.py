@@ -12,7 +12,7 @@ from estimators.analysis.single import Outcome
 from estimators.contract.survey import plane_of
 from estimators.core.corrections import as_text
 from estimators.core.figures import Figure, density_of_row
-from estimators.core.results import Estimate, corrections_sentence, has_total
+from estimators.core.results import Estimate, corrections_sentence, has_total, median_sentence
 from estimators.io.output import export
 
 Files = dict[str, Callable[[], bytes]]
@@ -130,9 +130,20 @@ def _totals(outcome: Outcome) -> pd.DataFrame:
             {"name": check, **asdict(whole.design_based), **common, "method": "design-based"}
         )
     table = pd.DataFrame(rows).assign(corrections=as_text(whole.corrections), noun=whole.noun)
+    table = table.join(pd.DataFrame([_further_figures(whole)]))
     if whole.density is None:
         return table
     return table.join(pd.DataFrame(map(_columns, [whole.density, *map(density_of_row, parts)])))
+
+
+def _further_figures(whole: Estimate) -> dict[str, float | str]:
+    """For the first row: the posterior's median and mean, and the share and area that are occupied."""
+    middles = ("median", "mean") if median_sentence(whole) else ()
+    return {f"posterior_{name}": whole.details[name] for name in middles} | {
+        name if key == "estimate" else f"{name}_{key}": value
+        for name, figure in (whole.details.get("occupancy") or {}).items()
+        for key, value in (figure or {}).items()
+    }
 
 
 def _models(estimate: Estimate) -> pd.DataFrame:
@@ -156,7 +167,7 @@ def _remarks(estimates: Mapping[str, Estimate], warnings: Iterable[str] = ()) ->
             ("input", each.inputs),
             ("note", (corrections_sentence(each), *each.notes)),
         )
-        for remark in remarks
+        for remark in filter(None, remarks)
     ]
     table = pd.DataFrame(rows, columns=["survey", "kind", "remark"])
     return table if any(estimates) else table.drop(columns="survey")

@@ -11,7 +11,7 @@ from estimators.core.errors import counted, listing
 from estimators.core.figures import density_of_row
 from estimators.core.formatting import number, percent
 from estimators.core.nouns import capitalised
-from estimators.core.results import Check, Estimate
+from estimators.core.results import NOT_IDENTIFIED, Check, Estimate, is_void
 
 TREND_METHOD = (
     "The trend is a straight line through the logarithms of the estimates. Each is weighted by its own "
@@ -51,6 +51,9 @@ def meaning(programme: Programme) -> str:
 def warnings(programme: Programme) -> list[Check]:
     """The programme's own checks, and one that stands for those of its surveys."""
     checks = programme.checks()
+    if void := [name for name, each in programme.estimates.items() if is_void(each.warnings)]:
+        message = f"That is so for {listing(void)}, and any trend or change rests on it."
+        checks.append(Check(NOT_IDENTIFIED, message, "See each survey's own warning."))
     if warned := [name for name, each in programme.estimates.items() if each.warnings]:
         codes = Counter(
             check.code for name in warned for check in programme.estimates[name].warnings

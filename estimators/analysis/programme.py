@@ -22,7 +22,7 @@ from estimators.core.frozen import freeze
 from estimators.core.results import JSON_FORMAT, Check, Estimate, checks_as_json
 
 _SHORTEST_YEARS, _LONGEST_GAP = 0.75, 30
-_IF_FEW = "If that is for want of animals, the other surveys hide a low point."
+_IF_FEW = "If that is because none were there, the other surveys hide a low point."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -264,7 +264,7 @@ class Programme(Summarised):
             yield Check(
                 "regions-differ",
                 f"The largest region is {percent(max(extents) / min(extents) - 1, 2)} larger than the "
-                "smallest, so totals may differ with no change in the animals.",
+                "smallest, so totals may differ with no change in the population.",
                 "Give every survey the same region, or compare management units that all of them cover.",
             )
         traits = {

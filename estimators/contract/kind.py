@@ -44,6 +44,8 @@ class Estimation(Generic[F]):
     effort: Effort[F]
     label: Callable[[Estimate], str] | None = None
     """What to call one survey, where the kind's label does not fit them all."""
+    layer_labels: Callable[[Estimate], Mapping[str, str]] | None = None
+    """The layers of one fit's map, where not every fit has all the kind's `layers`."""
 
 
 @dataclass(frozen=True)
@@ -152,6 +154,10 @@ class Kind:
     @property
     def pictures(self) -> Pictures[Any]:
         return self.estimation().pictures
+
+    def layer_labels(self, estimate: Estimate) -> Mapping[str, str]:
+        labels = self.estimation().layer_labels
+        return labels(estimate) if labels else self.layers.choices
 
     def example(self, design: Mapping[str, Any]) -> Example:
         chosen = design.get(self.design[0].name, "")

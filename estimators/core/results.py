@@ -14,6 +14,9 @@ from estimators.core.frozen import freeze, thawed
 from estimators.core.nouns import ANIMALS, GROUPS
 
 JSON_FORMAT = 1
+NOT_IDENTIFIED = "not-identified"
+"""The code of the one warning that voids a total, and so is shown before all else."""
+VOID = "These data cannot fix the total, so do not use this number."
 _MOST_ROWS_LISTED = 100
 
 
@@ -253,10 +256,17 @@ class Estimate(Summarised):
         if density := self.density:
             spread = f"standard error {number(density.se)}"
             totals.append(("Density", f"{number(density.estimate)}{density.per}, {spread}"))
+        totals[1:1] = occupancy_facts(self)
+        if median_sentence(self):
+            middles = (number(self.details[name]) for name in ("median", "mean"))
+            totals.insert(1, ("Posterior", "median {}, mean {}".format(*middles)))
+        if corrected := corrections_sentence(self):
+            totals.append(("Corrections", corrected))
+        void = [("NOT IDENTIFIED", VOID)] if is_void(self.warnings) else []
         return self.sentence(), [
+            *void,
             ("Seen", number(self.observed)),
             *totals,
-            ("Corrections", corrections_sentence(self)),
             *(("Input", str(each)) for each in self.inputs if each.checksums or each.set_aside),
             *(("Warning", str(check)) for check in self.warnings),
         ]
@@ -273,7 +283,50 @@ def headline(estimate: Estimate) -> Figure:
     return Figure(estimate.total, estimate.se, estimate.lower, estimate.upper)
 
 
+def is_void(warnings: Iterable[Check]) -> bool:
+    return any(check.code == NOT_IDENTIFIED for check in warnings)
+
+
+def is_occupancy(estimate: Estimate) -> bool:
+    """Whether the total is of occupied places, and not of what lives there."""
+    return bool(estimate.details.get("occupancy"))
+
+
+def occupancy_facts(estimate: Estimate) -> list[tuple[str, str]]:
+    """The share and the area that are occupied, each with its interval. Empty for any other total."""
+    if not is_occupancy(estimate):
+        return []
+    figures, level = estimate.details["occupancy"], percent(estimate.level, 4)
+
+    def written(figure: Mapping[str, Any], scale: float, unit: str) -> str:
+        value, lower, upper = (
+            rounded(scale * figure[key], scale * figure["se"], whole=False)
+            for key in ("estimate", "lower", "upper")
+        )
+        return f"{value}{unit} ({level} interval {lower} to {upper})"
+
+    facts = [("Share occupied", written(figures["share"], 100, "%"))]
+    if area := figures["area"]:
+        facts.append(("Area occupied", written(area, 1, f" {area['unit']}")))
+    return facts
+
+
+def occupancy_sentence(estimate: Estimate) -> str:
+    """It ends in a space, unless it is empty."""
+    return "".join(f"{name}: {fact}. " for name, fact in occupancy_facts(estimate))
+
+
+def median_sentence(estimate: Estimate) -> str:
+    """For a total with a posterior, whose long tail can draw the mean well above the median."""
+    median, mean = (estimate.details.get(name) for name in ("median", "mean"))
+    if median is None or mean is None or estimate.method == "srs":
+        return ""
+    return f"The total's posterior median is {number(median)}, and its mean {number(mean)}."
+
+
 def corrections_sentence(estimate: Estimate) -> str:
+    if is_occupancy(estimate) and not estimate.corrections:
+        return ""
     return estimate.corrections.sentence(estimate.noun, headline(estimate).name)
 
 

@@ -12,9 +12,17 @@ def _tables() -> Tables:
 
 
 def _estimation() -> "Estimation[package.Fit]":
-    from estimators.visits.presentation import description, effort, pictures
+    from estimators.visits.presentation import description, effort, map_layers, pictures
 
-    return Estimation(package.Survey, package.fit, pictures, description, effort)
+    return Estimation(
+        package.Survey,
+        package.fit,
+        pictures,
+        description,
+        effort,
+        description.label,
+        map_layers.layer_labels,
+    )
 
 
 def _studies() -> Studies:
@@ -48,6 +56,6 @@ KIND = Kind(
     example_columns={"grid": ("elev", "forest"), "sites": ("date", "length", "visit")},
     other_examples=options.OTHER_EXAMPLES,
     replicates=100,
-    most_cards=6,
+    most_cards=12,
     cards_follow_selection=True,
 )

@@ -1,12 +1,10 @@
 """The cards of a distance sampling survey: its detection function, the models compared, and its parts."""
 
-from collections.abc import Mapping
-from typing import Any
-
 import numpy as np
 
 from estimators.contract.pictures import Card, Chart, Series
-from estimators.core.figures import Figure, density_of_row, headline_of_row
+from estimators.contract.ranking import figure_cells, p_value_text, ranking_card
+from estimators.core.figures import density_of_row, headline_of_row
 from estimators.core.formatting import number, percent
 from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate, has_total, headline
@@ -17,7 +15,6 @@ from estimators.transects.result import Fit
 
 _COMPARE = {"Compare curves by AIC": {"detection": "auto", "adjustments": None}}
 _CHANCE = "Detection: the chance of being seen"
-_NONE = "–"
 
 
 def conventional_cards(fit: Fit, estimate: Estimate) -> list[Card]:
@@ -54,7 +51,7 @@ def distances_card(histogram: Histogram) -> Card:
     figures = {
         "Model": capitalised(detection["name"]),
         "AIC": f"{detection['aic']:.2f}",
-        f"{capitalised(detection['test'])} p": _p_value(detection["p_value"]),
+        f"{capitalised(detection['test'])} p": p_value_text(detection["p_value"]),
         "Detection (SE)": _with_se(detection["mean"], detection["se"]),
         effective: f"{number(detection['effective_distance'])} {unit}",
     }
@@ -68,25 +65,10 @@ def distances_card(histogram: Histogram) -> Card:
 
 
 def models_card(estimate: Estimate) -> Card:
-    models, figure = estimate.models, headline(estimate)
-    heading = ["Model", "AIC", "ΔAIC", "Fit p", "Detection", figure.heading, "SE", "Interval"]
-    about = (
-        "The lowest AIC is used, and a gap (ΔAIC) under 2 means little. "
-        f"Fit is by the {estimate.details['detection']['test']} test."
-    )
+    about = f"Fit is by the {estimate.details['detection']['test']} test."
     if estimate.method != "conventional":
         about += " These totals are conventional ones."
-    if any(model["problem"] for model in models):
-        about += " Ruled out: " + "; ".join(
-            f"{model['name']} ({model['problem']})" for model in models if model["problem"]
-        )
-        about += "."
-    return Card(
-        "Detection curves compared", f"{about} Click a row to use that curve.",
-        table=[heading, *map(_model_row, models)],
-        choices=[None if model["problem"] else model["settings"] for model in models],
-        chosen=next(place for place, model in enumerate(models) if model["chosen"]), leads=True,
-    )  # fmt: skip
+    return ranking_card(estimate, "Detection curves compared", about, "curve")
 
 
 def parts_card(estimate: Estimate) -> Card:
@@ -100,7 +82,7 @@ def parts_card(estimate: Estimate) -> Card:
     ]
     name = "Year" if len(estimate.details["years"]) > 1 else "Stratum"
     table = [[name, figure.heading, "Standard error", "Interval"]]
-    table += [[part, *_cells(each)] for part, each in zip(names, figures, strict=True)]
+    table += [[part, *figure_cells(each)] for part, each in zip(names, figures, strict=True)]
     if has_total(estimate) and estimate.density:
         table[0] += [estimate.density.heading, "Its interval"]
         for row, density in zip(table[1:], map(density_of_row, estimate.parts), strict=True):
@@ -108,23 +90,6 @@ def parts_card(estimate: Estimate) -> Card:
     y_label = capitalised(estimate.noun) + figure.per
     chart = Chart("parts", name, y_label, series, axes="from zero", x_names=names)
     return Card(f"Each {name.lower()}'s {figure.name}", charts=[chart], table=table)
-
-
-def _model_row(model: Mapping[str, Any]) -> list[str]:
-    name = capitalised(model["name"]) + (" (ruled out)" if model["problem"] else "")
-    if model["aic"] is None:
-        return [name, *[_NONE] * 7]
-    fit = [f"{model['aic']:.2f}", f"{model['delta_aic']:.2f}", _p_value(model["p_value"])]
-    return [name, *fit, f"{model['detection']:.3f}", *_cells(headline_of_row(model))]
-
-
-def _cells(figure: Figure) -> list[str]:
-    ends = f"{number(figure.lower)} to {number(figure.upper)}"
-    return [number(figure.estimate), number(figure.se), ends]
-
-
-def _p_value(value: float | None) -> str:
-    return _NONE if value is None else "< 0.001" if value < 0.001 else f"{value:.3f}"
 
 
 def _with_se(value: float, se: float) -> str:

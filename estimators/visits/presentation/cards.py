@@ -1,23 +1,49 @@
-"""The cards of a repeat-visit survey: one site, the total and its parts, and the parameters."""
+"""The cards of a repeat-visit survey: one site, the total and its parts, the models and the parameters."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from estimators.contract.pictures import Card, Chart, Series, posterior_rows
+from estimators.contract.ranking import ranking_card
+from estimators.core.errors import counted, listing
 from estimators.core.formatting import number, percent
 from estimators.core.nouns import capitalised
-from estimators.core.results import Estimate
+from estimators.core.results import Estimate, is_occupancy, median_sentence
+from estimators.detection.count_matrix import CountMatrix
+from estimators.visits.presentation import words
 from estimators.visits.result import Fit
 
 _MOST_BARS = 60
+_COMPARE = {"Compare mixtures by AIC": {"mixture": "auto"}}
 
 
 def site_card(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> Card:
     data = fit.survey._data
     seen, chosen = data.count_matrix.seen, [place for place in selected if place < len(data.points)]
-    place = chosen[0] if chosen else int(np.abs(seen - seen[seen > 0].mean()).argmin())
+    # With occupancy, only a site without a detection is in doubt.
+    usual = 0 if is_occupancy(estimate) else seen[seen > 0].mean()
+    place = chosen[0] if chosen else int(np.abs(seen - usual).argmin())
     probabilities = fit.at_site(row := data.table.frame.index[place])
+    record = _record(data.count_matrix, place, estimate)
+    hint = f"Click a site {'on the map' if data.placed else 'among the residuals'} to see its own."
+    if is_occupancy(estimate):
+        chance = float(probabilities.get(1, 0.0))
+        bars = Series("bars", [0, 1], [100 * (1 - chance), 100 * chance], size=0.6)
+        return Card(
+            f"Is one site occupied? (row {row})",
+            f"{record} The chance that it is occupied is {percent(chance, 2)}. {hint}",
+            [
+                Chart(
+                    "site",
+                    "",
+                    "Chance (%)",
+                    [bars],
+                    axes="from zero",
+                    x_names=["Empty", "Occupied"],
+                )
+            ],
+        )
     mode, below = probabilities.idxmax(), probabilities.cumsum()
     lower, upper = probabilities.index[np.minimum(below.searchsorted([0.05, 0.95]), len(below) - 1)]
     probabilities = probabilities[(below > 0.0005) & (below - probabilities < 0.998)]
@@ -26,9 +52,8 @@ def site_card(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> Card:
     series = [Series("bars", bars.index + (wide - 1) / 2, 100 * bars.to_numpy(), size=0.85 * wide)]
     return Card(
         f"How many {'could be seen' if estimate.corrections else 'live'} at one site (row {row})",
-        f"Here {seen[place]:,.0f} came to light. "
-        f"The likeliest number present is {mode:,}, and nine times in ten it is "
-        f"{lower:,} to {upper:,}. Click a site on the map to see its own.",
+        f"{record} The likeliest number present is {mode:,}, and nine times in ten it is "
+        f"{lower:,} to {upper:,}. {hint}",
         [
             Chart(
                 "site",
@@ -41,15 +66,26 @@ def site_card(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> Card:
     )
 
 
+def _record(matrix: CountMatrix, place: int, estimate: Estimate) -> str:
+    counts = matrix.counts[place][matrix.occasion_mask[place]]
+    if words.is_found_or_not(estimate):
+        return f"Here the species was found on {(counts > 0).sum()} of {counted(len(counts), 'visit')}."
+    if matrix.protocol == "counts":
+        return f"Here the visits counted {listing((f'{each:,.0f}' for each in counts), 12)}."
+    return f"Here {matrix.seen[place]:,.0f} came to light."
+
+
 def waterfall_card(estimate: Estimate) -> Card:
     details = estimate.details
     split = details["split"]
     steps = {"Naive": split["naive"], "Placement": split["placement"], "Missed": split["missed"]}
-    about = (
-        "The naive total is the mean count times the cells. Placement corrects for sites that are richer or "
-        "poorer than the grid. The search found "
-        f"{percent(details['detection'], 2)} of the {estimate.noun} within reach"
-    )
+    about = f"The naive total is {words.naive_count(estimate)}. "
+    if details["has_grid"]:
+        about += "Placement corrects for sites that are richer or poorer than the grid. "
+    else:
+        steps["Missed"] += steps.pop("Placement")
+    about += f"The search found {percent(details['detection'], 2)} of the "
+    about += "occupied sites" if is_occupancy(estimate) else f"{estimate.noun} within reach"
     if details["exposure"] != 1:
         steps["Unexposed"] = split["unexposed"]
         about += f", and the routes reached {percent(details['exposure'], 2)} of all"
@@ -76,7 +112,9 @@ def total_card(fit: Fit, estimate: Estimate) -> Card:
     low, lower, upper, high = np.quantile(
         draws, [0.002, (1 - estimate.level) / 2, (1 + estimate.level) / 2, 0.99]
     )
-    heights, edges = np.histogram(draws, 28, (low, high + 1))
+    # A whole number of values to each bar, or else the bars of a small total would be uneven.
+    width = np.ceil((high + 1 - low) / 28)
+    heights, edges = np.histogram(draws, np.arange(np.floor(low) - 0.5, high + width, width))
     middles = (edges[1:] + edges[:-1]) / 2
     inside, wide = (middles >= lower) & (middles <= upper), 0.92 * (edges[1] - edges[0])
     series = [
@@ -88,23 +126,42 @@ def total_card(fit: Fit, estimate: Estimate) -> Card:
             (inside, "blue", f"{percent(estimate.level)} interval"),
         )
     ]
+    details = estimate.details
+    where = "in the grid" if details["has_grid"] else "in the survey"
     chart = Chart(
-        "total", f"{capitalised(estimate.noun)} in the grid", "Chance (%)", series, axes="from zero"
+        "total", f"{capitalised(estimate.noun)} {where}", "Chance (%)", series, axes="from zero"
     )
+    sources = ["detection", "the covariates", *(["the field"] if details["field"] else [])]
     return Card(
         "What the total could be",
-        "It allows for doubt about detection, the covariates and the field over every cell.",
+        f"It allows for doubt about {listing(sources)}, over every {words.unit(estimate)}. "
+        + median_sentence(estimate),
         [chart],
     )
 
 
+def models_card(estimate: Estimate) -> Card:
+    about = "If their totals differ widely, trust none."
+    if estimate.details["field"]:
+        about += " These fits and totals are without the field."
+    return ranking_card(estimate, "Mixtures compared", about, "mixture")
+
+
 def posterior_card(estimate: Estimate) -> Card:
     details = estimate.details
-    return Card(
-        "The fitted parameters",
-        "A covariate's figure is the change in log abundance, "
-        "or the log odds of detection, for one unit of it. "
-        f"The field's range is in {details['length_unit']}. "
-        f"The test of fit gives a Bayesian p of {details['p_value']:.2f}; near 0 or 1 is poor.",
-        table=posterior_rows(details["posterior"]),
+    state = "the log odds of occupancy" if is_occupancy(estimate) else "log abundance"
+    is_distance = details["protocol"] == "distance"
+    detection = (
+        "the log scale of the detection curve" if is_distance else "the log odds of detection"
     )
+    about = (
+        f"A covariate's figure is the change in {state}, or in {detection}, for one unit of it. "
+    )
+    if details["field"]:
+        about += f"The field's range is in {details['length_unit']}. "
+    about += f"The test of fit gives a Bayesian p of {details['p_value']:.2f}; near 0 or 1 is poor."
+    return Card("The fitted parameters", about, table=posterior_rows(details["posterior"]))
+
+
+def offers(estimate: Estimate) -> dict[str, dict[str, str]]:
+    return {} if estimate.models or is_occupancy(estimate) else _COMPARE

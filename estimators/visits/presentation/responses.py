@@ -1,4 +1,4 @@
-"""Response curves: detection and abundance along one covariate, with the others at their usual values."""
+"""Response curves: detection, abundance or occupancy along one covariate, the others held as usual."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,13 +9,17 @@ from scipy.special import expit
 from estimators.contract.pictures import Card, Chart, Series
 from estimators.core.arrays import FloatArray
 from estimators.core.nouns import capitalised
-from estimators.core.results import Estimate
+from estimators.core.results import Estimate, is_occupancy
 from estimators.covariates.design import Design
 from estimators.covariates.terms import Columns
 from estimators.detection.key_functions import log_half_normal
+from estimators.visits.model.posterior import Posterior
+from estimators.visits.presentation import words
 from estimators.visits.result import Fit
 
 _STEP = 5
+_LEVELS = 15
+"""Quantiles of the field, over which a chance is averaged."""
 
 
 def detection_card(fit: Fit, estimate: Estimate) -> Card:
@@ -27,40 +31,70 @@ def detection_card(fit: Fit, estimate: Estimate) -> Card:
         x_label = "Distance, % of the furthest"
         first = Chart("distance", x_label, "Chance of being seen", band, axes="share")
         label, link = "Chance at half the distance", partial(_half_normal, 0.5)
+    elif count_matrix.periods is not None:
+        times = np.linspace(0, 1.5 * count_matrix.periods.sum(), 30)
+        band = _band(times, 1 - expit(-draws[0]) ** times[:, None], estimate.level)
+        first = Chart("visits", "Time, in the periods' unit", "Seen by then", band, axes="share")
+        label, link = "Chance in one unit of time", expit
     else:
         times = np.arange(1, max(count_matrix.counts.shape[1] + 2, 5))
         band = _band(times, 1 - expit(-draws[0]) ** times[:, None], estimate.level)
         plural = f"{count_matrix.occasion.capitalize()}{'es' if count_matrix.occasion == 'pass' else 's'}"
-        first = Chart("visits", plural, "Seen at least once", band, axes="share")
+        once = "Found at least once" if is_occupancy(estimate) else "Seen at least once"
+        first = Chart("visits", plural, once, band, axes="share")
         label, link = f"Chance for one {count_matrix.occasion}", expit
     charts = [
         _along(design, name, _usual(design.sample), draws, link, label, "share", estimate.level)
         for name in design.sample
     ]
-    return Card("Detection: the chance of being seen", _about(estimate), [first, *charts])
+    if is_occupancy(estimate):
+        title = "Detection: the chance of finding the species at an occupied site"
+    elif count_matrix.protocol == "detections":
+        title = "Detection: the chance of finding one individual"
+    else:
+        title = "Detection: the chance of being seen"
+    return Card(title, _about(estimate), [first, *charts])
 
 
 def abundance_card(fit: Fit, estimate: Estimate) -> Card:
-    design, route = fit._fitted.abundance.design, fit.survey._data.route
-    posterior = fit._fitted.model.posterior
-    draws, usual = posterior.coefficients[:, ::_STEP].copy(), _usual(design.sample)
-    # The field's level is part of the usual abundance, and alone the intercept is much less certain.
-    draws[0] += np.log(np.exp(posterior.effects[:, ::_STEP]).mean(axis=0))
-    draws[0] -= np.log(estimate.corrections.divisor)
+    """Or of occupancy."""
+    data, design = fit.survey._data, fit._fitted.abundance.design
+    draws, link = _state(fit._fitted.model.posterior, estimate)
+    usual, route, label = _usual(design.sample), data.route, words.per_unit(estimate)
     if route:
         usual[route] = np.array([np.inf])
-    label = f"{capitalised(estimate.noun)} in a cell"
+    if data.has_area and not data.has_grid and not is_occupancy(estimate):
+        label = f"{capitalised(estimate.noun)} per ha"
+    axes = "share" if is_occupancy(estimate) else "from zero"
     charts = [
-        _along(design, name, usual, draws, np.exp, label, "from zero", estimate.level)
+        _along(design, name, usual, draws, link, label, axes, estimate.level)
         for name in design.sample
         if name != route
     ]
     if route:
         steps = np.linspace(0.02, 1.3, 40) * design.sample[route].max()
-        exposure = np.exp(np.minimum(np.outer(1 / steps, (design.unscaling @ draws)[-1]), 1))
-        band = _band(steps, exposure, estimate.level)
+        endless = design.at(usual, 1) @ draws
+        shortfall = np.minimum(np.outer(1 / steps, (design.unscaling @ draws)[-1]), 1)
+        band = _band(steps, link(endless + shortfall) / link(endless), estimate.level)
         charts.append(Chart("route", f"Route: {route}", "Share within reach", band, axes="share"))
-    return Card("Abundance: what it goes with", _about(estimate), charts)
+    subject = "Occupancy" if is_occupancy(estimate) else "Abundance"
+    return Card(f"{subject}: what it goes with", _about(estimate), charts)
+
+
+def _state(
+    posterior: Posterior, estimate: Estimate
+) -> tuple[FloatArray, Callable[[FloatArray], FloatArray]]:
+    """Draws of the coefficients, and what turns their predictor into a usual cell's mean.
+
+    The field's level is part of that, and alone the intercept is much less certain.
+    """
+    draws, effects = posterior.coefficients[:, ::_STEP].copy(), posterior.effects[:, ::_STEP]
+    if is_occupancy(estimate):
+        levels = np.quantile(effects, (np.arange(_LEVELS) + 0.5) / _LEVELS, axis=0)
+        return draws, lambda predictor: expit(predictor[:, None] + levels).mean(axis=1)
+    spread = np.broadcast_to(posterior.spread, len(posterior.detection))[::_STEP]
+    draws[0] += np.log(np.exp(effects).mean(axis=0) / estimate.corrections.divisor)
+    return draws, lambda predictor: posterior.mixture.mean(predictor, spread)
 
 
 def _half_normal(distance: FloatArray | float, log_scale: FloatArray) -> FloatArray:
