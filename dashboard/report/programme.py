@@ -16,6 +16,7 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
     last_name, last = list(estimates.items())[-1]
     first = [
         doc.headline(*pictures.phrases(programme)),
+        wording.banner(pictures.warnings(programme)),
         doc.paragraphs(
             [
                 pictures.meaning(programme),

@@ -67,6 +67,11 @@ TERMS = (
         "years can have different effects.",
     ),
     Term(
+        "Closure", r"closure|came or went|come and go",
+        "That the same individuals are at a site on every visit; or for occupancy, that it stays "
+        "occupied or empty. If they come and go, the total is too high.",
+    ),
+    Term(
         "Coordinate system", r"coordinate system|\bEPSG\b|\bCRS\b|easting|northing",
         "What a file's positions mean, such as degrees or metres east and north in a certain zone. Each "
         "has an EPSG code: 4326 is longitude and latitude.",
@@ -114,7 +119,8 @@ TERMS = (
     Term(
         "Detection", r"detection|sightability|\bmissed\b",
         "The chance that an animal that is there is seen. Sightability trials measure it with marked "
-        "animals; distances and repeat visits reveal it too.",
+        "animals; distances and repeat visits reveal it too. "
+        "A detection is a visit that found the species.",
     ),
     Term(
         "Detection curve", r"detection curve|half-normal|hazard.rate|spline|shoulder",
@@ -178,6 +184,11 @@ TERMS = (
         "The outline that a string would make if it were pulled tight round some points.",
     ),
     Term(
+        "Identified", r"identified",
+        "Whether the data can fix a number at all. A total is not identified if a few that are easy to "
+        "detect and very many that are hard to detect explain the records equally well.",
+    ),
+    Term(
         "Intercept", r"intercept",
         "A model's baseline: its value where every covariate is zero.",
     ),
@@ -208,6 +219,10 @@ TERMS = (
         "in small samples.",
     ),
     Term(
+        "Log odds", r"log odds|logit|logistic",
+        "Or logit: the scale on which covariates act on a chance. 0 is 50%, 1 is 73%, and −1 is 27%.",
+    ),
+    Term(
         "Log scale", r"\blog\b|logarithm|lognormal",
         "A scale on which equal steps are equal ratios, such as 1, 10, 100. A lognormal quantity is "
         "bell-shaped on it, so its interval reaches further up than down.",
@@ -218,8 +233,23 @@ TERMS = (
     ),
     Term(
         "Mesh", r"\bmesh",
-        "The triangles on which the density map of line transects is worked out. It is fine enough when "
+        "The triangles on which the density map of distance sampling is worked out. It is fine enough when "
         "a finer one hardly moves the total.",
+    ),
+    Term(
+        "Mixture", r"(?<!N-)mixture|how sites differ",
+        "How the true number varies among sites that are otherwise alike: Poisson, negative binomial "
+        "or zero-inflated. The choice can move the total far.",
+    ),
+    Term(
+        "Negative binomial", r"negative.binomial|log size",
+        "A distribution of counts that are more uneven than the Poisson. The smaller its size, the "
+        "more of the total is at a few crowded sites.",
+    ),
+    Term(
+        "Occupancy", r"occupancy|occupied",
+        "Whether a species is present at a site, in any number, and whether or not it was found. Repeat "
+        "visits show how often it is overlooked. It says where the species lives, and not how many do.",
     ),
     Term(
         "Occurrence", r"occurrence",
@@ -280,6 +310,11 @@ TERMS = (
         "Removal", r"\bremoval",
         "Counting in several passes, each of which records only the animals not found before. How fast "
         "the counts fall shows how many are left.",
+    ),
+    Term(
+        "Repeated counts", r"repeated counts|N-mixture",
+        "Counts of a site on several visits, without telling individuals apart. The N-mixture model "
+        "finds the share that was missed from how a site's counts vary.",
     ),
     Term(
         "Residual", r"residual|\bmiss\b",
@@ -345,8 +380,8 @@ TERMS = (
     ),
     Term(
         "Test of fit", r"Cramér|chi-square|test of fit",
-        "Whether the distances could have come from the fitted curve: Cramér-von Mises for exact ones, and "
-        "chi-square for classes. A p under 0.05 says that they fit poorly.",
+        "Whether the data could have come from the fitted model: Cramér-von Mises for exact distances, and "
+        "chi-square for classes and counts. A p under 0.05 says that they fit poorly.",
     ),
     Term(
         "Transect", r"transect",
@@ -377,5 +412,9 @@ TERMS = (
         "Variogram", r"variogram|semivariance",
         "A chart of how unlike two counts are (their semivariance) against the distance between them. "
         "If it rises, near sites help to predict each other.",
+    ),
+    Term(
+        "Zero-inflated", r"zero.inflated|zero share",
+        "A mixture in which some share of the sites is unsuitable and always empty. The others are Poisson.",
     ),
 )  # fmt: skip
