@@ -20,6 +20,8 @@ _LABELS = {
     "residuals.csv": "Counts and fitted values (CSV)",
     "layers.gpkg": "Layers (GeoPackage)",
     "density.tif": "Density map (GeoTIFF)",
+    "occupancy.tif": "Occupancy map (GeoTIFF)",
+    "models.csv": "Models compared (CSV)",
     "analysis.toml": "Save analysis",
     "analysis.zip": "Save analysis with its data",
     "python": "Copy as Python",

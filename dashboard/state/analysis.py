@@ -368,23 +368,32 @@ class Analysis(param.Parameterized):
             tried[2](changes["model_problem"])
             return
         if result := changes.get("result"):
-            changes["estimates"] = self.kind.estimates(result.fit, self._interval(result))
+            changes["estimates"], changes["interval_problem"] = self._estimated(result)
         self.param.update(**changes, busy=False)
 
     def _finish(self, problem: str) -> None:
         self.param.update(busy=False, model_problem=problem or self.model_problem)
 
     def _reestimate(self) -> None:
+        with param.discard_events(self):
+            self.estimates, self.interval_problem = self._estimated(self.result)
+        self.param.trigger("estimates")
+
+    def _estimated(self, result: Result) -> tuple[dict[str, Estimate], str]:
+        """With what is wrong with the typed settings. A fit may refuse them, as occupancy does corrections."""
         problem = ""
         for option in TYPED:
             try:
                 self._typed[option.name] = option.check(getattr(self.interval, option.name))
             except InputError as error:
                 problem = explained(error)
-        with param.discard_events(self):
-            self.interval_problem = problem
-            self.estimates = self.kind.estimates(self.result.fit, self._interval(self.result))
-        self.param.trigger("estimates")
+        interval = self._interval(result)
+        try:
+            return self.kind.estimates(result.fit, interval), problem
+        except InputError as error:
+            return self.kind.estimates(
+                result.fit, interval | dict.fromkeys(self._typed)
+            ), explained(error)
 
     def _interval(self, result: Result) -> dict[str, Any]:
         """With the last corrections that could be read, or those that the file sets for this survey."""

@@ -12,7 +12,13 @@ from estimators.analysis.single import Outcome
 from estimators.contract.survey import plane_of
 from estimators.core.corrections import as_text
 from estimators.core.figures import Figure, density_of_row
-from estimators.core.results import Estimate, corrections_sentence, has_total, median_sentence
+from estimators.core.results import (
+    Estimate,
+    corrections_sentence,
+    has_total,
+    is_occupancy,
+    median_sentence,
+)
 from estimators.io.output import export
 
 Files = dict[str, Callable[[], bytes]]
@@ -28,6 +34,7 @@ NAMES = (
     "estimates.json",
     "layers.gpkg",
     "density.tif",
+    "occupancy.tif",
     *(f"{t}.csv" for t in _TABLES),
 )
 """The files that one run gives and another may not."""
@@ -67,7 +74,10 @@ def survey_files(outcome: Outcome) -> Files:
         files["layers.gpkg"] = layers
     crs = plane.source_crs if plane.reprojected else None
     if surface := kind.pictures.surface(fit, outcome.whole):
-        files["density.tif"] = lambda: export.geotiff_bytes(surface(_PIXELS, crs), estimate.noun)
+        mapped = _mapped(estimate)
+        files[f"{mapped}.tif"] = lambda: export.geotiff_bytes(
+            surface(_PIXELS, crs), estimate.noun, mapped
+        )
     return files
 
 
@@ -78,7 +88,8 @@ def names_for(outcome: Outcome) -> list[str]:
         "predictions.csv": hasattr(fit, "predictions"),
         "models.csv": bool(outcome.whole.models),
         "layers.gpkg": fit.survey.region is not None,
-        "density.tif": outcome.recipe.kind.pictures.surface(fit, outcome.whole) is not None,
+        f"{_mapped(outcome.whole)}.tif": outcome.recipe.kind.pictures.surface(fit, outcome.whole)
+        is not None,
     }
     return ["results.xlsx", "estimate.csv", "residuals.csv", *filter(present.get, present)]
 
@@ -101,6 +112,10 @@ def programme_files(programme: Programme) -> Files:
         **{f"{name}.csv": partial(export.csv_bytes, table) for name, table in tables.items()},
         "results.xlsx": partial(export.xlsx_bytes, {**tables, "remarks": remarks}),
     }
+
+
+def _mapped(estimate: Estimate) -> str:
+    return "occupancy" if is_occupancy(estimate) else "density"
 
 
 def _totals(outcome: Outcome) -> pd.DataFrame:
@@ -141,8 +156,9 @@ def _further_figures(whole: Estimate) -> dict[str, float | str]:
     middles = ("median", "mean") if median_sentence(whole) else ()
     return {f"posterior_{name}": whole.details[name] for name in middles} | {
         name if key == "estimate" else f"{name}_{key}": value
-        for name, figure in (whole.details.get("occupancy") or {}).items()
-        for key, value in (figure or {}).items()
+        for name in (("share", "area") if is_occupancy(whole) else ())
+        for key, value in (whole.details["occupancy"][name] or {}).items()
+        if value != ""
     }
 
 

@@ -184,12 +184,13 @@ def posterior_rows(posterior: Mapping[str, Mapping[str, float]]) -> list[list[st
         [
             name,
             number(row.get("estimate", row["mean"])),
-            number(row["sd"], 2),
+            number(row.get("se", row["sd"]), 2),
             f"{number(row['q025'])} to {number(row['q975'])}",
         ]
         for name, row in posterior.items()
     ]
-    return [["Parameter", "Estimate", "SD", "95% interval"], *rows]
+    spread = "SE" if any("se" in row for row in posterior.values()) else "SD"
+    return [["Parameter", "Estimate", spread, "95% interval"], *rows]
 
 
 class Pictures(Protocol[F]):

@@ -16,7 +16,8 @@ def ranking_card(estimate: Estimate, title: str, about: str, candidate: str) -> 
     """`about` is what the kind adds to the caption, and `candidate` is what a row is."""
     models, figure = estimate.models, headline(estimate)
     heading = ["Model", "AIC", "ΔAIC", "Fit p", "Detection", figure.heading, "SE", "Interval"]
-    about = f"The lowest AIC is used, and a gap (ΔAIC) under 2 means little. {about}"
+    lowest = "The lowest AIC is used" if models[0]["chosen"] else "A lower AIC is better"
+    about = f"{lowest}, and a gap (ΔAIC) under 2 means little. {about}"
     if problems := [
         f"{model['name']} ({model['problem']})" for model in models if model["problem"]
     ]:
@@ -42,4 +43,6 @@ def _row(model: Mapping[str, Any]) -> list[str]:
     if model["aic"] is None:
         return [name, *[_NONE] * 7]
     fit = [f"{model['aic']:.2f}", f"{model['delta_aic']:.2f}", p_value_text(model["p_value"])]
+    if model["detection"] is None:
+        return [name, *fit, *[_NONE] * 4]
     return [name, *fit, f"{model['detection']:.3f}", *figure_cells(headline_of_row(model))]

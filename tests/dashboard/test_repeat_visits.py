@@ -66,7 +66,7 @@ def test_occupancy_is_never_called_animals(occupied, monkeypatch):
         *(make().decode() for name, make in files.items() if name.endswith(".csv")),
     ]
     assert re.findall(r"(?i).{0,30}(?:animal|abundance).{0,30}", "\n".join(texts)) == []
-    assert "density.tif" not in files
+    assert [name for name in files if name.endswith(".tif")] == ["occupancy.tif"]
 
 
 def test_the_share_and_area_are_those_of_the_occupied_cells(occupied):

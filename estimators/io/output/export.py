@@ -80,8 +80,8 @@ def _distinct_in_any_case(layer: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return layer.rename(columns=names)
 
 
-def geotiff_bytes(surface: Surface, noun: str) -> bytes:
-    """Two bands: density and its standard error."""
+def geotiff_bytes(surface: Surface, noun: str, band: str = "density") -> bytes:
+    """Two bands: density, or what `band` names, and its standard error."""
     import rasterio  # Slow to load.
 
     side = surface.x[1] - surface.x[0]
@@ -93,7 +93,7 @@ def geotiff_bytes(surface: Surface, noun: str) -> bytes:
             transform=rasterio.Affine(side, 0, west, 0, -side, north),
         ) as raster:  # fmt: skip
             raster.write(np.stack([surface.density, surface.se])[:, ::-1].astype(np.float32))
-            raster.descriptions = "density", "se"
+            raster.descriptions = band, "se"
             raster.units = (f"{noun} per {surface.area_unit}",) * 2
         return bytes(memory.read())
 

@@ -84,7 +84,12 @@ def waterfall_card(estimate: Estimate) -> Card:
         about += "Placement corrects for sites that are richer or poorer than the grid. "
     else:
         steps["Missed"] += steps.pop("Placement")
-    about += f"The search found {percent(details['detection'], 2)} of the "
+    within_reach = split["naive"] + split["placement"] + split["missed"]
+    found = percent(1 - split["missed"] / within_reach if within_reach else 0, 2)
+    is_tally = details["protocol"] in words.REPEATED and not is_occupancy(estimate)
+    about += (
+        f"That accounts for {found} of the " if is_tally else f"The search found {found} of the "
+    )
     about += "occupied sites" if is_occupancy(estimate) else f"{estimate.noun} within reach"
     if details["exposure"] != 1:
         steps["Unexposed"] = split["unexposed"]
@@ -141,10 +146,12 @@ def total_card(fit: Fit, estimate: Estimate) -> Card:
 
 
 def models_card(estimate: Estimate) -> Card:
-    about = "If their totals differ widely, trust none."
+    used = next(model["name"] for model in estimate.models if model["chosen"])
+    about = f"In use: {used}. Totals that differ widely are a reason to trust none."
     if estimate.details["field"]:
         about += " These fits and totals are without the field."
-    return ranking_card(estimate, "Mixtures compared", about, "mixture")
+    candidate = "model" if is_occupancy(estimate) else "mixture"
+    return ranking_card(estimate, f"{candidate.capitalize()}s compared", about, candidate)
 
 
 def posterior_card(estimate: Estimate) -> Card:
@@ -159,8 +166,9 @@ def posterior_card(estimate: Estimate) -> Card:
     )
     if details["field"]:
         about += f"The field's range is in {details['length_unit']}. "
-    about += f"The test of fit gives a Bayesian p of {details['p_value']:.2f}; near 0 or 1 is poor."
-    return Card("The fitted parameters", about, table=posterior_rows(details["posterior"]))
+    if details["estimator"] == "maximum likelihood":
+        about += "Estimates and SEs are those of maximum likelihood, and intervals the posterior's."
+    return Card("The fitted parameters", about.strip(), table=posterior_rows(details["posterior"]))
 
 
 def offers(estimate: Estimate) -> dict[str, dict[str, str]]:

@@ -108,7 +108,7 @@ def _total(estimate: Estimate) -> str:
         what = f"the number {where}, seen or not"
     point = details["estimator"]
     point = f"that of {point}" if point == "maximum likelihood" else f"the posterior {point}"
-    compared = " The model is the candidate with the lowest AIC." if estimate.models else ""
+    compared = " Rival models are ranked by AIC, each without the field." if estimate.models else ""
     return (
         f"The total is {what}. The estimate is {point}, and its interval comes from posterior "
         f"draws.{compared}"

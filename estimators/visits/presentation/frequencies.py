@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from estimators.contract.pictures import Card, Chart, Series
+from estimators.contract.ranking import p_value_text
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.formatting import percent
 from estimators.core.nouns import capitalised
@@ -49,9 +50,18 @@ def frequencies_card(fit: Fit, estimate: Estimate) -> Card:
     return Card(
         f"The {what} against those expected",
         f"The dots are the mean of {_SURVEYS} surveys simulated from the fitted model. A bar that ends "
-        "far outside its interval shows what the model gets wrong, such as too many zeros.",
+        "far outside its interval shows what the model gets wrong, such as too many zeros. "
+        + _test_of_fit(estimate),
         [Chart("frequencies", *labels, series, axes="from zero", x_names=names)],
     )
+
+
+def _test_of_fit(estimate: Estimate) -> str:
+    if not (tests := estimate.details["tests"]):
+        p_value = estimate.details["p_value"]
+        return f"The test of fit gives a Bayesian p of {p_value:.2f}; near 0 or 1 is poor."
+    sites, visits = (p_value_text(tests[name]) for name in ("sites", "visits"))
+    return f"The test of fit has a p of {sites} between sites, and {visits} within them; near 0 is poor."
 
 
 def _records(matrix: CountMatrix) -> IntArray:

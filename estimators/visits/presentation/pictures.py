@@ -9,7 +9,7 @@ import pandas as pd
 
 from estimators.contract.pictures import Card, residual_card
 from estimators.core.nouns import capitalised
-from estimators.core.results import Estimate, is_occupancy
+from estimators.core.results import Estimate
 from estimators.spatial.surface import Surface
 from estimators.visits.presentation import cards as own
 from estimators.visits.presentation import map_layers, responses, words
@@ -43,7 +43,7 @@ def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
     """Without a map, the first stands in its place."""
     fitted = fit._fitted
     of_the_fit = [replace(frequencies_card(fit, estimate), offers=own.offers(estimate))]
-    if estimate.models:
+    if len(estimate.models) > 1:
         of_the_fit.append(own.models_card(estimate))
     found = [
         own.site_card(fit, estimate, selected),
@@ -58,8 +58,8 @@ def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
 
 def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
     data = fit.survey._data
-    has_density = data.has_grid and data.has_area and not is_occupancy(estimate)
-    return partial(fit.surface, corrections=estimate.corrections) if has_density else None
+    has_cells = data.has_grid and data.has_area
+    return partial(fit.surface, corrections=estimate.corrections) if has_cells else None
 
 
 def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
