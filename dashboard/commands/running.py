@@ -32,6 +32,7 @@ from estimators.simulation.verdict import (
     judged,
     method_verdict,
     verdict,
+    with_breaches,
 )
 
 
@@ -103,6 +104,7 @@ def _one(recipe: Recipe, arguments: Namespace) -> Given:
         judgements = judged(study, shown["level"], shown.get("trim", 0.75), estimates)
         result["check"] = {**study.to_dict(**shown), "verdict": coverage, "judged": judgements}
         text += [study.text(**shown), coverage]
+        coverage = with_breaches(coverage, study)
         if study.replicates >= LEAST_FOR_A_VERDICT:
             level, trim = shown["level"], shown.get("trim", 0.75)
             found = method_verdict(study, estimate.method, level, trim, estimates)

@@ -93,7 +93,7 @@ class EstimateResults:
 
     def _laid_out(self) -> Part:
         trust = TrustCard(self._analysis, self._trust, self._workspace.display, self._wording)
-        further = [self._units.layout] + [card.layout for card in self._cards]
+        further = [trust.breaches, self._units.layout] + [card.layout for card in self._cards]
         if make := _INTERACTIVE_CARDS.get(self._analysis.kind.name):
             card = make(self._analysis, self._trust)
             further.append(card.layout)

@@ -10,12 +10,13 @@ from estimators.cases import catalogue
 from estimators.contract.fit import idle_options
 from estimators.core.formatting import number
 from estimators.core.results import occupancy_sentence, phrases
+from estimators.simulation import breaches
 
 _PARTS_ON_PAGE_ONE, _STRATA_ON_PAGE_ONE = 6, 15
 
 
 def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
-    """`coverage` is the verdict of any simulations of the survey."""
+    """`coverage` is the verdict of any simulations of the survey, then a line for each breach."""
     kind, estimate, whole = outcome.recipe.kind, outcome.estimate, outcome.whole
     fit, pictures, wording = outcome.fit, kind.pictures, Wording(kind.options)
     total, interval = phrases(estimate)
@@ -44,11 +45,16 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
         kind, kind.estimates(fit, outcome.interval), whole.method, outcome.truth
     )
     error = standard_error_sentence(whole)
+    coverage, *shifts = coverage.split("\n")
     verdict = f"<figure><h3>Can the interval be trusted?</h3>{doc.paragraphs([coverage])}</figure>"
     cards = [pictures.residuals(fit, whole), *pictures.cards(fit, whole, ())]
     rest = [
         doc.section("Management units", "" if few else units),
         doc.section("What would more effort buy?", effort_html(fit, whole)),
+        doc.section(
+            breaches.HEADING,
+            doc.paragraphs([breaches.MEANING]) + wording.bullets(shifts) if shifts else "",
+        ),
         doc.section(
             "Methods", doc.paragraphs([*description.methods(whole), doc.corrections(whole), error])
         ),

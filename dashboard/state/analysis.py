@@ -380,7 +380,7 @@ class Analysis(param.Parameterized):
         self.param.trigger("estimates")
 
     def _estimated(self, result: Result) -> tuple[dict[str, Estimate], str]:
-        """With what is wrong with the typed settings. A fit may refuse them, as occupancy does corrections."""
+        """With what is wrong with the typed settings. Occupancy, for one, refuses corrections."""
         problem = ""
         for option in TYPED:
             try:

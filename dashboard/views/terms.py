@@ -219,8 +219,9 @@ TERMS = (
         "in small samples.",
     ),
     Term(
-        "Log odds", r"log odds|logit|logistic",
-        "Or logit: the scale on which covariates act on a chance. 0 is 50%, 1 is 73%, and −1 is 27%.",
+        "Log odds", r"\bodds\b|logit|logistic",
+        "A chance of 75% is odds of 3 to 1. Covariates act on the log of the odds, or logit, on which 0 "
+        "is 50%, 1 is 73%, and −1 is 27%.",
     ),
     Term(
         "Log scale", r"\blog\b|logarithm|lognormal",

@@ -256,10 +256,10 @@ class Estimate(Summarised):
         if density := self.density:
             spread = f"standard error {number(density.se)}"
             totals.append(("Density", f"{number(density.estimate)}{density.per}, {spread}"))
-        totals[1:1] = occupancy_facts(self)
+        totals += occupancy_facts(self)
         if median_sentence(self):
             middles = (number(self.details[name]) for name in ("median", "mean"))
-            totals.insert(1, ("Posterior", "median {}, mean {}".format(*middles)))
+            totals.insert(2, ("Posterior", "median {}, mean {}".format(*middles)))
         if corrected := corrections_sentence(self):
             totals.append(("Corrections", corrected))
         void = [("NOT IDENTIFIED", VOID)] if is_void(self.warnings) else []
@@ -299,8 +299,9 @@ def occupancy_facts(estimate: Estimate) -> list[tuple[str, str]]:
     figures, level = estimate.details["occupancy"], percent(estimate.level, 4)
 
     def written(figure: Mapping[str, Any], scale: float, unit: str) -> str:
+        se = scale * max(figure["se"], 0.02 * figure["estimate"])
         value, lower, upper = (
-            rounded(scale * figure[key], scale * figure["se"], whole=False)
+            rounded(scale * figure[key], se, whole=False)
             for key in ("estimate", "lower", "upper")
         )
         return f"{value}{unit} ({level} interval {lower} to {upper})"

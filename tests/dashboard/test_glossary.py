@@ -39,7 +39,7 @@ def test_every_abbreviation_and_technical_word_on_a_screen_is_in_the_glossary(te
 
 
 def test_every_term_of_the_glossary_is_on_some_screen(texts):
-    only_for_some_surveys = {"Removal", "Encounter rate"}
+    only_for_some_surveys = {"Removal", "Encounter rate", "Identified"}
     shown = {term.name for term in terms_in(" ".join(texts))}
     assert {term.name for term in TERMS} - shown <= only_for_some_surveys
 

@@ -1,4 +1,4 @@
-"""What is shown of repeated counts, detections and occupancy: the text, the cards, the report and the files."""
+"""What is shown of repeated counts, detections and occupancy: text, cards, report and files."""
 
 import io
 import re

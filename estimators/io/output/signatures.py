@@ -25,7 +25,9 @@ def is_output(path: Path, content: bytes, new: bytes) -> bool:
         case ".gpkg":
             return b"gpkg_fid" in content
         case ".tif":
-            return b'role="description">density<' in content
+            return any(
+                b'role="description">%b<' % band in content for band in (b"density", b"occupancy")
+            )
         case ".html":
             return bool(re.search(rb"<h2>Versions</h2><p[^>]*>wildtally ", content))
         case _:
