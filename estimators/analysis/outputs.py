@@ -55,7 +55,9 @@ def survey_files(outcome: Outcome) -> Files:
     @cache
     def placed(name: str) -> pd.DataFrame:
         table = tables[name].reset_index(names="row") if name in kind_tables else tables[name]
-        return export.in_source_system(table, plane) if _has_shapes(table) else table
+        if _has_shapes(table):
+            return export.in_source_system(table, plane)
+        return pd.DataFrame(table).drop(columns="geometry", errors="ignore")
 
     def layers() -> bytes:
         region = export.in_source_system(fit.survey.region.to_frame("geometry"), plane)
@@ -70,7 +72,7 @@ def survey_files(outcome: Outcome) -> Files:
             | {name: placed(name) for name in tables}
         ),
     }
-    if fit.survey.region is not None:
+    if _is_placed(outcome):
         files["layers.gpkg"] = layers
     crs = plane.source_crs if plane.reprojected else None
     if surface := kind.pictures.surface(fit, outcome.whole):
@@ -87,7 +89,7 @@ def names_for(outcome: Outcome) -> list[str]:
     present = {
         "predictions.csv": hasattr(fit, "predictions"),
         "models.csv": bool(outcome.whole.models),
-        "layers.gpkg": fit.survey.region is not None,
+        "layers.gpkg": _is_placed(outcome),
         f"{_mapped(outcome.whole)}.tif": outcome.recipe.kind.pictures.surface(fit, outcome.whole)
         is not None,
     }
@@ -112,6 +114,12 @@ def programme_files(programme: Programme) -> Files:
         **{f"{name}.csv": partial(export.csv_bytes, table) for name, table in tables.items()},
         "results.xlsx": partial(export.xlsx_bytes, {**tables, "remarks": remarks}),
     }
+
+
+def _is_placed(outcome: Outcome) -> bool:
+    """Whether the searched units, or at least the cells of the prediction, have positions."""
+    fit, estimate, pictures = outcome.fit, outcome.whole, outcome.recipe.kind.pictures
+    return bool(pictures.ground(fit, estimate) or pictures.surface(fit, estimate))
 
 
 def _mapped(estimate: Estimate) -> str:
@@ -190,4 +198,4 @@ def _remarks(estimates: Mapping[str, Estimate], warnings: Iterable[str] = ()) ->
 
 
 def _has_shapes(table: pd.DataFrame) -> bool:
-    return isinstance(table, gpd.GeoDataFrame) and bool(len(table))
+    return isinstance(table, gpd.GeoDataFrame) and bool(table.geometry.notna().any())
