@@ -67,6 +67,7 @@ class JointModel(LatentModel):
         if for_draws:
             tilted = (weights * steps**2).sum(axis=0) - (pull * variance) ** 2
             information = _information(hessian) + 1 / tilted - 1 / variance
+            shift += gaussian.solve(self._pull_on_own(mode, np.sqrt(variance)))
             gaussian = self._curvature(prior, mode, np.maximum(information, _LEAST_INFORMATION))
         return replace(gaussian, mean=mode + shift), mode, evidence
 
@@ -78,6 +79,15 @@ class JointModel(LatentModel):
         found = np.r_[self._gather @ by_row[:, 0], by_row[:, 0] @ self.design]
         self.own(found)[:] += by_row[:, 1:].sum(axis=0)
         return found
+
+    def _pull_on_own(self, mode: FloatArray, sd: FloatArray) -> FloatArray:
+        """What the predictors' errors add, on average, to the score of the likelihood's own parameters."""
+        predictor, own, pull = self.predictor(mode), self.own(mode), np.zeros(len(mode))
+        either_side = [self.likelihood.derivatives(predictor + step, own)[1] for step in (sd, -sd)]
+        self.own(pull)[:] = (np.mean(either_side, axis=0) - self._derivatives(mode)[1])[:, 1:].sum(
+            axis=0
+        )
+        return pull
 
     def _derivatives(self, position: FloatArray) -> Derivatives:
         if (key := position.tobytes()) not in self._last:
