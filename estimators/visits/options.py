@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from estimators.contract.kind import Example, Sidebar
 from estimators.core import options as shared
+from estimators.core.choices import unit_name
 from estimators.core.options import CORRECTIONS, CRS, IGNORE, LEVEL, NOUN, SEED, Option, as_files
 
 FILES = as_files(
@@ -39,8 +40,9 @@ PROTOCOL = Option(
 COUNTS = Option(
     "counts",
     "Count columns",
-    "The columns of histories, passes or distance classes, in order. For two observers: the first "
-    "alone, the second alone, and both; or the first, and what the second added.",
+    "The columns of visits, histories, passes or distance classes, in order; in a long table, the one "
+    "column. For two observers: the first alone, the second alone, and both; or the first, and what the "
+    "second added.",
     metavar="COL,COL…",
     columns_of="sites",
     joiner=",",
@@ -48,17 +50,38 @@ COUNTS = Option(
 SITE = Option(
     "site",
     "Site column",
-    "With a row for each animal: the label of its site.",
+    "With a row for each animal or visit: the label of its site.",
     metavar="COL",
     columns_of="sites",
+)
+VISIT = Option(
+    "visit",
+    "Visit column",
+    "With a row for each site and visit: the visit's number or date.",
+    metavar="COL",
+    columns_of="sites",
+)
+PERIODS = Option(
+    "periods",
+    "Lengths of the periods",
+    "For removal in periods of unequal length, such as 3,2,5. By default they are read from names such "
+    "as 0-3min, or else are equal.",
+    metavar="LENGTHS",
 )
 ROUTE_LENGTH = Option(
     "route_length",
     "Route length column",
-    "A short route leaves part of a site unsearched. With this column, the total is that for endless routes.",
+    "A short route leaves part of a site unsearched. With this column, the total is that for "
+    "complete coverage. For distance classes along lines, it gives each strip's length instead.",
     metavar="COL",
     columns_of="sites",
     automatic="None",
+)
+LENGTH_UNIT = Option(
+    "length_unit",
+    "Unit of the lines' lengths",
+    "For distance classes along lines. By default it is read from a name such as length_km.",
+    choices={unit: unit_name(unit).capitalize() for unit in ("m", "km", "ft", "mi")},
 )
 BREAKS = Option(
     "breaks",
@@ -86,6 +109,14 @@ CELL_AREA = Option(
     "A size such as 1km2, or a column such as area_km2. By default it follows from the grid.",
     metavar="AREA",
     or_column_of="grid",
+)
+REGION_AREA = Option(
+    "region_area",
+    "Region's area",
+    "In place of a grid: the region's area, such as 250km2. The sites' areas must be known. There is then "
+    "no map, no field and no covariate of abundance.",
+    metavar="AREA",
+    automatic="From the grid",
 )
 X, Y = (replace(option, columns_of="sites") for option in (shared.X, shared.Y))
 
@@ -165,8 +196,8 @@ ROUTE = Option(
 )  # fmt: skip
 
 READING = (
-    PROTOCOL, COUNTS, SITE, ROUTE_LENGTH, BREAKS, DISTANCE_FROM, SITE_AREA, CELL_AREA,
-    X, Y, CRS, IGNORE,
+    PROTOCOL, COUNTS, SITE, VISIT, PERIODS, ROUTE_LENGTH, LENGTH_UNIT, BREAKS, DISTANCE_FROM, SITE_AREA,
+    CELL_AREA, REGION_AREA, X, Y, CRS, IGNORE,
 )  # fmt: skip
 MODEL = (COVARIATES, DETECTION_COVARIATES, FIELD, MIXTURE, OCCUPANCY, SEED)
 INTERVAL = (METHOD, LEVEL, CORRECTIONS, NOUN)
@@ -204,6 +235,9 @@ SIDEBAR = Sidebar(
     upload_help="Drop the sites with their counts and, for a regional total, the grid of its cells.",
     with_files=(PROTOCOL, ROUTE_LENGTH),
     sections={"Model": (COVARIATES, DETECTION_COVARIATES, MIXTURE, OCCUPANCY, FIELD, LEVEL)},
-    details=(COUNTS, SITE, SITE_AREA, CELL_AREA, BREAKS, DISTANCE_FROM, X, Y, CRS, IGNORE),
-)
+    details=(
+        COUNTS, SITE, VISIT, PERIODS, SITE_AREA, CELL_AREA, REGION_AREA, BREAKS, DISTANCE_FROM,
+        LENGTH_UNIT, X, Y, CRS, IGNORE,
+    ),
+)  # fmt: skip
 SCENARIO_OPTIONS = (FIELD,)

@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.choices import AREA_UNITS, choice, option_of, unit_name
 from estimators.core.errors import InputError
+from estimators.io.checks import hull_of
 from estimators.io.layer import Layer
 from estimators.io.table import Table
 from estimators.spatial import units
@@ -26,6 +27,7 @@ class Cells:
     """On the plane."""
     unit_area: float | None = None
     """The area that abundance is given for, if not the usual cell's."""
+    are_sites: bool = False
 
     @classmethod
     def from_layer(cls, layer: Layer, areas: FloatArray | None) -> "Cells":
@@ -77,6 +79,8 @@ class Cells:
     @cached_property
     def outline(self) -> shapely.Geometry:
         """For drawing. Cells that are points are taken as squares."""
+        if self.are_sites:
+            return hull_of(self.points).buffer(self.side / 2)
         if len(self.points) < 3000 and shapely.area(self.layer.shapes).all():
             return shapely.union_all(
                 shapely.buffer(self.layer.shapes, self.side / 100, join_style="mitre")

@@ -16,6 +16,8 @@ from estimators.io.table import Table
 from estimators.spatial import units
 from estimators.spatial.projection import Plane
 from estimators.visits.reading.data import SurveyData
+from estimators.visits.reading.protocols import EACH_VISIT
+from estimators.visits.reading.strips import length_columns
 
 OF_CELLS = (*accounting.EXCLUSIONS, accounting.PART_SEARCHED)
 _GROUPS = accounting.Meaning(
@@ -33,16 +35,14 @@ _POOLED = accounting.Meaning(
 
 
 def meanings(protocol: str) -> tuple[accounting.Meaning, ...]:
+    if protocol in EACH_VISIT:
+        return accounting.SHARED
     return *accounting.SHARED, _POOLED if protocol == "distance" else _GROUPS
 
 
 def reading_checks(data: SurveyData) -> Iterator[Check]:
     table, grid = data.table, data.cells.layer.table
-    found = [
-        c
-        for c in table.columns
-        if re.fullmatch(r"(route|transect|path)?length(k?m)?|routek?m", key(c))
-    ]
+    found = length_columns(table)
     # In distance classes the strip or the circle is the site, and nothing lies beyond a route.
     if found and not data.route and data.count_matrix.protocol != "distance":
         message = (
@@ -58,7 +58,7 @@ def reading_checks(data: SurveyData) -> Iterator[Check]:
                 ignoring(found[0]),
             ),
         )
-    if not data.has_grid:
+    if data.region_area or not data.has_grid:
         return
     inside = data.cell_of[data.cell_of >= 0]
     occupied, searched = np.unique(inside), data.sizes[data.cell_of >= 0].sum()
@@ -85,15 +85,45 @@ def reading_checks(data: SurveyData) -> Iterator[Check]:
         yield Check("duplicate-cells", message, "If they are copies, delete them.")
 
 
+def occupancy_checks(data: SurveyData) -> Iterator[Check]:
+    """A larger site is likelier to be occupied, by an amount that the model cannot know."""
+    sizes = data.sizes * data.cells.layer.table.thinned
+    if abs(sizes.mean() - 1) > 0.1:
+        fault = f"A site is on average {percent(sizes.mean(), 2)} of a cell"
+        remedy = "The total is of cells in which one such site would be occupied. Give cells of a site's size."
+    elif sizes.std() > 0.1:
+        fault, remedy = (
+            "The sites differ in area",
+            "If it matters, name their area in `--covariates`.",
+        )
+    else:
+        return
+    yield Check("occupancy-unscaled", f"{fault}, but occupancy does not scale with area.", remedy)
+
+
+def is_settled_by(check: Check, covariates: set[str]) -> bool:
+    """Whether it is about a column that is not unused after all. The covariates are given as keys."""
+    ignored = {
+        key(value) for each in check.choices for name, value in each.settings if name == "ignore"
+    }
+    return check.code in ("route-length-unused", "areas-unused") and bool(ignored & covariates)
+
+
 def unused_areas(
-    table: Table, flag: str, given: str | None, used: FloatArray, plane: Plane
+    table: Table, flag: str, used: FloatArray | None, plane: Plane, measured: bool = False
 ) -> Iterator[Check]:
-    """A column of sizes that are not those in use. `used` is on the plane."""
-    for column in table.columns if given is None else ():
-        if not _is_a_size(table, column) or not ((values := table.parsed(column)[0]) > 0).any():
+    """A column of sizes that are not those in use. `used` is on the plane, and None if they are unknown.
+
+    If they are `measured` from distances, only a column with a unit is a rival.
+    """
+    for column in table.columns:
+        if not _is_a_size(table, column):
+            continue
+        values, unit = table.parsed(column)[0], table.area_unit(column)
+        if not (values > 0).any() or (values < 0).any() or (measured and not unit):
             continue
         ratio = 1.0
-        if (unit := table.area_unit(column)) and plane.metres_a_unit:
+        if unit and plane.metres_a_unit and used is not None:
             ratio = (
                 float(np.nanmean(values / used))
                 * units.square_metres(unit)
@@ -101,7 +131,7 @@ def unused_areas(
             )
         if abs(ratio - 1) > 0.1:
             fault = f"comes to {percent(ratio, 2)} of the area that is taken"
-        elif table.frame[column].nunique() > 1 and not np.ptp(used):
+        elif table.frame[column].nunique() > 1 and (used is None or not np.ptp(used)):
             fault = "varies, but all are taken to be of one size"
         else:
             continue

@@ -1,6 +1,7 @@
 """What a checked repeat-visit survey holds."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -30,11 +31,16 @@ class SurveyData(Data):
     """Whether the sites have positions. If not, `points` are stand-ins, with no field and no map."""
     has_area: bool = True
     """Whether the cells' areas are known. If not, there is no density."""
+    region_area: str | None = None
+    """If it stands in for a grid, the cells are the sites and then the rest of the region, in pieces."""
+    varying: Mapping[str, str] = field(default_factory=dict)
+    """For each column of a long table that differs within a site, by its key: the rows of such a site."""
+    periods_guessed: bool = False
 
     @cached_property
     def cell_of(self) -> IntArray:
         """Each site's cell, or −1 if it is in none or in an unknown one."""
-        if not self.has_grid:
+        if self.region_area or not self.has_grid:
             return np.arange(len(self.points))
         if not self.placed:
             return np.full(len(self.points), -1)

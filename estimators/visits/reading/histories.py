@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammaln
 
 from estimators.core.arrays import BoolArray, FloatArray, IntArray
 from estimators.core.errors import listing
@@ -13,7 +14,7 @@ from estimators.detection.count_matrix import CountMatrix
 from estimators.io import columns
 from estimators.io.counts import read_counts
 from estimators.io.table import Table
-from estimators.visits.reading.columns import numbered_columns
+from estimators.visits.reading.columns import numbered_columns, visit_covariates
 
 HISTORY_NAMES = ("history", "ch", "capture_history", "encounter_history", "detection_history")
 _PREFIX = r"(?:(?i:history|hist|ch|c|h|y|n|count)[\W_]*|')"
@@ -78,6 +79,14 @@ def misnamed_history(table: Table, found: dict[str, str]) -> Iterator[Check]:
             return
 
 
+def left_out(table: Table, found: dict[str, str]) -> Iterator[Check]:
+    if unnamed := [
+        c for c in history_columns(table) if c not in found and np.nansum(table.parsed(c)[0])
+    ]:
+        message = f"{table.name}: `--counts` leaves out {listing(unnamed)}, whose animals are not counted."
+        yield Check("histories-unused", message, "Name every history, or none.")
+
+
 def _whole(name: str) -> str:
     """Without the decimal that a history gains by passing for a number."""
     return re.sub(r"^([01]{2,})\.0$", r"\1", name.strip())
@@ -104,6 +113,7 @@ def from_columns(
         "histories",
         np.where(occasion_mask, counts @ np.nan_to_num(marks), np.nan),
         counts.sum(axis=1),
+        history_factorials=float(gammaln(counts + 1).sum()),
     )
 
 
@@ -117,19 +127,7 @@ def from_animals(
 ) -> CountMatrix:
     """`named` holds one column of histories, or a yes-or-no column for each visit."""
     if len(named) == 1:
-        text = table.text(named[0]).str.replace(r"^'?([01]+)\.0$|^'", r"\1", regex=True)
-        if text.str.fullmatch(r"(?:[01xX](?:[-,; ][01xX])+)?").all():
-            text = text.str.replace("[-,; ]", "", regex=True)
-        text = text.str.replace("[.-]", "x", regex=True)
-        if (bad := ~text.str.fullmatch("[01xX]*").to_numpy(dtype=bool)).any():
-            raise table.error(
-                f"{text[bad].iloc[0]!r} in {table.rows(bad)} is not a history such as 101 or 10x."
-            )
-        written = text.to_numpy(dtype=object)
-        if not (filled := written != "").any():
-            raise table.error(f"column {named[0]!r} holds no history.")
-        place, distinct = pd.factorize(written[filled])
-        marks = _marks(table, list(distinct), notes)[place]
+        marks, filled = written_marks(table, named[0], notes)
         table, site = table.only(filled), site[filled]
     else:
         marks = np.column_stack([columns.read_flags(table, name) for name in named])
@@ -147,9 +145,51 @@ def from_animals(
         )
     counts = np.zeros(not_made.shape)
     np.add.at(counts, site, times[:, None] * np.nan_to_num(marks))
+    alike = np.unique(np.column_stack([site, np.nan_to_num(marks)]), axis=0, return_inverse=True)[1]
     return CountMatrix(
-        "histories", np.where(not_made, np.nan, counts), np.bincount(site, times, sites)
+        "histories", np.where(not_made, np.nan, counts), np.bincount(site, times, sites),
+        history_factorials=float(gammaln(np.bincount(alike, times) + 1).sum()),
+    )  # fmt: skip
+
+
+def written_marks(table: Table, column: str, notes: list[str]) -> tuple[FloatArray, BoolArray]:
+    """A row of marks for each history in a column, and which of its cells hold one."""
+    text = table.text(column).str.replace(r"^'?([01]+)\.0$|^'", r"\1", regex=True)
+    if text.str.fullmatch(r"(?:[01xX](?:[-,; ][01xX])+)?").all():
+        text = text.str.replace("[-,; ]", "", regex=True)
+    text = text.str.replace("[.-]", "x", regex=True)
+    if (bad := ~text.str.fullmatch("[01xX]*").to_numpy(dtype=bool)).any():
+        raise table.error(
+            f"{text[bad].iloc[0]!r} in {table.rows(bad)} is not a history such as 101 or 10x."
+        )
+    written = text.to_numpy(dtype=object)
+    if not (filled := written != "").any():
+        raise table.error(f"column {column!r} holds no history.")
+    place, distinct = pd.factorize(written[filled])
+    return _marks(table, list(distinct), notes)[place], filled
+
+
+def history_column(table: Table, named: str | None = None) -> str | None:
+    """The column that is named for histories; or the one that the user named, if it holds them."""
+    if named is None or named in table.matching(HISTORY_NAMES):
+        return named or next(iter(table.matching(HISTORY_NAMES)), None)
+    cells = table.text(named).str.replace(r"\.0$", "", regex=True)
+    return (
+        named if cells.str.fullmatch("[01xX'.,; -]*").all() and cells.str.len().max() > 1 else None
     )
+
+
+def of_sites(table: Table, column: str, notes: list[str]) -> FloatArray:
+    """Detections of the species, written as one history for each site."""
+    for name in table.matching(("freq", "frequency")):
+        if (many := table.parsed(name)[0] > 1).any():
+            raise table.error(
+                f"{name!r} says that {table.rows(many)} stand for several sites. Give each its own row."
+            )
+    marks, filled = written_marks(table, column, notes)
+    detections = np.full((len(filled), marks.shape[1]), np.nan)
+    detections[filled] = marks
+    return detections
 
 
 def _frequencies(
@@ -239,11 +279,14 @@ def _occasion_mask(
 def recorded_visits(table: Table, visits: int, counts: Sequence[str] = ()) -> BoolArray | None:
     """For each row and visit, whether it has a covariate and no effort of zero. None without any."""
     filled, idle = [], np.zeros((len(table.frame), visits), dtype=bool)
-    for stem, series in numbered_columns(table).items():
-        if list(series) == list(range(1, visits + 1)) and series[1] not in counts:
-            filled.append(np.column_stack([table.text(column) != "" for column in series.values()]))
+    numbered = {
+        stem: list(series.values())
+        for stem, series in numbered_columns(table).items()
+        if list(series) == list(range(1, visits + 1)) and series[1] not in counts
+    }
+    for stem, names in (numbered or visit_covariates(table, counts)).items():
+        if len(names) == visits:
+            filled.append(np.column_stack([table.text(column) != "" for column in names]))
             if re.search("effort|dur|seconds|minutes|hours", stem):
-                idle |= np.column_stack(
-                    [table.parsed(column)[0] == 0 for column in series.values()]
-                )
+                idle |= np.column_stack([table.parsed(column)[0] == 0 for column in names])
     return np.any(filled, axis=0) & ~idle if filled else None

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from estimators.io.alignment import alone, placed
@@ -24,21 +25,24 @@ class Placing:
 
 
 def place(sites: Table, grid: Table | None, x: str | None, y: str | None, crs: Any) -> Placing:
+    named = bool(x and y and grid and len(grid.matching([x, y])) == 2)
+    frame = located_like(grid, x, y) if grid and (named or has_positions(grid)) else None
     if x or y or has_positions(sites):
         layer = located(sites, x, y)
         centres(layer)
         if grid is None:
             return Placing(*alone(layer, crs), None, placed=True)
-        return _with_grid(layer, located_like(grid, x, y), crs)
-    layer = _unplaced(sites, np.zeros(len(sites.frame)))
-    if grid is None:
-        return Placing(Plane(), layer, None, placed=False)
-    if _has_unnamed_positions(sites, grid):
+        if frame or _may_lie_within(grid, layer, 0.2):
+            return _with_grid(layer, frame or located(grid), crs)
+    elif grid and (_may_lie_within(sites, frame, 0.9) if frame else _share_a_lattice(sites, grid)):
+        # This asks which columns they are.
         located(sites, x, y)
-    if not has_positions(grid):
-        return Placing(Plane(), layer, _unplaced(grid, np.arange(len(grid.frame))), placed=False)
-    plane, frame = alone(located(grid), crs)
-    return Placing(plane, layer, frame, placed=False, grid_placed=True)
+    layer = _unplaced(sites)
+    if grid and frame:
+        plane, frame = alone(frame, crs)
+        note = f"{sites.name} has no positions, so every cell's number is predicted from its covariates."
+        return Placing(plane, layer.noting(note), frame, placed=False, grid_placed=True)
+    return Placing(Plane(), layer, in_a_row(_unplaced(grid)) if grid else None, placed=False)
 
 
 def in_a_row(layer: Layer) -> Layer:
@@ -46,26 +50,37 @@ def in_a_row(layer: Layer) -> Layer:
     return replace(layer, shapes=np.asarray(shapely.points(np.arange(len(layer.shapes)), 0)))
 
 
-def _unplaced(table: Table, east: np.ndarray) -> Layer:
+def stand_ins(name: str, cells: int) -> Layer:
+    return in_a_row(_unplaced(Table(pd.DataFrame({"cell": range(1, cells + 1)}), name)))
+
+
+def _unplaced(table: Table) -> Layer:
     if table.frame.empty:
         raise table.error("there are no rows.")
-    return Layer(table, np.asarray(shapely.points(east, 0)), None, table.notes)
+    return Layer(table, np.full(len(table.frame), shapely.Point(0, 0)), None, table.notes)
 
 
-def _has_unnamed_positions(sites: Table, grid: Table) -> bool:
-    """Whether two of the sites' columns could well be coordinates that go with the grid's."""
-    for option in possible_positions(sites):
-        pair = [str(column) for _, column in option.settings]
-        if not has_positions(grid):
-            return len(grid.matching(pair)) == 2 and all(
-                len(np.unique(grid.parsed(name)[0])) < 0.5 * len(grid.frame)
-                for name in grid.matching(pair)
-            )
-        extent = shapely.box(*shapely.total_bounds(located(grid).shapes))
-        east, north = (sites.parsed(name)[0] for name in pair)
-        if shapely.intersects_xy(extent, east, north).mean() > 0.9:
-            return True
-    return False
+def _unnamed_pairs(table: Table) -> list[list[str]]:
+    return [[str(column) for _, column in each.settings] for each in possible_positions(table)]
+
+
+def _may_lie_within(table: Table, other: Layer, share: float) -> bool:
+    """Whether two of a table's columns, taken as coordinates, put this share of it in the other's extent."""
+    extent = shapely.box(*shapely.total_bounds(other.shapes))
+    return any(
+        shapely.intersects_xy(extent, table.parsed(east)[0], table.parsed(north)[0]).mean() > share
+        for east, north in _unnamed_pairs(table)
+    )
+
+
+def _share_a_lattice(sites: Table, grid: Table) -> bool:
+    """Whether both have two columns that could be coordinates, and are evenly spaced in the grid."""
+    pair = grid.matching(next(iter(_unnamed_pairs(sites)), ()))
+    steps = [np.diff(np.unique(grid.parsed(name)[0])) for name in pair]
+    return len(pair) == 2 and all(
+        1 < len(each) < len(grid.frame) / 3 and np.isclose(each, each.min(), 1e-3).mean() > 0.9
+        for each in steps
+    )
 
 
 def _with_grid(layer: Layer, frame: Layer, crs: Any) -> Placing:

@@ -1,79 +1,83 @@
 """From the table of sites, in any of its forms, to one row of counts for each site."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from difflib import SequenceMatcher
-from typing import Any
 
 import numpy as np
-import pandas as pd
-import shapely
 
-from estimators.core.arrays import IntArray
-from estimators.core.choices import choice
+from estimators.core.arrays import BoolArray, IntArray
 from estimators.core.errors import counted, listing
 from estimators.core.results import Check
 from estimators.detection.count_matrix import CountMatrix
 from estimators.io import columns
-from estimators.io.checks import (
-    count_codes,
-    dashes,
-    only_presence,
-    several_species,
-    several_surveys,
-)
+from estimators.io.checks import count_codes, dashes, several_species, several_surveys
 from estimators.io.copies import pasted_twice
 from estimators.io.layer import Layer
-from estimators.io.names import key
 from estimators.io.table import Table
-from estimators.visits.reading import histories, protocols, survey_types
-from estimators.visits.reading.columns import history_like
+from estimators.visits.reading import (
+    animal_rows,
+    count_checks,
+    distances,
+    finding,
+    histories,
+    long_tables,
+    periods,
+    protocols,
+    questions,
+)
+from estimators.visits.reading.long_tables import LongTable
+from estimators.visits.reading.protocols import EACH_VISIT
+from estimators.visits.reading.settings import Settings
 
-_SITE_NAMES = [
-    f"{name}{end}"
-    for name in ("site", "quadrat", "square", "plot", "point", "station", "transect", "route")
-    for end in ("", "_id")
-]
+
+def long_table(table: Table, given: Settings, has_animals: bool) -> LongTable | None:
+    """None if the table has a row for each site or animal."""
+    named = given.count_names
+    if has_animals or len(named) > 1:
+        return None
+    if given.protocol in ("histories", "double-observer"):
+        return None
+    count = table.column(named[0], "--counts") if named else None
+    if (
+        given.protocol == "detections"
+        and not given.visit
+        and histories.history_column(table, count)
+    ):
+        return None
+    if not (count or given.visit):
+        if finding.candidates(table, given.protocol) or finding.count_columns(
+            table, given.protocol
+        ):
+            return None
+        if not (long_tables.count_column(table) or long_tables.is_long(table)):
+            return None
+    return long_tables.widened(table, given.protocol, count, given.site, given.visit)
 
 
 @dataclass
 class Reader:
-    """Gathers notes and warnings as it reads. `given` holds the reading options."""
+    """Gathers notes and warnings as it reads."""
 
     layer: Layer
     animals: Table | None
-    given: dict[str, Any]
-    in_metres: bool = False
+    long: LongTable | None
+    given: Settings
+    in_metres: bool
     """Whether the coordinates are."""
-    placed: bool = True
+    placed: bool
     notes: list[str] = field(default_factory=list)
     warnings: list[Check] = field(default_factory=list)
-    circle: float | None = None
-    """The square metres searched round each point."""
+    reach: distances.Reach | None = None
     count_columns: list[str] = field(default_factory=list)
     site_column: str | None = None
 
     def read(self) -> tuple[Layer, CountMatrix]:
-        for source in filter(None, (self.layer.table, self.animals)):
-            self.warnings += [
-                *several_surveys(source),
-                *several_species(source),
-                *pasted_twice(source),
-            ]
+        self._check_rows()
         count_matrix = self._without_unflagged(self._count_matrix())
         if not self.animals:
             self.warnings += dashes(self.layer.table, self.count_columns)
         table = self.layer.table
-        if not (surveyed := count_matrix.occasion_mask.sum(axis=1) > 0).all():
-            message = f"{table.name}: there is no count in {table.rows(~surveyed)}, taken as not surveyed."
-            self._warn(
-                "blank-sites",
-                message,
-                "If nothing was seen there, write 0: otherwise the total is too high.",
-            )
-        layer = self.layer.without(~surveyed, "with no count")
-        count_matrix = count_matrix.only(surveyed)
+        layer, count_matrix = self._surveyed(count_matrix)
         if len(count_matrix.seen) < 5:
             raise table.error(
                 f"only {counted(len(count_matrix.seen), 'site')} were surveyed, "
@@ -84,80 +88,110 @@ class Reader:
                 f"{counted(incomplete, 'site')} missed a {count_matrix.occasion}, "
                 "which is not taken as a zero."
             )
-        # Chao's lower bound on the empty sites that go with so many ones and twos.
-        ones, twos = ((count_matrix.seen == number).sum() for number in (1, 2))
-        if count_matrix.seen.min() > 0 and ones * (ones - 1) / (2 * twos + 2) > 3:
-            message = f"{table.name}: every site has an animal, although the counts are low."
-            self._warn(
-                "no-empty-sites",
-                message,
-                "Add the sites where nothing was seen, or the total is too high.",
-            )
-        if count_matrix.protocol != "detections":
-            self.warnings += only_presence(table, count_matrix.seen)
-        if not any(check.code == "repeated-rows" for check in self.warnings):
-            self.warnings += _sites_twice(layer)
+        self.warnings += count_checks.empty_sites(table, count_matrix)
+        self.warnings += count_checks.presence(table, count_matrix)
+        if not (self.long or any(check.code == "repeated-rows" for check in self.warnings)):
+            self.warnings += count_checks.sites_twice(layer)
         self.warnings += count_codes(layer.table, np.nanmax(count_matrix.counts, axis=1))
         return layer, count_matrix
 
     def _warn(self, code: str, message: str, remedy: str) -> None:
         self.warnings.append(Check(code, message, remedy))
 
+    def _check_rows(self) -> None:
+        table = self.layer.table
+        if long := self.long:
+            # A column named `survey` may number the visits.
+            visit = long.rows.matching(("survey", "survey_id"))
+            table = replace(
+                long.rows, frame=long.rows.frame.drop(columns=[*{long.visit} & {*visit}])
+            )
+        for source in filter(None, (table, self.animals)):
+            self.warnings += [*several_surveys(source), *several_species(source)]
+            self.warnings += pasted_twice(source)
+
+    def _surveyed(self, count_matrix: CountMatrix) -> tuple[Layer, CountMatrix]:
+        table, surveyed = self.layer.table, count_matrix.occasion_mask.any(axis=1)
+        if not surveyed.all():
+            message = f"{table.name}: there is no count in {table.rows(~surveyed)}, taken as not surveyed."
+            # A file that gives other empty sites their zeros means something else by a blank.
+            if count_matrix.protocol in EACH_VISIT and not count_matrix.seen[surveyed].all():
+                self.notes.append(message)
+            else:
+                remedy = "If nothing was seen there, write 0: otherwise the total is too high."
+                self._warn("blank-sites", message, remedy)
+        return self.layer.without(~surveyed, "with no count"), count_matrix.only(surveyed)
+
     def _count_matrix(self) -> CountMatrix:
-        table = self.animals or self.layer.table
-        protocol, wanted = self.given["protocol"], self.given["counts"]
-        wanted = [name.strip() for name in wanted.split(",")] if isinstance(wanted, str) else wanted
-        names = [self._column(table, str(name)) for name in wanted or ()]
+        table, given = self.animals or self.layer.table, self.given
+        names = self.long.counts if self.long else [_column(table, n) for n in given.count_names]
         if len(set(names)) < len(names):
             raise table.error("`--counts` names a column twice.")
         self.count_columns = names
-        if protocol == "histories":
+        if given.protocol == "histories":
             return self._histories(table, names)
-        if protocol == "double-observer" and (
+        if given.protocol == "double-observer" and (
             self.animals or (not names and table.matching(histories.HISTORY_NAMES))
         ):
-            return replace(self._histories(table, names), protocol=protocol)
+            return replace(self._histories(table, names), protocol=given.protocol)
         if self.animals:
             raise table.error(
                 "`--animals` is for encounter histories. Put other counts in the table of sites."
             )
-        names = names or self._guessed(table, protocols.count_columns(table, protocol))
-        if protocol in ("counts", "detections"):
-            count_matrix = protocols.each_visit(table, names, protocol, self.notes)
-            return self._blanks_checked(count_matrix)
-        if protocol == "removal":
-            count_matrix = self._blanks_checked(protocols.removal(table, names))
-            self.warnings += _lost_passes(table, names, count_matrix)
-            return self._without_undated(count_matrix, names)
-        if protocol == "double-observer":
+        if given.protocol in EACH_VISIT:
+            return self._each_visit(table, names)
+        names = names or self._guessed(table, finding.count_columns(table, given.protocol))
+        if given.protocol == "double-observer":
             return protocols.double_observer(table, names, self.notes, self.warnings)
-        count_matrix, self.circle = protocols.distance_classes(
+        if self.long and not all(label.isdigit() for label in self.long.labels):
+            # Labels such as 0-3min or 0-25m say what the names of a wide table's columns would.
+            labels = dict(zip(names, self.long.labels, strict=True))
+            table = replace(table, frame=table.frame[names].rename(columns=labels))
+            names = self.long.labels
+        if given.protocol == "removal":
+            return self._removal(table, names)
+        count_matrix, self.reach = distances.distance_classes(
             table,
             names,
-            self.given["breaks"],
-            self.given["distance_from"],
+            given.breaks,
+            given.distance_from,
             self.in_metres,
             self.notes,
             self.warnings,
         )
-        return self._blanks_checked(count_matrix)
+        self.warnings += count_checks.blanks(table, count_matrix)
+        return count_matrix
 
-    def _blanks_checked(self, count_matrix: CountMatrix) -> CountMatrix:
-        blank = ~count_matrix.occasion_mask & count_matrix.occasion_mask.any(axis=1, keepdims=True)
-        could_be_zeros = (count_matrix.protocol == "distance") | ~(count_matrix.counts == 0).any(
-            axis=0
+    def _removal(self, table: Table, names: list[str]) -> CountMatrix:
+        count_matrix = protocols.removal(table, names)
+        self.warnings += count_checks.blanks(table, count_matrix)
+        self.warnings += count_checks.lost_passes(table, names, count_matrix)
+        count_matrix = periods.with_periods(
+            count_matrix, table, names, self.given.periods, self.notes, self.warnings
         )
-        if (ambiguous := (blank & could_be_zeros).sum(axis=1) > 0).any():
-            table = self.layer.table
-            message = (
-                f"{table.name}: a blank count in {table.rows(ambiguous)} "
-                f"is taken as a {count_matrix.occasion} that was not searched."
-            )
-            self._warn(
-                "blank-sites",
-                message,
-                "If nothing was seen, write 0: otherwise the total is too high.",
-            )
+        return count_matrix if self.long else self._without_undated(count_matrix, names)
+
+    def _each_visit(self, table: Table, names: list[str]) -> CountMatrix:
+        protocol = self.given.protocol
+        written = histories.history_column(table, *names) if len(names) < 2 else None
+        if protocol == "detections" and written:
+            names = names or self._guessed(table, [written])
+            counts = histories.of_sites(table, written, self.notes)
+        else:
+            names = names or self._guessed(table, finding.count_columns(table, protocol))
+            read = protocols.counts_or_flags if protocol == "detections" else protocols.counts_of
+            counts = read(table, names)
+        if np.isnan(counts).all():
+            raise table.error(f"{listing(names)} are blank in every row. Check `--counts`.")
+        if protocol == "detections":
+            self.warnings += count_codes(table, np.nan_to_num(counts).max(axis=1))
+        count_matrix = protocols.each_visit(table, counts, protocol, self.notes)
+        self.warnings += count_checks.blanks(table, count_matrix)
+        if len(names) > 1:
+            self.warnings += count_checks.not_repeated(table, names, count_matrix)
+        if not self.long:
+            self.warnings += count_checks.several_seasons(table, names)
+            self._check_undated(count_matrix, names)
         return count_matrix
 
     def _without_unflagged(self, count_matrix: CountMatrix) -> CountMatrix:
@@ -169,34 +203,10 @@ class Reader:
             )
         return count_matrix
 
-    def _column(self, table: Table, name: str) -> str:
-        """A history may be named with the zeros that its column has lost."""
-        short = name.lstrip("0")
-        return (
-            short
-            if name not in table.columns and name.isdigit() and short in table.columns
-            else table.column(name, "--counts")
-        )
-
     def _guessed(self, table: Table, names: list[str]) -> list[str]:
         if not names:
-            raise table.error(
-                "name the columns of counts with `--counts`. They must hold encounter histories, "
-                "unless `--protocol` names removal, two observers or distance classes; plain repeated "
-                "counts and detections are not supported yet. "
-                f"The columns are {listing(table.columns, 25)}.",
-                protocols.choices(table),
-            )
-        if strays := [
-            c
-            for c in table.columns
-            if c not in names and _looks_like(c, names) and np.nansum(table.parsed(c)[0])
-        ]:
-            raise table.error(
-                f"counts seem to be in {listing(names, 12)}, but {listing(map(repr, strays))} may hold "
-                "some too. Correct that name, or name the columns with `--counts`.",
-                [choice(f"Count only {listing(names, 6)}", counts=",".join(names))],
-            )
+            raise questions.no_counts(table, self.given.protocol)
+        finding.require_no_strays(table, names)
         self.notes.append(f"{table.name}: counts are taken from {listing(names, 12)}.")
         self.count_columns = names
         return names
@@ -206,134 +216,77 @@ class Reader:
             if not names:
                 self._guessed(table, list(found))
                 self.warnings += histories.misnamed_history(table, found)
-            if unnamed := [
-                c
-                for c in histories.history_columns(table)
-                if c not in found and np.nansum(table.parsed(c)[0])
-            ]:
-                message = (
-                    f"{table.name}: `--counts` leaves out {listing(unnamed)}, "
-                    "whose animals are not counted."
-                )
-                self._warn("histories-unused", message, "Name every history, or none.")
+            self.warnings += histories.left_out(table, found)
             count_matrix = histories.from_columns(table, found, self.notes, self.warnings)
             return self._without_undated(count_matrix)
-        names = names or self._guessed(
-            table,
-            table.matching(histories.HISTORY_NAMES)[:1]
-            or protocols.count_columns(table, "histories"),
+        guess = (
+            names
+            or table.matching(histories.HISTORY_NAMES)[:1]
+            or finding.count_columns(table, "histories")
         )
+        if not self.animals and len(guess) < 2:
+            questions.refuse_long(table, guess, self.given.visit)
+        names = names or self._guessed(table, guess)
         site = self._site_of_each_animal(table)
         one_each = len(set(site.tolist())) == len(site) and not self.animals
-        if len(names) > 1 and (
-            one_each or any(np.nanmax(table.parsed(name)[0], initial=0) > 1 for name in names)
-        ):
-            raise survey_types.not_histories(table, names)
+        if len(names) > 1 and (one_each or questions.are_not_animals(table, names, site)):
+            raise questions.not_histories(table, names)
         sites = len(self.layer.shapes)
         count_matrix = histories.from_animals(table, names, site, sites, self.notes, self.warnings)
         if one_each:
-            survey_types.refuse_site_histories(table, names[0], count_matrix)
+            questions.refuse_site_histories(table, names[0], count_matrix)
         return self._without_undated(count_matrix, names)
 
     def _site_of_each_animal(self, animals: Table) -> IntArray:
         """If the sites' own table has a row for each animal, it is cut down to a row for each site."""
-        table, name = self.layer.table, self.given["site"]
-        column = (
-            table.column(name, "--site") if name else next(iter(table.matching(_SITE_NAMES)), None)
-        )
-        self.site_column = column
+        table, by_position = self.layer.table, self.placed and not self.animals
+        column = self.site_column = animal_rows.site_column(table, self.given.site, by_position)
         if self.animals:
-            if column is None:
-                raise table.error(
-                    f"name the column that ties {animals.name} to the sites, with `--site`."
-                )
-            labels = pd.Index(columns.read_labels(table, column)).str.casefold()
-            if labels.has_duplicates:
-                raise table.error(
-                    f"{column!r} repeats a label in {table.rows(labels.duplicated())}."
-                )
-            wanted = pd.Index(
-                columns.read_labels(animals, animals.column(column, "--site"))
-            ).str.casefold()
-            if (unknown := (site := labels.get_indexer(wanted)) < 0).any():
-                raise animals.error(f"the site in {animals.rows(unknown)} is not in {table.name}.")
-            return site
-        places = shapely.to_wkb(self.layer.shapes)
-        labels = columns.read_labels(table, column) if column else places
-        if column is None and not self.placed:
-            raise table.error("name the column that labels the sites, with `--site`.")
-        if column is None:
-            message = f"{table.name}: no column labels the sites, so each position is taken as one."
-            self._warn("sites-by-position", message, "If not, name their labels with `--site`.")
-        if column and (blank := labels == "").any():
-            raise table.error(
-                f"the site in {column!r} is missing in {table.rows(blank)}. Fill it in."
-            )
-        site, first = pd.factorize(labels)[0], ~pd.Index(labels).duplicated()
-        if (moved := places[first][site] != places).any():
-            raise table.error(
-                f"{table.rows(site == site[moved][0])} are of one site, "
-                "but differ in position. Give each the site's own."
-            )
-        self.layer = self.layer.only(first)
-        self.notes.append(
-            f"{table.name}: each row is taken as an animal, "
-            f"or an empty site, at {counted(first.sum(), 'site')}."
+            return animal_rows.in_another_table(table, animals, column)
+        if not (column or self.placed):
+            return np.arange(len(table.frame))
+        self.layer, site = animal_rows.in_their_own_table(
+            self.layer, column, self.notes, self.warnings
         )
         return site
+
+    def _undated(self, count_matrix: CountMatrix, counts: Sequence[str]) -> BoolArray:
+        """A visit on which nothing was seen, and of which nothing is recorded, was probably not made."""
+        recorded = histories.recorded_visits(self.layer.table, count_matrix.counts.shape[1], counts)
+        if recorded is None:
+            return np.zeros(count_matrix.counts.shape, dtype=bool)
+        # A site with no records at all, or that marks its own missed visits, is taken at its word.
+        believed = (recorded.sum(axis=1) == 0) | ~count_matrix.occasion_mask.all(axis=1)
+        return np.asarray(~recorded & (count_matrix.counts == 0) & ~believed[:, None])
 
     def _without_undated(
         self, count_matrix: CountMatrix, counts: Sequence[str] = ()
     ) -> CountMatrix:
-        """A visit on which nothing was seen, and of which nothing is recorded, was probably not made."""
         table = self.layer.table
-        recorded = histories.recorded_visits(table, count_matrix.counts.shape[1], counts)
-        if recorded is None:
-            return count_matrix
-        # A site with no records at all, or that marks its own missed visits, is taken at its word.
-        believed = (recorded.sum(axis=1) == 0) | ~count_matrix.occasion_mask.all(axis=1)
-        if not (undated := ~recorded & (count_matrix.counts == 0) & ~believed[:, None]).any():
+        if not (undated := self._undated(count_matrix, counts)).any():
             return count_matrix
         message = (
             f"{table.name}: a visit in {table.rows(undated.any(axis=1))} "
-            "has no animals, and no covariates or no effort, "
-            "and is taken as missed."
+            "has no animals, and no covariates or no effort, and is taken as missed."
         )
         self._warn("visits-unclear", message, "If it was made, fill in one of its covariates.")
         return replace(count_matrix, counts=np.where(undated, np.nan, count_matrix.counts))
 
-
-def _lost_passes(table: Table, names: list[str], count_matrix: CountMatrix) -> Iterator[Check]:
-    """A pass that was made has removed animals, even if its count was lost."""
-    later = np.logical_or.accumulate(count_matrix.occasion_mask[:, ::-1], axis=1)[:, ::-1]
-    if (gaps := later & ~count_matrix.occasion_mask).any():
-        yield Check(
-            "pass-skipped",
-            f"{table.name}: {listing(np.array(names)[gaps.any(axis=0)])} is blank in "
-            f"{table.rows(gaps.sum(axis=1) > 0)}, before a pass that has a count. It is taken as never made.",
-            "If it was made and its count is lost, the total is too low: delete those sites.",
-        )
-
-
-def _sites_twice(layer: Layer) -> Iterator[Check]:
-    table = layer.table
-    for column in table.matching((*_SITE_NAMES, "id"))[:1]:
-        labels = pd.Series(columns.read_labels(table, column))
-        sites = pd.DataFrame({"label": labels, "place": shapely.to_wkb(layer.shapes)})
-        if (twice := (sites.duplicated() & (labels != "")).to_numpy()).any():
+    def _check_undated(self, count_matrix: CountMatrix, counts: Sequence[str]) -> None:
+        """Such a zero is kept, as in unmarked. One or two are no more than gaps in a covariate."""
+        table, undated = self.layer.table, self._undated(count_matrix, counts)
+        if undated.any(axis=1).mean() > 0.03:
             message = (
-                f"{table.name}: {table.rows(twice)} repeat an earlier row's {column!r} and position, "
-                "but are taken as further sites."
+                f"{table.name}: a visit in {table.rows(undated.any(axis=1))} "
+                "has a count of 0, but no covariates or no effort."
             )
-            yield Check("repeated-sites", message, "If they were entered twice, delete the copies.")
+            remedy = "If it was not made, leave its count blank: otherwise detection seems too low."
+            self._warn("visits-unclear", message, remedy)
 
 
-def _looks_like(column: str, names: list[str]) -> bool:
-    """Whether a name could be a slip for one of a set of counts, or a class that Excel took for a date."""
-    if history_like(names):
-        return bool(re.fullmatch(r"\W*[01oOxX]*[01][01oOxX]+\W*", column))
-    if re.fullmatch(r"\d+-[A-Z][a-z]{2}|[A-Z][a-z]{2}-\d+", column):
-        return True
-    one, other = (key(name).rstrip("0123456789") for name in (column, names[0]))
-    alike = SequenceMatcher(None, one, other).ratio() >= 0.75
-    return alike and column[-1].isdigit() and column[-1] not in {name[-1] for name in names}
+def _column(table: Table, name: str) -> str:
+    """A history may be named with the zeros that its column has lost."""
+    short = name.lstrip("0")
+    if name not in table.columns and name.isdigit() and short in table.columns:
+        return short
+    return table.column(name, "--counts")

@@ -1,0 +1,75 @@
+"""The data as one model sees them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from estimators.core.cache import Cache
+from estimators.core.errors import counted
+from estimators.covariates.terms import Term, columns_of
+from estimators.io.names import key
+from estimators.visits.model.visit_covariates import by_visit
+from estimators.visits.reading import checks
+from estimators.visits.reading.data import SurveyData
+from estimators.visits.reading.protocols import EACH_VISIT
+
+
+def for_model(
+    data: SurveyData, abundance: tuple[Term, ...], detection: tuple[Term, ...], occupancy: bool
+) -> tuple[SurveyData, list[str]]:
+    """Also notes on the visits that were left out."""
+    notes: list[str] = []
+    in_use = columns_of(abundance)
+    if data.count_matrix.protocol in EACH_VISIT:
+        data, in_use = _without_gaps(data, detection, notes), [*in_use, *columns_of(detection)]
+    if data.periods_guessed and _carry_the_periods(data, detection):
+        data = replace(data, count_matrix=replace(data.count_matrix, periods=None), cache=Cache())
+        notes.append("The periods' lengths are left to the covariates of detection.")
+    if occupancy:
+        data = _by_the_site(data)
+        data = replace(data, warnings=(*data.warnings, *checks.occupancy_checks(data)))
+    used = {key(name) for name in in_use}
+    warnings = tuple(check for check in data.warnings if not checks.is_settled_by(check, used))
+    return data if warnings == data.warnings else replace(data, warnings=warnings), notes
+
+
+def _without_gaps(data: SurveyData, terms: tuple[Term, ...], notes: list[str]) -> SurveyData:
+    """A visit whose covariate is missing is left out, as in unmarked."""
+    matrix, table = data.count_matrix, data.table
+    kept = matrix.occasion_mask
+    for name in columns_of(terms):
+        if (gaps := kept & ~by_visit(data, name, [])[1]).any():
+            kept = kept & ~gaps
+            notes.append(
+                f"{table.name}: {name} is missing for {counted(gaps.sum(), 'visit')} "
+                f"({table.rows(gaps.any(axis=1))}), which this model leaves out."
+            )
+    if not notes:
+        return data
+    if not kept.any():
+        raise table.error("no visit has all the covariates of detection. Leave some out.")
+    counts = np.where(kept, matrix.counts, np.nan)
+    matrix = replace(matrix, counts=counts, seen=np.nan_to_num(counts).max(axis=1))
+    return data.cache.get(
+        "without gaps", kept.tobytes(), lambda: replace(data, count_matrix=matrix, cache=Cache())
+    )
+
+
+def _carry_the_periods(data: SurveyData, terms: tuple[Term, ...]) -> bool:
+    """Whether a covariate differs between the passes, and in the same way at every site."""
+    complete = data.count_matrix.occasion_mask.all(axis=1)
+    columns = (by_visit(data, name, [])[0][complete] for name in columns_of(terms))
+    return any((each == each[:1]).all() and (each != each[:, :1]).any() for each in columns)
+
+
+def _by_the_site(data: SurveyData) -> SurveyData:
+    """Occupancy is that of a site, and not of a hectare."""
+    if not (data.cells.unit_area and data.has_area):
+        return data
+
+    def rescaled() -> SurveyData:
+        usual = float(data.sizes.mean())
+        cells = replace(data.cells, unit_area=data.cells.usual_area * usual)
+        return replace(data, cells=cells, sizes=data.sizes / usual, cache=Cache())
+
+    return data.cache.get("by the site", None, rescaled)
