@@ -24,6 +24,7 @@ from estimators.visits.model.fitted import Fitted
 from estimators.visits.model.hierarchical import Model
 from estimators.visits.model.layout import Layout
 from estimators.visits.model.occupancy import in_whole_cells
+from estimators.visits.model.selection import for_model
 from estimators.visits.reading import survey_types
 from estimators.visits.result import Fit
 from estimators.visits.survey import Survey
@@ -57,10 +58,12 @@ def fit(
     >>> estimate.lower > estimate.design_based.total > estimate.observed
     True
     """
-    data = survey._data
-    abundance = Abundance.from_terms(data, parse_terms(covariates))
-    design, notes = detection_design(data, parse_terms(detection_covariates))
     occupancy, mixture = options.OCCUPANCY.check(occupancy), options.MIXTURE.check(mixture)
+    terms, detection_terms = parse_terms(covariates), parse_terms(detection_covariates)
+    data, left_out = for_model(survey._data, terms, detection_terms, occupancy)
+    abundance = Abundance.from_terms(data, terms)
+    design, notes = detection_design(data, detection_terms)
+    notes += left_out
     distribution = OCCUPANCY if occupancy else MIXTURES.get(mixture, POISSON)
     detection = _search(data.count_matrix, design.sampled, occupancy)
     warnings = (
@@ -70,7 +73,7 @@ def fit(
     )
     layout = data.cache.get("layout", None, lambda: Layout.for_survey(data))
     layout = in_whole_cells(layout, data) if occupancy else layout
-    if options.FIELD.check(field) and not data.placed:
+    if options.FIELD.check(field) and not (data.placed or data.region_area):
         notes.append(
             "The sites have no positions, so the model has no spatial field and no site noise."
         )

@@ -1,4 +1,4 @@
-"""Other types of repeat visits are named, and valid removals are fitted."""
+"""Counts of another protocol are named, and valid removals are fitted."""
 
 import numpy as np
 import pytest
@@ -40,30 +40,24 @@ def test_two_passes_give_the_closed_form(seed):
 @pytest.mark.parametrize(
     ("table", "reading", "words"),
     [
-        (repeated("count1 count2 count3"), {}, "repeated counts are not supported"),
+        (repeated("count1 count2 count3"), {}, "set `protocol` to counts"),
         (repeated("y1 y2 y3"), {"protocol": "removal"}, "look like repeated counts"),
-        (repeated("y1 y2 y3").pipe(lambda t: t.assign(y1=t.y1 // 9, y2=0, y3=1)), {}, "Occupancy"),
-        (SITES.assign(ch=np.resize(["101", "110", "000", "011"], len(SITES))), {}, "Occupancy"),
+        (
+            repeated("y1 y2 y3").pipe(lambda t: t.assign(y1=t.y1 // 9, y2=0, y3=1)),
+            {},
+            "`occupancy`",
+        ),
+        (SITES.assign(ch=np.resize(["101", "110", "000", "011"], len(SITES))), {}, "`occupancy`"),
         (removal([0.4] * 3), {}, "set `protocol` to removal"),
-        (
-            removal([0.4, 0.3, 0.6], "0-3min 3-5min 5-10min"),
-            {"protocol": "removal", "counts": "0-3min,3-5min,5-10min"},
-            r"unequal length \(3, 2 and 5\)",
-        ),
-        (
-            removal([0.4, 0.3, 0.6]).assign(dur1=3, dur2=2, dur3=5),
-            {"protocol": "removal"},
-            "unequal",
-        ),
         (
             removal([0.4] * 3, "dc1 dc2 dc3").assign(length=2 + SITES.index % 3),
             {"protocol": "distance", "distance_from": "line", "route_length": "length"},
             "area of each strip",
         ),
     ],
-    ids=range(8),
+    ids=range(6),
 )
-def test_other_types_of_survey_are_refused_by_name(table, reading, words):
+def test_counts_of_another_protocol_are_named(table, reading, words):
     with pytest.raises(InputError, match=words) as refusal:
         plain(table, **reading)
     assert "set `--protocol`." not in str(refusal.value)

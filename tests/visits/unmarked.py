@@ -62,15 +62,13 @@ def survey(name: str, folder: Path) -> visits.Survey:
     if name == "alfl":
         return visits.read(folder / "alfl_survey1.csv")
     if name == "linetran":
-        lines = table("linetran").assign(strip_ha=lambda lines: 4 * lines.Length)
         return visits.read(
-            lines.drop(columns=["area", "Length"]), protocol="distance", counts="dc1,dc2,dc3,dc4",
-            breaks="0,5,10,15,20m", distance_from="line", site_area="strip_ha",
+            folder / "linetran.csv", protocol="distance", breaks="0,5,10,15,20m", distance_from="line",
+            length_unit="km",
         )  # fmt: skip
     if name == "pointtran":
         return visits.read(
-            table("pointtran").drop(columns="area"), protocol="distance", counts="dc1,dc2,dc3,dc4,dc5",
-            breaks="0,5,10,15,20,25m", distance_from="point",
+            folder / "pointtran.csv", protocol="distance", breaks="0,5,10,15,20,25m", distance_from="point"
         )  # fmt: skip
     if name == "issj":
         sites, grid = (
@@ -95,16 +93,9 @@ def survey(name: str, folder: Path) -> visits.Survey:
         )  # fmt: skip
     grid = swiss(table("../jay/grid"))
     if name == "great tit":
-        sites = swiss(table("mhb2014_great_tit")).rename(columns={"coordx": "x", "coordy": "y"})
         return visits.read(
-            sites, grid, protocol="counts", counts="count1,count2,count3", ignore="rlength"
+            swiss(table("mhb2014_great_tit")), grid, protocol="counts", ignore="rlength"
         )
     birds = swiss(table("crossbill"), "ele")
-    sites = birds[["km", "share"]].copy()
-    for visit in "123":
-        dates = birds[f"date03{visit}"] / 100
-        sites[f"y{visit}"], sites[f"date{visit}"] = (
-            birds[f"det03{visit}"].where(dates.notna()),
-            dates,
-        )
-    return visits.read(sites, grid, protocol="detections")
+    birds[birds.filter(like="date").columns] /= 100
+    return visits.read(birds, grid, protocol="detections", counts="det031,det032,det033")

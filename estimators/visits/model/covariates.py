@@ -13,6 +13,7 @@ from estimators.io import columns
 from estimators.io.names import key
 from estimators.visits.model.visit_covariates import OBSERVER, filled_in
 from estimators.visits.reading.data import SurveyData
+from estimators.visits.reading.protocols import EACH_VISIT
 
 _DATE_OR_TIME = re.compile(r"\d{1,4}[-/:. ]\w+.*|[a-z]{3,9}[- ]\d{1,2}\b.*")
 

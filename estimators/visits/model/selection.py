@@ -5,13 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.core.cache import Cache
-from estimators.core.errors import counted
+from estimators.core.errors import InputError, counted
 from estimators.covariates.terms import Term, columns_of
 from estimators.io.names import key
 from estimators.visits.model.visit_covariates import by_visit
 from estimators.visits.reading import checks
 from estimators.visits.reading.data import SurveyData
 from estimators.visits.reading.protocols import EACH_VISIT
+from estimators.visits.reading.sizes import region_cells
+
+_MOST_CELLS = 500_000
 
 
 def for_model(
@@ -68,8 +71,15 @@ def _by_the_site(data: SurveyData) -> SurveyData:
         return data
 
     def rescaled() -> SurveyData:
-        usual = float(data.sizes.mean())
-        cells = replace(data.cells, unit_area=data.cells.usual_area * usual)
+        cells, usual = data.cells, float(data.sizes.mean())
+        if data.region_area:
+            if cells.sizes.sum() / usual > _MOST_CELLS:
+                raise InputError(
+                    f"`--region-area` holds over {_MOST_CELLS:,} sites, too many to count the occupied "
+                    "ones. Leave it out: the share occupied is the same."
+                )
+            cells = region_cells(cells.areas[: len(data.sizes)], cells.areas.sum(), _MOST_CELLS)
+        cells = replace(cells, unit_area=cells.usual_area * usual)
         return replace(data, cells=cells, sizes=data.sizes / usual, cache=Cache())
 
     return data.cache.get("by the site", None, rescaled)

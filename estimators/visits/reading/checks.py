@@ -90,7 +90,9 @@ def occupancy_checks(data: SurveyData) -> Iterator[Check]:
     sizes = data.sizes * data.cells.layer.table.thinned
     if abs(sizes.mean() - 1) > 0.1:
         fault = f"A site is on average {percent(sizes.mean(), 2)} of a cell"
-        remedy = "The total is of cells in which one such site would be occupied. Give cells of a site's size."
+        remedy = (
+            "The total counts cells as if each were one such site. Give cells of a site's size."
+        )
     elif sizes.std() > 0.1:
         fault, remedy = (
             "The sites differ in area",

@@ -36,6 +36,8 @@ class SurveyData(Data):
     varying: Mapping[str, str] = field(default_factory=dict)
     """For each column of a long table that differs within a site, by its key: the rows of such a site."""
     periods_guessed: bool = False
+    reach: float | None = None
+    """The far edge of the last distance class, in metres, if that is known."""
 
     @cached_property
     def cell_of(self) -> IntArray:

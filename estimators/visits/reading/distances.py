@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -22,14 +21,6 @@ _RANGE = re.compile(
 )
 _RANGE_FROM_R = re.compile(r"\D+(\d+)\.(\d+)\.?(m|km|ft|yd)?\.?")
 """What R makes of 0-25m or issj[0-100]."""
-
-
-@dataclass(frozen=True)
-class Reach:
-    """How far from the observer animals were counted."""
-
-    distance: float
-    metres_a_unit: float | None
 
 
 def class_columns(table: Table) -> list[str]:
@@ -54,8 +45,8 @@ def distance_classes(
     in_metres: bool,
     notes: list[str],
     warnings: list[Check],
-) -> tuple[CountMatrix, Reach | None]:
-    """`in_metres` says whether the coordinates are."""
+) -> tuple[CountMatrix, float | None]:
+    """Also the last edge in metres, if that is known. `in_metres` says whether the coordinates are."""
     ranges = [match for name in names if (match := _RANGE.fullmatch(name))]
     ranges = ranges or list(_ranges_from_r(names).values())
     named = len(ranges) == len(names)
@@ -87,7 +78,7 @@ def distance_classes(
     if breaks is not None and not metres and in_metres and 10 <= edges[-1] <= 2000:
         metres = 1.0
         notes.append("The breaks are taken to be in metres, like the coordinates.")
-    reach = None if breaks is None else Reach(edges[-1], metres)
+    reach = float(edges[-1] * metres) if metres else None
     seen = np.nansum(counts, axis=1)
     return CountMatrix("distance", counts, seen, edges / edges[-1], rings), reach
 

@@ -63,8 +63,8 @@ def candidates(table: Table, protocol: str) -> list[list[str]]:
     named = [stem for stem in series if stem in _STEMS]
     if protocol in EACH_VISIT or not named:
         named = [stem for stem in series if stem in PLAIN_STEMS] or named
-    # Beside x1 and x2, they are the ends of a line.
-    if "y" in named and len(series.get("x", ())) == 2 and not _hold_counts(table, series["y"]):
+    # Beside x1 and x2, they are corners, or the ends of a line.
+    if "y" in named and "x" in series and not _hold_counts(table, series["y"]):
         named.remove("y")
     if len(named) > 1:
         named = [stem for stem in named if _hold_counts(table, series[stem])] or named

@@ -156,7 +156,8 @@ def _sites(table: Table, site: str | None) -> tuple[list[str], IntArray]:
     if site:
         parts = [site] if table.matching([site]) else re.split("[,+]", site)
         names = [table.column(part.strip(), "--site") for part in parts]
-    elif names := _site_columns(table):
+    else:
+        names = _site_columns(table)
         # Points may be numbered anew along each route, so all labels count, unless one is a visit's.
         if len(names) > 1 and _codes(table, names).max() + 1 == len(table.frame):
             names = names[:1]

@@ -67,7 +67,8 @@ class Reader:
     placed: bool
     notes: list[str] = field(default_factory=list)
     warnings: list[Check] = field(default_factory=list)
-    reach: distances.Reach | None = None
+    reach: float | None = None
+    """The far edge of the last distance class, in metres."""
     count_columns: list[str] = field(default_factory=list)
     site_column: str | None = None
 

@@ -21,7 +21,7 @@ from estimators.visits.reading.placing import Placing, stand_ins
 from estimators.visits.reading.reader import Reader
 
 _HECTARE = 10_000.0
-_MOST_FILLERS = 20_000
+_MOST_PIECES = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +47,15 @@ def site_areas(placing: Placing, reader: Reader) -> SiteAreas:
     if given.site_area is not None:
         return SiteAreas(read_areas(sites.table, given.site_area, "--site-area"))
     if given.distance_from != "line":
-        if not (reach and reach.metres_a_unit):
+        if not reach:
             return SiteAreas()
-        circle = circle_area(reach.distance * reach.metres_a_unit)
+        circle = circle_area(reach)
         return SiteAreas(np.full(len(sites.shapes), circle), from_distances=True)
     if shapely.area(sites.shapes).all() and not given.route_length:
         return SiteAreas()
     if not (lines := strips.line_lengths(sites, given, placing.plane.metres_a_unit, reader.notes)):
         return SiteAreas()
-    if reach and reach.metres_a_unit:
+    if reach:
         areas = strips.strip_areas(sites.table, lines, reach, reader.notes, reader.warnings)
         return SiteAreas(areas, None, lines[2], from_distances=True)
     if placing.grid is None and not given.region_area:
@@ -98,7 +98,8 @@ def _sites_alone(
                 ", and the lines' `--route-length`" if reader.given.distance_from == "line" else ""
             )
             reader.notes.append(
-                f"The sites' areas are unknown. For a density, give `--breaks` with a unit, as in 0,25,50m{lines}."
+                f"The sites' areas are unknown. For a density, give `--breaks` with a unit, as in "
+                f"0,25,50m{lines}."
             )
         sizes = np.ones(len(sites.shapes)) if relative is None else relative
         return Ground(plane, Cells(sites, centres(sites), sizes, 1.0, True), sizes, has_area=False)
@@ -116,7 +117,6 @@ def _sites_alone(
 
 
 def _region(sites: Layer, of_sites: FloatArray | None, given: str, notes: list[str]) -> Ground:
-    """The cells are the sites, and then the rest of the region in pieces of their size."""
     if not units.split_quantity(given):
         raise InputError(f"`--region-area` must be a size such as 250km2, not {given}.")
     if of_sites is None:
@@ -127,21 +127,26 @@ def _region(sites: Layer, of_sites: FloatArray | None, given: str, notes: list[s
         )
     whole = read_areas(sites.table, given, "--region-area")
     assert whole is not None
-    if (rest := whole[0] - of_sites.sum()) < -1e-3 * whole[0]:
+    if of_sites.sum() > 1.001 * whole[0]:
         raise InputError(
             f"The sites cover {number(of_sites.sum() / _HECTARE)} ha, which is more than the "
             f"`--region-area` of {number(whole[0] / _HECTARE)} ha. Check both units."
         )
-    pieces = int(np.clip(round(rest / of_sites.mean()), rest > 1e-9 * whole[0], _MOST_FILLERS))
-    areas = np.r_[of_sites, np.full(pieces, rest / max(pieces, 1))]
-    layer = stand_ins(sites.name, len(areas))
+    cells = region_cells(of_sites, whole[0], _MOST_PIECES)
     notes.append(
         "With only the region's area, the sites are taken as a random sample of it, and there is no map "
         "and no field. The intercept of abundance is the log of the animals in a hectare."
     )
-    return Ground(
-        _in_metres(layer), Cells(layer, centres(layer), areas, _HECTARE), of_sites / _HECTARE
-    )
+    return Ground(_in_metres(cells.layer), cells, of_sites / _HECTARE)
+
+
+def region_cells(of_sites: FloatArray, whole: float, most: int) -> Cells:
+    """The sites, and then the rest of the region in pieces of their size, or larger if too many."""
+    rest = whole - of_sites.sum()
+    pieces = int(np.clip(round(rest / of_sites.mean()), rest > 1e-9 * whole, most))
+    areas = np.r_[of_sites, np.full(pieces, rest / max(pieces, 1))]
+    layer = stand_ins("the region", len(areas))
+    return Cells(layer, centres(layer), areas, _HECTARE)
 
 
 def _grid(placing: Placing, grid: Layer, of_sites: FloatArray | None, reader: Reader) -> Ground:

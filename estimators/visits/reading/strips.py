@@ -14,7 +14,6 @@ from estimators.io.layer import Layer
 from estimators.io.names import key
 from estimators.io.table import Table
 from estimators.spatial import units
-from estimators.visits.reading.distances import Reach
 from estimators.visits.reading.settings import Settings
 
 _LENGTH = re.compile(r"(route|transect|path|line|[rt])?len(gth)?(k?m|ft|mi)?|(route|transect)k?m")
@@ -62,13 +61,12 @@ def line_lengths(
 def strip_areas(
     table: Table,
     lines: tuple[FloatArray, str | None, str | None],
-    reach: Reach,
+    width: float,
     notes: list[str],
     warnings: list[Check],
 ) -> FloatArray:
-    """In square metres."""
-    assert reach.metres_a_unit
-    (lengths, unit, column), width = lines, reach.distance * reach.metres_a_unit
+    """In square metres, for a `width` in metres on either side."""
+    lengths, unit, column = lines
     if unit is None:
         unit = "km" if np.median(lengths) < _LONGEST_IN_KM else "m"
         warnings.append(
