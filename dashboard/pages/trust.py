@@ -41,7 +41,7 @@ class TrustCard:
             tools=(self._count, self._button),
             classes="grows",
         )
-        self._shifts = boxes.text()
+        self._shifts = boxes.text(classes="wordy")
         self.breaches = boxes.card(breaches.HEADING, self._shifts)
         trust.param.watch(self._show, ["study", "running", "problem"])
         analysis.param.watch(self._show, "estimates")
