@@ -16,6 +16,10 @@ def coverage(replicates: int = 400) -> None:
         "visits-birds": visits.scenario("visits-birds"),
         "visits-birds --no-field": visits.scenario("visits-birds", field=False),
         "visits-removal": visits.scenario("visits-removal"),
+        **{
+            name: visits.scenario(name)
+            for name in ("visits-counts", "visits-detections", "visits-occupancy")
+        },
     }
     print_coverage(
         {name: simulation.run(own, replicates, seed=2026) for name, own in scenarios.items()}

@@ -31,3 +31,12 @@ def test_a_notebook_opens_on_the_chosen_example(monkeypatch):
     assert app.estimate.noun == "songbirds"
     assert set(app.fit.survey.lines["effort"]) == {1}
     app.close()
+
+
+def test_a_link_opens_the_example_of_occupancy_with_its_model():
+    visit = opened(query := "kind=visits&sim.survey=occupancy&sim.site_count=60&field=false")
+    analysis = visit.workspace.analysis
+    assert (visit.address.query, visit.address.notes) == (query, [])
+    assert analysis.estimate.noun == "occupied cells"
+    assert 0 < analysis.outcome().truth < 5603
+    visit.close()

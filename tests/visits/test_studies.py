@@ -134,6 +134,15 @@ def test_the_checks_populations_are_as_large_as_the_estimate(survey, model):
     assert truth == pytest.approx(fit.estimate().total, rel=0.02)
 
 
+def test_the_truth_is_of_occupied_squares_if_the_estimate_is():
+    drawn = example("counts")
+    animals, squares = (
+        drawn.truth(visits.fit(drawn.survey, field=False, occupancy=occupancy).estimate())
+        for occupancy in (False, True)
+    )
+    assert squares < 5603 < animals
+
+
 def test_a_check_gives_the_breaches_in_its_text_and_its_json():
     study = simulation.run(visits.scenario_like(sites_alone("histories")), 2, workers=1)
     rows = {row["name"]: row for row in json.loads(json.dumps(study.to_dict()))["breaches"]}

@@ -8,11 +8,13 @@ from numpy.random import Generator
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.options import LEVEL
 from estimators.detection.count_matrix import CountMatrix
-from estimators.detection.mixtures import MIXTURES, OCCUPANCY, POISSON
+from estimators.detection.mixtures import MIXTURES, POISSON
 from estimators.detection.site_search import SiteSearch
 from estimators.simulation.breaches import Breach
 from estimators.simulation.scenario import Method, Outcome
+from estimators.visits.fitting import _best_mixture
 from estimators.visits.model.fitted import Fitted
+from estimators.visits.model.identification import stays_level
 from estimators.visits.model.prediction import Prediction
 from estimators.visits.result import Fit
 from estimators.visits.studies.fieldwork import Fieldwork, breaches_of
@@ -60,16 +62,18 @@ class VisitScenario:
     fit: Fit
     """Each simulated survey takes the place of its records."""
     description: str
+    picks_mixture: bool
+    unchecked: str = ""
     methods = (Method("hierarchical"), Method("srs"))
     batch = 1
 
     def replicate(self, rng: Generator, levels: FloatArray) -> Outcome:
         animals = self.population.animals(rng)
         fitted = self._fitted(self.search.counts(animals, rng))
-        model = replace(fitted.model, seed=int(rng.integers(2**31)))
-        fit = replace(self.fit, _fitted=replace(fitted, model=model))
+        fitted = replace(fitted, model=replace(fitted.model, seed=int(rng.integers(2**31))))
+        fit = replace(self.fit, _fitted=_best_mixture(fitted) if self.picks_mixture else fitted)
         requests = (fit._request(LEVEL.default, method.name, None) for method in self.methods)
-        truth = (np.sign(animals) if self._is_occupancy else animals) @ self.population.weights
+        truth = (np.sign(animals) if fitted.is_occupancy else animals) @ self.population.weights
         return Outcome.from_totals(float(truth), [fit._whole(r).total for r in requests], levels)
 
     @property
@@ -87,10 +91,6 @@ class VisitScenario:
         fieldwork = self.search.fieldwork(animals, rates, population.is_occupancy, rng)
         return [fieldwork.recorded(), *(fieldwork.recorded(each.name) for each in self.breaches)]
 
-    @property
-    def _is_occupancy(self) -> bool:
-        return self.fit._fitted.model.mixture == OCCUPANCY
-
     def _fitted(self, matrix: CountMatrix) -> Fitted:
         fitted = self.fit._fitted
         data, search = replace(fitted.data, count_matrix=matrix), fitted.model.detection
@@ -102,17 +102,20 @@ class VisitScenario:
         return replace(fitted, data=data, model=replace(fitted.model, detection=detection))
 
     def _quick_total(self, matrix: CountMatrix) -> float:
-        """At the posterior's mode without a field. NaN if the records are refused."""
+        """Without a field or any draws. NaN if the records are refused."""
         try:
             fitted = self._fitted(matrix)
             model = replace(fitted.model, field=None)
             # Counts would take the differences between sites that the field explains for good detection.
             if fitted.model.field and model.mixture == POISSON and not model.is_thinned_poisson:
                 model = replace(model, mixture=MIXTURES["negative-binomial"])
-            mode = model.likelihood.as_posterior(model.likelihood.mode.point[None])
+            likelihood = model.likelihood
+            is_bayesian = fitted.model.field or stays_level(likelihood)
+            best = likelihood.mode if is_bayesian else likelihood.maximum
         except (ArithmeticError, ValueError):
             return np.nan
-        prediction = Prediction(fitted.data, fitted.layout, fitted.abundance, mode, model)
+        draw = likelihood.as_posterior(best.point[None])
+        prediction = Prediction(fitted.data, fitted.layout, fitted.abundance, draw, model)
         return float(prediction.whole.expected.item())
 
 
@@ -120,5 +123,7 @@ def estimated_as(
     fit: Fit, population: Population, search: Search, description: str
 ) -> VisitScenario:
     """A scenario with this fit's sites and settings. The fit goes without its draws, which are large."""
-    fitted = replace(fit._fitted, model=replace(fit._fitted.model))
-    return VisitScenario(population, search, replace(fit, _fitted=fitted), description)
+    fitted = replace(fit._fitted, model=replace(fit._fitted.model), compared=())
+    return VisitScenario(
+        population, search, replace(fit, _fitted=fitted), description, bool(fit._fitted.compared)
+    )

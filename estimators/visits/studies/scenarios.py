@@ -18,6 +18,7 @@ from estimators.visits.studies.replicate import Search, VisitScenario, estimated
 from estimators.visits.studies.simulated import simulate
 
 _SITES = 100
+_UNIDENTIFIED = "the records fit far more animals as well as those that are simulated"
 
 
 @documented(*options.SCENARIO_OPTIONS, name=described(options.SCENARIOS))
@@ -74,7 +75,8 @@ def scenario_like(fit: Fit) -> Scenario:
         "tell whether your survey breaks the model's assumptions, or whether its sites were chosen for "
         "their animals."
     )
-    return estimated_as(fit, _population_like(fitted, coefficients), search, about)
+    found = estimated_as(fit, _population_like(fitted, coefficients), search, about)
+    return found if fitted.is_identified else replace(found, unchecked=_UNIDENTIFIED)
 
 
 def _population_like(fitted: Fitted, coefficients: FloatArray) -> PopulationModel:
