@@ -49,6 +49,7 @@ def test_the_interval_covers_in_200_surveys():
     assert metrics.loc["srs", "bias"] < -0.3 * study.mean_truth
 
 
+@pytest.mark.study
 def test_a_survey_can_be_checked_by_simulation():
     fit = plain()
     study = simulation.run(visits.scenario_like(fit), 40, workers=1)

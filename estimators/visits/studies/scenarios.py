@@ -5,7 +5,7 @@ from typing import cast
 
 import numpy as np
 
-from estimators.core.arrays import FloatArray
+from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.docstrings import described, documented
 from estimators.detection.mixtures import OCCUPANCY, POISSON
 from estimators.simulation.options import require_scenario
@@ -62,24 +62,34 @@ def scenario_like(fit: Fit) -> Scenario:
     """
     fitted = fit._fitted
     posterior, abundance = fitted.best.posterior, fitted.abundance
-    coefficients, base_mean = posterior.coefficients.mean(axis=1), posterior.mixture.base_mean
+    typical, base_mean = _typical_draws(fitted), posterior.mixture.base_mean
+    coefficients = posterior.coefficients[:, typical].mean(axis=1)
     exposure = base_mean(abundance.design.sampled @ coefficients) / base_mean(
         abundance.saturated @ coefficients
     )
     search = Search(
         np.arange(len(exposure)), np.minimum(exposure, 1), fitted.model.detection,
-        posterior.detection.mean(axis=0),
+        posterior.detection[typical].mean(axis=0),
     )  # fmt: skip
     about = (
         "The check draws new populations from the fitted model, and searches the same sites. It cannot "
         "tell whether your survey breaks the model's assumptions, or whether its sites were chosen for "
         "their animals."
     )
-    found = estimated_as(fit, _population_like(fitted, coefficients), search, about)
+    spread = float(np.median(fitted.best.spread[typical]))
+    found = estimated_as(fit, _population_like(fitted, coefficients, spread), search, about)
     return found if fitted.is_identified else replace(found, unchecked=_UNIDENTIFIED)
 
 
-def _population_like(fitted: Fitted, coefficients: FloatArray) -> PopulationModel:
+def _typical_draws(fitted: Fitted) -> IntArray:
+    """Those whose totals are near the estimate. The mean of all would lie off a ridge that bends."""
+    order = fitted.best.whole.expected.argsort()
+    if fitted.model.is_thinned_poisson:
+        return order
+    return np.array_split(order, 5)[2] if len(order) > 1 else order
+
+
+def _population_like(fitted: Fitted, coefficients: FloatArray, spread: float) -> PopulationModel:
     """The parcels are the sites, and then what they leave of each cell."""
     layout, abundance, posterior = fitted.layout, fitted.abundance, fitted.best.posterior
     cells, mixture = np.flatnonzero(layout.free), posterior.mixture
@@ -89,7 +99,7 @@ def _population_like(fitted: Fitted, coefficients: FloatArray) -> PopulationMode
         in_cells, weights = in_cells * weights, np.ones(len(cells))
     population = PopulationModel(
         None, 0.0, cells[:0], np.r_[at_sites, in_cells], 0.0, np.r_[layout.weights, weights], mixture,
-        float(np.median(posterior.spread)),
+        spread,
     )  # fmt: skip
     if not (posterior.lattice and (field := fitted.model.field)):
         return population
