@@ -51,6 +51,7 @@ KIND = Kind(
     scenarios=options.SCENARIOS,
     extent="cells",
     files_of_one_survey=("animals",),
+    stand_ins={"grid": "sites"},
     scenario_options=options.SCENARIO_OPTIONS,
     example_model=options.EXAMPLE_MODEL,
     example_columns={"grid": ("elev", "forest"), "sites": ("date", "length", "visit")},
