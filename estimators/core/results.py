@@ -301,8 +301,7 @@ def occupancy_facts(estimate: Estimate) -> list[tuple[str, str]]:
     def written(figure: Mapping[str, Any], scale: float, unit: str) -> str:
         se = scale * max(figure["se"], 0.02 * figure["estimate"])
         value, lower, upper = (
-            rounded(scale * figure[key], se, whole=False)
-            for key in ("estimate", "lower", "upper")
+            rounded(scale * figure[key], se, whole=False) for key in ("estimate", "lower", "upper")
         )
         return f"{value}{unit} ({level} interval {lower} to {upper})"
 

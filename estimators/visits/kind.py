@@ -8,7 +8,7 @@ from estimators.visits import options
 def _tables() -> Tables:
     from estimators.visits.reading import roles, template
 
-    return Tables(roles, template)
+    return Tables(roles, template, other_templates=template.OTHERS)
 
 
 def _estimation() -> "Estimation[package.Fit]":
@@ -56,6 +56,7 @@ KIND = Kind(
     example_model=options.EXAMPLE_MODEL,
     example_columns={"grid": ("elev", "forest"), "sites": ("date", "length", "visit")},
     other_examples=options.OTHER_EXAMPLES,
+    stand_ins={"grid": "sites"},
     replicates=100,
     most_cards=12,
     cards_follow_selection=True,

@@ -13,7 +13,7 @@ from estimators.core.docstrings import documented
 from estimators.core.errors import counted
 from estimators.core.formatting import number
 from estimators.io.accounting import Ignored
-from estimators.io.sources import Source, load
+from estimators.io.sources import Held, Source, load, named_for, opened
 from estimators.visits import options
 from estimators.visits.reading.assembly import assembled
 from estimators.visits.reading.data import SurveyData
@@ -68,6 +68,7 @@ class Survey(BaseSurvey[SurveyData]):
             site_area, cell_area, region_area,
         )  # fmt: skip
         ignored = Ignored(ignore)
+        sites = opened(sites)
         files = {"sites": sites, "grid": grid, "animals": animals}
         tables = {
             role: ignored.out_of(load(source, role))
@@ -75,7 +76,16 @@ class Survey(BaseSurvey[SurveyData]):
             if source is not None or role == "sites"
         }
         ignored.require_found()
-        self._hold(*assembled(tables, given, x, y, crs))
+        data, notes = assembled(tables, given, x, y, crs)
+        if (
+            isinstance(sites, Held)
+            and not data.has_grid
+            and (own := named_for("grid", sites.tables))
+        ):
+            notes.append(
+                f"{own.name} is not used. For the total of its cells, name it in `--grid`."
+            )
+        self._hold(data, notes)
 
     @property
     def sites(self) -> pd.DataFrame:

@@ -1,25 +1,12 @@
 """Small simulated surveys from points and by cameras, for users to type over."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-
 import numpy as np
-import pandas as pd
 
+from estimators.contract.workbook import Workbook
 from estimators.transects.reading import template
 
 _CORNERS = {"lon": [10.0, 10.06, 10.06, 10.0], "lat": [50.0, 50.0, 50.03, 50.03]}
 _CLASSES = np.array([0, 2, 4, 6, 8, 10, 15])
-
-
-@dataclass
-class Workbook:
-    TIPS: dict[str, str]
-    ABOUT: dict[str, str]
-    make: Callable[[], dict[str, dict[str, object]]]
-
-    def sheets(self) -> dict[str, pd.DataFrame]:
-        return {name: pd.DataFrame(columns) for name, columns in self.make().items()}
 
 
 def _grid(east: int, north: int) -> dict[str, np.ndarray]:
