@@ -56,7 +56,6 @@ KIND = Kind(
     example_model=options.EXAMPLE_MODEL,
     example_columns={"grid": ("elev", "forest"), "sites": ("date", "length", "visit")},
     other_examples=options.OTHER_EXAMPLES,
-    stand_ins={"grid": "sites"},
     replicates=100,
     most_cards=12,
     cards_follow_selection=True,
