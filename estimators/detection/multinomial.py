@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import expit, gammaln
+from scipy.special import erf, expit, gammaln
 from scipy.stats import binom
 
 from estimators.core.arrays import FloatArray, IntArray
@@ -55,7 +55,14 @@ class Multinomial(SiteSearch):
     """
 
     def log_seen(self, parameters: FloatArray) -> FloatArray:
-        return self._logs(parameters)[0]
+        matrix = self.count_matrix
+        if matrix.protocol != "distance" or not self._is_whole:
+            return self._logs(parameters)[0]
+        log_scale = parameters @ self.design[:, 0].T.astype(np.result_type(parameters, np.float32))
+        exponent = np.exp(-2 * log_scale.clip(-20, 10)) / 2
+        if matrix.rings:
+            return np.log(-np.expm1(-exponent) / exponent)
+        return np.log(np.sqrt(np.pi / exponent) / 2 * erf(np.sqrt(exponent)))
 
     def chances(self, parameters: FloatArray) -> FloatArray:
         """That an animal is in the count of each site's each occasion."""
@@ -72,11 +79,11 @@ class Multinomial(SiteSearch):
         log_seen, joint = self._occupied._logs(parameters)
         return joint - log_seen @ self._occupied.count_matrix.seen
 
-    def draws(self, number: int, rng: Generator) -> FloatArray:
+    def draws(self, number: int, rng: Generator, enough: float = np.inf) -> FloatArray:
         centre = maximum(self._log_posterior, np.zeros((1, len(self.bounds))), self.bounds)
         return importance_draws(
             lambda draws: in_chunks(self._log_posterior, draws, self._occupied.count_matrix.counts.size),
-            centre, curvature(self._log_posterior, centre), self.bounds, number, rng,
+            centre, curvature(self._log_posterior, centre), self.bounds, number, rng, enough,
         )  # fmt: skip
 
     @cached_property
@@ -197,6 +204,22 @@ class Multinomial(SiteSearch):
         return half_normal_integral(near, far, log_scale, matrix.rings) * matrix.occasion_mask
 
     @cached_property
+    def _is_whole(self) -> bool:
+        """Whether at every site one curve covers classes from 0 to 1, so that one integral is their sum."""
+        matrix = self.count_matrix
+        is_complete = (
+            matrix.edges is not None and not matrix.edges[0] and matrix.occasion_mask.all()
+        )
+        return bool(is_complete and not np.ptp(self.design, axis=1).any())
+
+    @cached_property
     def _occupied(self) -> "Multinomial":
+        """The sites with animals. If all were searched alike they are added up, to the same likelihood."""
         chosen = self.count_matrix.seen > 0
-        return Multinomial(self.count_matrix.only(chosen), self.design[chosen])
+        matrix, design = self.count_matrix.only(chosen), self.design[chosen]
+        if matrix.occasion_mask.all() and (design == design[:1]).all():
+            counts, seen = (
+                each.sum(axis=0, keepdims=True) for each in (matrix.counts, matrix.seen)
+            )
+            matrix, design = replace(matrix, counts=counts, seen=seen), design[:1]
+        return Multinomial(matrix, design)

@@ -7,7 +7,7 @@ from numpy.random import Generator
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from estimators.core.arrays import FloatArray
+from estimators.core.arrays import FloatArray, IntArray
 from estimators.inference.draws import effective_size, resampled
 from estimators.inference.search import NotSettledError, minimum
 
@@ -93,6 +93,12 @@ def in_chunks(function: Function, points: FloatArray, cells_a_point: int) -> Flo
     """The same values, without arrays that outgrow the processor's cache."""
     parts = np.array_split(points, min(len(points), 1 + len(points) * cells_a_point // 100_000))
     return np.concatenate([function(part) for part in parts])
+
+
+def distinct_rows(points: FloatArray) -> tuple[IntArray, IntArray]:
+    """Resampled draws repeat. This gives the first of each, and every row's place among those."""
+    signs = (points * np.sqrt(2 + np.arange(points.shape[1]))).sum(axis=1)
+    return np.unique(signs, return_index=True, return_inverse=True)[1:]
 
 
 def importance_draws(

@@ -84,10 +84,10 @@ def fit(
         layout.field if field else None, SEED.check(seed), distribution,
     )  # fmt: skip
     fitted = Fitted(data, model, layout, abundance, design, tuple(notes), warnings)
-    return Fit(survey, _best_mixture(fitted) if mixture == "auto" and not occupancy else fitted)
+    return Fit(survey, best_mixture(fitted) if mixture == "auto" and not occupancy else fitted)
 
 
-def _best_mixture(fitted: Fitted) -> Fitted:
+def best_mixture(fitted: Fitted) -> Fitted:
     """The one with the lowest AIC without the field, of those that are identified as they are fitted."""
     compared = candidates.ranked(candidates.of_mixtures(fitted.plain))
     sound = [each for each in compared if not each.problem]

@@ -46,8 +46,10 @@ class Candidate:
 
 
 def of_mixtures(fit: MaximumFit) -> Iterator[Candidate]:
+    likelihood = fit.model.likelihood
+    near = np.concatenate(likelihood.split(likelihood.mode.point)[:2])
     for name, mixture in MIXTURES.items():
-        model = replace(fit.model, mixture=mixture)
+        model = replace(fit.model, mixture=mixture, near=near)
         rival = fit if mixture == fit.model.mixture else replace(fit, model=model)
         yield Candidate(options.MIXTURE.choices[name], {"mixture": name}, rival)
 

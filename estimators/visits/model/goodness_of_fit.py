@@ -14,7 +14,7 @@ from estimators.detection.multinomial import Multinomial
 from estimators.detection.site_search import SiteSearch
 from estimators.visits.model.prediction import Prediction
 
-_FEWEST_SURVEYS, _MOST_SURVEYS, _COUNTS = 60, 150, 70_000
+_FEWEST_SURVEYS, _MOST_SURVEYS, _COUNTS = 60, 150, 56_000
 _STEADYING = 0.5
 """Added to each variance, so that one animal where next to none was expected does not decide a test."""
 

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import DTypeLike
 
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.detection.mixtures import OCCUPANCY, Mixture
-from estimators.detection.site_search import SiteSearch
-from estimators.inference.importance import importance_draws, in_chunks
+from estimators.detection.site_search import SiteNumbers, SiteSearch
+from estimators.inference.importance import distinct_rows, importance_draws, in_chunks
 from estimators.inference.latent import DRAWS
 from estimators.inference.search import newton_maximum, on_bounds
 from estimators.visits.model.posterior import Posterior
@@ -42,12 +43,21 @@ class Maximum:
         return covariance
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SummedPosterior(Posterior):
+    """With the mean and variance of each site's animals, which the sum over N gave on the way."""
+
+    site_means: FloatArray
+    site_variances: FloatArray
+
+
 @dataclass(frozen=True, eq=False)
 class SurveyLikelihood:
     search: SiteSearch
     design: FloatArray
     sizes: FloatArray
     mixture: Mixture
+    near: FloatArray | None = None
 
     @cached_property
     def offset(self) -> FloatArray:
@@ -77,17 +87,16 @@ class SurveyLikelihood:
     def split(self, points: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The coefficients of abundance and of detection, and the spread, which keeps its last axis."""
         terms = self.design.shape[1]
-        coefficients, detection, spread = np.split(
-            points, [terms, terms + len(self.search.bounds)], axis=-1
+        end = terms + self.search.design.shape[2]
+        coefficients, detection, spread = (
+            points[..., :terms],
+            points[..., terms:end],
+            points[..., end:],
         )
         return coefficients, detection, spread if self._spreads else 0 * coefficients[..., :1]
 
     def log_likelihood(self, points: FloatArray) -> FloatArray:
-        coefficients, detection, spread = self.split(points)
-        predictor = coefficients @ self.design.T + self.offset
-        return self.search.numbers(predictor, detection, self.mixture, spread).log_likelihood.sum(
-            axis=-1
-        )
+        return self._numbers(points).log_likelihood.sum(axis=-1)
 
     @cached_property
     def mode(self) -> Maximum:
@@ -107,7 +116,12 @@ class SurveyLikelihood:
 
     @cached_property
     def maximum(self) -> Maximum:
-        point, value, hessian = newton_maximum(self._derivatives, self.mode.point, self.bounds)
+        start = (
+            self.mode.point
+            if self.near is None
+            else np.r_[self.near, self.prior[0][len(self.near) :]]
+        )
+        point, value, hessian = newton_maximum(self._derivatives, start, self.bounds)
         return Maximum(point, value, -hessian, 1.0 * on_bounds(point, self.bounds))
 
     def profile(self, start: FloatArray, held: IntArray) -> float:
@@ -122,32 +136,47 @@ class SurveyLikelihood:
 
         return newton_maximum(derivatives, start[free], self.bounds[free])[1]
 
-    def draws(self, rng: Generator) -> FloatArray:
+    def posterior(self, rng: Generator) -> Posterior:
         centre, precision = self.prior
-        cost = 4 * self.search.count_matrix.counts.size
+        cost, last = 4 * self.search.count_matrix.counts.size, dict[bytes, FloatArray]()
+
+        def log_likelihood(points: FloatArray) -> FloatArray:
+            found = self._numbers(points, np.float32)
+            moments = np.stack([found.mean, found.variance], axis=1, dtype=np.float32)
+            last.update(zip(map(bytes, points), moments, strict=True))
+            return found.log_likelihood.sum(axis=-1)
 
         def log_posterior(points: FloatArray) -> FloatArray:
-            return (
-                in_chunks(self.log_likelihood, points, cost)
-                - (points - centre) ** 2 @ precision / 2
-            )
+            last.clear()
+            return in_chunks(log_likelihood, points, cost) - (points - centre) ** 2 @ precision / 2
 
         information = np.linalg.inv(self.mode.covariance + np.diag(1e-6 + 0 * centre))
-        return importance_draws(
+        points = importance_draws(
             log_posterior, self.mode.point, information, self.bounds, DRAWS, rng, _ENOUGH_DRAWS
         )
+        posterior, keys = self.as_posterior(points), list(map(bytes, points))
+        if not last.keys() >= set(keys):
+            return posterior
+        means, variances = (each.T for each in np.stack([last[key] for key in keys], axis=1))
+        return SummedPosterior(**vars(posterior), site_means=means, site_variances=variances)
 
     def as_posterior(self, points: FloatArray) -> Posterior:
         """From one row a draw."""
         coefficients, detection, spread = self.split(points)
-        distinct, place = np.unique(detection, axis=0, return_inverse=True)
+        first, place = distinct_rows(detection)
+        distinct = detection[first].astype(np.float32)
         log_seen = in_chunks(self.search.log_seen, distinct, self.search.count_matrix.counts.size)[
             place
         ].T
         return Posterior(
-            coefficients.T, detection, log_seen, np.zeros_like(log_seen),
+            coefficients.T, detection, log_seen.astype(np.float32), np.zeros(log_seen.shape, np.float32),
             mixture=self.mixture, spread=spread[:, 0],
         )  # fmt: skip
+
+    def _numbers(self, points: FloatArray, precision: DTypeLike = float) -> SiteNumbers:
+        coefficients, detection, spread = self.split(points)
+        predictor = coefficients @ self.design.T + self.offset
+        return self.search.numbers(predictor, detection.astype(precision), self.mixture, spread)
 
     @property
     def _spreads(self) -> int:
@@ -163,10 +192,9 @@ class SurveyLikelihood:
             self._given_spread(coefficients, detection, spread + s) for s in (_STEP, -_STEP)
         )
         across = (up[1] - down[1]) / (2 * _STEP)
-        hessian = np.block(
-            [[hessian, across[:, None]], [across, (up[0] + down[0] - 2 * value) / _STEP**2]]
-        )
-        return value, np.r_[score, (up[0] - down[0]) / (2 * _STEP)], hessian
+        bend = (up[0] + down[0] - 2 * value) / _STEP**2
+        hessian = _bordered(hessian, across[:, None], np.array([[bend]]))
+        return value, np.append(score, (up[0] - down[0]) / (2 * _STEP)), hessian
 
     def _given_spread(
         self, coefficients: FloatArray, detection: FloatArray, spread: float
@@ -179,11 +207,12 @@ class SurveyLikelihood:
         across = design.T @ hessian[:, 0, 1:]
         return (
             float(sites.log_likelihood.sum()),
-            np.r_[score[:, 0] @ design, score[:, 1:].sum(axis=0)],
-            np.block(
-                [
-                    [design.T * hessian[:, 0, 0] @ design, across],
-                    [across.T, hessian[:, 1:, 1:].sum(axis=0)],
-                ]
-            ),
+            np.append(score[:, 0] @ design, score[:, 1:].sum(axis=0)),
+            _bordered(design.T * hessian[:, 0, 0] @ design, across, hessian[:, 1:, 1:].sum(axis=0)),
         )
+
+
+def _bordered(first: FloatArray, across: FloatArray, second: FloatArray) -> FloatArray:
+    return np.concatenate(
+        [np.concatenate(row, axis=1) for row in ([first, across], [across.T, second])]
+    )

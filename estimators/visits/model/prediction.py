@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
-from scipy.special import expit, ndtri
+from scipy.special import ndtri
 
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.total import Total
@@ -20,8 +20,9 @@ from estimators.visits.model.posterior import Posterior
 from estimators.visits.model.unseen import counts_like, unseen_at_sites
 from estimators.visits.reading.data import SurveyData
 
-_CHUNK = 256_000
+_CHUNK = 128_000
 _HIGHEST = 30.0
+_MANY_SITES = 250
 _MAP_STEP = 5
 """Every fifth draw is enough for a map's standard errors and occurrence probabilities."""
 
@@ -166,7 +167,8 @@ class Prediction:
     @cached_property
     def p_value(self) -> float:
         """The posterior predictive p-value of the sum of squared Pearson residuals."""
-        expected = np.clip(self.expected_seen[:, ::2], 1e-12, 1e15)
+        step = 4 if self.posterior.field is None and len(self.seen) > _MANY_SITES else 2
+        expected = np.clip(self.expected_seen[:, ::step], 1e-12, 1e15, dtype=float)
         real, new = (
             ((counts - expected) ** 2 / expected).sum(axis=0)
             for counts in (self.seen[:, None], self._rng(2).poisson(expected))
@@ -174,8 +176,9 @@ class Prediction:
         return float((new > real).mean())
 
     def _predictor(self, design: FloatArray) -> FloatArray:
-        logs = design @ self.posterior.coefficients + self.model.likelihood.offset[:, None]
-        return logs.astype(np.float32) + self.posterior.effects
+        logs = design.astype(np.float32) @ self.posterior.coefficients.astype(np.float32)
+        logs += self.model.likelihood.offset[:, None].astype(np.float32)
+        return logs + self.posterior.effects
 
     def _expected(self, predictor: FloatArray) -> FloatArray:
         return self.posterior.mixture.mean(predictor, self.spread.astype(np.float32))
@@ -201,8 +204,13 @@ class Prediction:
 
     def _totals(self, shares: FloatArray, mean: FloatArray, squares: FloatArray) -> Totals:
         weights, rng = self.layout.weights * shares[self.data.cell_of], self._rng(1)
-        seen, in_cells, mean = weights @ self.seen, mean, mean + weights @ self.unseen
-        mixture, noise = self.posterior.mixture, self._blocks[1].mean(axis=0)
+        seen, in_cells, mean = (
+            weights @ self.seen,
+            mean,
+            mean + weights.astype(np.float32) @ self.unseen,
+        )
+        mixture = self.posterior.mixture
+        noise = np.zeros(1) if self.posterior.field is None else self._blocks[1].mean(axis=0)
         if self.model.is_thinned_poisson:
             # The sum of the cells' lognormal noise is close to gamma.
             scatter = np.maximum(squares * np.expm1(noise) / (mean**2 + 1e-300), 1e-14)
@@ -211,7 +219,11 @@ class Prediction:
                 seen + mean, seen + realised, mean + scatter * mean**2, seen, by_median=False
             )
         excess = np.exp(noise) * (1 + mixture.excess(self.spread)) - 1
-        variance = in_cells + squares * excess + weights**2 @ self.unseen_variance
+        variance = (
+            in_cells
+            + squares * excess
+            + np.square(weights, dtype=np.float32) @ self.unseen_variance
+        )
         most = weights.sum() + shares @ self.layout.free if mixture == OCCUPANCY else np.inf
         expected, realised = (
             np.minimum(seen + unseen, most) for unseen in (mean, counts_like(mean, variance, rng))
@@ -246,6 +258,10 @@ class Prediction:
         design = self.abundance.cells if design is None else design
         field, noise = self._blocks
         block, is_occupancy = self.layout.block, self.posterior.mixture == OCCUPANCY
+        if self.posterior.field is None:
+            # Every block is the same, so its effect can join the product below.
+            field = noise = field[:1]
+            block = np.zeros_like(block)
         if is_occupancy:
             # Noise flattens a logistic curve by about this much (Zeger, Liang and Albert, 1988).
             effects, flattening = field[:, ::step], (1 + 0.346 * noise[:, ::step]) ** -0.5
@@ -257,15 +273,18 @@ class Prediction:
         # As one more term of the product, the detail costs no pass over the draws.
         coefficients = np.vstack([coefficients, np.ones_like(coefficients[0])])
         chunks = 1 + len(chosen) * coefficients.shape[1] // _CHUNK
+        if is_level := self.posterior.field is None:
+            detail, coefficients[-1] = 1 + detail, effects[0]
         for cells in filter(len, np.array_split(chosen, chunks)):
             logs = np.column_stack([design[cells], detail[cells]]) @ coefficients
-            logs += effects[block[cells]]
+            if not is_level:
+                logs += effects[block[cells]]
             if not -_HIGHEST < logs.min() <= logs.max() < _HIGHEST:
                 logs.clip(-_HIGHEST, _HIGHEST, out=logs)
-            yield (
-                cells,
-                expit(logs * flattening[block[cells]]) if is_occupancy else np.exp(logs, out=logs),
-            )
+            if is_occupancy:
+                logs *= -flattening if is_level else -flattening[block[cells]]
+            np.exp(logs, out=logs)
+            yield cells, np.reciprocal(logs + 1, out=logs) if is_occupancy else logs
 
     @cached_property
     def _blocks(self) -> tuple[FloatArray, FloatArray]:

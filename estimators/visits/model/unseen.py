@@ -6,6 +6,8 @@ from numpy.random import Generator
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.detection.mixtures import OCCUPANCY
 from estimators.detection.site_search import SiteSearch
+from estimators.inference.importance import distinct_rows
+from estimators.visits.model.likelihood import SummedPosterior
 from estimators.visits.model.posterior import Posterior
 
 _CELLS_A_CHUNK = 25_000
@@ -17,25 +19,11 @@ def unseen_at_sites(
     """Their mean and variance, from the predictors of the animals exposed to the search and of all."""
     mixture, seen = posterior.mixture, search.count_matrix.seen[:, None]
     spread = posterior.spread + np.zeros(exposed.shape[1])
-    # Resampled draws repeat, and each distinct one is summed over N once.
-    signs = np.column_stack([posterior.detection, posterior.coefficients.T, spread])
-    _, first, place = np.unique(
-        signs @ np.sqrt(2 + np.arange(signs.shape[1])) + exposed[0],
-        return_index=True,
-        return_inverse=True,
-    )
-    chunks = 1 + len(first) * search.count_matrix.counts.size // _CELLS_A_CHUNK
-    parts = [
-        search.numbers(
-            exposed.T[some].astype(float), posterior.detection[some], mixture, spread[some, None]
-        )
-        for some in np.array_split(first, min(chunks, len(first)))
-    ]
-    mean, variance = (
-        np.vstack(each).astype(np.float32)[place].T
-        for each in zip(*((part.mean, part.variance) for part in parts), strict=True)
-    )
-    if not np.array_equal(exposed, saturated):
+    if isinstance(posterior, SummedPosterior):
+        mean, variance = posterior.site_means, posterior.site_variances
+    else:
+        mean, variance = _summed(search, posterior, exposed, spread)
+    if saturated is not exposed:
         within = mixture.mean(exposed, spread)
         beyond = np.maximum(mixture.mean(saturated, spread) - within, 0)
         # A site with more animals on its route has more off it, so far as sites differ.
@@ -45,7 +33,26 @@ def unseen_at_sites(
         mean, variance = mean + beyond, variance * (1 + gain) ** 2 + beyond * (1 + gain)
         if mixture == OCCUPANCY:
             variance = np.maximum(mean * (1 - mean), 0)
-    return np.maximum(mean - seen, 0), variance
+    return np.maximum(mean - seen.astype(np.float32), 0), variance
+
+
+def _summed(
+    search: SiteSearch, posterior: Posterior, exposed: FloatArray, spread: FloatArray
+) -> tuple[FloatArray, ...]:
+    first, place = distinct_rows(
+        np.column_stack([posterior.detection, posterior.coefficients.T, spread, exposed[0]])
+    )
+    chunks = 1 + len(first) * search.count_matrix.counts.size // _CELLS_A_CHUNK
+    parts = [
+        search.numbers(
+            exposed.T[some].astype(float), posterior.detection[some], posterior.mixture, spread[some, None]
+        )
+        for some in np.array_split(first, min(chunks, len(first)))
+    ]  # fmt: skip
+    return tuple(
+        np.vstack(each).astype(np.float32)[place].T
+        for each in zip(*((part.mean, part.variance) for part in parts), strict=True)
+    )
 
 
 def counts_like(mean: FloatArray, variance: FloatArray, rng: Generator) -> IntArray:

@@ -12,7 +12,7 @@ from estimators.detection.mixtures import MIXTURES, POISSON
 from estimators.detection.site_search import SiteSearch
 from estimators.simulation.breaches import Breach
 from estimators.simulation.scenario import Method, Outcome
-from estimators.visits.fitting import _best_mixture
+from estimators.visits.fitting import best_mixture
 from estimators.visits.model.fitted import Fitted
 from estimators.visits.model.identification import stays_level
 from estimators.visits.model.prediction import Prediction
@@ -71,7 +71,7 @@ class VisitScenario:
         animals = self.population.animals(rng)
         fitted = self._fitted(self.search.counts(animals, rng))
         fitted = replace(fitted, model=replace(fitted.model, seed=int(rng.integers(2**31))))
-        fit = replace(self.fit, _fitted=_best_mixture(fitted) if self.picks_mixture else fitted)
+        fit = replace(self.fit, _fitted=best_mixture(fitted) if self.picks_mixture else fitted)
         requests = (fit._request(LEVEL.default, method.name, None) for method in self.methods)
         truth = (np.sign(animals) if fitted.is_occupancy else animals) @ self.population.weights
         return Outcome.from_totals(float(truth), [fit._whole(r).total for r in requests], levels)
