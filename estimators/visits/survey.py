@@ -65,7 +65,7 @@ class Survey(BaseSurvey[SurveyData]):
         given = Settings(
             options.PROTOCOL.check(protocol), counts, site, visit, periods, route_length,
             options.LENGTH_UNIT.check(length_unit), breaks, options.DISTANCE_FROM.check(distance_from),
-            site_area, cell_area, region_area,
+            site_area, cell_area, region_area, x, y,
         )  # fmt: skip
         ignored = Ignored(ignore)
         sites = opened(sites)
@@ -76,7 +76,7 @@ class Survey(BaseSurvey[SurveyData]):
             if source is not None or role == "sites"
         }
         ignored.require_found()
-        data, notes = assembled(tables, given, x, y, crs)
+        data, notes = assembled(tables, given, crs)
         if (
             isinstance(sites, Held)
             and not data.has_grid

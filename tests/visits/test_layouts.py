@@ -57,6 +57,10 @@ def warned(survey):
         (wide("y2024.{}", "date2024.{}"), {}),
         (wide("det03{}", "date03{}", sites=wide("det04{}", "date04{}", 0 * COUNTS, -DAYS)),
          {"counts": "det031,det032,det033"}),
+        (wide("{}"), {}),
+        (wide("y{}").drop(columns=["x", "y"]).assign(x1=SITES.forest, x2=SITES.index % 2), {}),
+        (LONG.drop(columns="y").rename(columns={"count": "y"}).assign(x=LONG.index), {}),
+        (LONG.assign(soil1=LONG.index % 2, soil2=0), {}),
         (LONG, {}),
         (LONG.dropna().drop(columns=["x", "y", "visit"]), {}),
         (LONG.drop(columns="site").rename(columns={"visit": "survey"}), {}),
@@ -67,7 +71,7 @@ def warned(survey):
         (DATED, {}),
         (gpd.GeoDataFrame(LONG.iloc[:, 2:], geometry=gpd.points_from_xy(LONG.x, LONG.y)), {}),
     ],
-    ids=range(14),
+    ids=range(18),
 )  # fmt: skip
 def test_one_survey_in_many_layouts(table, reading):
     survey = read(table, **reading)
@@ -75,6 +79,9 @@ def test_one_survey_in_many_layouts(table, reading):
     np.testing.assert_array_equal(fitted.data.count_matrix.counts, COUNTS[SURVEYED])
     np.testing.assert_array_equal(fitted.detection_design.sample["date"], DAYS[made])
     assert warned(survey) == set()
+    assert not survey._data.placed or np.allclose(
+        survey._data.points, SITES[["x", "y"]][SURVEYED], atol=2
+    )
 
 
 def test_rows_without_a_count_are_accounted_for():
@@ -271,6 +278,15 @@ def test_refusals_name_the_cause(table, reading, words):
 def test_a_covariate_of_abundance_cannot_change_between_visits():
     with pytest.raises(InputError, match="rows 0 and 60 are of one site, but differ in 'date'"):
         visits.fit(read(LONG), "date")
+
+
+def test_covariates_that_mislead_draw_a_warning():
+    (check,) = seen_by(read(wide()), "forest,date.1").data.warnings
+    assert check.choices[0].settings == (("detection_covariates", "forest,date"),)
+    sites = wide().drop(columns=["x", "y"]).rename(columns={"forest": "ele"})
+    for scale, codes in ((1, []), (1000, ["covariates-differ"])):
+        survey = read(sites, GRID.assign(elev=GRID.forest / scale))
+        assert [check.code for check in visits.fit(survey, "elev")._fitted.data.warnings] == codes
 
 
 def test_files_find_their_roles():

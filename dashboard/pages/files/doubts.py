@@ -15,7 +15,7 @@ from estimators.analysis.options import BY
 _HINTS = {
     "crs": "EPSG:32607", "region_area": "250 km2", "area": "0.96 ha", "strip_width": "400 m",
     "site_area": "3 ha", "cell_area": "1 km2", "breaks": "0,25,50m", "distance_unit": "m",
-    "effort_unit": "km", "area_unit": "km2",
+    "effort_unit": "km", "area_unit": "km2", "periods": "3,2,5",
 }  # fmt: skip
 
 

@@ -147,7 +147,8 @@ class FilesPanel:
             for doubt in doubts
             for each in doubt.choices
             for _, value in each.settings
-            for column in (value, *re.split("[+,]", value or ""))
+            if isinstance(value, str)
+            for column in (value, *re.split("[+,]", value))
             if column and doubt.level != "info"
         }
         view = Tables(analysis, decisions, messages, doubted, markup)

@@ -1,15 +1,20 @@
 """The data as one model sees them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from estimators.core.cache import Cache
-from estimators.core.errors import InputError, counted
+from estimators.core.choices import choice
+from estimators.core.errors import InputError, counted, listing
+from estimators.core.formatting import number
+from estimators.core.results import Check
 from estimators.covariates.terms import Term, columns_of
 from estimators.io.names import key
 from estimators.visits.model.visit_covariates import by_visit
 from estimators.visits.reading import checks
+from estimators.visits.reading.columns import visit_covariates
 from estimators.visits.reading.data import SurveyData
 from estimators.visits.reading.protocols import EACH_VISIT
 from estimators.visits.reading.sizes import region_cells
@@ -25,6 +30,8 @@ def for_model(
     in_use = columns_of(abundance)
     if data.count_matrix.protocol in EACH_VISIT:
         data, in_use = _without_gaps(data, detection, notes), [*in_use, *columns_of(detection)]
+    if doubts := (*_of_one_visit(data, detection), *_in_other_units(data, abundance)):
+        data = replace(data, warnings=(*data.warnings, *doubts))
     if data.periods_guessed and _carry_the_periods(data, detection):
         data = replace(data, count_matrix=replace(data.count_matrix, periods=None), cache=Cache())
         notes.append("The periods' lengths are left to the covariates of detection.")
@@ -56,6 +63,46 @@ def _without_gaps(data: SurveyData, terms: tuple[Term, ...], notes: list[str]) -
     return data.cache.get(
         "without gaps", kept.tobytes(), lambda: replace(data, count_matrix=matrix, cache=Cache())
     )
+
+
+def _of_one_visit(data: SurveyData, terms: tuple[Term, ...]) -> Iterator[Check]:
+    """A term such as date1 gives every visit the first one's date."""
+    named = set(data.table.matching(columns_of(terms)))
+    if not named or data.count_matrix.protocol not in EACH_VISIT:
+        return
+    for stem, series in visit_covariates(data.table, data.count_columns).items():
+        if own := [column for column in series if column in named]:
+            kept = [
+                term.text
+                for term in terms
+                if not set(data.table.matching(columns_of([term]))) & {*own}
+            ]
+            yield Check(
+                "one-visits-covariate",
+                f"Every visit is given the value in {listing(own)}, and not its own.",
+                f"For each visit's own, name {stem} in `--detection-covariates`.",
+                [choice(f"Use each visit's {stem}", detection_covariates=",".join([*kept, stem]))],
+            )
+
+
+def _in_other_units(data: SurveyData, terms: tuple[Term, ...]) -> Iterator[Check]:
+    """Sites without positions cannot be compared with their own cells, but only with the whole grid."""
+    if data.placed or data.region_area or not data.has_grid:
+        return
+    tables = data.table, data.cells.layer.table
+    for name in columns_of(terms):
+        values = [
+            table.parsed(column)[0] for table in tables for column in table.matching([name])[:1]
+        ]
+        if len(values) == 2 and 0 < 3 * np.ptp(values[1]) < np.ptp(values[0]):
+            at_sites, in_cells = (
+                f"{number(each.min())} to {number(each.max())}" for each in values
+            )
+            yield Check(
+                "covariates-differ",
+                f"{name} runs from {at_sites} at the sites, but only from {in_cells} in the grid.",
+                "Give both files the same unit, or the total is wrong.",
+            )
 
 
 def _carry_the_periods(data: SurveyData, terms: tuple[Term, ...]) -> bool:

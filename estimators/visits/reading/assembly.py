@@ -17,12 +17,12 @@ from estimators.visits.reading.settings import Settings
 
 
 def assembled(
-    tables: Mapping[str, Table], given: Settings, x: str | None, y: str | None, crs: Any
+    tables: Mapping[str, Table], given: Settings, crs: Any
 ) -> tuple[SurveyData, list[str]]:
     """Also the notes on how they were read. `tables` are by their role."""
     animals = tables.get("animals")
     long = long_table(tables["sites"], given, animals is not None)
-    placing = place(long.wide if long else tables["sites"], tables.get("grid"), x, y, crs)
+    placing = place(long.wide if long else tables["sites"], tables.get("grid"), given, crs)
     in_metres = placing.plane.metres_a_unit == 1 and not placing.plane.reprojected
     reader = Reader(placing.sites, animals, long, given, in_metres, placing.placed)
     layer, count_matrix = reader.read()

@@ -25,6 +25,9 @@ def numbered_columns(table: Table) -> dict[str, dict[int, str]]:
     for column in table.columns:
         if match := re.fullmatch(r"(\D*[^\W\d_]\D*)(\d{1,3})(\D*)", column):
             series.setdefault(key(match[1] + match[3]), {})[int(match[2])] = column
+    # Without a 2, bare numbers may be histories that have lost their zeros.
+    if {"1", "2"} <= set(table.columns):
+        series[""] = {int(c): c for c in table.columns if re.fullmatch(r"[1-9]\d{0,2}", c)}
     return {
         stem: dict(sorted(columns.items()))
         for stem, columns in series.items()

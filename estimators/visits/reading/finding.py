@@ -1,6 +1,7 @@
 """Which columns of a wide table hold the counts, if the user has not said."""
 
 import re
+from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 import numpy as np
@@ -36,6 +37,8 @@ def count_columns(table: Table, protocol: str) -> list[str]:
     series = candidates(table, protocol)
     if not series and protocol == "removal":
         return periods.period_columns(table)
+    if not series and protocol in EACH_VISIT:
+        return _dated_columns(table)
     if len(series) != 1:
         return []
     names = series[0]
@@ -72,6 +75,10 @@ def candidates(table: Table, protocol: str) -> list[list[str]]:
     return [series[stem] for stem in named or unnamed]
 
 
+def are_named_as_counts(names: Sequence[str]) -> bool:
+    return stem_of(names[0]) in (*_STEMS, *PLAIN_STEMS)
+
+
 def require_no_strays(table: Table, names: list[str]) -> None:
     """A column whose name is a slip for one of the counts' would be left out in silence."""
     if strays := [
@@ -84,6 +91,16 @@ def require_no_strays(table: Table, names: list[str]) -> None:
             "some too. Correct that name, or name the columns with `--counts`.",
             [choice(f"Count only {listing(names, 6)}", counts=",".join(names))],
         )
+
+
+def _dated_columns(table: Table) -> list[str]:
+    """Visits that are named by their dates."""
+    found = [
+        c
+        for c in table.columns
+        if re.fullmatch(r"X?\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}( 00:00:00)?", c)
+    ]
+    return found if len(found) > 1 and _hold_counts(table, found) else []
 
 
 def _one_season(table: Table, by_season: dict[str, list[str]]) -> list[str]:

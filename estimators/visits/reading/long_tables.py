@@ -1,6 +1,7 @@
 """A table with a row for each site and visit, turned into one with a row for each site."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from estimators.io.table import Table
 from estimators.spatial.cells import spacing
 from estimators.visits.reading.columns import FURTHER_SITE_NAMES, SITE_NAMES
 from estimators.visits.reading.protocols import counts_of, counts_or_flags
+from estimators.visits.reading.settings import Settings
 
 VISIT_NAMES = [
     f"{name}_{end}"
@@ -63,8 +65,12 @@ class LongTable:
 
 
 def count_column(table: Table) -> str | None:
-    """If its name says so. A `y` beside an `x` is a coordinate."""
-    free = [c for c in table.columns if c not in (coordinate_columns(table) or ())]
+    """If its name says so. A `y` beside an `x` is a coordinate, unless it is small and changes at a site."""
+    pair, sites = coordinate_columns(table) or (), _site_columns(table)
+    if pair and sites and np.nanmax(north := table.parsed(pair[1])[0], initial=0) < 1000:
+        changes = pd.Series(north).groupby(_codes(table, sites)).nunique() > 1
+        pair = () if changes.mean() > 0.1 and not (north % 1 > 0).any() else pair
+    free = [c for c in table.columns if c not in pair]
     found = [c for c in free if names_counts(c)] or [
         c for c in table.matching(_COUNT_NAMES) if c in free
     ]
@@ -79,21 +85,24 @@ def is_long(table: Table) -> bool:
     )
 
 
-def widened(
-    table: Table, protocol: str, count: str | None, site: str | None, visit: str | None
-) -> LongTable:
-    visits = [table.column(visit, "--visit")] if visit else _visit_columns(table, protocol)
+def widened(table: Table, count: str | None, given: Settings) -> LongTable:
+    protocol = given.protocol
+    visits = (
+        [table.column(given.visit, "--visit")] if given.visit else _visit_columns(table, protocol)
+    )
     if not (count := count or count_column(table)):
         raise which_count(table)
     table, counts = _with_counts(table, count, protocol)
-    labels, of_site = _sites(table, site)
+    pair = table.matching([given.x, given.y]) if given.x and given.y else coordinate_columns(table)
+    pair = pair if pair and len(pair) == 2 and count not in pair else []
+    labels, of_site = _sites(table, given.site, pair)
     visit, of_visit, names = _visits(table, visits, of_site, protocol)
     if len(names) > _MOST_VISITS:
         raise table.error(f"a site has {len(names):,} rows, too many to be visits. Check `--site`.")
     place = np.full((of_site.max() + 1, len(names)), -1)
     place[of_site, of_visit] = np.arange(len(of_site))
     first = ~pd.Index(of_site).duplicated()
-    wide, varying = _columns(table, count, of_site, place)
+    wide, varying = _columns(table, count, _steady_positions(table, pair, of_site), of_site, place)
     wide |= {
         f"{count} {t + 1}": np.where(rows < 0, np.nan, counts[rows])
         for t, rows in enumerate(place.T)
@@ -152,7 +161,7 @@ def _codes(table: Table, names: list[str]) -> IntArray:
     return np.asarray(labels.groupby(names, sort=False).ngroup())
 
 
-def _sites(table: Table, site: str | None) -> tuple[list[str], IntArray]:
+def _sites(table: Table, site: str | None, pair: Sequence[str]) -> tuple[list[str], IntArray]:
     if site:
         parts = [site] if table.matching([site]) else re.split("[,+]", site)
         names = [table.column(part.strip(), "--site") for part in parts]
@@ -172,7 +181,7 @@ def _sites(table: Table, site: str | None) -> tuple[list[str], IntArray]:
         of_site = pd.factorize(shapely.to_wkb(table.frame.geometry.values), use_na_sentinel=False)[
             0
         ]
-    elif pair := coordinate_columns(table):
+    elif pair:
         of_site = _codes(table, list(pair))
     else:
         raise table.error(
@@ -244,11 +253,11 @@ def _repeated(table: Table, visit: str, rows: pd.DataFrame, twice: np.ndarray) -
 
 
 def _columns(
-    table: Table, count: str, of_site: IntArray, place: IntArray
+    table: Table, count: str, positions: Sequence[str], of_site: IntArray, place: IntArray
 ) -> tuple[dict[str, object], dict[str, str]]:
     """What is the same at each site keeps its column, even if it is written in one row alone."""
     wide: dict[str, object] = {}
-    varying, positions = {}, _steady_positions(table, of_site)
+    varying = {}
     for column in (name for name in table.columns if name != count):
         cells, filled = table.frame[column], table.text(column).to_numpy() != ""
         numbers, unreadable = table.parsed(column)
@@ -264,12 +273,12 @@ def _columns(
     return wide, varying
 
 
-def _steady_positions(table: Table, of_site: IntArray) -> tuple[str, ...]:
+def _steady_positions(table: Table, pair: Sequence[str], of_site: IntArray) -> Sequence[str]:
     """The columns of coordinates. A receiver gives slightly different ones on each visit."""
     if table.has_shapes:
         pair, centres = (), shapely.centroid(np.asarray(table.frame.geometry.values))
         places = pd.DataFrame({"x": shapely.get_x(centres), "y": shapely.get_y(centres)})
-    elif pair := coordinate_columns(table) or ():
+    elif pair:
         places = pd.DataFrame({name: table.parsed(name)[0] for name in pair})
     else:
         return ()

@@ -9,9 +9,16 @@ import shapely
 
 from estimators.io.alignment import alone, placed
 from estimators.io.layer import Layer, has_positions, located, located_like, possible_positions
+from estimators.io.names import key
 from estimators.io.table import Table
 from estimators.spatial.projection import Plane
 from estimators.visits.reading.cells import centres
+from estimators.visits.reading.columns import stem_of
+from estimators.visits.reading.finding import candidates
+from estimators.visits.reading.histories import history_columns
+from estimators.visits.reading.settings import Settings
+
+_ELEVATION = ("ele", "elev", "elevation", "alt", "altitude")
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,11 +31,13 @@ class Placing:
     grid_placed: bool = False
 
 
-def place(sites: Table, grid: Table | None, x: str | None, y: str | None, crs: Any) -> Placing:
+def place(sites: Table, grid: Table | None, given: Settings, crs: Any) -> Placing:
+    x, y = given.x, given.y
     named = bool(x and y and grid and len(grid.matching([x, y])) == 2)
     frame = located_like(grid, x, y) if grid and (named or has_positions(grid)) else None
-    if x or y or has_positions(sites):
-        layer = located(sites, x, y)
+    plain = _without_counts(sites, given)
+    if x or y or has_positions(plain):
+        layer = replace(located(plain, x, y), table=sites)
         centres(layer)
         if grid is None:
             return Placing(*alone(layer, crs), None, placed=True)
@@ -41,8 +50,19 @@ def place(sites: Table, grid: Table | None, x: str | None, y: str | None, crs: A
     if grid and frame:
         plane, frame = alone(frame, crs)
         note = f"{sites.name} has no positions, so every cell's number is predicted from its covariates."
-        return Placing(plane, layer.noting(note), frame, placed=False, grid_placed=True)
+        return _with_one_elevation(
+            Placing(plane, layer.noting(note), frame, placed=False, grid_placed=True)
+        )
     return Placing(Plane(), layer, in_a_row(_unplaced(grid)) if grid else None, placed=False)
+
+
+def _without_counts(sites: Table, given: Settings) -> Table:
+    """The counts y1, y2 … beside covariates x1, x2 … would pass for coordinates."""
+    counts = sites.matching(given.count_names)
+    if len(counts) < 2 and not history_columns(sites):
+        counts = [name for series in candidates(sites, given.protocol) for name in series]
+    counts = [name for name in counts if stem_of(name) == "y" and name != given.y]
+    return replace(sites, frame=sites.frame.drop(columns=counts)) if counts else sites
 
 
 def in_a_row(layer: Layer) -> Layer:
@@ -81,6 +101,26 @@ def _share_a_lattice(sites: Table, grid: Table) -> bool:
         1 < len(each) < len(grid.frame) / 3 and np.isclose(each, each.min(), 1e-3).mean() > 0.9
         for each in steps
     )
+
+
+def _with_one_elevation(placing: Placing) -> Placing:
+    """Sites without positions cannot take it from their cells, so either file's name will do for it."""
+    assert placing.grid
+    layers = placing.sites, placing.grid
+    own, other = (layer.table.matching(_ELEVATION) for layer in layers)
+    if len(own) != 1 or len(other) != 1 or key(own[0]) == key(other[0]):
+        return placing
+    sites, grid = (
+        replace(
+            layer,
+            table=replace(
+                layer.table, frame=layer.table.frame.assign(**{new: layer.table.frame[old]})
+            ),
+        )
+        for layer, (old, new) in zip(layers, (own + other, other + own), strict=True)
+    )
+    note = f"{own[0]!r} in {sites.name} and {other[0]!r} in {grid.name} are taken as one covariate."
+    return replace(placing, sites=sites.noting(note), grid=grid)
 
 
 def _with_grid(layer: Layer, frame: Layer, crs: Any) -> Placing:

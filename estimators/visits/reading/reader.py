@@ -32,26 +32,23 @@ from estimators.visits.reading.settings import Settings
 
 def long_table(table: Table, given: Settings, has_animals: bool) -> LongTable | None:
     """None if the table has a row for each site or animal."""
-    named = given.count_names
-    if has_animals or len(named) > 1:
-        return None
-    if given.protocol in ("histories", "double-observer"):
+    named, protocol = given.count_names, given.protocol
+    if has_animals or len(named) > 1 or protocol in ("histories", "double-observer"):
         return None
     count = table.column(named[0], "--counts") if named else None
-    if (
-        given.protocol == "detections"
-        and not given.visit
-        and histories.history_column(table, count)
-    ):
+    if protocol == "detections" and not given.visit and histories.history_column(table, count):
         return None
-    if not (count or given.visit):
-        if finding.candidates(table, given.protocol) or finding.count_columns(
-            table, given.protocol
-        ):
-            return None
-        if not (long_tables.count_column(table) or long_tables.is_long(table)):
-            return None
-    return long_tables.widened(table, given.protocol, count, given.site, given.visit)
+    if count or given.visit or _seems_long(table, protocol):
+        return long_tables.widened(table, count, given)
+    return None
+
+
+def _seems_long(table: Table, protocol: str) -> bool:
+    series = finding.candidates(table, protocol)
+    if any(map(finding.are_named_as_counts, series)):
+        return False
+    signs = bool(long_tables.count_column(table)), long_tables.is_long(table)
+    return all(signs) or (any(signs) and not (series or finding.count_columns(table, protocol)))
 
 
 @dataclass
@@ -227,6 +224,8 @@ class Reader:
         )
         if not self.animals and len(guess) < 2:
             questions.refuse_long(table, guess, self.given.visit)
+        elif not (self.animals or names) and _seems_long(table, "histories"):
+            questions.refuse_long(table, [], self.given.visit)
         names = names or self._guessed(table, guess)
         site = self._site_of_each_animal(table)
         one_each = len(set(site.tolist())) == len(site) and not self.animals

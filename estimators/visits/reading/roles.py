@@ -65,6 +65,15 @@ def usual_columns(role: str, table: Table) -> dict[str, list[str]]:
     }
 
 
+def terms(table: Table) -> list[str]:
+    """What a covariate of detection may name: a series such as date1 and date2 by its stem."""
+    counts = {*usual_columns("sites", table)["counts"]}
+    series = {stem: list(each.values()) for stem, each in numbered_columns(table).items() if stem}
+    stems = {name: stem for stem, names in series.items() for name in names}
+    found = (stems.get(column, column) for column in table.columns if column not in counts)
+    return list(dict.fromkeys([*found, "visit"]))
+
+
 def likeness(tables: Sequence[Table]) -> int:
     if any(history_columns(t) or t.matching(HISTORY_NAMES) or _has_passes(t) for t in tables):
         return 4

@@ -21,6 +21,8 @@ class Settings:
     site_area: str | None
     cell_area: str | None
     region_area: str | None
+    x: str | None
+    y: str | None
 
     def __post_init__(self) -> None:
         if (self.breaks is not None or self.distance_from) and self.protocol != "distance":
