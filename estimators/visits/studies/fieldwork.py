@@ -18,7 +18,7 @@ _MOST_ANIMALS = 2_000_000
 def breaches_of(matrix: CountMatrix, is_occupancy: bool) -> tuple[Breach, ...]:
     """Those that can happen under this protocol."""
     protocol, occasion = matrix.protocol, matrix.occasion
-    easier = f"{_ODDS_RATIO:g} times as high"
+    easier = "twice as high"
     sentences = {
         "unequal-animals": f"For half of the animals, the odds of detection are {easier} as for the rest.",
         "unequal-sites": f"At half of the sites, the odds of detection are {easier} as at the rest.",
