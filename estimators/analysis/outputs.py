@@ -60,9 +60,10 @@ def survey_files(outcome: Outcome) -> Files:
         return pd.DataFrame(table).drop(columns="geometry", errors="ignore")
 
     def layers() -> bytes:
-        region = export.in_source_system(fit.survey.region.to_frame("geometry"), plane)
         shaped = {name: placed(name) for name, table in tables.items() if _has_shapes(table)}
-        return export.geopackage_bytes({**shaped, "region": region})
+        if (region := fit.survey.region) is not None:
+            shaped["region"] = export.in_source_system(region.to_frame("geometry"), plane)
+        return export.geopackage_bytes(shaped)
 
     files: Files = {
         "estimate.json": lambda: export.json_bytes(outcome.to_dict()),
@@ -117,9 +118,9 @@ def programme_files(programme: Programme) -> Files:
 
 
 def _is_placed(outcome: Outcome) -> bool:
-    """Whether the searched units, or at least the cells of the prediction, have positions."""
-    fit, estimate, pictures = outcome.fit, outcome.whole, outcome.recipe.kind.pictures
-    return bool(pictures.ground(fit, estimate) or pictures.surface(fit, estimate))
+    """A grid may have positions though its sites have none."""
+    fit, pictures = outcome.fit, outcome.recipe.kind.pictures
+    return fit.survey.region is not None or pictures.surface(fit, outcome.whole) is not None
 
 
 def _mapped(estimate: Estimate) -> str:

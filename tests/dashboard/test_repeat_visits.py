@@ -106,9 +106,10 @@ def test_too_many_zeros_stand_out_until_the_mixture_allows_for_them():
 
     def zeros(mixture):
         outcome = outcome_of(sites, mixture=mixture)
-        recorded, interval, _ = frequencies_card(outcome.fit, outcome.whole).charts[0].series
-        assert recorded.y.sum() == sites[COUNTS].size
-        return recorded.y[0], interval.lower[0], interval.y[0]
+        chart = frequencies_card(outcome.fit, outcome.whole).charts[0]
+        (recorded, interval, _), power = chart.series, 2 if "root" in chart.y_label else 1
+        assert (recorded.y**power).sum() == pytest.approx(sites[COUNTS].size)
+        return np.array([recorded.y[0], interval.lower[0], interval.y[0]]) ** power
 
     recorded, _, upper = zeros("poisson")
     assert recorded > 2 * upper

@@ -81,7 +81,9 @@ def waterfall_card(estimate: Estimate) -> Card:
     steps = {"Naive": split["naive"], "Placement": split["placement"], "Missed": split["missed"]}
     about = f"The naive total is {words.naive_count(estimate)}. "
     if details["has_grid"]:
-        about += "Placement corrects for sites that are richer or poorer than the grid. "
+        about += (
+            f"Placement corrects for sites that are richer or poorer than {words.whole(estimate)}. "
+        )
     else:
         steps["Missed"] += steps.pop("Placement")
     within_reach = split["naive"] + split["placement"] + split["missed"]
@@ -132,14 +134,14 @@ def total_card(fit: Fit, estimate: Estimate) -> Card:
         )
     ]
     details = estimate.details
-    where = "in the grid" if details["has_grid"] else "in the survey"
+    where = "" if is_occupancy(estimate) else f" in {words.whole(estimate)}"
     chart = Chart(
-        "total", f"{capitalised(estimate.noun)} {where}", "Chance (%)", series, axes="from zero"
+        "total", f"{capitalised(estimate.noun)}{where}", "Chance (%)", series, axes="from zero"
     )
     sources = ["detection", "the covariates", *(["the field"] if details["field"] else [])]
     return Card(
         "What the total could be",
-        f"It allows for doubt about {listing(sources)}, over every {words.unit(estimate)}. "
+        f"It allows for doubt about {listing(sources)}, and for chance. "
         + median_sentence(estimate),
         [chart],
     )
@@ -147,7 +149,9 @@ def total_card(fit: Fit, estimate: Estimate) -> Card:
 
 def models_card(estimate: Estimate) -> Card:
     used = next(model["name"] for model in estimate.models if model["chosen"])
-    about = f"In use: {used}. Totals that differ widely are a reason to trust none."
+    about = (
+        f"In use: {used}. Detection is over the whole search. If totals differ widely, trust none."
+    )
     if estimate.details["field"]:
         about += " These fits and totals are without the field."
     candidate = "model" if is_occupancy(estimate) else "mixture"

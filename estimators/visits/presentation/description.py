@@ -99,13 +99,9 @@ def _predictor(estimate: Estimate) -> str:
 def _total(estimate: Estimate) -> str:
     details = estimate.details
     if is_occupancy(estimate):
-        where = "the grid's cells" if details["has_grid"] else "the surveyed sites"
-        what = (
-            f"the number of {where} that are occupied, whether or not the species was found there"
-        )
+        what = f"the number of {estimate.noun}, whether or not the species was found there"
     else:
-        where = "in every cell of the grid" if details["has_grid"] else "at the surveyed sites"
-        what = f"the number {where}, seen or not"
+        what = f"the number in {words.whole(estimate)}, seen or not"
     point = details["estimator"]
     point = f"that of {point}" if point == "maximum likelihood" else f"the posterior {point}"
     compared = " Rival models are ranked by AIC, each without the field." if estimate.models else ""

@@ -15,7 +15,7 @@ from estimators.visits.model.hierarchical import Model
 from estimators.visits.presentation import words
 from estimators.visits.result import Fit
 
-_SURVEYS, _MOST_BARS = 100, 25
+_SURVEYS, _MOST_BARS, _DOMINANT = 100, 25, 5
 _SIMULATED: WeakKeyDictionary[Model, IntArray] = WeakKeyDictionary()
 
 
@@ -34,11 +34,16 @@ def frequencies_card(fit: Fit, estimate: Estimate) -> Card:
     lower, upper = np.quantile(
         expected, [(1 - estimate.level) / 2, (1 + estimate.level) / 2], axis=0
     )
+    mean = expected.mean(axis=0)
+    # As in a rootogram, or else the zeros would flatten all the rest.
+    is_rooted = len(seen) > 2 and seen.max() > _DOMINANT * np.sort(seen)[-2]
+    if is_rooted:
+        seen, mean, lower, upper = np.sqrt([seen, mean, lower, upper])
     x, span = width * np.arange(len(seen)) + (width - 1) / 2, f"{percent(estimate.level)} interval"
     series = [
         Series("bars", x, seen, "sky", "recorded", size=0.8 * width),
         Series("bars", x, upper, "ink", span, lower, 0.1 * width),
-        Series("points", x, expected.mean(axis=0), "ink", "expected", size=6),
+        Series("points", x, mean, "ink", "expected", size=6),
     ]
     if words.is_found_or_not(estimate):
         what, labels = "detections", ("Visits with a detection", "Sites")
@@ -46,6 +51,8 @@ def frequencies_card(fit: Fit, estimate: Estimate) -> Card:
         what, labels = "counts", (f"{capitalised(estimate.noun)} counted on a visit", "Visits")
     else:
         what, labels = "counts", (f"{capitalised(estimate.noun)} seen at a site", "Sites")
+    if is_rooted:
+        labels = labels[0], f"{labels[1]}, as a square root"
     names = [str(each) for each in range(len(seen))] if top < 12 else []
     return Card(
         f"The {what} against those expected",
@@ -61,7 +68,7 @@ def _test_of_fit(estimate: Estimate) -> str:
         p_value = estimate.details["p_value"]
         return f"The test of fit gives a Bayesian p of {p_value:.2f}; near 0 or 1 is poor."
     sites, visits = (p_value_text(tests[name]) for name in ("sites", "visits"))
-    return f"The test of fit has a p of {sites} between sites, and {visits} within them; near 0 is poor."
+    return f"Test of fit (p): {sites} between sites, and {visits} within them; near 0 is poor."
 
 
 def _records(matrix: CountMatrix) -> IntArray:

@@ -58,7 +58,7 @@ def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
 
 def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
     data = fit.survey._data
-    has_cells = data.has_grid and data.has_area
+    has_cells = data.has_grid and not data.region_area and fit._cells_are_placed
     return partial(fit.surface, corrections=estimate.corrections) if has_cells else None
 
 

@@ -15,16 +15,23 @@ def is_found_or_not(estimate: Estimate) -> bool:
     return is_occupancy(estimate) or estimate.details["protocol"] == "detections"
 
 
-def unit(estimate: Estimate) -> str:
-    """What the total is summed over."""
-    return "cell" if estimate.details["has_grid"] else "site"
+def has_cells(estimate: Estimate) -> bool:
+    """Whether the total is that of a real grid, and not of the sites or of a bare area."""
+    return estimate.details["has_grid"] and not estimate.details.get("region_area")
+
+
+def whole(estimate: Estimate) -> str:
+    """What the total is for."""
+    if has_cells(estimate):
+        return "the grid"
+    return "the region" if estimate.details["has_grid"] else "the surveyed sites"
 
 
 def per_unit(estimate: Estimate) -> str:
     """The title of a map, or of an axis, of what each unit holds."""
     if is_occupancy(estimate):
         return _CHANCE
-    where = "in a cell" if estimate.details["has_grid"] else "at a site"
+    where = "in a cell" if has_cells(estimate) else "at a site"
     return f"{capitalised(estimate.noun)} {where}"
 
 
@@ -44,11 +51,12 @@ def naive_count(estimate: Estimate) -> str:
             return "the number of sites with a detection"
         is_largest = estimate.details["protocol"] == "counts"
         return "the sum of the sites' largest counts" if is_largest else "the number seen"
+    scaled = " times the cells" if has_cells(estimate) else ", scaled up to the region"
     if is_found_or_not(estimate):
-        return "the share of sites with a detection times the cells"
+        return f"the share of sites with a detection{scaled}"
     if estimate.details["protocol"] == "counts":
-        return "the mean of the sites' largest counts times the cells"
-    return "the mean count times the cells"
+        return f"the mean of the sites' largest counts{scaled}"
+    return f"the mean count{scaled}"
 
 
 def effort(estimate: Estimate) -> str:
@@ -60,6 +68,8 @@ def effort(estimate: Estimate) -> str:
         seen = f"at least {estimate.observed:,} seen at {sites}"
     else:
         seen = f"{estimate.observed:,} seen at {sites}"
+    if area := details.get("region_area"):
+        return f"{capitalised(seen)}, in a region of {area}."
     if not details["has_grid"]:
         return f"{capitalised(seen)}. With no grid, the total is of these sites alone."
     return f"{capitalised(seen)}, in a grid of {counted(details['cells'], 'cell')}."
@@ -68,8 +78,10 @@ def effort(estimate: Estimate) -> str:
 def assumptions(estimate: Estimate) -> list[str]:
     details = estimate.details
     found = _of_detection(estimate)
-    if details["has_grid"]:
+    if has_cells(estimate):
         found.append("Sites are like the cells that share their covariates.")
+    elif details["has_grid"]:
+        found.append("The sites are a random sample of the region.")
     else:
         found.append("The total is of the surveyed sites, and says nothing of the ground between.")
     if (beyond := 1 - details["exposure"]) > 0.005 and estimate.method != "srs":
