@@ -13,7 +13,14 @@ from dashboard.views.map_frame import MapFrame
 from estimators import kinds
 from estimators.contract.comparisons import intervals_chart
 from estimators.contract.fit import Fit
+from estimators.contract.habitat_pictures import (
+    covariate_layer,
+    mapped_covariates,
+    what_if_card,
+    what_if_ground,
+)
 from estimators.contract.pictures import Atlas, Ground, Layer, source_crs
+from estimators.contract.what_if import WhatIf
 from estimators.core.errors import InputError
 from estimators.core.results import Estimate
 
@@ -40,6 +47,7 @@ def survey_map(
         What the colours show. Every kind has 'density' and 'se'. Grids also have 'prediction',
         'count' and 'strata'; transects 'rwpci', 'field', 'field_sd', 'size' and 'mesh';
         visits 'abundance', 'occurrence' and 'field'. None is the one that the dashboard opens on.
+        A covariate's name maps that.
     base_map, default False
         'streets' (or True) draws on OpenStreetMap, and 'imagery' on Esri's. Either needs the internet.
     **settings
@@ -165,11 +173,42 @@ def of(fit: Fit, **settings: Any) -> dict[str, hv.Overlay | hv.Layout]:
     return found
 
 
+def what_if(found: WhatIf) -> hv.Layout:
+    """The map as surveyed and with a what-if's changes, on one colour scale, and a map of the change.
+
+    Parameters
+    ----------
+    found
+        What `Fit.what_if` returns, for a survey with positions.
+
+    Returns
+    -------
+    A layout of three maps.
+
+    Examples
+    --------
+    >>> from dashboard import charts
+    >>> from estimators import grid
+    >>> len(charts.what_if(grid.fit(grid.example(), "willow").what_if("willow=-20%")))
+    3
+    """
+    if not isinstance(found, WhatIf):
+        raise InputError(f"`found` must be what `what_if` returns, not a {type(found).__name__}.")
+    ground = what_if_ground(found)
+    return layout(
+        [each for atlas in what_if_card(found).atlases for each in _overlays(atlas, ground)]
+    )
+
+
 def _small_maps(atlas: Atlas, ground: Ground) -> hv.Overlay | hv.Layout:
+    return layout(_overlays(atlas, ground))
+
+
+def _overlays(atlas: Atlas, ground: Ground) -> list[hv.Overlay]:
     """On the survey's own plane, as the atlas has them."""
     frame, scale = MapFrame.as_given(ground.region), shared_scale(atlas)
     shown = atlas.layers.items()
-    return layout([hv.Overlay(small_map(ground, each, frame, scale, name)) for name, each in shown])
+    return [hv.Overlay(small_map(ground, each, frame, scale, name)) for name, each in shown]
 
 
 def _estimate(fit: Fit, settings: dict[str, Any]) -> Estimate:
@@ -183,12 +222,15 @@ def _map(fit: Fit, estimate: Estimate, name: str | None, base_map: bool | str) -
     if (ground := kind.pictures.ground(fit, estimate)) is None:
         raise InputError("The survey has no positions, so it has no map.")
     name = name or kind.layers.default
-    if name not in (known := dict.fromkeys([*kind.layers.choices, *_OF_THE_SURFACE])):
+    covariates = mapped_covariates(fit, estimate)
+    if name not in (known := dict.fromkeys([*kind.layers.choices, *_OF_THE_SURFACE, *covariates])):
         raise InputError(f"`layer` must be one of {', '.join(map(repr, known))}, not {name!r}.")
 
     def draw(frame: MapFrame) -> list[hv.Element]:
         if name in kind.layers.choices:
             layer = kind.pictures.layer(fit, estimate, name, frame.crs)
+        elif name not in _OF_THE_SURFACE:
+            layer = covariate_layer(fit, estimate, name, frame.crs)
         elif surface := kind.pictures.surface(fit, estimate):
             layer = Layer.from_surface(surface(_PIXELS, frame.crs), name == "se", (), estimate.noun)
         else:

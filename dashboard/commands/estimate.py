@@ -4,7 +4,15 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import dataclass
 
 from dashboard.commands.flags import add_options, add_outputs, values
-from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
+from estimators.analysis.options import (
+    BY,
+    SUBAREA_COLUMN,
+    SUBAREA_NAME,
+    SUBAREAS,
+    WHAT_IF,
+    WHAT_IF_IN,
+    WHAT_IF_UNIT,
+)
 from estimators.analysis.recipe import Recipe, file_options, setting_options
 from estimators.contract.kind import Kind
 
@@ -25,6 +33,7 @@ class EstimateCommand:
         add_options(parser, "reading the files", kind.reading)
         add_options(parser, "model", kind.model)
         add_options(parser, "interval", kind.interval)
+        add_options(parser, "habitat as a what-if", (WHAT_IF, WHAT_IF_IN, WHAT_IF_UNIT))
         add_outputs(parser, kind.model)
 
     def run(self, arguments: Namespace) -> None:

@@ -10,11 +10,12 @@ from dashboard.commands.flags import values
 from dashboard.commands.output import Progress, print_json, remark
 from estimators import simulation
 from estimators.analysis import outputs, pictures, stored
-from estimators.analysis.options import HEADING
+from estimators.analysis.options import HEADING, WHAT_IF, WHAT_IF_IN, WHAT_IF_UNIT
 from estimators.analysis.recipe import Recipe
 from estimators.analysis.running import run_all
 from estimators.analysis.single import Outcome, checksums_of, estimated, survey_of
 from estimators.analysis.splitting import Surveys
+from estimators.analysis.what_if import what_if_lines
 from estimators.contract.survey import Survey
 from estimators.core.comparing import by_method
 from estimators.core.errors import InputError, listing
@@ -38,6 +39,11 @@ from estimators.simulation.verdict import (
 
 def require_settings(recipe: Recipe) -> None:
     """A script or a page shows the value that it chose. A command would bury it, so it asks."""
+    for option, value in zip(
+        where := (WHAT_IF_IN, WHAT_IF_UNIT), recipe.values(where).values(), strict=True
+    ):
+        if value and WHAT_IF.name not in recipe.settings:
+            raise InputError(f"`{option.flag}` says where to make a change. Give `--what-if` too.")
     for option in recipe.kind.model:
         if not option.required_unless:
             continue
@@ -94,6 +100,7 @@ def _one(recipe: Recipe, arguments: Namespace) -> Given:
     # The text holds them too, and one terminal would show both.
     if arguments.json or not (sys.stdout.isatty() and sys.stderr.isatty()):
         remark("Warning", estimate.warnings)
+        remark("Warning for the what-if", outcome.what_if.warnings if outcome.what_if else ())
     text = [] if arguments.json else _described(outcome)
     if arguments.check:
         shown = {
@@ -146,6 +153,8 @@ def _many(recipe: Recipe, arguments: Namespace) -> Given:
         for part in each.parts
     ]:
         text.append(_table("Part", parts))
+    if what_ifs := what_if_lines(programme.estimates):
+        text.append("\n".join(what_ifs))
     if len(names := list(programme.estimates)) > 1:
         text.append(f"From {names[-2]} to {names[-1]}: {programme.change(*names[-2:]).sentence()}")
 
@@ -176,6 +185,8 @@ def _described(outcome: Outcome) -> list[str]:
     if outcome.subareas is not None:
         parts = [(part["name"], headline_of_row(part)) for part in outcome.estimate.parts]
         text.append(_table("Subarea", parts))
+    if outcome.what_if:
+        text.append(summary_text(outcome.what_if))
     return text
 
 

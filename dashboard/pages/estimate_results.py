@@ -15,6 +15,7 @@ from dashboard.pages.pins import PinsCard
 from dashboard.pages.residuals import ResidualsCard
 from dashboard.pages.trust import TrustCard
 from dashboard.pages.units import UnitsCard
+from dashboard.pages.what_if import CovariateMenu, WhatIfCard
 from dashboard.pages.words import visible_text, words_card
 from dashboard.state.analysis import Analysis
 from dashboard.state.fitting import Result
@@ -59,7 +60,9 @@ class EstimateResults:
         )
         self._map_controls = Part("", self._layers), Part("", backgrounds)
         self._units = UnitsCard(analysis, self._map, wording)
-        self._jobs = [self._units.job]
+        self._what_if = WhatIfCard(analysis, wording)
+        self._covariate = CovariateMenu(analysis, self._map_controls[0])
+        self._jobs = [self._units.job, self._what_if.job]
         self._pin = button("Pin", self._pinned, _ABOUT_PINS)
         self._exports = Exports(workspace.snapshot, self._pin, heading=lambda: analysis.heading)
         self._where = boxes.card(
@@ -68,7 +71,7 @@ class EstimateResults:
             boxes.charts(self._map.chart),
             self._map.key,
             self._units.start,
-            tools=self._map_controls,
+            tools=(self._covariate.layout, *self._map_controls),
             classes="grows map",
         )
         self._numbers = self._laid_out()
@@ -82,6 +85,7 @@ class EstimateResults:
         workspace.param.watch(lambda _: setattr(self._pin, "label", "Pin"), "pins")
         self._trust.param.watch(lambda *_: self._show_headline(), ["study", "running"])
         analysis.view.on_change(self._show_map)
+        analysis.mapped.on_change(self._show_map)
         if analysis.kind.cards_follow_selection:
             self._map.units.selected.on_change("indices", lambda attr, old, new: self._show_cards())
             self._residuals.on_selection(self._follow_residuals)
@@ -105,6 +109,7 @@ class EstimateResults:
                 self._residuals.selection, self._methods.layout,
             ),
             Part("stack", self._residuals.layout, trust.layout),
+            self._what_if.layout,
             *further,
             boxes.card("What was assumed", self._notes, trust.assumptions),
         )  # fmt: skip
@@ -185,7 +190,8 @@ class EstimateResults:
             analysis.busy or analysis.stale
         ):
             settings.layer = analysis.kind.layers.default
-        self._map.show(analysis.result.fit, settings.layer, base_map, analysis.estimate)
+        layer = self._covariate.chosen() or settings.layer
+        self._map.show(analysis.result.fit, layer, base_map, analysis.estimate)
 
     def _follow_residuals(self) -> None:
         """A map passes their selection on itself."""

@@ -22,6 +22,7 @@ _LABELS = {
     "density.tif": "Density map (GeoTIFF)",
     "occupancy.tif": "Occupancy map (GeoTIFF)",
     "models.csv": "Models compared (CSV)",
+    "what-if.csv": "What if (CSV)",
     "analysis.toml": "Save analysis",
     "analysis.zip": "Save analysis with its data",
     "python": "Copy as Python",

@@ -7,6 +7,8 @@ from dashboard.views.tables import parts_table, table_html
 from estimators.analysis import pictures
 from estimators.analysis.programme import Programme
 from estimators.analysis.recipe import Recipe
+from estimators.analysis.what_if import what_if_lines
+from estimators.contract.habitat_pictures import WHAT_IF_TITLE
 from estimators.core.results import corrections_sentence
 
 
@@ -44,6 +46,7 @@ def programme_report(programme: Programme, recipe: Recipe) -> bytes:
     ]
     methods = [f"Each survey is estimated on its own. For {last_name}:", *description.methods(last)]
     rest = [
+        doc.section(WHAT_IF_TITLE, doc.paragraphs(what_if_lines(estimates))),
         doc.section(
             "Methods", doc.paragraphs([*methods, doc.corrections(last), pictures.TREND_METHOD])
         ),

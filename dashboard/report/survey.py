@@ -5,9 +5,11 @@ from dashboard.report.maps import map_image
 from dashboard.views.intervals import interval_table
 from dashboard.views.messages import NO_MAP, Wording, meaning, standard_error_sentence
 from dashboard.views.tables import effort_html, parts_table, strata_html, table_html
+from dashboard.views.what_if import what_if_html
 from estimators.analysis.single import Outcome
 from estimators.cases import catalogue
 from estimators.contract.fit import idle_options
+from estimators.contract.habitat_pictures import WHAT_IF_TITLE, what_if_card
 from estimators.core.formatting import number
 from estimators.core.results import occupancy_sentence, phrases
 from estimators.simulation import breaches
@@ -50,6 +52,7 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
     cards = [pictures.residuals(fit, whole), *pictures.cards(fit, whole, ())]
     rest = [
         doc.section("Management units", "" if few else units),
+        doc.section(WHAT_IF_TITLE, _what_if(outcome, wording)),
         doc.section("What would more effort buy?", effort_html(fit, whole)),
         doc.section(
             breaches.HEADING,
@@ -72,6 +75,11 @@ def survey_report(outcome: Outcome, coverage: str = "") -> bytes:
         doc.versions(),
     ]
     return doc.page(outcome.recipe, whole, outcome.title, "".join(first), "".join(rest))
+
+
+def _what_if(outcome: Outcome, wording: Wording) -> str:
+    found = outcome.what_if
+    return what_if_html(found, what_if_card(found), wording) if found else ""
 
 
 def _map(outcome: Outcome) -> str:

@@ -17,7 +17,7 @@ from dashboard.state.settings import Settings
 from dashboard.state.snapshots import SurveySnapshot
 from dashboard.state.sources import TYPED, SourceSettings
 from dashboard.state.uploads import Uploads
-from estimators.analysis.options import HEADING, SUBAREA_COLUMN, SUBAREA_NAME
+from estimators.analysis.options import HEADING, SUBAREA_COLUMN, SUBAREA_NAME, WHAT_IF, WHAT_IF_UNIT
 from estimators.analysis.outline import ROLE, Outline
 from estimators.analysis.recipe import Recipe, design_options
 from estimators.analysis.single import Outcome, changes_since_saved, true_total
@@ -38,6 +38,9 @@ _BACKGROUND = Option(
     "that service which area you view.",
     default="plain",
     choices={"plain": "No base map", "streets": "Streets", "imagery": "Imagery"},
+)
+_COVARIATE = Option(
+    "covariate", "Covariate on the map", "Show one in place of the map's layer.", longest=200
 )
 
 
@@ -68,6 +71,8 @@ class Analysis(param.Parameterized):
         self.reading = Settings.from_options(kind.reading)
         self.model = Settings.from_options(o for o in kind.model if o.metavar != "FILE")
         self.view = Settings.from_options([kind.layers, _BACKGROUND])
+        self.mapped = Settings.from_options([_COVARIATE])
+        self.what_if = Settings.from_options([WHAT_IF, WHAT_IF_UNIT])
         self.interval = Settings.from_options(kind.interval)
         self._typed: dict[str, Any] = dict.fromkeys(option.name for option in TYPED)
         """Their last values that could be read."""
@@ -164,6 +169,8 @@ class Analysis(param.Parameterized):
         groups = [self.model, self.interval]
         if uploaded:
             groups += [self.reading, self.units]
+        if self.what_if.what_if:
+            groups.append(self.what_if)
         settings = {name: value for group in groups for name, value in group.values().items()}
         settings |= self._typed
         files = self.tables() if uploaded else {}
@@ -241,7 +248,7 @@ class Analysis(param.Parameterized):
             self._follow_source()
             if recipe.example is not None:
                 self.design.param.update({**self.design.defaults(), **recipe.example})
-            for group in (self.reading, self.model, self.interval, self.units):
+            for group in (self.reading, self.model, self.interval, self.units, self.what_if):
                 group.param.update(recipe.values(group.options.values()))
             self.drawn, self.outline = dict(recipe.drawn), recipe.outline
             self.heading.param.update({name: text or None for name, text in recipe.heading.items()})
@@ -269,6 +276,7 @@ class Analysis(param.Parameterized):
                 self.sources.forget_upload()
                 if self.sources.source == "upload":
                     self.drawn = {}
+                    self._forget_habitat()
             self.follow_files()
 
     def follow_files(self) -> None:
@@ -308,12 +316,19 @@ class Analysis(param.Parameterized):
         with self.one_refit():
             if self.sources.follow_example():
                 self.drawn = {}
+                self._forget_habitat()
 
     def _follow_source(self) -> None:
         if self.sources.source != self.choice.source:
             # Cleared first, an upload's units cannot get into the link of another source.
             drawn, self.drawn = self.drawn, {}
+            self._forget_habitat()
             self.drawn = self.sources.change_to(self.choice.source, drawn)
+
+    def _forget_habitat(self) -> None:
+        """Another survey has other covariates."""
+        for group in (self.what_if, self.mapped):
+            group.param.update(group.defaults())
 
     def _await_uploads(self) -> None:
         if self.uploads.busy and self.active and self.choice.source == "upload":

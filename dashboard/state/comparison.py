@@ -41,6 +41,7 @@ _LEVEL = replace(
 )
 _LAST_YEAR = 2025
 _SETTLE_SECONDS = 0.25
+_OF_ONE_SURVEY = ("year", "what_if", "what_if_unit")
 
 
 class Comparison(param.Parameterized):
@@ -90,7 +91,9 @@ class Comparison(param.Parameterized):
         if self.invented:
             recipe = simulated_programme(recipe, **self.simulated.values())
         # A year of transects is a survey of its own here.
-        settings = {name: value for name, value in recipe.settings.items() if name != "year"}
+        settings = {
+            name: value for name, value in recipe.settings.items() if name not in _OF_ONE_SURVEY
+        }
         if self.interval.level is not None:
             settings[LEVEL.name] = self.interval.level
         recipe = replace(recipe, settings=settings, saved={})

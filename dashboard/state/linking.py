@@ -49,7 +49,9 @@ def _groups(analysis: Analysis) -> list[tuple[str, Settings]]:
         ("sim.", analysis.design),
         ("", analysis.model),
         ("", analysis.interval),
+        ("", analysis.what_if),
         ("map.", analysis.view),
+        ("map.", analysis.mapped),
     ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from estimators.analysis.options import WHAT_IF, WHAT_IF_UNIT
 from estimators.analysis.recipe import design_options, setting_options
 from estimators.analysis.single import Outcome
 from estimators.core.formatting import number, percent
@@ -26,6 +27,7 @@ class Pin:
         settings = {
             option.label: _shown(option, recipe.settings.get(option.name, option.default))
             for option in setting_options(recipe.kind)
+            if option not in (WHAT_IF, WHAT_IF_UNIT)
         }
         if recipe.example is not None:
             settings |= {

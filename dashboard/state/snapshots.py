@@ -9,12 +9,13 @@ from estimators.analysis import outputs
 from estimators.analysis.programme import Programme
 from estimators.analysis.recipe import Recipe
 from estimators.analysis.single import Outcome, checksums_of, subareas_of
+from estimators.analysis.what_if import what_if_of
 
 
 @dataclass(frozen=True, eq=False)
 class SurveySnapshot:
     outcome: Outcome
-    """Without its management units, which take time."""
+    """Without its management units and its what-if, which take time."""
     many: Recipe | None
     """If the survey is one of several, their recipe."""
     uploads: Mapping[str, bytes]
@@ -39,7 +40,9 @@ class SurveySnapshot:
             return outputs.survey_files(self._with_units())[name]()
 
     def _with_units(self) -> Outcome:
-        return replace(self.outcome, subareas=subareas_of(self.outcome.recipe, self.outcome.fit))
+        recipe, fit = self.outcome.recipe, self.outcome.fit
+        what_if = what_if_of(recipe, fit, self.outcome.whole)
+        return replace(self.outcome, subareas=subareas_of(recipe, fit), what_if=what_if)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import escape
 
-from estimators.analysis.options import BY, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
+from estimators.analysis.options import (
+    BY,
+    SUBAREA_COLUMN,
+    SUBAREA_NAME,
+    SUBAREAS,
+    WHAT_IF,
+    WHAT_IF_IN,
+    WHAT_IF_UNIT,
+)
 from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.options import Option
@@ -30,6 +38,7 @@ class Badge:
     look: str
 
 
+_OF_EVERY_KIND = (BY, SUBAREAS, SUBAREA_NAME, SUBAREA_COLUMN, WHAT_IF, WHAT_IF_IN, WHAT_IF_UNIT)
 NO_WARNINGS = Badge("✓ No warnings", "good")
 
 
@@ -37,10 +46,7 @@ class Wording:
     """Turns the estimators' messages into HTML, with controls' labels in place of flags."""
 
     def __init__(self, options: Iterable[Option]) -> None:
-        self._labels = {
-            option.flag: option.label
-            for option in (*options, BY, SUBAREAS, SUBAREA_NAME, SUBAREA_COLUMN)
-        }
+        self._labels = {option.flag: option.label for option in (*options, *_OF_EVERY_KIND)}
 
     def __call__(self, message: object) -> str:
         def label(flag: re.Match[str]) -> str:

@@ -42,6 +42,7 @@ from dashboard.widgets import boxes
 from dashboard.widgets.html_layout import HtmlLayout, Part
 from estimators import kinds
 from estimators.contract.fit import Fit
+from estimators.contract.habitat_pictures import covariate_layer, mapped_covariates
 from estimators.contract.pictures import Ground, Layer, Marks
 from estimators.core.arrays import FloatArray
 from estimators.core.results import Estimate
@@ -60,7 +61,7 @@ class SurveyMap(pn.viewable.Viewer):
         What the colours show; the key gives its unit. None is the first of the kind's layers.
         Plots: 'density', 'se'. Grid: 'prediction', 'se', 'count', 'strata'. Transects: 'density',
         'rwpci', 'field', 'field_sd', 'size', 'mesh'. Visits: 'abundance', 'se',
-        'occurrence', 'field'.
+        'occurrence', 'field'. A covariate's name maps that.
     base_map, default False
         'streets' (or True) draws on OpenStreetMap and 'imagery' on Esri's, in degrees rather than
         km. Either needs the internet, and a survey with a coordinate system.
@@ -110,7 +111,11 @@ class SurveyMap(pn.viewable.Viewer):
         estimate: Estimate | None = None,
     ) -> None:
         kind, estimate = kinds.kind_of(fit), estimate or fit.estimate()
-        layer = kind.layers.check(layer or kind.layers.default)
+        draw = kind.pictures.layer
+        if layer and layer not in kind.layers.choices and layer in mapped_covariates(fit, estimate):
+            draw = covariate_layer
+        else:
+            layer = kind.layers.check(layer or kind.layers.default)
         ground = kind.pictures.ground(fit, estimate)
         if ground is None:
             self.chart.object, self._ground, self._form, self._shown = None, None, None, ()
@@ -144,7 +149,7 @@ class SurveyMap(pn.viewable.Viewer):
                 self._canvas = self._new_canvas(ground, tiles)
             self._show_ground(ground)
         self._shown = shown
-        self._show_layer(ground, kind.pictures.layer(fit, estimate, layer, self._frame.crs))
+        self._show_layer(ground, draw(fit, estimate, layer, self._frame.crs))
         if self.chart.object is not self._canvas:
             self.chart.object = self._canvas
 

@@ -31,6 +31,11 @@ TERMS = (
         "A pattern that drifts: each year's is the last year's, a little faded, plus something new.",
     ),
     Term(
+        "Association", r"\ban association",
+        "Two things that go together, such as forest and birds. One need not cause the other: places "
+        "with more forest may also be wetter, or quieter.",
+    ),
+    Term(
         "Availability", r"availab(ility)|haul-?out|g\(0\)",
         "The share of animals that could be seen at all, such as seals hauled out or whales at the "
         "surface. For transects, g(0) is the chance of seeing one on the line itself.",

@@ -1,6 +1,7 @@
 """The settings that an analysis of any kind of survey has."""
 
 from estimators.core.options import Option
+from estimators.covariates.changes import as_text
 
 BY = Option(
     "by",
@@ -26,6 +27,31 @@ SUBAREA_COLUMN = Option(
     "Instead of polygons: a column of the sites, whose values each get a total.",
     metavar="COL",
     automatic="None",
+)
+WHAT_IF = Option(
+    "what_if",
+    "What if",
+    "Also give the total that the model expects with other values of its covariates. A change is a "
+    "factor (forest=-20%), a shift (elev=+100) or a value (forest=0, habitat=scrub).",
+    metavar="NAME=CHANGE,…",
+    automatic="None",
+    normalise=as_text,
+)
+WHAT_IF_IN = Option(
+    "what_if_in",
+    "Polygons of the what-if",
+    "Make those changes only within these polygons.",
+    metavar="FILE",
+    automatic="None",
+)
+WHAT_IF_UNIT = Option(
+    "what_if_unit",
+    "Where to change it",
+    "Make those changes only within the unit of this name: one of those polygons, a management unit, "
+    "or one that was drawn on the map.",
+    metavar="NAME",
+    automatic="The whole region",
+    longest=200,
 )
 
 HEADING = tuple(

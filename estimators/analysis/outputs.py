@@ -7,8 +7,10 @@ from functools import cache, partial
 import geopandas as gpd
 import pandas as pd
 
+from estimators.analysis.options import WHAT_IF
 from estimators.analysis.programme import Programme
 from estimators.analysis.single import Outcome
+from estimators.analysis.what_if import what_if_tables
 from estimators.contract.survey import plane_of
 from estimators.core.corrections import as_text
 from estimators.core.figures import Figure, density_of_row
@@ -28,6 +30,7 @@ _TABLES = (
     *("knots", "next-sites", "mesh", "posterior"),
     *("years", "responses", "variation", "density-models"),
     *("models", "estimates", "trend", "changes", "parts"),
+    *("what-if", "what-if-map"),
 )
 NAMES = (
     "estimate.json",
@@ -51,6 +54,8 @@ def survey_files(outcome: Outcome) -> Files:
         tables["subareas"] = outcome.subareas
     if estimate.models:
         tables["models"] = _models(estimate)
+    if outcome.what_if:
+        tables |= what_if_tables(outcome.what_if)
 
     @cache
     def placed(name: str) -> pd.DataFrame:
@@ -89,6 +94,7 @@ def names_for(outcome: Outcome) -> list[str]:
     fit = outcome.fit
     present = {
         "predictions.csv": hasattr(fit, "predictions"),
+        "what-if.csv": WHAT_IF.name in outcome.recipe.settings,
         "models.csv": bool(outcome.whole.models),
         "layers.gpkg": _is_placed(outcome),
         f"{_mapped(outcome.whole)}.tif": outcome.recipe.kind.pictures.surface(fit, outcome.whole)

@@ -8,7 +8,15 @@ from numbers import Real
 from typing import Any
 
 from estimators import kinds
-from estimators.analysis.options import HEADING, SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
+from estimators.analysis.options import (
+    HEADING,
+    SUBAREA_COLUMN,
+    SUBAREA_NAME,
+    SUBAREAS,
+    WHAT_IF,
+    WHAT_IF_IN,
+    WHAT_IF_UNIT,
+)
 from estimators.analysis.outline import ROLE, Outline
 from estimators.core.errors import InputError, listing
 from estimators.core.options import SEED, Option
@@ -90,13 +98,14 @@ class Recipe:
 
 
 def file_options(kind: kinds.Kind) -> tuple[Option, ...]:
-    return (*kind.files, *(option for option in kind.model if option.metavar == "FILE"), SUBAREAS)
+    of_model = (option for option in kind.model if option.metavar == "FILE")
+    return (*kind.files, *of_model, SUBAREAS, WHAT_IF_IN)
 
 
 def setting_options(kind: kinds.Kind) -> tuple[Option, ...]:
     settings = (o for o in (*kind.reading, *kind.model, *kind.interval) if o.metavar != "FILE")
     subareas = (SUBAREA_NAME, SUBAREA_COLUMN) if kind.subareas_by_column else (SUBAREA_NAME,)
-    return (*settings, *subareas)
+    return (*settings, *subareas, WHAT_IF, WHAT_IF_UNIT)
 
 
 def design_options(kind: kinds.Kind) -> tuple[Option, ...]:

@@ -7,7 +7,13 @@ from textwrap import fill, indent
 from typing import Any
 
 from estimators.analysis import stored
-from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME
+from estimators.analysis.options import (
+    SUBAREA_COLUMN,
+    SUBAREA_NAME,
+    WHAT_IF,
+    WHAT_IF_IN,
+    WHAT_IF_UNIT,
+)
 from estimators.analysis.outline import ROLE
 from estimators.analysis.recipe import Recipe, design_options
 from estimators.core.options import Option
@@ -65,8 +71,26 @@ def script(recipe: Recipe) -> str:
         units.append(("estimate_in", ["drawn"]))
     for method, arguments in units:
         lines += [_call(f"units = fit.{method}", arguments, given, kind.for_parts), "print(units)"]
+    lines += _what_if(recipe, given)
     imports = f"from estimators import {'cases, ' if recipe.case else ''}{kind.name}"
     return f"{start}{imports}\n\n" + "\n".join(lines) + "\n"
+
+
+def _what_if(recipe: Recipe, given: Mapping[str, Any]) -> list[str]:
+    changes, file, unit = (given.get(each.name) for each in (WHAT_IF, WHAT_IF_IN, WHAT_IF_UNIT))
+    if not changes:
+        return []
+    lines, within = [], [repr(file)] if file else []
+    if unit:
+        if unit in recipe.drawn:
+            within = ["drawn"]
+        elif not file:
+            name = [f"name={given[SUBAREA_NAME.name]!r}"] if SUBAREA_NAME.name in given else []
+            within = [repr(given.get("subareas")), *name]
+        lines = [_call("named = fit.estimate_in", within, given, recipe.kind.for_parts)]
+        within = [f"named[named['name'] == {unit!r}][['name', 'geometry']]"]
+    asked = _call("what_if = fit.what_if", [repr(changes), *within], given, recipe.kind.interval)
+    return [*lines, asked, "print(what_if)"]
 
 
 def _call(start: str, first: list[str], given: Mapping[str, Any], options: Iterable[Option]) -> str:

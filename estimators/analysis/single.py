@@ -12,16 +12,16 @@ import pandas as pd
 from estimators import cases
 from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
 from estimators.analysis.recipe import Recipe
+from estimators.analysis.what_if import drawn_table, what_if_of
 from estimators.cases import catalogue
 from estimators.contract.checks import subarea_checks
 from estimators.contract.fit import Fit
 from estimators.contract.survey import Survey
+from estimators.contract.what_if import WhatIf
 from estimators.core.errors import InputError, called, listing
 from estimators.core.formatting import number
 from estimators.core.results import Check, Estimate, headline
-from estimators.io.table import table_of
 
-DRAWN = "the drawn units"
 _NOTABLE_CHANGE = 1e-3
 
 
@@ -38,16 +38,16 @@ class Outcome:
     subareas: pd.DataFrame | None = None
     title: str = ""
     truth: float | None = None
+    what_if: WhatIf | None = None
 
     @property
     def estimate(self) -> Estimate:
-        """With any subareas as its parts."""
+        """With any subareas as its parts, and any what-if."""
+        whole = replace(self.whole, what_if=self.what_if.to_dict()) if self.what_if else self.whole
         if self.subareas is None:
-            return self.whole
+            return whole
         parts = tuple(self.subareas.drop(columns="geometry", errors="ignore").to_dict("records"))
-        return replace(
-            self.whole, parts=parts, warnings=(*self.whole.warnings, *subarea_checks(parts))
-        )
+        return replace(whole, parts=parts, warnings=(*whole.warnings, *subarea_checks(parts)))
 
     @property
     def interval(self) -> dict[str, Any]:
@@ -82,7 +82,8 @@ def estimated(recipe: Recipe) -> Outcome:
     names = " with ".join(each.name for each in whole.inputs[:2])
     title = drawn.title if drawn else catalogue.named(recipe.case).title if recipe.case else names
     truth = true_total(drawn.truth, whole) if drawn else None
-    return Outcome(recipe, fit, whole, subareas_of(recipe, fit), title, truth)
+    what_if = what_if_of(recipe, fit, whole)
+    return Outcome(recipe, fit, whole, subareas_of(recipe, fit), title, truth, what_if)
 
 
 def true_total(truth: float | Callable[[Estimate], float], estimate: Estimate) -> float:
@@ -116,8 +117,7 @@ def subareas_of(recipe: Recipe, fit: Fit) -> pd.DataFrame | None:
         with called("--subarea-column", "subarea_column"):
             found.append(fit.estimate_by(column, **interval))
     if recipe.drawn:
-        shapes = pd.DataFrame(recipe.drawn.items(), columns=["name", "wkt"])
-        found.append(fit.estimate_in(table_of(shapes, DRAWN), **interval))
+        found.append(fit.estimate_in(drawn_table(recipe), **interval))
     return pd.concat(found, ignore_index=True) if found else None
 
 

@@ -3,13 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 from numpy.typing import NDArray
 
 from estimators.contract.fit import Fit, habitat_of
-from estimators.contract.habitat import SMALL_MAP, CovariateMap, Habitat
-from estimators.contract.pictures import Atlas, Card, Layer
+from estimators.contract.habitat import SMALL_MAP, Habitat
+from estimators.contract.pictures import Atlas, Card, Ground, Layer
 from estimators.contract.what_if import WhatIf, table_of
+from estimators.core.errors import InputError
 from estimators.core.results import Estimate
 from estimators.covariates.terms import level_name
 
@@ -33,15 +35,22 @@ def covariate_layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
 
 def covariate_cards(fit: Fit, estimate: Estimate) -> list[Card]:
     """One card with a map of each, or none."""
-    if not ((habitat := habitat_of(fit, estimate)) and mapped_covariates(fit, estimate)):
-        return []
 
-    def atlas(shown: CovariateMap) -> Atlas:
-        layers = _layers(habitat, shown.title, shown.palette, shown.values, SMALL_MAP)
-        return Atlas(f"{shown.name} map", layers)
+    def cards() -> list[Card]:
+        habitat = habitat_of(fit, estimate)
+        if habitat is None or habitat.region is None:
+            return []
+        atlases = [
+            Atlas(
+                f"{each.name} map",
+                _layers(habitat, each.title, each.palette, each.values, SMALL_MAP),
+            )
+            for each in habitat.maps()
+        ]
+        return [Card("Maps of the covariates", habitat.about_maps, atlases=atlases)]
 
-    atlases = habitat.cache.get("atlases", None, lambda: list(map(atlas, habitat.maps())))
-    return [Card("Maps of the covariates", habitat.about_maps, atlases=atlases)]
+    # They are the same for every method and year.
+    return list(fit._habitats.get("cards", None, cards))
 
 
 def what_if_card(found: WhatIf) -> Card:
@@ -55,6 +64,14 @@ def what_if_card(found: WhatIf) -> Card:
             Atlas("change", _layers(habitat, changed, "signed", {"Change": change}, _WHAT_IF_MAP)),
         ]
     return Card(WHAT_IF_TITLE, f"{found.sentence()}.", table=table_of(found), atlases=atlases)
+
+
+def what_if_ground(found: WhatIf) -> Ground:
+    """The region alone."""
+    if (habitat := found._habitat).region is None:
+        raise InputError("The survey has no positions, so it has no map.")
+    region = gpd.GeoSeries([habitat.region], crs=habitat.plane.crs)
+    return Ground(region, gpd.GeoDataFrame(geometry=region[:0]), habitat.unit)
 
 
 def _layers(

@@ -24,7 +24,7 @@ NO_COVARIATES = (
     "`--what-if` changes a covariate of density, and this model has none. "
     "Name some in `--covariates`."
 )
-_FIGURES = ("before", "after", "change", "percent")
+FIGURES = ("before", "after", "change", "percent")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -144,7 +144,7 @@ class WhatIf(Summarised):
         >>> list(grid.fit(grid.example(), "willow").what_if("willow=-20%").to_dict()["percent"])
         ['estimate', 'se', 'lower', 'upper']
         """
-        figures = {name: asdict(getattr(self, name)) for name in _FIGURES}
+        figures = {name: asdict(getattr(self, name)) for name in FIGURES}
         return {
             "changes": self.changes,
             "within": list(self.within),
@@ -216,7 +216,9 @@ def worked_out(
     warnings = [check for each in alterations for check in checks.what_if_checks(each, stakes)]
     notes = [checks.ASSOCIATION, *response.notes]
     if outside and not any(check.code == "what-if-extrapolated" for check in warnings):
-        notes.append(f"In {percent(outside, 2)} of the region, it goes beyond the sampled range.")
+        notes.append(
+            f"In {percent(outside, 2)} of the region, a new value lies beyond the sampled range."
+        )
     densities = response.densities or tuple(
         map(habitat.densities, (habitat.animals, response.by_unit))
     )

@@ -170,6 +170,8 @@ class Estimate(Summarised):
         `parameters`, `test` of fit and its `p_value`, `detection` and `detection_se`, `total`, `se`,
         `lower`, `upper` and `density`; whether it was `chosen`; any `problem` that rules it out; and
         the `settings` that fit it alone.
+    what_if
+        If an analysis asked for one, what `WhatIf.to_dict` gives. It changes no other field.
 
     Examples
     --------
@@ -196,9 +198,10 @@ class Estimate(Summarised):
     noun: str = ANIMALS
     density: Figure | None = None
     models: tuple[Mapping[str, Any], ...] = ()
+    what_if: Mapping[str, Any] | None = None
 
     def __post_init__(self) -> None:
-        freeze(self, "parts", "details", "models")
+        freeze(self, "parts", "details", "models", "what_if")
         object.__setattr__(self, "corrections", Corrections.parse(self.corrections))
 
     def sentence(self) -> str:

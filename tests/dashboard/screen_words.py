@@ -4,7 +4,9 @@ from dashboard.state import comparison, plan_options
 from dashboard.state.fitting import first_result
 from estimators import kinds
 from estimators.analysis import pictures
+from estimators.analysis.options import WHAT_IF, WHAT_IF_UNIT
 from estimators.cases import catalogue
+from estimators.contract.what_if_checks import ASSOCIATION
 from estimators.lessons import LESSONS
 
 
@@ -45,6 +47,7 @@ def everything():
         yield from of_kind(kind)
     yield from of_options((*plan_options.ANIMALS, *plan_options.SURVEY, *plan_options.POWER))
     yield from (*of_options(comparison.SIMULATED), pictures.TREND_METHOD)
+    yield from (*of_options((WHAT_IF, WHAT_IF_UNIT)), ASSOCIATION)
     for lesson in LESSONS.values():
         yield from (lesson.title, lesson.question, lesson.setting, *lesson.notice)
         yield from of_options(lesson.controls)

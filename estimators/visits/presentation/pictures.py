@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from estimators.contract.habitat_pictures import covariate_cards
 from estimators.contract.pictures import Card, residual_card
 from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate
@@ -53,6 +54,7 @@ def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
     if fitted.abundance.design.scaling:
         found.append(responses.abundance_card(fit, estimate))
     found = [*found, *of_the_fit] if fitted.data.placed else [*of_the_fit, *found]
+    found += covariate_cards(fit, estimate)
     return [*found, own.total_card(fit, estimate), own.posterior_card(estimate)]
 
 
