@@ -61,7 +61,7 @@ class JointModel(LatentModel):
         gains = logsumexp(ratios, axis=0)
         weights = np.exp(ratios - gains)
         pull = (weights * steps).sum(axis=0) / variance
-        force = np.r_[self._gather @ pull, pull @ self.design]
+        force = np.concatenate([self._gather @ pull, pull @ self.design])
         shift = gaussian.solve(force)
         evidence += float(gains.sum() + (force @ shift - pull**2 @ variance) / 2)
         if for_draws:
@@ -76,7 +76,7 @@ class JointModel(LatentModel):
 
     def gathered(self, by_row: FloatArray) -> FloatArray:
         """From derivatives in each row's predictor and the likelihood's parameters, to all unknowns'."""
-        found = np.r_[self._gather @ by_row[:, 0], by_row[:, 0] @ self.design]
+        found = np.concatenate([self._gather @ by_row[:, 0], by_row[:, 0] @ self.design])
         self.own(found)[:] += by_row[:, 1:].sum(axis=0)
         return found
 
@@ -99,7 +99,9 @@ class JointModel(LatentModel):
 
     def _at(self, prior: Prior, position: FloatArray) -> tuple[float, FloatArray]:
         logs, score, _ = self._derivatives(position)
-        penalty = np.r_[prior.times(position[: self.nodes]), self.ridge * position[self.nodes :]]
+        penalty = np.concatenate(
+            [prior.times(position[: self.nodes]), self.ridge * position[self.nodes :]]
+        )
         return float(logs.sum() - penalty @ position / 2), self.gathered(score) - penalty
 
     def _curvature(

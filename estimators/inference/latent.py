@@ -81,7 +81,9 @@ class Gaussian:
         """The covariance times a vector."""
         field, rest = np.split(right, [len(self.regression)])
         coefficients = np.linalg.solve(self.border, rest - self.regression.T @ field)
-        return np.r_[self.factor.solve(field) - self.regression @ coefficients, coefficients]
+        return np.concatenate(
+            [self.factor.solve(field) - self.regression @ coefficients, coefficients]
+        )
 
     def draw(self, rng: Generator, pairs: int) -> FloatArray:
         """One column a draw. They come in antithetic pairs, which lowers the error of their mean."""

@@ -28,6 +28,7 @@ _GROUPS = 100
 _SHARPEST, _MOST_POINTS = 5.0, 500
 """Four axes need longer steps than three. The trapezium rule is still good to 4%."""
 _DEPTH = 5.0
+_FAINT = 0.03
 _NO_NOISE = 1e-3
 _MEAN_SD = {"occupancy": 1.0}
 """The SDs' priors are exponential, with a mean of 0.5 on the log scale and of 1 on the logit scale."""
@@ -59,10 +60,17 @@ class SpatialMixture:
         coefficients, detection, _ = likelihood.split(likelihood.mode.point)
         start = np.r_[np.zeros(places + len(likelihood.sizes)), coefficients, detection[1:]]
 
+        found: dict[tuple[float, ...], tuple[FloatArray, float]] = {}
+
         def marginal(values: Sequence[float], near: FloatArray | None) -> tuple[FloatArray, float]:
-            return self._model(values).corrected(
-                self._prior(values), start if near is None else near
-            )[1:]
+            # A field that is next to nothing fits alike at every range.
+            key = tuple(values[1:] if values[1] < _FAINT else values)
+            if key not in found:
+                model = self._model(values)
+                found[key] = model.corrected(self._prior(values), start if near is None else near)[
+                    1:
+                ]
+            return found[key]
 
         lattice, last = (
             explore(marginal, self.axes, _SHARPEST, _MOST_POINTS, _DEPTH),
@@ -123,7 +131,7 @@ class SpatialMixture:
     ) -> SiteDerivatives:
         likelihood = self.likelihood
         return likelihood.search.derivatives(
-            predictor + likelihood.offset, np.r_[values[-1], others], likelihood.mixture,
+            predictor + likelihood.offset, np.append(values[-1], others), likelihood.mixture,
             self._noise_and_spread(values)[1],
         )  # fmt: skip
 
@@ -139,7 +147,10 @@ class SpatialMixture:
 
         def logs(predictors: FloatArray, own: FloatArray) -> FloatArray:
             return likelihood.search.numbers(
-                predictors + likelihood.offset, np.r_[values[-1], own], likelihood.mixture, spread
+                predictors + likelihood.offset,
+                np.append(values[-1], own),
+                likelihood.mixture,
+                spread,
             ).log_likelihood
 
         places = len(self.field.places)
