@@ -82,7 +82,7 @@ def test_distances_thin_out_as_a_half_normal(rings):
 def test_a_tenth_leave_and_as_many_arrive(is_occupancy):
     certain = fieldwork("histories", 0.6, 50.0, is_occupancy).recorded("come-and-go")
     assert certain.counts.mean(axis=0) == pytest.approx([0.6] * 3, abs=0.015)
-    assert certain.seen.mean() == pytest.approx(0.6 * 1.2, abs=0.015)
+    assert certain.seen.mean() == pytest.approx(0.6 * (1 + 2 * (1 - 0.9**0.5)), abs=0.012)
 
 
 def test_mistakes_have_their_stated_size_and_leave_the_rest_alone():
@@ -149,7 +149,7 @@ def test_a_check_gives_the_breaches_in_its_text_and_its_json():
     assert list(rows) == ["unequal-animals", "unequal-sites", "come-and-go", "double-counting"]
     leaving = rows["come-and-go"]
     assert leaving["pairs"] == 10
-    assert 0.1 < leaving["shift"] < 0.5
+    assert 0.04 < leaving["shift"] < 0.2
     assert f"arrive. The estimate then comes out {leaving['shift']:.0%} higher" in study.text()
 
 

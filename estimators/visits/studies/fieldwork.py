@@ -35,7 +35,9 @@ def breaches_of(matrix: CountMatrix, is_occupancy: bool) -> tuple[Breach, ...]:
         change = "the animals leave, and as many others arrive"
         if is_occupancy:
             change = "the occupied sites fall empty, and as many others are settled"
-        sentences["come-and-go"] = f"From one {occasion} to the next, {_TURNOVER:.0%} of {change}."
+        sentences["come-and-go"] = (
+            f"From the first {occasion} to the last, {_TURNOVER:.0%} of {change}."
+        )
     if protocol == "detections":
         sentences["false-detections"] = (
             f"On {_FALSE_DETECTIONS:.0%} of the visits that find nothing, the species is noted in error."
@@ -118,15 +120,17 @@ class Fieldwork:
         sites, occasions, rates = *self.predictors.shape, self.rates
         present = np.zeros((len(site), occasions), dtype=bool)
         present[:, 0] = True
+        # The whole turnover is fixed, so that the breach stays mild in a survey of many visits.
+        share = 1 - (1 - _TURNOVER) ** (1 / (occasions - 1))
         for occasion in range(1, occasions):
             if self.is_occupancy:
                 # Of the occupied sites that are drawn anew, only some fall empty.
-                anew = rng.random(sites) * (rates @ (1 - rates)) < _TURNOVER * rates.sum()
+                anew = rng.random(sites) * (rates @ (1 - rates)) < share * rates.sum()
                 was = np.bincount(site, present[:, occasion - 1], sites)
                 change = anew * (rng.binomial(1, rates) - was).astype(int)
                 leaves, arrivals = change[site] < 0, change.clip(0)
             else:
-                leaves, arrivals = rng.random(len(site)) < _TURNOVER, rng.poisson(_TURNOVER * rates)
+                leaves, arrivals = rng.random(len(site)) < share, rng.poisson(share * rates)
             present[:, occasion] = present[:, occasion - 1] & ~leaves
             site = np.r_[site, np.arange(sites).repeat(arrivals)]
             present = np.vstack(
