@@ -171,6 +171,13 @@ class EstimateSidebar:
             visible = bool(analysis.names)
         elif role := option.columns_of or self._by_column.get(option):
             columns = analysis.survey_columns() if option is BY else analysis.columns(role)
+            terms = analysis.kind.tables().terms.get(option.name)
+            if (
+                terms
+                and analysis.choice.source == "upload"
+                and (table := analysis.roles.table_for(role))
+            ):
+                columns = terms(table)
             if option.and_columns_of:
                 columns = list(dict.fromkeys([*columns, *analysis.columns(option.and_columns_of)]))
             names = list(columns)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from estimators import cases
 from estimators.analysis.options import SUBAREA_COLUMN, SUBAREA_NAME, SUBAREAS
-from estimators.analysis.recipe import Recipe
+from estimators.analysis.recipe import Recipe, setting_options
 from estimators.analysis.what_if import drawn_table, what_if_of
 from estimators.cases import catalogue
 from estimators.contract.checks import subarea_checks
@@ -72,7 +72,13 @@ class Outcome:
 def estimated(recipe: Recipe) -> Outcome:
     kind = recipe.kind
     if recipe.example is None:
-        survey, drawn = survey_of(recipe), None
+        drawn = None
+        try:
+            survey = survey_of(recipe)
+        except InputError as error:
+            if not (answer := _answer(error, recipe)):
+                raise
+            return estimated(replace(recipe, settings={**recipe.settings, **answer}))
     else:
         drawn = kind.studies().simulate(**recipe.example)
         survey = drawn.survey
@@ -84,6 +90,19 @@ def estimated(recipe: Recipe) -> Outcome:
     truth = true_total(drawn.truth, whole) if drawn else None
     what_if = what_if_of(recipe, fit, whole)
     return Outcome(recipe, fit, whole, subareas_of(recipe, fit), title, truth, what_if)
+
+
+def _answer(error: InputError, recipe: Recipe) -> dict[str, Any]:
+    """The choice that a setting of the model has already made, as `--occupancy` does for 0/1 records."""
+    settings = recipe.values(setting_options(recipe.kind))
+    for each in error.choices:
+        wanted = dict(each.settings)
+        changed = {name: value for name, value in wanted.items() if settings.get(name) != value}
+        is_made = any(value is True and name not in changed for name, value in wanted.items())
+        defaults = {option.name: option.default for option in recipe.kind.reading}
+        if is_made and all(settings.get(name) == defaults.get(name) for name in changed):
+            return changed
+    return {}
 
 
 def true_total(truth: float | Callable[[Estimate], float], estimate: Estimate) -> float:

@@ -33,6 +33,8 @@ class Tables:
     """By what they are for, such as points."""
     for_splitting: Callable[[Mapping[str, Any]], Mapping[str, Any]] | None = None
     """Gives each role a table of its own, where one file may hold several."""
+    terms: Mapping[str, Callable[[Table], list[str]]] = field(default_factory=dict)
+    """By option: what it may name in its table, where that is not just the columns."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,8 @@ from estimators.visits import options
 def _tables() -> Tables:
     from estimators.visits.reading import roles, template
 
-    return Tables(roles, template, other_templates=template.OTHERS)
+    terms = {options.DETECTION_COVARIATES.name: roles.terms}
+    return Tables(roles, template, other_templates=template.OTHERS, terms=terms)
 
 
 def _estimation() -> "Estimation[package.Fit]":

@@ -77,8 +77,9 @@ def test_the_share_and_area_are_those_of_the_occupied_cells(occupied):
 
 
 def test_a_flag_turns_on_a_setting_that_is_off_by_default(tmp_path, capsys):
-    counts()[["site", *COUNTS]].to_csv(sites := tmp_path / "sites.csv", index=False)
-    cli.main(["visits", str(sites), "--protocol", "counts", "--occupancy"])
+    """It also answers the question of what a table of 0 and 1 holds."""
+    counts()[COUNTS].clip(upper=1).to_csv(sites := tmp_path / "sites.csv", index_label="site")
+    cli.main(["visits", str(sites), "--occupancy"])
     assert re.match(r"About \d+ occupied sites; ", capsys.readouterr().out)
 
 

@@ -19,7 +19,7 @@ _COMPARE = {"Compare mixtures by AIC": {"mixture": "auto"}}
 
 
 def site_card(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> Card:
-    data = fit.survey._data
+    data = fit._fitted.data
     seen, chosen = data.count_matrix.seen, [place for place in selected if place < len(data.points)]
     # With occupancy, only a site without a detection is in doubt.
     usual = 0 if is_occupancy(estimate) else seen[seen > 0].mean()

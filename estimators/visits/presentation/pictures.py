@@ -59,13 +59,13 @@ def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
 
 
 def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
-    data = fit.survey._data
+    data = fit._fitted.data
     has_cells = data.has_grid and not data.region_area and fit._cells_are_placed
     return partial(fit.surface, corrections=estimate.corrections) if has_cells else None
 
 
 def tables(fit: Fit, estimate: Estimate) -> dict[str, pd.DataFrame]:
-    data = fit.survey._data
+    data = fit._fitted.data
     return {
         "predictions": data.cells.layer.table.labelling(
             fit.predictions(corrections=estimate.corrections)

@@ -23,7 +23,7 @@ _LEVELS = 15
 
 
 def detection_card(fit: Fit, estimate: Estimate) -> Card:
-    count_matrix, design = fit.survey._data.count_matrix, fit._fitted.detection_design
+    count_matrix, design = fit._fitted.data.count_matrix, fit._fitted.detection_design
     draws = fit._fitted.model.posterior.detection[::_STEP].T
     if count_matrix.protocol == "distance":
         steps = np.linspace(0, 1, 30)
@@ -58,7 +58,7 @@ def detection_card(fit: Fit, estimate: Estimate) -> Card:
 
 def abundance_card(fit: Fit, estimate: Estimate) -> Card:
     """Or of occupancy."""
-    data, design = fit.survey._data, fit._fitted.abundance.design
+    data, design = fit._fitted.data, fit._fitted.abundance.design
     draws, link = _state(fit._fitted.model.posterior, estimate)
     usual, route, label = _usual(design.sample), data.route, words.per_unit(estimate)
     if route:
