@@ -1,6 +1,6 @@
-# Prints the CPU seconds that unmarked takes for the mallards, and for the scrub-jays with their total.
+# Prints the seconds that unmarked takes for the mallards, and for the scrub-jays with their total.
 suppressMessages(library(unmarked))
-fastest <- function(work, times) min(replicate(times, sum(system.time(work())[1:2])))
+usual <- function(work, times) median(replicate(times, system.time(work())[["elapsed"]]))
 
 birds <- read.csv("mallard.csv")
 by_visit <- function(stem) as.matrix(birds[paste0(stem, ".", 1:3)])
@@ -20,4 +20,4 @@ jays <- function() {
   9 * sum(predict(fit, "state", island)$Predicted)
 }
 
-cat(fastest(mallards, 2), fastest(jays, 3))
+cat(usual(mallards, 3), usual(jays, 5))

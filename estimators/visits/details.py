@@ -28,6 +28,7 @@ KEYS = {
     "occupancy": "With `occupancy`: the `number`, `share` and `area` of occupied cells, each with its "
     "`estimate`, `se`, `lower`, `upper` and `unit`. The area is None if it is not known.",
     "has_grid": "Whether the total is a grid's, and not the sites' own.",
+    "region_area": "The area that stands in for a grid, as it was given, or None.",
     "sites": "The number surveyed.",
     "visits": "The most visits, passes, observers or classes at a site.",
     "cells": "The number in the grid.",
@@ -70,6 +71,7 @@ def details_of(fitted: Fitted, request: Request, reported: Total, naive: float) 
         "identified": fitted.is_identified,
         "occupancy": _occupancy(fitted, request, reported) if fitted.is_occupancy else None,
         "has_grid": data.has_grid,
+        "region_area": data.region_area,
         "sites": len(data.points),
         "visits": data.count_matrix.counts.shape[1],
         "cells": len(data.cells.points),
@@ -120,7 +122,9 @@ def on_a_visit(fitted: Fitted) -> float:
 
 
 def _likelihood(fitted: Fitted, divisor: float) -> dict[str, Any]:
-    maximum, expected = None if fitted.model.field else fitted.plain.maximum, None
+    maximum, expected = None, None
+    if not fitted.model.field and fitted.plain.is_settled:
+        maximum = fitted.plain.maximum
     if fitted.is_maximum_likelihood:
         estimate, se = fitted.plain.expected_total
         expected = {"estimate": estimate / divisor, "se": se / divisor}
@@ -159,7 +163,7 @@ def _occupied_area(fitted: Fitted, shares: FloatArray) -> Total:
 def _distance_scales(fitted: Fitted, table: dict[str, dict[str, float]]) -> dict[str, Any] | None:
     """The model's own intercepts are per usual cell, and in units of the last class's far edge."""
     data = fitted.data
-    reach, metres = getattr(data, "reach", None), data.plane.metres_a_unit
+    reach, metres = data.reach, data.plane.metres_a_unit
     if not (reach and metres and data.has_area):
         return None
     hectares = data.cells.usual_area * metres**2 / 1e4

@@ -8,10 +8,11 @@ from estimators.contract.request import Request
 from estimators.core.choices import Choice, choice
 from estimators.core.formatting import number, percent, rounded
 from estimators.core.results import Check
+from estimators.detection.mixtures import POISSON
 from estimators.detection.multinomial import Multinomial
 from estimators.visits import options
 from estimators.visits.details import on_a_visit
-from estimators.visits.model.candidates import UNIDENTIFIED, Candidate
+from estimators.visits.model.candidates import UNIDENTIFIED, UNSETTLED, Candidate
 from estimators.visits.model.fitted import Fitted
 from estimators.visits.model.identification import FOLD, USUAL_MARGIN, beyond_usual_bound
 
@@ -20,7 +21,6 @@ _MOVED = 1.2
 """A ratio of two mixtures' totals that matters."""
 _CLEARLY_BETTER = 2.0
 """In AIC."""
-_SAME_SIZE = 1.5
 _WITHOUT_FIELD = ("field", False)
 
 
@@ -65,7 +65,9 @@ def identification(fitted: Fitted, request: Request) -> Iterator[Check]:
             else f"but {FOLD} times the animals would fit about as well."
         )
     message = f"Do not use this total: it is not identified, and rests on the prior. {why} "
-    message += f"Only the lower end, about {lower}, says anything, and only if this model is right."
+    message += (
+        f"Its interval starts at about {lower}, and even that holds only if this model is right."
+    )
     sound = [each for each in fitted.rivals if not each.problem]
     simplest = min(sound, key=lambda each: len(each.fit.maximum.point), default=None)
     remedy = "Treat the counts as an index. A total needs more visits, or another way to measure detection."
@@ -76,8 +78,9 @@ def identification(fitted: Fitted, request: Request) -> Iterator[Check]:
             "Make more visits to each site." if fitted.is_occupancy else remedy,
         )
         return
+    is_simpler = bool(fitted.model.field) or simplest.fit.model.mixture == POISSON
     name = f"{_named(simplest)}{' without the field' if fitted.model.field else ''}"
-    message += f" The simpler {name} gives {_total_of(simplest, request)}"
+    message += f" The {'simpler ' * is_simpler}{name} gives {_total_of(simplest, request)}"
     message += ", but fits poorly." if simplest.fit.tests.overall < _UNLIKELY else "."
     settings = (*simplest.settings.items(), *[_WITHOUT_FIELD] * bool(fitted.model.field))
     yield Check("not-identified", message, remedy, [Choice(f"Fit the {name}", settings)])
@@ -86,9 +89,7 @@ def identification(fitted: Fitted, request: Request) -> Iterator[Check]:
 def checks(fitted: Fitted, request: Request) -> Iterator[Check]:
     if not fitted.model.is_thinned_poisson:
         yield from _poor_fit(fitted)
-    if fitted.is_occupancy:
-        yield from _other_scale(fitted)
-    elif fitted.is_identified and fitted.rivals:
+    if fitted.is_identified and fitted.rivals and not fitted.is_occupancy:
         yield from _moves_with_mixture(fitted, request)
 
 
@@ -127,6 +128,8 @@ def _poor_fit(fitted: Fitted) -> Iterator[Check]:
 def _moves_with_mixture(fitted: Fitted, request: Request) -> Iterator[Check]:
     """A rival counts if it fits better, or about as well with fewer parameters."""
     own = next(each for each in fitted.rivals if each.fit is fitted.plain)
+    if own.problem == UNSETTLED:
+        return
     interval, size = request.interval(fitted.total()), len(fitted.model.likelihood.bounds)
     for rival in sorted(fitted.rivals, key=lambda each: each.aic):
         gain = own.aic - rival.aic
@@ -153,18 +156,6 @@ def _moves_with_mixture(fitted: Fitted, request: Request) -> Iterator[Check]:
                 [choice(f"Fit the {_named(rival)}", **rival.settings)],
             )
             return
-
-
-def _other_scale(fitted: Fitted) -> Iterator[Check]:
-    size = float(np.median(fitted.data.sizes))
-    if fitted.data.has_grid and not 1 / _SAME_SIZE < size < _SAME_SIZE:
-        yield Check(
-            "occupancy-scale",
-            f"A site is {number(size, 2)} times the size of a cell, and occupancy does not scale with area. "
-            f"The share is that of patches as large as a site, so the number of cells is too "
-            f"{'low' if size < 1 else 'high'}.",
-            "Quote the share, or use a grid whose cells are the size of a site.",
-        )
 
 
 def _named(candidate: Candidate) -> str:

@@ -142,7 +142,8 @@ MIXTURE = Option(
     "mixture",
     "How sites differ",
     "The distribution of the animals at a site. The negative binomial lets them clump, and the "
-    "zero-inflated lets some sites be unsuitable. With the field, either replaces the site noise.",
+    "zero-inflated lets some sites be unsuitable. With the field, either replaces the site noise. "
+    "With auto, the one that fits best is picked, of those whose total the data can bound.",
     default="poisson",
     choices={
         "poisson": "Poisson",

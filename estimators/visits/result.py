@@ -27,6 +27,7 @@ from estimators.visits.model import candidates, sites
 from estimators.visits.model.fitted import Fitted
 from estimators.visits.model.goodness_of_fit import site_sums
 from estimators.visits.model.habitat import Cells
+from estimators.visits.model.occupancy import occupied
 from estimators.visits.model.prediction import naive_total
 from estimators.visits.options import FIELD, INTERVAL, LAYER, METHOD, MIXTURE, OCCUPANCY
 from estimators.visits.survey import Survey
@@ -227,7 +228,7 @@ class Fit(BaseFit[Survey, Fitted]):
     @property
     def _cells_are_placed(self) -> bool:
         data = self._fitted.data
-        return data.has_area if data.has_grid else data.placed
+        return (data.has_area and not data.region_area) if data.has_grid else data.placed
 
     @property
     def _density_unit(self) -> tuple[str, float] | None:
@@ -237,12 +238,10 @@ class Fit(BaseFit[Survey, Fitted]):
         )
 
     def _noun(self, given: str | None) -> str:
-        if not self._fitted.is_occupancy:
+        fitted = self._fitted
+        if not fitted.is_occupancy:
             return given or ANIMALS
-        units = f"{self._fitted.unit}s"
-        if given in (None, "", ANIMALS, self._fitted.data.noun):
-            return f"occupied {units}"
-        return f"{given}" if "occupied" in f"{given}".casefold() else f"{units} occupied by {given}"
+        return occupied(f"{fitted.unit}s", None if given in (ANIMALS, fitted.data.noun) else given)
 
     def _method(self, method: str | None) -> str:
         return METHOD.check(method or METHOD.default)

@@ -21,7 +21,7 @@ class Case:
 
 
 _MALLARD = ("mallard", "length,elev,forest", "ivel,date,date^2")
-_SWISS = "km,km^2,share"
+SWISS = "km,km^2,share"
 _ISSJ = ("issj", "chaparral,chaparral^2,km", "chaparral")
 CASES = {
     "ovenbird_removal": Case("ovenbird", "ufc_z,trba_z"),
@@ -41,9 +41,9 @@ CASES = {
     "mallard_pcount_P_null": Case("mallard"),
     "woodthrush_occuRN": Case("woodthrush"),
     "woodthrush_occu": Case("woodthrush", settings={"occupancy": True}),
-    "crossbill2003_occu": Case("crossbill", _SWISS, "date", {"occupancy": True}),
-    "crossbill2003_occuRN": Case("crossbill", _SWISS, "date"),
-    "mhb2014_great_tit_pcount_P": Case("great tit", _SWISS),
+    "crossbill2003_occu": Case("crossbill", SWISS, "date", {"occupancy": True}),
+    "crossbill2003_occuRN": Case("crossbill", SWISS, "date"),
+    "mhb2014_great_tit_pcount_P": Case("great tit", SWISS),
     "neon_towhee_distsamp": Case("towhee", "forest,grass", "wind"),
 }
 

@@ -10,7 +10,6 @@ import numpy as np
 
 from estimators.core.total import Total
 from estimators.detection.mixtures import MIXTURES, OCCUPANCY
-from estimators.inference.search import NotSettledError
 from estimators.visits import options
 from estimators.visits.model.covariates import Abundance
 from estimators.visits.model.maximum import MaximumFit
@@ -30,10 +29,9 @@ class Candidate:
     @cached_property
     def problem(self) -> str:
         """What rules it out, if anything."""
-        try:
-            return "" if self.fit.is_identified else UNIDENTIFIED
-        except NotSettledError:
-            return UNSETTLED
+        if self.fit.is_identified:
+            return ""
+        return UNIDENTIFIED if self.fit.is_settled else UNSETTLED
 
     @property
     def aic(self) -> float:

@@ -45,7 +45,7 @@ class Fitted:
     @property
     def unit(self) -> str:
         """What the total is summed over."""
-        return "cell" if self.data.has_grid else "site"
+        return "cell" if self.data.has_grid and not self.data.region_area else "site"
 
     @cached_property
     def drawn(self) -> Prediction:

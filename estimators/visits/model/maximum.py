@@ -7,6 +7,7 @@ import numpy as np
 
 from estimators.core.arrays import FloatArray
 from estimators.core.total import Total
+from estimators.inference.search import NotSettledError
 from estimators.visits.model.covariates import Abundance
 from estimators.visits.model.goodness_of_fit import FitTests, fit_tests
 from estimators.visits.model.hierarchical import Model
@@ -58,7 +59,15 @@ class MaximumFit:
 
     @cached_property
     def is_identified(self) -> bool:
-        return not stays_level(self.model.likelihood)
+        return self.is_settled and not stays_level(self.model.likelihood)
+
+    @cached_property
+    def is_settled(self) -> bool:
+        """Whether the search ended. Along a ridge it may not."""
+        try:
+            return bool(np.isfinite(self.maximum.log_likelihood))
+        except NotSettledError:
+            return False
 
     @cached_property
     def tests(self) -> FitTests:

@@ -30,3 +30,14 @@ def capped(total: Total, most: float) -> Total:
     size = max(share * (1 - share) * (span / float(total.se)) ** 2 - 1, 0.1)
     quantiles = betaincinv(size * share, size * (1 - share), _QUANTILES)
     return replace(total, draws=total.floor + span * quantiles)
+
+
+def occupied(units: str, noun: str | None) -> str:
+    """What the total is of. It must not pass for a number of the animals that `noun` names.
+
+    >>> occupied("cells", None), occupied("cells", "owls"), occupied("sites", "occupied ponds")
+    ('occupied cells', 'cells occupied by owls', 'occupied ponds')
+    """
+    if not noun:
+        return f"occupied {units}"
+    return noun if "occupied" in noun.casefold() else f"{units} occupied by {noun}"

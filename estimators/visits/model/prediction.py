@@ -1,7 +1,7 @@
 """From posterior draws to the animals in each site, each cell and any part of the grid."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,7 @@ from estimators.visits.model.hierarchical import Model
 from estimators.visits.model.layout import Layout
 from estimators.visits.model.occupancy import capped
 from estimators.visits.model.posterior import Posterior
+from estimators.visits.model.totals import Totals
 from estimators.visits.model.unseen import counts_like, unseen_at_sites
 from estimators.visits.reading.data import SurveyData
 
@@ -25,27 +26,6 @@ _HIGHEST = 30.0
 _MANY_SITES = 250
 _MAP_STEP = 5
 """Every fifth draw is enough for a map's standard errors and occurrence probabilities."""
-
-
-@dataclass(frozen=True, eq=False)
-class Totals:
-    expected: FloatArray
-    """Given each draw of the parameters and the field."""
-    realised: FloatArray
-    variance: FloatArray
-    """Of the realised number, given each draw."""
-    seen: float
-    by_median: bool
-    """Whether the estimate is the posterior median, and not the mean."""
-
-    def total(self, best: "Totals | None" = None) -> Total:
-        """The point estimate comes from `best`, if that is another."""
-        total = Total.from_draws(self.realised, (best or self).expected)
-        return (
-            replace(total, estimate=float(np.median((best or self).expected)))
-            if self.by_median
-            else total
-        )
 
 
 @dataclass(frozen=True, eq=False)
