@@ -140,10 +140,10 @@ def _occupancy(fitted: Fitted, request: Request, total: Total) -> dict[str, Any]
     areas, area = data.cells.areas * data.plane.reported**2, None
     if data.has_area:
         if request.method == "srs" or np.ptp(areas) < 1e-6 * areas.max():
-            found = number.per(1 / areas.mean(), data.plane.area_unit)
+            found = number.per(1 / float(areas.mean()), data.plane.area_unit)
         else:
             in_largest = request.interval(_occupied_area(fitted, areas / areas.max()))
-            found = in_largest.per(1 / areas.max(), data.plane.area_unit)
+            found = in_largest.per(1 / float(areas.max()), data.plane.area_unit)
         area = asdict(found)
     return {
         "number": asdict(number.per(1, f"{fitted.unit}s")),

@@ -117,5 +117,11 @@ def _search(matrix: CountMatrix, rows: FloatArray, occupancy: bool) -> SiteSearc
         found = replace(
             matrix, protocol="detections", counts=np.sign(matrix.counts), seen=np.sign(matrix.seen)
         )
+        if not occupancy and np.nanmin(found.counts):
+            raise InputError(
+                "The species was found on every visit to every site, so there could be any number of "
+                "animals. Use the counts if you have them, with `--protocol` counts.",
+                [choice("Estimate occupancy", occupancy=True)],
+            )
         return Detections.from_rows(found, rows)
     return (RepeatedCounts if matrix.protocol == "counts" else Multinomial).from_rows(matrix, rows)

@@ -107,7 +107,7 @@ def _poor_fit(fitted: Fitted) -> Iterator[Check]:
             "so neither the total nor its interval can be relied on.",
             remedy,
         )
-    if tests.visits < _UNLIKELY:
+    if tests.visits < _UNLIKELY and not (tests.sites < _UNLIKELY and _mixture_is_to_blame(fitted)):
         occasions = {"pass": "passes", "class": "distance classes"}.get(
             matrix.occasion, f"{matrix.occasion}s"
         )
@@ -123,6 +123,12 @@ def _poor_fit(fitted: Fitted) -> Iterator[Check]:
             f"({_p(tests.visits)}). {why}, which biases the total.",
             f"Name what changed in `--detection-covariates`{', or try the term visit' if by_visit else ''}.",
         )
+
+
+def _mixture_is_to_blame(fitted: Fitted) -> bool:
+    """The wrong mixture bends the estimate of detection, and so makes the visits seem to differ."""
+    best = fitted.rivals[0]
+    return not best.problem and best.fit is not fitted.plain and best.fit.tests.visits > _UNLIKELY
 
 
 def _moves_with_mixture(fitted: Fitted, request: Request) -> Iterator[Check]:

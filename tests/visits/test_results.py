@@ -87,7 +87,7 @@ def test_clumped_animals_fail_the_poisson_and_auto_picks_the_negative_binomial(c
     poisson, picked = (
         repeated.fit(clumped, mixture=name).estimate() for name in ("poisson", "auto")
     )
-    assert {"poor-fit", "mixture-matters"} <= {check.code for check in poisson.warnings}
+    assert {"poor-fit", "mixture-matters"} == {check.code for check in poisson.warnings}
     assert [model["chosen"] for model in poisson.models] == [False, False, True]
     assert picked.details["mixture"] == "negative-binomial"
     assert not picked.warnings
@@ -109,6 +109,13 @@ def test_counts_that_are_independent_put_no_ceiling_on_the_total():
     assert (estimate.details["identified"], estimate.details["estimator"]) == (False, "median")
     with pytest.raises(InputError, match="No mixture is identified"):
         repeated.fit(table, mixture="auto")
+    cells = repeated.fit(table).predictions()
+    assert cells["abundance"].sum() == pytest.approx(estimate.total)
+
+
+def test_detections_on_every_visit_are_refused(clumped):
+    with pytest.raises(InputError, match="on every visit to every site"):
+        repeated.fit(clumped.assign(y1=1, y2=1, y3=1), "detections")
 
 
 def test_a_species_that_is_everywhere_but_seldom_found_is_not_identified():
@@ -196,7 +203,11 @@ def test_without_positions_there_is_a_table_but_no_map(clumped):
 @pytest.mark.study
 @pytest.mark.parametrize(
     ("settings", "code", "least", "most"),
-    [({}, None, 0, 2), ({"size": 1.0}, "poor-fit", 28, 30), ({"chance": [0.6, 0.5, 0.35]}, "visits-differ", 28, 30)],
+    [
+        ({}, None, 0, 2),
+        ({"size": 1.0}, "poor-fit", 28, 30),
+        ({"chance": [0.6, 0.5, 0.35]}, "visits-differ", 28, 30),
+    ],
 )  # fmt: skip
 def test_warnings_are_rare_under_the_model_and_usual_under_a_breach(settings, code, least, most):
     found = [codes(repeated.fit(repeated.counts(seed, **settings)[0])) for seed in range(30)]

@@ -106,10 +106,20 @@ class Fitted:
     def map(self, name: str, corrections: Corrections) -> FloatArray:
         """For each cell: "abundance", "se", "occurrence" or "field"."""
         if name == "abundance":
-            return self.best.abundance_map / corrections.divisor
+            return self._abundance / corrections.divisor
         if name == "se":
-            return corrections.applied(self.best.abundance_map, self.drawn.uncertainty_maps[0])[1]
+            return corrections.applied(self._abundance, self.drawn.uncertainty_maps[0])[1]
         return self.best.field_map if name == "field" else self.drawn.uncertainty_maps[1]
+
+    @cached_property
+    def _abundance(self) -> FloatArray:
+        """Where the total is a median, the cells' unseen animals are scaled so that they add up to it."""
+        best = self.best
+        if self.is_maximum_likelihood or self.is_occupancy or not best.whole.by_median:
+            return best.abundance_map
+        seen = best.into_cells(self.layout.weights * best.seen)
+        unseen = np.maximum(best.abundance_map - seen, 0)
+        return seen + unseen * (self.total().estimate - seen.sum()) / max(unseen.sum(), 1e-12)
 
     def pixels(self, across: int, crs: Any) -> tuple[Pixels, IntArray]:
         """A grid over the cells, and the one nearest to each pixel."""

@@ -106,7 +106,7 @@ class Prediction:
     @cached_property
     def abundance_map(self) -> FloatArray:
         at_sites = self.layout.weights * (self.seen + self.unseen.mean(axis=1))
-        return self.layout.free * self._over_the_grid[2] + self._into_cells(at_sites)
+        return self.layout.free * self._over_the_grid[2] + self.into_cells(at_sites)
 
     @cached_property
     def uncertainty_maps(self) -> tuple[FloatArray, FloatArray]:
@@ -128,18 +128,18 @@ class Prediction:
             )
             absent[cells] = mixture.none_found(rates * tilt[block], spread).mean(axis=1)
         weights = self.layout.weights
-        variance += self._into_cells(
+        variance += self.into_cells(
             weights * (self.unseen_variance.mean(axis=1) + self.unseen.var(axis=1))
         )
         empty = mixture.none_found(self.unseen, self.spread).mean(axis=1, dtype=float) * (
             self.seen == 0
         )
-        absent *= np.exp(self._into_cells(np.log(empty + 1e-300)))
+        absent *= np.exp(self.into_cells(np.log(empty + 1e-300)))
         return np.sqrt(np.maximum(variance, 0)), 1 - absent
 
     def _occupancy_errors(self) -> FloatArray:
         """The posterior SD of each cell's chance of being occupied."""
-        errors = self._into_cells(self.layout.weights * self.unseen.std(axis=1))
+        errors = self.into_cells(self.layout.weights * self.unseen.std(axis=1))
         for cells, rates in self.rates(np.flatnonzero(self.layout.free), _MAP_STEP):
             errors[cells] = rates.std(axis=1)
         return errors
@@ -178,7 +178,7 @@ class Prediction:
             self._predictor(self.abundance.saturated) if self.data.route else self.site_predictor,
         )  # fmt: skip
 
-    def _into_cells(self, values: FloatArray) -> FloatArray:
+    def into_cells(self, values: FloatArray) -> FloatArray:
         inside = self.data.cell_of >= 0
         return np.bincount(self.data.cell_of[inside], values[inside], len(self.layout.free))
 
