@@ -31,6 +31,8 @@ STUDIES = {
     "transects-sampler": "benchmarks.studies.transects:sampler",
     "transects-solvers": "benchmarks.studies.solvers:compare",
     "visits-coverage": "benchmarks.studies.visits:coverage",
+    "visits-mixtures": "benchmarks.studies.visits:mixture_coverage",
+    "visits-bias": "benchmarks.studies.visits_bias:causes",
     "visits-sampler": "benchmarks.studies.visits:sampler",
     "mutations": "benchmarks.studies.mutations:run",
 }

@@ -16,14 +16,16 @@ def coverage(replicates: int = 400) -> None:
         "visits-birds": visits.scenario("visits-birds"),
         "visits-birds --no-field": visits.scenario("visits-birds", field=False),
         "visits-removal": visits.scenario("visits-removal"),
-        **{
-            name: visits.scenario(name)
-            for name in ("visits-counts", "visits-detections", "visits-occupancy")
-        },
     }
     print_coverage(
         {name: simulation.run(own, replicates, seed=2026) for name, own in scenarios.items()}
     )
+
+
+def mixture_coverage(replicates: int = 400) -> None:
+    """Of the animals that cannot be told apart."""
+    for name in ("visits-counts", "visits-detections", "visits-occupancy"):
+        print_coverage({name: simulation.run(visits.scenario(name), replicates, seed=2026)})
 
 
 def sampler(draws: int = 4000) -> None:
