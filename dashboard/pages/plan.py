@@ -23,7 +23,7 @@ from dashboard.widgets.dropper import Dropper
 from dashboard.widgets.html_layout import Part
 from estimators.core.errors import listing
 from estimators.core.formatting import number, percent
-from estimators.core.results import Check, headline
+from estimators.core.results import Check
 
 _WORDING = Wording([*ANIMALS, *SURVEY])
 _ABOUT_PINS = "Keep it in the table, to compare with others."
@@ -187,10 +187,10 @@ class PlanPage:
     def _show_more_of_the_same(self, answer: Answer, survey: LastSurvey) -> None:
         enough, estimate = answer.enough, survey.estimate
         assert enough is not None
-        figure = headline(estimate)
+        own = next((each.cv for each in answer.efforts if each.factor == 1), enough.cv)
         about = (
             f"That is {enough.factor:.2g} times the effort of this survey, whose CV is "
-            f"{percent(figure.se / figure.estimate, 2)}: {survey.result.loaded.title}. It is a rough "
+            f"{percent(own, 2)}: {survey.result.loaded.title}. It is a rough "
             "guide, for a population that is spread as it was."
         )
         wording = Wording(survey.result.kind.options)

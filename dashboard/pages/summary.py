@@ -84,6 +84,8 @@ class SummaryPage:
         credit = f" {catalogue.named(outcome.recipe.case).credit}" if outcome.recipe.case else ""
         about = f"{outcome.recipe.title or outcome.title}. {occupancy_sentence(estimate)}"
         about += f"{meaning(estimate)}{credit}"
+        if not estimate.details.get("has_grid", True):
+            about += " With no grid, the total is of the surveyed sites alone."
         if outcome.recipe.outline:
             about += f" {outcome.recipe.outline.caveat}"
         with pn.io.hold():
@@ -128,7 +130,8 @@ class SummaryPage:
         def image() -> str:
             with result.loaded.lock:
                 if (ground := kind.pictures.ground(result.fit, estimate)) is None:
-                    return NO_MAP + strata_html(estimate)
+                    assumed = Wording(kind.options).bullets(kind.assumptions(estimate))
+                    return f"{NO_MAP}{strata_html(estimate)}<h2>What is assumed</h2>{assumed}"
                 layer = kind.pictures.layer(result.fit, estimate, kind.layers.default, None)
             return map_image(ground, layer, width=6)
 

@@ -130,6 +130,16 @@ def test_without_a_grid_the_map_is_of_the_sites_and_without_positions_there_is_n
     assert not {"layers.gpkg", "density.tif"} & set(outputs.survey_files(unplaced))
 
 
+def test_a_plan_without_a_grid_allows_for_sampling_the_sites():
+    """With 12 visits nothing is missed, so the CV is that of a binomial share."""
+    is_occupied = np.arange(100) < 50
+    found = is_occupied[:, None] & (np.random.default_rng(1).random((100, 12)) < 0.4)
+    sites = pd.DataFrame(found * 1).add_prefix("y").rename(columns={"y0": "y12"})
+    outcome = outcome_of(sites, protocol="detections", covariates=None, occupancy=True)
+    cvs = {each.factor: each.cv for each in effort.more_effort(outcome.fit, outcome.whole)}
+    assert [cvs[1], cvs[4]] == pytest.approx([0.1, 0.05], rel=0.15)
+
+
 def test_a_total_that_is_not_identified_says_so_first_and_gives_no_plan(occupied, monkeypatch):
     void = occupied.warned([Check(NOT_IDENTIFIED, "The likelihood is level.", "Visit more.")])
     estimate = void.whole

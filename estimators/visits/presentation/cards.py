@@ -3,18 +3,23 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import expit
 
 from estimators.contract.pictures import Card, Chart, Series, posterior_rows
 from estimators.contract.ranking import ranking_card
+from estimators.core.arrays import FloatArray
 from estimators.core.errors import counted, listing
 from estimators.core.formatting import number, percent
 from estimators.core.nouns import capitalised
 from estimators.core.results import Estimate, is_occupancy, median_sentence
 from estimators.detection.count_matrix import CountMatrix
+from estimators.inference.draws import summary
+from estimators.visits.model.prediction import Prediction
 from estimators.visits.presentation import words
 from estimators.visits.result import Fit
 
-_MOST_BARS = 60
+_MOST_BARS, _MOST_NAMED = 60, 6
+_STEP = 5
 _COMPARE = {"Compare mixtures by AIC": {"mixture": "auto"}}
 
 
@@ -87,7 +92,8 @@ def waterfall_card(estimate: Estimate) -> Card:
     else:
         steps["Missed"] += steps.pop("Placement")
     within_reach = split["naive"] + split["placement"] + split["missed"]
-    found = percent(1 - split["missed"] / within_reach if within_reach else 0, 2)
+    share = 1 - split["missed"] / within_reach if within_reach else 0
+    found = percent(share, 3 if share > 0.99 else 2)
     is_tally = details["protocol"] in words.REPEATED and not is_occupancy(estimate)
     about += (
         f"That accounts for {found} of the " if is_tally else f"The search found {found} of the "
@@ -124,6 +130,9 @@ def total_card(fit: Fit, estimate: Estimate) -> Card:
     heights, edges = np.histogram(draws, np.arange(np.floor(low) - 0.5, high + width, width))
     middles = (edges[1:] + edges[:-1]) / 2
     inside, wide = (middles >= lower) & (middles <= upper), 0.92 * (edges[1] - edges[0])
+    names = [number(each) for each in middles] if len(middles) <= _MOST_NAMED else []
+    if names:
+        middles, wide = np.arange(len(names)), 0.92
     series = [
         Series(
             "bars", middles[chosen], 100 * heights[chosen] / len(draws), colour, label, size=wide
@@ -135,9 +144,8 @@ def total_card(fit: Fit, estimate: Estimate) -> Card:
     ]
     details = estimate.details
     where = "" if is_occupancy(estimate) else f" in {words.whole(estimate)}"
-    chart = Chart(
-        "total", f"{capitalised(estimate.noun)}{where}", "Chance (%)", series, axes="from zero"
-    )
+    label = capitalised(estimate.noun) + where
+    chart = Chart("total", label, "Chance (%)", series, axes="from zero", x_names=names)
     sources = ["detection", "the covariates", *(["the field"] if details["field"] else [])]
     return Card(
         "What the total could be",
@@ -158,7 +166,7 @@ def models_card(estimate: Estimate) -> Card:
     return ranking_card(estimate, f"{candidate.capitalize()}s compared", about, candidate)
 
 
-def posterior_card(estimate: Estimate) -> Card:
+def posterior_card(fit: Fit, estimate: Estimate) -> Card:
     details = estimate.details
     state = "the log odds of occupancy" if is_occupancy(estimate) else "log abundance"
     is_distance = details["protocol"] == "distance"
@@ -171,8 +179,29 @@ def posterior_card(estimate: Estimate) -> Card:
     if details["field"]:
         about += f"The field's range is in {details['length_unit']}. "
     if details["estimator"] == "maximum likelihood":
-        about += "Estimates and SEs are those of maximum likelihood, and intervals the posterior's."
-    return Card("The fitted parameters", about.strip(), table=posterior_rows(details["posterior"]))
+        about += "Estimates are those of maximum likelihood, and intervals the posterior's."
+    rows = {**details["posterior"], **_averages(fit, estimate)}
+    return Card("The fitted parameters", about.strip(), table=posterior_rows(rows))
+
+
+def _averages(fit: Fit, estimate: Estimate) -> dict[str, dict[str, float]]:
+    """The two figures that are usually quoted of repeated visits, on their own scales."""
+    fitted, search = fit._fitted, fit._fitted.model.detection
+    if search.count_matrix.protocol not in words.REPEATED:
+        return {}
+
+    def on_a_visit(prediction: Prediction) -> FloatArray:
+        chances = expit(search.predictors(prediction.posterior.detection[::_STEP]))
+        return chances[:, search.count_matrix.occasion_mask].mean(axis=1)
+
+    def at_a_site(prediction: Prediction) -> FloatArray:
+        return prediction.exposed.mean(axis=0, dtype=float)
+
+    state = "mean chance of occupancy" if is_occupancy(estimate) else "mean number at a site"
+    return {
+        name: {"estimate": float(np.median(figure(fitted.best))), **summary(figure(fitted.drawn))}
+        for name, figure in ((state, at_a_site), ("mean detection on a visit", on_a_visit))
+    }
 
 
 def offers(estimate: Estimate) -> dict[str, dict[str, str]]:

@@ -104,7 +104,11 @@ def _total(estimate: Estimate) -> str:
         what = f"the number in {words.whole(estimate)}, seen or not"
     point = details["estimator"]
     point = f"that of {point}" if point == "maximum likelihood" else f"the posterior {point}"
-    compared = " Rival models are ranked by AIC, each without the field." if estimate.models else ""
+    compared = (
+        " Rival models are ranked by AIC, each without the field."
+        if len(estimate.models) > 1
+        else ""
+    )
     return (
         f"The total is {what}. The estimate is {point}, and its interval comes from posterior "
         f"draws.{compared}"

@@ -55,7 +55,7 @@ def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
         found.append(responses.abundance_card(fit, estimate))
     found = [*found, *of_the_fit] if fitted.data.placed else [*of_the_fit, *found]
     found += covariate_cards(fit, estimate)
-    return [*found, own.total_card(fit, estimate), own.posterior_card(estimate)]
+    return [*found, own.total_card(fit, estimate), own.posterior_card(fit, estimate)]
 
 
 def surface(fit: Fit, estimate: Estimate) -> Callable[[int, Any], Surface] | None:
