@@ -15,6 +15,10 @@ MAY_MEAN_ZERO = frozenset(["-", "–", "—", ".", "none"])
 """Those of the words for a missing value that people also write where they saw nothing."""
 _WITH_A_UNIT = r"([-+−]?[\d.,][\d.,\s]*?)\s*(%|[A-Za-z][A-Za-z. ]{0,16}\^?[2²]?)"
 _GROUPING_SPACE = "[ \u00a0\u202f\u2009'’]"
+_EITHER_WAY = r"[-+]?[1-9]\d{0,2}[.,]\d{3}"
+_FEW = 2000
+"""Below so many cells, a plain loop is faster than pandas."""
+_PLAIN = re.compile(r"(?:-?[0-9]{1,15}(?:\.[0-9]+)?)?")
 
 
 def cleaned(cells: pd.Series) -> pd.Series:
@@ -22,6 +26,10 @@ def cleaned(cells: pd.Series) -> pd.Series:
 
     Among numbers, None is a missing one. Among words it is a category, as in None, Light and Heavy.
     """
+    if len(cells) < _FEW:
+        plain = ["" if cell == "NA" else cell for cell in cells.tolist()]
+        if all(isinstance(cell, str) and _PLAIN.fullmatch(cell) for cell in plain):
+            return pd.Series(plain, cells.index, dtype="str", name=cells.name)
     text = cells.astype("str").fillna("").str.strip()
     lower = text.str.lower()
     missing = lower.isin(MISSING)
@@ -32,7 +40,7 @@ def cleaned(cells: pd.Series) -> pd.Series:
 
 def decimal_mark(text: pd.Series) -> str | None:
     """The decimal mark that these cells prove, if any. `1,234` alone proves nothing."""
-    text = text[~text.str.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")]
+    text = text[~text.str.fullmatch(_EITHER_WAY)]
     proven = [mark for mark in ".," if (text.str.fullmatch(_pattern(mark)) & _has_mark(text)).any()]
     return proven[0] if len(proven) == 1 else None
 
@@ -43,6 +51,9 @@ def parse(text: pd.Series, usual_mark: str | None) -> tuple[FloatArray, BoolArra
     `usual_mark` is the decimal mark to assume where the cells prove none. Without either, cells
     that could be read both ways count as something else.
     """
+    if len(text) < _FEW and _are_plain(cells := text.tolist(), usual_mark):
+        values = np.array([cell or "nan" for cell in cells], dtype=float)
+        return values, np.zeros(len(text), dtype=bool)
     if text.str.fullmatch("[0-9]{0,15}").all():
         return text.mask(text == "", "nan").to_numpy(dtype=float), np.zeros(len(text), dtype=bool)
     text = text.str.replace("\u2212", "-").str.replace(
@@ -82,6 +93,14 @@ def parse_quantities(text: pd.Series, usual_mark: str | None) -> tuple[FloatArra
         return None
     values[~bare] *= names.map(sizes).to_numpy(dtype=float) / sizes[unit]
     return values, unit
+
+
+def _are_plain(cells: list[str], usual_mark: str | None) -> bool:
+    """Whether all are like -12.5, with a point that is surely the decimal mark."""
+    return all(map(_PLAIN.fullmatch, cells)) and (
+        usual_mark == "."
+        or any("." in cell and not re.fullmatch(_EITHER_WAY, cell) for cell in cells)
+    )
 
 
 def _has_mark(text: pd.Series) -> pd.Series:

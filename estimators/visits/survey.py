@@ -105,7 +105,7 @@ class Survey(BaseSurvey[SurveyData]):
         )
 
     @property
-    def region(self) -> gpd.GeoSeries | None:  # type: ignore[override]
+    def region(self) -> gpd.GeoSeries | None:
         """A sketch of the grid's outline, or else of the sites'. None if they have no positions."""
         data = self._data
         return gpd.GeoSeries([data.cells.outline], crs=self.crs) if data.placed else None

@@ -2,10 +2,12 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from estimators import visits
 from estimators.visits.kind import KIND
+from estimators.visits.reading import template
 from estimators.visits.studies.simulated import simulate
 
 
@@ -42,3 +44,18 @@ def test_the_jay_by_upload(screen, data, tmp_path):
     screen.sees(re.compile("the routes reached"))
     screen.sees("1/length")
     screen.reports_what_it_shows(tmp_path)
+
+
+@pytest.mark.journey
+def test_one_file_of_two_seasons_is_asked_about(screen, tmp_path):
+    found = template.OTHERS["detections"].sheets()["sites"].filter(like="det")
+    seasons = [
+        found.rename(columns=lambda name, y=y: name.replace("det", f"det{y}")) for y in (23, 24)
+    ]
+    seasons[0].join(seasons[1]).to_csv(path := tmp_path / "wrens.csv")
+    screen.upload([path])
+    screen.press("Season 24: det241, det242, det243 and det244")
+    screen.sees("seem to say only whether")
+    screen.sees("det231")
+    screen.press("Detections: estimate the cells occupied")
+    screen.sees(re.compile(r"About \d+ .*occupied"))

@@ -275,6 +275,11 @@ def test_refusals_name_the_cause(table, reading, words):
         read(table, **reading)
 
 
+def test_visits_in_a_long_table_are_not_removal_passes():
+    with pytest.raises(InputError, match="rename 'visit' to pass"):
+        visits.fit(read(LONG.drop(columns="date"), protocol="removal"))
+
+
 def test_a_covariate_of_abundance_cannot_change_between_visits():
     with pytest.raises(InputError, match="rows 0 and 60 are of one site, but differ in 'date'"):
         visits.fit(read(LONG), "date")

@@ -99,12 +99,11 @@ def detection_design(data: SurveyData, terms: tuple[Term, ...]) -> tuple[Design,
                 f"{name} holds dates or times, but not all can be read. Write them as in 2024-05-31 or 06:30."
             )
     design = Design.from_sample(terms, values, int(count_matrix.occasion_mask.sum()), whitened=True)
-    records, noun = count_matrix.seen.sum(), "animal"
-    if count_matrix.protocol in EACH_VISIT:
-        records, noun = np.nansum(count_matrix.counts), "detection"
+    repeated = count_matrix.protocol in EACH_VISIT
+    records = np.nansum(count_matrix.counts if repeated else count_matrix.seen)
     if len(design.names) > max(2, records / 5):
         raise InputError(
-            f"{counted(records, noun)} are too few for "
+            f"{counted(records, 'record')} are too few for "
             f"{len(design.names)} coefficients of detection. Leave some covariates out."
         )
     return design, notes

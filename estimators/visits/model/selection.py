@@ -52,7 +52,7 @@ def _without_gaps(data: SurveyData, terms: tuple[Term, ...], notes: list[str]) -
             kept = kept & ~gaps
             notes.append(
                 f"{table.name}: {name} is missing for {counted(gaps.sum(), 'visit')} "
-                f"({table.rows(gaps.any(axis=1))}), which this model leaves out."
+                f"({table.rows(gaps.sum(axis=1) > 0)}), which this model leaves out."
             )
     if not notes:
         return data

@@ -40,7 +40,7 @@ def filled_in(data: SurveyData, name: str, notes: list[str]) -> NDArray[np.gener
         usual, how = np.array([each.mean() for each in of_visits]), "that visit's mean"
     notes.append(
         f"{table.name}: {name} is missing for {counted(gaps.sum(), 'visit')} "
-        f"({table.rows(gaps.any(axis=1))}), and is filled with {how}."
+        f"({table.rows(gaps.sum(axis=1) > 0)}), and is filled with {how}."
     )
     return np.where(known, values, usual)
 

@@ -41,7 +41,7 @@ def assembled(
         ground.plane, table, centres(placing.sites), ground.sizes, count_matrix, route, ground.cells,
         tuple(reader.count_columns), has_grid=bool(grid or given.region_area),
         placed=placing.placed and not given.region_area, has_area=ground.has_area,
-        reach=reader.reach,
+        reach=reader.reach, visit_column=long.visit if long else None,
         region_area=given.region_area, varying=long.varying if long else {},
         periods_guessed=given.periods is None and count_matrix.periods is not None, inputs=tuple(inputs),
     )  # fmt: skip

@@ -35,6 +35,8 @@ class SurveyData(Data):
     """If it stands in for a grid, the cells are the sites and then the rest of the region, in pieces."""
     varying: Mapping[str, str] = field(default_factory=dict)
     """For each column of a long table that differs within a site, by its key: the rows of such a site."""
+    visit_column: str | None = None
+    """That of a long table."""
     periods_guessed: bool = False
     reach: float | None = None
     """The far edge of the last distance class, in metres, if that is known."""

@@ -35,8 +35,9 @@ def count_columns(table: Table, protocol: str) -> list[str]:
     if protocol == "double-observer" and len(found := history_columns(table)) == 3:
         return list(found)
     series = candidates(table, protocol)
-    if not series and protocol == "removal":
-        return periods.period_columns(table)
+    spans = periods.period_columns(table) if protocol == "removal" else []
+    if spans and not any(map(are_named_as_counts, series)):
+        return spans
     if not series and protocol in EACH_VISIT:
         return _dated_columns(table)
     if len(series) != 1:

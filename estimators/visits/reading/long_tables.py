@@ -43,7 +43,17 @@ _COUNT_NAMES = (
     "y", "n", "number", "catch", "det", "detection", "detections", "detected", "present", "presence",
     "found", "observed", "individuals", "individual_count",
 )  # fmt: skip
-_SEPARATE_SURVEYS = ("year", "season", "species", "taxon", "spp")
+_SEPARATE_SURVEYS = (
+    "year",
+    "season",
+    "species",
+    "taxon",
+    "spp",
+    "session",
+    "primary",
+    "month",
+    "period",
+)
 _MOST_VISITS = 1000
 
 

@@ -56,7 +56,7 @@ def removal(table: Table, names: Sequence[str]) -> CountMatrix:
 
 def each_visit(table: Table, counts: FloatArray, protocol: str, notes: list[str]) -> CountMatrix:
     """Repeated counts or detections."""
-    if protocol == "detections" and (many := (counts > 1).any(axis=1)).any():
+    if protocol == "detections" and (many := np.nan_to_num(counts).max(axis=1) > 1).any():
         notes.append(f"{table.name}: a count above 1 is taken as found ({table.rows(many)}).")
         counts = np.sign(counts)
     return CountMatrix(protocol, counts, np.nan_to_num(counts).max(axis=1))

@@ -109,7 +109,7 @@ class Reader:
             self.warnings += pasted_twice(source)
 
     def _surveyed(self, count_matrix: CountMatrix) -> tuple[Layer, CountMatrix]:
-        table, surveyed = self.layer.table, count_matrix.occasion_mask.any(axis=1)
+        table, surveyed = self.layer.table, count_matrix.occasion_mask.sum(axis=1) > 0
         if not surveyed.all():
             message = f"{table.name}: there is no count in {table.rows(~surveyed)}, taken as not surveyed."
             # A file that gives other empty sites their zeros means something else by a blank.
@@ -266,7 +266,7 @@ class Reader:
         if not (undated := self._undated(count_matrix, counts)).any():
             return count_matrix
         message = (
-            f"{table.name}: a visit in {table.rows(undated.any(axis=1))} "
+            f"{table.name}: a visit in {table.rows(undated.sum(axis=1) > 0)} "
             "has no animals, and no covariates or no effort, and is taken as missed."
         )
         self._warn("visits-unclear", message, "If it was made, fill in one of its covariates.")
@@ -277,7 +277,7 @@ class Reader:
         table, undated = self.layer.table, self._undated(count_matrix, counts)
         if undated.any(axis=1).mean() > 0.03:
             message = (
-                f"{table.name}: a visit in {table.rows(undated.any(axis=1))} "
+                f"{table.name}: a visit in {table.rows(undated.sum(axis=1) > 0)} "
                 "has a count of 0, but no covariates or no effort."
             )
             remedy = "If it was not made, leave its count blank: otherwise detection seems too low."

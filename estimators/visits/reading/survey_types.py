@@ -1,7 +1,7 @@
 """Counts that look like those of another protocol than the one that they are fitted by."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import chdtr, chdtrc, expit
@@ -12,7 +12,6 @@ from estimators.core.errors import listing
 from estimators.core.results import Check
 from estimators.detection.multinomial import Multinomial
 from estimators.io.names import words
-from estimators.io.table import Table
 from estimators.visits.reading.columns import numbered_columns
 from estimators.visits.reading.data import SurveyData
 from estimators.visits.reading.protocols import as_protocol
@@ -29,19 +28,19 @@ _REMOVAL_WORDS = {
     "mins",
     "minutes",
 }
-_VISIT_WORDS = {"visit", "v", "survey", "occasion", "rep", "replicate", "round", "day"}
+_VISIT_WORDS = {"visit", "v", "survey", "occasion", "rep", "replicate", "round", "day", "date"}
 _UNLIKELY = 1e-3
 
 
 def removal_checks(data: SurveyData, detection: Multinomial) -> Iterator[Check]:
     """Refuses or warns of counts that are not those of passes, each without the earlier animals."""
-    count_matrix, table, names = data.count_matrix, data.table, data.count_columns
+    count_matrix, names = data.count_matrix, data.count_columns
     if count_matrix.protocol != "removal" or not count_matrix.seen.any():
         return
     counts = count_matrix.counts[count_matrix.occasion_mask.all(axis=1) & (count_matrix.seen > 0)]
     probability = float(expit(detection.intercept_only.most_likely[0]))
     ends = np.cumsum(count_matrix.lengths * np.ones(len(names)))
-    yield from _repeated_counts(table, names, counts, 1 - (1 - probability) ** ends[-1])
+    yield from _repeated_counts(data, counts, 1 - (1 - probability) ** ends[-1])
     # Covariates that change from pass to pass can carry the periods' lengths.
     if np.ptp(detection.design[count_matrix.occasion_mask.all(axis=1)], axis=1).any():
         return
@@ -60,11 +59,10 @@ def removal_checks(data: SurveyData, detection: Multinomial) -> Iterator[Check]:
             )
 
 
-def _repeated_counts(
-    table: Table, names: Sequence[str], counts: FloatArray, share_seen: float
-) -> Iterator[Check]:
+def _repeated_counts(data: SurveyData, counts: FloatArray, share_seen: float) -> Iterator[Check]:
     """Counts of the same animals fall little, and are more alike at a site than catches are."""
-    name_words = set(words(names[0]))
+    table, names, visit = data.table, data.count_columns, data.visit_column
+    name_words = set(words(visit or names[0]))
     dispersion, df = _dispersion(counts)
     too_alike = df > 0 and dispersion < 0.85 and chdtr(df, dispersion * df) < _UNLIKELY
     on_several_days = any(
@@ -87,10 +85,8 @@ def _repeated_counts(
         f"{listing(names)} look like repeated counts of the same animals, since {why}. "
         "Taken as removals, those give a total that is far too high."
     )
-    remedy = (
-        "Set `--protocol` to counts. Only if each leaves out the animals already counted, name them "
-        "pass1, pass2 and so on."
-    )
+    rename = f"rename {visit!r} to pass" if visit else "name them pass1, pass2 and so on"
+    remedy = f"Set `--protocol` to counts. Only if each leaves out the animals already counted, {rename}."
     choices = [as_protocol("counts", names)]
     if name_words & _REMOVAL_WORDS:
         remedy = "If each pass counted all animals again, set `--protocol` to counts."
