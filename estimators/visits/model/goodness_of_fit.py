@@ -93,7 +93,8 @@ def fit_tests(prediction: Prediction) -> FitTests:
     # All the surveys' sites that hold animals are searched as one, each with its predictors as its design.
     survey, site = np.nonzero(animals)
     logits = np.broadcast_to(search.predictors(parameters), shape)[survey, site]
-    found = replace(search, count_matrix=matrix.only(site), design=logits[..., None])
+    stacked = replace(matrix, counts=matrix.counts[site], seen=matrix.seen[site])
+    found = replace(search, count_matrix=stacked, design=logits[..., None])
     found = replace(found, count_matrix=found.simulated(np.ones(1), animals[survey, site], rng))
     counts, sums = np.zeros(shape), np.zeros(shape[:2])
     counts[survey, site], sums[survey, site] = (
