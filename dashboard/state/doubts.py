@@ -10,7 +10,9 @@ from dashboard.state.roles import NONE
 from estimators import kinds
 from estimators.analysis.outline import ROLE
 from estimators.core.choices import Choice, Guess, asking, choice, one_of, option_of
-from estimators.core.results import has_total
+from estimators.core.results import NOT_IDENTIFIED, has_total
+
+_SIMPLER = "The total is not identified. A simpler model gives one, but only by assuming more."
 
 
 @dataclass(frozen=True)
@@ -108,7 +110,9 @@ def _of_reading(analysis: Analysis) -> Iterator[Doubt]:
     elif not analysis.stale:
         for check in analysis.estimate.warnings:
             if check.choices:
-                yield Doubt(str(check), "warning", _possible(analysis, check.choices))
+                # That one's reasons have a banner of their own.
+                message = _SIMPLER if check.code == NOT_IDENTIFIED else str(check)
+                yield Doubt(message, "warning", _possible(analysis, check.choices))
         for note in analysis.estimate.notes:
             if isinstance(note, Guess) and note.choices:
                 yield Doubt(note, "info", _possible(analysis, note.choices))

@@ -61,7 +61,8 @@ class MapUnits:
         ground = self._ground
         where = "at" if ground.noun in ("point", "camera") or dimension(ground) == 0 else "in"
         title = f"{ground.counted} {where} a {ground.noun}"
-        entries = theme.symbol_key(palettes.EMPTY, "●━■"[dimension(ground)], f"empty {ground.noun}")
+        empty = ground.empty or f"empty {ground.noun}"
+        entries = theme.symbol_key(palettes.EMPTY, "●━■"[dimension(ground)], empty)
         if is_downsampled(ground):
             entries += f"<span>{downsampling.MOST_DRAWN:,} of {len(ground.units):,} are drawn: zoom in</span>"
         return theme.ramp(theme.palette(palettes.WARM), 1, self._colours.high, title, 1), entries

@@ -161,14 +161,19 @@ function corrections(model) {
 function buttons(model) {
   const input = element("div", {className: "buttons", role: "group"})
   input.setAttribute("aria-label", model.label)
-  for (const [value, text] of model.choices) {
-    const button = element("button", {type: "button", textContent: text})
-    button.addEventListener("click", () => { model.value = value })
-    input.append(button)
-  }
-  return [input, () => model.choices.forEach(([value], place) => {
-    input.children[place].setAttribute("aria-pressed", value === model.value)
-  })]
+  let built = null
+  return [input, () => {
+    // Only when the choices change, or else a press would lose the keyboard's focus.
+    if (built !== JSON.stringify(model.choices)) {
+      built = JSON.stringify(model.choices)
+      input.replaceChildren(...model.choices.map(([value, text]) => {
+        const button = element("button", {type: "button", textContent: text})
+        button.addEventListener("click", () => { model.value = value })
+        return button
+      }))
+    }
+    model.choices.forEach(([value], place) => input.children[place].setAttribute("aria-pressed", value === model.value))
+  }]
 }
 
 function action(model) {

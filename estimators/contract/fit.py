@@ -23,7 +23,7 @@ from estimators.core.errors import InputError, called
 from estimators.core.formatting import Summarised
 from estimators.core.nouns import ANIMALS
 from estimators.core.options import CORRECTIONS, LEVEL, NOUN, Option
-from estimators.core.results import NO_TOTAL, Check, Estimate, Input
+from estimators.core.results import NO_TOTAL, Check, Estimate, Input, is_void
 from estimators.core.total import Total
 from estimators.covariates.changes import ChangesLike
 from estimators.io.sources import Source
@@ -255,8 +255,10 @@ class Fit(Summarised, Generic[S, F]):
         warnings = [
             *checks.unsettled(self._warnings(request), corrections),
             *checks.correction_checks(corrections, self._models_detection(request)),
-            *checks.imprecise(interval, request.figure),
         ]
+        # Its remedy is to quote the interval, which is of no use either.
+        if not is_void(warnings):
+            warnings += checks.imprecise(interval, request.figure)
         if request.has_area and self._should_match_design_based(request):
             warnings += checks.far_from_design_based(interval, design_based)
         count = round(whole.observed)

@@ -97,6 +97,8 @@ class Ground:
     noun: str
     cells: gpd.GeoSeries | None = None
     counted: str = "Animals counted"
+    empty: str = ""
+    """What to call a unit with a count of 0, if not just empty."""
 
     def labelled(self, counted: str, cache: Cache) -> "Ground":
         """With another name for its counts. It too stays the same object while nothing changes."""

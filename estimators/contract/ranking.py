@@ -13,11 +13,9 @@ _NONE = "–"
 
 
 def ranking_card(estimate: Estimate, title: str, about: str, candidate: str) -> Card:
-    """`about` is what the kind adds to the caption, and `candidate` is what a row is."""
+    """`about` starts the caption, and `candidate` is what a row is."""
     models, figure = estimate.models, headline(estimate)
     heading = ["Model", "AIC", "ΔAIC", "Fit p", "Detection", figure.heading, "SE", "Interval"]
-    lowest = "The lowest AIC is used" if models[0]["chosen"] else "A lower AIC is better"
-    about = f"{lowest}, and a gap (ΔAIC) under 2 means little. {about}"
     if problems := [
         f"{model['name']} ({model['problem']})" for model in models if model["problem"]
     ]:

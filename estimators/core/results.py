@@ -16,7 +16,7 @@ from estimators.core.nouns import ANIMALS, GROUPS
 JSON_FORMAT = 1
 NOT_IDENTIFIED = "not-identified"
 """The code of the one warning that voids a total, and so is shown before all else."""
-VOID = "These data cannot fix the total, so do not use this number."
+VOID = "These data cannot fix the total."
 _MOST_ROWS_LISTED = 100
 
 
@@ -265,7 +265,11 @@ class Estimate(Summarised):
             totals.insert(2, ("Posterior", "median {}, mean {}".format(*middles)))
         if corrected := corrections_sentence(self):
             totals.append(("Corrections", corrected))
-        void = [("NOT IDENTIFIED", VOID)] if is_void(self.warnings) else []
+        void = (
+            [("NOT IDENTIFIED", f"{VOID} Do not use it; the warning says why.")]
+            if is_void(self.warnings)
+            else []
+        )
         return self.sentence(), [
             *void,
             ("Seen", number(self.observed)),

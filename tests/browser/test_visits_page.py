@@ -9,6 +9,7 @@ from estimators import visits
 from estimators.visits.kind import KIND
 from estimators.visits.reading import template
 from estimators.visits.studies.simulated import simulate
+from tests.dashboard.test_repeat_visits import counts
 
 
 def test_the_example_follows_its_design_and_a_click_shows_a_site(screen):
@@ -26,6 +27,7 @@ def test_the_example_follows_its_design_and_a_click_shows_a_site(screen):
     screen.choose("Spatial field and site noise", "Off")
     fit = visits.fit(simulate(60, 4).survey, **KIND.example_model, field=False)
     expect(screen.headline).to_have_text(fit.estimate().sentence())
+    expect(screen.page.get_by_role("button", name="Field", exact=True)).to_have_count(0)
     screen.press("Occurrence")
     screen.sees("Chance of at least one animal")
     screen.page.mouse.click(
@@ -34,6 +36,20 @@ def test_the_example_follows_its_design_and_a_click_shows_a_site(screen):
     screen.sees("How many live at one site (row 12)")
     screen.until("model('residuals').selected.indices[0] == 11")
     screen.simulate_until(2)
+
+
+@pytest.mark.journey
+def test_counts_without_positions_have_no_map_and_can_be_read_as_occupancy(screen, tmp_path):
+    counts().drop(columns=["x", "y"]).to_csv(sites := tmp_path / "sites.csv", index=False)
+    screen.upload([sites])
+    screen.press("Repeated counts: all animals are counted each time")
+    screen.sees("The counts against those expected")
+    screen.press("Zero-inflated")
+    screen.sees("In use: Zero-inflated")
+    screen.choose("Occupancy", "On")
+    expect(screen.headline).to_contain_text("occupied sites")
+    screen.sees("Share occupied")
+    expect(screen.control("Spatial field and site noise")).to_have_count(0)
 
 
 def test_the_jay_by_upload(screen, data, tmp_path):

@@ -65,7 +65,10 @@ def distances_card(histogram: Histogram) -> Card:
 
 
 def models_card(estimate: Estimate) -> Card:
-    about = f"Fit is by the {estimate.details['detection']['test']} test."
+    about = (
+        "The lowest AIC is used, and a gap (ΔAIC) under 2 means little. "
+        f"Fit is by the {estimate.details['detection']['test']} test."
+    )
     if estimate.method != "conventional":
         about += " These totals are conventional ones."
     return ranking_card(estimate, "Detection curves compared", about, "curve")

@@ -96,7 +96,9 @@ def waterfall_card(estimate: Estimate) -> Card:
     found = percent(share, 3 if share > 0.99 else 2)
     is_tally = details["protocol"] in words.REPEATED and not is_occupancy(estimate)
     about += (
-        f"That accounts for {found} of the " if is_tally else f"The search found {found} of the "
+        f"The records account for {found} of the "
+        if is_tally
+        else f"The search found {found} of the "
     )
     about += "occupied sites" if is_occupancy(estimate) else f"{estimate.noun} within reach"
     if details["exposure"] != 1:

@@ -13,6 +13,7 @@ from estimators.visits.options import LAYER
 from estimators.visits.presentation import words
 from estimators.visits.result import Fit
 
+_NONE_FOUND = "site with none found"
 _DISCS_ACROSS = 60
 """The sites' extent, in radii of a disc."""
 
@@ -28,7 +29,7 @@ def ground(fit: Fit, estimate: Estimate) -> Ground | None:
         if found_or_not:
             sites = sites.assign(count=(data.count_matrix.counts > 0).sum(axis=1))
         if data.has_grid:
-            return Ground(survey.region, sites, "site", counted="Animals seen")
+            return Ground(survey.region, sites, "site", counted="Animals seen", empty=_NONE_FOUND)
         radius = (np.ptp(data.points, axis=0).max() or 1) / _DISCS_ACROSS
         hull = shapely.multipoints(data.points).convex_hull.buffer(2 * radius)
         discs = gpd.GeoSeries(
@@ -36,7 +37,9 @@ def ground(fit: Fit, estimate: Estimate) -> Ground | None:
             sites.index,
             survey.crs,
         )
-        return Ground(gpd.GeoSeries([hull], crs=survey.crs), sites, "site", discs, "Animals seen")
+        return Ground(
+            gpd.GeoSeries([hull], crs=survey.crs), sites, "site", discs, "Animals seen", _NONE_FOUND
+        )
 
     sites = data.cache.get(("ground", found_or_not), None, searched)
     return sites.labelled(words.site_count(estimate), data.cache)

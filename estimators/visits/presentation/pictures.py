@@ -46,14 +46,11 @@ def cards(fit: Fit, estimate: Estimate, selected: Sequence[int]) -> list[Card]:
     of_the_fit = [replace(frequencies_card(fit, estimate), offers=own.offers(estimate))]
     if len(estimate.models) > 1:
         of_the_fit.append(own.models_card(estimate))
-    found = [
-        own.site_card(fit, estimate, selected),
-        own.waterfall_card(estimate),
-        responses.detection_card(fit, estimate),
-    ]
+    found = [own.site_card(fit, estimate, selected), own.waterfall_card(estimate)]
+    found = [*found, *of_the_fit] if fitted.data.placed else [*of_the_fit, *found]
+    found.append(responses.detection_card(fit, estimate))
     if fitted.abundance.design.scaling:
         found.append(responses.abundance_card(fit, estimate))
-    found = [*found, *of_the_fit] if fitted.data.placed else [*of_the_fit, *found]
     found += covariate_cards(fit, estimate)
     return [*found, own.total_card(fit, estimate), own.posterior_card(fit, estimate)]
 
