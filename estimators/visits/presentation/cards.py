@@ -160,7 +160,8 @@ def total_card(fit: Fit, estimate: Estimate) -> Card:
 def models_card(estimate: Estimate) -> Card:
     used = next(model["name"] for model in estimate.models if model["chosen"])
     about = (
-        f"In use: {used}. Detection is over the whole search. If totals differ widely, trust none."
+        f"In use: {used}. A lower AIC is better, and a gap (ΔAIC) under 2 means little. Detection is "
+        "over the whole search. If the totals differ widely, trust none."
     )
     if estimate.details["field"]:
         about += " These fits and totals are without the field."
