@@ -151,4 +151,4 @@ def _nodes(largest: float) -> tuple[FloatArray, FloatArray]:
 
 def _hazard(logits: FloatArray) -> FloatArray:
     """−log(1 − r)."""
-    return np.log1p(np.exp(np.minimum(logits, 200)))
+    return np.log1p(np.exp(np.minimum(logits, 80)))

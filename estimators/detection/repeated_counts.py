@@ -66,7 +66,7 @@ class RepeatedVisits(SiteSearch):
         return 1.0 * self.count_matrix.occasion_mask
 
     def _log_missed(self, logits: FloatArray) -> FloatArray:
-        return -np.einsum("...st,st->...s", np.log1p(np.exp(np.minimum(logits, 200))), self._made)
+        return -_over_visits(np.log(1 + np.exp(np.minimum(logits, 80))), self._made)
 
     def _recorded(self, counts: FloatArray) -> CountMatrix:
         counts = counts * self._made
@@ -127,39 +127,52 @@ class RepeatedCounts(RepeatedVisits):
         log_missed = self._log_missed(logits)
         log_seen = np.log(1e-300 - np.expm1(log_missed))
         slope, level = mixture.natural(predictor + log_seen, spread)
-        site, starts, different, log_ways = self._terms
-        bases = mixture.log_base(np.arange(different.max() + 1.0), spread)[..., different]
-        terms = (slope + log_missed - log_seen)[..., site] * different + (log_ways + bases)
-        top = np.maximum.reduceat(terms, starts, axis=-1)
-        weights = np.exp(terms - top[..., site])
-        beyond = different - self.count_matrix.seen[site]
-        total, first, second = (
-            np.add.reduceat(each, starts, axis=-1)
-            for each in (weights, weights * beyond, weights * beyond**2)
+        seen, (mixed, site, starts, different, log_ways) = self.count_matrix.seen, self._terms
+        slope = slope + log_missed - log_seen
+        bases = mixture.log_base(np.arange(different.max(initial=seen.max()) + 1.0), spread)
+        logs, mean, variance = (
+            slope * seen + bases[..., seen.astype(np.intp)],
+            seen + 0 * slope,
+            0 * slope,
         )
-        logs = top + np.log(total) + level + np.einsum("...st,st->...s", logits, self._counts)
-        mean = first / total
-        return (
-            logs,
-            log_seen,
-            self.count_matrix.seen + mean,
-            np.maximum(second / total - mean**2, 0),
-        )
+        if len(mixed):
+            terms = slope[..., mixed[site]] * different + (log_ways + bases[..., different])
+            top = np.maximum.reduceat(terms, starts, axis=-1)
+            weights, beyond = np.exp(terms - top[..., site]), different - seen[mixed[site]]
+            total, first, second = (
+                np.add.reduceat(each, starts, axis=-1)
+                for each in (weights, weights * beyond, weights * beyond**2)
+            )
+            logs[..., mixed] = top + np.log(total)
+            mean[..., mixed] += first / total
+            variance[..., mixed] = np.maximum(second / total - (first / total) ** 2, 0)
+        logs += level + _over_visits(logits, self._counts)
+        return logs, log_seen, mean, variance
 
     @cached_property
     def _counted_design(self) -> FloatArray:
         return np.einsum("st,stk->sk", self._counts, self.design)
 
     @cached_property
-    def _terms(self) -> tuple[IntArray, IntArray, IntArray, FloatArray]:
-        """Each term's site; where each site's start; each term's different animals, and its log ways."""
-        ways = [_log_ways(tuple(sorted(row[row > 0].astype(int).tolist()))) for row in self._counts]
-        lengths = np.array([len(each) for each in ways])
+    def _terms(self) -> tuple[IntArray, IntArray, IntArray, IntArray, FloatArray]:
+        """The sites whose sum has several terms: those with animals on several visits.
+
+        Then each term's place among them, where each one's start, each term's animals, and its log ways.
+        """
+        mixed = np.flatnonzero((self._counts > 0).sum(axis=1) > 1)
+        rows = np.sort(self._counts[mixed]).astype(int).tolist()
+        ways = [_log_ways(tuple(filter(None, row))) for row in rows]
+        lengths = np.array([len(each) for each in ways], dtype=np.intp)
         site, starts = np.arange(len(ways)).repeat(lengths), lengths.cumsum() - lengths
-        different = (
-            self.count_matrix.seen.astype(np.intp)[site] + np.arange(len(site)) - starts[site]
-        )
-        return site, starts, different, np.concatenate(ways)
+        least = self.count_matrix.seen[mixed].astype(np.intp)
+        different = least[site] + np.arange(len(site)) - starts[site]
+        return mixed, site, starts, different, np.concatenate([np.zeros(0), *ways])
+
+
+def _over_visits(values: FloatArray, weights: FloatArray) -> FloatArray:
+    """Each site's weighted sum. One matrix product is far faster than a sum over so short an axis."""
+    weighted = (values * weights.astype(values.dtype)).reshape(-1, weights.shape[1])
+    return (weighted @ np.ones_like(weighted[0])).reshape(values.shape[:-1]).astype(float)
 
 
 @lru_cache(maxsize=20_000)

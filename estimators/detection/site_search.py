@@ -68,8 +68,9 @@ class SiteSearch(ABC):
         return -((parameters - centre) ** 2).sum(axis=-1) / (2 * sd**2)
 
     def predictors(self, parameters: FloatArray) -> FloatArray:
-        """For each site and occasion."""
-        flat = parameters @ self.design.reshape(-1, parameters.shape[-1]).T
+        """For each site and occasion, in the parameters' precision: single is faster for many draws."""
+        rows = self.design.reshape(-1, parameters.shape[-1])
+        flat = parameters @ rows.astype(np.result_type(parameters, np.float32), copy=False).T
         return flat.reshape(*parameters.shape[:-1], *self.design.shape[:2])
 
     def numbers(
