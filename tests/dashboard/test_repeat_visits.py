@@ -20,7 +20,9 @@ from estimators.core.results import NOT_IDENTIFIED, Check
 from estimators.visits.kind import KIND
 from estimators.visits.presentation import description
 from estimators.visits.presentation.frequencies import frequencies_card
+from estimators.visits.presentation.responses import abundance_card
 from tests.dashboard import screen_words
+from tests.dashboard.test_own_files import Visitor
 from tests.visits import made_up
 
 COUNTS = ["y1", "y2", "y3"]
@@ -127,6 +129,8 @@ def test_without_a_grid_the_map_is_of_the_sites_and_without_positions_there_is_n
     assert "field" not in KIND.layer_labels(estimate)
     unplaced = outcome_of(counts().drop(columns=["x", "y"]))
     assert KIND.pictures.ground(unplaced.fit, unplaced.whole) is None
+    charts = abundance_card(unplaced.fit, unplaced.whole).charts
+    assert [chart.y_label for chart in charts] == ["Animals at a site"]
     assert not {"layers.gpkg", "density.tif"} & set(outputs.survey_files(unplaced))
 
 
@@ -153,3 +157,14 @@ def test_a_total_that_is_not_identified_says_so_first_and_gives_no_plan(occupied
     assert "2021" in Wording(()).banner(pictures.warnings(programme))
     assert effort.more_effort(occupied.fit, occupied.whole)
     assert not effort.more_effort(void.fit, estimate)
+
+
+def test_corrections_on_occupancy_are_a_problem_that_the_page_can_show():
+    visitor = Visitor()
+    visitor.drop(sites_csv=counts()[COUNTS].clip(upper=1).rename_axis("site").reset_index())
+    visitor.press("Detections: estimate the cells occupied")
+    total = visitor.total
+    visitor.analysis.interval.corrections = "availability=0.5"
+    assert "make no sense" in visitor.analysis.why_stale()
+    visitor.analysis.interval.corrections = None
+    assert visitor.total == total

@@ -63,7 +63,7 @@ def abundance_card(fit: Fit, estimate: Estimate) -> Card:
     usual, route, label = _usual(design.sample), data.route, words.per_unit(estimate)
     if route:
         usual[route] = np.array([np.inf])
-    if data.cells.unit_area and not is_occupancy(estimate):
+    if data.has_area and data.cells.unit_area and not is_occupancy(estimate):
         label = f"{capitalised(estimate.noun)} per ha"
     axes = "share" if is_occupancy(estimate) else "from zero"
     charts = [
