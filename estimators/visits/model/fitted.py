@@ -84,6 +84,13 @@ class Fitted:
 
     def total(self, shares: FloatArray | None = None) -> Total:
         """In the whole grid, or in this share of each cell. The interval is always the posterior's."""
+        return self._whole if shares is None else self._total(shares)
+
+    @cached_property
+    def _whole(self) -> Total:
+        return self._total(None)
+
+    def _total(self, shares: FloatArray | None) -> Total:
         drawn = self.drawn.whole if shares is None else self.drawn.total(shares)
         if not self.is_maximum_likelihood:
             return drawn.total()

@@ -154,10 +154,13 @@ class SurveyLikelihood:
         points = importance_draws(
             log_posterior, self.mode.point, information, self.bounds, DRAWS, rng, _ENOUGH_DRAWS
         )
-        posterior, keys = self.as_posterior(points), list(map(bytes, points))
+        posterior, (first, place) = self.as_posterior(points), distinct_rows(points)
+        keys = list(map(bytes, points[first]))
         if not last.keys() >= set(keys):
             return posterior
-        means, variances = (each.T for each in np.stack([last[key] for key in keys], axis=1))
+        means, variances = (
+            _by_draw(each, place) for each in np.stack([last[key] for key in keys], axis=1)
+        )
         return SummedPosterior(**vars(posterior), site_means=means, site_variances=variances)
 
     def as_posterior(self, points: FloatArray) -> Posterior:
@@ -165,11 +168,10 @@ class SurveyLikelihood:
         coefficients, detection, spread = self.split(points)
         first, place = distinct_rows(detection)
         distinct = detection[first].astype(np.float32)
-        log_seen = in_chunks(self.search.log_seen, distinct, self.search.count_matrix.counts.size)[
-            place
-        ].T
+        log_seen = in_chunks(self.search.log_seen, distinct, self.search.count_matrix.counts.size)
+        log_seen = _by_draw(log_seen, place)
         return Posterior(
-            coefficients.T, detection, log_seen.astype(np.float32), np.zeros(log_seen.shape, np.float32),
+            coefficients.T, detection, log_seen, np.zeros_like(log_seen),
             mixture=self.mixture, spread=spread[:, 0],
         )  # fmt: skip
 
@@ -210,6 +212,11 @@ class SurveyLikelihood:
             np.append(score[:, 0] @ design, score[:, 1:].sum(axis=0)),
             _bordered(design.T * hessian[:, 0, 0] @ design, across, hessian[:, 1:, 1:].sum(axis=0)),
         )
+
+
+def _by_draw(distinct: FloatArray, place: IntArray) -> FloatArray:
+    """From a row for each distinct draw to a column for each draw."""
+    return np.ascontiguousarray(distinct.T, np.float32).take(place, axis=1)
 
 
 def _bordered(first: FloatArray, across: FloatArray, second: FloatArray) -> FloatArray:
