@@ -58,6 +58,7 @@ def warned(survey):
         (wide("det03{}", "date03{}", sites=wide("det04{}", "date04{}", 0 * COUNTS, -DAYS)),
          {"counts": "det031,det032,det033"}),
         (wide("{}"), {}),
+        (wide("2024-05-0{}", "date0{}"), {}),
         (wide("y{}").drop(columns=["x", "y"]).assign(x1=SITES.forest, x2=SITES.index % 2), {}),
         (LONG.drop(columns="y").rename(columns={"count": "y"}).assign(x=LONG.index), {}),
         (LONG.assign(soil1=LONG.index % 2, soil2=0), {}),
@@ -71,7 +72,7 @@ def warned(survey):
         (DATED, {}),
         (gpd.GeoDataFrame(LONG.iloc[:, 2:], geometry=gpd.points_from_xy(LONG.x, LONG.y)), {}),
     ],
-    ids=range(18),
+    ids=range(19),
 )  # fmt: skip
 def test_one_survey_in_many_layouts(table, reading):
     survey = read(table, **reading)
