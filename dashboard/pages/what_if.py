@@ -48,7 +48,9 @@ class WhatIfCard:
             "buttons", "Kind of change", "In proportion, by the same amount everywhere, or to one value.",
             self._take_form, choices=[list(pair) for pair in _FORMS.items()],
         )  # fmt: skip
-        self._amount = self._control("slider", "Change", "", self._take_amount, value=0)
+        self._amount = self._control(
+            "slider", "Change or new value", "", self._take_amount, value=0
+        )
         self._level = self._control("select", "New category", "", self._take_level)
         self._unit = control(analysis.what_if, "what_if_unit", kind="select")
         self._parts = {
@@ -162,9 +164,8 @@ class WhatIfCard:
                 value = round(amount - 1, 10) if form == "factor" else amount
         self._form.value = form
         self._amount.param.update(
-            **_slider(form, *covariate.span), value=value, percent=form == "factor",
-            label=f"New {name}" if form == "value" else f"Change in {name}",
-        )  # fmt: skip
+            **_slider(form, *covariate.span), value=value, percent=form == "factor"
+        )
 
 
 def _slider(form: Form, low: float, high: float) -> dict[str, Any]:

@@ -57,6 +57,8 @@ class Habitat(ABC):
 
     unit = "cell"
     about_maps = "As the model has them."
+    are_cells_of_the_map = False
+    """Whether the survey's own map colours these units one by one, and takes no image."""
 
     def __init__(self, data: Data, refits_share_units: bool = True) -> None:
         self.plane, self.cache = data.plane, Cache()

@@ -29,7 +29,12 @@ def covariate_layer(fit: Fit, estimate: Estimate, name: str, crs: Any) -> Layer:
     habitat = habitat_of(fit, estimate)
     assert habitat is not None
     covariate = habitat.covariates[name]
-    palette = "category" if covariate.levels else "range"
+    palette: Any = "category" if covariate.levels else "range"
+    if habitat.are_cells_of_the_map:
+        values, categories = (
+            _coded(covariate.values) if covariate.levels else (covariate.values, [])
+        )
+        return Layer(name, palette, values.astype(float), categories=categories)
     return _layers(habitat, name, palette, {"": covariate.values}, _LARGE_MAP, crs)[""]
 
 
@@ -79,14 +84,20 @@ def _layers(
     crs: Any = None,
 ) -> dict[str, Layer]:  # fmt: skip
     grid, weights = habitat.pixels(across, crs)
-    values, categories = np.array(list(by_heading.values())), []
+    values = np.array(list(by_heading.values()))
+    categories: list[str] = []
     if palette == "category":
-        levels, codes = np.unique(values, return_inverse=True)
-        categories = [level_name(each) for each in levels.tolist()]
-        images = codes.reshape(values.shape)[:, weights.argmax(axis=1)]
+        codes, categories = _coded(values)
+        images = codes[:, weights.argmax(axis=1)]
     else:
         images = values @ weights.T
     return {
         heading: Layer(title, palette, grid.image(image), grid.x, grid.y, categories)
         for heading, image in zip(by_heading, images, strict=True)
     }
+
+
+def _coded(values: NDArray[Any]) -> tuple[NDArray[Any], list[str]]:
+    """Each value's place among the categories, and their names."""
+    levels, codes = np.unique(values, return_inverse=True)
+    return codes.reshape(values.shape), [level_name(each) for each in levels.tolist()]

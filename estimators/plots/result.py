@@ -191,8 +191,9 @@ class Fit(BaseFit[Survey, Fitted]):
         yield from checks.interval_checks(self._fitted.overdispersion, request.method, request.trim)
 
     def _habitat(self, estimate: Estimate) -> Cells | None:
-        effects = self._fitted.model.covariates
-        return effects and Cells(self._fitted, effects, estimate.method, estimate.details["trim"])
+        if (effects := self._fitted.model.covariates) is None:
+            return None
+        return Cells(self._fitted, effects, estimate.method, estimate.details["trim"])
 
     def _notes(self) -> Iterator[str]:
         return checks.design_notes(self._fitted.overdispersion)

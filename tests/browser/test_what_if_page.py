@@ -13,8 +13,9 @@ def test_a_slider_and_a_drawn_unit_change_the_what_if_and_never_the_total(screen
     screen.choose("Kind of survey", KIND.label)
     screen.choose("Add to covariates", "willow")
     screen.choose("Covariate on the map", "willow")
+    screen.until("Math.min(...model('map cells').data.value) > 1")
     screen.press("Per cent")
-    screen.control("Change in willow").focus()
+    screen.control("Change or new value").focus()
     for _ in range(3):
         screen.page.keyboard.press("ArrowLeft")
     screen.sees(fit.what_if("willow=-3%").sentence())

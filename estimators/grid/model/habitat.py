@@ -18,6 +18,7 @@ from estimators.grid.model.stratum import Block, summed
 
 class Sites(Habitat):
     unit = "site"
+    are_cells_of_the_map = True
 
     def __init__(self, fitted: Fitted, method: str) -> None:
         super().__init__(fitted.data)
