@@ -95,7 +95,7 @@ class Detections(RepeatedVisits):
         logs, mean, variance = self._never_found(predictor, log_missed, mixture, spread)
         # Each visit that found it tilts the number up, by at most one animal.
         likely = float(np.max(mean[..., occupied] * (1 + mixture.inverse_size(spread))))
-        largest = mixture.largest(likely, spread)
+        largest = mixture.largest(min(likely, MOST_ANIMALS), spread)
         numbers, widths = _nodes(min(largest + self._most_hits, MOST_ANIMALS))
         if mixture == OCCUPANCY:
             numbers = widths = np.ones(1)
