@@ -14,8 +14,8 @@ from estimators.core.errors import counted
 from estimators.core.formatting import number, percent
 from estimators.core.results import Check
 from estimators.covariates.checks import extrapolated
-from estimators.visits import fragility
 from estimators.visits.details import share_counted
+from estimators.visits.model import fragility
 from estimators.visits.model.fitted import Fitted
 
 _FEW_SITES, _FEW_ANIMALS, _FEW_FINDS = 25, 30, 15

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag
-from scipy.special import expit
 
 from estimators.contract.request import Request
 from estimators.core.arrays import FloatArray
@@ -79,7 +78,7 @@ def details_of(fitted: Fitted, request: Request, reported: Total, naive: float) 
         "detection": detection,
         "visit_detection": detection
         if data.count_matrix.protocol == "distance"
-        else on_a_visit(fitted),
+        else fitted.visit_detection,
         "exposure": exposure,
         "split": {
             "naive": naive,
@@ -113,12 +112,6 @@ def _estimator(fitted: Fitted) -> str:
         return "maximum likelihood"
     totals = fitted.drawn.whole
     return "median" if totals.by_median or has_long_tail(totals.expected) else "mean"
-
-
-def on_a_visit(fitted: Fitted) -> float:
-    search = fitted.model.detection
-    chances = expit(search.predictors(fitted.best.posterior.detection[:200]))
-    return float(np.median(chances[:, search.count_matrix.occasion_mask].mean(axis=1)))
 
 
 def _likelihood(fitted: Fitted, divisor: float) -> dict[str, Any]:

@@ -22,8 +22,8 @@ from estimators.core.results import Check, Estimate
 from estimators.core.total import Total, corrected_draws
 from estimators.spatial.cells import point_shares, share_covered
 from estimators.spatial.surface import SURFACE_OPTIONS, Surface
-from estimators.visits import checks, details, fragility
-from estimators.visits.model import candidates, sites
+from estimators.visits import checks, details
+from estimators.visits.model import candidates, fragility, sites
 from estimators.visits.model.fitted import Fitted
 from estimators.visits.model.goodness_of_fit import site_sums
 from estimators.visits.model.habitat import Cells

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import expit
 
 from estimators.core.arrays import FloatArray, IntArray
 from estimators.core.corrections import Corrections
@@ -97,6 +98,13 @@ class Fitted:
         if self.model.is_thinned_poisson:
             return drawn.total(self.best.whole if shares is None else self.best.total(shares))
         return replace(self.plain.total(shares), draws=drawn.realised)
+
+    @property
+    def visit_detection(self) -> float:
+        """The mean chance of detection on one visit. Distance classes have none."""
+        search = self.model.detection
+        chances = expit(search.predictors(self.best.posterior.detection[:200]))
+        return float(np.median(chances[:, search.count_matrix.occasion_mask].mean(axis=1)))
 
     @cached_property
     def tests(self) -> FitTests:

@@ -79,9 +79,10 @@ class Model:
         joint = counts.posterior(
             detection, self._log_seen(detection).astype(float), self.field, _GROUPS, rng
         )
+        log_seen = np.ascontiguousarray(self._log_seen(joint.detection).T, np.float32)
         effects = joint.field[node] if self.field else np.zeros((len(seen), DRAWS), np.float32)
         return Posterior(
-            joint.coefficients, joint.detection, self._log_seen(joint.detection).astype(np.float32).T,
+            joint.coefficients, joint.detection, log_seen,
             effects, joint.field[:places] if self.field else None, joint.hyperparameters,
             joint.lattice,
         )  # fmt: skip

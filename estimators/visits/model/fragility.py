@@ -11,7 +11,6 @@ from estimators.core.results import Check
 from estimators.detection.mixtures import POISSON
 from estimators.detection.multinomial import Multinomial
 from estimators.visits import options
-from estimators.visits.details import on_a_visit
 from estimators.visits.model.candidates import UNIDENTIFIED, UNSETTLED, Candidate
 from estimators.visits.model.fitted import Fitted
 from estimators.visits.model.identification import FOLD, USUAL_MARGIN, beyond_usual_bound
@@ -46,7 +45,7 @@ def identification(fitted: Fitted, request: Request) -> Iterator[Check]:
     if fitted.is_identified:
         return
     lower = _quoted(request.interval(fitted.total()).lower)
-    chance = percent(on_a_visit(fitted), 2)
+    chance = percent(fitted.visit_detection, 2)
     if fitted.is_occupancy:
         why = (
             f"The data cannot tell empty {fitted.unit}s from those where the species was missed: it could "
