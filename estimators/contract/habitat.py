@@ -35,7 +35,8 @@ class Response:
     change: FloatArray
     """Joint draws of the total as it is, and of its change."""
     se: float | None = None
-    """That of the change, if it is known more exactly than from the draws."""
+    covariance: float = 0.0
+    """The change's error, and its covariance with the total's, if those are known exactly."""
     ceiling: float = np.inf
     """The most that the total could be."""
     notes: tuple[str, ...] = ()

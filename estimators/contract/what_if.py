@@ -258,9 +258,8 @@ def _figures(estimate: Estimate, response: Response) -> tuple[Figure, Figure, Fi
     gain = float(np.clip(response.by_unit.sum(), -total, response.ceiling - total))
     draws = (response.before + response.change).clip(0, response.ceiling)
     gains = draws - response.before
-    # The draws give the ratio of the two errors, so that a slight change keeps the survey's own.
     own_se = corrections.survey_se(estimate.total, estimate.se) * corrections.divisor
-    se = _spread(draws) * (own_se / spread if (spread := _spread(response.before)) else 1)
+    se = _error_afterwards(own_se, response, draws)
     after = Total(total + gain, se, draws=draws).interval(level, corrections)
     change = _central(gain / corrections.divisor, corrected_draws(gains, corrections), level)
     gain_se = _spread(gains) if response.se is None else response.se
@@ -272,6 +271,15 @@ def _figures(estimate: Estimate, response: Response) -> tuple[Figure, Figure, Fi
         replace(change, se=float(corrections.applied(gain, gain_se)[1])),
         replace(share, se=share.se * gain_se / (_spread(gains) or 1)),
     )
+
+
+def _error_afterwards(own_se: float, response: Response, draws: FloatArray) -> float:
+    """It starts from the survey's own, which a slight change must keep."""
+    if response.se is None:
+        spread = _spread(response.before)
+        return _spread(draws) * (own_se / spread if spread else 1)
+    variance = own_se**2 + response.se**2 + 2 * response.covariance
+    return float(np.sqrt(max(variance, 0)))
 
 
 def _central(estimate: float, draws: FloatArray, level: float) -> Figure:

@@ -84,7 +84,7 @@ def test_a_grids_total_afterwards_has_the_covariance_of_total_and_change():
     ols = sm.OLS(sites()["count"][flown], design[flown]).fit()
     weights = design[~flown].sum(axis=0) + (np.vander(0 * cover, 3) - design).sum(axis=0)
     se = np.sqrt(weights @ ols.cov_params() @ weights + ols.scale * (~flown).sum())
-    assert grid_fit().what_if("cover=0").after.se == pytest.approx(se, rel=0.25)
+    assert grid_fit().what_if("cover=0").after.se == pytest.approx(se, rel=0.01)
 
 
 @pytest.mark.parametrize("method", ["spedra", "spedar"])

@@ -96,7 +96,7 @@ class Sites(Habitat):
         errors = np.where(np.abs(first) > np.abs(second), first, second)
         return Response(
             by_unit, quantiles_of(total, of_total), change + errors, float(np.sqrt(variances[0])),
-            notes=self._notes(alterations),
+            with_total, notes=self._notes(alterations),
         )  # fmt: skip
 
     def _steps(self, place: int, alterations: Alterations, shares: FloatArray) -> FloatArray:
