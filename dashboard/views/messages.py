@@ -24,6 +24,7 @@ from estimators.core.results import (
     Estimate,
     corrections_sentence,
     headline,
+    is_census,
     is_void,
     median_sentence,
 )
@@ -119,7 +120,7 @@ def meaning(estimate: Estimate) -> str:
     corrected, is_density = corrections_sentence(estimate), bool(headline(estimate).unit)
     if is_void(estimate.warnings):
         return f"The true number may lie far outside that interval. {corrected}"
-    if estimate.lower == estimate.upper:
+    if is_census(estimate):
         return f"Nothing had to be estimated, so the total is as good as the counts. {corrected}"
     return (
         ("The survey gives no area, so it has a density and no total. " if is_density else "")

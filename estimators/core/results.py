@@ -290,6 +290,12 @@ def headline(estimate: Estimate) -> Figure:
     return Figure(estimate.total, estimate.se, estimate.lower, estimate.upper)
 
 
+def is_census(estimate: Estimate) -> bool:
+    """Sites without a grid, or occupancy near certainty, can give an interval of no width too."""
+    is_of_a_region = estimate.details.get("has_grid", True) and not is_occupancy(estimate)
+    return estimate.lower == estimate.upper and is_of_a_region
+
+
 def is_void(warnings: Iterable[Check]) -> bool:
     return any(check.code == NOT_IDENTIFIED for check in warnings)
 
@@ -353,7 +359,7 @@ def phrases(estimate: Estimate) -> tuple[str, str]:
         for value in (estimate.total, estimate.lower, estimate.upper)
     )
     amount = f"{total} {noun[:-1] if total == '1' and noun in (ANIMALS, GROUPS) else noun}"
-    if estimate.lower == estimate.upper:
+    if is_census(estimate):
         return amount, "the whole region was counted"
     return (
         f"About {amount}" if estimate.observed or estimate.total else f"No {noun} seen",
