@@ -154,7 +154,7 @@ def of(fit: Fit, **settings: Any) -> dict[str, hv.Overlay | hv.Layout]:
     pictures, found = kind.pictures, {}
     if (ground := pictures.ground(fit, estimate)) is not None:
         has_all = kind.estimation().layer_labels or pictures.surface(fit, estimate)
-        names = kind.layer_labels(estimate) if has_all else [kind.layers.default]
+        names = kind.layers.choices if has_all else [kind.layers.default]
         found = {f"{name} map": _map(fit, estimate, name, False) for name in names}
     for name, card in (
         ("residuals", pictures.residuals(fit, estimate)),
