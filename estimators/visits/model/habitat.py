@@ -94,7 +94,7 @@ class Cells(Habitat):
     ) -> tuple[FloatArray, FloatArray]:
         """In the expected number: each cell's mean over the draws, and each draw's sum over the cells."""
         layout, cell_of = self._fitted.layout, self._fitted.data.cell_of
-        coefficients, moved = prediction.posterior.coefficients, steps.any(axis=1)
+        coefficients, moved = prediction.posterior.coefficients, np.asarray(steps.any(axis=1))
         by_cell, by_draw = np.zeros(len(shares)), np.zeros(coefficients.shape[1])
         sizes = (shares * layout.free).astype(np.float32)
         cells = np.flatnonzero(moved * sizes)
