@@ -4,7 +4,7 @@ import pytest
 
 
 @pytest.mark.journey
-def test_an_example_of_counts_shows_its_breaches_and_reports_them(screen, tmp_path):
+def test_an_example_of_counts_shows_its_breaches(screen):
     screen.choose("Kind of survey", "Repeat visits")
     screen.slide("Sites", 60)
     screen.choose("Example", "Counts")
