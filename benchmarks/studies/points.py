@@ -17,6 +17,8 @@ from estimators.transects.studies.forest import forest
 from estimators.transects.studies.options import OTHER_EXAMPLES
 
 _SEED = 2026
+_NODES = 150
+"""The other designs take a coarse mesh, for speed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,18 +37,22 @@ def _birds(
     counts = songbirds.PointCounts(
         forest(songbirds.AREA), places, visits, 0.05 if shape else 0.045, shape
     )
-    return songbirds.surveyed(counts, 1).scenario({**OTHER_EXAMPLES["points"].model, **model})
+    return songbirds.surveyed(counts, 1).scenario(
+        {**OTHER_EXAMPLES["points"].model, **model, "mesh_nodes": _NODES}
+    )
 
 
 def _traps(spacing: float, kind: type[cameras.CameraTraps] = cameras.CameraTraps) -> Scenario:
     places = forest(cameras.AREA).grid_of(spacing)
     traps = kind(forest(cameras.AREA), places, np.full(len(places), 7e5))
-    return cameras.surveyed(traps, 1).scenario(OTHER_EXAMPLES["cameras"].model)
+    return cameras.surveyed(traps, 1).scenario(
+        {**OTHER_EXAMPLES["cameras"].model, "mesh_nodes": _NODES}
+    )
 
 
 def _nests(design: str) -> Scenario:
     nests, region = (real_survey("mapped") / f"gorillas.{ending}" for ending in ("csv", "geojson"))
-    return transects.scenario_on(nests, region, design, sampler="point")
+    return transects.scenario_on(nests, region, design, sampler="point", mesh_nodes=_NODES)
 
 
 OTHER_DESIGNS: dict[str, Callable[[], Scenario]] = {
