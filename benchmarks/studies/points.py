@@ -72,7 +72,7 @@ def coverage(replicates: int = 400) -> None:
     print_table({f"`{name}`": partial(transects.scenario, name) for name in names}, replicates)
 
 
-def other_designs(replicates: int = 200) -> None:
+def other_designs(replicates: int = 100) -> None:
     print_table(OTHER_DESIGNS, replicates)
 
 
