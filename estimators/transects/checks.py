@@ -124,6 +124,8 @@ def _conventional_checks(fitted: Fitted, year: int) -> Iterator[Check]:
         yield Check(
             "stratum-unsearched", message, "Merge it with a neighbour, or say so with the total."
         )
+    if effort.points:
+        yield from _uneven_effort(fitted, year)
     if empty:
         message = f"Nothing was seen in {listing(empty)}, which adds its effort but no animals."
         yield Check("empty-stratum", message, "It may still hold some: see its own upper end.")
@@ -133,6 +135,30 @@ def _conventional_checks(fitted: Fitted, year: int) -> Iterator[Check]:
             f"in {listing(few)}, so the error is itself uncertain."
         )
         yield Check("few-transects", message, "Aim for 10 to 20 in each stratum.")
+
+
+def _uneven_effort(fitted: Fitted, year: int) -> Iterator[Check]:
+    """Each point stands for the same ground, but the conventional total weights it by its effort."""
+    model, effort = fitted.model, fitted.model.effort
+    ground, seen = (
+        effort.covered(model.truncation),
+        np.bincount(model.line, minlength=len(effort.length)),
+    )
+    weighted = difference = variance = 0.0
+    for stratum, area in enumerate(effort.areas):
+        if (points := (effort.stratum == stratum) & (effort.year == year)).sum() > 1:
+            rates, shares = seen[points] / ground[points], ground[points] / ground[points].sum()
+            contrast, rate = area * (1 / len(rates) - shares), shares @ rates
+            weighted, difference = weighted + area * rate, difference + contrast @ rates
+            variance += contrast**2 @ (rates - rate) ** 2
+    if abs(difference) > max(0.1 * weighted, 2.5 * np.sqrt(variance)):
+        yield Check(
+            "effort-uneven",
+            f"The points with more effort are {'poorer' if difference > 0 else 'richer'} than the others, "
+            "and count for more. With all points weighted alike, the conventional result would be about "
+            f"{percent(abs(difference) / weighted, 2)} {'higher' if difference > 0 else 'lower'}.",
+            "Make strata of the parts that had different effort, or use the density map.",
+        )
 
 
 def _beyond_the_lines(data: SurveyData) -> float:

@@ -270,3 +270,14 @@ def test_copies_of_records_leave_the_interval_that_a_jackknife_with_refits_gives
     assert np.log(copied.upper / copied.total) == pytest.approx(expected, rel=0.1)
     assert any("Records at one point are alike" in note for note in copied.notes)
     assert "poor-detection-fit" not in codes(copied)
+
+
+@pytest.mark.parametrize(("richer", "warned"), [(1, False), (3, True)])
+def test_more_visits_to_richer_points_are_named(richer, warned):
+    rng, visits = np.random.default_rng(1), np.repeat([6, 1], 40)
+    point = np.arange(80).repeat(rng.poisson(4 * visits * np.repeat([richer, 1], 40)))
+    table = pd.DataFrame(
+        {"Sample.Label": point, "Effort": visits[point], "distance": rng.rayleigh(15, len(point))}
+    )
+    estimate = transects.fit(transects.read(table, sampler="point", **UNITS), 50).estimate()
+    assert ("effort-uneven" in codes(estimate)) == warned
