@@ -99,8 +99,10 @@ class RepeatedCounts(RepeatedVisits):
         self, predictor: FloatArray, parameters: FloatArray, mixture: Mixture, spread: Any
     ) -> SiteNumbers:
         logits = self.predictors(parameters)
-        logs, log_seen, *different = self._summed(predictor, logits, mixture, spread)
-        moments = with_unseen(*different, predictor, log_seen, mixture.inverse_size(spread))
+        logs, log_seen, different, variance = self._summed(predictor, logits, mixture, spread)
+        moments = with_unseen(
+            different, variance, predictor, log_seen, mixture.inverse_size(spread)
+        )
         return SiteNumbers(logs, *moments)
 
     def _derivatives(
