@@ -10,5 +10,6 @@ def test_an_example_of_counts_shows_its_breaches(screen):
     screen.choose("Example", "Counts")
     screen.choose("Spatial field and site noise", "Off")
     screen.sees("Simulated thrushes")
+    screen.simulate_until(2)
     screen.sees("On half of the visits, at random")
     screen.sees("5% of the sightings are counted twice")
