@@ -19,6 +19,7 @@ PAGES = {
     [page for page, text in PAGES.items() if "```python" in text],
     ids=lambda page: page.name,
 )
+@pytest.mark.journey
 def test_the_python_examples_run(page, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for example in re.findall(r"```python\n(.*?)```", PAGES[page], re.DOTALL):
@@ -37,6 +38,7 @@ def commands(text):
 @pytest.mark.parametrize(
     "page", [page for page, text in PAGES.items() if commands(text)], ids=lambda page: page.name
 )
+@pytest.mark.journey
 def test_the_commands_run(page, wildtally, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     manual_files.for_plots(tmp_path)

@@ -31,6 +31,7 @@ app.close()
 """
 
 
+@pytest.mark.journey
 def test_a_copied_folder_gets_a_command_a_report_a_saved_analysis_and_a_page(tmp_path):
     for package in ("estimators", "dashboard"):
         shutil.copytree(ROOT / package, tmp_path / package)

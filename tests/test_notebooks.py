@@ -27,6 +27,7 @@ def kernel(tmp_path_factory):
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.journey
 def test_a_notebook_runs_and_every_cell_shows_something(path, kernel):
     notebook = nbformat.read(path, as_version=4)
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]

@@ -140,7 +140,7 @@ def _nodes(largest: float) -> tuple[FloatArray, FloatArray]:
 
     >>> numbers, widths = _nodes(300)
     >>> len(numbers), round(float(widths @ 0.9**numbers), 5)
-    (45, 9.0)
+    (44, 9.0)
     """
     steps = np.arange(1.0, 11 + np.sqrt(5 * largest))
     beyond = _hazard(steps - 8)

@@ -87,6 +87,7 @@ def test_a_temporary_folder_that_cannot_be_used_is_named(wildtally, command, tmp
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and a limit on files' size")
+@pytest.mark.journey
 def test_a_full_disk_ends_in_a_message(command, tmp_path):
     program = [sys.executable, "-m", "dashboard", *map(str, command)]
     for start, words in (("exec >/dev/full", program[:-2]), ("ulimit -f 40", program)):

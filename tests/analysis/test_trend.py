@@ -63,6 +63,7 @@ def test_totals_that_lie_on_a_line_keep_the_doubt_of_their_own_errors():
 @pytest.mark.parametrize(
     ("years", "swing", "highest"), [(6, 0.3, 0.93), (15, 0.15, 0.93), (8, 0, 0.98)]
 )
+@pytest.mark.study
 def test_the_interval_holds_the_true_trend(years, swing, highest):
     rng, times, held = np.random.default_rng(1), np.arange(years, dtype=float), []
     for _ in range(600):

@@ -76,7 +76,8 @@ def test_axes_words_and_selection_follow_the_survey_after_a_change_of_kind(scree
     screen.choose("Kind of survey", "Repeat visits")
     screen.until(f"{FIGURES}.length > 8 && {FIGURES}.every((v) => v.el.offsetWidth > 280)")
     described = screen.page.get_by_role("img", name=re.compile(r"^(Map: |.*Chart of ).*\d"))
-    expect(described).to_have_count(screen.read(f"{FIGURES}.length"))
+    # The maps of the two covariates are still images.
+    expect(described).to_have_count(screen.read(f"{FIGURES}.length") + 2)
 
 
 def test_a_base_map_is_drawn_and_its_failure_is_said(browser, server):

@@ -2,12 +2,14 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from estimators import plots
 from tests.browser.harness import Screen
 
 
+@pytest.mark.journey
 def test_the_welcome_leads_in_and_back_retraces_each_step(screen):
     page = screen.page
     screen.slide("Fine knots", 9)
@@ -32,6 +34,7 @@ def test_the_welcome_leads_in_and_back_retraces_each_step(screen):
     screen.sees("sites flown")
 
 
+@pytest.mark.journey
 def test_the_badge_agrees_with_the_check_and_a_pin_is_not_lost_unasked(screen):
     page, badge = screen.page, screen.page.locator(".pill:visible")
     expect(badge).to_have_text("Not checked yet")
@@ -69,6 +72,7 @@ def test_the_badge_agrees_with_the_check_and_a_pin_is_not_lost_unasked(screen):
     expect(page.locator(".pins:visible")).to_have_count(0)
 
 
+@pytest.mark.journey
 def test_the_link_of_a_plan_from_a_real_survey_opens_the_same_plan(browser, server, data):
     screen = Screen(browser, f"{server.url}?source=case")
     screen.sees("1,002 seen")

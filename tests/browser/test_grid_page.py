@@ -45,6 +45,7 @@ def test_the_example_follows_its_design_and_its_settings(screen):
     screen.sees("Simulated seals")
 
 
+@pytest.mark.journey
 def test_togiak_by_upload(screen, data, tmp_path):
     screen.upload((data / "togiak").glob("*.csv"))
     expect(screen.page.locator(".doubt.fault")).to_contain_text("parts of the counts")

@@ -75,6 +75,7 @@ def test_each_lesson_follows_its_controls_and_help_leads_to_the_glossary(screen)
         screen.sees(lesson.answer(**values, seed=1).finding)
 
 
+@pytest.mark.journey
 def test_share_gives_a_link_to_the_same_screen(browser, screen):
     screen.slide("Fine knots", 9)
     screen.slide("Population", 2000)

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from estimators import transects
@@ -36,6 +37,7 @@ def test_the_example_follows_its_design_and_its_settings(screen):
     screen.simulate_until(2)
 
 
+@pytest.mark.journey
 def test_uploads_with_and_without_positions(screen, data, tmp_path):
     screen.upload([data / "minke/flatfile.csv"])
     screen.sees("90 groups seen")

@@ -52,6 +52,7 @@ def test_counts_without_positions_have_no_map_and_can_be_read_as_occupancy(scree
     expect(screen.control("Spatial field and site noise")).to_have_count(0)
 
 
+@pytest.mark.journey
 def test_the_jay_by_upload(screen, data, tmp_path):
     screen.upload((data / "jay").glob("*.csv"))
     screen.sees("439 seen at 238 sites")

@@ -57,6 +57,7 @@ def shared_selections(*models):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.journey
 def test_every_chart_of_a_fit_is_there_and_draws_with_both_backends(kind):
     fit, known = small_fit(kind), KINDS[kind]
     found = charts.of(fit)
@@ -221,6 +222,7 @@ def test_report_images_drawn_in_threads_are_those_drawn_alone():
     )
 
 
+@pytest.mark.journey
 def test_the_pages_and_the_report_leave_a_notebooks_settings_alone():
     script = """
 import holoviews as hv, matplotlib, panel as pn, sys

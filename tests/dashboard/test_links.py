@@ -152,6 +152,7 @@ ACTIONS = st.one_of(
 @example([("use_guesses",), ("page", "estimate")])
 @example([("kind", "transects"), ("set", "interval", 0, 1), ("set", "survey", 1, 2)])
 @example([("kind", "visits"), ("use_guesses",), ("region",)])
+@pytest.mark.journey
 def test_any_state_comes_back_from_its_link_or_says_what_could_not_travel(actions):
     visit = opened("")
     for action in actions:

@@ -115,6 +115,7 @@ def test_workers_ignore_ctrl_c_and_once_closed_stay_closed_without_complaint(cap
     assert list(in_order([int], workers)) == []
 
 
+@pytest.mark.study
 def test_a_dask_cluster_that_loses_a_worker_midway_gives_the_same_result(wildtally):
     settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     with LocalCluster(n_workers=2, **settings) as cluster:
