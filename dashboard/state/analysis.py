@@ -8,14 +8,16 @@ from typing import Any
 
 import param
 
+from dashboard.state.estimating import Estimating
 from dashboard.state.findings import Findings
 from dashboard.state.fitting import Result, worked_out
 from dashboard.state.jobs import Job, explained, queued
+from dashboard.state.map_options import BACKGROUND, COVARIATE
 from dashboard.state.reading import TablesRead
 from dashboard.state.roles import NONE, Roles
 from dashboard.state.settings import Settings
 from dashboard.state.snapshots import SurveySnapshot
-from dashboard.state.sources import TYPED, SourceSettings
+from dashboard.state.sources import SourceSettings
 from dashboard.state.uploads import Uploads
 from estimators.analysis.options import HEADING, SUBAREA_COLUMN, SUBAREA_NAME, WHAT_IF, WHAT_IF_UNIT
 from estimators.analysis.outline import ROLE, Outline
@@ -24,24 +26,12 @@ from estimators.analysis.single import Outcome, changes_since_saved, true_total
 from estimators.cases import catalogue
 from estimators.contract.kind import Kind
 from estimators.core.errors import InputError
-from estimators.core.options import Option
 from estimators.core.results import Estimate
 from estimators.io.sources import load
 from estimators.io.table import Table
 
 _UNDER_WAY = "It is being worked out."
 _NO_CASE = "This kind of survey has no case study."
-_BACKGROUND = Option(
-    "background",
-    "Background",
-    "Streets from OpenStreetMap, or satellite imagery from Esri. Either needs the internet, and tells "
-    "that service which area you view.",
-    default="plain",
-    choices={"plain": "No base map", "streets": "Streets", "imagery": "Imagery"},
-)
-_COVARIATE = Option(
-    "covariate", "Covariate on the map", "Show one in place of the map's layer.", longest=200
-)
 
 
 class Analysis(param.Parameterized):
@@ -70,12 +60,11 @@ class Analysis(param.Parameterized):
         self.roles, self.design = Roles(kind, uploads), Settings.from_options(design_options(kind))
         self.reading = Settings.from_options(kind.reading)
         self.model = Settings.from_options(o for o in kind.model if o.metavar != "FILE")
-        self.view = Settings.from_options([kind.layers, _BACKGROUND])
-        self.mapped = Settings.from_options([_COVARIATE])
+        self.view = Settings.from_options([kind.layers, BACKGROUND])
+        self.mapped = Settings.from_options([COVARIATE])
         self.what_if = Settings.from_options([WHAT_IF, WHAT_IF_UNIT])
         self.interval = Settings.from_options(kind.interval)
-        self._typed: dict[str, Any] = dict.fromkeys(option.name for option in TYPED)
-        """Their last values that could be read."""
+        self._estimating = Estimating(kind, self.interval)
         by_column = [SUBAREA_COLUMN] if kind.subareas_by_column else []
         self.units = Settings.from_options([SUBAREA_NAME, *by_column])
         self.heading, self.job = Settings.from_options(HEADING), Job()
@@ -172,7 +161,7 @@ class Analysis(param.Parameterized):
         if self.what_if.what_if:
             groups.append(self.what_if)
         settings = {name: value for group in groups for name, value in group.values().items()}
-        settings |= self._typed
+        settings |= self._estimating.typed
         files = self.tables() if uploaded else {}
         recipe = Recipe(
             self.kind,
@@ -199,7 +188,7 @@ class Analysis(param.Parameterized):
         result: Result = self.result
         loaded, estimate, present = result.loaded, self.estimate, self.recipe()
         recipe = result.recipe if self.stale or self.busy else present
-        interval = self.kind.interval_for(result.fit, self._interval(result))
+        interval = self.kind.interval_for(result.fit, self._estimating.settings(result))
         used = {**recipe.settings, **interval, self.kind.method.name: estimate.method}
         recipe = replace(recipe, settings={k: v for k, v in used.items() if v is not None})
         if recipe.has_many:
@@ -383,7 +372,7 @@ class Analysis(param.Parameterized):
             tried[2](changes["model_problem"])
             return
         if result := changes.get("result"):
-            changes["estimates"], changes["interval_problem"] = self._estimated(result)
+            changes["estimates"], changes["interval_problem"] = self._estimating.estimates(result)
         self.param.update(**changes, busy=False)
 
     def _finish(self, problem: str) -> None:
@@ -391,26 +380,5 @@ class Analysis(param.Parameterized):
 
     def _reestimate(self) -> None:
         with param.discard_events(self):
-            self.estimates, self.interval_problem = self._estimated(self.result)
+            self.estimates, self.interval_problem = self._estimating.estimates(self.result)
         self.param.trigger("estimates")
-
-    def _estimated(self, result: Result) -> tuple[dict[str, Estimate], str]:
-        """With what is wrong with the typed settings. Occupancy, for one, refuses corrections."""
-        problem = ""
-        for option in TYPED:
-            try:
-                self._typed[option.name] = option.check(getattr(self.interval, option.name))
-            except InputError as error:
-                problem = explained(error)
-        interval = self._interval(result)
-        try:
-            return self.kind.estimates(result.fit, interval), problem
-        except InputError as error:
-            return self.kind.estimates(
-                result.fit, interval | dict.fromkeys(self._typed)
-            ), explained(error)
-
-    def _interval(self, result: Result) -> dict[str, Any]:
-        """With the last corrections that could be read, or those that the file sets for this survey."""
-        fixed = result.loaded.entry.settings
-        return self.interval.values() | {n: fixed.get(n, value) for n, value in self._typed.items()}
