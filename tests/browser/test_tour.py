@@ -28,7 +28,8 @@ def test_each_case_study_beside_its_published_result_and_in_summary(browser, ser
     expect(screen.headline).to_have_text(re.compile(PUBLISHED[name]))
     sentence = screen.headline.inner_text()
     screen.press("Summary")
-    expect(screen.page.get_by_alt_text(re.compile("^Map"))).to_be_visible()
+    # The Estimate page's small maps, now hidden, are PNGs.
+    expect(screen.page.locator("img[alt^='Map'][src^='data:image/svg']")).to_be_visible()
     expect(screen.headline).to_have_text(sentence)
     screen.sees("Twice")
     screen.press("Simulated")

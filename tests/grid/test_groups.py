@@ -155,6 +155,7 @@ def test_the_default_interval_holds_for_random_sites_on_a_clustered_map():
 
 
 @pytest.mark.study
+@pytest.mark.coverage
 def test_the_default_interval_holds_for_blocks_over_clustered_maps():
     scenarios = [
         grid.scenario_on(*clustered(seed), "blocks", covariance="none") for seed in range(5)

@@ -69,6 +69,7 @@ def coverage_and_bias(simulate, surveys):
 
 
 @pytest.mark.parametrize("simulate", [on_a_grid, in_plots, by_repeated_counts, by_occupancy])
+@pytest.mark.coverage
 def test_the_intervals_hold_and_the_estimates_have_little_bias(simulate):
     coverage, bias = coverage_and_bias(simulate, 60)
     # With 60 surveys, a coverage of 0.9 has an error of 0.04.

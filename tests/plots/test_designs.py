@@ -174,6 +174,7 @@ def test_an_outline_too_large_for_degrees_is_planar(tmp_path):
 
 @pytest.mark.study
 @pytest.mark.parametrize("design", CENSUS_DESIGN.choices)
+@pytest.mark.coverage
 def test_the_default_holds_on_a_population_that_stays_still(nests, design):
     metrics = simulation.run(plots.scenario_on(nests, ISLAND, design), 200).metrics()
     default = metrics.loc["default"]

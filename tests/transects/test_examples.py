@@ -95,6 +95,7 @@ def test_only_the_chosen_example_s_design_is_in_use():
 
 @pytest.mark.study
 @pytest.mark.parametrize("name", ["transects-points", "transects-cameras"])
+@pytest.mark.coverage
 def test_the_intervals_cover(name):
     """Three Monte Carlo errors about 0.9. `bench transects-coverage` has the longer run."""
     scenario = transects.scenario(name, mesh_nodes=100)

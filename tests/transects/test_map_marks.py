@@ -140,6 +140,7 @@ def test_the_dolphins_keep_their_map_when_size_affects_detection(data):
 
 
 @pytest.mark.study
+@pytest.mark.coverage
 def test_the_intervals_of_subareas_cover_when_size_varies_and_affects_detection():
     ratios, held = [], []
     for seed in range(30):

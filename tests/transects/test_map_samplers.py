@@ -123,6 +123,7 @@ def test_a_fit_without_a_map_says_why():
 
 
 @pytest.mark.study
+@pytest.mark.coverage
 def test_the_interval_covers_for_cameras():
     """Each has a rate of its own, and takes many snapshots of an animal."""
     held = []

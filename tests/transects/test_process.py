@@ -114,6 +114,7 @@ def test_the_temperature_effects_are_recovered():
 
 
 @pytest.mark.study
+@pytest.mark.coverage
 def test_the_interval_covers_in_200_surveys():
     study = simulation.run(transects.scenario("transects-sparse", mesh_nodes=120), 200, workers=2)
     metrics = study.metrics().loc["lgcp"]

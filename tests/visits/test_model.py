@@ -39,6 +39,7 @@ def test_the_posterior_agrees_with_the_no_u_turn_sampler(fit):
 
 
 @pytest.mark.study
+@pytest.mark.coverage
 def test_the_interval_covers_in_200_surveys():
     drawn = simulate(site_count=60)
     study = simulation.run(
